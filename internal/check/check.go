@@ -1,0 +1,42 @@
+// Package check builds the errors with which every package refuses invalid input.
+package check
+
+import (
+	"errors"
+	"fmt"
+)
+
+// ErrInvalid is wrapped by every error of this package. Hosts see it as session.ErrInvalid.
+var ErrInvalid = errors.New("invalid")
+
+// Invalid reports that field holds value, and says what it should hold.
+func Invalid[T comparable](field string, value T, want string) error {
+	return fmt.Errorf("%w %s %q: want %s", ErrInvalid, field, clip(fmt.Sprint(value)), want)
+}
+
+// In says where err, which may be nil, was found.
+func In(where string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", where, err)
+}
+
+// First returns the first error that is not nil.
+func First(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// clip keeps an oversized input from becoming an oversized log line.
+func clip(s string) string {
+	const limit = 120
+	if len(s) > limit {
+		return s[:limit] + "..."
+	}
+	return s
+}

@@ -1,0 +1,64 @@
+package session
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/enum"
+)
+
+// Protection says how much a session needs one kind of user-plane protection.
+type Protection uint8
+
+// The degrees of protection.
+const (
+	ProtectionRequired Protection = iota + 1
+	ProtectionPreferred
+	ProtectionNotNeeded
+)
+
+var protectionNames = enum.New[Protection]("protection", []string{"", "REQUIRED", "PREFERRED", "NOT_NEEDED"})
+
+// Validate refuses a value that is none of the constants.
+func (p Protection) Validate() error { return protectionNames.Validate(p) }
+
+// String returns the name that the service-based interfaces use.
+func (p Protection) String() string { return protectionNames.String(p) }
+
+// MarshalText returns the same name as String.
+func (p Protection) MarshalText() ([]byte, error) { return protectionNames.Marshal(p) }
+
+// UnmarshalText reads a name, in any letter case.
+func (p *Protection) UnmarshalText(text []byte) error { return protectionNames.Unmarshal(p, text) }
+
+// Security is the user-plane security enforcement of a session (TS 23.501 5.10.3). The zero
+// Security is absent.
+type Security struct {
+	Integrity       Protection `json:"upIntegr"`
+	Confidentiality Protection `json:"upConfid"`
+	// FullRate says that the UE can protect integrity at its full rate, not only at 64 kbit/s.
+	FullRate bool `json:"fullRate,omitempty"`
+}
+
+// IsZero reports whether there is no enforcement.
+func (s Security) IsZero() bool { return s == Security{} }
+
+// Validate refuses an enforcement that is present but lacks one of its two parts.
+func (s Security) Validate() error {
+	if s.IsZero() {
+		return nil
+	}
+	return check.First(check.In("upIntegr", s.Integrity.Validate()), check.In("upConfid", s.Confidentiality.Validate()))
+}
+
+// SecurityResult is the protection that the AN performs (TS 38.413 9.3.1.59).
+type SecurityResult struct {
+	Reported        bool // false when the AN did not say
+	Integrity       bool
+	Confidentiality bool
+}
+
+// MetBy reports whether r leaves no required protection out.
+func (s Security) MetBy(r SecurityResult) bool {
+	return !r.Reported ||
+		(r.Integrity || s.Integrity != ProtectionRequired) &&
+			(r.Confidentiality || s.Confidentiality != ProtectionRequired)
+}

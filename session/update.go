@@ -1,0 +1,107 @@
+package session
+
+import "github.com/pdusm/pdusm/internal/enum"
+
+// UpCnxState is the state of a user-plane connection as N11 shows it (TS 29.502 6.1.6.3.2).
+// Zero is absent.
+type UpCnxState uint8
+
+// The values of upCnxState.
+const (
+	Activated UpCnxState = iota + 1
+	Deactivated
+	Activating
+)
+
+var upCnxStateNames = enum.New[UpCnxState]("upCnxState", []string{
+	Activated:   "ACTIVATED",
+	Deactivated: "DEACTIVATED",
+	Activating:  "ACTIVATING",
+})
+
+// Validate refuses a value that is neither zero nor one of the constants.
+func (s UpCnxState) Validate() error { return upCnxStateNames.Optional(s) }
+
+// String returns the name that the service-based interfaces use.
+func (s UpCnxState) String() string { return upCnxStateNames.String(s) }
+
+// MarshalText returns the same name as String.
+func (s UpCnxState) MarshalText() ([]byte, error) { return upCnxStateNames.Marshal(s) }
+
+// UnmarshalText reads a name, in any letter case.
+func (s *UpCnxState) UnmarshalText(text []byte) error { return upCnxStateNames.Unmarshal(s, text) }
+
+// HoState is the state of an N2 handover (TS 29.502 6.1.6.3.3). Zero is absent.
+type HoState uint8
+
+// The values of hoState.
+const (
+	HoPreparing HoState = iota + 1
+	HoPrepared
+	HoCompleted
+	HoCancelled
+)
+
+var hoStateNames = enum.New[HoState]("hoState", []string{
+	HoPreparing: "PREPARING",
+	HoPrepared:  "PREPARED",
+	HoCompleted: "COMPLETED",
+	HoCancelled: "CANCELLED",
+})
+
+// Validate refuses a value that is neither zero nor one of the constants.
+func (s HoState) Validate() error { return hoStateNames.Optional(s) }
+
+// String returns the name that the service-based interfaces use.
+func (s HoState) String() string { return hoStateNames.String(s) }
+
+// MarshalText returns the same name as String.
+func (s HoState) MarshalText() ([]byte, error) { return hoStateNames.Marshal(s) }
+
+// UnmarshalText reads a name, in any letter case.
+func (s *HoState) UnmarshalText(text []byte) error { return hoStateNames.Unmarshal(s, text) }
+
+// UpdateCause is the cause or the application error in an answer to Update SM Context
+// (TS 29.502 6.1.6.3.8, 6.1.7.3). Zero stands for none, or one not listed here.
+type UpdateCause uint8
+
+// The causes of an answer to Update SM Context.
+const (
+	InsufficientUPResources UpdateCause = iota + 1
+	ReleasedForUPSecurity
+	OutOfLADNArea
+	PrioritizedServicesOnly
+	SliceAdmissionRefused
+	N2SMError
+	HandoverAllocationFailure
+	SMContextNotFound
+	InsufficientResources
+	SystemFailure
+	UPFNotResponding
+)
+
+var updateCauseNames = enum.New[UpdateCause]("update cause", []string{
+	InsufficientUPResources:   "INSUFFICIENT_UP_RESOURCES",
+	ReleasedForUPSecurity:     "REL_DUE_TO_UP_SEC",
+	OutOfLADNArea:             "OUT_OF_LADN_SERVICE_AREA",
+	PrioritizedServicesOnly:   "PRIORITIZED_SERVICES_ONLY",
+	SliceAdmissionRefused:     "S_NSSAI_UNAVAILABLE_DUE_TO_NSAC",
+	N2SMError:                 "N2_SM_ERROR",
+	HandoverAllocationFailure: "HANDOVER_RESOURCE_ALLOCATION_FAILURE",
+	SMContextNotFound:         "CONTEXT_NOT_FOUND",
+	InsufficientResources:     "INSUFFICIENT_RESOURCES",
+	SystemFailure:             "SYSTEM_FAILURE",
+	UPFNotResponding:          "UPF_NOT_RESPONDING",
+})
+
+// Validate refuses a value that is neither zero nor one of the constants.
+func (c UpdateCause) Validate() error { return updateCauseNames.Optional(c) }
+
+// String returns the name that the service-based interfaces use.
+func (c UpdateCause) String() string { return updateCauseNames.String(c) }
+
+// MarshalText returns the same name as String.
+func (c UpdateCause) MarshalText() ([]byte, error) { return updateCauseNames.Marshal(c) }
+
+// UnmarshalText reads a name, in any letter case.
+func (c *UpdateCause) UnmarshalText(text []byte) error { return updateCauseNames.Unmarshal(c, text) }
