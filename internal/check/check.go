@@ -4,6 +4,7 @@ package check
 import (
 	"errors"
 	"fmt"
+	"time"
 )
 
 // ErrInvalid is wrapped by every error of this package. Hosts see it as session.ErrInvalid.
@@ -39,4 +40,20 @@ func clip(s string) string {
 		return s[:limit] + "..."
 	}
 	return s
+}
+
+// Range refuses a number outside lo to hi.
+func Range[T ~uint8 | ~uint16 | ~int](field string, value, lo, hi T) error {
+	if value < lo || value > hi {
+		return Invalid(field, int(value), fmt.Sprintf("%d to %d", int(lo), int(hi)))
+	}
+	return nil
+}
+
+// Duration refuses a negative duration.
+func Duration(field string, d time.Duration) error {
+	if d < 0 {
+		return Invalid(field, d, "zero or more")
+	}
+	return nil
 }

@@ -1,0 +1,116 @@
+package upcnx
+
+import (
+	"time"
+
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Action is something for the host to do. Actions are comparable values. A host skips an action of a
+// type that it does not know: one that it could not do without comes only with an event or a setting
+// that is as new.
+type Action interface {
+	String() string
+	action()
+}
+
+// UpdateDownlink is a PFCP Session Modification of the downlink FARs. Its outcome is [DownlinkUpdated].
+//
+// One at most is in flight. If the UPF stays silent the same action comes again with the same Token.
+// Send that with the same sequence number, so that the UPF applies it once and never after a later one.
+type UpdateDownlink struct {
+	Tunnel session.Tunnel // where to Forward
+
+	// Inactivity is the value for the UPF's inactivity timer, if SetInactivity. Zero stops the timer.
+	Inactivity time.Duration
+	// BufferFor asks for extended buffering of that length, and BufferPackets may suggest a count.
+	BufferFor time.Duration
+
+	Token         session.Token
+	BufferPackets uint16
+	Treatment     Treatment
+	Discard       bool // drop what is buffered first
+	EndMarker     bool // send one on the old tunnel
+	SetInactivity bool
+
+	// Leg is the access, for a multi-access session. Only that leg's FARs are meant, and the UPF is told
+	// that the access is unavailable when the treatment is Drop (TS 23.502 4.22.9.4).
+	Leg session.Access
+}
+
+// Acknowledge answers a PFCP Session Report Request.
+type Acknowledge struct {
+	Ref      session.Ref
+	Released bool // refuse it: the session is gone
+}
+
+// Transfer is an N1N2MessageTransfer to the serving AMF (TS 29.518 5.2.2.3.1). Its outcomes are
+// [TransferAnswer] and perhaps [TransferFailure].
+type Transfer struct {
+	// Context gives the session ID, the S-NSSAI and whether the service is prioritized; for a setup
+	// request its content and area of validity; for a multi-access session the target access.
+	Context *Context
+	// Message is the Ref of a [Signal], when N2 is zero.
+	Message session.Ref
+
+	Token session.Token
+	N2    session.N2Type    // N2SetupRequest, N2ReleaseCommand, or zero for an N1 message alone
+	Cause session.NGAPCause // of a release command
+
+	// These are absent from a release command, which never pages.
+	ARP               session.ARP
+	FiveQI            session.FiveQI
+	PPI               session.PPI
+	ExtendedBuffering bool // extBufSupport
+	SkipIfIdle        bool // skipInd
+}
+
+// Reply answers an Update SM Context request (TS 29.502 5.2.2.3).
+type Reply struct {
+	Ref session.Ref
+	// Context gives the content of a setup request or a path switch acknowledge.
+	Context *Context
+
+	Status    session.Status // 200, 204 without content, or an error
+	NGAPCause session.NGAPCause
+	State     session.UpCnxState
+	Handover  session.HoState
+	Cause     session.UpdateCause
+	N2        session.N2Type // the container to add, if any; one that tells of a failure holds NGAPCause
+}
+
+// WatchReachability subscribes to the UE's reachability at the serving AMF, for one report of a
+// change (TS 23.502 4.2.3.3 step 3c). The report is [ReachabilityChanged]; leave out the present
+// state that the AMF reports on subscribing. Without any report a timer re-arms the connection.
+type WatchReachability struct{}
+
+func (UpdateDownlink) action()    {}
+func (Acknowledge) action()       {}
+func (Transfer) action()          {}
+func (Reply) action()             {}
+func (WatchReachability) action() {}
+
+func (a UpdateDownlink) String() string {
+	return line.Of("UpdateDownlink", line.Field("token", a.Token), a.Treatment.String(), a.Tunnel.String(),
+		line.If(a.Discard, "discard"), line.If(a.EndMarker, "end-marker"),
+		line.If(a.SetInactivity, "inactivity="+a.Inactivity.String()), line.Field("for", a.BufferFor),
+		line.Field("packets", a.BufferPackets), line.Field("leg", a.Leg))
+}
+
+func (a Acknowledge) String() string {
+	return line.Of("Acknowledge", line.Field("ref", a.Ref), line.If(a.Released, "released"))
+}
+
+func (a Transfer) String() string {
+	return line.Of("Transfer", line.Field("token", a.Token), line.Value(a.N2), line.If(a.N2 == 0, "N1"),
+		line.Field("message", a.Message), line.Value(a.Cause), line.Field("arp", a.ARP),
+		line.Field("5qi", a.FiveQI), line.Field("ppi", a.PPI), line.If(a.SkipIfIdle, "skip-if-idle"))
+}
+
+func (a Reply) String() string {
+	return line.Of("Reply", line.Field("ref", a.Ref), line.Value(a.Status), line.Value(a.State),
+		line.Value(a.Handover), line.Value(a.Cause), line.Value(a.N2), line.Value(a.NGAPCause))
+}
+
+func (WatchReachability) String() string { return "WatchReachability" }

@@ -1,0 +1,105 @@
+package upcnx
+
+import (
+	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Rediscover says that another AMF serves the UE. The host forgets what it knows of the old one and
+// finds the new one, before it executes a Transfer that follows.
+type Rediscover struct {
+	Old, New session.NFID
+}
+
+// Relocate says that the UE is where this UPF or this SMF cannot serve it. The data is kept, and the
+// wake-up goes on once the host has stepped with [Modify].
+type Relocate struct {
+	Cause session.TransferCause // N2NotTransferred or RelocationRequired
+}
+
+// ReleaseFlows hands the host QoS flows to remove from the UPF and, by a PDU session modification,
+// from the UE (TS 23.502 4.2.3.2 step 18a, 4.2.6 step 6a). They are gone from the Context already.
+type ReleaseFlows struct {
+	Flows session.QFISet
+}
+
+// ReleaseIntermediateUPF has the host release its intermediate UPF and let the anchor buffer instead
+// (TS 23.502 4.2.6 step 6a). The host then gives the new uplink tunnel with [Modify].
+type ReleaseIntermediateUPF struct{}
+
+// AccessChanged says that the session has moved to another access.
+type AccessChanged struct {
+	Access session.Access
+}
+
+// SignalResult tells the fate of a [Signal]. The host can then free the message.
+type SignalResult struct {
+	Ref   session.Ref
+	Fate  Fate
+	Cause session.TransferCause // why it failed, if that is known
+}
+
+// Fate is what became of an N1 message. Only the UE's own answer proves that it arrived.
+type Fate uint8
+
+// The fates of an N1 message.
+const (
+	Sent        Fate = iota + 1 // the AMF passed it on, or took it and has since reached the UE
+	Skipped                     // the UE was idle, and SkipIfIdle was set
+	Unconfirmed                 // the AMF may have it, and has told of neither success nor failure
+	Failed
+)
+
+var fateNames = enum.New[Fate]("fate", []string{
+	Sent: "sent", Skipped: "skipped", Unconfirmed: "unconfirmed", Failed: "failed",
+})
+
+// String returns the fate in a word.
+func (f Fate) String() string { return fateNames.String(f) }
+
+// Released is the last action of a connection. The host now runs the PDU session release (TS 23.502
+// 4.3.4) towards those peers that still know the session.
+type Released struct {
+	Reason Reason
+}
+
+// Reason is why a session has ended.
+type Reason uint8
+
+// The reasons for a release.
+const (
+	ByHost         Reason = iota + 1
+	UnknownToAMF          // 404
+	DisownedByAMF         // INVALID_SM_CONTEXT; the AMF must get no status notification (TS 29.518 5.2.2.3.1.2)
+	LostByUPF             // the UPF does not have the session
+	UPFFailed             // the UPF has refused or ignored every retry
+	SecurityNotMet        // the AN cannot give a required protection (TS 23.502 4.2.3.2 step 15)
+)
+
+var reasonNames = enum.New[Reason]("reason", []string{
+	ByHost: "by-host", UnknownToAMF: "unknown-to-amf", DisownedByAMF: "disowned-by-amf",
+	LostByUPF: "lost-by-upf", UPFFailed: "upf-failed", SecurityNotMet: "security-not-met",
+})
+
+// String returns the reason in words.
+func (r Reason) String() string { return reasonNames.String(r) }
+
+func (Rediscover) action()             {}
+func (Relocate) action()               {}
+func (ReleaseFlows) action()           {}
+func (ReleaseIntermediateUPF) action() {}
+func (AccessChanged) action()          {}
+func (SignalResult) action()           {}
+func (Released) action()               {}
+
+func (a Rediscover) String() string           { return "Rediscover " + a.New.String() }
+func (a Relocate) String() string             { return "Relocate " + a.Cause.String() }
+func (a ReleaseFlows) String() string         { return "ReleaseFlows " + a.Flows.String() }
+func (ReleaseIntermediateUPF) String() string { return "ReleaseIntermediateUPF" }
+func (a AccessChanged) String() string        { return "AccessChanged " + a.Access.String() }
+func (a Released) String() string             { return "Released " + a.Reason.String() }
+
+func (a SignalResult) String() string {
+	return line.Of("SignalResult", line.Field("ref", a.Ref), a.Fate.String(), line.Value(a.Cause))
+}

@@ -1,0 +1,180 @@
+package upcnx
+
+import (
+	"cmp"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+func (s *step) establish() error {
+	switch {
+	case s.released:
+		return ErrReleased
+	case s.tokens != 0 || s.state == Activating:
+		return check.Invalid("event", "Establish", "a new connection")
+	}
+	s.upf.unsure = true
+	s.attempt.enter(settingUp, s.now.Add(s.cfg.answerWait()))
+	return nil
+}
+
+// activate is the UE triggered service request, TS 23.502 4.2.3.2 steps 4 to 11.
+func (s *step) activate(ev *Activate) error {
+	newAMF := s.isNewAMF(ev.Serving.AMF)
+	if ok, err := s.receive("Activate", &ev.Request, nil); !ok {
+		return err
+	}
+	s.await(&ev.Request, activation)
+	s.dropTunnel() // step 8a: activating an active session replaces its tunnel
+	s.setPresence(cmp.Or(ev.Presence, session.OutOfArea))
+	s.moveTo = ev.Access
+	if ev.AccessCanChange && !s.ctx.MultiAccess {
+		s.moveTo = session.Access3GPP
+	}
+	s.signOfLife()
+
+	if cause := s.barred(); cause != 0 {
+		s.moveTo = 0
+		status := session.Status(403)
+		if newAMF {
+			status = 200 // the AMF change has succeeded (TS 29.502 5.2.2.3.6)
+		}
+		s.failRequest(status, cause)
+		return nil
+	}
+	s.lift()
+	s.handover.deadline = 0
+	s.attempt.end()
+	s.attempt.enter(settingUp, 0) // the wait for the AN starts with the reply
+	return nil
+}
+
+// setupResponse is step 15 of TS 23.502 4.2.3.2. It counts in every state, since the AMF may have
+// stored a setup request long ago, and the AN holds the tunnel now whatever the SMF expected.
+func (s *step) setupResponse(ev *SetupResponse) error {
+	if ok, err := s.receive("SetupResponse", &ev.Request, ev.Tunnel.Validate()); !ok {
+		return err
+	}
+	s.await(&ev.Request, setupResponse)
+	s.moveTo = cmp.Or(ev.Access, s.moveTo)
+	if !s.ctx.Security.MetBy(ev.Security) {
+		s.releaseForSecurity()
+		return nil
+	}
+	s.adopt(pack(&ev.Tunnel), ev.Failed)
+	return nil
+}
+
+// adopt makes t the tunnel of the downlink, or has the AN release it if it must not be used.
+func (s *step) adopt(t tunnel, failed session.QFISet) {
+	s.signOfLife()
+	s.an = t
+	switch cause := s.barred(); {
+	case cause != 0:
+		s.request.cause = cause
+		s.deactivateAN(session.NGAPReleaseByCore)
+	case s.stale != 0 && s.attempt.phase != settingUp:
+		// The tunnel is to be released. A command that is not answered yet may have come too early.
+		s.dropTunnel()
+		if s.attempt.phase == askingRelease {
+			s.attempt.end()
+		}
+	case failed.Has(s.ctx.Flows[0].QFI):
+		// No session can do without the flow of its default QoS rule (TS 23.501 5.7.1.1).
+		s.request.cause = session.InsufficientUPResources
+		s.deactivateAN(session.NGAPReleaseByCore)
+		s.refusedByAN()
+	default:
+		s.stale, s.upf.discard = 0, false
+		s.lift()
+		s.attempt.end()
+		s.releaseFlows(failed)
+		if s.forwarding() {
+			s.activated()
+		}
+	}
+}
+
+// activated ends an activation: the UPF forwards, and has sent on what it had buffered.
+func (s *step) activated() {
+	s.data, s.hold, s.attempt = data{}, hold{}, attempt{}
+	s.completeMove()
+}
+
+// dropTunnel forgets the AN tunnel. If the session was moving, the UE and the AMF have moved it.
+func (s *step) dropTunnel() {
+	if s.an.exists() {
+		s.an = tunnel{}
+		s.completeMove()
+	}
+}
+
+func (s *step) completeMove() {
+	if s.moveTo != 0 && s.moveTo != s.ctx.Access {
+		s.edit().Access = s.moveTo
+		s.emit(AccessChanged{s.moveTo})
+	}
+	s.moveTo = 0
+}
+
+// setupFailure ends an activation that the AN has refused (TS 29.502 5.2.2.3.2.2).
+func (s *step) setupFailure(ev *SetupFailure) error {
+	if ok, err := s.receive("SetupFailure", &ev.Request, ev.Cause.Validate()); !ok {
+		return err
+	}
+	if s.an.exists() && !ev.Malformed {
+		// What was refused is a second setup. The first one stands.
+		s.emit(Reply{Ref: ev.Ref, Status: 200, State: s.upState()})
+		return nil
+	}
+	s.await(&ev.Request, deactivation)
+	s.request.cause = refusalCause(ev.Cause)
+	switch {
+	case ev.Malformed:
+		s.failRequest(403, session.N2SMError)
+		s.deactivateAN(session.NGAPUnspecified)
+		s.refusedByAN()
+	case s.failsSecurity(ev.Cause):
+		s.releaseForSecurity()
+	case ev.Cause == session.NGAPMultipleSessionInstances:
+		// The AN holds a tunnel that the SMF does not know: release that, and set up again.
+		if s.attempt.phase.activates() {
+			s.noteData(0, session.PPI{})
+			s.retry(0)
+		}
+		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)
+	default:
+		s.refusedByAN()
+	}
+	s.moveTo = 0
+	return nil
+}
+
+// refusedByAN ends the attempt. Data that came during the UE's own attempt gets one for itself.
+func (s *step) refusedByAN() {
+	s.attempt.endActivation()
+	if s.data.pending && s.data.askedARP != 0 {
+		s.giveUp()
+	}
+}
+
+func refusalCause(cause session.NGAPCause) session.UpdateCause {
+	switch cause {
+	case session.NGAPRadioResourcesNotAvailable, session.NGAPSliceResourcesNotAvailable,
+		session.NGAPNoUserPlaneResources:
+		return session.InsufficientUPResources
+	}
+	return 0
+}
+
+// failsSecurity reports whether the AN has refused a protection that the session requires.
+func (c *Conn) failsSecurity(cause session.NGAPCause) bool {
+	switch cause {
+	case session.NGAPIntegrityNotPossible, session.NGAPIntegrityRateExceeded:
+		return c.ctx.Security.Integrity == session.ProtectionRequired
+	case session.NGAPConfidentialityNotPossible:
+		return c.ctx.Security.Confidentiality == session.ProtectionRequired
+	}
+	return false
+}

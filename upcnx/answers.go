@@ -1,0 +1,128 @@
+package upcnx
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// reaction is what the SMF does about the AMF's word on a transfer.
+type reaction uint8
+
+const (
+	awaitAN    reaction = iota + 1 // it has been passed on
+	awaitUE                        // the UE is being paged or notified
+	awaitAsync                     // it is stored until the UE connects
+	guard                          // wait for any AMF to speak
+	yield                          // block equal and lower priority, then try again
+	repeat                         // try again after a pause
+	relocate                       // the host must change the UPF or the SMF first
+	lose                           // the UE cannot be reached
+	restrict                       // the UE is in a non-allowed area
+	refuse                         // the UE could be reached, but not for this session
+	forget                         // release the session
+)
+
+// reactions holds the causes of TS 29.518 6.1.3.5.3.1, 6.1.6.3.5 and 6.1.7.3. A known cause counts
+// whatever status it comes with, since deployed AMFs pair them differently.
+var reactions = [...]reaction{
+	session.TransferInitiated:         awaitAN,
+	session.N1NotTransferred:          repeat,
+	session.N2NotTransferred:          relocate,
+	session.AttemptingToReachUE:       awaitUE,
+	session.WaitingForAsyncTransfer:   awaitAsync,
+	session.UEInNonAllowedArea:        restrict,
+	session.InvalidSMContext:          forget,
+	session.RelocationRequired:        relocate,
+	session.UEContextNotFound:         forget,
+	session.HigherPriorityOngoing:     yield,
+	session.RegistrationOngoing:       guard,
+	session.HandoverOngoing:           guard,
+	session.ServiceRequestOngoing:     repeat,
+	session.UEInCMIdle:                repeat,
+	session.MaxActiveSessionsExceeded: refuse,
+	session.PagingRestricted:          refuse,
+	session.UENotReachable:            lose,
+	session.UENotResponding:           lose,
+	session.UENotReachableForSession:  refuse,
+	session.ANNotResponding:           repeat,
+	session.FailureUnspecified:        lose,
+	session.RejectUnspecified:         refuse,
+	session.AMFCongested:              repeat,
+}
+
+// toAnswer returns the reaction to an answer. Without a known cause the status decides, and a bare
+// 504 comes from a proxy, so it says nothing about the UE.
+func toAnswer(r *session.TransferResult) reaction {
+	do := reactions[r.Cause]
+	switch {
+	case r.Status == 404:
+		return forget
+	case do == refuse && r.Status == 409 && r.RetryAfter > 0:
+		return repeat
+	case do > awaitAsync, do != 0 && r.Status.OK():
+		return do
+	case r.Status == 202:
+		return awaitUE
+	case r.Status.OK():
+		return awaitAN
+	case r.Status/100 == 4 && r.Status != 408 && r.Status != 409 && r.Status != 429:
+		return refuse
+	}
+	return repeat
+}
+
+// toFailure returns the reaction to a failure notification, whose cause cannot mean success.
+func toFailure(cause session.TransferCause) reaction {
+	if do := reactions[cause]; do > awaitAsync {
+		return do
+	}
+	return lose
+}
+
+func (s *step) transferAnswer(ev *TransferAnswer) error {
+	if err := ev.Result.Validate(); err != nil {
+		return check.In("TransferAnswer", err)
+	}
+	// A transfer has one answer. Once that is in, its token stands for a failure notification only.
+	a := &s.attempt
+	answered := ev.Token == a.token && a.phase != asking && a.phase != askingRelease ||
+		ev.Token == s.signals.token && s.signals.phase != asking
+	if !answered {
+		s.react(ev.Token, &ev.Result, toAnswer(&ev.Result))
+	}
+	return nil
+}
+
+func (s *step) transferFailure(ev *TransferFailure) error {
+	r := session.TransferResult{Cause: ev.Cause, RetryAfter: ev.RetryAfter}
+	if err := r.Validate(); err != nil {
+		return check.In("TransferFailure", err)
+	}
+	s.react(ev.Token, &r, toFailure(ev.Cause))
+	return nil
+}
+
+func (s *step) react(token session.Token, r *session.TransferResult, do reaction) {
+	a := &s.attempt
+	switch {
+	case token == 0:
+	case token == a.earlier:
+		if do > awaitAsync {
+			a.earlier = 0
+		}
+	case token != a.token && token != s.signals.token:
+	case do == forget && r.Cause == session.InvalidSMContext:
+		s.release(DisownedByAMF)
+	case do == forget:
+		s.release(UnknownToAMF)
+	case token == s.signals.token:
+		s.signalAnswered(r, do)
+	case a.phase.releases():
+		s.releaseAnswered(r, do)
+	default:
+		if r.Cause == session.ANNotResponding {
+			s.stale = session.NGAPReleaseByCore
+		}
+		s.setupAnswered(r, do)
+	}
+}

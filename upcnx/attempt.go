@@ -1,0 +1,118 @@
+package upcnx
+
+import (
+	"time"
+
+	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+// attempt is the exchange with the AMF and the AN that sets up or releases the AN's resources. The two
+// never run at once.
+type attempt struct {
+	deadline clock.Instant
+	token    session.Token // of the transfer whose answer or failure counts
+	earlier  session.Token // of the transfer that token replaces, which stands if the AMF refuses token
+	phase    phase
+
+	retries  uint8 // of this activation
+	guards   uint8 // how many of them followed the guard timer
+	releases uint8 // repeats of the release command
+}
+
+// phase is what an attempt waits for.
+type phase uint8
+
+const (
+	quiet     phase = iota
+	asking          // the answer to a setup request
+	paging          // the UE, which the AMF is trying to reach
+	stored          // the UE, for which the AMF keeps the request without paging
+	guarding        // any word from an AMF, after a temporary reject
+	settingUp       // the AN's answer to the setup request
+
+	askingRelease  // the answer to a release command
+	releasing      // the AN's answer to it
+	pausingRelease // the time to repeat it
+)
+
+func (p phase) activates() bool { return p != quiet && p <= settingUp }
+func (p phase) releases() bool  { return p > settingUp }
+
+func (a *attempt) enter(p phase, deadline clock.Instant) { a.phase, a.deadline = p, deadline }
+
+func (a *attempt) ask(p phase, token session.Token, deadline clock.Instant) {
+	a.phase, a.token, a.deadline = p, token, deadline
+}
+
+// end stops waiting. Outcomes of the transfers so far will be ignored.
+func (a *attempt) end() { a.phase, a.deadline, a.token, a.earlier = quiet, 0, 0, 0 }
+
+func (a *attempt) endActivation() {
+	if a.phase.activates() {
+		a.end()
+	}
+}
+
+// block keeps transfers from the AMF for a while (TS 29.518 5.2.2.3.1.2).
+type block struct {
+	until clock.Instant
+	level uint8 // a better ARP priority level passes; none is better than 1
+}
+
+func (b block) stops(arp session.ARP) bool { return b.until != 0 && arp.Priority >= b.level }
+
+func (s *step) pause(d time.Duration) {
+	if d > 0 {
+		s.block = block{max(s.block.until, s.now.Add(d)), 1}
+	}
+}
+
+// busy reports whether a procedure of the AMF must end before the SMF starts one.
+func (c *Conn) busy() bool { return c.request.kind != noRequest || c.handover.deadline != 0 }
+
+// retry ends the attempt. If data waits, wakeUE makes the next one after the pause, as long as
+// retries are left; then the UE counts as unreachable.
+func (s *step) retry(pause time.Duration) {
+	s.attempt.endActivation()
+	if s.wantsWaking() && s.countRetry() {
+		s.pause(pause)
+	}
+}
+
+func (s *step) countRetry() bool {
+	if s.attempt.retries >= s.cfg.retries() {
+		s.mute(unreachable, 0)
+		return false
+	}
+	s.attempt.retries++
+	return true
+}
+
+func (s *step) attemptExpired() {
+	switch s.attempt.phase {
+	case asking:
+		s.retry(0)
+	case paging:
+		s.attempt.end()
+		s.mute(unreachable, 0) // the failure notification is lost, or was withheld (TS 23.502 4.2.3.3 step 5)
+	case stored:
+		s.attempt.end()
+		if s.countRetry() {
+			s.keep(parked, 0)
+		}
+	case guarding:
+		if int(s.attempt.guards) < s.cfg.GuardRetries {
+			s.attempt.guards++
+			s.retry(0)
+		} else {
+			s.attempt.end()
+			s.mute(unreachable, 0) // TS 23.502 4.2.3.3 step 3b
+		}
+	case settingUp:
+		s.deactivateAN(session.NGAPReleaseByCore) // it may be the answer that was lost
+		s.retry(0)
+	default:
+		s.releaseExpired()
+	}
+}

@@ -1,0 +1,140 @@
+package upcnx
+
+import (
+	"cmp"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// deactivate is the AN release, TS 23.502 4.2.6 steps 5 to 7.
+func (s *step) deactivate(ev *Deactivate) error {
+	if ok, err := s.receive("Deactivate", &ev.Request, ev.Cause.Validate()); !ok {
+		return err
+	}
+	s.await(&ev.Request, deactivation)
+	if s.an.exists() && !ev.Unsure && !keepsGBR(ev.Cause) {
+		s.releaseFlows(s.ctx.gbrFlows())
+	}
+	s.dropTunnel()
+	s.handover = handover{}
+	if s.attempt.phase == settingUp || s.attempt.phase == asking {
+		s.retry(0) // the setup request may have gone to the connection that has just ended
+	}
+	if ev.Unsure {
+		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)
+	} else {
+		s.moveTo = 0
+		s.releasedByAN()
+	}
+	return nil
+}
+
+// keepsGBR lists the causes of an AN release that preserve GBR flows (TS 23.502 4.2.6 step 6a).
+func keepsGBR(cause session.NGAPCause) bool {
+	switch cause {
+	case session.NGAPUserInactivity, session.NGAPRedirection, session.NGAPVoiceFallback,
+		session.NGAPCoreDetectedMobility:
+		return true
+	}
+	return false
+}
+
+// inactivity starts the selective deactivation of TS 23.502 4.3.7, which spares an always-on session
+// (TS 23.501 5.6.8).
+func (s *step) inactivity(ev *Inactivity) error {
+	if s.acknowledge(ev.Report) && s.state == Activated && s.an.exists() && !s.ctx.AlwaysOn {
+		s.deactivateAN(session.NGAPUserInactivity)
+	}
+	return nil
+}
+
+func (s *step) sleep() error {
+	if s.released {
+		return ErrReleased
+	}
+	s.deactivateAN(session.NGAPNormalRelease)
+	if s.data.pending {
+		s.giveUp()
+	}
+	return nil
+}
+
+// errorIndication is TS 23.527 5.3.2.1: buffer, release, and set up again.
+func (s *step) errorIndication(ev *ErrorIndication) error {
+	if err := ev.Tunnel.Validate(); err != nil {
+		return check.In("ErrorIndication", err)
+	}
+	if s.acknowledge(ev.Report) && s.an.exists() && ev.Tunnel.Matches(s.an.unpack()) {
+		s.deactivateAN(session.NGAPTransportUnavailable)
+		s.noteData(0, session.PPI{})
+	}
+	return nil
+}
+
+// deactivateAN takes down what the AN holds or is setting up. The UPF stops first, and then releaseAN
+// sends the command (TS 23.502 4.3.7 steps 2 to 5).
+func (s *step) deactivateAN(cause session.NGAPCause) {
+	if s.an.exists() || s.attempt.phase == settingUp {
+		s.stale = cmp.Or(s.stale, cause)
+	}
+	s.dropTunnel()
+	s.attempt.endActivation()
+}
+
+func (s *step) releaseAN() {
+	if s.stale == 0 || s.attempt.phase != quiet || s.mayForward() || s.busy() {
+		return
+	}
+	s.attempt.ask(askingRelease, s.newToken(), s.now.Add(s.cfg.answerWait()))
+	s.emit(Transfer{Token: s.attempt.token, Context: s.ctx, N2: session.N2ReleaseCommand, Cause: s.stale})
+}
+
+// releaseAnswered takes the AMF's word on a release command.
+func (s *step) releaseAnswered(r *session.TransferResult, do reaction) {
+	switch {
+	case r.Cause == session.UEInCMIdle:
+		s.releasedByAN()
+	case do == awaitAN:
+		s.attempt.enter(releasing, s.now.Add(s.cfg.answerWait()))
+	case do == guard, do == yield, do == repeat:
+		s.attempt.ask(pausingRelease, 0, s.now.Add(cmp.Or(r.RetryAfter, s.cfg.guard())))
+	default:
+		s.releasedByAN() // the AMF has no way to the AN, so the AN has no UE
+	}
+}
+
+// releaseExpired repeats the command. Giving up is safe: an AN that still holds the tunnel refuses
+// the next setup as a duplicate, which starts the release anew.
+func (s *step) releaseExpired() {
+	s.attempt.end()
+	if s.attempt.releases++; s.attempt.releases > s.cfg.retries() {
+		s.releasedByAN()
+	}
+}
+
+// releaseResponse is step 9 of TS 23.502 4.3.7. A command can be slow, so it may have hit a later
+// tunnel than the one that it was meant for; then that one is gone.
+func (s *step) releaseResponse(ev *ReleaseResponse) error {
+	if ok, err := s.receive("ReleaseResponse", &ev.Request, nil); !ok {
+		return err
+	}
+	s.await(&ev.Request, deactivation)
+	s.dropTunnel()
+	s.releasedByAN()
+	return nil
+}
+
+func (s *step) releasedByAN() {
+	s.stale, s.attempt.releases = 0, 0
+	if s.attempt.phase.releases() {
+		s.attempt.end()
+	}
+}
+
+func (s *step) releaseIntermediateUPF() {
+	if s.ctx.N9 == OwnUPF && s.cfg.ReleaseIntermediateUPF && !s.released {
+		s.edit().N9 = NoN9
+		s.emit(ReleaseIntermediateUPF{})
+	}
+}

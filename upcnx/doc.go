@@ -1,0 +1,16 @@
+// Package upcnx is the SMF's side: the user-plane connection of one PDU session on one access.
+//
+// A [Conn] decides when the connection goes up and down (TS 23.502 4.2.3, 4.2.6, 4.3.7, 4.9.1). The
+// host gives it each [Event] and executes each [Action] that comes back. The host must:
+//
+//   - serialize the calls on one Conn;
+//   - execute the actions in order, and skip one of a type that it does not know;
+//   - report the outcome of an action that has a Token, with that Token, if an outcome comes;
+//   - step with [Tick] when [Conn.Deadline] has come.
+//
+// The AMF's Update SM Context requests for a session are the truth about its AN tunnel, so the host
+// passes them on in the order in which they arrive. Everything else may come in any order, late,
+// twice or never.
+//
+// A multi-access session is two Conn values, one per access.
+package upcnx

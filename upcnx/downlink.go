@@ -1,0 +1,201 @@
+package upcnx
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Treatment is what the UPF does with downlink packets.
+type Treatment uint8
+
+// The treatments.
+const (
+	BufferNotify Treatment = iota // keep them, and report the first of each flow
+	Buffer
+	Drop
+	Forward
+)
+
+var treatmentNames = enum.New[Treatment]("treatment", []string{
+	BufferNotify: "buffer+notify", Buffer: "buffer", Drop: "drop", Forward: "forward",
+})
+
+// String returns "buffer+notify", "buffer", "drop" or "forward".
+func (t Treatment) String() string { return treatmentNames.String(t) }
+
+// MarshalText returns the same name as String.
+func (t Treatment) MarshalText() ([]byte, error) { return treatmentNames.Marshal(t) }
+
+// UnmarshalText reads a name, in any letter case.
+func (t *Treatment) UnmarshalText(text []byte) error { return treatmentNames.Unmarshal(t, text) }
+
+// downlink is how the UPF is to be set.
+type downlink struct {
+	tunnel    tunnel
+	treatment Treatment
+	timed     bool // with the inactivity timer running
+}
+
+// upf is what the UPF has been told, and what it has confirmed.
+type upf struct {
+	deadline  clock.Instant // for the answer; without a token, for the retry after a reject
+	token     session.Token // of the modification in flight
+	bufferFor uint32        // seconds of extended buffering, in that modification
+	sent      downlink      // confirmed, unless it is in flight or unsure
+	retries   uint8
+
+	forwards  bool // the last modification that it accepted made it forward
+	unsure    bool // it has rejected sent, or has not been set by this connection yet
+	discard   bool // the next modification is to drop what is buffered
+	discards  bool // the one in flight does that
+	endMarker bool // the one in flight asks for an end marker
+}
+
+// wanted returns the setting that the facts call for.
+func (c *Conn) wanted() downlink {
+	if c.an.exists() {
+		return downlink{c.an, Forward, c.cfg.Inactivity > 0 && !c.ctx.AlwaysOn}
+	}
+	return downlink{treatment: c.restingTreatment()}
+}
+
+// forwarding reports whether the UPF has confirmed that it forwards to the present AN tunnel.
+func (c *Conn) forwarding() bool {
+	return c.upf.token == 0 && !c.upf.unsure && c.an.exists() && c.upf.sent.tunnel == c.an
+}
+
+// mayForward reports whether the UPF could be sending packets to any tunnel.
+func (c *Conn) mayForward() bool {
+	return c.upf.forwards || c.upf.token != 0 && c.upf.sent.treatment == Forward
+}
+
+// syncUPF is the one place that starts a modification.
+func (s *step) syncUPF() {
+	u := &s.upf
+	if u.deadline != 0 {
+		return
+	}
+	want := s.wanted()
+	if want == u.sent && !u.unsure && !u.discard {
+		return
+	}
+	if s.tokens == 0 && u.unsure && s.attempt.phase == settingUp {
+		return // after Establish the first modification is the one that forwards, if all goes well
+	}
+	u.endMarker = u.forwards && want.treatment == Forward && want.tunnel != u.sent.tunnel
+	u.discards, u.discard = u.discard, false
+	u.bufferFor = 0
+	if s.hold.reason == asleep && want.treatment == Buffer {
+		// The data must outlast the UE's sleep and the paging that follows it.
+		wait := time.Duration(s.hold.until.Add(s.cfg.pagingWait()) - s.now)
+		u.bufferFor = uint32(min(max(wait, 0)/time.Second+1, 1<<31))
+	}
+	u.sent, u.token, u.unsure = want, s.newToken(), false
+	s.sendModification()
+}
+
+func (s *step) sendModification() {
+	u := &s.upf
+	a := UpdateDownlink{
+		Token: u.token, Treatment: u.sent.treatment, Tunnel: u.sent.tunnel.unpack(),
+		Discard: u.discards, EndMarker: u.endMarker,
+		// The timer is one-shot (TS 29.244 5.11.2), so it is set each time that forwarding starts.
+		SetInactivity: u.sent.treatment == Forward && s.cfg.Inactivity > 0,
+	}
+	if u.sent.timed {
+		a.Inactivity = s.cfg.Inactivity
+	}
+	if u.bufferFor != 0 {
+		a.BufferFor, a.BufferPackets = time.Duration(u.bufferFor)*time.Second, s.cfg.ExtendedPackets
+	}
+	if s.ctx.MultiAccess {
+		a.Leg = s.ctx.Access
+	}
+	u.deadline = s.now.Add(s.cfg.answerWait())
+	s.emit(a)
+}
+
+func (s *step) downlinkUpdated(ev DownlinkUpdated) error {
+	if err := outcomeNames.Validate(ev.Outcome); err != nil {
+		return check.In("DownlinkUpdated", err)
+	}
+	u := &s.upf
+	if ev.Token == 0 || ev.Token != u.token {
+		return nil
+	}
+	u.token, u.deadline = 0, 0
+	switch ev.Outcome {
+	case Accepted:
+		u.forwards, u.retries = u.sent.treatment == Forward, 0
+		if s.forwarding() {
+			s.activated()
+		}
+	case SessionLost:
+		s.release(LostByUPF)
+	case NoResources:
+		s.upfRejected(session.InsufficientResources)
+	default:
+		s.upfRejected(session.SystemFailure)
+	}
+	return nil
+}
+
+// upfRejected fails the activation that needed the modification. Any other modification must hold in
+// the end, so it is tried again after a pause.
+func (s *step) upfRejected(cause session.UpdateCause) {
+	u := &s.upf
+	u.unsure = true
+	if u.sent.treatment == Forward {
+		if u.sent.tunnel == s.an {
+			s.failRequest(500, cause)
+			s.abandonTunnel()
+		}
+		return
+	}
+	u.discard = u.discard || u.discards && !s.an.exists()
+	if s.mayForward() && !s.an.exists() {
+		s.failRequest(500, cause)
+	}
+	if s.retryUPF() {
+		u.deadline = s.now.Add(s.cfg.guard())
+	}
+}
+
+// upfExpired repeats a modification that got no answer. The UPF may have applied it, so no other can
+// be sent before it is answered.
+func (s *step) upfExpired() {
+	if s.upf.token == 0 {
+		s.upf.deadline = 0
+		return
+	}
+	needed := s.request.kind != noRequest || s.state != Activated
+	s.failRequest(504, session.UPFNotResponding)
+	if needed && s.an.exists() {
+		s.abandonTunnel()
+	}
+	if s.retryUPF() {
+		s.sendModification()
+	}
+}
+
+// retryUPF counts a retry, or ends the session when none is left: its downlink is out of control.
+func (s *step) retryUPF() bool {
+	if s.upf.retries >= s.cfg.retries() {
+		s.release(UPFFailed)
+		return false
+	}
+	s.upf.retries++
+	return true
+}
+
+// abandonTunnel gives up an AN tunnel that the UPF could not be brought to use.
+func (s *step) abandonTunnel() {
+	s.dropTunnel()
+	s.stale = cmp.Or(s.stale, session.NGAPNoUserPlaneResources)
+	s.retry(s.cfg.guard())
+}

@@ -1,0 +1,66 @@
+package upcnx
+
+import (
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Event is something that happened to a connection. Events are passed by value. Write their literals
+// with field names, since fields may be added.
+type Event interface {
+	String() string
+	event()
+}
+
+// Tick says that the time of [Conn.Deadline] may have come. An early or repeated one does nothing.
+type Tick struct{}
+
+// Establish says that the host has sent the setup request that goes with a PDU session establishment
+// (TS 23.502 4.3.2.2.1 step 11). The connection then waits for the AN's answer, and assumes nothing
+// about what the UPF does with the downlink meanwhile. Only a new connection takes it.
+type Establish struct{}
+
+// Wake activates the connection as downlink data would, whatever the N3 profile. While the UE counts
+// as unreachable, it takes effect once that ends.
+type Wake struct {
+	QFI session.QFI // the flow whose priority counts; zero for the default flow
+}
+
+// Sleep deactivates the connection at the host's word (TS 23.502 4.3.7), and gives up a wake-up.
+type Sleep struct{}
+
+// Signal sends the UE an N1 message that has no N2 part. Messages go out in order, and each gets one
+// [SignalResult].
+type Signal struct {
+	Ref        session.Ref // the message, which stays with the host
+	QFI        session.QFI // the flow whose priority counts; zero for the default flow
+	SkipIfIdle bool        // an idle UE is not worth paging for it (skipInd)
+}
+
+// Modify replaces the session's attributes: after a PDU session modification, a change of UPF, or a
+// change of the always-on status. The ID and MultiAccess cannot change.
+type Modify struct {
+	Context Context
+}
+
+// Release ends the session. Whatever is outstanding is answered, and [Released] follows.
+type Release struct{}
+
+func (Tick) event()      {}
+func (Establish) event() {}
+func (Wake) event()      {}
+func (Sleep) event()     {}
+func (Signal) event()    {}
+func (Modify) event()    {}
+func (Release) event()   {}
+
+func (Tick) String() string      { return "Tick" }
+func (Establish) String() string { return "Establish" }
+func (e Wake) String() string    { return line.Of("Wake", line.Field("qfi", e.QFI)) }
+func (Sleep) String() string     { return "Sleep" }
+func (e Modify) String() string  { return "Modify " + e.Context.String() }
+func (Release) String() string   { return "Release" }
+
+func (e Signal) String() string {
+	return line.Of("Signal", line.Field("ref", e.Ref), line.Field("qfi", e.QFI), line.If(e.SkipIfIdle, "skip-if-idle"))
+}

@@ -1,0 +1,80 @@
+package upcnx
+
+import (
+	"fmt"
+
+	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Report is what the events from a PFCP Session Report Request share. A request gets one
+// [Acknowledge].
+type Report struct {
+	Ref session.Ref
+	// Continued marks each event after the first that comes from one request. It is not acknowledged.
+	Continued bool
+}
+
+// DownlinkData is the UPF's report of buffered data (TS 23.502 4.2.3.3 step 2a).
+type DownlinkData struct {
+	Report
+	QFI     session.QFI // zero or an unknown one stands for the default flow
+	DSCP    session.DSCP
+	HasDSCP bool
+}
+
+// Inactivity is the UPF's report that its inactivity timer has expired (TS 29.244 5.11.2).
+type Inactivity struct {
+	Report
+}
+
+// ErrorIndication is the UPF's report that the AN does not know a tunnel (TS 23.527 5.3.2.1).
+type ErrorIndication struct {
+	Report
+	Tunnel session.Tunnel
+}
+
+// DownlinkUpdated is the UPF's answer to an [UpdateDownlink]. Silence needs no event.
+type DownlinkUpdated struct {
+	Token   session.Token
+	Outcome Outcome
+}
+
+// Outcome is what became of an N4 modification.
+type Outcome uint8
+
+// The outcomes of an N4 modification (TS 29.244 8.2.1).
+const (
+	Accepted    Outcome = iota + 1
+	Rejected            // for a reason not listed here
+	NoResources         // the UPF is congested or full
+	SessionLost         // the UPF has no such session, or no association
+)
+
+var outcomeNames = enum.New[Outcome]("outcome", []string{
+	Accepted: "accepted", Rejected: "rejected", NoResources: "no-resources", SessionLost: "session-lost",
+})
+
+// String returns the outcome in words.
+func (o Outcome) String() string { return outcomeNames.String(o) }
+
+func (DownlinkData) event()    {}
+func (Inactivity) event()      {}
+func (ErrorIndication) event() {}
+func (DownlinkUpdated) event() {}
+
+func (r Report) line(name string, parts ...string) string {
+	return line.Of(name, line.Field("ref", r.Ref), line.Of(parts...), line.If(r.Continued, "continued"))
+}
+
+func (e DownlinkData) String() string {
+	return e.line("DownlinkData", line.Field("qfi", e.QFI), line.If(e.HasDSCP, fmt.Sprint("dscp=", e.DSCP)))
+}
+
+func (e Inactivity) String() string      { return e.line("Inactivity") }
+func (e ErrorIndication) String() string { return e.line("ErrorIndication", e.Tunnel.String()) }
+
+func (e DownlinkUpdated) String() string {
+	return line.Of("DownlinkUpdated", line.Field("token", e.Token), e.Outcome.String())
+}

@@ -1,0 +1,57 @@
+package upcnx
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+func (s *step) modify(ev *Modify) error {
+	next := &ev.Context
+	switch err := next.Validate(); {
+	case err != nil:
+		return check.In("Modify", err)
+	case s.released:
+		return ErrReleased
+	case next.ID != s.ctx.ID:
+		return check.Invalid("Modify: session ID", next.ID, s.ctx.ID.String())
+	case next.MultiAccess != s.ctx.MultiAccess:
+		return check.Invalid("Modify: MultiAccess", next.MultiAccess, "no change")
+	case next.MultiAccess && next.Access != s.ctx.Access:
+		return check.Invalid("Modify: Access", next.Access, "that of this leg, "+s.ctx.Access.String())
+	}
+	s.ctx = next.clone()
+	s.outside = s.outside && next.LADN
+	if s.hold.reason == parked || s.hold.reason == restricted && next.Prioritized {
+		s.lift()
+	}
+	return nil
+}
+
+// releaseFlows takes flows out of the session and hands them to the host. The default flow stays.
+func (s *step) releaseFlows(flows session.QFISet) {
+	if flows == 0 {
+		return
+	}
+	var gone session.QFISet
+	var kept []session.Flow
+	for i, f := range s.ctx.Flows {
+		if i > 0 && flows.Has(f.QFI) {
+			gone = gone.With(f.QFI)
+		} else {
+			kept = append(kept, f)
+		}
+	}
+	if gone != 0 {
+		s.edit().Flows = kept
+		s.emit(ReleaseFlows{gone})
+	}
+}
+
+func (c *Context) gbrFlows() (set session.QFISet) {
+	for i := range c.Flows {
+		if c.Flows[i].IsGBR() {
+			set = set.With(c.Flows[i].QFI)
+		}
+	}
+	return set
+}

@@ -1,0 +1,191 @@
+package upcnx
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+// hold keeps downlink data from waking the UE for a while (TS 23.502 4.2.3.3 step 3c). It always has
+// an end, because the AMF reports no change for a UE that has merely missed a page (TS 29.518 5.3.1).
+type hold struct {
+	until    clock.Instant
+	reason   holdReason
+	failures uint8 // holds since the last activation, for the back-off
+}
+
+type holdReason uint8
+
+const (
+	free holdReason = iota
+
+	// These drop the data.
+	unreachable
+	restricted // the UE is in a non-allowed area
+	refused    // the UE is reachable, so news that it is changes nothing
+
+	// These keep it.
+	asleep // extended buffering
+	parked // the AMF has the request, or the next try needs the host or time
+)
+
+// restingTreatment returns the treatment for a connection without an AN tunnel.
+func (c *Conn) restingTreatment() Treatment {
+	switch reason := c.hold.reason; {
+	case c.cfg.N3Profile != BufferNotify:
+		return c.cfg.N3Profile
+	case c.outside:
+		return Drop
+	case reason == free, reason == restricted && c.cfg.KeepNotifying:
+		return BufferNotify
+	case reason >= asleep:
+		return Buffer
+	}
+	return Drop
+}
+
+// notReached is step 3c, for the reactions lose, restrict and refuse.
+func (s *step) notReached(r *session.TransferResult, do reaction) {
+	switch {
+	case do == restrict && s.ctx.Prioritized, r.Cause == session.AttemptingToReachUE && s.cfg.KeepNotifying:
+		s.giveUp()
+		s.pause(r.RetryAfter)
+	case do == restrict:
+		s.mute(restricted, r.RetryAfter)
+	case do == refuse:
+		s.mute(refused, r.RetryAfter)
+	case r.MaxWait > 0 && s.cfg.ExtendedBuffering && s.data.pending:
+		if s.countRetry() {
+			s.keep(asleep, max(r.MaxWait, r.RetryAfter))
+			s.emit(WatchReachability{})
+		}
+	default:
+		s.mute(unreachable, r.RetryAfter)
+	}
+}
+
+// mute discards the data and stops the reports, for d or else by the back-off.
+func (s *step) mute(reason holdReason, d time.Duration) {
+	s.discardData()
+	s.keep(reason, d)
+	if reason != refused {
+		s.emit(WatchReachability{})
+	}
+}
+
+// keep starts a hold, for d or else by the back-off.
+func (s *step) keep(reason holdReason, d time.Duration) {
+	backoff, grows := s.cfg.backoff(s.hold.failures)
+	if grows && d == 0 {
+		s.hold.failures++
+	}
+	s.hold.reason, s.hold.until = reason, s.now.Add(cmp.Or(d, backoff))
+}
+
+func (s *step) lift() { s.hold.reason, s.hold.until = free, 0 }
+
+// giveUp ends a wake-up, and leaves the next packet to start another. Discarding is what makes the UPF
+// report again (TS 29.244 5.2.4.3); where that is not possible, a hold takes its place.
+func (s *step) giveUp() {
+	s.discardData()
+	switch {
+	case s.hold.reason != free:
+	case s.data.pending:
+		s.keep(parked, 0)
+	case s.ctx.MultiAccess:
+		s.keep(refused, 0)
+	}
+}
+
+func (s *step) discardData() {
+	s.attempt.retries, s.attempt.guards = 0, 0
+	notifying := s.cfg.N3Profile == BufferNotify
+	// The order covers the whole session's buffer, and so the other leg's too (TS 29.244 8.2.31).
+	s.upf.discard = notifying && !s.ctx.MultiAccess
+	if notifying && s.cfg.UPFKeepsBuffer {
+		s.data.askedARP, s.data.askedPPI = 0, session.PPI{}
+	} else {
+		s.data = data{}
+	}
+}
+
+// signOfLife takes note that the UE is in touch with the network.
+func (s *step) signOfLife() {
+	s.block = block{}
+	if s.hold.reason == unreachable || s.hold.reason == asleep {
+		s.lift()
+	}
+	if s.signals.phase == paging {
+		s.finishSignal(Sent, 0)
+	}
+}
+
+// reachabilityChanged is the end of TS 23.502 4.2.3.2, and a trigger of 4.3.7.
+func (s *step) reachabilityChanged(ev ReachabilityChanged) error {
+	if err := ev.Reachability.Validate(); err != nil || s.released {
+		return check.In("ReachabilityChanged", err)
+	}
+	switch {
+	case ev.Reachability == session.Unreachable:
+		if s.resting() && s.hold.reason == free {
+			s.mute(unreachable, 0)
+		}
+	case ev.Reachability == session.Reachable, s.ctx.Prioritized:
+		s.signOfLife()
+		if s.hold.reason == restricted {
+			s.lift()
+		}
+	case s.ctx.Access == session.Access3GPP: // service areas restrict no other access (TS 23.501 5.3.4.1.1)
+		s.mute(restricted, 0)
+		s.shutOut()
+	}
+	return nil
+}
+
+// resting reports whether the connection is down and nobody is working on it.
+func (c *Conn) resting() bool { return !c.an.exists() && !c.attempt.phase.activates() }
+
+func (s *step) presenceChanged(ev PresenceChanged) error {
+	if ev.Presence == 0 {
+		return check.Invalid("PresenceChanged: presence", ev.Presence, "one of the constants")
+	}
+	if err := ev.Presence.Validate(); err != nil || s.released {
+		return check.In("PresenceChanged", err)
+	}
+	s.setPresence(ev.Presence)
+	return nil
+}
+
+// setPresence follows TS 23.501 5.6.5: outside the area the connection is down and data is not
+// reported. An unknown presence counts as inside.
+func (s *step) setPresence(p session.Presence) {
+	was := s.outside
+	s.outside = s.ctx.LADN && p == session.OutOfArea
+	if s.outside && !was {
+		s.shutOut()
+		s.discardData()
+	}
+}
+
+// shutOut deactivates the connection of a UE that has left the area where it may be served.
+func (s *step) shutOut() {
+	if s.request.kind != noRequest {
+		s.request.cause = s.barred()
+	}
+	s.deactivateAN(session.NGAPReleaseByCore)
+}
+
+// barred returns why the connection may not come up, if it may not (TS 23.502 4.2.3.2 step 11). The
+// service area is checked before the LADN (TS 23.501 5.6.5).
+func (c *Conn) barred() session.UpdateCause {
+	switch {
+	case c.hold.reason == restricted && cmp.Or(c.moveTo, c.ctx.Access) == session.Access3GPP:
+		return session.PrioritizedServicesOnly
+	case c.outside:
+		return session.OutOfLADNArea
+	}
+	return 0
+}

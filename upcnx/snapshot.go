@@ -1,0 +1,193 @@
+package upcnx
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/snap"
+	"github.com/pdusm/pdusm/session"
+)
+
+// AppendBinary appends a snapshot of the connection, at whatever point of a procedure it is. It holds
+// all but the Config. Every later release restores it.
+func (c *Conn) AppendBinary(dst []byte) ([]byte, error) {
+	if c.ctx == nil {
+		return dst, errZeroConn()
+	}
+	w := snap.Writer(dst, snap.Conn, c.deadline())
+	c.layout(&w)
+	return w.Seal(), nil
+}
+
+// MarshalBinary returns a snapshot, as AppendBinary does.
+func (c *Conn) MarshalBinary() ([]byte, error) { return c.AppendBinary(nil) }
+
+// Restore returns the connection that a snapshot holds, with its deadlines, tokens and references. It
+// refuses data that is damaged, truncated or of a newer format.
+func Restore(cfg *Config, snapshot []byte) (Conn, error) {
+	if err := cfg.Validate(); err != nil {
+		return Conn{}, check.In("upcnx: Config", err)
+	}
+	c := Conn{cfg: orDefault(cfg), ctx: new(Context), serving: new(Serving)}
+	r := snap.Reader(snapshot, snap.Conn)
+	c.layout(&r)
+	r.Check(c.validate())
+	if err := r.Close(); err != nil {
+		return Conn{}, check.In("upcnx", err)
+	}
+	return c, nil
+}
+
+// validate refuses a restored connection that no sequence of events can have made.
+func (c *Conn) validate() error {
+	g := &c.signals
+	if g.phase == quiet && (g.token != 0 || g.deadline != 0) || g.phase != quiet && len(g.queue) == 0 {
+		return check.Invalid("signalling", "under way", "a message for it")
+	}
+	return check.First(c.ctx.Validate(), c.serving.validate(), c.stale.Validate(), c.request.cause.Validate(),
+		check.Range("number of signals", len(g.queue), 0, maxSignals))
+}
+
+// layout is the body of a snapshot. Its order, and the numbers of the constants in it, are fixed.
+func (c *Conn) layout(k *snap.Codec) {
+	c.ctx.layout(k)
+	k.Bytes(c.serving.AMF[:])
+	k.PLMN(&c.serving.PLMN)
+	k.TAI(&c.serving.Location.TAI)
+	snap.Uint(k, &c.serving.Location.Cell)
+
+	snap.Enum(k, "state", &c.state, Activated)
+	k.Flags(&c.outside, &c.released, &c.data.pending)
+	snap.Uint(k, &c.tokens)
+	c.an.layout(k)
+	snap.Uint(k, &c.stale)
+	snap.Enum(k, "access", &c.moveTo, session.AccessNon3GPP)
+
+	snap.Uint(k, &c.data.qfi)
+	k.PPI(&c.data.ppi)
+	snap.Uint(k, &c.data.askedARP)
+	k.PPI(&c.data.askedPPI)
+
+	snap.Enum(k, "request", &c.request.kind, handoverComplete)
+	snap.Uint(k, &c.request.ref)
+	snap.Uint(k, &c.request.cause)
+
+	snap.Enum(k, "hold", &c.hold.reason, parked)
+	k.Time(&c.hold.until)
+	snap.Uint(k, &c.hold.failures)
+	k.Time(&c.block.until)
+	snap.Uint(k, &c.block.level)
+
+	c.upf.layout(k)
+	c.attempt.layout(k)
+	c.handover.layout(k)
+	c.signals.layout(k)
+}
+
+func (u *upf) layout(k *snap.Codec) {
+	snap.Enum(k, "treatment", &u.sent.treatment, Forward)
+	u.sent.tunnel.layout(k)
+	k.Flags(&u.sent.timed, &u.forwards, &u.unsure, &u.discard, &u.discards, &u.endMarker)
+	snap.Uint(k, &u.token)
+	k.Time(&u.deadline)
+	snap.Uint(k, &u.bufferFor)
+	snap.Uint(k, &u.retries)
+}
+
+func (a *attempt) layout(k *snap.Codec) {
+	snap.Enum(k, "phase", &a.phase, pausingRelease)
+	k.Time(&a.deadline)
+	snap.Uint(k, &a.token)
+	snap.Uint(k, &a.earlier)
+	snap.Uint(k, &a.retries)
+	snap.Uint(k, &a.guards)
+	snap.Uint(k, &a.releases)
+}
+
+func (h *handover) layout(k *snap.Codec) {
+	k.Time(&h.deadline)
+	begun := h.target != nil
+	if k.Flags(&begun); !begun {
+		return
+	}
+	if k.Reading() {
+		h.target = new(target)
+	}
+	h.target.tunnel.layout(k)
+	snap.Uint(k, &h.target.failed)
+}
+
+func (g *signalling) layout(k *snap.Codec) {
+	snap.Enum(k, "phase", &g.phase, guarding)
+	k.Time(&g.deadline)
+	snap.Uint(k, &g.token)
+	snap.Uint(k, &g.retries)
+	snap.Uint(k, &g.guards)
+	snap.Slice(k, &g.queue)
+	for i := range g.queue {
+		m := &g.queue[i]
+		snap.Uint(k, &m.Ref)
+		snap.Uint(k, &m.QFI)
+		k.Flags(&m.SkipIfIdle)
+	}
+}
+
+func (p *tunnel) layout(k *snap.Codec) {
+	k.Flags(&p.has4, &p.has6)
+	if p.has4 {
+		k.Bytes(p.ipv4[:])
+	}
+	if p.has6 {
+		k.Bytes(p.ipv6[:])
+	}
+	if p.exists() {
+		k.Bytes(p.teid[:])
+	}
+}
+
+func (c *Context) layout(k *snap.Codec) {
+	snap.Uint(k, &c.ID)
+	snap.Uint(k, &c.Access)
+	k.SNSSAI(&c.SNSSAI)
+	k.DNN(&c.DNN)
+	snap.Uint(k, &c.Type)
+	snap.Uint(k, &c.SSCMode)
+	layoutRates(k, &c.AMBR)
+	snap.Uint(k, &c.Security.Integrity)
+	snap.Uint(k, &c.Security.Confidentiality)
+	k.Flags(&c.Security.FullRate, &c.AlwaysOn, &c.MultiAccess, &c.LADN, &c.Prioritized)
+	snap.Slice(k, &c.Flows)
+	for i := range c.Flows {
+		layoutFlow(k, &c.Flows[i])
+	}
+	uplink := pack(&c.Uplink)
+	if uplink.layout(k); k.Reading() {
+		c.Uplink = uplink.unpack()
+	}
+	k.Area(&c.Area)
+	snap.Uint(k, &c.N9)
+}
+
+func layoutFlow(k *snap.Codec, f *session.Flow) {
+	snap.Uint(k, &f.QFI)
+	snap.Uint(k, &f.FiveQI)
+	k.ARP(&f.ARP)
+	snap.Uint(k, &f.EBI)
+	dynamic, gbr := f.IsDynamic(), f.IsGBR()
+	k.Flags(&dynamic, &gbr, &f.Dynamic.DelayCritical, &f.GBR.Notify)
+	if d := &f.Dynamic; dynamic {
+		snap.Uint(k, &d.Priority)
+		snap.Uint(k, &d.DelayBudget)
+		snap.Uint(k, &d.ErrorScalar)
+		snap.Uint(k, &d.ErrorExponent)
+		snap.Uint(k, &d.AveragingWindow)
+		snap.Uint(k, &d.MaxBurst)
+	}
+	if gbr {
+		layoutRates(k, &f.GBR.Maximum)
+		layoutRates(k, &f.GBR.Guaranteed)
+	}
+}
+
+func layoutRates(k *snap.Codec, r *session.Rates) {
+	snap.Uint(k, &r.Downlink)
+	snap.Uint(k, &r.Uplink)
+}

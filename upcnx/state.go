@@ -1,0 +1,102 @@
+package upcnx
+
+import (
+	"github.com/looplab/fsm"
+
+	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/session"
+)
+
+// State is the state of a user-plane connection.
+type State uint8
+
+// The four states. A released connection is Deactivated, and [Conn.Released] says so.
+const (
+	// Deactivated has no AN tunnel, and downlink data wakes nobody: notification is off, or muted.
+	Deactivated State = iota
+	// Idle has no AN tunnel. The UPF reports downlink data, which wakes the UE.
+	Idle
+	// Activating lasts from the downlink report or the AMF's request until the UPF confirms that it
+	// forwards, or the attempt fails.
+	Activating
+	// Activated lasts from the UPF's word that it forwards to the AN until its word that it has stopped.
+	Activated
+)
+
+var stateNames = enum.New[State]("state", []string{
+	Deactivated: "deactivated", Idle: "idle", Activating: "activating", Activated: "activated",
+})
+
+// String returns the state's name in lower case.
+func (s State) String() string { return stateNames.String(s) }
+
+// MarshalText returns the same name as String.
+func (s State) MarshalText() ([]byte, error) { return stateNames.Marshal(s) }
+
+// UnmarshalText reads a name, in any letter case.
+func (s *State) UnmarshalText(text []byte) error { return stateNames.Unmarshal(s, text) }
+
+// UpCnxState returns the state as N11 shows it.
+func (s State) UpCnxState() session.UpCnxState {
+	switch s {
+	case Activated:
+		return session.Activated
+	case Activating:
+		return session.Activating
+	}
+	return session.Deactivated
+}
+
+// Transitions returns the state table. A connection changes state in no other way.
+func Transitions() fsm.Events {
+	return fsm.Events{
+		{Name: "activate", Src: []string{"idle", "deactivated", "activated"}, Dst: "activating"},
+		{Name: "forward", Src: []string{"activating"}, Dst: "activated"},
+		{Name: "rest", Src: []string{"activated", "activating"}, Dst: "idle"},
+		{Name: "mute", Src: []string{"activated", "activating", "idle"}, Dst: "deactivated"},
+		{Name: "rearm", Src: []string{"deactivated"}, Dst: "idle"},
+	}
+}
+
+// NewFSM returns a looplab/fsm machine over the state table, for a host that likes callbacks. After
+// each step the host fires the event that [Transition] names.
+func NewFSM(initial State, callbacks fsm.Callbacks) *fsm.FSM {
+	return fsm.NewFSM(initial.String(), Transitions(), callbacks)
+}
+
+// Transition returns the event of the table that leads from one state to another, if there is one.
+func Transition(from, to State) (event string, ok bool) {
+	if from > Activated || to > Activated {
+		return "", false
+	}
+	return transitions[from][to], transitions[from][to] != ""
+}
+
+// transitions is the table as a lookup.
+var transitions = func() (lookup [Activated + 1][Activated + 1]string) {
+	states := map[string]State{}
+	for s := range Activated + 1 {
+		states[s.String()] = s
+	}
+	for _, e := range Transitions() {
+		for _, src := range e.Src {
+			lookup[states[src]][states[e.Dst]] = e.Name
+		}
+	}
+	return lookup
+}()
+
+// derive returns the state that the facts amount to.
+func (c *Conn) derive() State {
+	switch {
+	case c.released:
+		return Deactivated
+	case c.upf.forwards && (c.state == Activated || c.state == Activating && c.forwarding()):
+		return Activated
+	case c.an.exists(), c.attempt.phase.activates(), c.wantsWaking():
+		return Activating
+	case c.restingTreatment() == BufferNotify:
+		return Idle
+	}
+	return Deactivated
+}

@@ -1,0 +1,169 @@
+package upcnx
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/clock"
+)
+
+// ErrReleased refuses work that the host gives to a released connection. A peer's request gets a
+// refusal as an action instead.
+var ErrReleased = errors.New("the session is released")
+
+func errZeroConn() error { return check.Invalid("upcnx.Conn", "zero", "one from New or Restore") }
+
+// Step applies an event at the time now, and returns the actions that follow from it, in order.
+//
+// An error means that the event was invalid. It wraps session.ErrInvalid or [ErrReleased]; the
+// connection is unchanged, and a request in the event is the host's to answer.
+func (c *Conn) Step(now time.Time, ev Event) ([]Action, error) {
+	return c.AppendStep(nil, now, ev)
+}
+
+// AppendStep is Step, with the actions appended to dst.
+func (c *Conn) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, error) {
+	if c.ctx == nil {
+		return dst, errZeroConn()
+	}
+	at, err := clock.At(now)
+	if err != nil {
+		return dst, check.In("upcnx", err)
+	}
+	before := *c
+	s := step{Conn: c, now: at, out: dst}
+	if err = s.handle(ev); err == nil {
+		err = s.settle()
+	}
+	if err != nil {
+		*c = before
+		return dst, check.In("upcnx", err)
+	}
+	return s.out, nil
+}
+
+// step is a connection during one event. The event's handler records facts and wishes only. Then
+// settle works out which messages those call for, so procedures that overlap need not know each other.
+type step struct {
+	*Conn
+	now clock.Instant
+	out []Action
+}
+
+func (s *step) emit(a Action) { s.out = append(s.out, a) }
+
+// handle calls no method through ev, so that the host's event need not be on the heap.
+func (s *step) handle(ev Event) error {
+	switch ev := ev.(type) {
+	case DownlinkData:
+		return s.downlinkData(&ev)
+	case Inactivity:
+		return s.inactivity(&ev)
+	case ErrorIndication:
+		return s.errorIndication(&ev)
+	case DownlinkUpdated:
+		return s.downlinkUpdated(ev)
+
+	case Activate:
+		return s.activate(&ev)
+	case SetupResponse:
+		return s.setupResponse(&ev)
+	case SetupFailure:
+		return s.setupFailure(&ev)
+	case Deactivate:
+		return s.deactivate(&ev)
+	case ReleaseResponse:
+		return s.releaseResponse(&ev)
+	case AMFChange:
+		return s.amfChange(&ev)
+
+	case PathSwitch:
+		return s.pathSwitch(&ev)
+	case PathSwitchFailure:
+		return s.pathSwitchFailure(&ev)
+	case HandoverRequired:
+		return s.handoverRequired(&ev)
+	case HandoverAcknowledge:
+		return s.handoverAcknowledge(&ev)
+	case HandoverFailure:
+		return s.handoverFailure(&ev)
+	case HandoverComplete:
+		return s.handoverComplete(&ev)
+	case HandoverCancel:
+		return s.handoverCancel(&ev)
+
+	case TransferAnswer:
+		return s.transferAnswer(&ev)
+	case TransferFailure:
+		return s.transferFailure(&ev)
+	case ReachabilityChanged:
+		return s.reachabilityChanged(ev)
+	case PresenceChanged:
+		return s.presenceChanged(ev)
+
+	case Establish:
+		return s.establish()
+	case Wake:
+		return s.wake(ev)
+	case Sleep:
+		return s.sleep()
+	case Signal:
+		return s.signal(ev)
+	case Modify:
+		return s.modify(&ev)
+	case Release:
+		s.release(ByHost)
+		return nil
+	case Tick:
+		s.tick()
+		return nil
+	}
+	return check.Invalid("event", "nil or foreign", "one of this package's event structs, by value")
+}
+
+// settle brings the UPF, the AMF and the state in line with the facts.
+func (s *step) settle() error {
+	if !s.released {
+		s.syncUPF()
+		s.answerIfReady()
+		s.releaseAN()
+		s.wakeUE()
+		s.sendSignals()
+	}
+	next := s.derive()
+	if next == s.state {
+		return nil
+	}
+	if _, ok := Transition(s.state, next); !ok {
+		return fmt.Errorf("no transition from %v to %v", s.state, next)
+	}
+	if s.state == Activated && next != Activating {
+		s.releaseIntermediateUPF()
+	}
+	s.state = next
+	return nil
+}
+
+// tick ends the waits that are over.
+func (s *step) tick() {
+	if s.block.until.Due(s.now) {
+		s.block = block{}
+	}
+	if s.hold.until.Due(s.now) {
+		s.lift()
+	}
+	if s.handover.deadline.Due(s.now) {
+		s.handover.deadline = 0 // transfers resume, and a late completion still finds its target
+	}
+	if s.attempt.deadline.Due(s.now) {
+		s.attemptExpired()
+	}
+	if s.signals.deadline.Due(s.now) {
+		s.signalExpired()
+	}
+	if s.upf.deadline.Due(s.now) {
+		s.upfExpired()
+	}
+}

@@ -1,0 +1,41 @@
+package upcnx
+
+import (
+	"encoding/binary"
+	"net/netip"
+
+	"github.com/pdusm/pdusm/session"
+)
+
+// tunnel is a session.Tunnel in 26 bytes instead of 56.
+type tunnel struct {
+	teid       [4]byte
+	ipv4       [4]byte
+	ipv6       [16]byte
+	has4, has6 bool
+}
+
+func pack(t *session.Tunnel) tunnel {
+	p := tunnel{has4: t.IPv4.IsValid(), has6: t.IPv6.IsValid()}
+	binary.BigEndian.PutUint32(p.teid[:], t.TEID)
+	if p.has4 {
+		p.ipv4 = t.IPv4.As4()
+	}
+	if p.has6 {
+		p.ipv6 = t.IPv6.As16()
+	}
+	return p
+}
+
+func (p *tunnel) exists() bool { return p.has4 || p.has6 }
+
+func (p *tunnel) unpack() session.Tunnel {
+	t := session.Tunnel{TEID: binary.BigEndian.Uint32(p.teid[:])}
+	if p.has4 {
+		t.IPv4 = netip.AddrFrom4(p.ipv4)
+	}
+	if p.has6 {
+		t.IPv6 = netip.AddrFrom16(p.ipv6)
+	}
+	return t
+}
