@@ -1,0 +1,112 @@
+package ngapie
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/per"
+)
+
+// Bounds of TS 38.413 9.4.7.
+const (
+	maxFlows      = 64    // maxnoofQosFlows
+	maxAdditional = 3     // maxnoofMultiConnectivityMinusOne
+	maxDRBs       = 32    // maxnoofDRBs
+	maxErrors     = 256   // maxnoofErrors
+	maxIEs        = 65535 // maxProtocolIEs, maxProtocolExtensions and the highest ProtocolIE-ID
+)
+
+// noExtensions is the presence of iE-Extensions, the last optional component of nearly every SEQUENCE.
+const noExtensions = false
+
+// begin starts a SEQUENCE with so many optional components, iE-Extensions included.
+func begin(r *per.Reader, field string, optional uint) per.Sequence {
+	r.Field(field)
+	return r.Sequence(optional)
+}
+
+// end passes over the iE-Extensions and the additions that end a SEQUENCE.
+func end(r *per.Reader, s per.Sequence) {
+	if s != 0 {
+		skipExtensions(r, s)
+	}
+}
+
+func skipExtensions(r *per.Reader, s per.Sequence) {
+	r.Field("extensions")
+	if s.Next() {
+		for n := r.Int(1, maxIEs); n > 0 && r.OK(); n-- {
+			skipIE(r)
+		}
+	}
+	r.SkipAdditions(s)
+}
+
+// readIE reads what precedes the value of a ProtocolIE-Field or a ProtocolExtensionField.
+func readIE(r *per.Reader) (id uint) {
+	id = r.Int(0, maxIEs)
+	r.Int(0, 2) // criticality
+	return id
+}
+
+func skipIE(r *per.Reader) {
+	readIE(r)
+	r.Skip()
+}
+
+// openIE starts a ProtocolIE-Field of criticality "reject". Writer.Close ends it.
+func openIE(w *per.Writer, id byte) (start int) {
+	w.Octets([]byte{0, id, 0})
+	return w.Open()
+}
+
+// readFlag reads an optional ENUMERATED with one value, which says something by being there.
+func readFlag(r *per.Reader, s *per.Sequence, field string) bool {
+	if !s.Next() {
+		return false
+	}
+	r.Field(field)
+	return r.Enum(1) == 0
+}
+
+func writeFlag(w *per.Writer, set bool) {
+	if set {
+		w.Enum(0, 1)
+	}
+}
+
+// parsed returns t, or nothing but the error if r had a fault.
+func parsed[T fmt.Stringer](r *per.Reader, transfer string, t *T) (T, error) {
+	if !r.OK() {
+		var zero T
+		return zero, in(transfer, r.Err())
+	}
+	return *t, nil
+}
+
+// in says in which transfer err was found.
+func in(transfer string, err error) error { return check.In(transfer+" transfer", err) }
+
+// line builds the String of a transfer.
+type line []string
+
+// with adds a labelled value, if it is present.
+func (l line) with(present bool, label string, value fmt.Stringer) line {
+	if !present {
+		return l
+	}
+	return append(l, label+" "+value.String())
+}
+
+func (l line) of(transfer string) string {
+	if len(l) == 0 {
+		return transfer
+	}
+	return transfer + ": " + strings.Join(l, "; ")
+}
+
+// list prints its elements as in "[a b]".
+type list[T fmt.Stringer] []T
+
+func (l list[T]) String() string { return fmt.Sprint([]T(l)) }

@@ -1,0 +1,92 @@
+package ngapie_test
+
+import (
+	"encoding"
+	"encoding/hex"
+	"fmt"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/pdusm/pdusm/ngapie"
+	"github.com/pdusm/pdusm/session"
+)
+
+type transfer interface {
+	encoding.BinaryAppender
+	fmt.Stringer
+}
+
+// kind is one of the transfers.
+type kind struct {
+	name    string // in errors and logs
+	n2Type  session.N2Type
+	goType  reflect.Type
+	parse   func([]byte) (transfer, error)
+	discard func([]byte) // parses without the allocation of an interface
+}
+
+func kindFor[T transfer](name string, n2Type session.N2Type, parse func([]byte) (T, error)) kind {
+	return kind{name, n2Type, reflect.TypeFor[T](),
+		func(data []byte) (transfer, error) { return parse(data) },
+		func(data []byte) { _, _ = parse(data) }}
+}
+
+var kinds = []kind{
+	kindFor("setup request", session.N2SetupRequest, ngapie.ParseSetupRequest),
+	kindFor("setup response", session.N2SetupResponse, ngapie.ParseSetupResponse),
+	kindFor("setup failure", session.N2SetupFailure, ngapie.ParseSetupFailure),
+	kindFor("release command", session.N2ReleaseCommand, ngapie.ParseReleaseCommand),
+	kindFor("release response", session.N2ReleaseResponse, ngapie.ParseReleaseResponse),
+	kindFor("notify released", session.N2NotifyReleased, ngapie.ParseNotifyReleased),
+	kindFor("path switch request", session.N2PathSwitchRequest, ngapie.ParsePathSwitchRequest),
+	kindFor("path switch setup failure", session.N2PathSwitchSetupFailure, ngapie.ParsePathSwitchSetupFailure),
+	kindFor("path switch acknowledge", session.N2PathSwitchAcknowledge, ngapie.ParsePathSwitchAcknowledge),
+	kindFor("path switch failure", session.N2PathSwitchFailure, ngapie.ParsePathSwitchFailure),
+	kindFor("handover required", session.N2HandoverRequired, ngapie.ParseHandoverRequired),
+	kindFor("handover acknowledge", session.N2HandoverAcknowledge, ngapie.ParseHandoverAcknowledge),
+	kindFor("handover allocation failure", session.N2HandoverAllocationFailure,
+		ngapie.ParseHandoverAllocationFailure),
+	kindFor("handover command", session.N2HandoverCommand, ngapie.ParseHandoverCommand),
+	kindFor("handover preparation failure", session.N2HandoverPreparationFailure,
+		ngapie.ParseHandoverPreparationFailure),
+}
+
+func kindOf(t transfer) kind {
+	for _, k := range kinds {
+		if k.goType == reflect.TypeOf(t) {
+			return k
+		}
+	}
+	panic(fmt.Sprintf("%T is not in kinds", t))
+}
+
+// parseLike reads data as a transfer of the same kind as like.
+func parseLike(like transfer, data []byte) (transfer, error) { return kindOf(like).parse(data) }
+
+func requireTruncationsRefused(t *testing.T, like transfer, data []byte) {
+	t.Helper()
+	for n := range data {
+		got, err := parseLike(like, data[:n:n])
+		require.ErrorIs(t, err, session.ErrInvalid, "%d octets", n)
+		require.Regexp(t, "^"+kindOf(like).name+` transfer: invalid \w[^:]+: truncated`, err.Error())
+		require.Zero(t, got)
+	}
+}
+
+func unhex(s string) []byte {
+	data, err := hex.DecodeString(strings.ReplaceAll(s, " ", ""))
+	if err != nil {
+		panic(err)
+	}
+	return data
+}
+
+func qfis(list ...session.QFI) (set session.QFISet) {
+	for _, q := range list {
+		set = set.With(q)
+	}
+	return set
+}

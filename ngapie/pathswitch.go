@@ -1,0 +1,114 @@
+package ngapie
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/per"
+	"github.com/pdusm/pdusm/session"
+)
+
+// PathSwitchRequest is the Path Switch Request Transfer (TS 38.413 9.3.4.8), with which the target of an
+// Xn handover asks for the downlink.
+type PathSwitchRequest struct {
+	Tunnel session.Tunnel // the target's end, for the downlink
+	Flows  session.QFISet // accepted
+
+	// The User Plane Security Information (TS 38.413 9.3.1.60) has both of these, or is absent.
+	Security   session.SecurityResult // what the target performs
+	Indication session.Security       // what the source told it to, for the SMF to verify
+}
+
+const pathSwitchRequest = "path switch request"
+
+// ParsePathSwitchRequest reads a PathSwitchRequest.
+func ParsePathSwitchRequest(data []byte) (PathSwitchRequest, error) {
+	var t PathSwitchRequest
+	r := per.NewReader(data)
+	s := begin(&r, "preamble", 3)
+	readTunnel(&r, "tunnel", &t.Tunnel)
+	readFlag(&r, &s, "tunnel reuse")
+	if s.Next() {
+		security := begin(&r, "user-plane security information", 1)
+		t.Security, t.Indication = readResult(&r), readIndication(&r)
+		end(&r, security)
+	}
+	t.Flows, _ = plainFlows.read(&r)
+	end(&r, s)
+	return parsed(&r, pathSwitchRequest, &t)
+}
+
+// AppendBinary appends the transfer to dst.
+func (t PathSwitchRequest) AppendBinary(dst []byte) ([]byte, error) {
+	if err := t.check(); err != nil {
+		return dst, in(pathSwitchRequest, err)
+	}
+	w := per.NewWriter(dst)
+	w.Sequence(false, t.Security.Reported, noExtensions)
+	writeTunnel(&w, &t.Tunnel)
+	if t.Security.Reported {
+		w.Sequence(noExtensions)
+		writeResult(&w, t.Security)
+		writeIndication(&w, t.Indication)
+	}
+	plainFlows.write(&w, t.Flows, 0)
+	return w.Bytes(), nil
+}
+
+func (t *PathSwitchRequest) check() error {
+	err := check.First(checkAccepted(t.Tunnel, t.Flows), checkResult(t.Security), t.Indication.Validate())
+	if err == nil && t.Security.Reported == t.Indication.IsZero() {
+		return check.Invalid("security indication", indication(t.Indication),
+			"one if and only if a security result is reported")
+	}
+	return err
+}
+
+// String describes the transfer for a log.
+func (t PathSwitchRequest) String() string {
+	return accepted(t.Tunnel, t.Flows, nil, t.Security).
+		with(!t.Indication.IsZero(), "indication", indication(t.Indication)).
+		of(pathSwitchRequest)
+}
+
+// PathSwitchAcknowledge is the Path Switch Request Acknowledge Transfer (TS 38.413 9.3.4.9), with which
+// the SMF accepts a PathSwitchRequest.
+type PathSwitchAcknowledge struct {
+	Tunnel   session.Tunnel   // optional: the UPF's end, for the uplink
+	Security session.Security // optional: replaces the indication that the target has
+}
+
+const pathSwitchAcknowledge = "path switch acknowledge"
+
+// ParsePathSwitchAcknowledge reads a PathSwitchAcknowledge.
+func ParsePathSwitchAcknowledge(data []byte) (PathSwitchAcknowledge, error) {
+	var t PathSwitchAcknowledge
+	r := per.NewReader(data)
+	s := begin(&r, "preamble", 3)
+	if s.Next() {
+		readAnyTunnel(&r, "tunnel", &t.Tunnel)
+	}
+	if s.Next() {
+		t.Security = readIndication(&r)
+	}
+	end(&r, s)
+	return parsed(&r, pathSwitchAcknowledge, &t)
+}
+
+// AppendBinary appends the transfer to dst.
+func (t PathSwitchAcknowledge) AppendBinary(dst []byte) ([]byte, error) {
+	if err := check.First(checkOptional("Tunnel", t.Tunnel), t.Security.Validate()); err != nil {
+		return dst, in(pathSwitchAcknowledge, err)
+	}
+	w := per.NewWriter(dst)
+	w.Sequence(!t.Tunnel.IsZero(), !t.Security.IsZero(), noExtensions)
+	writeTunnel(&w, &t.Tunnel)
+	writeIndication(&w, t.Security)
+	return w.Bytes(), nil
+}
+
+// String describes the transfer for a log.
+func (t PathSwitchAcknowledge) String() string {
+	return line{}.
+		with(!t.Tunnel.IsZero(), "tunnel", t.Tunnel).
+		with(!t.Security.IsZero(), "security", indication(t.Security)).
+		of(pathSwitchAcknowledge)
+}

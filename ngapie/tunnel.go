@@ -1,0 +1,110 @@
+package ngapie
+
+import (
+	"encoding/binary"
+	"fmt"
+	"net/netip"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/per"
+	"github.com/pdusm/pdusm/session"
+)
+
+// The sizes of a transport layer address, in bits. With both families, IPv4 comes first (TS 38.414 5.1).
+const (
+	ipv4Bits = 32
+	ipv6Bits = 128
+	dualBits = ipv4Bits + ipv6Bits
+)
+
+// writeTunnel writes UP Transport Layer Information (TS 38.413 9.3.2.2), or nothing for the absent tunnel.
+func writeTunnel(w *per.Writer, t *session.Tunnel) {
+	var buf [dualBits/8 + 4]byte
+	address := buf[:0]
+	if t.IPv4.IsValid() {
+		a := t.IPv4.As4()
+		address = append(address, a[:]...)
+	}
+	if t.IPv6.IsValid() {
+		a := t.IPv6.As16()
+		address = append(address, a[:]...)
+	}
+	if len(address) == 0 {
+		return
+	}
+	w.Int(0, 0, 1) // gTPTunnel
+	w.Sequence(noExtensions)
+	w.ExtInt(8*uint(len(address)), 1, dualBits)
+	w.Octets(binary.BigEndian.AppendUint32(address, t.TEID))
+}
+
+// readTunnel reads UP Transport Layer Information that must be a GTP-U tunnel.
+func readTunnel(r *per.Reader, field string, t *session.Tunnel) {
+	if !readAnyTunnel(r, field, t) {
+		r.Refuse("choice-Extensions", "a GTP tunnel")
+	}
+}
+
+// readAnyTunnel reads UP Transport Layer Information, and reports whether it is a GTP-U tunnel.
+func readAnyTunnel(r *per.Reader, field string, t *session.Tunnel) bool {
+	r.Field(field)
+	if r.Bool() { // choice-Extensions
+		skipIE(r)
+		return false
+	}
+	s := r.Sequence(1)
+	size := r.ExtInt(1, dualBits)
+	if size != ipv4Bits && size != ipv6Bits && size != dualBits {
+		refuseAddress(r, size)
+	}
+	if b := r.Octets(size/8 + 4); r.OK() {
+		if size != ipv6Bits {
+			t.IPv4, b = netip.AddrFrom4([4]byte(b)), b[4:]
+		}
+		if size != ipv4Bits {
+			t.IPv6, b = netip.AddrFrom16([16]byte(b)), b[16:]
+		}
+		t.TEID = binary.BigEndian.Uint32(b)
+	}
+	end(r, s)
+	return true
+}
+
+func refuseAddress(r *per.Reader, size uint) {
+	got := fmt.Sprint(size, " bits")
+	if size > dualBits {
+		got = "over 160 bits"
+	}
+	r.Refuse(got, "an address of 32, 128 or 160 bits")
+}
+
+// checkOptional refuses a tunnel that is neither absent nor valid.
+func checkOptional(field string, t session.Tunnel) error {
+	if t.IsZero() {
+		return nil
+	}
+	return check.In(field, t.Validate())
+}
+
+func checkAdditional(n int) error {
+	if n > maxAdditional {
+		return check.Invalid("number of additional tunnels", n, "at most 3")
+	}
+	return nil
+}
+
+// skipDRBs passes over a Data Forwarding Response DRB List (TS 38.413 9.3.1.77).
+func skipDRBs(r *per.Reader) {
+	const field = "data forwarding DRBs"
+	r.Field(field)
+	for n := r.Int(1, maxDRBs); n > 0 && r.OK(); n-- {
+		s := begin(r, field, 3)
+		r.ExtInt(1, maxDRBs)
+		for range 2 { // downlink and uplink
+			if s.Next() {
+				readAnyTunnel(r, field, new(session.Tunnel))
+			}
+		}
+		end(r, s)
+	}
+}
