@@ -57,3 +57,28 @@ func (d DNN) MarshalText() ([]byte, error) { return []byte(d.name), nil }
 
 // UnmarshalText reads what ParseDNN reads. The empty text is the absent DNN.
 func (d *DNN) UnmarshalText(text []byte) error { return unmarshal(d, text, ParseDNN) }
+
+// validateEntry is Validate for a list that may hold the wildcard.
+func (d DNN) validateEntry() error {
+	if d.IsZero() {
+		return check.Invalid("DNN", "", `the name of a data network, or "*"`)
+	}
+	return nil
+}
+
+// networkID returns d without an operator identifier, ".mncNNN.mccNNN.gprs" (TS 23.003 9.1.2).
+func (d DNN) networkID() DNN {
+	cut := len(d.name) - len(".mncNNN.mccNNN.gprs")
+	if cut > 0 {
+		if id := d.name[cut:]; id[:4] == ".mnc" && id[7:11] == ".mcc" && id[14:] == ".gprs" {
+			return DNN{d.name[:cut]}
+		}
+	}
+	return d
+}
+
+// entries returns the names under which a list may hold d, the closest first.
+func (d DNN) entries() [3]DNN { return [3]DNN{d, d.networkID(), {wildcardDNN}} }
+
+// covers reports whether d, an entry of a list, stands for the DNN name.
+func (d DNN) covers(name DNN) bool { return d == name || d == name.networkID() || d.IsWildcard() }

@@ -1,0 +1,114 @@
+package session
+
+import "github.com/pdusm/pdusm/internal/check"
+
+// UEContext is what the AMF knows about a UE when a request arrives.
+type UEContext struct {
+	// Allowed3GPP and AllowedNon3GPP are the Allowed NSSAI of each access, in the operator's order
+	// of preference. An access where the UE is not registered has none.
+	Allowed3GPP    []AllowedSlice
+	AllowedNon3GPP []AllowedSlice
+
+	Subscription DNNSubscription
+	Replacement  DNNReplacement
+
+	// Sessions are the routes of the UE's live sessions. For a handover from EPS or from another
+	// PLMN the host adds the sessions that the UDM has on record.
+	Sessions []Route
+
+	TAI            TAI // on 3GPP access
+	Roaming        bool
+	NonAllowedArea bool // TS 23.501 5.3.4.1.1
+	HighPriority   bool // configured for high priority access, so exempt from that and from congestion
+
+	// UserPlaneLimit is the number of sessions, 1 or 2, that can have a user plane while the UE is
+	// in NB-N1 mode (TS 24.501 5.4.5.2.4). It is zero in every other mode.
+	UserPlaneLimit uint8
+	// UserPlane holds the sessions that have one on 3GPP access.
+	UserPlane IDSet
+	// ControlPlaneOnly keeps the UE's new sessions on 3GPP access off the user plane
+	// (TS 23.501 5.31.4.1).
+	ControlPlaneOnly bool
+}
+
+// AllowedSlice is an entry of the Allowed NSSAI (TS 29.531, AllowedSnssai).
+type AllowedSlice struct {
+	SNSSAI SNSSAI `json:"allowedSnssai"`
+	// Home is the slice of the HPLMN that SNSSAI maps to. Absent means the same value.
+	Home SNSSAI `json:"mappedHomeSnssai,omitzero"`
+	// Default says that the subscription marks the home slice as a default.
+	Default bool `json:"default,omitempty"`
+}
+
+// DNNSubscription lists a UE's data networks by slice of the HPLMN (TS 29.503,
+// SmfSelectionSubscriptionData).
+type DNNSubscription struct {
+	Slices map[SNSSAI]SubscribedDNNs `json:"subscribedSnssaiInfos,omitempty"`
+}
+
+// SubscribedDNNs are the data networks of one slice (TS 29.503, SnssaiInfo).
+type SubscribedDNNs struct {
+	DNNs []SubscribedDNN `json:"dnnInfos"`
+}
+
+// SubscribedDNN is one data network, or the wildcard (TS 29.503, DnnInfo).
+type SubscribedDNN struct {
+	DNN           DNN  `json:"dnn"`
+	Default       bool `json:"defaultDnnIndicator,omitempty"`
+	LocalBreakout bool `json:"lboRoamingAllowed,omitempty"` // else a roaming UE is home-routed
+	Barred        bool `json:"dnnBarred,omitempty"`
+}
+
+// DNNReplacement says for which requested DNNs the PCF wants to be asked (TS 23.503 6.1.2.1).
+type DNNReplacement struct {
+	// Unsupported stands for every DNN that the network does not support.
+	Unsupported bool
+	// Listed holds further DNNs, or the wildcard, by slice of the serving PLMN.
+	Listed map[SNSSAI][]DNN
+}
+
+// ParseDNNSubscription reads and validates the UDM's SMF selection data. It passes over members that
+// it does not know.
+func ParseDNNSubscription(data []byte) (DNNSubscription, error) {
+	return load[DNNSubscription]("DNN subscription", data, ignoreUnknown)
+}
+
+// Validate refuses a subscription with a missing or repeated DNN, or two defaults in a slice.
+func (s DNNSubscription) Validate() error {
+	return eachKey("subscribedSnssaiInfos", s.Slices, func(slice SNSSAI, list SubscribedDNNs) error {
+		return check.First(slice.Validate(), list.validate())
+	})
+}
+
+func (s SubscribedDNNs) validate() error {
+	defaults := 0
+	err := each("dnnInfos", s.DNNs, func(d SubscribedDNN) error {
+		if d.Default {
+			if defaults++; defaults > 1 {
+				return check.Invalid("defaultDnnIndicator", d.DNN, "one default DNN in a slice")
+			}
+		}
+		return d.DNN.validateEntry()
+	})
+	return check.First(err, distinct("dnnInfos", s.DNNs, func(d SubscribedDNN) DNN { return d.DNN }))
+}
+
+func (ue UEContext) validate() error {
+	if ue.UserPlaneLimit > 2 {
+		return check.Invalid("UserPlaneLimit", ue.UserPlaneLimit, "0 to 2")
+	}
+	valid := func(a AllowedSlice) error { return a.SNSSAI.Validate() }
+	return check.First(
+		each("Allowed3GPP", ue.Allowed3GPP, valid),
+		each("AllowedNon3GPP", ue.AllowedNon3GPP, valid),
+		ue.Subscription.Validate(),
+		each("Sessions", ue.Sessions, Route.Validate),
+		distinct("Sessions", ue.Sessions, func(r Route) ID { return r.ID }),
+		optional(ue.TAI, TAI.Validate))
+}
+
+// atLimit reports whether a user plane for r would be one too many in NB-N1 mode.
+func (ue UEContext) atLimit(r Route) bool {
+	return ue.UserPlaneLimit > 0 && r.Access == Access3GPP && !r.ControlPlaneOnly &&
+		ue.UserPlane.Without(r.ID).Len() >= int(ue.UserPlaneLimit)
+}
