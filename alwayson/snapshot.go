@@ -1,0 +1,48 @@
+package alwayson
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/snap"
+)
+
+// MarshalBinary returns a snapshot of the status, at any point of a procedure.
+func (s Status) MarshalBinary() ([]byte, error) { return s.AppendBinary(nil) }
+
+// AppendBinary appends what MarshalBinary returns.
+func (s Status) AppendBinary(dst []byte) ([]byte, error) {
+	c := snap.Writer(dst, snap.AlwaysOn, 0)
+	s.layout(&c)
+	return c.Seal(), nil
+}
+
+// UnmarshalBinary restores a snapshot. Data that is damaged, truncated or of a later format is refused
+// and leaves s as it was. No statistic changes: see [Stats.Adopt].
+func (s *Status) UnmarshalBinary(data []byte) error {
+	var restored Status
+	c := snap.Reader(data, snap.AlwaysOn)
+	restored.layout(&c)
+	c.Check(restored.validate())
+	if err := c.Close(); err != nil {
+		return err
+	}
+	*s = restored
+	return nil
+}
+
+func (s *Status) layout(c *snap.Codec) {
+	c.Flags(&s.current.on, &s.current.requested, &s.current.fromEPS, &s.pending, &s.released)
+	c.Flags(&s.next.on, &s.next.requested, &s.next.fromEPS)
+}
+
+// validate refuses flags that contradict each other.
+func (s Status) validate() error {
+	switch {
+	case s.released && s != Status{released: true}:
+		return check.Invalid("released", true, "no other flag with it")
+	case !s.pending && s.next != facts{}:
+		return check.Invalid("pending", false, "a pending modification to go with its outcome")
+	case s.next.fromEPS && !s.current.fromEPS:
+		return check.Invalid("from EPS", true, "it before the modification too")
+	}
+	return nil
+}
