@@ -1,0 +1,12 @@
+// Package pfcpmsg is the N4 edge: it turns the actions of [upcnx] into PFCP messages, and PFCP messages
+// into its events (TS 29.244). Messages and IEs are go-pfcp's, so a host can add to them and read the
+// rest. The socket, the association, the sequence numbers and the rules of a session stay with the host.
+//
+//	upcnx.UpdateDownlink           Session.ModificationRequest, or Session.ModificationIEs
+//	upcnx.Acknowledge              Session.ReportResponse
+//	Session Modification Response  ReadModificationResponse
+//	Session Report Request         Session.ReadReport
+//
+// A datagram goes through [Parse] first. Every error names the message and the field, and wraps
+// [session.ErrInvalid].
+package pfcpmsg

@@ -1,0 +1,199 @@
+package pfcpmsg
+
+import (
+	"encoding/binary"
+
+	"github.com/wmnsk/go-pfcp/ie"
+	"github.com/wmnsk/go-pfcp/message"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// The first octet of Apply Action (TS 29.244 8.2.26).
+const (
+	drop = 1 << iota
+	forw
+	buff
+	nocp
+)
+
+// PFCPSMReq-Flags (TS 29.244 8.2.31).
+const (
+	drobu = 1 << iota
+	sndem
+)
+
+// The description of Outer Header Creation (TS 29.244 8.2.56).
+const (
+	gtpuIPv4 = 1 << iota
+	gtpuIPv6
+)
+
+// maxSequence is the highest sequence number (TS 29.244 7.2.2.1).
+const maxSequence = 1<<24 - 1
+
+var applyActions = [...]uint8{
+	upcnx.BufferNotify: buff | nocp,
+	upcnx.Buffer:       buff,
+	upcnx.Drop:         drop,
+	upcnx.Forward:      forw,
+}
+
+// ModificationRequest returns the Session Modification Request that carries out an action (TS 29.244
+// 7.5.4). The sequence number has 24 bits. The host may add to the message before it marshals it.
+func (s Session) ModificationRequest(
+	a upcnx.UpdateDownlink, seq uint32,
+) (*message.SessionModificationRequest, error) {
+	if seq > maxSequence {
+		return nil, inMessage(message.MsgTypeSessionModificationRequest,
+			check.Invalid("sequence number", seq, "24 bits"))
+	}
+	ies, err := s.ModificationIEs(a)
+	if err != nil {
+		return nil, err
+	}
+	return message.NewSessionModificationRequest(0, 0, s.SEID, seq, 0, ies...), nil
+}
+
+// ModificationIEs returns the IEs of that request, for a host that builds the message itself. They
+// share nothing, so each can be changed. A host that adds to an IE inside a group then calls Add on the
+// group, without arguments, to bring its length up to date.
+//
+// A buffering duration and an inactivity timer are rounded up to what their IEs can hold. Discard
+// empties the buffer of the whole session, also for one leg of a multi-access session (TS 29.244
+// 7.5.4.1).
+func (s Session) ModificationIEs(a upcnx.UpdateDownlink) ([]*ie.IE, error) {
+	if err := check.First(s.Validate(), s.validateUpdate(&a)); err != nil {
+		return nil, inMessage(message.MsgTypeSessionModificationRequest, err)
+	}
+	ies := make([]*ie.IE, 0, len(s.FARs)+4)
+	for _, id := range s.FARs {
+		ies = append(ies, s.updateFAR(id, &a))
+	}
+	if s.CreateBAR || a.BufferFor > 0 {
+		ies = append(ies, s.bar(&a))
+	}
+	if a.Discard {
+		ies = append(ies, ie.NewPFCPSMReqFlags(drobu))
+	}
+	if a.SetInactivity {
+		ies = append(ies, inactivityTimer(a.Inactivity))
+	}
+	if a.Leg != 0 {
+		ies = append(ies, accessAvailability(&a))
+	}
+	return ies, nil
+}
+
+// validateUpdate refuses an action of which a part would not reach the UPF.
+func (s Session) validateUpdate(a *upcnx.UpdateDownlink) error {
+	switch forwards := a.Treatment == upcnx.Forward; {
+	case int(a.Treatment) >= len(applyActions):
+		return check.Invalid("Treatment", uint8(a.Treatment), "BufferNotify, Buffer, Drop or Forward")
+	case a.EndMarker && !forwards:
+		return check.Invalid("Treatment", a.Treatment, "Forward, with EndMarker")
+	case a.BufferFor > 0 && applyActions[a.Treatment]&buff == 0:
+		return check.Invalid("Treatment", a.Treatment, "BufferNotify or Buffer, with BufferFor")
+	case a.BufferFor > 0 && s.BAR == 0:
+		return check.Invalid("BAR", s.BAR, "the ID of a BAR, for extended buffering")
+	case a.BufferPackets > 0 && a.BufferFor == 0:
+		return check.Invalid("BufferFor", a.BufferFor, "a duration, with BufferPackets")
+	case a.Leg != 0 && a.Leg.Validate() != nil:
+		return check.In("Leg", a.Leg.Validate())
+	case forwards && a.Tunnel.Validate() != nil:
+		return a.Tunnel.Validate()
+	}
+	return check.First(check.Duration("BufferFor", a.BufferFor), check.Duration("Inactivity", a.Inactivity))
+}
+
+// updateFAR is TS 29.244 7.5.4.3.
+func (s Session) updateFAR(id uint32, a *upcnx.UpdateDownlink) *ie.IE {
+	flags := applyActions[a.Treatment]
+	if s.DropWithNOCP && a.Treatment == upcnx.BufferNotify && a.Discard {
+		flags = drop | nocp
+	}
+	octets := []byte{flags, 0}
+	if s.OneOctetApplyAction {
+		octets = octets[:1]
+	}
+	ies := append(make([]*ie.IE, 0, 3), ie.NewFARID(id), ie.NewApplyAction(octets...))
+	switch {
+	case flags&forw != 0:
+		ies = append(ies, forwardingParameters(a))
+	case flags&buff != 0 && s.BAR != 0:
+		ies = append(ies, ie.NewBARID(s.BAR))
+	}
+	return group(ie.UpdateFAR, ies)
+}
+
+// forwardingParameters always names the destination interface: a FAR that has never forwarded has none.
+func forwardingParameters(a *upcnx.UpdateDownlink) *ie.IE {
+	ies := append(make([]*ie.IE, 0, 3),
+		ie.NewDestinationInterface(ie.DstInterfaceAccess), outerHeaderCreation(a.Tunnel))
+	if a.EndMarker {
+		ies = append(ies, ie.NewPFCPSMReqFlags(sndem))
+	}
+	return group(ie.UpdateForwardingParameters, ies)
+}
+
+// outerHeaderCreation is TS 29.244 8.2.56. go-pfcp's constructor takes the addresses as text only.
+func outerHeaderCreation(t session.Tunnel) *ie.IE {
+	b := binary.BigEndian.AppendUint32(make([]byte, 2, 2+4+4+16), t.TEID)
+	if t.IPv4.IsValid() {
+		b[0] |= gtpuIPv4
+		b = append(b, t.IPv4.AsSlice()...)
+	}
+	if t.IPv6.IsValid() {
+		b[0] |= gtpuIPv6
+		b = append(b, t.IPv6.AsSlice()...)
+	}
+	return ie.New(ie.OuterHeaderCreation, b)
+}
+
+// bar is Create BAR or Update BAR (TS 29.244 7.5.2.6, 7.5.4.11). The UPF forgets the duration and the
+// count when extended buffering ends, so no later modification has to take them back.
+func (s Session) bar(a *upcnx.UpdateDownlink) *ie.IE {
+	ies := []*ie.IE{ie.NewBARID(s.BAR)}
+	if a.BufferFor > 0 {
+		ies = append(ies, bufferingDuration(a.BufferFor))
+	}
+	if a.BufferPackets > 0 {
+		ies = append(ies, ie.NewDLBufferingSuggestedPacketCount(a.BufferPackets))
+	}
+	if s.CreateBAR {
+		return group(ie.CreateBAR, ies)
+	}
+	return group(ie.UpdateBARWithinSessionModificationRequest, ies)
+}
+
+// accessAvailability tells the UPF whether it can steer traffic to a leg (TS 23.502 4.22.9.4).
+func accessAvailability(a *upcnx.UpdateDownlink) *ie.IE {
+	status, access := ie.AvailabilityStatusAccessHasBecomeAvaiable, ie.AccessType3GPP
+	if a.Treatment == upcnx.Drop {
+		status = ie.AvailabilityStatusAccessHasBecomeUnavaiable
+	}
+	if a.Leg == session.AccessNon3GPP {
+		access = ie.AccessTypeNon3GPP
+	}
+	return ie.NewAccessAvailabilityInformation(status, access)
+}
+
+// group returns what ie.NewGroupedIE would, for IEs of 3GPP's. It copies the octets that each member
+// already holds, where go-pfcp marshals the whole tree again at every level.
+func group(typ uint16, members []*ie.IE) *ie.IE {
+	size := 0
+	for _, m := range members {
+		size += ieHeaderLen + len(m.Payload)
+	}
+	b := make([]byte, 0, size)
+	for _, m := range members {
+		b = binary.BigEndian.AppendUint16(b, m.Type)
+		b = binary.BigEndian.AppendUint16(b, m.Length)
+		b = append(b, m.Payload...)
+	}
+	g := ie.New(typ, b)
+	g.ChildIEs = members
+	return g
+}

@@ -1,0 +1,42 @@
+package pfcpmsg
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Session describes the host's PFCP session, as far as one connection uses it. A multi-access session
+// is two values with the same SEID, each with the FARs of its own leg.
+type Session struct {
+	// SEID is the UPF's identifier of the session.
+	SEID uint64
+	// FARs are the IDs of the downlink FARs. All get the same treatment.
+	FARs []uint32
+	// QFIs gives the QoS flow of each downlink PDR, by PDR ID. It is optional, and serves the reports that
+	// name no QFI, or one that is not listed here.
+	QFIs map[uint16]session.QFI
+
+	// BAR is the ID of the session's BAR, or zero if it has none. Extended buffering needs one.
+	BAR uint8
+	// CreateBAR says that the UPF does not have that BAR yet, so a modification creates it. The host
+	// clears it once a modification is accepted.
+	CreateBAR bool
+
+	// OneOctetApplyAction writes the Apply Action of Release 15, for a UPF that takes no other. Some UPFs
+	// take only the default of two octets.
+	OneOctetApplyAction bool
+	// DropWithNOCP writes "discard, and go on notifying" as DROP and NOCP instead of BUFF and NOCP, for a
+	// UPF that expects that. TS 29.244 8.2.26 forbids the pair.
+	DropWithNOCP bool
+}
+
+// maxFARs is a round number of Update FAR IEs that always fit a datagram.
+const maxFARs = 1000
+
+// Validate refuses a session for which no modification can be written.
+func (s Session) Validate() error {
+	if s.CreateBAR && s.BAR == 0 {
+		return check.Invalid("BAR", s.BAR, "the ID of the BAR to create")
+	}
+	return check.Range("number of FARs", len(s.FARs), 1, maxFARs)
+}
