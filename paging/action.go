@@ -1,0 +1,78 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Action is something for the host to do. Actions are comparable values. A host skips an action of a
+// type that it does not know: one that it could not do without comes only with an event or a setting
+// that is as new.
+type Action interface {
+	String() string
+	action()
+}
+
+// Free is the last action that names a Ref. The host can drop the payload.
+type Free struct {
+	Ref  session.Ref
+	Fate Fate
+}
+
+// Fate is how a payload has ended.
+type Fate uint8
+
+// The fates of a payload.
+const (
+	Delivered Fate = iota + 1 // to the AN or the UE, or to the SMF
+	Discarded                 // it was refused at once, or something newer has taken its place
+	Failed                    // for a transfer, after a TransferFailure
+)
+
+var fateNames = enum.New[Fate]("fate", []string{Delivered: "delivered", Discarded: "discarded", Failed: "failed"})
+
+// String returns the fate in a word.
+func (f Fate) String() string { return fateNames.String(f) }
+
+// ReleaseSession has the host release a session locally, in the AMF and at its SMF, with no word to the
+// UE. The machine has forgotten it.
+type ReleaseSession struct {
+	Session session.ID
+	Leg     session.Access // when only this leg of a multi-access session goes
+	Reason  Reason
+}
+
+// Reason is why a session is released.
+type Reason uint8
+
+// The reasons for a release.
+const (
+	StatusMismatch Reason = iota + 1 // the UE's PDU session status lacks it
+	UEDeregistered
+	UnknownToSMF // 404
+)
+
+var reasonNames = enum.New[Reason]("reason", []string{
+	StatusMismatch: "status-mismatch", UEDeregistered: "ue-deregistered", UnknownToSMF: "unknown-to-smf",
+})
+
+// String returns the reason in words.
+func (r Reason) String() string { return reasonNames.String(r) }
+
+// Handoff gives the host the context for the next AMF. From now on the UE value only turns transfers
+// away.
+type Handoff struct {
+	Context *Context
+}
+
+func (Free) action()           {}
+func (ReleaseSession) action() {}
+func (Handoff) action()        {}
+
+func (a Free) String() string  { return line.Of("Free", line.Field("ref", a.Ref), a.Fate.String()) }
+func (Handoff) String() string { return "Handoff" }
+
+func (a ReleaseSession) String() string {
+	return about("ReleaseSession", a.Session, line.Field("leg", a.Leg), a.Reason.String())
+}

@@ -1,0 +1,94 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Reply answers a [Transfer].
+type Reply struct {
+	Ref    session.Ref
+	Result session.TransferResult
+}
+
+// TransferFailure is the failure notification for a [Transfer] that was answered 202 (TS 29.518
+// 5.2.2.3.2). It goes to that transfer's callback URI, if it had one.
+type TransferFailure struct {
+	Ref     session.Ref
+	Session session.ID
+	Cause   session.TransferCause
+}
+
+// Update is an Update SM Context request (TS 29.502 5.2.2.3), to which the host adds the UE's location
+// and its presence in a LADN's area. Its outcome is [UpdateAnswer].
+//
+// One at most is outstanding per session. When it comes again with a new Token, or the next one comes,
+// the host abandons the old request: the SMF must not see it later.
+type Update struct {
+	Ref   session.Ref // the AN's container, or the host's request; see Kind
+	Token session.Token
+	Cause session.NGAPCause
+
+	Session     session.ID
+	Kind        UpdateKind
+	Access      session.Access // the access that it is about; zero with AMFChange and Forwarded
+	MultiAccess bool
+	// AccessCanChange lets a non-3GPP session move to 3GPP access, with Activate.
+	AccessCanChange bool
+	// Unsure says that the AN may still hold the resources, with Deactivate (5G_AN_NOT_RESPONDING).
+	Unsure bool
+}
+
+// UpdateKind is what an [Update] says.
+type UpdateKind uint8
+
+// The kinds of update. Those from SetUp on have a Ref.
+const (
+	Activate   UpdateKind = iota + 1 // upCnxState ACTIVATING
+	Deactivate                       // upCnxState DEACTIVATED
+	AMFChange                        // this AMF now serves the UE
+
+	SetUp        // PDU_RES_SETUP_RSP
+	SetupFailed  // PDU_RES_SETUP_FAIL
+	Released     // PDU_RES_REL_RSP
+	ReleasedByAN // upCnxState DEACTIVATED with PDU_RES_NTY_REL
+	Forwarded    // the host's own
+)
+
+var kindNames = enum.New[UpdateKind]("update kind", []string{
+	Activate: "activate", Deactivate: "deactivate", AMFChange: "amf-change", SetUp: "set-up",
+	SetupFailed: "setup-failed", Released: "released", ReleasedByAN: "released-by-an", Forwarded: "forwarded",
+})
+
+// String returns the kind in words.
+func (k UpdateKind) String() string { return kindNames.String(k) }
+
+// ReachabilityReport is for an SMF that watches, or that was told that the UE cannot be served, when the
+// UE next sends a NAS message or changes area (TS 29.518 5.3.1). On entering a non-allowed area the SMFs
+// of the active sessions get one too. The host sends it where the SMF has subscribed.
+type ReachabilityReport struct {
+	Session      session.ID
+	Reachability session.Reachability
+}
+
+func (Reply) action()              {}
+func (TransferFailure) action()    {}
+func (Update) action()             {}
+func (ReachabilityReport) action() {}
+
+func (a Reply) String() string { return line.Of("Reply", line.Field("ref", a.Ref), a.Result.String()) }
+
+func (a TransferFailure) String() string {
+	return about("TransferFailure", a.Session, line.Field("ref", a.Ref), a.Cause.String())
+}
+
+func (a Update) String() string {
+	return about("Update", a.Session, line.Field("token", a.Token), a.Kind.String(), line.Value(a.Access),
+		line.Field("ref", a.Ref), line.Value(a.Cause), line.If(a.AccessCanChange, "access-can-change"),
+		line.If(a.Unsure, "unsure"))
+}
+
+func (a ReachabilityReport) String() string {
+	return about("ReachabilityReport", a.Session, a.Reachability.String())
+}

@@ -1,0 +1,110 @@
+package paging
+
+import (
+	"slices"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+func (s *step) updateAnswer(ev UpdateAnswer) error {
+	err := check.First(ev.Status.Validate(), ev.State.Validate(), ev.Cause.Validate(), ev.N2.Validate())
+	if err != nil {
+		return check.In("UpdateAnswer", err)
+	}
+	i := slices.IndexFunc(s.updates, func(q update) bool { return q.token == ev.Token && q.token != 0 })
+	used := i >= 0 && s.answered(i, &ev)
+	if !used && (ev.N1 || ev.N2 != 0) {
+		s.emit(Free{ev.Ref, Discarded})
+	}
+	return nil
+}
+
+// answered applies an answer, and reports whether its payload was delivered.
+func (s *step) answered(i int, ev *UpdateAnswer) bool {
+	q := s.updates[i]
+	// Without an upCnxState such an error may come from a proxy, and the SMF may know nothing.
+	unheard := ev.State == 0 && (ev.Status == 0 || ev.Status == 408 || ev.Status == 429 || ev.Status >= 500)
+	if unheard && s.retry(i) {
+		s.updates[i].deadline = s.now.Add(retryPause)
+		return false
+	}
+	fate := Delivered
+	if unheard {
+		fate = Failed
+	}
+	s.finishUpdate(i, fate)
+
+	p := s.find(q.session)
+	switch {
+	case ev.Status == 404:
+		s.remove(p.ID)
+		s.emit(ReleaseSession{Session: p.ID, Reason: UnknownToSMF})
+		return false
+	case q.kind == Activate && !q.void:
+		s.activationAnswered(p, &q, ev)
+	case q.kind == Activate, q.kind == Forwarded, q.access == 0, ev.N2 == session.N2SetupRequest:
+		return false // made for a connection that has ended, or the host's to read
+	}
+	if !ev.N1 && ev.N2 == 0 || s.CM(q.access) != Connected || ev.N2 == session.N2SetupRequest && !ev.Status.OK() {
+		return false
+	}
+	s.deliver(p, q.access, ev.Ref, ev.N2)
+	return true
+}
+
+// activationAnswered is step 11 of TS 23.502 4.2.3.2.
+func (s *step) activationAnswered(p *slot, q *update, ev *UpdateAnswer) {
+	v := &s.access(q.access).service
+	switch {
+	case ev.Status.OK() && ev.N2 == session.N2SetupRequest:
+		v.end(p.ID, true, 0)
+	case ev.Status.OK() && ev.State == 0 && q.canChange:
+		p.invited = true // its setup request will come as a transfer
+		v.end(p.ID, true, 0)
+	default:
+		v.end(p.ID, false, errorCause(ev.Cause))
+		if ev.State != session.Deactivated { // the SMF may be waiting for the AN
+			s.deactivate(p, q.access, 0, p.leg(q.access).busy())
+		}
+	}
+}
+
+// errorCause returns the reactivation result error cause for an SMF's refusal (TS 24.501 5.6.1.4.1).
+func errorCause(cause session.UpdateCause) session.MMCause {
+	switch cause {
+	case session.OutOfLADNArea:
+		return session.MMLADNNotAvailable
+	case session.PrioritizedServicesOnly:
+		return session.MMRestrictedServiceArea
+	case session.InsufficientUPResources, session.InsufficientResources:
+		return session.MMInsufficientUserPlane
+	case session.SliceAdmissionRefused:
+		return session.MMNoResourcesForSlice
+	}
+	return 0
+}
+
+// retry readies an update to be sent again, if it may be. Facts are repeated, since the SMF must learn
+// them and hearing one twice does no harm. An activation is not: the UE will not wait that long.
+func (s *step) retry(i int) bool {
+	q := &s.updates[i]
+	if q.kind == Activate || q.kind == Forwarded || q.retries >= s.cfg.retries() {
+		return false
+	}
+	q.retries++
+	q.token, q.deadline = 0, 0
+	return true
+}
+
+func (s *step) expireUpdates() {
+	for i := len(s.updates) - 1; i >= 0; i-- {
+		switch q := &s.updates[i]; {
+		case !q.deadline.Due(s.now):
+		case q.token == 0:
+			q.deadline = 0
+		case !s.retry(i):
+			s.answered(i, &UpdateAnswer{})
+		}
+	}
+}

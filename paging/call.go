@@ -1,0 +1,128 @@
+package paging
+
+import (
+	"time"
+
+	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+// call is the paging (T3513) or the notification (T3565) under way. One call serves all the stored
+// messages, and it runs only while one of them needs it, so no marker can outlive its reason.
+type call struct {
+	deadline clock.Instant // zero when there is no call
+	schedule
+	sent     uint8
+	over     session.Access // of a notification; zero for paging
+	access   session.Access // the access type that it names
+	priority uint8
+	voice    bool
+
+	fellBack bool // the notification over non-3GPP access has gone unanswered
+	unasked  bool // page although nothing is stored, for the SMFs that found the UE dozing
+}
+
+func (c *call) pages() bool { return c.deadline != 0 && c.over == 0 }
+
+// remaining returns how long the call can still last.
+func (c *call) remaining(now clock.Instant) time.Duration {
+	end := max(c.deadline, now)
+	for range c.times - min(c.sent, c.times) {
+		end = end.Add(c.interval)
+	}
+	return max(time.Duration(end-now), time.Second)
+}
+
+// mostUrgent returns the stored message with the best ARP among those for which the UE must be called,
+// and how it is to be called. If any needs paging, the UE is paged.
+func (u *UE) mostUrgent() (best *message, how Decision) {
+	for i := range u.stored {
+		m := &u.stored[i]
+		d := u.decision(m)
+		if !d.reaches() {
+			continue
+		}
+		if best == nil || d.Verdict == VerdictPage && (how.Verdict != VerdictPage || d.For == session.AccessNon3GPP) {
+			how = d
+		}
+		if best == nil || m.ARP.Outranks(best.ARP) {
+			best = m
+		}
+	}
+	return best, how
+}
+
+// callUE starts, changes or stops the call, as the stored messages need (TS 23.502 4.2.3.3 steps 4b, 4c).
+func (s *step) callUE() {
+	best, how := s.mostUrgent()
+	next := call{fellBack: s.call.fellBack, unasked: s.call.unasked && s.CM(session.Access3GPP) == Idle}
+	switch {
+	case how.Verdict == VerdictNotify && s.access(session.Access3GPP).service.running():
+		s.call = next // the UE could not answer yet (TS 24.501 5.6.1.1)
+		return
+	case how.Verdict == VerdictNotify:
+		next.over, next.access, next.schedule = how.Over, how.For, s.cfg.notifying()
+	case best != nil:
+		p := s.find(best.Session)
+		next.access, next.schedule = how.For, s.cfg.paging(p.DNN, &best.Transfer)
+		next.priority, next.voice = s.cfg.PagingPriority[best.ARP.Priority], s.situation(&best.Transfer, p).Voice
+	case next.unasked:
+		next.access, next.schedule = session.Access3GPP, s.cfg.paging(session.DNN{}, &Transfer{})
+	default:
+		s.call = call{}
+		return
+	}
+	// A running call goes on, unless a priority service has arrived (TS 24.501 5.6.2.2.1).
+	c := &s.call
+	urgent := next.priority != 0 && (c.priority == 0 || next.priority < c.priority)
+	if c.deadline == 0 || c.over != next.over || urgent {
+		*c = next
+		s.sendCall()
+	}
+}
+
+func (s *step) sendCall() {
+	c := &s.call
+	c.sent++
+	c.deadline = s.now.Add(c.interval)
+	if c.over != 0 {
+		s.emit(Notification{Link: s.access(c.over).link, Over: c.over, For: c.access})
+		return
+	}
+	s.emit(Page{For: c.access, Priority: c.priority, Voice: c.voice,
+		Attempt: c.sent, Attempts: c.times, Strategy: c.strategy})
+}
+
+// callExpired is steps 5 and 6 of TS 23.502 4.2.3.3.
+func (s *step) callExpired() {
+	switch c := &s.call; {
+	case c.sent < c.times:
+		s.sendCall()
+	case c.over == session.AccessNon3GPP && !s.cfg.NoPagingFallback:
+		*c = call{fellBack: true}
+	case s.procedure == Registering:
+		s.failCall(session.RegistrationOngoing)
+	default:
+		s.failCall(session.UENotResponding)
+	}
+}
+
+// failCall fails the messages for which the UE is being called.
+func (s *step) failCall(cause session.TransferCause) {
+	s.failStored(cause, func(m *message) bool { return s.decision(m).reaches() })
+	s.call = call{}
+}
+
+func (s *step) pagingFailed() {
+	if s.call.pages() {
+		s.failCall(session.FailureUnspecified)
+	}
+}
+
+// notificationResponse is TS 24.501 5.6.3.2.
+func (s *step) notificationResponse(ev NotificationResponse) {
+	s.synchronize(session.Access3GPP, ev.Status.clean())
+	if s.call.over == session.AccessNon3GPP {
+		s.failCall(session.UENotResponding)
+	}
+}

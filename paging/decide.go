@@ -1,0 +1,163 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/session"
+)
+
+// CM is a UE's registration and connection management state on one access (TS 23.501 5.3.2, 5.3.3).
+type CM uint8
+
+// The states on an access.
+const (
+	Deregistered CM = iota
+	Idle
+	Connected // RRC inactive included
+)
+
+var cmNames = enum.New[CM]("CM state", []string{Deregistered: "deregistered", Idle: "idle", Connected: "connected"})
+
+// String returns the state's name in lower case.
+func (c CM) String() string { return cmNames.String(c) }
+
+// Content is what a transfer carries.
+type Content uint8
+
+// The contents of a transfer.
+const (
+	Data       Content = iota + 1 // an N2 setup request, for downlink data
+	Signalling                    // an N1 message alone
+	ANControl                     // an N2 release or modify request, which concerns a connected UE only
+)
+
+var contentNames = enum.New[Content]("content", []string{Data: "data", Signalling: "signalling", ANControl: "AN control"})
+
+// String returns the content in words.
+func (c Content) String() string { return contentNames.String(c) }
+
+// Situation is what the AMF knows when a transfer arrives.
+type Situation struct {
+	On3GPP, OnNon3GPP CM
+	// SeparateAMFs says that another AMF serves the access that is not the session's.
+	SeparateAMFs bool
+
+	Access      session.Access // the session's, or the target access of a multi-access session
+	Content     Content
+	MultiAccess bool
+	SkipIfIdle  bool // skipInd
+
+	// NonAllowedArea says that the UE is in one, and the session is not regulatory prioritized.
+	NonAllowedArea bool
+	MICO           bool
+	Dozing         bool // in eDRX, outside its paging time window
+	Restricted     bool // the UE's paging restrictions cover this session
+	Voice          bool // voice data, for a UE that uses the paging cause
+	// Immovable says that this non-3GPP session may not come to 3GPP access: its slice is not allowed
+	// there, or the UE has only control-plane sessions there (TS 24.501 5.6.2.2.1).
+	Immovable bool
+}
+
+// Policy holds the operator's choices in [Decide].
+type Policy struct {
+	// NotifyOverNon3GPP notifies a UE that is connected on non-3GPP access, instead of paging it.
+	NotifyOverNon3GPP bool
+	// Async is asynchronous type communication: a transfer for an idle UE is stored without paging.
+	Async bool
+}
+
+// Verdict is what the AMF does with a transfer.
+type Verdict uint8
+
+// The verdicts.
+const (
+	VerdictDeliver Verdict = iota + 1
+	VerdictPage
+	VerdictNotify
+	VerdictStore
+	VerdictReject // with status 200 when skipInd asked for it
+)
+
+var verdictNames = enum.New[Verdict]("verdict", []string{
+	VerdictDeliver: "deliver", VerdictPage: "page", VerdictNotify: "notify", VerdictStore: "store", VerdictReject: "reject",
+})
+
+// String returns the verdict in a word.
+func (v Verdict) String() string { return verdictNames.String(v) }
+
+// Decision is a verdict, and the answer for the SMF.
+type Decision struct {
+	Verdict Verdict
+	Over    session.Access // the access to deliver, page or notify over
+	For     session.Access // the access type that the page or the notification names
+	Status  session.Status
+	Cause   session.TransferCause
+}
+
+// String returns the decision as in "page over=3gpp for=3gpp 202 ATTEMPTING_TO_REACH_UE".
+func (d Decision) String() string {
+	return line.Of(d.Verdict.String(), line.Field("over", d.Over), line.Field("for", d.For),
+		line.Value(d.Status), line.Value(d.Cause))
+}
+
+// Decide says how a transfer reaches the UE (TS 23.501 5.6.8; TS 23.502 4.2.3.3 steps 3b and 4;
+// TS 29.518 5.2.2.3.1). It fails only for a field that is out of range.
+func Decide(s Situation, p Policy) (Decision, error) {
+	err := check.First(cmNames.Validate(s.On3GPP), cmNames.Validate(s.OnNon3GPP), s.Access.Validate(),
+		contentNames.Validate(s.Content))
+	if err != nil {
+		return Decision{}, check.In("paging: Situation", err)
+	}
+	return decide(s, p), nil
+}
+
+func decide(s Situation, p Policy) Decision {
+	own, other, non3GPP := s.On3GPP, s.OnNon3GPP, s.Access == session.AccessNon3GPP
+	if non3GPP {
+		own, other = other, own
+	}
+	if s.SeparateAMFs {
+		other = Deregistered
+	}
+	switch {
+	case own == Connected && (non3GPP || s.Content == ANControl): // no service area restricts these
+		return deliver(s.Access)
+	case s.Content == ANControl:
+		return reject(409, session.UEInCMIdle)
+	case own == Deregistered, non3GPP && s.MultiAccess: // TS 23.502 4.22.9.4
+		return reject(504, session.UENotReachable)
+	case s.NonAllowedArea && (!non3GPP || other != Deregistered):
+		return reject(403, session.UEInNonAllowedArea)
+	case own == Connected:
+		return deliver(s.Access)
+
+	// From here on the UE is idle on the session's access.
+	case non3GPP && other == Connected && s.Content == Signalling:
+		return deliver(session.Access3GPP)
+	case s.SkipIfIdle && s.Content == Signalling:
+		return reject(200, session.N1NotTransferred)
+	case p.Async:
+		return Decision{Verdict: VerdictStore, Status: 202, Cause: session.WaitingForAsyncTransfer}
+	case non3GPP && (other == Deregistered || s.Immovable && s.Content == Data):
+		return reject(504, session.UENotReachable)
+	case other == Connected && (non3GPP || p.NotifyOverNon3GPP && !s.Voice && !s.MICO):
+		return Decision{VerdictNotify, s.Access.Other(), s.Access, 202, session.AttemptingToReachUE}
+	case s.Restricted:
+		return reject(409, session.PagingRestricted)
+	case s.MICO, s.Dozing:
+		return reject(504, session.UENotReachable)
+	}
+	return Decision{VerdictPage, session.Access3GPP, s.Access, 202, session.AttemptingToReachUE}
+}
+
+func deliver(over session.Access) Decision {
+	return Decision{Verdict: VerdictDeliver, Over: over, Status: 200, Cause: session.TransferInitiated}
+}
+
+func reject(status session.Status, cause session.TransferCause) Decision {
+	return Decision{Verdict: VerdictReject, Status: status, Cause: cause}
+}
+
+// reaches reports whether the UE must be called first.
+func (d Decision) reaches() bool { return d.Verdict == VerdictPage || d.Verdict == VerdictNotify }

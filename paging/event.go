@@ -1,0 +1,129 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Event is something that happened to a UE. Events are passed by value. Write their literals with
+// field names, since fields may be added.
+type Event interface {
+	String() string
+	event()
+}
+
+// Tick says that the time of [UE.Deadline] may have come. An early or repeated one does nothing.
+type Tick struct{}
+
+// SessionAdded tells of a new session, a new leg of a multi-access session, or new attributes. For a
+// reused session ID, [SessionRemoved] comes first.
+type SessionAdded struct {
+	Session Session
+	Active  bool // the AN has its resources already; else its setup request comes as a Transfer
+}
+
+// SessionRemoved says that a session is released. What is pending for it is discarded.
+type SessionRemoved struct {
+	Session session.ID
+}
+
+// Forward puts an Update SM Context of the host's own, such as a path switch or a 5GSM message, in
+// line with the machine's. It comes back once as an [Update] of the kind Forwarded. The host reads the
+// SMF's answer itself, and reports its status with [UpdateAnswer].
+type Forward struct {
+	Ref     session.Ref
+	Session session.ID
+}
+
+// AreaChanged says where the UE is on 3GPP access. When a NAS message brings the news, this comes first.
+type AreaChanged struct {
+	TAI        session.TAI // zero when it is not known
+	NonAllowed bool        // TS 23.501 5.3.4.1.1; false while the AMF cannot tell
+}
+
+// ProfileChanged replaces what the UE has negotiated.
+type ProfileChanged struct {
+	Profile Profile
+}
+
+// ProcedureStarted has transfers rejected for the time being, until [ProcedureEnded], [Registration]
+// or [Moved] (TS 29.518 5.2.2.3.1.2).
+type ProcedureStarted struct {
+	Procedure Procedure
+}
+
+// ProcedureEnded says that the registration or the handover has failed or is cancelled.
+type ProcedureEnded struct{}
+
+// Procedure is a procedure of the host that transfers must wait for.
+type Procedure uint8
+
+// The procedures.
+const (
+	Registering Procedure = iota + 1
+	HandingOver
+)
+
+var procedureNames = enum.New[Procedure]("procedure", []string{Registering: "registration", HandingOver: "handover"})
+
+// String returns the procedure's name.
+func (p Procedure) String() string { return procedureNames.String(p) }
+
+// PagingFailed says that the host could not build or send the last [Page].
+type PagingFailed struct{}
+
+// Leave says that another AMF has asked for the UE's context. [Handoff] follows once the SMFs have
+// answered what is under way, so that none hears from this AMF after it has heard from the next.
+type Leave struct{}
+
+// TakeOver gives a new UE value the context from its last AMF. Each SMF is told of the change.
+type TakeOver struct {
+	Context *Context
+	// The connections that have come along with their resources, as in an N2 handover. With zero the UE
+	// is idle there, and its sessions are deactivated.
+	Link3GPP, LinkNon3GPP Link
+}
+
+func (Tick) event()             {}
+func (SessionAdded) event()     {}
+func (SessionRemoved) event()   {}
+func (Forward) event()          {}
+func (AreaChanged) event()      {}
+func (ProfileChanged) event()   {}
+func (ProcedureStarted) event() {}
+func (ProcedureEnded) event()   {}
+func (PagingFailed) event()     {}
+func (Leave) event()            {}
+func (TakeOver) event()         {}
+
+func (Tick) String() string               { return "Tick" }
+func (e SessionRemoved) String() string   { return about("SessionRemoved", e.Session) }
+func (e Forward) String() string          { return about("Forward", e.Session, line.Field("ref", e.Ref)) }
+func (e ProcedureStarted) String() string { return "ProcedureStarted " + e.Procedure.String() }
+func (ProcedureEnded) String() string     { return "ProcedureEnded" }
+func (PagingFailed) String() string       { return "PagingFailed" }
+func (Leave) String() string              { return "Leave" }
+
+func (e SessionAdded) String() string {
+	return about("SessionAdded", e.Session.ID, line.Value(e.Session.Access), line.If(e.Active, "active"))
+}
+
+func (e AreaChanged) String() string {
+	return line.Of("AreaChanged", e.TAI.String(), line.If(e.NonAllowed, "non-allowed"))
+}
+
+func (e ProfileChanged) String() string {
+	p := e.Profile
+	return line.Of("ProfileChanged", line.If(p.MICO, "mico"), line.Field("edrx", p.EDRX.Cycle),
+		line.Field("restriction", p.Restriction), line.If(p.NBIoT, "nb-iot"))
+}
+
+func (e TakeOver) String() string {
+	return line.Of("TakeOver", line.Field("3gpp", e.Link3GPP), line.Field("non-3gpp", e.LinkNon3GPP))
+}
+
+// about returns the log line of an event or an action that concerns one session.
+func about(name string, id session.ID, parts ...string) string {
+	return line.Of(name, line.Field("session", id), line.Of(parts...))
+}

@@ -1,0 +1,82 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Transfer is an SMF's N1N2MessageTransfer (TS 29.518 5.2.2.3.1). It gets one [Reply] in the same
+// step, and one [Free] in that or a later one.
+type Transfer struct {
+	Ref  session.Ref
+	Area session.Area // the area of validity of the N2 part, if any
+	SMF  session.NFID // optional
+
+	Session session.ID
+	Target  session.Access // for a multi-access session
+	N1      bool           // whether there is an N1 message
+	N2      session.N2Type // zero when there is no N2 part
+
+	ARP               session.ARP // an absent one ranks last
+	FiveQI            session.FiveQI
+	PPI               session.PPI
+	SkipIfIdle        bool // skipInd
+	ExtendedBuffering bool // extBufSupport
+}
+
+// UpdateAnswer is the SMF's answer to an [Update]. With Status zero, none will come.
+type UpdateAnswer struct {
+	// Ref is the answer's payload, if it has an N1 or an N2 part. It then gets one Free.
+	Ref    session.Ref
+	Token  session.Token
+	Status session.Status
+	State  session.UpCnxState
+	Cause  session.UpdateCause
+	N1     bool
+	N2     session.N2Type
+}
+
+// Watch is an SMF's subscription to the next change of reachability. See [ReachabilityReport].
+type Watch struct {
+	Session session.ID
+}
+
+func (Transfer) event()     {}
+func (UpdateAnswer) event() {}
+func (Watch) event()        {}
+
+func (e *Transfer) validate() error {
+	switch {
+	case !e.N1 && e.N2 == 0:
+		return check.Invalid("content", "none", "an N1 message, an N2 part or both")
+	case e.Target != 0 && e.Target.Validate() != nil:
+		return check.In("Target", e.Target.Validate())
+	case e.ARP.Priority > 15:
+		return e.ARP.Validate()
+	}
+	return check.First(e.Session.Validate(), e.N2.Validate(), e.PPI.Validate(), check.In("Area", e.Area.Validate()))
+}
+
+func (e *Transfer) content() Content {
+	switch e.N2 {
+	case 0:
+		return Signalling
+	case session.N2SetupRequest:
+		return Data
+	}
+	return ANControl
+}
+
+func (e Transfer) String() string {
+	return about("Transfer", e.Session, line.Field("ref", e.Ref), line.If(e.N1, "N1"), line.Value(e.N2),
+		line.Field("target", e.Target), line.Field("arp", e.ARP), line.Field("5qi", e.FiveQI),
+		line.Field("ppi", e.PPI), line.If(e.SkipIfIdle, "skip-if-idle"))
+}
+
+func (e UpdateAnswer) String() string {
+	return line.Of("UpdateAnswer", line.Field("token", e.Token), line.Value(e.Status), line.Value(e.State),
+		line.Value(e.Cause), line.If(e.N1, "N1"), line.Value(e.N2), line.Field("ref", e.Ref))
+}
+
+func (e Watch) String() string { return about("Watch", e.Session) }

@@ -1,0 +1,87 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/session"
+)
+
+// SetupResponse is the AN's answer to setup requests, whichever NGAP procedure carried them. What it
+// says of an unknown session, or on an old connection, is discarded.
+type SetupResponse struct {
+	Link    Link
+	Results []SetupResult
+	// Requested are the sessions of the request that this answers. One without a result has failed.
+	Requested session.IDSet
+}
+
+// SetupResult is the AN's answer for one session.
+type SetupResult struct {
+	Ref     session.Ref // the container for the SMF, which gets one Free
+	Session session.ID
+	Failed  bool // it is an unsuccessful transfer
+}
+
+// ReleaseResponse says that the AN has released one session's resources.
+type ReleaseResponse struct {
+	Link    Link
+	Ref     session.Ref // the container for the SMF, which gets one Free
+	Session session.ID
+	// Notified says that the AN did so by itself (PDU Session Resource Notify), for Cause.
+	Notified bool
+	Cause    session.NGAPCause
+}
+
+// ANRelease says that an N2 connection has ended (TS 23.502 4.2.6). The AN's list of sessions is not
+// needed, since the AMF goes by its own record. For an old connection it does nothing.
+type ANRelease struct {
+	Link  Link
+	Cause session.NGAPCause
+}
+
+// ContextEstablished says that the host has sent an Initial Context Setup of its own on a connection.
+type ContextEstablished struct {
+	Link Link
+}
+
+// Moved says that a handover has brought the UE to a new connection on 3GPP access. The host forwards
+// the path switch or the completion for each session before this.
+type Moved struct {
+	Link     Link
+	Sessions session.IDSet // those that have resources at the target; any other is deactivated
+}
+
+func (SetupResponse) event()      {}
+func (ReleaseResponse) event()    {}
+func (ANRelease) event()          {}
+func (ContextEstablished) event() {}
+func (Moved) event()              {}
+
+func (e SetupResponse) String() string {
+	var up, failed session.IDSet
+	for _, r := range e.Results {
+		if r.Failed {
+			failed = failed.With(r.Session)
+		} else {
+			up = up.With(r.Session)
+		}
+	}
+	return line.Of("SetupResponse", line.Field("link", e.Link), line.Field("up", up), line.Field("failed", failed),
+		line.Field("missing", e.Requested&^up&^failed))
+}
+
+func (e ReleaseResponse) String() string {
+	return about("ReleaseResponse", e.Session, line.Field("link", e.Link), line.Field("ref", e.Ref),
+		line.If(e.Notified, "notified"), line.Value(e.Cause))
+}
+
+func (e ANRelease) String() string {
+	return line.Of("ANRelease", line.Field("link", e.Link), line.Value(e.Cause))
+}
+
+func (e ContextEstablished) String() string {
+	return line.Of("ContextEstablished", line.Field("link", e.Link))
+}
+
+func (e Moved) String() string {
+	return line.Of("Moved", line.Field("link", e.Link), e.Sessions.String())
+}

@@ -1,0 +1,126 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Context is what one AMF hands to the next (TS 23.502 4.2.2.2.2 step 5). Stored transfers are not in
+// it: their SMFs are told to repeat them, and do when the new AMF calls.
+type Context struct {
+	Sessions          []Session
+	On3GPP, OnNon3GPP AccessContext
+	Watched           session.IDSet // their SMFs want the next reachability report
+	Profile           Profile
+	Area              AreaChanged
+}
+
+// AccessContext is the part of a [Context] that belongs to one access.
+type AccessContext struct {
+	Registered bool
+	Legs       session.IDSet // the multi-access sessions that have a leg here
+	Active     session.IDSet // the AN holds their resources
+	Unsettled  session.IDSet // the AN has not answered a request for them
+}
+
+func (c *Context) access(a session.Access) *AccessContext {
+	if a == session.Access3GPP {
+		return &c.On3GPP
+	}
+	return &c.OnNon3GPP
+}
+
+func (s *step) procedureStarted(ev ProcedureStarted) error {
+	if err := procedureNames.Validate(ev.Procedure); err != nil {
+		return check.In("ProcedureStarted", err)
+	}
+	s.procedure, s.procedureUntil = ev.Procedure, s.now.Add(s.cfg.procedureWait())
+	return nil
+}
+
+func (s *step) endProcedure() { s.procedure, s.procedureUntil = 0, 0 }
+
+// leave ends the calls to a UE that is registering elsewhere (TS 29.518 5.2.2.3.2).
+func (s *step) leave() {
+	s.failStored(session.RegistrationOngoing, func(*message) bool { return true })
+	s.call, s.pageAt, s.leaving = call{}, 0, !s.gone
+}
+
+func (s *step) handOff() {
+	if !s.leaving || len(s.updates) > 0 {
+		return
+	}
+	c := &Context{Profile: s.profile, Area: AreaChanged{s.tai, s.nonAllowed}}
+	for _, p := range s.slots {
+		c.Sessions = append(c.Sessions, p.Session)
+		c.Watched = addIf(c.Watched, p.ID, p.watched)
+	}
+	for _, a := range bothAccesses {
+		on := c.access(a)
+		on.Registered = s.access(a).registered
+		for _, p := range s.slots {
+			l := p.leg(a)
+			on.Legs = addIf(on.Legs, p.ID, p.MultiAccess && l.exists)
+			on.Active = addIf(on.Active, p.ID, l.up)
+			on.Unsettled = addIf(on.Unsettled, p.ID, l.awaiting > 0 || l.releasing)
+		}
+	}
+	s.UE = UE{cfg: s.cfg, tokens: s.tokens, gone: true}
+	s.emit(Handoff{c})
+}
+
+func addIf(ids session.IDSet, id session.ID, cond bool) session.IDSet {
+	if cond {
+		return ids.With(id)
+	}
+	return ids
+}
+
+// takeOver is step 17 of TS 23.502 4.2.2.2.2.
+func (s *step) takeOver(ev TakeOver) error {
+	if err := s.checkTakeOver(ev); err != nil {
+		return check.In("TakeOver", err)
+	}
+	c := ev.Context
+	s.UE = UE{cfg: s.cfg, tokens: s.tokens, profile: c.Profile, tai: c.Area.TAI, nonAllowed: c.Area.NonAllowed}
+	s.accesses = [2]access{
+		{registered: c.On3GPP.Registered, link: ev.Link3GPP, hasContext: ev.Link3GPP != 0},
+		{registered: c.OnNon3GPP.Registered, link: ev.LinkNon3GPP, hasContext: ev.LinkNon3GPP != 0},
+	}
+	s.markIdle()
+	for _, handed := range c.Sessions {
+		if err := s.sessionAdded(SessionAdded{Session: handed}); err != nil {
+			return check.In("TakeOver", err)
+		}
+	}
+	for i := range s.slots {
+		p := &s.slots[i]
+		p.watched = c.Watched.Has(p.ID)
+		s.enqueue(update{session: p.ID, kind: AMFChange})
+		for _, a := range bothAccesses {
+			on, l, connected := c.access(a), p.leg(a), s.CM(a) == Connected
+			l.exists, l.up = l.exists || on.Legs.Has(p.ID), connected && on.Active.Has(p.ID)
+			if on.Unsettled.Has(p.ID) || on.Active.Has(p.ID) && !connected {
+				s.deactivate(p, a, session.NGAPCoreDetectedMobility, connected)
+			}
+		}
+	}
+	return nil
+}
+
+func (u *UE) checkTakeOver(ev TakeOver) error {
+	c := ev.Context
+	switch {
+	case c == nil:
+		return check.Invalid("Context", "nil", "the one from Handoff")
+	case u.accesses[0].registered || u.accesses[1].registered:
+		return check.Invalid("UE", u.String(), "one that is registered nowhere")
+	case ev.Link3GPP != 0 && !c.On3GPP.Registered:
+		return check.Invalid("Link3GPP", ev.Link3GPP, "none, since the UE is not registered there")
+	case ev.LinkNon3GPP != 0 && (!c.OnNon3GPP.Registered || ev.LinkNon3GPP == ev.Link3GPP):
+		return check.Invalid("LinkNon3GPP", ev.LinkNon3GPP, "its own, on an access where the UE is registered")
+	case !c.Area.TAI.IsZero() && c.Area.TAI.Validate() != nil:
+		return c.Area.TAI.Validate()
+	}
+	return c.Profile.Validate()
+}

@@ -1,0 +1,133 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+func (l Link) validate() error {
+	if l == 0 {
+		return check.Invalid("Link", l, "the name of an N2 connection")
+	}
+	return nil
+}
+
+// checkLink refuses a link that cannot be a connection on the access a.
+func (u *UE) checkLink(a session.Access, link Link) error {
+	if err := check.First(a.Validate(), link.validate()); err != nil {
+		return err
+	}
+	if u.accessOf(link) == a.Other() {
+		return check.Invalid("Link", link, "one that is not in use on "+a.Other().String())
+	}
+	return nil
+}
+
+// connect takes note that the UE speaks over link. If that is new, the old connection is released, and
+// all that lived on it is deactivated (TS 23.502 4.2.3.2 step 4).
+func (s *step) connect(a session.Access, link Link) {
+	if old := s.access(a).link; old != 0 && old != link {
+		s.disconnect(a, session.NGAPCoreDetectedMobility)
+		s.emit(ReleaseLink{old, session.NGAPCoreDetectedMobility})
+	}
+	s.access(a).link = link
+	if a == session.Access3GPP {
+		s.pageAt, s.idleSince = 0, 0
+	}
+}
+
+// disconnect is the AN release, TS 23.502 4.2.6 step 5. What was asked for on this connection ends with it.
+func (s *step) disconnect(a session.Access, cause session.NGAPCause) {
+	for i := range s.slots {
+		p := &s.slots[i]
+		if s.cancelActivation(p, a) || p.leg(a).busy() || p.invited && a == session.Access3GPP {
+			s.deactivate(p, a, cause, false)
+		}
+		p.leg(a).clear()
+		p.invited = p.invited && a != session.Access3GPP
+	}
+	*s.access(a) = access{registered: s.access(a).registered}
+	if s.call.over == a {
+		s.call = call{}
+	}
+	if a == session.Access3GPP {
+		s.markIdle()
+		if s.procedure == HandingOver {
+			s.endProcedure()
+		}
+	}
+}
+
+func (s *step) markIdle() {
+	if s.profile.MICO && s.idleSince == 0 && s.CM(session.Access3GPP) == Idle {
+		s.idleSince = s.now
+	}
+}
+
+func (s *step) anRelease(ev ANRelease) error {
+	if err := check.First(ev.Link.validate(), ev.Cause.Validate()); err != nil {
+		return check.In("ANRelease", err)
+	}
+	if a := s.accessOf(ev.Link); a != 0 {
+		s.disconnect(a, ev.Cause)
+	}
+	return nil
+}
+
+func (s *step) contextEstablished(ev ContextEstablished) error {
+	if err := ev.Link.validate(); err != nil {
+		return check.In("ContextEstablished", err)
+	}
+	if a := s.accessOf(ev.Link); a != 0 {
+		s.access(a).hasContext = true
+	}
+	return nil
+}
+
+// moved ends a handover. What the source AN has not answered, it never will.
+func (s *step) moved(ev Moved) error {
+	const a = session.Access3GPP
+	if err := s.checkLink(a, ev.Link); err != nil {
+		return check.In("Moved", err)
+	}
+	if cm := s.CM(a); cm != Connected {
+		return check.Invalid("Moved: CM state", cm, "connected")
+	}
+	for i := range s.slots {
+		p := &s.slots[i]
+		l, there := p.leg(a), ev.Sessions.Has(p.ID)
+		if !there && l.busy() {
+			s.deactivate(p, a, session.NGAPCoreDetectedMobility, false)
+		}
+		if l.clear(); there {
+			p.arrive(a)
+		}
+	}
+	s.access(a).link, s.access(a).hasContext = ev.Link, true
+	if s.procedure == HandingOver {
+		s.endProcedure()
+	}
+	return nil
+}
+
+func (s *step) deregistration(ev Deregistration) error {
+	if err := ev.Access.Validate(); err != nil {
+		return check.In("Deregistration", err)
+	}
+	a, ending := ev.Access, s.sessionsOn(ev.Access)
+	s.failStored(session.FailureUnspecified, func(m *message) bool {
+		return ending.Has(m.Session) && s.route(&m.Transfer, s.find(m.Session)) == a
+	})
+	s.disconnect(a, session.NGAPDeregister)
+	s.access(a).registered = false
+	if a == session.Access3GPP {
+		s.pageAt = 0
+	}
+	for id := range ending.All() {
+		if p := s.find(id); p.watched && s.CM(a.Other()) == Deregistered {
+			s.report(p, session.Unreachable)
+		}
+		s.releaseOn(a, id, UEDeregistered)
+	}
+	return nil
+}

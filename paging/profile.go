@@ -1,0 +1,76 @@
+package paging
+
+import (
+	"time"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Profile is what a UE has negotiated about being reached. The zero Profile is an ordinary UE.
+type Profile struct {
+	EDRX EDRX
+	// PeriodicUpdate is T3512. A MICO UE is expected back that long after it went idle.
+	PeriodicUpdate time.Duration
+
+	// Exempt are the sessions that the paging restrictions AllButListed and AllButVoiceAndListed spare.
+	Exempt      session.IDSet
+	Restriction Restriction
+
+	MICO             bool // TS 23.501 5.4.1.3
+	VoicePagingCause bool // TS 23.501 5.38.3
+	// NBIoT limits the sessions with a user plane on 3GPP access to MaxActive, 0 to 2 (TS 23.501 5.31.19).
+	NBIoT     bool
+	MaxActive uint8
+}
+
+// EDRX says when an idle UE listens for paging (TS 23.501 5.31.7.2). The zero EDRX means always.
+type EDRX struct {
+	Cycle  time.Duration
+	Window time.Duration // the paging time window
+	Offset time.Duration // a window opens this long after the start of 1970, and again with each Cycle
+}
+
+// Restriction is a paging restriction (TS 24.501 9.11.3.77).
+type Restriction uint8
+
+// The paging restrictions.
+const (
+	Unrestricted Restriction = iota
+	All
+	AllButVoice
+	AllButListed
+	AllButVoiceAndListed
+)
+
+// Validate refuses a field that is out of range.
+func (p Profile) Validate() error {
+	if e := p.EDRX; e != (EDRX{}) && (e.Window <= 0 || e.Window > e.Cycle || e.Offset < 0 || e.Offset >= e.Cycle) {
+		return check.Invalid("EDRX", e, "a cycle that holds its window and its offset")
+	}
+	return check.First(check.Duration("PeriodicUpdate", p.PeriodicUpdate),
+		check.Range("Restriction", p.Restriction, Unrestricted, AllButVoiceAndListed),
+		check.Range("MaxActive", p.MaxActive, 0, 2))
+}
+
+func (p *Profile) restricts(s *Session) bool {
+	voice := s.Voice && (p.Restriction == AllButVoice || p.Restriction == AllButVoiceAndListed)
+	listed := p.Exempt.Has(s.ID) && p.Restriction >= AllButListed
+	return p.Restriction != Unrestricted && !voice && !listed
+}
+
+// wait returns how long it is until the UE listens, which is zero inside a window.
+func (e EDRX) wait(now clock.Instant) time.Duration {
+	if e.Cycle == 0 {
+		return 0
+	}
+	into := time.Duration(now)%e.Cycle - e.Offset
+	if into < 0 {
+		into += e.Cycle
+	}
+	if into < e.Window {
+		return 0
+	}
+	return e.Cycle - into
+}

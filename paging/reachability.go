@@ -1,0 +1,65 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+func (s *step) watch(ev Watch) error {
+	if err := ev.Session.Validate(); err != nil {
+		return check.In("Watch", err)
+	}
+	if p := s.find(ev.Session); p != nil {
+		p.watched = true
+	}
+	return nil
+}
+
+// reportReachability tells the SMFs that watch how things stand (TS 23.502 4.2.3.2, after step 22).
+func (s *step) reportReachability() {
+	reachability := session.Reachable
+	if s.nonAllowed {
+		reachability = session.RegulatoryOnly
+	}
+	for i := range s.slots {
+		if p := &s.slots[i]; p.watched {
+			s.report(p, reachability)
+		}
+	}
+}
+
+// report ends a watch, unless the SMF still has to hear that the UE has left the non-allowed area.
+func (s *step) report(p *slot, r session.Reachability) {
+	p.watched = r == session.RegulatoryOnly && !p.Prioritized
+	s.emit(ReachabilityReport{p.ID, r})
+}
+
+func (s *step) areaChanged(ev AreaChanged) error {
+	if !ev.TAI.IsZero() {
+		if err := ev.TAI.Validate(); err != nil {
+			return check.In("AreaChanged", err)
+		}
+	}
+	if ev.TAI == s.tai && ev.NonAllowed == s.nonAllowed {
+		return nil
+	}
+	for i := range s.slots {
+		// The SMFs deactivate these on the report (TS 23.502 4.3.7).
+		const a = session.Access3GPP
+		if p := &s.slots[i]; ev.NonAllowed && !p.Prioritized && (p.leg(a).serves() || s.activating(p.ID, a)) {
+			p.watched = true
+		}
+	}
+	s.tai, s.nonAllowed = ev.TAI, ev.NonAllowed
+	s.reportReachability()
+	return nil
+}
+
+func (s *step) profileChanged(ev ProfileChanged) error {
+	if err := ev.Profile.Validate(); err != nil {
+		return check.In("ProfileChanged", err)
+	}
+	s.profile = ev.Profile
+	s.markIdle()
+	return nil
+}

@@ -1,0 +1,198 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+// service is a Service Request, or the same part of a registration, that waits for the SMFs.
+type service struct {
+	deadline clock.Instant // zero when there is none
+	lists    Lists
+	waiting  session.IDSet // the SMF has not answered
+	failed   session.IDSet
+	causes   [session.MaxID + 1]session.MMCause
+	kind     ServiceType
+
+	registration, paged bool
+}
+
+func (v *service) running() bool { return v.deadline != 0 }
+
+// end records the outcome for a session that is being waited for.
+func (v *service) end(id session.ID, ok bool, cause session.MMCause) {
+	if !v.waiting.Has(id) {
+		return
+	}
+	if v.waiting = v.waiting.Without(id); !ok {
+		v.fail(id, cause)
+	}
+}
+
+// fail reports a session as failed, if the UE has named it.
+func (v *service) fail(id session.ID, cause session.MMCause) {
+	if (v.lists.Uplink.IDs | v.lists.Allowed.IDs).Has(id) {
+		v.failed, v.causes[id] = v.failed.With(id), cause
+	}
+}
+
+// serviceRequest is TS 24.501 5.6.1.4.1 and 5.6.1.5, and TS 23.502 4.2.3.2 steps 3 and 4.
+func (s *step) serviceRequest(ev ServiceRequest) error {
+	if err := check.First(s.checkLink(ev.Access, ev.Link), serviceNames.Validate(ev.Type)); err != nil {
+		return check.In("ServiceRequest", err)
+	}
+	a, lists := s.access(ev.Access), ev.clean()
+	if !a.registered {
+		s.emit(ServiceReject{Link: ev.Link, Access: ev.Access, Cause: session.MMImplicitlyDeregistered})
+		s.emit(ReleaseLink{ev.Link, session.NGAPNormalRelease})
+		return nil
+	}
+	known := a.link == ev.Link
+	if v := &a.service; known && v.running() && !v.registration && v.kind == ev.Type && v.lists == lists {
+		return nil // TS 24.501 5.6.1.8
+	}
+	s.connect(ev.Access, ev.Link)
+	s.synchronize(ev.Access, lists.Status)
+
+	if ev.Access == session.Access3GPP && s.nonAllowed && ev.Type.ordinary() {
+		a.service = service{}
+		s.emit(ServiceReject{ev.Link, ev.Access, s.status(ev.Access, lists), session.MMRestrictedServiceArea})
+		if !known {
+			s.disconnect(ev.Access, session.NGAPNormalRelease)
+			s.emit(ReleaseLink{ev.Link, session.NGAPNormalRelease})
+		}
+		s.reportReachability()
+		return nil
+	}
+	if ev.RejectPaging {
+		s.failStored(session.PagingRestricted, func(*message) bool { return true })
+	}
+	// A UE that answers a call for its non-3GPP sessions without the list allows none to move.
+	answers := ev.Type == ServiceMobileTerminated && s.call.access == session.AccessNon3GPP
+	s.serve(ev.Access, service{lists: lists, kind: ev.Type}, lists.Allowed.Present || answers)
+	return nil
+}
+
+func (s *step) registration(ev Registration) error {
+	if err := s.checkLink(ev.Access, ev.Link); err != nil {
+		return check.In("Registration", err)
+	}
+	if s.procedure == Registering {
+		s.endProcedure()
+	}
+	lists := ev.clean()
+	s.access(ev.Access).registered, s.gone = true, false
+	s.connect(ev.Access, ev.Link)
+	s.synchronize(ev.Access, lists.Status)
+	s.serve(ev.Access, service{lists: lists, registration: true}, lists.Allowed.Present)
+	return nil
+}
+
+func (l Lists) clean() Lists { return Lists{l.Uplink.clean(), l.Status.clean(), l.Allowed.clean()} }
+
+// serve processes the lists, whatever the service type. It replaces a request that is running.
+func (s *step) serve(a session.Access, request service, mayMove bool) {
+	v := &s.access(a).service
+	request.paged = a == session.Access3GPP && (s.call.pages() || v.paged)
+	request.deadline = s.now.Add(s.cfg.answerWait())
+	*v = request
+	if a == session.Access3GPP {
+		s.call = call{}
+	}
+	for id := range v.lists.Uplink.IDs.All() {
+		s.serveUplink(a, id)
+	}
+	if a == session.Access3GPP && mayMove {
+		s.serveAllowed()
+	}
+	s.reportReachability()
+}
+
+// serveUplink activates a session that the UE asks for, exactly once.
+func (s *step) serveUplink(a session.Access, id session.ID) {
+	v, p := &s.access(a).service, s.find(id)
+	switch {
+	case p == nil, !p.on(a), p.ControlPlaneOnly, s.route(&Transfer{Target: a}, p) != a:
+		v.fail(id, 0)
+	case p.leg(a).serves():
+	case s.activating(id, a):
+		v.waiting = v.waiting.With(id)
+	case s.obstacle(p, a) != 0:
+		v.fail(id, s.obstacle(p, a))
+	case s.storedData(p, a) != nil && s.procedure == 0:
+		// The UE is being paged for it too, so flush brings it up.
+	default:
+		s.activate(p, a, false)
+	}
+}
+
+// obstacle returns why a session can have no user plane on an access now, if it cannot.
+func (u *UE) obstacle(p *slot, a session.Access) session.MMCause {
+	switch {
+	case a == session.Access3GPP && u.nonAllowed && !p.Prioritized:
+		return session.MMRestrictedServiceArea
+	case u.full(p, a):
+		return session.MMInsufficientUserPlane
+	}
+	return 0
+}
+
+// serveAllowed processes the List of Allowed PDU Sessions (TS 23.501 5.6.8). Only a session with pending
+// data moves, and every other one in the list is reported as not activated (TS 24.501 9.11.3.42).
+func (s *step) serveAllowed() {
+	const here = session.Access3GPP
+	v := &s.access(here).service
+	for id := range (s.sessionsOn(session.AccessNon3GPP) | v.lists.Allowed.IDs).All() {
+		p := s.find(id)
+		switch {
+		case p == nil:
+			v.fail(id, 0)
+		case p.MultiAccess && v.lists.Uplink.IDs.Has(id), p.leg(here).serves():
+		case s.activating(id, here):
+			v.waiting = v.waiting.With(id)
+		case p.MultiAccess, s.storedData(p, session.AccessNon3GPP) == nil, s.CM(session.AccessNon3GPP) == Connected:
+			v.fail(id, 0)
+		case !v.lists.Allowed.IDs.Has(id), p.NotAllowedOn3GPP, s.obstacle(p, here) != 0:
+			v.fail(id, s.obstacle(p, here))
+			s.failStored(session.UENotReachableForSession, func(m *message) bool { return m.Session == id })
+		default:
+			s.discardStored(id) // the SMF sends it again for the new access (TS 23.502 4.2.3.2 step 11)
+			s.activate(p, here, true)
+		}
+	}
+}
+
+// acceptService is step 12 of TS 23.502 4.2.3.2.
+func (s *step) acceptService(a session.Access) {
+	v := &s.access(a).service
+	if !v.running() || v.waiting != 0 {
+		return
+	}
+	s.emit(ServiceAccept{
+		Link: s.access(a).link, Access: a, Status: s.status(a, v.lists),
+		Reactivation: List{v.failed, v.lists.Uplink.Present || v.lists.Allowed.Present}, Causes: v.causes,
+		Registration: v.registration, Paged: v.paged,
+	})
+	*v = service{}
+}
+
+// status returns the AMF's PDU session status, for a UE that has sent its own.
+func (u *UE) status(a session.Access, asked Lists) List {
+	if !asked.Status.Present {
+		return List{}
+	}
+	return List{u.sessionsOn(a), true}
+}
+
+// expireService gives up on the SMFs that have not answered, so that the UE gets its accept.
+func (s *step) expireService(a session.Access) {
+	if v := &s.access(a).service; v.deadline.Due(s.now) {
+		for id := range v.waiting.All() {
+			if p := s.find(id); p != nil && s.cancelActivation(p, a) {
+				s.deactivate(p, a, 0, p.leg(a).busy())
+			}
+		}
+		v.waiting = 0
+	}
+}

@@ -1,0 +1,159 @@
+package paging
+
+import (
+	"slices"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Session is what the AMF knows of a PDU session. All but ID and Access is optional.
+type Session struct {
+	DNN    session.DNN
+	SMF    session.NFID // a transfer that names another is refused
+	ID     session.ID
+	Access session.Access // for a multi-access session, one on which it has a leg
+
+	MultiAccess      bool
+	ControlPlaneOnly bool
+	Prioritized      bool // a regulatory prioritized service, which is served in a non-allowed area too
+	Voice            bool // for the paging cause and the paging restrictions
+	NotAllowedOn3GPP bool // its S-NSSAI is not in the Allowed NSSAI for 3GPP access
+}
+
+func (s *Session) validate() error { return check.First(s.ID.Validate(), s.Access.Validate()) }
+
+// slot is a session with its user plane on each access.
+type slot struct {
+	Session
+	watched bool // its SMF wants the next reachability report
+	invited bool // its SMF has been told that it may move to 3GPP access, and has not acted yet
+	legs    [2]leg
+}
+
+// leg is the AMF's own record of a session's resources in one AN.
+type leg struct {
+	deadline  clock.Instant // for the answers to the setup requests
+	awaiting  uint8         // how many of those are outstanding
+	up        bool
+	releasing bool // the last request that the AN got was a release command
+	exists    bool // a multi-access session has this leg, with or without a user plane
+}
+
+func (l *leg) busy() bool { return l.up || l.awaiting > 0 || l.releasing }
+
+// serves reports whether the leg is up or on its way up.
+func (l *leg) serves() bool { return (l.up || l.awaiting > 0) && !l.releasing }
+
+func (l *leg) clear() { *l = leg{exists: l.exists} }
+
+func (p *slot) leg(a session.Access) *leg { return &p.legs[a-1] }
+
+// on reports whether the session belongs to an access.
+func (p *slot) on(a session.Access) bool {
+	if p.MultiAccess {
+		return p.leg(a).exists
+	}
+	return p.Access == a
+}
+
+func (u *UE) find(id session.ID) *slot {
+	for i := range u.slots {
+		if u.slots[i].ID == id {
+			return &u.slots[i]
+		}
+	}
+	return nil
+}
+
+// sessionsOn returns the sessions of an access. Callers range over it when they may remove some.
+func (u *UE) sessionsOn(a session.Access) (ids session.IDSet) {
+	for i := range u.slots {
+		if u.slots[i].on(a) {
+			ids = ids.With(u.slots[i].ID)
+		}
+	}
+	return ids
+}
+
+func (s *step) sessionAdded(ev SessionAdded) error {
+	if err := ev.Session.validate(); err != nil {
+		return check.In("SessionAdded", err)
+	}
+	access := ev.Session.Access
+	if cm := s.CM(access); cm == Deregistered || ev.Active && cm == Idle {
+		return check.Invalid("SessionAdded: CM state on "+access.String(), cm, "one that fits the session")
+	}
+	p := s.find(ev.Session.ID)
+	if p == nil {
+		at, _ := slices.BinarySearchFunc(s.slots, ev.Session.ID, func(p slot, id session.ID) int { return int(p.ID) - int(id) })
+		s.slots = slices.Insert(s.slots, at, slot{})
+		p = &s.slots[at]
+	}
+	p.Session = ev.Session
+	l := p.leg(access)
+	l.exists, l.up = true, l.up || ev.Active
+	return nil
+}
+
+func (s *step) sessionRemoved(ev SessionRemoved) error {
+	if err := ev.Session.Validate(); err != nil {
+		return check.In("SessionRemoved", err)
+	}
+	s.remove(ev.Session)
+	return nil
+}
+
+// remove forgets a session, with all that is pending for it.
+func (s *step) remove(id session.ID) {
+	s.discardStored(id)
+	for i := len(s.updates) - 1; i >= 0; i-- {
+		if s.updates[i].session == id {
+			s.finishUpdate(i, Discarded)
+		}
+	}
+	for i := range s.accesses {
+		s.accesses[i].service.end(id, false, 0)
+	}
+	s.slots = slices.DeleteFunc(s.slots, func(p slot) bool { return p.ID == id })
+}
+
+// releaseOn releases a session locally on one access. A multi-access session lives on if it has
+// another leg (TS 24.501 5.6.1.4.1).
+func (s *step) releaseOn(a session.Access, id session.ID, reason Reason) {
+	p := s.find(id)
+	if !p.MultiAccess || !p.on(a.Other()) {
+		s.remove(id)
+		s.emit(ReleaseSession{Session: id, Reason: reason})
+		return
+	}
+	if s.cancelActivation(p, a) || p.leg(a).busy() {
+		s.deactivate(p, a, 0, s.CM(a) == Connected)
+	}
+	p.leg(a).exists, p.Access = false, a.Other()
+	s.emit(ReleaseSession{Session: id, Leg: a, Reason: reason})
+}
+
+// synchronize releases the sessions of an access that the UE says it does not have.
+func (s *step) synchronize(a session.Access, status List) {
+	if status.Present {
+		for id := range (s.sessionsOn(a) &^ status.IDs).All() {
+			s.releaseOn(a, id, StatusMismatch)
+		}
+	}
+}
+
+// full reports whether an NB-IoT UE can take no further user plane (TS 23.502 4.2.3.2 step 4).
+func (u *UE) full(p *slot, a session.Access) bool {
+	if !u.profile.NBIoT || a != session.Access3GPP {
+		return false
+	}
+	var active uint8
+	for i := range u.slots {
+		if q := &u.slots[i]; q != p && (q.leg(a).serves() || u.activating(q.ID, a)) {
+			active++
+		}
+	}
+	return active >= u.profile.MaxActive
+}

@@ -1,0 +1,182 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/snap"
+	"github.com/pdusm/pdusm/session"
+)
+
+// AppendBinary appends a snapshot of the UE, at whatever point of a procedure it is. It holds all but
+// the Config and the payloads, of which it has the references. Every later release restores it.
+func (u *UE) AppendBinary(dst []byte) ([]byte, error) {
+	if u.cfg == nil {
+		return dst, errZeroUE()
+	}
+	w := snap.Writer(dst, snap.UE, u.deadline())
+	u.layout(&w)
+	return w.Seal(), nil
+}
+
+// MarshalBinary returns a snapshot, as AppendBinary does.
+func (u *UE) MarshalBinary() ([]byte, error) { return u.AppendBinary(nil) }
+
+// Restore returns the UE that a snapshot holds, with its deadlines, tokens and references. It refuses
+// data that is damaged, truncated or of a newer format.
+func Restore(cfg *Config, snapshot []byte) (UE, error) {
+	u, err := New(cfg)
+	if err != nil {
+		return UE{}, err
+	}
+	r := snap.Reader(snapshot, snap.UE)
+	u.layout(&r)
+	r.Check(u.validate())
+	if err := r.Close(); err != nil {
+		return UE{}, check.In("paging", err)
+	}
+	return u, nil
+}
+
+// validate refuses a restored UE that no sequence of events can have made.
+func (u *UE) validate() error {
+	var known session.IDSet
+	for i := range u.slots {
+		p := &u.slots[i]
+		if err := p.validate(); err != nil {
+			return err
+		}
+		if known.Has(p.ID) {
+			return check.Invalid("session ID", p.ID, "each session to have its own")
+		}
+		known = known.With(p.ID)
+	}
+	for i := range u.stored {
+		m := &u.stored[i]
+		if !known.Has(m.Session) || m.content() == ANControl {
+			return check.Invalid("stored transfer", m.String(), "data or signalling for a session of the UE")
+		}
+		if err := m.validate(); err != nil {
+			return err
+		}
+	}
+	for _, q := range u.updates {
+		if !known.Has(q.session) || q.kind == 0 || (q.access == 0) != (q.kind == AMFChange || q.kind == Forwarded) {
+			return check.Invalid("update", q.kind, "a whole one, for a session of the UE")
+		}
+	}
+	return u.profile.Validate()
+}
+
+// layout is the body of a snapshot. Its order, and the numbers of the constants in it, are fixed.
+func (u *UE) layout(k *snap.Codec) {
+	snap.Uint(k, &u.tokens)
+	k.Flags(&u.nonAllowed, &u.leaving, &u.gone)
+	k.TAI(&u.tai)
+	snap.Enum(k, "procedure", &u.procedure, HandingOver)
+	k.Time(&u.procedureUntil)
+	k.Time(&u.pageAt)
+	snap.Uint(k, &u.idleSince)
+	u.profile.layout(k)
+	u.call.layout(k)
+	for i := range u.accesses {
+		u.accesses[i].layout(k)
+	}
+	snap.Slice(k, &u.slots)
+	for i := range u.slots {
+		u.slots[i].layout(k)
+	}
+	snap.Slice(k, &u.stored)
+	for i := range u.stored {
+		u.stored[i].layout(k)
+	}
+	snap.Slice(k, &u.updates)
+	for i := range u.updates {
+		u.updates[i].layout(k)
+	}
+}
+
+func layoutAccess(k *snap.Codec, a *session.Access) { snap.Enum(k, "access", a, session.AccessNon3GPP) }
+
+func (p *Profile) layout(k *snap.Codec) {
+	k.Flags(&p.MICO, &p.VoicePagingCause, &p.NBIoT)
+	snap.Uint(k, &p.MaxActive)
+	snap.Uint(k, &p.Restriction)
+	snap.Uint(k, &p.Exempt)
+	snap.Uint(k, &p.PeriodicUpdate)
+	snap.Uint(k, &p.EDRX.Cycle)
+	snap.Uint(k, &p.EDRX.Window)
+	snap.Uint(k, &p.EDRX.Offset)
+}
+
+func (c *call) layout(k *snap.Codec) {
+	k.Time(&c.deadline)
+	k.Flags(&c.voice, &c.fellBack, &c.unasked)
+	layoutAccess(k, &c.over)
+	layoutAccess(k, &c.access)
+	snap.Uint(k, &c.interval)
+	snap.Uint(k, &c.times)
+	snap.Uint(k, &c.sent)
+	snap.Uint(k, &c.strategy)
+	snap.Uint(k, &c.priority)
+}
+
+func (a *access) layout(k *snap.Codec) {
+	snap.Uint(k, &a.link)
+	k.Flags(&a.registered, &a.hasContext)
+	v := &a.service
+	if k.Time(&v.deadline); !v.running() {
+		return
+	}
+	k.Flags(&v.registration, &v.paged, &v.lists.Uplink.Present, &v.lists.Status.Present, &v.lists.Allowed.Present)
+	snap.Uint(k, &v.kind)
+	snap.Uint(k, &v.lists.Uplink.IDs)
+	snap.Uint(k, &v.lists.Status.IDs)
+	snap.Uint(k, &v.lists.Allowed.IDs)
+	snap.Uint(k, &v.waiting)
+	snap.Uint(k, &v.failed)
+	for id := range v.failed.All() {
+		snap.Uint(k, &v.causes[id])
+	}
+}
+
+func (p *slot) layout(k *snap.Codec) {
+	snap.Uint(k, &p.ID)
+	layoutAccess(k, &p.Access)
+	k.DNN(&p.DNN)
+	hasSMF := !p.SMF.IsZero()
+	k.Flags(&p.MultiAccess, &p.ControlPlaneOnly, &p.Prioritized, &p.Voice, &p.NotAllowedOn3GPP,
+		&p.watched, &p.invited, &hasSMF)
+	if hasSMF {
+		k.Bytes(p.SMF[:])
+	}
+	for i := range p.legs {
+		l := &p.legs[i]
+		k.Flags(&l.up, &l.releasing, &l.exists)
+		snap.Uint(k, &l.awaiting)
+		k.Time(&l.deadline)
+	}
+}
+
+func (m *message) layout(k *snap.Codec) {
+	snap.Uint(k, &m.Ref)
+	snap.Uint(k, &m.Session)
+	layoutAccess(k, &m.Target)
+	k.Flags(&m.N1, &m.SkipIfIdle, &m.ExtendedBuffering)
+	snap.Uint(k, &m.N2)
+	k.ARP(&m.ARP)
+	snap.Uint(k, &m.FiveQI)
+	k.PPI(&m.PPI)
+	k.Area(&m.Area)
+	k.Time(&m.deadline)
+}
+
+func (q *update) layout(k *snap.Codec) {
+	snap.Uint(k, &q.session)
+	snap.Enum(k, "update kind", &q.kind, Forwarded)
+	layoutAccess(k, &q.access)
+	k.Flags(&q.canChange, &q.unsure, &q.void)
+	snap.Uint(k, &q.ref)
+	snap.Uint(k, &q.cause)
+	snap.Uint(k, &q.token)
+	snap.Uint(k, &q.retries)
+	k.Time(&q.deadline)
+}

@@ -1,0 +1,151 @@
+package paging
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+func errZeroUE() error { return check.Invalid("paging.UE", "zero", "one from New or Restore") }
+
+// Step applies an event at the time now, and returns the actions that follow from it, in order.
+//
+// An error means that the event was invalid. It wraps session.ErrInvalid; the UE is unchanged, and a
+// request or a payload in the event is the host's to answer and to free.
+func (u *UE) Step(now time.Time, ev Event) ([]Action, error) {
+	return u.AppendStep(nil, now, ev)
+}
+
+// AppendStep is Step, with the actions appended to dst.
+func (u *UE) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, error) {
+	if u.cfg == nil {
+		return dst, errZeroUE()
+	}
+	at, err := clock.At(now)
+	if err != nil {
+		return dst, check.In("paging", err)
+	}
+	s := step{UE: *u, now: at, out: dst}
+	s.slots, s.stored, s.updates = slices.Clone(u.slots), slices.Clone(u.stored), slices.Clone(u.updates)
+	if err := s.handle(ev); err != nil {
+		return dst, check.In("paging", err)
+	}
+	s.settle()
+	*u = s.UE
+	return s.out, nil
+}
+
+// step is a copy of the UE during one event. The event's handler records the facts. Then settle works
+// out what can be sent, so procedures that overlap need not know each other.
+type step struct {
+	UE
+	now clock.Instant
+	out []Action
+}
+
+func (s *step) emit(a Action) { s.out = append(s.out, a) }
+
+func (s *step) handle(ev Event) error {
+	switch ev := ev.(type) {
+	case Transfer:
+		return s.transfer(&ev)
+	case UpdateAnswer:
+		return s.updateAnswer(ev)
+	case Watch:
+		return s.watch(ev)
+
+	case ServiceRequest:
+		return s.serviceRequest(ev)
+	case Registration:
+		return s.registration(ev)
+	case Deregistration:
+		return s.deregistration(ev)
+	case NotificationResponse:
+		s.notificationResponse(ev)
+		return nil
+	case UplinkNAS:
+		s.reportReachability()
+		return nil
+
+	case SetupResponse:
+		return s.setupResponse(ev)
+	case ReleaseResponse:
+		return s.releaseResponse(ev)
+	case ANRelease:
+		return s.anRelease(ev)
+	case ContextEstablished:
+		return s.contextEstablished(ev)
+	case Moved:
+		return s.moved(ev)
+
+	case SessionAdded:
+		return s.sessionAdded(ev)
+	case SessionRemoved:
+		return s.sessionRemoved(ev)
+	case Forward:
+		return s.forward(ev)
+	case AreaChanged:
+		return s.areaChanged(ev)
+	case ProfileChanged:
+		return s.profileChanged(ev)
+	case ProcedureStarted:
+		return s.procedureStarted(ev)
+	case ProcedureEnded:
+		s.endProcedure()
+		return nil
+	case PagingFailed:
+		s.pagingFailed()
+		return nil
+	case Leave:
+		s.leave()
+		return nil
+	case TakeOver:
+		return s.takeOver(ev)
+	case Tick:
+		s.tick()
+		return nil
+	}
+	return check.Invalid("event", "nil or foreign", "one of this package's event structs, by value")
+}
+
+// settle sends all that can be sent. Its order is that of TS 23.502 4.2.3.2: user planes are asked for,
+// then the Service Accept goes out, and then the N1 messages.
+func (s *step) settle() {
+	s.flush(Data)
+	s.acceptService(session.Access3GPP)
+	s.acceptService(session.AccessNon3GPP)
+	s.flush(Signalling)
+	s.callUE()
+	s.sendUpdates()
+	s.handOff()
+
+	// An idle UE should hold no spare memory.
+	if len(s.stored) == 0 {
+		s.stored = nil
+	}
+	if len(s.updates) == 0 {
+		s.updates = nil
+	}
+}
+
+// tick ends the waits that are over.
+func (s *step) tick() {
+	if s.call.deadline.Due(s.now) {
+		s.callExpired()
+	}
+	if s.procedureUntil.Due(s.now) {
+		s.endProcedure()
+	}
+	if s.pageAt.Due(s.now) {
+		s.pageAt, s.call.unasked = 0, true
+	}
+	s.failStored(session.FailureUnspecified, func(m *message) bool { return m.deadline.Due(s.now) })
+	for _, a := range bothAccesses {
+		s.expireService(a)
+		s.expireSetups(a)
+	}
+	s.expireUpdates()
+}

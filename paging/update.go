@@ -1,0 +1,133 @@
+package paging
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+// update is an Update SM Context request. A session's requests go out one at a time, so that its SMF
+// learns in the right order what the AN holds.
+type update struct {
+	ref      session.Ref
+	deadline clock.Instant // for the answer; without a token, for the retry; zero before it is sent
+	token    session.Token
+	cause    session.NGAPCause
+	session  session.ID
+	kind     UpdateKind
+	access   session.Access
+	retries  uint8
+
+	canChange bool
+	unsure    bool
+	void      bool // an activation whose connection or Service Request has ended
+}
+
+const (
+	// maxUpdates bounds the queue. Only updates that carry a payload can pile up.
+	maxUpdates = 128
+	// retryPause is the wait before an update is repeated to an SMF that has said it is in trouble.
+	retryPause = time.Second
+)
+
+func (u *UE) checkRoom(n int) error {
+	if len(u.updates)+n > maxUpdates {
+		return check.Invalid("number of queued updates", len(u.updates)+n, "SMFs that keep up")
+	}
+	return nil
+}
+
+func (s *step) enqueue(next update) { s.updates = append(s.updates, next) }
+
+// lastUnsent returns the index of a session's newest update if that has not been sent, or else -1.
+func (u *UE) lastUnsent(id session.ID) int {
+	for i := len(u.updates) - 1; i >= 0; i-- {
+		if u.updates[i].session == id {
+			if u.updates[i].deadline == 0 {
+				return i
+			}
+			break
+		}
+	}
+	return -1
+}
+
+// activate asks the SMF for a setup request (TS 23.502 4.2.3.2 step 4).
+func (s *step) activate(p *slot, a session.Access, canChange bool) {
+	// For a session that follows the UE to a new connection, the activation does the deactivation's work.
+	if i := s.lastUnsent(p.ID); i >= 0 && s.updates[i].kind == Deactivate && s.updates[i].access == a &&
+		s.updates[i].cause == session.NGAPCoreDetectedMobility {
+		s.finishUpdate(i, Discarded)
+	}
+	s.enqueue(update{session: p.ID, kind: Activate, access: a, canChange: canChange})
+	if v := &s.access(a).service; v.running() {
+		v.waiting = v.waiting.With(p.ID)
+	}
+}
+
+func (s *step) deactivate(p *slot, a session.Access, cause session.NGAPCause, unsure bool) {
+	if i := s.lastUnsent(p.ID); i >= 0 && s.updates[i].kind == Deactivate && s.updates[i].access == a {
+		s.updates[i].unsure = unsure
+		return
+	}
+	s.enqueue(update{session: p.ID, kind: Deactivate, access: a, cause: cause, unsure: unsure})
+}
+
+func (u *UE) activation(id session.ID, a session.Access) int {
+	return slices.IndexFunc(u.updates, func(q update) bool {
+		return q.session == id && q.kind == Activate && q.access == a && !q.void
+	})
+}
+
+func (u *UE) activating(id session.ID, a session.Access) bool { return u.activation(id, a) >= 0 }
+
+// cancelActivation makes sure that no answer to an activation is used, and reports whether there was one.
+func (s *step) cancelActivation(p *slot, a session.Access) bool {
+	i := s.activation(p.ID, a)
+	if i < 0 {
+		return false
+	}
+	if s.updates[i].void = true; s.updates[i].deadline == 0 {
+		s.finishUpdate(i, Discarded)
+	}
+	s.access(a).service.end(p.ID, false, 0)
+	return true
+}
+
+func (s *step) forward(ev Forward) error {
+	if err := check.First(ev.Session.Validate(), s.checkRoom(1)); err != nil {
+		return check.In("Forward", err)
+	}
+	if s.find(ev.Session) == nil {
+		return check.Invalid("Forward: session", ev.Session, "one that the UE has")
+	}
+	s.enqueue(update{session: ev.Session, kind: Forwarded, ref: ev.Ref})
+	return nil
+}
+
+// sendUpdates is the one place that sends an SMF a request.
+func (s *step) sendUpdates() {
+	var seen session.IDSet
+	for i := range s.updates {
+		q := &s.updates[i]
+		if !seen.Has(q.session) && q.deadline == 0 {
+			s.tokens = max(s.tokens+1, 1)
+			q.token, q.deadline = s.tokens, s.now.Add(s.cfg.answerWait())
+			s.emit(Update{
+				Ref: q.ref, Token: q.token, Cause: q.cause, Session: q.session, Kind: q.kind, Access: q.access,
+				MultiAccess: s.find(q.session).MultiAccess, AccessCanChange: q.canChange, Unsure: q.unsure,
+			})
+		}
+		seen = seen.With(q.session)
+	}
+}
+
+func (s *step) finishUpdate(i int, fate Fate) {
+	if s.updates[i].kind >= SetUp {
+		s.emit(Free{s.updates[i].ref, fate})
+	}
+	s.updates = slices.Delete(s.updates, i, i+1)
+}
