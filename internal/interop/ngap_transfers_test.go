@@ -1,0 +1,203 @@
+package interop
+
+import (
+	"slices"
+
+	"github.com/free5gc/ngap/aper"
+	"github.com/free5gc/ngap/ie"
+
+	"github.com/pdusm/pdusm/ngapie"
+	"github.com/pdusm/pdusm/session"
+)
+
+type ngapSetupIE = ie.PDUSessionResourceSetupRequestTransferIEs
+
+func ngapSetupRequest(ies ...ngapSetupIE) *ie.PDUSessionResourceSetupRequestTransfer {
+	return &ie.PDUSessionResourceSetupRequestTransfer{
+		ProtocolIEs: &ie.ProtocolIEContainerPDUSessionResourceSetupRequestTransferIEs{List: ies},
+	}
+}
+
+func (d ngapDraw) setupRequest() (ours ngapie.SetupRequest, _ *ie.PDUSessionResourceSetupRequestTransfer) {
+	var ies []ngapSetupIE
+	if d.maybe() {
+		ambr := &ie.PDUSessionAggregateMaximumBitRate{}
+		ours.AMBR.Downlink, ambr.PDUSessionAggregateMaximumBitRateDL = d.rate(1, session.MaxBitRate)
+		ours.AMBR.Uplink, ambr.PDUSessionAggregateMaximumBitRateUL = d.rate(0, session.MaxBitRate)
+		ies = append(ies, ngapSetupIE{PDUSessionAggregateMaximumBitRate: ambr})
+	}
+	var tunnel, security ngapSetupIE
+	ours.Tunnel, tunnel.ULNGUUPTNLInformation = d.tunnel()
+	ies = append(ies, tunnel)
+	if d.maybe() {
+		list := make([]ie.UPTransportLayerInformationItem, d.number(1, 3))
+		ours.Additional = make([]session.Tunnel, len(list))
+		for i := range list {
+			ours.Additional[i], list[i].NGUUPTNLInformation = d.tunnel()
+		}
+		ies = append(ies, ngapSetupIE{AdditionalULNGUUPTNLInformation: &ie.UPTransportLayerInformationList{List: list}})
+	}
+	if d.extra() {
+		ies = append(ies, ngapSetupIE{DataForwardingNotPossible: &ie.DataForwardingNotPossible{}})
+	}
+	sessionType := d.enum(5)
+	ours.Type = map[aper.Enumerated]session.Type{
+		ie.PDUSessionTypePresentIpv4:         session.IPv4,
+		ie.PDUSessionTypePresentIpv6:         session.IPv6,
+		ie.PDUSessionTypePresentIpv4v6:       session.IPv4v6,
+		ie.PDUSessionTypePresentEthernet:     session.Ethernet,
+		ie.PDUSessionTypePresentUnstructured: session.Unstructured,
+	}[sessionType]
+	ies = append(ies, ngapSetupIE{PDUSessionType: &ie.PDUSessionType{Value: sessionType}})
+	if d.maybe() {
+		ours.Security, security.SecurityIndication = d.indication()
+		ies = append(ies, security)
+	}
+	_, qfis := d.qfis(1, 0)
+	flows := make([]ie.QosFlowSetupRequestItem, len(qfis))
+	ours.Flows = make([]session.Flow, len(qfis))
+	for i, qfi := range qfis {
+		ours.Flows[i], flows[i] = d.flow(qfi)
+	}
+	ies = append(ies, ngapSetupIE{QosFlowSetupRequestList: &ie.QosFlowSetupRequestList{List: flows}})
+	if d.extra() {
+		instance := &ie.CommonNetworkInstance{Value: d.octets(int(d.number(1, 200)))}
+		ies = append(ies, ngapSetupIE{CommonNetworkInstance: instance})
+	}
+	if d.extra() {
+		slices.Reverse(ies)
+	}
+	return ours, ngapSetupRequest(ies...)
+}
+
+func (d ngapDraw) flowTunnel() (ours ngapie.FlowTunnel, theirs *ie.QosFlowPerTNLInformation) {
+	theirs = &ie.QosFlowPerTNLInformation{AssociatedQosFlowList: &ie.AssociatedQosFlowList{}}
+	ours.Tunnel, theirs.UPTransportLayerInformation = d.tunnel()
+	flows, qfis := d.qfis(0, 0)
+	ours.Flows = flows
+	for _, qfi := range qfis {
+		item := ie.AssociatedQosFlowItem{QosFlowIdentifier: qfi}
+		if d.extra() {
+			item.QosFlowMappingIndication = new(d.enum(2))
+		}
+		theirs.AssociatedQosFlowList.List = append(theirs.AssociatedQosFlowList.List, item)
+	}
+	return ours, theirs
+}
+
+func (d ngapDraw) failed(accepted session.QFISet) (ours []ngapie.FailedFlow, theirs *ie.QosFlowListWithCause) {
+	if ^accepted == 0 || d.maybe() {
+		return nil, nil
+	}
+	_, qfis := d.qfis(0, accepted)
+	theirs = &ie.QosFlowListWithCause{}
+	for _, qfi := range qfis {
+		cause, theirCause := d.cause()
+		ours = append(ours, ngapie.FailedFlow{QFI: session.QFI(qfi.Value), Cause: cause})
+		theirs.List = append(theirs.List, ie.QosFlowWithCauseItem{QosFlowIdentifier: qfi, Cause: theirCause})
+	}
+	return ours, theirs
+}
+
+func (d ngapDraw) setupResponse() (ngapie.SetupResponse, *ie.PDUSessionResourceSetupResponseTransfer) {
+	first, theirFirst := d.flowTunnel()
+	ours := ngapie.SetupResponse{Tunnel: first.Tunnel, Flows: first.Flows}
+	theirs := &ie.PDUSessionResourceSetupResponseTransfer{DLQosFlowPerTNLInformation: theirFirst}
+	accepted := ours.Flows
+	if d.maybe() {
+		list := make([]ie.QosFlowPerTNLInformationItem, d.number(1, 3))
+		ours.Additional = make([]ngapie.FlowTunnel, len(list))
+		for i := range list {
+			ours.Additional[i], list[i].QosFlowPerTNLInformation = d.flowTunnel()
+			accepted |= ours.Additional[i].Flows
+		}
+		theirs.AdditionalDLQosFlowPerTNLInformation = &ie.QosFlowPerTNLInformationList{List: list}
+	}
+	if d.maybe() {
+		ours.Security, theirs.SecurityResult = d.result()
+	}
+	ours.Failed, theirs.QosFlowFailedToSetupList = d.failed(accepted)
+	return ours, theirs
+}
+
+func (d ngapDraw) pathSwitchRequest() (ngapie.PathSwitchRequest, *ie.PathSwitchRequestTransfer) {
+	flows, qfis := d.qfis(0, 0)
+	ours := ngapie.PathSwitchRequest{Flows: flows}
+	theirs := &ie.PathSwitchRequestTransfer{QosFlowAcceptedList: &ie.QosFlowAcceptedList{}}
+	for _, qfi := range qfis {
+		list := theirs.QosFlowAcceptedList
+		list.List = append(list.List, ie.QosFlowAcceptedItem{QosFlowIdentifier: qfi})
+	}
+	ours.Tunnel, theirs.DLNGUUPTNLInformation = d.tunnel()
+	if d.extra() {
+		theirs.DLNGUTNLInformationReused = &ie.DLNGUTNLInformationReused{}
+	}
+	if d.maybe() {
+		security := &ie.UserPlaneSecurityInformation{}
+		ours.Security, security.SecurityResult = d.result()
+		ours.Indication, security.SecurityIndication = d.indication()
+		theirs.UserPlaneSecurityInformation = security
+	}
+	return ours, theirs
+}
+
+func (d ngapDraw) pathSwitchAcknowledge() (ngapie.PathSwitchAcknowledge, *ie.PathSwitchRequestAcknowledgeTransfer) {
+	ours, theirs := ngapie.PathSwitchAcknowledge{}, &ie.PathSwitchRequestAcknowledgeTransfer{}
+	if d.maybe() {
+		ours.Tunnel, theirs.ULNGUUPTNLInformation = d.tunnel()
+	}
+	if d.maybe() {
+		ours.Security, theirs.SecurityIndication = d.indication()
+	}
+	return ours, theirs
+}
+
+func (d ngapDraw) handoverRequired() (ngapie.HandoverRequired, *ie.HandoverRequiredTransfer) {
+	ours, theirs := ngapie.HandoverRequired{DirectForwarding: d.maybe()}, &ie.HandoverRequiredTransfer{}
+	if ours.DirectForwarding {
+		theirs.DirectForwardingPathAvailability = &ie.DirectForwardingPathAvailability{}
+	}
+	return ours, theirs
+}
+
+func (d ngapDraw) handoverAcknowledge() (ngapie.HandoverAcknowledge, *ie.HandoverRequestAcknowledgeTransfer) {
+	flows, qfis := d.qfis(0, 0)
+	ours := ngapie.HandoverAcknowledge{Flows: flows}
+	list := make([]ie.QosFlowItemWithDataForwarding, len(qfis))
+	for i, qfi := range qfis {
+		list[i].QosFlowIdentifier = qfi
+		if d.maybe() {
+			ours.Forwarded = ours.Forwarded.With(session.QFI(qfi.Value))
+			list[i].DataForwardingAccepted = &ie.DataForwardingAccepted{}
+		}
+	}
+	theirs := &ie.HandoverRequestAcknowledgeTransfer{
+		QosFlowSetupResponseList:      &ie.QosFlowListWithDataForwarding{List: list},
+		DataForwardingResponseDRBList: d.drbs(),
+	}
+	ours.Tunnel, theirs.DLNGUUPTNLInformation = d.tunnel()
+	if d.maybe() {
+		ours.Forwarding, theirs.DLForwardingUPTNLInformation = d.tunnel()
+	}
+	if d.maybe() {
+		ours.Security, theirs.SecurityResult = d.result()
+	}
+	ours.Failed, theirs.QosFlowFailedToSetupList = d.failed(flows)
+	return ours, theirs
+}
+
+func (d ngapDraw) handoverCommand() (ngapie.HandoverCommand, *ie.HandoverCommandTransfer) {
+	ours, theirs := ngapie.HandoverCommand{}, &ie.HandoverCommandTransfer{DataForwardingResponseDRBList: d.drbs()}
+	if d.maybe() {
+		ours.Forwarding, theirs.DLForwardingUPTNLInformation = d.tunnel()
+	}
+	if d.maybe() {
+		flows, qfis := d.qfis(0, 0)
+		list := make([]ie.QosFlowToBeForwardedItem, len(qfis))
+		for i, qfi := range qfis {
+			list[i].QosFlowIdentifier = qfi
+		}
+		ours.Forwarded, theirs.QosFlowToBeForwardedList = flows, &ie.QosFlowToBeForwardedList{List: list}
+	}
+	return ours, theirs
+}
