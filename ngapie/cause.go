@@ -70,15 +70,16 @@ func (c causeTransfer) append(dst []byte, cause session.NGAPCause) ([]byte, erro
 	return w.Bytes(), nil
 }
 
-func (c causeTransfer) parse(data []byte) (session.NGAPCause, error) {
+func (c causeTransfer) parse(data []byte) (cause session.NGAPCause, err error) {
 	r := per.NewReader(data)
 	s := begin(&r, "preamble", 1+per.Index(c.diagnostics))
-	cause := readCause(&r)
+	cause = readCause(&r)
 	if c.diagnostics && s.Next() {
 		skipDiagnostics(&r)
 	}
 	end(&r, s)
-	return parsed(&r, c.name, &cause)
+	err = finish(&r, c.name, &cause)
+	return cause, err
 }
 
 func (c causeTransfer) line(cause session.NGAPCause) string {

@@ -56,8 +56,9 @@ func skipIE(r *per.Reader) {
 }
 
 // openIE starts a ProtocolIE-Field of criticality "reject". Writer.Close ends it.
-func openIE(w *per.Writer, id byte) (start int) {
-	w.Octets([]byte{0, id, 0})
+func openIE(w *per.Writer, id uint) (start int) {
+	w.Int(id, 0, maxIEs)
+	w.Int(0, 0, 2) // criticality
 	return w.Open()
 }
 
@@ -76,13 +77,15 @@ func writeFlag(w *per.Writer, set bool) {
 	}
 }
 
-// parsed returns t, or nothing but the error if r had a fault.
-func parsed[T fmt.Stringer](r *per.Reader, transfer string, t *T) (T, error) {
-	if !r.OK() {
-		var zero T
-		return zero, in(transfer, r.Err())
+// finish returns the fault of r, and then clears t. Parsers fill in their named result, since a copy of
+// it would take a third of their time.
+func finish[T fmt.Stringer](r *per.Reader, transfer string, t *T) error {
+	if r.OK() {
+		return nil
 	}
-	return *t, nil
+	var zero T
+	*t = zero
+	return in(transfer, r.Err())
 }
 
 // in says in which transfer err was found.

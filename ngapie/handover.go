@@ -15,12 +15,13 @@ type HandoverRequired struct {
 const handoverRequired = "handover required"
 
 // ParseHandoverRequired reads a HandoverRequired.
-func ParseHandoverRequired(data []byte) (HandoverRequired, error) {
+func ParseHandoverRequired(data []byte) (t HandoverRequired, err error) {
 	r := per.NewReader(data)
 	s := begin(&r, "preamble", 2)
-	t := HandoverRequired{readFlag(&r, &s, "direct forwarding")}
+	t.DirectForwarding = readFlag(&r, &s, "direct forwarding")
 	end(&r, s)
-	return parsed(&r, handoverRequired, &t)
+	err = finish(&r, handoverRequired, &t)
+	return t, err
 }
 
 // AppendBinary appends the transfer to dst.
@@ -54,8 +55,7 @@ type HandoverAcknowledge struct {
 const handoverAcknowledge = "handover acknowledge"
 
 // ParseHandoverAcknowledge reads a HandoverAcknowledge.
-func ParseHandoverAcknowledge(data []byte) (HandoverAcknowledge, error) {
-	var t HandoverAcknowledge
+func ParseHandoverAcknowledge(data []byte) (t HandoverAcknowledge, err error) {
 	r := per.NewReader(data)
 	s := begin(&r, "preamble", 5)
 	readTunnel(&r, "tunnel", &t.Tunnel)
@@ -73,7 +73,8 @@ func ParseHandoverAcknowledge(data []byte) (HandoverAcknowledge, error) {
 		skipDRBs(&r)
 	}
 	end(&r, s)
-	return parsed(&r, handoverAcknowledge, &t)
+	err = finish(&r, handoverAcknowledge, &t)
+	return t, err
 }
 
 // AppendBinary appends the transfer to dst.
@@ -117,8 +118,7 @@ type HandoverCommand struct {
 const handoverCommand = "handover command"
 
 // ParseHandoverCommand reads a HandoverCommand.
-func ParseHandoverCommand(data []byte) (HandoverCommand, error) {
-	var t HandoverCommand
+func ParseHandoverCommand(data []byte) (t HandoverCommand, err error) {
 	r := per.NewReader(data)
 	s := begin(&r, "preamble", 4)
 	if s.Next() {
@@ -131,7 +131,8 @@ func ParseHandoverCommand(data []byte) (HandoverCommand, error) {
 		skipDRBs(&r)
 	}
 	end(&r, s)
-	return parsed(&r, handoverCommand, &t)
+	err = finish(&r, handoverCommand, &t)
+	return t, err
 }
 
 // AppendBinary appends the transfer to dst.

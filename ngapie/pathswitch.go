@@ -20,8 +20,7 @@ type PathSwitchRequest struct {
 const pathSwitchRequest = "path switch request"
 
 // ParsePathSwitchRequest reads a PathSwitchRequest.
-func ParsePathSwitchRequest(data []byte) (PathSwitchRequest, error) {
-	var t PathSwitchRequest
+func ParsePathSwitchRequest(data []byte) (t PathSwitchRequest, err error) {
 	r := per.NewReader(data)
 	s := begin(&r, "preamble", 3)
 	readTunnel(&r, "tunnel", &t.Tunnel)
@@ -33,7 +32,8 @@ func ParsePathSwitchRequest(data []byte) (PathSwitchRequest, error) {
 	}
 	t.Flows, _ = plainFlows.read(&r)
 	end(&r, s)
-	return parsed(&r, pathSwitchRequest, &t)
+	err = finish(&r, pathSwitchRequest, &t)
+	return t, err
 }
 
 // AppendBinary appends the transfer to dst.
@@ -79,8 +79,7 @@ type PathSwitchAcknowledge struct {
 const pathSwitchAcknowledge = "path switch acknowledge"
 
 // ParsePathSwitchAcknowledge reads a PathSwitchAcknowledge.
-func ParsePathSwitchAcknowledge(data []byte) (PathSwitchAcknowledge, error) {
-	var t PathSwitchAcknowledge
+func ParsePathSwitchAcknowledge(data []byte) (t PathSwitchAcknowledge, err error) {
 	r := per.NewReader(data)
 	s := begin(&r, "preamble", 3)
 	if s.Next() {
@@ -90,7 +89,8 @@ func ParsePathSwitchAcknowledge(data []byte) (PathSwitchAcknowledge, error) {
 		t.Security = readIndication(&r)
 	}
 	end(&r, s)
-	return parsed(&r, pathSwitchAcknowledge, &t)
+	err = finish(&r, pathSwitchAcknowledge, &t)
+	return t, err
 }
 
 // AppendBinary appends the transfer to dst.

@@ -37,7 +37,7 @@ const releaseResponse = "release response"
 func ParseReleaseResponse(data []byte) (ReleaseResponse, error) {
 	r := per.NewReader(data)
 	end(&r, begin(&r, "preamble", 1))
-	return parsed(&r, releaseResponse, &ReleaseResponse{})
+	return ReleaseResponse{}, in(releaseResponse, r.Err())
 }
 
 // AppendBinary appends the transfer to dst.

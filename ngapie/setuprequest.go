@@ -52,8 +52,7 @@ var setupIEs = [...]setupIE{
 var sessionTypes = []session.Type{session.IPv4, session.IPv6, session.IPv4v6, session.Ethernet, session.Unstructured}
 
 // ParseSetupRequest reads a SetupRequest. Its IEs may come in any order, each once.
-func ParseSetupRequest(data []byte) (SetupRequest, error) {
-	var t SetupRequest
+func ParseSetupRequest(data []byte) (t SetupRequest, err error) {
 	var seen [len(setupIEs)]bool
 	r := per.NewReader(data)
 	s := begin(&r, "IE list", 0)
@@ -74,14 +73,16 @@ func ParseSetupRequest(data []byte) (SetupRequest, error) {
 		t.readIE(&r, setupIEs[i])
 		r.Close(outer)
 	}
-	end(&r, s)
+	r.Field("extensions")
+	r.SkipAdditions(s)
 	for i, ie := range setupIEs {
 		if ie.mandatory && !seen[i] {
 			r.Field(ie.field)
 			r.Refuse("absent", "this mandatory IE")
 		}
 	}
-	return parsed(&r, setupRequest, &t)
+	err = finish(&r, setupRequest, &t)
+	return t, err
 }
 
 func (t *SetupRequest) readIE(r *per.Reader, ie setupIE) {
@@ -167,9 +168,10 @@ func (t SetupRequest) AppendBinary(dst []byte) ([]byte, error) {
 }
 
 func (t *SetupRequest) check() error {
-	err := check.First(check.In("session AMBR", t.AMBR.Validate()), t.Tunnel.Validate(),
-		checkAdditional(len(t.Additional)), t.Type.Validate(), t.Security.Validate(), checkFlows(t.Flows))
-	if err != nil {
+	if err := t.AMBR.Validate(); err != nil {
+		return check.In("session AMBR", err)
+	}
+	if err := t.Tunnel.Validate(); err != nil {
 		return err
 	}
 	for i, tunnel := range t.Additional {
@@ -177,7 +179,8 @@ func (t *SetupRequest) check() error {
 			return check.In(fmt.Sprintf("Additional[%d]", i), err)
 		}
 	}
-	return nil
+	return check.First(checkAdditional(len(t.Additional)), t.Type.Validate(), t.Security.Validate(),
+		checkFlows(t.Flows))
 }
 
 func checkFlows(flows []session.Flow) error {

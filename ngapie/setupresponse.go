@@ -30,8 +30,7 @@ func (f FlowTunnel) String() string { return f.Tunnel.String() + f.Flows.String(
 const setupResponse = "setup response"
 
 // ParseSetupResponse reads a SetupResponse.
-func ParseSetupResponse(data []byte) (SetupResponse, error) {
-	var t SetupResponse
+func ParseSetupResponse(data []byte) (t SetupResponse, err error) {
 	r := per.NewReader(data)
 	s := begin(&r, "preamble", 4)
 	first := r.Sequence(1)
@@ -48,7 +47,8 @@ func ParseSetupResponse(data []byte) (SetupResponse, error) {
 		t.Failed = readFailed(&r)
 	}
 	end(&r, s)
-	return parsed(&r, setupResponse, &t)
+	err = finish(&r, setupResponse, &t)
+	return t, err
 }
 
 func readFlowTunnels(r *per.Reader) (tunnels []FlowTunnel) {

@@ -19,23 +19,24 @@ const (
 
 // writeTunnel writes UP Transport Layer Information (TS 38.413 9.3.2.2), or nothing for the absent tunnel.
 func writeTunnel(w *per.Writer, t *session.Tunnel) {
-	var buf [dualBits/8 + 4]byte
-	address := buf[:0]
-	if t.IPv4.IsValid() {
-		a := t.IPv4.As4()
-		address = append(address, a[:]...)
-	}
-	if t.IPv6.IsValid() {
-		a := t.IPv6.As16()
-		address = append(address, a[:]...)
-	}
-	if len(address) == 0 {
+	size := uint(t.IPv4.BitLen() + t.IPv6.BitLen())
+	if size == 0 {
 		return
 	}
 	w.Int(0, 0, 1) // gTPTunnel
 	w.Sequence(noExtensions)
-	w.ExtInt(8*uint(len(address)), 1, dualBits)
-	w.Octets(binary.BigEndian.AppendUint32(address, t.TEID))
+	w.ExtInt(size, 1, dualBits)
+	if t.IPv4.IsValid() {
+		a := t.IPv4.As4()
+		w.Octets(a[:])
+	}
+	if t.IPv6.IsValid() {
+		a := t.IPv6.As16()
+		w.Octets(a[:])
+	}
+	var teid [4]byte
+	binary.BigEndian.PutUint32(teid[:], t.TEID)
+	w.Octets(teid[:])
 }
 
 // readTunnel reads UP Transport Layer Information that must be a GTP-U tunnel.

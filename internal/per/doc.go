@@ -8,17 +8,9 @@ package per
 
 import "math/bits"
 
-// layout returns the width of a whole number that exceeds its lower bound by span at most, and whether
-// it starts on an octet boundary (X.691 11.5.7).
-func layout(span uint) (width uint, aligned bool) {
-	switch {
-	case span < 255:
-		return uint(bits.Len(span)), false
-	case span == 255:
-		return 8, true
-	}
-	return 16, true
-}
+// A whole number that can exceed its lower bound by this much starts on an octet boundary and fills one
+// octet or two. With a smaller span it takes as few bits as it can (X.691 11.5.7).
+const alignedSpan = 255
 
 // octetsFor returns how many octets v takes, one at least.
 func octetsFor(v uint64) uint { return uint(bits.Len64(v|1)+7) / 8 }

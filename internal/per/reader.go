@@ -69,9 +69,10 @@ func (r *Reader) Bool() bool { return r.bits(1) == 1 }
 
 // Int reads an INTEGER (lo..hi). The size of a list and the index of a CHOICE have the same form.
 func (r *Reader) Int(lo, hi uint) uint {
-	width, aligned := layout(hi - lo)
-	if aligned {
+	width := uint(bits.Len(hi - lo))
+	if hi-lo >= alignedSpan {
 		r.align()
+		width = (width + 7) &^ 7
 	}
 	v := lo + r.bits(width)
 	if v > hi {
@@ -193,23 +194,25 @@ func (r *Reader) Close(outer []byte) {
 }
 
 // Sequence is what is left of the preamble of a SEQUENCE. It is zero when nothing more is present.
-type Sequence uint16 // presence bits from the top down, and the extension bit at the bottom
+type Sequence uint32 // from the top down: the presence bits, then the extension bit
 
 // Sequence starts an extensible SEQUENCE with 8 optional components at most (X.691 19).
 func (r *Reader) Sequence(optional uint) Sequence {
-	return Sequence(bits.RotateLeft16(uint16(r.bits(1+optional)), 16-int(optional)))
+	v := r.bits(1 + optional) // here the extension bit comes first
+	return Sequence(v<<1|v>>optional) << (31 - optional)
 }
 
 // Next reports whether the next optional component is present.
 func (s *Sequence) Next() bool {
-	present := *s&0x8000 != 0
-	*s = *s&^1<<1 | *s&1
+	present := *s>>31 == 1
+	*s <<= 1
 	return present
 }
 
-// SkipAdditions passes over what follows the "..." of s, if anything does (X.691 19.7).
+// SkipAdditions passes over what follows the "..." of s, if anything does (X.691 19.7). Next must have
+// been called for every optional component.
 func (r *Reader) SkipAdditions(s Sequence) {
-	if s&1 == 0 {
+	if s == 0 {
 		return
 	}
 	var known, present uint

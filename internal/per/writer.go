@@ -8,8 +8,8 @@ import (
 // Writer appends an encoding to a slice. It trusts its caller to keep values within their bounds.
 type Writer struct {
 	buf     []byte
-	pending uint64 // its low bits, as many as count, are not in buf yet
-	count   uint   // less than 8 between calls
+	pending uint // its low bits, as many as count, are not in buf yet
+	count   uint // less than 8 between calls
 }
 
 // NewWriter returns a Writer that appends to dst.
@@ -21,23 +21,28 @@ func (w *Writer) Bytes() []byte {
 	return w.buf
 }
 
-// bits writes v in width bits, 56 at most.
-func (w *Writer) bits(v uint64, width uint) {
-	w.pending = w.pending<<(width&63) | v
-	for w.count += width; w.count >= 8; {
+// bits writes v in n bits, 24 at most.
+func (w *Writer) bits(v, n uint) {
+	w.pending = w.pending<<n | v
+	for w.count += n; w.count >= 8; {
 		w.count -= 8
-		w.buf = append(w.buf, byte(w.pending>>(w.count&63)))
+		w.buf = append(w.buf, byte(w.pending>>w.count))
 	}
 }
 
-func (w *Writer) align() { w.bits(0, -w.count%8) }
+func (w *Writer) align() {
+	if w.count > 0 {
+		w.buf = append(w.buf, byte(w.pending<<(8-w.count)))
+		w.count = 0
+	}
+}
 
 // Sequence starts an extensible SEQUENCE without additions. It takes the presence of each optional
 // component (X.691 19).
 func (w *Writer) Sequence(present ...bool) {
-	var bitmap uint64
+	var bitmap uint
 	for _, p := range present {
-		bitmap = bitmap<<1 | uint64(Index(p))
+		bitmap = bitmap<<1 | Index(p)
 	}
 	w.bits(bitmap, uint(1+len(present)))
 }
@@ -52,11 +57,11 @@ func Index(b bool) uint {
 
 // Int writes an INTEGER (lo..hi). The size of a list and the index of a CHOICE have the same form.
 func (w *Writer) Int(v, lo, hi uint) {
-	width, aligned := layout(hi - lo)
-	if aligned {
-		width += -w.count % 8
+	n := uint(bits.Len(hi - lo))
+	if hi-lo >= alignedSpan {
+		n = (n+7)&^7 + -w.count%8 // with the padding before it
 	}
-	w.bits(uint64(v-lo), width)
+	w.bits(v-lo, n)
 }
 
 // ExtInt writes a value in the root of an INTEGER (lo..hi, ...).
@@ -71,7 +76,9 @@ func (w *Writer) Wide(v, hi uint64) {
 	n := octetsFor(v)
 	w.ExtInt(n, 1, octetsFor(hi))
 	w.align()
-	w.bits(v, 8*n)
+	for ; n > 0; n-- {
+		w.buf = append(w.buf, byte(v>>(8*(n-1))))
+	}
 }
 
 // Enum writes position v, at most 255, of an extensible ENUMERATED with root values before its "..."
@@ -79,9 +86,9 @@ func (w *Writer) Wide(v, hi uint64) {
 func (w *Writer) Enum(v, root uint) {
 	switch {
 	case v < root:
-		w.bits(uint64(v), 1+uint(bits.Len(root-1)))
+		w.bits(v, 1+uint(bits.Len(root-1)))
 	case v-root < 64:
-		w.bits(0b10<<6|uint64(v-root), 8)
+		w.bits(0b10<<6|(v-root), 8)
 	default:
 		w.bits(0b11, 2)
 		w.Octets([]byte{1, byte(v - root)})
