@@ -59,7 +59,8 @@ func (s Session) ModificationRequest(
 
 // ModificationIEs returns the IEs of that request, for a host that builds the message itself. They
 // share nothing, so each can be changed. A host that adds to an IE inside a group then calls Add on the
-// group, without arguments, to bring its length up to date.
+// group, without arguments, to bring its length up to date. A message has one PFCPSMReq-Flags and one
+// BAR, so the host adds to those that it finds here: a second would replace the first.
 //
 // A buffering duration and an inactivity timer are rounded up to what their IEs can hold. Discard
 // empties the buffer of the whole session, also for one leg of a multi-access session (TS 29.244
@@ -69,11 +70,14 @@ func (s Session) ModificationIEs(a upcnx.UpdateDownlink) ([]*ie.IE, error) {
 		return nil, inMessage(message.MsgTypeSessionModificationRequest, err)
 	}
 	ies := make([]*ie.IE, 0, len(s.FARs)+4)
+	if s.CreateBAR { // before the FARs that refer to it
+		ies = append(ies, s.bar(ie.CreateBAR, &a))
+	}
 	for _, id := range s.FARs {
 		ies = append(ies, s.updateFAR(id, &a))
 	}
-	if s.CreateBAR || a.BufferFor > 0 {
-		ies = append(ies, s.bar(&a))
+	if !s.CreateBAR && a.BufferFor > 0 {
+		ies = append(ies, s.bar(ie.UpdateBARWithinSessionModificationRequest, &a))
 	}
 	if a.Discard {
 		ies = append(ies, ie.NewPFCPSMReqFlags(drobu))
@@ -154,7 +158,7 @@ func outerHeaderCreation(t session.Tunnel) *ie.IE {
 
 // bar is Create BAR or Update BAR (TS 29.244 7.5.2.6, 7.5.4.11). The UPF forgets the duration and the
 // count when extended buffering ends, so no later modification has to take them back.
-func (s Session) bar(a *upcnx.UpdateDownlink) *ie.IE {
+func (s Session) bar(typ uint16, a *upcnx.UpdateDownlink) *ie.IE {
 	ies := []*ie.IE{ie.NewBARID(s.BAR)}
 	if a.BufferFor > 0 {
 		ies = append(ies, bufferingDuration(a.BufferFor))
@@ -162,10 +166,7 @@ func (s Session) bar(a *upcnx.UpdateDownlink) *ie.IE {
 	if a.BufferPackets > 0 {
 		ies = append(ies, ie.NewDLBufferingSuggestedPacketCount(a.BufferPackets))
 	}
-	if s.CreateBAR {
-		return group(ie.CreateBAR, ies)
-	}
-	return group(ie.UpdateBARWithinSessionModificationRequest, ies)
+	return group(typ, ies)
 }
 
 // accessAvailability tells the UPF whether it can steer traffic to a leg (TS 23.502 4.22.9.4).

@@ -6,12 +6,14 @@ require (
 	github.com/free5gc/ngap v1.2.0
 	github.com/pdusm/pdusm v0.0.0
 	github.com/stretchr/testify v1.11.1
+	github.com/wmnsk/go-pfcp v0.0.24
 	pgregory.net/rapid v1.2.0
 )
 
 require (
 	github.com/davecgh/go-spew v1.1.1 // indirect
 	github.com/kr/text v0.2.0 // indirect
+	github.com/looplab/fsm v1.0.3 // indirect
 	github.com/pkg/errors v0.9.1 // indirect
 	github.com/pmezard/go-difflib v1.0.0 // indirect
 	gopkg.in/yaml.v3 v3.0.1 // indirect

@@ -15,7 +15,9 @@ func ModificationResponse(seid uint64, seq uint32, cause uint8) []byte {
 }
 
 // DownlinkReport returns a Session Report Request for a buffered packet. QFI 0 is left out.
-func DownlinkReport(seid uint64, seq uint32, pdr uint16, qfi session.QFI, dscp session.DSCP, hasDSCP bool) []byte {
+func DownlinkReport(
+	seid uint64, seq uint32, pdr uint16, qfi session.QFI, dscp session.DSCP, hasDSCP bool,
+) []byte {
 	data := ie.NewDownlinkDataReport(ie.NewPDRID(pdr))
 	if hasDSCP || qfi != 0 {
 		data.Add(ie.NewDownlinkDataServiceInformation(hasDSCP, qfi != 0, uint8(dscp), uint8(qfi)))
