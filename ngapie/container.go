@@ -34,13 +34,14 @@ func end(r *per.Reader, s per.Sequence) {
 }
 
 func skipExtensions(r *per.Reader, s per.Sequence) {
-	r.Field("extensions")
+	outer := r.Field("extensions")
 	if s.Next() {
 		for n := r.Int(1, maxIEs); n > 0 && r.OK(); n-- {
 			skipIE(r)
 		}
 	}
 	r.SkipAdditions(s)
+	r.Field(outer)
 }
 
 // readIE reads what precedes the value of a ProtocolIE-Field or a ProtocolExtensionField.

@@ -47,10 +47,9 @@ func (l flowList) write(w *per.Writer, flows, marked session.QFISet) {
 }
 
 func (l flowList) read(r *per.Reader) (flows, marked session.QFISet) {
-	const field = "QoS flows"
-	r.Field(field)
+	r.Field("QoS flows")
 	for n := r.Int(1, maxFlows); n > 0 && r.OK(); n-- {
-		s := begin(r, field, 1+per.Index(l != plainFlows))
+		s := r.Sequence(1 + per.Index(l != plainFlows))
 		q := readQFI(r)
 		flows = flows.With(q)
 		if l != plainFlows && s.Next() && r.Enum(uint(l)) == 0 {

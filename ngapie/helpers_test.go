@@ -90,3 +90,31 @@ func qfis(list ...session.QFI) (set session.QFISet) {
 	}
 	return set
 }
+
+// pack builds an encoding by hand. A word is bits, or "x" and octets that start on an octet boundary.
+// "(" and ")" enclose a short open type.
+func pack(parts ...string) []byte {
+	var data []byte
+	var opened []int
+	free := 0 // bits of the last octet
+	for _, word := range strings.Fields(strings.Join(parts, " ")) {
+		switch word[0] {
+		case 'x':
+			data, free = append(data, unhex(word[1:])...), 0
+		case '(':
+			data, free, opened = append(data, 0), 0, append(opened, len(data))
+		case ')':
+			at := opened[len(opened)-1]
+			data[at], free, opened = byte(len(data)-at-1), 0, opened[:len(opened)-1]
+		default:
+			for _, digit := range []byte(word) {
+				if free == 0 {
+					data, free = append(data, 0), 8
+				}
+				free--
+				data[len(data)-1] |= (digit - '0') << free
+			}
+		}
+	}
+	return data
+}

@@ -34,10 +34,10 @@ type ReleaseResponse struct{}
 const releaseResponse = "release response"
 
 // ParseReleaseResponse reads a ReleaseResponse.
-func ParseReleaseResponse(data []byte) (ReleaseResponse, error) {
+func ParseReleaseResponse(data []byte) (t ReleaseResponse, err error) {
 	r := per.NewReader(data)
 	end(&r, begin(&r, "preamble", 1))
-	return ReleaseResponse{}, in(releaseResponse, r.Err())
+	return t, finish(&r, releaseResponse, &t)
 }
 
 // AppendBinary appends the transfer to dst.

@@ -179,8 +179,10 @@ func (t *SetupRequest) check() error {
 			return check.In(fmt.Sprintf("Additional[%d]", i), err)
 		}
 	}
-	return check.First(checkAdditional(len(t.Additional)), t.Type.Validate(), t.Security.Validate(),
-		checkFlows(t.Flows))
+	if !slices.Contains(sessionTypes, t.Type) {
+		return check.Invalid("session type", t.Type, "one of "+fmt.Sprint(sessionTypes))
+	}
+	return check.First(checkAdditional(len(t.Additional)), t.Security.Validate(), checkFlows(t.Flows))
 }
 
 func checkFlows(flows []session.Flow) error {

@@ -32,8 +32,7 @@ const setupResponse = "setup response"
 // ParseSetupResponse reads a SetupResponse.
 func ParseSetupResponse(data []byte) (t SetupResponse, err error) {
 	r := per.NewReader(data)
-	s := begin(&r, "preamble", 4)
-	first := r.Sequence(1)
+	s, first := begin(&r, "preamble", 4), r.Sequence(1)
 	readTunnel(&r, "tunnel", &t.Tunnel)
 	t.Flows, _ = associatedFlows.read(&r)
 	end(&r, first)

@@ -23,11 +23,13 @@ func NewReader(data []byte) Reader { return Reader{data: data} }
 // OK reports whether there has been no fault.
 func (r *Reader) OK() bool { return r.pos <= 8*uint(len(r.data)) }
 
-// Field names what is read from here on, for the error.
-func (r *Reader) Field(name string) {
+// Field names what is read from here on, for the error. It returns the name so far.
+func (r *Reader) Field(name string) (previous string) {
+	previous = r.field
 	if r.OK() {
 		r.field = name
 	}
+	return previous
 }
 
 // Refuse makes it a fault that the current field holds got, unless there has been one before.
@@ -59,7 +61,7 @@ func (r *Reader) bits(width uint) uint {
 	}
 	window <<= r.pos % 8
 	r.pos += width
-	return uint(window) >> ((16 - width) & 31)
+	return uint(window) << width >> 16
 }
 
 func (r *Reader) align() { r.pos += -r.pos % 8 }
@@ -194,12 +196,11 @@ func (r *Reader) Close(outer []byte) {
 }
 
 // Sequence is what is left of the preamble of a SEQUENCE. It is zero when nothing more is present.
-type Sequence uint32 // from the top down: the presence bits, then the extension bit
+type Sequence uint32 // the presence bits from the top down, and the extension bit near the bottom
 
 // Sequence starts an extensible SEQUENCE with 8 optional components at most (X.691 19).
 func (r *Reader) Sequence(optional uint) Sequence {
-	v := r.bits(1 + optional) // here the extension bit comes first
-	return Sequence(v<<1|v>>optional) << (31 - optional)
+	return Sequence(bits.RotateLeft32(uint32(r.bits(1+optional)), -int(optional)))
 }
 
 // Next reports whether the next optional component is present.

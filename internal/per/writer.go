@@ -1,6 +1,7 @@
 package per
 
 import (
+	"encoding/binary"
 	"math/bits"
 	"slices"
 )
@@ -76,9 +77,9 @@ func (w *Writer) Wide(v, hi uint64) {
 	n := octetsFor(v)
 	w.ExtInt(n, 1, octetsFor(hi))
 	w.align()
-	for ; n > 0; n-- {
-		w.buf = append(w.buf, byte(v>>(8*(n-1))))
-	}
+	var octets [8]byte
+	binary.BigEndian.PutUint64(octets[:], v)
+	w.buf = append(w.buf, octets[8-n:]...)
 }
 
 // Enum writes position v, at most 255, of an extensible ENUMERATED with root values before its "..."

@@ -1,0 +1,124 @@
+package ngapie_test
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pdusm/pdusm/ngapie"
+	"github.com/pdusm/pdusm/session"
+)
+
+func TestMalformedBytesAreRefused(t *testing.T) {
+	setup, response := ngapie.SetupRequest{}, ngapie.SetupResponse{}
+	for _, c := range []fixture{
+		{`tunnel "absent"`, setup, pack("0 x0002", typeIE, flowsIE)},
+		{`session type "absent"`, setup, pack("0 x0002", tunnelIE, flowsIE)},
+		{`QoS flows "absent"`, setup, pack("0 x0002", tunnelIE, typeIE)},
+		{`tunnel "repeated"`, setup, pack("0 x0004", tunnelIE, typeIE, tunnelIE, flowsIE)},
+		{`tunnel "6 bits"`, setup, pack("0 x0003 x008b 00 ( 0 00 0 00000101 x54 x01020304 )", typeIE, flowsIE)},
+		{`tunnel: truncated`, setup, pack("0 x0003 x008b 00 ( 0 00 0 00011111 xc0000201 )", typeIE, flowsIE)},
+		{`session type "5"`, setup, pack("0 x0003", tunnelIE, "x0086 00 ( 0101 )", flowsIE)},
+		{`session type: truncated`, setup, pack("0 x0003", tunnelIE, "x0086 00 ( )", flowsIE)},
+		{`IE list "3"`, setup, pack("0 x0003 x008b 11 (", v4Bits, ")", typeIE, flowsIE)},
+		{`IE list: truncated`, setup, pack("0 xffff", tunnelIE, typeIE, flowsIE)},
+		{`session AMBR "4000000000001"`, setup, pack("0 x0001 x0082 00 ( 00 0 101 x03a352944001 0 000 x00 )")},
+		{`ARP "16"`, setup, requestWith("000000 000 0000001 00000 00 00000 0 x09 00 1111 00 00")},
+		{`QoS parameters "3"`, setup, requestWith("000000 000 0000001 00000 11")},
+		{`tunnel "64 bits"`, response, pack("00000 00 0 00 0 00111111 xc0000201c0000201 x00000001 x0001")},
+		{`tunnel "over 160 bits"`, response, pack("00000 00 0 00 1 x01 x80 x00000001 x0001")},
+		{`tunnel "choice-Extensions"`, response, pack("00000 00 1", unknownIE, "x0001")},
+		{`QoS flows: truncated`, response, pack("00000 00", v4Bits, "111111 001 0000001", extensions)},
+		{`additional tunnels "4"`, response, pack("01000 00", v4Bits, "x0001 11")},
+		{`extensions: truncated`, response, pack("00001 00", v4Bits, "x0001 xfffe", unknownIE)},
+		{`extensions: truncated`, ngapie.ReleaseResponse{}, pack("10 1 xbfff")},
+		{`cause "7"`, ngapie.SetupFailure{}, pack("000 110 0000000")},
+		{`cause "45"`, ngapie.SetupFailure{}, pack("000 000 0101101")},
+		{`security indication "3"`, ngapie.PathSwitchAcknowledge{}, pack("0010 000 011 000")},
+		{`forwarding tunnel "8 bits"`, ngapie.HandoverCommand{}, pack("01000 0 00 0 00000111 x01 x00000001")},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			got, err := parseLike(c.value, c.data)
+			require.ErrorIs(t, err, session.ErrInvalid)
+			require.ErrorContains(t, err, kindOf(c.value).name+" transfer: invalid "+c.name)
+			assert.Zero(t, got)
+		})
+	}
+}
+
+func TestInvalidValuesAreRefusedAndNothingIsWritten(t *testing.T) {
+	type (
+		setup    = ngapie.SetupRequest
+		response = ngapie.SetupResponse
+	)
+	setupWith := func(change func(*setup)) setup {
+		r := request(plainFlow)
+		change(&r)
+		return r
+	}
+	one := qfis(1)
+	failing := func(failed ...ngapie.FailedFlow) response { return response{Tunnel: v4, Flows: one, Failed: failed} }
+	swapped, noAddress := session.Tunnel{IPv4: v6.IPv6}, session.Tunnel{TEID: 1}
+	half, unreported := session.Security{Integrity: session.ProtectionRequired}, session.SecurityResult{Integrity: true}
+	second := ngapie.FlowTunnel{Tunnel: v4, Flows: qfis(5)}
+
+	for _, c := range []struct {
+		want  string
+		value transfer
+	}{
+		{`invalid tunnel ""`, setup{}},
+		{"invalid tunnel IPv4", setupWith(func(r *setup) { r.Tunnel = swapped })},
+		{"session AMBR: uplink: invalid", setupWith(func(r *setup) { r.AMBR.Uplink = session.MaxBitRate + 1 })},
+		{"Additional[1]: invalid tunnel", setupWith(func(r *setup) { r.Additional = []session.Tunnel{v4, {}} })},
+		{`invalid number of additional tunnels "4"`,
+			setupWith(func(r *setup) { r.Additional = []session.Tunnel{v4, v4, v4, v4} })},
+		{"invalid session type", setupWith(func(r *setup) { r.Type = 0 })},
+		{"invalid session type", setupWith(func(r *setup) { r.Type = 6 })},
+		{"upConfid: invalid", setupWith(func(r *setup) { r.Security = half })},
+		{`invalid number of QoS flows "0"`, request()},
+		{`Flows[1]: invalid QFI "1": want each flow once`, request(plainFlow, plainFlow)},
+		{`Flows[0]: invalid QFI "64"`, setupWith(func(r *setup) { r.Flows[0].QFI = 64 })},
+		{"Flows[0]: invalid ARP", setupWith(func(r *setup) { r.Flows[0].ARP.Priority = 16 })},
+
+		{"invalid tunnel", response{Flows: one}},
+		{`invalid QoS flows "{}"`, response{Tunnel: v4}},
+		{"invalid security result", response{Tunnel: v4, Flows: one, Security: unreported}},
+		{"Additional[0]: invalid QoS flows", response{Tunnel: v4, Flows: one, Additional: []ngapie.FlowTunnel{{Tunnel: v4}}}},
+		{"invalid number of additional tunnels",
+			response{Tunnel: v4, Flows: one, Additional: slices.Repeat([]ngapie.FlowTunnel{second}, 4)}},
+		{`Failed[0]: invalid QFI "5"`,
+			response{Tunnel: v4, Flows: one, Additional: []ngapie.FlowTunnel{second}, Failed: noRadio}},
+		{`Failed[0]: invalid QFI "64"`, failing(ngapie.FailedFlow{QFI: 64, Cause: session.NGAPUnspecified})},
+		{`Failed[1]: invalid QFI "5"`, failing(noRadio[0], noRadio[0])},
+		{"Failed[0]: invalid cause", failing(ngapie.FailedFlow{QFI: 2})},
+
+		{`invalid cause "none"`, ngapie.SetupFailure{}},
+		{"invalid NGAP cause group", ngapie.ReleaseCommand{Cause: 0x600}},
+		{"invalid NGAP cause group", ngapie.NotifyReleased{Cause: 20}},
+
+		{"invalid QoS flows", ngapie.PathSwitchRequest{Tunnel: v4}},
+		{"invalid security indication", ngapie.PathSwitchRequest{Tunnel: v4, Flows: one, Security: ciphered}},
+		{"invalid security indication", ngapie.PathSwitchRequest{Tunnel: v4, Flows: one, Indication: strict}},
+		{"upConfid: invalid", ngapie.PathSwitchRequest{Tunnel: v4, Flows: one, Security: ciphered, Indication: half}},
+		{"Tunnel: invalid tunnel", ngapie.PathSwitchAcknowledge{Tunnel: noAddress}},
+		{"upConfid: invalid", ngapie.PathSwitchAcknowledge{Security: half}},
+		{"invalid tunnel", ngapie.HandoverAcknowledge{Flows: one}},
+		{"Forwarding: invalid tunnel", ngapie.HandoverAcknowledge{Tunnel: v4, Flows: one, Forwarding: swapped}},
+		{`Failed[0]: invalid QFI "5"`, ngapie.HandoverAcknowledge{Tunnel: v4, Flows: qfis(5), Failed: noRadio}},
+		{`invalid forwarded QoS flows "{2}"`, ngapie.HandoverAcknowledge{Tunnel: v4, Flows: one, Forwarded: qfis(2)}},
+		{"Forwarding: invalid tunnel", ngapie.HandoverCommand{Forwarding: noAddress}},
+	} {
+		t.Run(c.want, func(t *testing.T) {
+			before := bytes.Repeat([]byte{0xEE}, 200)
+			buf := slices.Clone(before)
+			got, err := c.value.AppendBinary(buf[:3])
+			require.ErrorIs(t, err, session.ErrInvalid)
+			require.ErrorContains(t, err, kindOf(c.value).name+" transfer: "+c.want)
+			assert.Equal(t, before[:3], got)
+			assert.Equal(t, before, buf)
+		})
+	}
+}

@@ -1,0 +1,50 @@
+package ngapie_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pdusm/pdusm/internal/tshark"
+)
+
+func TestTsharkReadsTheFixtures(t *testing.T) {
+	largest, err := largestRequest().AppendBinary(nil)
+	require.NoError(t, err)
+	all := append([]fixture{{"largest", largestRequest(), largest}}, fixtures...)
+	var messages []tshark.Message
+	for _, f := range all {
+		messages = append(messages, tshark.N2(kindOf(f.value).n2Type, f.data))
+	}
+	decoded := map[string]tshark.Decoded{}
+	for i, d := range tshark.Decode(t, messages...) {
+		assert.Empty(t, d.Problems, all[i].name)
+		decoded[all[i].name] = d
+	}
+
+	assert.Len(t, decoded["largest"].Fields["ngap.qosFlowIdentifier"], 63)
+	for name, fields := range map[string]map[string]string{
+		"delay-critical dynamic 5QI": {
+			"fiveQI": "200", "priorityLevelQos": "127", "packetDelayBudget": "1023", "pERScalar": "9",
+			"delayCritical": "0", "averagingWindow": "2000", "maximumDataBurstVolume": "4095",
+			"maximumFlowBitRateDL": "128000", "maximumFlowBitRateUL": "64000",
+			"guaranteedFlowBitRateDL": "256", "guaranteedFlowBitRateUL": "0", "notificationControl": "0",
+		},
+		"GBR flow with an E-RAB ID": {"e_RAB_ID": "6"},
+		"every IE of a setup request": {
+			"PDUSessionType": "3", "integrityProtectionIndication": "0",
+			"confidentialityProtectionIndication": "1", "maximumIntegrityProtectedDataRate_UL": "1",
+		},
+		"every part of a handover acknowledge": {
+			"integrityProtectionResult": "1", "confidentialityProtectionResult": "0",
+			"dataForwardingAccepted": "0", "radioNetwork": "22", "TransportLayerAddressIPv6": "2001:db8::1",
+		},
+		"cause past the root": {"radioNetwork": "45"},
+		"direct forwarding":   {"directForwardingPathAvailability": "0"},
+	} {
+		for field, want := range fields {
+			assert.Equal(t, want, decoded[name].Field("ngap."+field), "%s: %s", name, field)
+		}
+	}
+}
