@@ -77,7 +77,8 @@ func (r Request) present() bool { return r == NotRequested || r == Requested }
 // parse and encode rely on both types being 0 for no IE, and else one more than the IE's value.
 func parse[T Indication | Request](field string, iei, octet byte) (T, error) {
 	if octet&0xF0 != iei {
-		return 0, check.Invalid(field, fmt.Sprintf("%#02x", octet), fmt.Sprintf("the IEI %X in the high half", iei>>4))
+		return 0, check.Invalid(field, fmt.Sprintf("%#02x", octet),
+			fmt.Sprintf("the IEI %X in the high half", iei>>4))
 	}
 	return T(octet&1) + 1, nil
 }

@@ -52,7 +52,8 @@ var descriptions = [statCount]Sample{
 	modifyAllowed:    {Name: "pdumod_cmd_alwayson_allowed", Help: "Modification commands that require it."},
 	modifyNotAllowed: {Name: "pdumod_cmd_alwayson_not_allowed", Help: "Modification commands that forbid it."},
 	modifyByNetworkAllowed: {
-		Name: "pdumod_cmd_nw_init_alwayson_allowed", Help: "Network-requested modification commands that require it.",
+		Name: "pdumod_cmd_nw_init_alwayson_allowed",
+		Help: "Network-requested modification commands that require it.",
 	},
 
 	activeSessions: {Name: "smf_session_counters", Help: "Active sessions that are always-on.", Gauge: true},

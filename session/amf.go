@@ -12,7 +12,8 @@ import (
 // The clauses give no order. Here it is: session ID, service area, number of sessions, slice, DNN,
 // LADN, congestion, and the user-plane limit of NB-N1 mode.
 func (p AMFPolicy) Route(req MMRequest, ue UEContext) (Route, error) {
-	if err := check.First(req.RequestType.Validate(), req.Access.Validate(), p.Validate(), ue.validate()); err != nil {
+	err := check.First(req.RequestType.Validate(), req.Access.Validate(), p.Validate(), ue.validate())
+	if err != nil {
 		return Route{}, err
 	}
 	emergency := req.RequestType.emergency()
@@ -71,7 +72,8 @@ func (p AMFPolicy) claimID(r Route, ue UEContext) (Route, error) {
 		others--
 	}
 	if p.MaxSessions > 0 && others >= int(p.MaxSessions) && !r.Emergency {
-		return Route{}, rejectMM(MMMaxSessionsReached, "the UE has %d sessions, and the limit is %d", others, p.MaxSessions)
+		return Route{}, rejectMM(MMMaxSessionsReached,
+			"the UE has %d sessions, and the limit is %d", others, p.MaxSessions)
 	}
 	return r, nil
 }
@@ -140,7 +142,8 @@ func (p AMFPolicy) checkLoad(r Route, ue UEContext) (Route, error) {
 		return Route{}, c.reject(r)
 	case ue.atLimit(r):
 		return Route{}, rejectMM(MMInsufficientUserPlane,
-			"sessions %v have a user plane, and the UE's limit in NB-N1 mode is %d", ue.UserPlane, ue.UserPlaneLimit)
+			"sessions %v have a user plane, and the UE's limit in NB-N1 mode is %d",
+			ue.UserPlane, ue.UserPlaneLimit)
 	}
 	return r, nil
 }

@@ -44,7 +44,7 @@ func load[T interface{ Validate() error }](what string, data []byte, strict bool
 			return again != nil && again.Error() == err.Error()
 		}).explain(err)
 	} else {
-		err = v.Validate()
+		err = check.First(v.Validate(), root.keysOnce(maxKeyDepth))
 	}
 	if err != nil {
 		return none, check.In(what, err)
@@ -61,7 +61,7 @@ func trimJSON(data []byte) []byte {
 // place is a value in a JSON document, with the text that makes it a document again in which it is
 // the only value.
 type place struct {
-	path          string
+	path, key     string
 	value         []byte
 	before, after string
 }
@@ -90,17 +90,47 @@ func (p place) children() (children []place, emptied place) {
 		emptied.value = []byte("{}")
 		for _, name := range slices.Sorted(maps.Keys(members)) {
 			quoted, _ := json.Marshal(name) // a string always encodes
-			children = append(children,
-				place{p.path + "." + name, members[name], p.before + "{" + string(quoted) + ":", "}" + p.after})
+			children = append(children, place{
+				path: p.path + "." + name, key: name, value: members[name],
+				before: p.before + "{" + string(quoted) + ":", after: "}" + p.after,
+			})
 		}
 	} else if json.Unmarshal(p.value, &items) == nil {
 		emptied.value = []byte("[]")
 		for i, item := range items {
-			children = append(children, place{p.path + "[" + strconv.Itoa(i) + "]", item, p.before + "[", "]" + p.after})
+			children = append(children, place{
+				path: p.path + "[" + strconv.Itoa(i) + "]", value: item,
+				before: p.before + "[", after: "]" + p.after,
+			})
 		}
 	}
 	return children, emptied
 }
+
+// maxKeyDepth is how deep the objects with a DNN or a slice for a key lie, at most.
+const maxKeyDepth = 2
+
+// keysOnce refuses two spellings of one DNN or slice among the keys of an object. They would decode
+// to one entry, and the other would be lost.
+func (p place) keysOnce(depth int) error {
+	children, _ := p.children()
+	switch {
+	case strings.HasSuffix(p.path, ".dnnConfigurations"):
+		return distinct(p.name(), children, func(c place) DNN { d, _ := ParseDNN(c.key); return d })
+	case p.path == ".subscribedSnssaiInfos":
+		return distinct(p.name(), children, func(c place) SNSSAI { s, _ := ParseSNSSAI(c.key); return s })
+	case depth == 0:
+		return nil
+	}
+	for _, child := range children {
+		if err := child.keysOnce(depth - 1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p place) name() string { return strings.TrimPrefix(p.path, ".") }
 
 // explain puts the place into err, and the value where err lacks it.
 func (p place) explain(err error) error {
@@ -115,5 +145,5 @@ func (p place) explain(err error) error {
 	if p.path == "" {
 		return err
 	}
-	return check.In(strings.TrimPrefix(p.path, "."), err)
+	return check.In(p.name(), err)
 }

@@ -46,7 +46,8 @@ func (s Security) Validate() error {
 	if s.IsZero() {
 		return nil
 	}
-	return check.First(check.In("upIntegr", s.Integrity.Validate()), check.In("upConfid", s.Confidentiality.Validate()))
+	return check.First(check.In("upIntegr", s.Integrity.Validate()),
+		check.In("upConfid", s.Confidentiality.Validate()))
 }
 
 // SecurityResult is the protection that the AN performs (TS 38.413 9.3.1.59).

@@ -16,13 +16,15 @@ func (p AMFPolicy) selectDNN(r Route, ue UEContext) (Route, error) {
 		case ok:
 			return p.withDNN(r, ue, entry.DNN, SelectionVerified)
 		case served.DefaultDNN.IsZero():
-			return Route{}, rejectMM(MMPayloadNotForwarded, "the UE gave no DNN, and slice %v has no default", r.SNSSAI)
+			return Route{}, rejectMM(MMPayloadNotForwarded,
+				"the UE gave no DNN, and slice %v has no default", r.SNSSAI)
 		}
 		return p.withDNN(r, ue, served.DefaultDNN, SelectionByNetwork)
 	}
 
 	entry, _ := subscribed.lookup(r.RequestedDNN)
-	listed := slices.ContainsFunc(ue.Replacement.Listed[r.SNSSAI], func(d DNN) bool { return d.covers(r.RequestedDNN) })
+	listed := slices.ContainsFunc(ue.Replacement.Listed[r.SNSSAI],
+		func(d DNN) bool { return d.covers(r.RequestedDNN) })
 	wanted := listed || ue.Replacement.Unsupported && !served.supports(r.RequestedDNN)
 	if wanted && (!ue.homeRoutes(entry) || p.ReplaceHomeRouted) {
 		r.AskPCF = true

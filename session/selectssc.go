@@ -30,7 +30,8 @@ func modesOf(list ...SSCMode) SSCModeSet {
 // selectSSCMode accepts a requested mode as it is or rejects it, and never swaps it for another
 // (TS 23.501 5.6.9.3). A pinned session, one for an emergency or with a static address, has mode 1
 // whatever the subscription lists.
-func selectSSCMode(requested SSCMode, sub SubscribedSSCModes, profile []SSCMode, t Type, pinned bool) (SSCMode, error) {
+func selectSSCMode(requested SSCMode, sub SubscribedSSCModes, profile []SSCMode,
+	t Type, pinned bool) (SSCMode, error) {
 	subscribed := cmp.Or(modesOf(sub.Default)|modesOf(sub.Allowed...), allSSCModes)
 	if pinned {
 		subscribed = modesOf(SSCMode1)

@@ -48,7 +48,8 @@ func (p SMFPolicy) Admit(r Route, req SMRequest, sub Subscription) (Admitted, er
 	}
 	qos := cmp.Or(config.QoS, profile.QoS)
 	if qos == (DefaultQoS{}) {
-		return Admitted{}, check.Invalid("5gQosProfile", "", "one in the subscription or the profile of "+r.DNN.name)
+		return Admitted{}, check.Invalid("5gQosProfile", "",
+			"one in the subscription or the profile of "+r.DNN.name)
 	}
 	a := Admitted{
 		Session: Session{
@@ -98,7 +99,8 @@ func (p Profile) authorize(r Route, sub Subscription) (DNNConfiguration, error) 
 	config, subscribed := sub.lookup(r.home(), r.DNN)
 	switch {
 	case r.Emergency && !p.Emergency:
-		return config, rejectSM(SMServiceNotSupported, ProblemDNNNotSupported, "DNN %v is not for emergencies", r.DNN)
+		return config, rejectSM(SMServiceNotSupported, ProblemDNNNotSupported,
+			"DNN %v is not for emergencies", r.DNN)
 	case r.Emergency:
 		return p.inPlaceOfSubscription(), nil
 	case subscribed:
@@ -129,7 +131,8 @@ func checkLADN(r Route) error {
 		return rejectSM(SMOutOfLADNArea, ProblemOutOfLADNArea,
 			"LADN %v is available on 3GPP access alone, and not home-routed", r.DNN)
 	case r.Presence != InArea && r.Presence != PresenceUnknown:
-		return rejectSM(SMOutOfLADNArea, ProblemOutOfLADNArea, "the UE is outside the service area of LADN %v", r.DNN)
+		return rejectSM(SMOutOfLADNArea, ProblemOutOfLADNArea,
+			"the UE is outside the service area of LADN %v", r.DNN)
 	}
 	return nil
 }

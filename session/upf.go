@@ -66,11 +66,13 @@ func (u UPF) validate() error {
 	if u.Name == "" {
 		return check.Invalid("name", u.Name, "a name for the UPF")
 	}
-	return check.First(each("sNssaiUpfInfoList", u.Slices, UPFSlice.validate), each("taiList", u.Area, TAI.Validate))
+	return check.First(each("sNssaiUpfInfoList", u.Slices, UPFSlice.validate),
+		each("taiList", u.Area, TAI.Validate))
 }
 
 func (s UPFSlice) validate() error {
-	return check.First(check.In("sNssai", s.SNSSAI.Validate()), each("dnnUpfInfoList", s.DNNs, func(d UPFDNN) error {
-		return check.First(d.DNN.validateEntry(), each("pduSessionTypes", d.Types, Type.Validate))
-	}))
+	return check.First(check.In("sNssai", s.SNSSAI.Validate()),
+		each("dnnUpfInfoList", s.DNNs, func(d UPFDNN) error {
+			return check.First(d.DNN.validateEntry(), each("pduSessionTypes", d.Types, Type.Validate))
+		}))
 }

@@ -1,0 +1,84 @@
+package session_test
+
+import (
+	"errors"
+	"fmt"
+	"log"
+
+	"github.com/pdusm/pdusm/session"
+)
+
+// The UE asks for a DNN that the network does not have, and the PCF names another.
+func ExampleAMFPolicy_Route() {
+	amf, err := session.ParseAMFPolicy([]byte(`{"slices": [{"sNssai": {"sst": 1}, "dnnList": ["internet"]}]}`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	web, _ := session.ParseDNN("Web")
+	req := session.MMRequest{ID: 5, RequestType: session.RequestInitial, Access: session.Access3GPP, DNN: web}
+	ue := session.UEContext{Allowed3GPP: []session.AllowedSlice{{SNSSAI: amf.Slices[0].SNSSAI}}}
+	_, err = amf.Route(req, ue)
+	fmt.Println(err)
+
+	ue.Replacement.Unsupported = true
+	route, err := amf.Route(req, ue)
+	if route.AskPCF {
+		answer, _ := session.ParseDNN("internet")
+		route, err = amf.ReplaceDNN(route, ue, answer)
+	}
+	fmt.Println(route.RequestedDNN, "->", route.DNN, err)
+	// Output:
+	// rejected with 5GMM cause #91 DNN not supported or not subscribed in the slice: DNN web is not supported in slice 1
+	// web -> internet <nil>
+}
+
+func ExampleSMFPolicy_Admit() {
+	smf, err := session.ParseSMFPolicy([]byte(`{"profiles": [{"dnn": "ims", "always-on": true}]}`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	sub, err := session.ParseSubscription([]byte(`[{"singleNssai": {"sst": 1}, "dnnConfigurations": {"ims": {
+		"pduSessionTypes": {"defaultSessionType": "IPV6"},
+		"5gQosProfile": {"5qi": 5, "arp": {"priorityLevel": 2}}}}}]`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	route := session.Route{ID: 5, Access: session.Access3GPP, SNSSAI: sub[0].SNSSAI, DNN: smf.Profiles[0].DNN}
+
+	for _, asked := range []session.Type{session.IPv4v6, session.IPv4} {
+		admitted, err := smf.Admit(route, session.SMRequest{Type: asked}, sub)
+		var reject *session.Reject
+		switch {
+		case errors.As(err, &reject):
+			fmt.Println(reject)
+		case err != nil:
+			log.Fatal(err)
+		default:
+			fmt.Println(admitted.Session, "with", admitted.Cause)
+		}
+	}
+	// Output:
+	// session 5 (ims, slice 1, IPV6, 3gpp) with #51 PDU session type IPv6 only allowed
+	// rejected with 5GSM cause #51 PDU session type IPv6 only allowed (403 PDUTYPE_DENIED): the subscription does not allow type IPV4
+}
+
+func ExampleParseSMFPolicy() {
+	_, err := session.ParseSMFPolicy([]byte(`{"profiles": [{"dnn": "ims", "sessionAmbr": {"uplink": "1 MB"}}]}`))
+	fmt.Println(err)
+	// Output:
+	// SMF policy: profiles[0].sessionAmbr.uplink: invalid bit rate "1 MB": want whole bits per second, as in "1.5 Gbps"
+}
+
+func ExampleParseSNSSAI() {
+	a, _ := session.ParseSNSSAI("1-ffffff")
+	b, _ := session.ParseSNSSAI("1")
+	c, _ := session.ParseSNSSAI("1-000000")
+	fmt.Println(a == b, b == c)
+	// Output: true false
+}
+
+func ExampleParseBitmap() {
+	sessions, _ := session.ParseBitmap([]byte{0x22, 0x00})
+	fmt.Printf("%v %x\n", sessions, sessions.With(15).AppendBitmap(nil))
+	// Output: {1,5} 2280
+}
