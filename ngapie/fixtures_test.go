@@ -21,7 +21,9 @@ var (
 	strict = session.Security{
 		Integrity: session.ProtectionRequired, Confidentiality: session.ProtectionPreferred, FullRate: true,
 	}
-	lax      = session.Security{Integrity: session.ProtectionNotNeeded, Confidentiality: session.ProtectionNotNeeded}
+	lax = session.Security{
+		Integrity: session.ProtectionNotNeeded, Confidentiality: session.ProtectionNotNeeded,
+	}
 	ciphered = session.SecurityResult{Reported: true, Confidentiality: true}
 	noRadio  = []ngapie.FailedFlow{{QFI: 5, Cause: session.NGAPRadioResourcesNotAvailable}}
 )
@@ -81,7 +83,8 @@ var exact = []fixture{
 		"x007e 00 ( 01 00", v6Bits, "00", v4Bits, ") x0086 00 ( 0011 ) x008a 00 (", strictBits, ")", flowsIE)},
 	{"GBR flow with an E-RAB ID", request(plainFlow,
 		session.Flow{QFI: 63, FiveQI: 1, ARP: session.ARP{Priority: 15, Preemptable: true}, GBR: voiceGBR, EBI: 6},
-	), requestWith("000001", flowBits, "010 0111111 01000 00 00000 0 x01 00 1110 00 01 01000", voiceBits, "0 00110")},
+	), requestWith("000001", flowBits, "010 0111111 01000 00 00000 0 x01 00 1110 00 01 01000",
+		voiceBits, "0 00110")},
 	{"the least dynamic 5QI", request(session.Flow{QFI: 2, ARP: plainFlow.ARP,
 		Dynamic: session.Characteristics{Priority: 1, DelayBudget: 600, ErrorScalar: 1, ErrorExponent: 6},
 	}), requestWith("000000 000 0000010 00000 01 000000 00000000 0 x0258 00 00001 00110", arp8Bits)},

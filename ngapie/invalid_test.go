@@ -60,9 +60,12 @@ func TestInvalidValuesAreRefusedAndNothingIsWritten(t *testing.T) {
 		return r
 	}
 	one := qfis(1)
-	failing := func(failed ...ngapie.FailedFlow) response { return response{Tunnel: v4, Flows: one, Failed: failed} }
+	failing := func(failed ...ngapie.FailedFlow) response {
+		return response{Tunnel: v4, Flows: one, Failed: failed}
+	}
 	swapped, noAddress := session.Tunnel{IPv4: v6.IPv6}, session.Tunnel{TEID: 1}
-	half, unreported := session.Security{Integrity: session.ProtectionRequired}, session.SecurityResult{Integrity: true}
+	half := session.Security{Integrity: session.ProtectionRequired}
+	unreported := session.SecurityResult{Integrity: true}
 	second := ngapie.FlowTunnel{Tunnel: v4, Flows: qfis(5)}
 
 	for _, c := range []struct {
@@ -86,7 +89,8 @@ func TestInvalidValuesAreRefusedAndNothingIsWritten(t *testing.T) {
 		{"invalid tunnel", response{Flows: one}},
 		{`invalid QoS flows "{}"`, response{Tunnel: v4}},
 		{"invalid security result", response{Tunnel: v4, Flows: one, Security: unreported}},
-		{"Additional[0]: invalid QoS flows", response{Tunnel: v4, Flows: one, Additional: []ngapie.FlowTunnel{{Tunnel: v4}}}},
+		{"Additional[0]: invalid QoS flows",
+			response{Tunnel: v4, Flows: one, Additional: []ngapie.FlowTunnel{{Tunnel: v4}}}},
 		{"invalid number of additional tunnels",
 			response{Tunnel: v4, Flows: one, Additional: slices.Repeat([]ngapie.FlowTunnel{second}, 4)}},
 		{`Failed[0]: invalid QFI "5"`,
@@ -102,13 +106,15 @@ func TestInvalidValuesAreRefusedAndNothingIsWritten(t *testing.T) {
 		{"invalid QoS flows", ngapie.PathSwitchRequest{Tunnel: v4}},
 		{"invalid security indication", ngapie.PathSwitchRequest{Tunnel: v4, Flows: one, Security: ciphered}},
 		{"invalid security indication", ngapie.PathSwitchRequest{Tunnel: v4, Flows: one, Indication: strict}},
-		{"upConfid: invalid", ngapie.PathSwitchRequest{Tunnel: v4, Flows: one, Security: ciphered, Indication: half}},
+		{"upConfid: invalid",
+			ngapie.PathSwitchRequest{Tunnel: v4, Flows: one, Security: ciphered, Indication: half}},
 		{"Tunnel: invalid tunnel", ngapie.PathSwitchAcknowledge{Tunnel: noAddress}},
 		{"upConfid: invalid", ngapie.PathSwitchAcknowledge{Security: half}},
 		{"invalid tunnel", ngapie.HandoverAcknowledge{Flows: one}},
 		{"Forwarding: invalid tunnel", ngapie.HandoverAcknowledge{Tunnel: v4, Flows: one, Forwarding: swapped}},
 		{`Failed[0]: invalid QFI "5"`, ngapie.HandoverAcknowledge{Tunnel: v4, Flows: qfis(5), Failed: noRadio}},
-		{`invalid forwarded QoS flows "{2}"`, ngapie.HandoverAcknowledge{Tunnel: v4, Flows: one, Forwarded: qfis(2)}},
+		{`invalid forwarded QoS flows "{2}"`,
+			ngapie.HandoverAcknowledge{Tunnel: v4, Flows: one, Forwarded: qfis(2)}},
 		{"Forwarding: invalid tunnel", ngapie.HandoverCommand{Forwarding: noAddress}},
 	} {
 		t.Run(c.want, func(t *testing.T) {

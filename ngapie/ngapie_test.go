@@ -128,7 +128,8 @@ func TestReadingAllocatesOnlyTheSlicesOfTheResult(t *testing.T) {
 func TestString(t *testing.T) {
 	const tunnel = "tunnel 192.0.2.1/0x1"
 	full := request(plainFlow, plainFlow)
-	full.AMBR, full.Additional, full.Security = session.Rates{Downlink: 2e6, Uplink: 1e6}, []session.Tunnel{v4}, strict
+	full.AMBR = session.Rates{Downlink: 2e6, Uplink: 1e6}
+	full.Additional, full.Security = []session.Tunnel{v4}, strict
 	for _, c := range []struct {
 		value transfer
 		want  string

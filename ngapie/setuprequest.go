@@ -49,7 +49,9 @@ var setupIEs = [...]setupIE{
 }
 
 // sessionTypes is in the order of TS 38.413 9.3.1.52, which is not that of NAS.
-var sessionTypes = []session.Type{session.IPv4, session.IPv6, session.IPv4v6, session.Ethernet, session.Unstructured}
+var sessionTypes = []session.Type{
+	session.IPv4, session.IPv6, session.IPv4v6, session.Ethernet, session.Unstructured,
+}
 
 // ParseSetupRequest reads a SetupRequest. Its IEs may come in any order, each once.
 func ParseSetupRequest(data []byte) (t SetupRequest, err error) {
@@ -180,7 +182,7 @@ func (t *SetupRequest) check() error {
 		}
 	}
 	if !slices.Contains(sessionTypes, t.Type) {
-		return check.Invalid("session type", t.Type, "one of "+fmt.Sprint(sessionTypes))
+		return check.Invalid("session type", t.Type, "one of "+list[session.Type](sessionTypes).String())
 	}
 	return check.First(checkAdditional(len(t.Additional)), t.Security.Validate(), checkFlows(t.Flows))
 }

@@ -59,7 +59,8 @@ func (c captured) transfer(t *testing.T, kind string) transfer {
 			request.Additional = append(request.Additional, session.Tunnel(a))
 		}
 		for _, f := range c.Flows {
-			arp := session.ARP{Priority: f.Priority, MayPreempt: f.Capability == 1, Preemptable: f.Vulnerability == 1}
+			arp := session.ARP{Priority: f.Priority, MayPreempt: f.Capability == 1,
+				Preemptable: f.Vulnerability == 1}
 			request.Flows = append(request.Flows, session.Flow{QFI: f.QFI, FiveQI: f.FiveQI, ARP: arp, EBI: f.EBI})
 		}
 		return request

@@ -3,6 +3,7 @@ module github.com/pdusm/pdusm/internal/interop
 go 1.26.2
 
 require (
+	github.com/free5gc/nas v1.2.3
 	github.com/free5gc/ngap v1.2.0
 	github.com/pdusm/pdusm v0.0.0
 	github.com/stretchr/testify v1.11.1

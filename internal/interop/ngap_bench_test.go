@@ -57,7 +57,9 @@ func BenchmarkNGAPEncode(b *testing.B) {
 			}},
 			ngapSetupIE{ULNGUUPTNLInformation: ngapTunnel([]byte{192, 0, 2, 1}, []byte{0, 0, 0, 42})},
 			ngapSetupIE{PDUSessionType: &ie.PDUSessionType{Value: ie.PDUSessionTypePresentIpv4}},
-			ngapSetupIE{QosFlowSetupRequestList: &ie.QosFlowSetupRequestList{List: []ie.QosFlowSetupRequestItem{flow}}},
+			ngapSetupIE{QosFlowSetupRequestList: &ie.QosFlowSetupRequestList{
+				List: []ie.QosFlowSetupRequestItem{flow},
+			}},
 		)
 		b.ReportAllocs()
 		for b.Loop() {

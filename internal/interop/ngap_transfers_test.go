@@ -35,7 +35,8 @@ func (d ngapDraw) setupRequest() (ours ngapie.SetupRequest, _ *ie.PDUSessionReso
 		for i := range list {
 			ours.Additional[i], list[i].NGUUPTNLInformation = d.tunnel()
 		}
-		ies = append(ies, ngapSetupIE{AdditionalULNGUUPTNLInformation: &ie.UPTransportLayerInformationList{List: list}})
+		additional := &ie.UPTransportLayerInformationList{List: list}
+		ies = append(ies, ngapSetupIE{AdditionalULNGUUPTNLInformation: additional})
 	}
 	if d.extra() {
 		ies = append(ies, ngapSetupIE{DataForwardingNotPossible: &ie.DataForwardingNotPossible{}})

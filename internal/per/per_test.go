@@ -45,7 +45,8 @@ func enumerated(root uint) codec {
 		func(r *Reader) uint64 { return uint64(r.Enum(root)) }}
 }
 
-var wide = codec{func(w *Writer, v uint64) { w.Wide(v, wideMax) }, func(r *Reader) uint64 { return r.Wide(wideMax) }}
+var wide = codec{func(w *Writer, v uint64) { w.Wide(v, wideMax) },
+	func(r *Reader) uint64 { return r.Wide(wideMax) }}
 
 // Each value follows a single 1 bit, so that padding shows.
 func TestValuesBothWays(t *testing.T) {
@@ -94,7 +95,7 @@ func TestValuesBothWays(t *testing.T) {
 
 func TestValuesOutsideTheRoot(t *testing.T) {
 	assert.EqualValues(t, 4096, reader(t, "80 03 1e8480").ExtInt(0, 4095))
-	assert.EqualValues(t, wideMax+1, reader(t, "80 06 048c27395000").Wide(wideMax))
+	assert.EqualValues(t, uint64(wideMax+1), reader(t, "80 06 048c27395000").Wide(wideMax))
 	assert.EqualValues(t, 2+0x100, reader(t, "c0 02 0100").Enum(2))
 	assert.EqualValues(t, math.MaxUint16, reader(t, "c0 09 010000000000000000").Enum(2))
 }
