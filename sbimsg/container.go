@@ -1,0 +1,85 @@
+package sbimsg
+
+import (
+	"cmp"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/ngapie"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// syntaxError is the cause transfer-syntax-error (TS 38.413 9.3.1.2).
+const syntaxError = session.NGAPCause(session.GroupProtocol) << 8
+
+// container returns the N2 container that an SMF sends, or nil for the type zero.
+func container(t session.N2Type, ctx *upcnx.Context, cause session.NGAPCause) ([]byte, error) {
+	if ctx == nil && (t == session.N2SetupRequest || t == session.N2PathSwitchAcknowledge) {
+		return nil, check.Invalid("Context", "nil", "the session's, for "+t.String())
+	}
+	cause = cmp.Or(cause, session.NGAPUnspecified)
+	switch t {
+	case 0:
+		return nil, nil
+	case session.N2SetupRequest:
+		return ngapie.SetupRequest{
+			AMBR: ctx.AMBR, Tunnel: ctx.Uplink, Type: ctx.Type, Security: ctx.Security, Flows: ctx.Flows,
+		}.AppendBinary(nil)
+	case session.N2ReleaseCommand:
+		return ngapie.ReleaseCommand{Cause: cause}.AppendBinary(nil)
+	case session.N2PathSwitchAcknowledge:
+		// With the indication the target corrects the one that it has from the source (TS 33.501 6.6.1).
+		return ngapie.PathSwitchAcknowledge{Tunnel: ctx.Uplink, Security: ctx.Security}.AppendBinary(nil)
+	case session.N2PathSwitchFailure:
+		return ngapie.PathSwitchFailure{Cause: cause}.AppendBinary(nil)
+	case session.N2HandoverCommand:
+		return ngapie.HandoverCommand{}.AppendBinary(nil)
+	case session.N2HandoverPreparationFailure:
+		return ngapie.HandoverPreparationFailure{Cause: cause}.AppendBinary(nil)
+	}
+	return nil, check.Invalid("N2", t, "a container that a connection sends")
+}
+
+func qfisOf(flows []ngapie.FailedFlow) (set session.QFISet) {
+	for _, f := range flows {
+		set = set.With(f.QFI)
+	}
+	return set
+}
+
+// ngapCauseData is NgApCause (TS 29.571 5.4.4.12), which numbers the groups from 0.
+type ngapCauseData struct {
+	Group int64 `json:"group"`
+	Value int64 `json:"value"`
+}
+
+func ngapCauseOf(c session.NGAPCause) member[ngapCauseData] {
+	return member[ngapCauseData]{value: ngapCauseData{int64(c.Group()) - 1, int64(c.Value())}, present: c != 0}
+}
+
+// ngapCause also reads the causes of Open5GS, which numbers the groups from 1, wherever that shows: the
+// transport group has two causes only, and there is no group 5.
+func (r *reader) ngapCause(m member[ngapCauseData]) session.NGAPCause {
+	switch d := get(r, "/ngApCause", m); {
+	case !m.present:
+		return 0
+	case d.Group < 0 || d.Group > 5 || d.Value < 0 || d.Value > 255:
+		return session.NGAPUnspecified
+	case d.Group == 1 && d.Value > 1, d.Group == 5:
+		return session.NGAPGroup(d.Group).Cause(uint8(d.Value))
+	default:
+		return session.NGAPGroup(d.Group + 1).Cause(uint8(d.Value))
+	}
+}
+
+// containerType returns the type of a container from an SMF, which may have left out its name. Then only a
+// setup request is told apart, since it alone has the AMF page.
+func containerType(name string, data []byte) session.N2Type {
+	if name != "" {
+		return n2Named(name)
+	}
+	if _, err := ngapie.ParseSetupRequest(data); err == nil {
+		return session.N2SetupRequest
+	}
+	return session.N2Other
+}

@@ -1,0 +1,25 @@
+// Package sbimsg is the N11 edge. It turns the bodies of Update SM Context (TS 29.502 5.2.2.3) and of
+// N1N2MessageTransfer (TS 29.518 5.2.2.3) into the machines' events, and their actions into bodies. It
+// opens nothing: the host carries each [Message] over its own HTTP stack.
+//
+//	                      the sender calls       the receiver calls
+//	Update SM Context     BuildUpdate (AMF)      ParseUpdate (SMF)
+//	  its answer          BuildUpdateReply       ParseUpdateReply
+//	N1N2MessageTransfer   BuildTransfer (SMF)    ParseTransfer (AMF)
+//	  its answer          BuildTransferReply     ParseTransferReply
+//	  its notification    BuildTransferFailure   ParseTransferFailure
+//
+// # Writing
+//
+// The same input gives the same bytes. Every error wraps session.ErrInvalid and names the field.
+//
+// # Reading
+//
+// A parser passes over unknown members and unknown values of enumerations, and takes null and the empty
+// string for absent. Letter case counts in no name. The JSON part may stand anywhere among the parts, and a
+// content ID may have angle brackets or not.
+//
+// It refuses a body of more than [MaxBody] bytes or 16 parts, and one that is malformed. Every error is a
+// *[ProblemDetails], which [BuildError] turns into the answer. A result shares no memory with the input, and
+// time and memory are linear in the length of the input.
+package sbimsg

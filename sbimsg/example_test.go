@@ -1,0 +1,91 @@
+package sbimsg_test
+
+import (
+	"fmt"
+	"log"
+	"net/netip"
+	"time"
+
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return v
+}
+
+func newContext() *upcnx.Context {
+	return &upcnx.Context{
+		Session: session.Session{
+			ID: 5, Access: session.Access3GPP, Type: session.IPv4,
+			SNSSAI: must(session.ParseSNSSAI("1-00000A")), DNN: must(session.ParseDNN("internet")),
+			AMBR:  session.Rates{Downlink: 100e6, Uplink: 50e6},
+			Flows: []session.Flow{{QFI: 1, FiveQI: 9, ARP: session.ARP{Priority: 8}}},
+		},
+		Uplink: session.Tunnel{IPv4: netip.MustParseAddr("192.0.2.10"), TEID: 7},
+	}
+}
+
+// An SMF serves Update SM Context, and an AMF reads the answer.
+func Example() {
+	conn := must(upcnx.New(nil, *newContext(), upcnx.Serving{}))
+	request := sbimsg.Message{ContentType: "application/json", Body: []byte(`{"upCnxState":"ACTIVATING"}`)}
+
+	update := must(sbimsg.ParseUpdate(request, 1))
+	for _, a := range must(conn.Step(time.Unix(1e9, 0), update.Event)) {
+		if reply, ok := a.(upcnx.Reply); ok {
+			response := must(sbimsg.BuildUpdateReply(reply, nil))
+			fmt.Println(response.Status, response.ContentType)
+
+			answer := must(sbimsg.ParseUpdateReply(response, 1, 2)).Event
+			fmt.Println(answer.State, answer.N2)
+		}
+	}
+	// Output:
+	// 200 multipart/related; boundary=pdusm-boundary; type="application/json"
+	// ACTIVATING PDU_RES_SETUP_REQ
+}
+
+// An SMF asks for a UE, which the AMF pages in vain.
+func ExampleBuildTransfer() {
+	const location = "http://amf.example/namf-comm/v1/ue-contexts/imsi-001010000000001/n1-n2-messages/9"
+	request := must(sbimsg.BuildTransfer(
+		upcnx.Transfer{Token: 3, Context: newContext(), N2: session.N2SetupRequest},
+		sbimsg.TransferParams{CallbackURI: "http://smf.example/failed/3"}))
+
+	// At the AMF.
+	transfer := must(sbimsg.ParseTransfer(request, 9))
+	fmt.Println(transfer.Event.Session, transfer.Event.N2, transfer.CallbackURI)
+	result := session.TransferResult{Status: 202, Cause: session.AttemptingToReachUE}
+	response := must(sbimsg.BuildTransferReply(paging.Reply{Ref: 9, Result: result}, location))
+	failure := paging.TransferFailure{Ref: 9, Session: 5, Cause: session.UENotResponding}
+	notification := must(sbimsg.BuildTransferFailure(failure, location))
+
+	// At the SMF.
+	fmt.Println(sbimsg.ParseTransferReply(response))
+	fmt.Println(must(sbimsg.ParseTransferFailure(notification, 3)).Event.Cause)
+	// Output:
+	// 5 PDU_RES_SETUP_REQ http://smf.example/failed/3
+	// 202 ATTEMPTING_TO_REACH_UE
+	// UE_NOT_RESPONDING
+}
+
+func ExampleBuildUpdate() {
+	update := paging.Update{Session: 5, Kind: paging.Deactivate, Cause: session.NGAPUserInactivity}
+	fmt.Printf("%s\n", must(sbimsg.BuildUpdate(update, sbimsg.UpdateParams{})).Body)
+	// Output: {"upCnxState":"DEACTIVATED","ngApCause":{"group":0,"value":20}}
+}
+
+func ExampleBuildError() {
+	_, err := sbimsg.ParseUpdate(sbimsg.Message{Body: []byte(`{"upCnxState":1}`)}, 1)
+	response := sbimsg.BuildError(err)
+	fmt.Printf("%d %s\n%s\n", response.Status, response.ContentType, response.Body)
+	// Output:
+	// 400 application/problem+json
+	// {"status":400,"cause":"OPTIONAL_IE_INCORRECT","invalidParams":[{"param":"/upCnxState","reason":"unexpected number"}]}
+}

@@ -1,0 +1,108 @@
+package sbimsg
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// Causes that all services share (TS 29.500 5.2.7.2).
+const (
+	invalidFormat      = "INVALID_MSG_FORMAT"
+	mandatoryMissing   = "MANDATORY_IE_MISSING"
+	mandatoryIncorrect = "MANDATORY_IE_INCORRECT"
+	optionalIncorrect  = "OPTIONAL_IE_INCORRECT"
+)
+
+// ProblemDetails is the error with which a body is refused (TS 29.571 5.2.4.1). It wraps session.ErrInvalid.
+type ProblemDetails struct {
+	Status        session.Status `json:"status"`
+	Cause         string         `json:"cause,omitempty"` // such as "MANDATORY_IE_MISSING"
+	Detail        string         `json:"detail,omitempty"`
+	InvalidParams []InvalidParam `json:"invalidParams,omitempty"`
+
+	pathSwitch bool // the target AN waits for a container that says so
+}
+
+// InvalidParam names what is at fault in a request.
+type InvalidParam struct {
+	// Param is the JSON pointer of a member, as in "/ueLocation", or reads "header Content-Type".
+	Param  string `json:"param"`
+	Reason string `json:"reason,omitempty"`
+}
+
+// Error returns the status, the cause, and what is at fault.
+func (p *ProblemDetails) Error() string {
+	s := fmt.Sprintf("%d %s", p.Status, p.Cause)
+	if p.Detail != "" {
+		s += ": " + p.Detail
+	}
+	for _, param := range p.InvalidParams {
+		s += ": " + param.Param + ": " + param.Reason
+	}
+	return s
+}
+
+// Unwrap returns session.ErrInvalid.
+func (p *ProblemDetails) Unwrap() error { return session.ErrInvalid }
+
+func problem(status session.Status, cause, param, reason string) *ProblemDetails {
+	return &ProblemDetails{Status: status, Cause: cause, InvalidParams: []InvalidParam{{param, reason}}}
+}
+
+func malformed(detail string) *ProblemDetails {
+	return &ProblemDetails{Status: 400, Cause: invalidFormat, Detail: detail}
+}
+
+func tooLarge(detail string) *ProblemDetails {
+	return &ProblemDetails{Status: 413, Cause: "PAYLOAD_TOO_LARGE", Detail: detail}
+}
+
+// BuildError returns the answer to a request that a parser or a machine has refused with err.
+//
+// A *ProblemDetails with a status of 400 to 599, the host's own too, is written as it is. upcnx.ErrReleased
+// gives 404, and another error that wraps session.ErrInvalid gives 400. Anything else gives 500, and its text
+// is kept from the peer.
+func BuildError(err error) Message {
+	var p *ProblemDetails
+	switch {
+	case errors.As(err, &p):
+	case errors.Is(err, upcnx.ErrReleased):
+		p = &ProblemDetails{Status: 404, Cause: session.SMContextNotFound.String()}
+	case errors.Is(err, session.ErrInvalid):
+		p = &ProblemDetails{Status: 400, Cause: mandatoryIncorrect, Detail: err.Error()}
+	}
+	if p != nil && isError(p.Status) {
+		if m, err := p.message(); err == nil {
+			return m
+		}
+	}
+	body := []byte(`{"status":500,"cause":"SYSTEM_FAILURE"}`)
+	return Message{Status: 500, ContentType: mediaProblem, Body: body}
+}
+
+func (p *ProblemDetails) message() (Message, error) {
+	if p.pathSwitch {
+		return buildUpdateReply(upcnx.Reply{
+			Status: p.Status, N2: session.N2PathSwitchFailure, NGAPCause: syntaxError}, *p, nil)
+	}
+	m, err := build(p.Status, p, nil, nil)
+	m.ContentType = mediaProblem
+	return m, err
+}
+
+func isError(s session.Status) bool { return s >= 400 && s <= 599 }
+
+// refusal is what is read of an error body, of which there are two forms: a ProblemDetails alone, or one in
+// the member "error" beside others. A success has its cause where the first form has.
+type refusal struct {
+	Cause member[string] `json:"cause"`
+	Error member[struct {
+		Cause member[string] `json:"cause"`
+	}] `json:"error"`
+}
+
+func (d *refusal) cause() string { return cmp.Or(d.Error.value.Cause.value, d.Cause.value) }

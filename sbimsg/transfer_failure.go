@@ -1,0 +1,56 @@
+package sbimsg
+
+import (
+	"cmp"
+
+	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// failureData is N1N2MsgTxfrFailureNotification (TS 29.518 6.1.6.2.30).
+type failureData struct {
+	Cause      member[string]  `json:"cause"`
+	Location   member[string]  `json:"n1n2MsgDataUri"`
+	RetryAfter member[seconds] `json:"retryAfter,omitzero"`
+}
+
+// BuildTransferFailure returns an AMF's failure notification (TS 29.518 5.2.2.3.2), to be posted to the
+// CallbackURI of the transfer. location is the one that [BuildTransferReply] was given.
+func BuildTransferFailure(a paging.TransferFailure, location string) (Message, error) {
+	err := a.Cause.Validate()
+	if location == "" {
+		err = check.Invalid("location", location, "the URI of the transfer")
+	}
+	if err != nil {
+		return Message{}, check.In("TransferFailure", err)
+	}
+	cause := cmp.Or(a.Cause, session.FailureUnspecified)
+	return build(0, failureData{Cause: nameOf(cause), Location: some(location)}, nil, nil)
+}
+
+// TransferFailure is a failure notification as an SMF reads it.
+type TransferFailure struct {
+	Event upcnx.TransferFailure
+	// Location repeats that of the AMF's 202, for a host that finds the token by it. After a 200 it means
+	// nothing.
+	Location string
+}
+
+// ParseTransferFailure reads a failure notification at the SMF, which answers 204. The event carries token,
+// which a host best takes from the callback URI. RetryAfter is cut to an hour.
+func ParseTransferFailure(m Message, token session.Token) (TransferFailure, error) {
+	var d failureData
+	r := open(m, &d)
+	cause, location := get(r, "/cause", d.Cause), get(r, "/n1n2MsgDataUri", d.Location)
+	if cause == "" {
+		r.refuse(mandatoryMissing, "/cause", "a notification needs its cause")
+	}
+	if r.err != nil {
+		return TransferFailure{}, r.err
+	}
+	return TransferFailure{Location: location, Event: upcnx.TransferFailure{
+		Token: token, Cause: transferCauseNamed(cause), RetryAfter: d.RetryAfter.value.atMost(maxRetryAfter),
+	}}, nil
+}

@@ -1,0 +1,136 @@
+package sbimsg
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// updateData is SmContextUpdateData (TS 29.502 6.1.6.2.4).
+type updateData struct {
+	ServingNF      member[session.NFID] `json:"servingNfId,omitzero"`
+	GUAMI          member[guamiData]    `json:"guami,omitzero"`
+	ServingNetwork member[plmnData]     `json:"servingNetwork,omitzero"`
+	StatusURI      member[string]       `json:"smContextStatusUri,omitzero"`
+	Location       member[locationData] `json:"ueLocation,omitzero"`
+	Presence       member[string]       `json:"presenceInLadn,omitzero"`
+
+	Access           member[string] `json:"anType,omitzero"`
+	AdditionalAccess member[string] `json:"additionalAnType,omitzero"`
+	Reactivate       member[string] `json:"anTypeToReactivate,omitzero"`
+	AccessCanChange  member[bool]   `json:"anTypeCanBeChanged,omitzero"`
+
+	State              member[string]       `json:"upCnxState,omitzero"`
+	Handover           member[string]       `json:"hoState,omitzero"`
+	Target             member[targetData]   `json:"targetId,omitzero"`
+	TargetNF           member[session.NFID] `json:"targetServingNfId,omitzero"`
+	ToBeSwitched       member[bool]         `json:"toBeSwitched,omitzero"`
+	FailedToBeSwitched member[bool]         `json:"failedToBeSwitched,omitzero"`
+	Release            member[bool]         `json:"release,omitzero"`
+	ReleaseLeg         member[string]       `json:"maReleaseInd,omitzero"`
+
+	Cause     member[string]        `json:"cause,omitzero"`
+	NGAPCause member[ngapCauseData] `json:"ngApCause,omitzero"`
+	N1        member[binaryRef]     `json:"n1SmMsg,omitzero"`
+	N2        member[binaryRef]     `json:"n2SmInfo,omitzero"`
+	N2Type    member[string]        `json:"n2SmInfoType,omitzero"`
+}
+
+// Causes of a request (TS 29.502 6.1.6.3.8).
+const (
+	causeANNotResponding = "5G_AN_NOT_RESPONDING"
+	causeHandoverFailure = "HO_FAILURE"
+	causeHandoverCancel  = "HO_CANCEL"
+)
+
+// Update is an Update SM Context request as an SMF reads it.
+type Update struct {
+	// Event is for the session's connection. It is nil when the request is not about the user plane, such as
+	// a 5GSM message, the AN's answer to a modification, or a release. The host then answers it.
+	Event upcnx.Event
+	// Request is the part that every event has, and is set without an event too. Its Access picks the leg of
+	// a multi-access session, and is zero when the AMF names none. Where there is no event, a host can pass
+	// on a new AMF or location in a upcnx.AMFChange, and drop the reply to that.
+	Request upcnx.Request
+
+	// N1 is a 5GSM message for the host, which may come with an event too.
+	N1 []byte
+	// N2 is the AN's container. The event has what a connection needs of it.
+	N2     []byte
+	N2Type session.N2Type
+	// Release asks the host to release the session, and ReleaseLeg one access of a multi-access session.
+	Release    bool
+	ReleaseLeg session.Access
+
+	// A new AMF gives these beside its ID, which is in Request (TS 29.502 5.2.2.3.6).
+	GUAMI     GUAMI
+	StatusURI string // smContextStatusUri
+
+	// JSON is the SmContextUpdateData as it came, for a host that reads further members.
+	JSON []byte
+}
+
+// ParseUpdate reads an Update SM Context request at the SMF. The event carries ref.
+//
+// The N2 container decides what the request is, and only then hoState and upCnxState, since some AMFs repeat
+// ACTIVATING beside the AN's answer. A setup response that cannot be decoded is no error but a
+// upcnx.SetupFailure, for the connection must hear of it. So is such a handover acknowledge a
+// upcnx.HandoverFailure.
+func ParseUpdate(m Message, ref session.Ref) (Update, error) {
+	var d updateData
+	r := open(m, &d)
+	u := Update{
+		N1:         r.binary("/n1SmMsg", d.N1, mediaNAS),
+		N2:         r.binary("/n2SmInfo", d.N2, mediaNGAP),
+		N2Type:     n2Named(get(r, "/n2SmInfoType", d.N2Type)),
+		Release:    get(r, "/release", d.Release),
+		ReleaseLeg: releasedLegs[strings.ToUpper(get(r, "/maReleaseInd", d.ReleaseLeg))],
+		GUAMI:      r.guami(d.GUAMI),
+		StatusURI:  get(r, "/smContextStatusUri", d.StatusURI),
+		JSON:       r.json,
+	}
+	if u.N2 != nil && u.N2Type == 0 {
+		r.refuse(mandatoryMissing, "/n2SmInfoType", "n2SmInfo needs its type")
+	}
+	u.Request = upcnx.Request{
+		Ref: ref,
+		Serving: upcnx.Serving{
+			AMF:      get(r, "/servingNfId", d.ServingNF),
+			PLMN:     r.plmn("/servingNetwork", get(r, "/servingNetwork", d.ServingNetwork)),
+			Location: r.location(d.Location),
+		},
+		Access: cmp.Or(
+			named[session.Access](get(r, "/anTypeToReactivate", d.Reactivate)),
+			u.ReleaseLeg,
+			named[session.Access](get(r, "/anType", d.Access)),
+			named[session.Access](get(r, "/additionalAnType", d.AdditionalAccess))),
+		Presence: presenceNamed(get(r, "/presenceInLadn", d.Presence)),
+	}
+	if !u.Release && u.ReleaseLeg == 0 {
+		u.Event = r.event(&u, &d)
+	}
+	if r.err != nil {
+		return Update{}, r.err
+	}
+	return u, nil
+}
+
+var releasedLegs = map[string]session.Access{
+	"REL_MAPDU_OVER_3GPP":  session.Access3GPP,
+	"REL_MAPDU_OVER_N3GPP": session.AccessNon3GPP,
+}
+
+// presenceNamed also reads IN and OUT, as the prose of TS 29.502 spells them.
+func presenceNamed(name string) session.Presence {
+	switch strings.ToUpper(name) {
+	case "":
+		return 0
+	case "IN":
+		return session.InArea
+	case "OUT":
+		return session.OutOfArea
+	}
+	return cmp.Or(named[session.Presence](name), session.PresenceUnknown)
+}
