@@ -20,6 +20,7 @@ type Relocate struct {
 
 // ReleaseFlows hands the host QoS flows to remove from the UPF and, by a PDU session modification,
 // from the UE (TS 23.502 4.2.3.2 step 18a, 4.2.6 step 6a). They are gone from the Context already.
+// The modification starts once the AMF's request has its [Reply]; a [Signal] waits for that by itself.
 type ReleaseFlows struct {
 	Flows session.QFISet
 }

@@ -22,6 +22,7 @@ func (s *step) establish() error {
 // activate is the UE triggered service request, TS 23.502 4.2.3.2 steps 4 to 11.
 func (s *step) activate(ev *Activate) error {
 	newAMF := s.isNewAMF(ev.Serving.AMF)
+	s.attempt.endTransfer()
 	if ok, err := s.receive("Activate", &ev.Request, nil); !ok {
 		return err
 	}
@@ -53,6 +54,7 @@ func (s *step) activate(ev *Activate) error {
 // setupResponse is step 15 of TS 23.502 4.2.3.2. It counts in every state, since the AMF may have
 // stored a setup request long ago, and the AN holds the tunnel now whatever the SMF expected.
 func (s *step) setupResponse(ev *SetupResponse) error {
+	s.attempt.endTransfer()
 	if ok, err := s.receive("SetupResponse", &ev.Request, ev.Tunnel.Validate()); !ok {
 		return err
 	}
@@ -133,7 +135,8 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 	switch {
 	case ev.Malformed:
 		s.failRequest(403, session.N2SMError)
-		s.deactivateAN(session.NGAPUnspecified)
+		s.dropTunnel()
+		s.stale = cmp.Or(s.stale, session.NGAPUnspecified)
 		s.refusedByAN()
 	case s.failsSecurity(ev.Cause):
 		s.releaseForSecurity()

@@ -111,12 +111,10 @@ func (s *step) react(token session.Token, r *session.TransferResult, do reaction
 			a.earlier = 0
 		}
 	case token != a.token && token != s.signals.token:
-	case do == forget && r.Cause == session.InvalidSMContext:
-		s.release(DisownedByAMF)
-	case do == forget:
-		s.release(UnknownToAMF)
 	case token == s.signals.token:
 		s.signalAnswered(r, do)
+	case do == forget:
+		s.forgotten(r.Cause)
 	case a.phase.releases():
 		s.releaseAnswered(r, do)
 	default:

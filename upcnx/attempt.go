@@ -54,6 +54,14 @@ func (a *attempt) endActivation() {
 	}
 }
 
+// endTransfer stops waiting for the AMF to bring the UE. A request that shows the UE does this first,
+// so that it does not count as a retry, which could be the one too many.
+func (a *attempt) endTransfer() {
+	if a.phase != settingUp {
+		a.endActivation()
+	}
+}
+
 // block keeps transfers from the AMF for a while (TS 29.518 5.2.2.3.1.2).
 type block struct {
 	until clock.Instant

@@ -86,6 +86,9 @@ func (c *Config) Validate() error {
 }
 
 func (p PagingPolicy) validate() error {
+	if p.DNN.IsWildcard() {
+		return check.Invalid("DNN", p.DNN, "a name, or none to fit every DNN")
+	}
 	for dscp, ppi := range p.PPI {
 		if err := check.First(check.Range("DSCP", dscp, 0, 63), check.Range("PPI", ppi, 0, 7)); err != nil {
 			return err

@@ -101,6 +101,7 @@ func (s *step) releaseAnswered(r *session.TransferResult, do reaction) {
 		s.attempt.ask(pausingRelease, 0, s.now.Add(cmp.Or(r.RetryAfter, s.cfg.guard())))
 	default:
 		s.releasedByAN() // the AMF has no way to the AN, so the AN has no UE
+		s.pause(r.RetryAfter)
 	}
 }
 

@@ -89,6 +89,11 @@ func (s *step) syncUPF() {
 	}
 	u.endMarker = u.forwards && want.treatment == Forward && want.tunnel != u.sent.tunnel
 	u.discards, u.discard = u.discard, false
+	if u.discards && s.ctx.MultiAccess {
+		// The order covers the whole session's buffer, and so the other leg's too (TS 29.244 8.2.31). An
+		// end of buffering also makes the UPF report anew (TS 23.501 5.8.2.19.2).
+		want = downlink{treatment: Drop}
+	}
 	u.bufferFor = 0
 	if s.hold.reason == asleep && want.treatment == Buffer {
 		// The data must outlast the UE's sleep and the paging that follows it.
@@ -103,7 +108,7 @@ func (s *step) sendModification() {
 	u := &s.upf
 	a := UpdateDownlink{
 		Token: u.token, Treatment: u.sent.treatment, Tunnel: u.sent.tunnel.unpack(),
-		Discard: u.discards, EndMarker: u.endMarker,
+		Discard: u.discards && !s.ctx.MultiAccess, EndMarker: u.endMarker,
 		// The timer is one-shot (TS 29.244 5.11.2), so it is set each time that forwarding starts.
 		SetInactivity: u.sent.treatment == Forward && s.cfg.Inactivity > 0,
 	}
@@ -150,11 +155,12 @@ func (s *step) downlinkUpdated(ev DownlinkUpdated) error {
 func (s *step) upfRejected(cause session.UpdateCause) {
 	u := &s.upf
 	u.unsure = true
-	if u.sent.treatment == Forward {
-		if u.sent.tunnel == s.an {
-			s.failRequest(500, cause)
-			s.abandonTunnel()
-		}
+	if u.sent.treatment == Forward && u.sent.tunnel != s.an {
+		return // it is no longer wanted
+	}
+	if u.sent.treatment == Forward && s.awaitsUPF() {
+		s.failRequest(500, cause)
+		s.abandonTunnel()
 		return
 	}
 	u.discard = u.discard || u.discards && !s.an.exists()
@@ -173,7 +179,7 @@ func (s *step) upfExpired() {
 		s.upf.deadline = 0
 		return
 	}
-	needed := s.request.kind != noRequest || s.state != Activated
+	needed := s.awaitsUPF()
 	s.failRequest(504, session.UPFNotResponding)
 	if needed && s.an.exists() {
 		s.abandonTunnel()
@@ -182,6 +188,10 @@ func (s *step) upfExpired() {
 		s.sendModification()
 	}
 }
+
+// awaitsUPF reports whether a procedure needs the modification. None needs one that only changes the
+// inactivity timer of a working tunnel.
+func (c *Conn) awaitsUPF() bool { return c.request.kind != noRequest || c.state != Activated }
 
 // retryUPF counts a retry, or ends the session when none is left: its downlink is out of control.
 func (s *step) retryUPF() bool {

@@ -88,7 +88,8 @@ func (s *step) keep(reason holdReason, d time.Duration) {
 func (s *step) lift() { s.hold.reason, s.hold.until = free, 0 }
 
 // giveUp ends a wake-up, and leaves the next packet to start another. Discarding is what makes the UPF
-// report again (TS 29.244 5.2.4.3); where that is not possible, a hold takes its place.
+// report again (TS 29.244 5.2.4.3); where that is not possible, a hold takes its place. A leg rests for a
+// while too, so that the UPF turns to the other access.
 func (s *step) giveUp() {
 	s.discardData()
 	switch {
@@ -103,8 +104,7 @@ func (s *step) giveUp() {
 func (s *step) discardData() {
 	s.attempt.retries, s.attempt.guards = 0, 0
 	notifying := s.cfg.N3Profile == BufferNotify
-	// The order covers the whole session's buffer, and so the other leg's too (TS 29.244 8.2.31).
-	s.upf.discard = notifying && !s.ctx.MultiAccess
+	s.upf.discard = notifying
 	if notifying && s.cfg.UPFKeepsBuffer {
 		s.data.askedARP, s.data.askedPPI = 0, session.PPI{}
 	} else {

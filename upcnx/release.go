@@ -19,6 +19,15 @@ func (s *step) release(reason Reason) {
 	s.emit(Released{reason})
 }
 
+// forgotten ends a session that the AMF does not know, or has with another SMF (TS 29.518 5.2.2.3.1.2).
+func (s *step) forgotten(cause session.TransferCause) {
+	if cause == session.InvalidSMContext {
+		s.release(DisownedByAMF)
+	} else {
+		s.release(UnknownToAMF)
+	}
+}
+
 // releaseForSecurity ends a session whose required protection the AN cannot give (TS 23.502 4.2.3.2
 // step 15). The waiting request is the one that said so.
 func (s *step) releaseForSecurity() {

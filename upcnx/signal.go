@@ -52,7 +52,7 @@ func (s *step) sendSignal(m Signal) {
 	flow := s.ctx.flow(m.QFI)
 	// While the UE is paged for data, only a better priority may be signalled (TS 29.518 5.2.2.3.1.2).
 	paged := s.attempt.phase == paging && flow.ARP.Priority >= s.data.askedARP
-	if paged || s.block.stops(flow.ARP) || s.handover.deadline != 0 {
+	if paged || s.block.stops(flow.ARP) || s.busy() {
 		return
 	}
 	g := &s.signals
@@ -64,7 +64,13 @@ func (s *step) sendSignal(m Signal) {
 func (s *step) signalAnswered(r *session.TransferResult, do reaction) {
 	g := &s.signals
 	level := s.ctx.flow(g.queue[0].QFI).ARP.Priority
+	if g.phase == paging && s.block.level == level {
+		s.block = block{} // the page that it made way for has failed
+	}
 	switch {
+	case do == forget:
+		s.finishSignal(Failed, r.Cause)
+		s.forgotten(r.Cause)
 	case r.Cause == session.N1NotTransferred:
 		s.finishSignal(Skipped, 0)
 	case do == awaitAN:
@@ -90,6 +96,8 @@ func (s *step) signalAnswered(r *session.TransferResult, do reaction) {
 		s.finishSignal(Failed, r.Cause)
 		if do != refuse && s.resting() {
 			s.notReached(r, do)
+		} else {
+			s.pause(r.RetryAfter)
 		}
 	}
 }
@@ -113,13 +121,16 @@ func (s *step) signalExpired() {
 
 func (s *step) retrySignal(pause time.Duration, cause session.TransferCause) {
 	g := &s.signals
-	if g.retries >= s.cfg.retries() {
+	switch {
+	case g.retries < s.cfg.retries():
+		g.retries++
+		g.phase, g.token, g.deadline = quiet, 0, 0
+		s.pause(pause)
+	case g.token != 0 && cause == 0:
+		s.finishSignal(Unconfirmed, 0) // no AMF has said that the last try failed
+	default:
 		s.finishSignal(Failed, cause)
-		return
 	}
-	g.retries++
-	g.phase, g.token, g.deadline = quiet, 0, 0
-	s.pause(pause)
 }
 
 func (s *step) finishSignal(fate Fate, cause session.TransferCause) {

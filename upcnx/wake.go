@@ -96,6 +96,7 @@ func (s *step) wakeUE() {
 		return
 	}
 	d.askedARP, d.askedPPI = flow.ARP.Priority, d.ppi
+	s.moveTo = 0 // this request is for the session's own access
 	a.ask(asking, s.newToken(), s.now.Add(s.cfg.answerWait()))
 	s.emit(Transfer{
 		Token: a.token, Context: s.ctx, N2: session.N2SetupRequest,
@@ -144,5 +145,9 @@ func (s *step) setupAnswered(r *session.TransferResult, do reaction) {
 
 // yield leaves the AMF to the request that it is paging for, whose priority is at least ours.
 func (s *step) yield(r *session.TransferResult, ours uint8) {
-	s.block = block{s.now.Add(cmp.Or(r.RetryAfter, s.cfg.block())), min(cmp.Or(r.HighestARP.Priority, ours), ours)}
+	b := block{s.now.Add(cmp.Or(r.RetryAfter, s.cfg.block())), min(cmp.Or(r.HighestARP.Priority, ours), ours)}
+	if s.block.stops(session.ARP{Priority: ours}) { // the answer to another transfer, which holds too
+		b = block{max(b.until, s.block.until), min(b.level, s.block.level)}
+	}
+	s.block = b
 }

@@ -1,0 +1,97 @@
+package upcnx_test
+
+import (
+	"testing"
+
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+func present(n session.Ref, p session.Presence) upcnx.Request {
+	return upcnx.Request{Ref: n, Presence: p}
+}
+
+// TS 23.502 4.2.3.2 steps 4 and 5b: a missing presence means outside.
+func TestActivationOfALADNSession(t *testing.T) {
+	for _, p := range []session.Presence{0, session.OutOfArea} {
+		r := idle(t, nil, ladn)
+		r.on(upcnx.Activate{Request: present(1, p)}, down(1, 403, session.OutOfLADNArea), mute)
+		r.accepted()
+		r.rests(upcnx.Deactivated)
+		r.on(upcnx.Activate{Request: present(2, session.InArea)}, notify, setupReply(2))
+	}
+	idle(t, nil, ladn).on(upcnx.Activate{Request: present(1, session.PresenceUnknown)}, setupReply(1))
+	idle(t, nil).on(upcnx.Activate{Request: present(1, session.OutOfArea)}, setupReply(1))
+}
+
+// TS 23.501 5.6.5, TS 23.502 4.3.7.
+func TestLeavingTheLADNArea(t *testing.T) {
+	leaves := upcnx.PresenceChanged{Presence: session.OutOfArea}
+	for _, back := range []session.Presence{session.InArea, session.PresenceUnknown} {
+		r := active(t, nil, ladn, alwaysOn)
+		r.on(leaves, mute)
+		r.accepted(command(session.NGAPReleaseByCore))
+		r.on(upcnx.ReleaseResponse{Request: ref(1)}, reply(1, session.Deactivated))
+		r.ignores(leaves)
+		r.on(data(normal), ack)
+		r.rests(upcnx.Deactivated)
+
+		r.on(upcnx.PresenceChanged{Presence: back}, notify)
+		r.on(data(normal), ack, setup(normal))
+	}
+	t.Run("a setup that the AMF had stored is undone", func(t *testing.T) {
+		r := paged(t, nil, ladn)
+		r.on(leaves, mute)
+		r.accepted()
+		r.on(upcnx.SetupResponse{Request: ref(1), Tunnel: gnb},
+			down(1, 200, session.OutOfLADNArea), command(session.NGAPReleaseByCore))
+	})
+	t.Run("a waiting request is told why", func(t *testing.T) {
+		r := idle(t, nil, ladn)
+		r.on(upcnx.SetupResponse{Request: ref(1), Tunnel: gnb}, forward(gnb))
+		r.on(leaves)
+		r.accepted(mute)
+		r.accepted(down(1, 200, session.OutOfLADNArea), command(session.NGAPReleaseByCore))
+	})
+	t.Run("no other session cares", func(t *testing.T) { active(t, nil).ignores(leaves) })
+}
+
+// TS 23.502 4.2.3.2 step 11 and its end, TS 23.501 5.3.4.1.1.
+func TestLeavingTheAllowedArea(t *testing.T) {
+	r := active(t, nil)
+	r.on(regulatoryOnly, watch, mute)
+	r.accepted(command(session.NGAPReleaseByCore))
+	r.on(upcnx.ReleaseResponse{Request: ref(1)}, reply(1, session.Deactivated))
+	r.is(upcnx.Deactivated)
+	r.on(upcnx.Activate{Request: ref(2)}, down(2, 403, session.PrioritizedServicesOnly))
+	r.on(signal, fate(upcnx.Failed, session.UEInNonAllowedArea))
+
+	r.on(reachable, notify)
+	r.on(upcnx.Activate{Request: ref(3)}, setupReply(3))
+}
+
+// TS 23.501 5.6.5.
+func TestServiceAreaIsCheckedBeforeTheLADN(t *testing.T) {
+	r := idle(t, nil, ladn)
+	r.on(regulatoryOnly, watch, mute)
+	r.on(upcnx.Activate{Request: ref(1)}, down(1, 403, session.PrioritizedServicesOnly))
+}
+
+// TS 23.501 5.3.4.1.1.
+func TestNonAllowedAreaSpares(t *testing.T) {
+	t.Run("non-3GPP access", func(t *testing.T) { active(t, nil, non3GPP).ignores(regulatoryOnly) })
+	t.Run("an active prioritized session", func(t *testing.T) { active(t, nil, prioritized).ignores(regulatoryOnly) })
+	t.Run("a muted prioritized session", func(t *testing.T) { muted(t, nil, prioritized).on(regulatoryOnly, notify) })
+	t.Run("a prioritized session that the AMF has refused once", func(t *testing.T) {
+		r := asking(t, nil, prioritized)
+		r.on(r.answer(403, session.UEInNonAllowedArea), rearm)
+		r.accepted()
+		r.on(data(normal), ack, setup(normal))
+	})
+	t.Run("a session that becomes prioritized", func(t *testing.T) {
+		r := asking(t, nil)
+		r.on(r.answer(403, session.UEInNonAllowedArea), watch, mute)
+		r.accepted()
+		r.on(upcnx.Modify{Context: newContext(prioritized)}, notify)
+	})
+}

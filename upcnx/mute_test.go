@@ -1,0 +1,135 @@
+package upcnx_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// muted returns a connection whose UE has just missed its page.
+func muted(t *testing.T, cfg *upcnx.Config, changes ...func(*upcnx.Context)) *rig {
+	t.Helper()
+	r := paged(t, cfg, changes...)
+	r.on(r.failure(session.UENotResponding), watch, mute)
+	r.accepted()
+	r.is(upcnx.Deactivated)
+	return r
+}
+
+// missPages wakes the UE in vain, and requires each muting to last as given.
+func (r *rig) missPages(mutings ...time.Duration) {
+	r.Helper()
+	for _, d := range mutings {
+		r.on(data(normal), ack, setup(normal))
+		r.on(r.answer(504, session.UENotReachable), watch, mute)
+		r.rearms(d)
+	}
+}
+
+func TestBackoffDoublesUntilTheNextActivation(t *testing.T) {
+	r := idle(t, nil)
+	r.missPages(30*time.Second, time.Minute, 2*time.Minute, 4*time.Minute, 8*time.Minute)
+	for range 300 {
+		r.missPages(10 * time.Minute)
+	}
+	r.comesUp()
+	r.goesIdle()
+	r.missPages(30 * time.Second)
+}
+
+// TS 23.502 4.2.3.3 step 3a, and the end of 4.2.3.2.
+func TestMutedSessionLeavesTheAMFAloneUntilTheUEIsBack(t *testing.T) {
+	r := muted(t, nil)
+	r.on(data(urgent), ack)
+	r.ignores(unreachable)
+	r.on(reachable, notify)
+	r.accepted()
+	r.rests(upcnx.Idle)
+	r.on(data(normal), ack, setup(normal))
+}
+
+func TestMutedSessionCanBeActivatedByTheUE(t *testing.T) {
+	r := muted(t, nil)
+	r.on(upcnx.Activate{Request: ref(1)}, notify, setupReply(1))
+	r.accepted()
+	r.comesUp()
+}
+
+func TestUnreachableReport(t *testing.T) {
+	r := idle(t, nil)
+	r.on(unreachable, watch, mute)
+	r.rearms(backoff)
+	active(t, nil).ignores(unreachable)
+	paged(t, nil).ignores(unreachable)
+}
+
+// TS 23.502 4.2.3.3 step 3c leaves the choice to policy.
+func TestKeepNotifying(t *testing.T) {
+	cfg := &upcnx.Config{KeepNotifying: true}
+	t.Run("in a non-allowed area", func(t *testing.T) {
+		r := asking(t, cfg)
+		r.on(r.answer(409, session.UEInNonAllowedArea), watch, rearm)
+		r.accepted()
+		r.is(upcnx.Idle)
+		r.on(data(normal), ack, setup(normal))
+	})
+	t.Run("after a notification with ATTEMPTING_TO_REACH_UE", func(t *testing.T) {
+		r := paged(t, cfg)
+		r.on(r.failure(session.AttemptingToReachUE), rearm)
+		r.accepted()
+		r.rests(upcnx.Idle)
+	})
+	t.Run("not for an unreachable UE", func(t *testing.T) {
+		r := paged(t, cfg)
+		r.on(r.failure(session.UENotReachable), watch, mute)
+	})
+}
+
+// TS 23.502 4.2.3.3 step 3c: the UPF buffers for at least the AMF's estimate.
+func TestExtendedBuffering(t *testing.T) {
+	sleeps := session.TransferResult{Status: 504, Cause: session.UENotReachable, MaxWait: time.Hour}
+	offer := setup(normal)
+	offer.ExtendedBuffering = true
+	asleep := func(t *testing.T) *rig {
+		r := idle(t, &upcnx.Config{ExtendedBuffering: true, ExtendedPackets: 20})
+		r.on(data(normal), ack, offer)
+		r.on(r.result(sleeps), watch, upcnx.UpdateDownlink{
+			Treatment: upcnx.Buffer, BufferFor: time.Hour + pagingWait + time.Second, BufferPackets: 20})
+		r.accepted()
+		r.on(data(bulk), ack)
+		r.is(upcnx.Deactivated)
+		return r
+	}
+	t.Run("until the UE is reachable", func(t *testing.T) { asleep(t).on(reachable, notify, offer) })
+	t.Run("until the estimate ends", func(t *testing.T) { asleep(t).after(time.Hour, notify, offer) })
+	t.Run("not without an estimate", func(t *testing.T) {
+		r := idle(t, &upcnx.Config{ExtendedBuffering: true})
+		r.on(data(normal), ack, offer)
+		r.on(r.answer(504, session.UENotReachable), watch, mute)
+	})
+	t.Run("not by default", func(t *testing.T) {
+		r := asking(t, nil)
+		r.on(r.result(sleeps), watch, mute)
+	})
+}
+
+// Such a UPF never reports again, so the SMF pages on its own.
+func TestUPFKeepsBuffer(t *testing.T) {
+	cfg := &upcnx.Config{UPFKeepsBuffer: true}
+	t.Run("after the back-off", func(t *testing.T) { muted(t, cfg).after(backoff, notify, setup(normal)) })
+	t.Run("when the UE is back", func(t *testing.T) { muted(t, cfg).on(reachable, notify, setup(normal)) })
+	t.Run("after a refused setup", func(t *testing.T) {
+		r := paged(t, cfg)
+		r.on(upcnx.SetupFailure{Request: ref(1)},
+			upcnx.UpdateDownlink{Treatment: upcnx.Buffer, Discard: true}, reply(1, session.Deactivated))
+		r.accepted()
+		r.after(backoff, notify, setup(normal))
+	})
+	t.Run("not without data", func(t *testing.T) {
+		r := idle(t, cfg)
+		r.on(unreachable, watch, mute)
+		r.rearms(backoff)
+	})
+}
