@@ -1,0 +1,147 @@
+package sim
+
+import "strings"
+
+// Node is a part of the network.
+type Node uint8
+
+// The nodes, in the order of a ladder diagram. GNB stands for the access network of either access.
+const (
+	UE Node = iota
+	GNB
+	AMF
+	SMF
+	UPF
+)
+
+func (n Node) String() string { return [...]string{"UE", "gNB", "AMF", "SMF", "UPF"}[n] }
+
+// Name is the kind of a message.
+type Name uint8
+
+// The kinds of message.
+const (
+	SessionReport Name = iota + 1
+	SessionReportResponse
+	SessionModification
+	SessionModificationResponse
+
+	N1N2MessageTransfer
+	N1N2MessageTransferResponse
+	N1N2TransferFailure
+	UpdateSMContext
+	UpdateSMContextResponse
+	ReachabilitySubscribe
+	ReachabilityReport
+	PresenceReport
+
+	ResourceSetup
+	ResourceSetupResponse
+	ResourceRelease
+	ResourceReleaseResponse
+	UEContextRelease
+	UEContextReleaseCommand
+	PathSwitchRequest
+	PathSwitchAcknowledge
+	HandoverRequired
+	HandoverRequest
+	HandoverAcknowledge
+	HandoverCommand
+	HandoverNotify
+	HandoverCancel
+
+	Paging
+	Notification
+	NotificationResponse
+	ServiceRequest
+	ServiceAccept
+	ServiceReject
+	RegistrationRequest
+	RegistrationAccept
+	DLNASTransport
+)
+
+// Faults are the things that can go wrong with a kind of message.
+type Faults uint8
+
+// N2 runs over SCTP, so only what crosses the radio, or what an AN can leave unanswered, is ever lost.
+const (
+	Loss Faults = 1 << iota
+	Duplication
+	Refusal
+)
+
+var kinds = [...]struct {
+	name     string
+	from, to Node
+	faults   Faults
+}{
+	SessionReport:               {"SessionReport", UPF, SMF, Loss | Duplication},
+	SessionReportResponse:       {"SessionReportResponse", SMF, UPF, Loss},
+	SessionModification:         {"SessionModification", SMF, UPF, Loss | Duplication | Refusal},
+	SessionModificationResponse: {"SessionModificationResponse", UPF, SMF, Loss | Duplication},
+
+	N1N2MessageTransfer:         {"N1N2MessageTransfer", SMF, AMF, Loss | Duplication | Refusal},
+	N1N2MessageTransferResponse: {"N1N2MessageTransferResponse", AMF, SMF, Loss},
+	N1N2TransferFailure:         {"N1N2TransferFailure", AMF, SMF, Loss | Duplication},
+	UpdateSMContext:             {"UpdateSMContext", AMF, SMF, Loss | Duplication | Refusal},
+	UpdateSMContextResponse:     {"UpdateSMContextResponse", SMF, AMF, Loss},
+	ReachabilitySubscribe:       {"ReachabilitySubscribe", SMF, AMF, Loss},
+	ReachabilityReport:          {"ReachabilityReport", AMF, SMF, Loss | Duplication},
+	PresenceReport:              {"PresenceReport", AMF, SMF, 0},
+
+	ResourceSetup:           {"ResourceSetup", AMF, GNB, Loss | Refusal},
+	ResourceSetupResponse:   {"ResourceSetupResponse", GNB, AMF, Loss},
+	ResourceRelease:         {"ResourceRelease", AMF, GNB, Loss},
+	ResourceReleaseResponse: {"ResourceReleaseResponse", GNB, AMF, Loss},
+	UEContextRelease:        {"UEContextRelease", GNB, AMF, 0},
+	UEContextReleaseCommand: {"UEContextReleaseCommand", AMF, GNB, 0},
+	PathSwitchRequest:       {"PathSwitchRequest", GNB, AMF, 0},
+	PathSwitchAcknowledge:   {"PathSwitchAcknowledge", AMF, GNB, 0},
+	HandoverRequired:        {"HandoverRequired", GNB, AMF, 0},
+	HandoverRequest:         {"HandoverRequest", AMF, GNB, Refusal},
+	HandoverAcknowledge:     {"HandoverAcknowledge", GNB, AMF, 0},
+	HandoverCommand:         {"HandoverCommand", AMF, GNB, Refusal},
+	HandoverNotify:          {"HandoverNotify", GNB, AMF, 0},
+	HandoverCancel:          {"HandoverCancel", GNB, AMF, 0},
+
+	Paging:               {"Paging", AMF, UE, Loss},
+	Notification:         {"Notification", AMF, UE, Loss | Refusal},
+	NotificationResponse: {"NotificationResponse", UE, AMF, Loss},
+	ServiceRequest:       {"ServiceRequest", UE, AMF, Loss | Duplication},
+	ServiceAccept:        {"ServiceAccept", AMF, UE, Loss},
+	ServiceReject:        {"ServiceReject", AMF, UE, Loss},
+	RegistrationRequest:  {"RegistrationRequest", UE, AMF, Loss},
+	RegistrationAccept:   {"RegistrationAccept", AMF, UE, Loss},
+	DLNASTransport:       {"DLNASTransport", AMF, UE, 0},
+}
+
+// Names returns every kind of message.
+func Names() []Name {
+	var names []Name
+	for n := SessionReport; int(n) < len(kinds); n++ {
+		names = append(names, n)
+	}
+	return names
+}
+
+// ParseName returns the kind of message with that name, in any letter case.
+func ParseName(s string) (Name, bool) {
+	for _, n := range Names() {
+		if strings.EqualFold(n.String(), s) {
+			return n, true
+		}
+	}
+	return 0, false
+}
+
+func (n Name) String() string { return kinds[n].name }
+
+// From returns the sender of such a message.
+func (n Name) From() Node { return kinds[n].from }
+
+// To returns its receiver.
+func (n Name) To() Node { return kinds[n].to }
+
+// Suffers reports whether a fault can befall such a message.
+func (n Name) Suffers(f Faults) bool { return kinds[n].faults&f != 0 }

@@ -1,0 +1,178 @@
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/pfcpmsg"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// Session describes a session to start with.
+type Session struct {
+	ID     session.ID
+	Access session.Access // by default 3GPP
+	Flows  []session.Flow // by default QFI 1 with 5QI 9 and ARP 8
+
+	AlwaysOn    bool
+	Pinned      bool // the UE's policy keeps it off 3GPP access
+	MultiAccess bool // with a leg on each access
+	LADN        bool
+	Prioritized bool
+	Protected   bool // user-plane integrity protection is required
+	NoArea      bool // the SMF gives no area of validity, so the AMF asks again after paging
+}
+
+// legInfo is what never changes about a leg.
+type legInfo struct {
+	Session
+	id    session.ID
+	only  session.Access // the access of a multi-access session's leg; else zero
+	index uint32
+	n4    pfcpmsg.Session
+}
+
+// The one place, slice and data network that there are.
+var (
+	home, _  = session.ParseTAI("001-01-000001")
+	slice, _ = session.ParseSNSSAI("1")
+	dnn, _   = session.ParseDNN("internet")
+	smfID    = session.NFID{0: 0x5f, 6: 0x40, 8: 0x80, 15: 1}
+)
+
+func amfID(n uint8) session.NFID { return session.NFID{0: 0xaf, 6: 0x40, 8: 0x80, 15: n + 1} }
+
+// New returns a network whose UE is registered and connected on 3GPP access.
+func New(cfg Config) (*World, error) {
+	w := &World{tables: &tables{cfg: cfg, byHeader: map[header]*Message{}, contexts: map[contextKey]*upcnx.Context{}}}
+	machine, err := paging.New(&w.cfg.AMF)
+	if err = errors.Join(err, w.cfg.SMF.Validate()); err != nil {
+		return nil, err
+	}
+	w.amf.amfMachine = &amfMachine{ue: machine}
+	w.prepareAMF(paging.AreaChanged{TAI: home})
+	w.Register(session.Access3GPP)
+	return w, w.violation
+}
+
+// Register makes the UE registered and connected on an access, without any message.
+func (w *World) Register(a session.Access) {
+	if w.radio(a).link != 0 {
+		return
+	}
+	link := w.connect(a)
+	w.radio(a).hasContext, w.ue.registered[a-1] = true, true
+	w.amf.links[a-1], w.amf.contexts[a-1] = link, link
+	w.prepareAMF(paging.Registration{Access: a, Link: link})
+	w.prepareAMF(paging.ContextEstablished{Link: link})
+}
+
+// AddSession admits a session and activates it, without any message.
+func (w *World) AddSession(s Session) error {
+	if w.find(s.ID, 0) >= 0 {
+		return fmt.Errorf("session %v exists already", s.ID)
+	}
+	s.Access = cmp.Or(s.Access, session.Access3GPP)
+	if len(s.Flows) == 0 {
+		s.Flows = []session.Flow{{QFI: 1, FiveQI: 9, ARP: session.ARP{Priority: 8}}}
+	}
+	admitted, err := admit(s)
+	if err != nil {
+		return err
+	}
+	if !s.MultiAccess {
+		return w.addLeg(s, admitted, 0)
+	}
+	return errors.Join(w.addLeg(s, admitted, session.Access3GPP), w.addLeg(s, admitted, session.AccessNon3GPP))
+}
+
+// admit runs the AMF's and the SMF's admission for a UE that has subscribed to just such a session.
+func admit(s Session) (session.Session, error) {
+	amf := session.AMFPolicy{Slices: []session.ServedSlice{{SNSSAI: slice, DefaultDNN: dnn}}}
+	if s.LADN {
+		amf.LADNs = []session.LADN{{DNN: dnn, Area: session.Area{home}}}
+	}
+	allowed := []session.AllowedSlice{{SNSSAI: slice, Default: true}}
+	request := session.MMRequest{ID: s.ID, RequestType: session.RequestInitial, Access: s.Access, DNN: dnn}
+	if s.MultiAccess {
+		request.RequestType = session.RequestMultiAccess
+	}
+	route, err := amf.Route(request, session.UEContext{
+		Allowed3GPP: allowed, AllowedNon3GPP: allowed, TAI: home,
+		Subscription: session.DNNSubscription{Slices: map[session.SNSSAI]session.SubscribedDNNs{
+			slice: {DNNs: []session.SubscribedDNN{{DNN: dnn, Default: true}}},
+		}},
+	})
+	if err != nil {
+		return session.Session{}, err
+	}
+
+	terms := session.Terms{
+		QoS:  session.DefaultQoS{FiveQI: s.Flows[0].FiveQI, ARP: s.Flows[0].ARP},
+		AMBR: session.Rates{Downlink: 100_000_000, Uplink: 50_000_000},
+	}
+	if s.Protected {
+		terms.Security = session.Security{Integrity: session.ProtectionRequired, Confidentiality: session.ProtectionPreferred}
+	}
+	steering := session.ATSSS{LowLayer: true}
+	smf := session.SMFPolicy{Profiles: []session.Profile{{DNN: dnn, AlwaysOn: s.AlwaysOn, LADN: s.LADN, ATSSS: steering}}}
+	admitted, err := smf.Admit(route, session.SMRequest{ATSSS: steering}, session.Subscription{{
+		SNSSAI: slice,
+		DNNs: map[session.DNN]session.DNNConfiguration{
+			dnn: {Types: session.SubscribedTypes{Default: session.IPv4}, Terms: terms, MultiAccess: true},
+		},
+	}})
+	// The PCF's part: the flows, and whether the service is prioritized.
+	admitted.Session.Flows, admitted.Session.Prioritized = s.Flows, s.Prioritized
+	return admitted.Session, err
+}
+
+func (w *World) addLeg(s Session, admitted session.Session, only session.Access) error {
+	a := cmp.Or(only, s.Access)
+	admitted.Access = a
+	ctx := upcnx.Context{Session: admitted, Uplink: session.Tunnel{IPv4: netip.AddrFrom4([4]byte{192, 0, 2, 1}), TEID: uint32(s.ID)}}
+	if !s.NoArea {
+		ctx.Area = session.Area{home}
+	}
+	conn, err := upcnx.New(&w.cfg.SMF, ctx, upcnx.Serving{AMF: amfID(w.amf.number), PLMN: home.PLMN, Location: session.Location{TAI: home}})
+	if err != nil {
+		return err
+	}
+	w.Register(a)
+	info := &legInfo{Session: s, id: s.ID, only: only, index: uint32(len(w.legs)), n4: pfcpmsg.Session{
+		SEID: uint64(s.ID), FARs: []uint32{uint32(max(only, 1))}, BAR: 1,
+		DropWithNOCP: w.cfg.DropWithNOCP, OneOctetApplyAction: w.cfg.OneOctetApplyAction,
+	}}
+	l := leg{legInfo: info, ueAccess: a}
+	l.teids[a-1] = w.newTunnels() | uint32(s.ID)
+	l.upf = far{treatment: upcnx.Forward, teid: l.teids[a-1]}
+
+	_, errEstablish := conn.Step(w.clock(0), upcnx.Establish{})
+	actions, errSetup := conn.Step(w.clock(0), upcnx.SetupResponse{
+		Tunnel: anTunnel(a, l.upf.teid), Security: session.SecurityResult{Reported: true, Integrity: true, Confidentiality: true},
+	})
+	err = errors.Join(errEstablish, errSetup)
+	for _, action := range actions {
+		if update, ok := action.(upcnx.UpdateDownlink); ok && err == nil {
+			_, err = conn.Step(w.clock(0), upcnx.DownlinkUpdated{Token: update.Token, Outcome: upcnx.Accepted})
+		}
+	}
+	l.smf.smfMachine = &smfMachine{conn: conn}
+	w.legs = append(w.legs, l)
+	w.prepareAMF(paging.SessionAdded{Active: true, Session: paging.Session{
+		ID: s.ID, Access: a, DNN: dnn, SMF: smfID, MultiAccess: s.MultiAccess, Prioritized: s.Prioritized,
+	}})
+	return errors.Join(err, w.violation)
+}
+
+// prepareAMF steps the AMF's machine, and sends nothing.
+func (w *World) prepareAMF(ev paging.Event) {
+	next := &amfMachine{ue: w.amf.ue}
+	_, err := next.ue.Step(w.clock(w.amf.ahead), ev)
+	w.must(err)
+	w.amf.amfMachine = next
+}

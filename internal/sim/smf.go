@@ -1,0 +1,127 @@
+package sim
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// smf is the host of one connection.
+type smf struct {
+	*smfMachine
+	ahead    time.Duration
+	inFlight session.Token // the N4 modification that has no answer yet
+}
+
+// smfMachine is a connection that no longer changes, so forks share it.
+type smfMachine struct {
+	conn upcnx.Conn
+	hash uint64 // of its snapshot; zero until it is needed
+}
+
+func (w *World) smfReceives(m *Message) {
+	i := w.find(m.Session, m.Access)
+	l := &w.legs[i]
+	switch m.Name {
+	case ReachabilityReport, PresenceReport:
+		w.each(m.Session, func(l *leg) { w.stepSMF(l, m.smfEvents[0]) })
+		return
+	case SessionModificationResponse:
+		if uint32(l.smf.inFlight) == m.txn {
+			l.smf.inFlight = 0
+		}
+	case SessionReport:
+		w.owe(acknowledgement, m.ref)
+	case UpdateSMContext:
+		w.owe(smfReply, m.ref)
+		w.tellOtherLeg(l, m)
+	}
+	for _, ev := range m.smfEvents {
+		w.stepSMF(l, ev)
+	}
+}
+
+// tellOtherLeg passes an AMF change on to the other connection of a multi-access session.
+func (w *World) tellOtherLeg(l *leg, m *Message) {
+	if change, ok := m.smfEvents[0].(upcnx.AMFChange); ok && l.only != 0 {
+		change.Ref, change.Access = 0, 0
+		w.stepSMF(&w.legs[w.find(l.id, l.only.Other())], change)
+	}
+}
+
+func (w *World) tickSMF(l *leg) {
+	w.stepSMF(l, upcnx.Tick{})
+	if at, ok := l.smf.conn.Deadline(); ok && !at.After(w.clock(l.smf.ahead)) {
+		w.must(fmt.Errorf("the SMF's deadline for session %v outlasts its tick", l.id))
+	}
+}
+
+func (w *World) stepSMF(l *leg, ev upcnx.Event) {
+	next, before := &smfMachine{conn: l.smf.conn}, l.smf.conn.State()
+	var room [6]upcnx.Action
+	actions, err := next.conn.AppendStep(room[:0], w.clock(l.smf.ahead), ev)
+	w.must(err)
+	if w.cfg.Snapshots {
+		data, err := next.conn.MarshalBinary()
+		w.must(err)
+		next.conn, err = upcnx.Restore(&w.cfg.SMF, data)
+		w.must(err)
+	}
+	l.smf.smfMachine = next
+	if after := next.conn.State(); after != before && !next.conn.Released() {
+		if _, ok := upcnx.Transition(before, after); !ok {
+			w.must(fmt.Errorf("session %v went from %v to %v, which the table does not have", l.id, before, after))
+		}
+		w.note(Note, SMF, func() string { return l.label() + " " + after.String() })
+	}
+	for _, a := range actions {
+		w.executeSMF(l, a)
+	}
+}
+
+func (w *World) executeSMF(l *leg, action upcnx.Action) {
+	switch a := action.(type) {
+	case upcnx.UpdateDownlink:
+		if l.smf.inFlight != 0 && l.smf.inFlight != a.Token {
+			w.must(fmt.Errorf("session %v has two N4 modifications in flight", l.id))
+		}
+		l.smf.inFlight = a.Token
+		w.send(w.modification(l, a))
+	case upcnx.Acknowledge:
+		w.settle(acknowledgement, a.Ref)
+		w.send(w.reportResponse(l, a))
+	case upcnx.Transfer:
+		w.send(w.transfer(l, a))
+	case upcnx.Reply:
+		if a.Ref != 0 {
+			w.settle(smfReply, a.Ref)
+			w.send(w.updateResponse(a))
+		}
+	case upcnx.WatchReachability:
+		w.send(w.subscription(l))
+	case upcnx.SignalResult:
+		w.settle(signalResult, a.Ref)
+		w.note(Note, SMF, func() string { return l.label() + " N1 " + a.Fate.String() })
+	case upcnx.AccessChanged:
+		w.note(Note, SMF, func() string { return l.label() + " now on " + a.Access.String() })
+	case upcnx.Rediscover:
+		w.say(SMF, "finds the new AMF")
+	case upcnx.Released:
+		w.note(Note, SMF, func() string { return l.label() + " released: " + a.Reason.String() })
+		w.releaseSession(l.id)
+	default:
+		w.note(Note, SMF, func() string { return l.label() + " " + a.String() })
+	}
+}
+
+// servingAMF returns the number of the AMF that the SMF knows.
+func (l *leg) servingAMF() uint8 { return l.smf.conn.Serving().AMF[15] - 1 }
+
+func (l *legInfo) label() string {
+	if l.only != 0 {
+		return "session " + l.id.String() + "/" + l.only.String()
+	}
+	return "session " + l.id.String()
+}

@@ -1,0 +1,81 @@
+package sim
+
+import (
+	"time"
+
+	"github.com/pdusm/pdusm/session"
+)
+
+// Timer is the next deadline of a node.
+type Timer struct {
+	Node    Node
+	Session session.ID     // at the SMF
+	Access  session.Access // at the UE, and at the SMF for a leg of a multi-access session
+	In      time.Duration
+}
+
+// Timers appends the timers that are running.
+func (w *World) Timers(dst []Timer) []Timer {
+	for i := range w.legs {
+		l := &w.legs[i]
+		if at, ok := l.smf.conn.Deadline(); ok {
+			dst = append(dst, Timer{SMF, l.id, l.only, at.Sub(w.clock(l.smf.ahead))})
+		}
+	}
+	if at, ok := w.amf.ue.Deadline(); ok {
+		dst = append(dst, Timer{Node: AMF, In: at.Sub(w.clock(w.amf.ahead))})
+	}
+	for _, a := range bothAccesses {
+		if at := w.ue.t3517[a-1]; at != 0 {
+			dst = append(dst, Timer{Node: UE, Access: a, In: at - w.now})
+		}
+	}
+	if len(w.reports) > 0 {
+		dst = append(dst, Timer{Node: UPF, In: w.reports[0].repeatAt - w.now})
+	}
+	return dst
+}
+
+// NextTimer returns the timer that fires first, if any is running.
+func (w *World) NextTimer() (next Timer, ok bool) {
+	var room [8]Timer
+	for _, t := range w.Timers(room[:0]) {
+		if !ok || t.In < next.In {
+			next, ok = t, true
+		}
+	}
+	return next, ok
+}
+
+// clock returns the time at a machine whose timers have fired early by so much in all.
+func (w *World) clock(ahead time.Duration) time.Time { return epoch.Add(w.now + ahead) }
+
+// Pass lets time pass, and fires nothing. The driver stops at each deadline to call Expire.
+func (w *World) Pass(d time.Duration) { w.now += max(d, 0) }
+
+// Elapse lets time pass until the next timer, and fires that.
+func (w *World) Elapse() {
+	if t, ok := w.NextTimer(); ok {
+		w.Pass(t.In)
+		t.In = 0
+		w.Expire(t)
+	}
+}
+
+// Expire fires a timer now. If it is not due, the clock of that node alone jumps ahead, which is how the
+// node sees a network that has become very slow.
+func (w *World) Expire(t Timer) {
+	switch t.Node {
+	case SMF:
+		l := &w.legs[w.find(t.Session, t.Access)]
+		l.smf.ahead += max(t.In, 0)
+		w.tickSMF(l)
+	case AMF:
+		w.amf.ahead += max(t.In, 0)
+		w.tickAMF()
+	case UE:
+		w.requestExpired(t.Access)
+	default:
+		w.repeatReport()
+	}
+}
