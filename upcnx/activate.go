@@ -88,7 +88,7 @@ func (s *step) adopt(t tunnel, failed session.QFISet) {
 		s.deactivateAN(session.NGAPReleaseByCore)
 		s.refusedByAN()
 	default:
-		s.stale, s.upf.discard = 0, false
+		s.stale = 0
 		s.lift()
 		s.attempt.end()
 		s.releaseFlows(failed)
@@ -101,6 +101,7 @@ func (s *step) adopt(t tunnel, failed session.QFISet) {
 // activated ends an activation: the UPF forwards, and has sent on what it had buffered.
 func (s *step) activated() {
 	s.data, s.hold, s.attempt = data{}, hold{}, attempt{}
+	s.upf.discard = false
 	s.completeMove()
 }
 

@@ -48,7 +48,8 @@ func TestAnswersToATransfer(t *testing.T) {
 		want       behaviours
 	}{
 		{200, session.TransferInitiated, 0, passedOn},
-		{200, session.N1NotTransferred, 0, behaviours{triedAgain.setup, messageEnds(upcnx.Skipped), triedAgain.command}},
+		{200, session.N1NotTransferred, 0,
+			behaviours{triedAgain.setup, messageEnds(upcnx.Skipped), triedAgain.command}},
 		{200, session.N2NotTransferred, 0, relocated},
 		{202, session.AttemptingToReachUE, 0, pagingUE},
 		{202, session.WaitingForAsyncTransfer, 0, behaviours{setupIsStored, messageAwaitsUE, commandIsDone}},

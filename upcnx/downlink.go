@@ -51,7 +51,7 @@ type upf struct {
 
 	forwards  bool // the last modification that it accepted made it forward
 	unsure    bool // it has rejected sent, or has not been set by this connection yet
-	discard   bool // the next modification is to drop what is buffered
+	discard   bool // the next modification without a tunnel is to drop what is buffered
 	discards  bool // the one in flight does that
 	endMarker bool // the one in flight asks for an end marker
 }
@@ -81,14 +81,16 @@ func (s *step) syncUPF() {
 		return
 	}
 	want := s.wanted()
-	if want == u.sent && !u.unsure && !u.discard {
+	// A tunnel delivers the data instead, but the wish stays until it has: the tunnel may yet fail.
+	discard := u.discard && !s.an.exists()
+	if want == u.sent && !u.unsure && !discard {
 		return
 	}
 	if s.tokens == 0 && u.unsure && s.attempt.phase == settingUp {
 		return // after Establish the first modification is the one that forwards, if all goes well
 	}
 	u.endMarker = u.forwards && want.treatment == Forward && want.tunnel != u.sent.tunnel
-	u.discards, u.discard = u.discard, false
+	u.discards, u.discard = discard, u.discard && !discard
 	if u.discards && s.ctx.MultiAccess {
 		// The order covers the whole session's buffer, and so the other leg's too (TS 29.244 8.2.31). An
 		// end of buffering also makes the UPF report anew (TS 23.501 5.8.2.19.2).
@@ -163,7 +165,7 @@ func (s *step) upfRejected(cause session.UpdateCause) {
 		s.abandonTunnel()
 		return
 	}
-	u.discard = u.discard || u.discards && !s.an.exists()
+	u.discard = u.discard || u.discards
 	if s.mayForward() && !s.an.exists() {
 		s.failRequest(500, cause)
 	}

@@ -127,7 +127,8 @@ func TestN2Handover(t *testing.T) {
 		preparing(t, nil, protected).on(upcnx.HandoverFailure{Request: ref(2), Cause: session.NGAPIntegrityNotPossible},
 			notPrepared(session.NGAPIntegrityNotPossible), insecure)
 		preparing(t, nil, protected).on(
-			upcnx.HandoverAcknowledge{Request: ref(2), Tunnel: target, Security: session.SecurityResult{Reported: true}},
+			upcnx.HandoverAcknowledge{Request: ref(2), Tunnel: target,
+				Security: session.SecurityResult{Reported: true}},
 			notPrepared(session.NGAPReleaseByCore), insecure)
 	})
 	t.Run("ends outside the LADN area", func(t *testing.T) {

@@ -135,3 +135,26 @@ func TestNewDataIsNotDiscardedWithTheOld(t *testing.T) {
 	r.on(data(urgent), ack, setup(urgent))
 	r.accepted() // the discard had to wait for this answer, and is not sent
 }
+
+// The UPF has reported the old data, so it stays silent until it has forwarded or discarded that.
+func TestDiscardThatHadToWaitOutlastsATunnel(t *testing.T) {
+	owing := func(t *testing.T) *rig {
+		r := muted(t, nil)
+		r.on(reachable, notify)
+		r.on(data(normal), ack, setup(normal))
+		r.on(upcnx.SetupFailure{Request: ref(1)}, reply(1, session.Deactivated))
+		r.on(upcnx.SetupResponse{Request: ref(2), Tunnel: gnb})
+		return r
+	}
+	t.Run("that is never used", func(t *testing.T) {
+		r := owing(t)
+		r.on(anRelease(3), reply(2, session.Activating), reply(3, session.Deactivated))
+		r.accepted(rearm)
+	})
+	t.Run("but not one that delivers the data", func(t *testing.T) {
+		r := owing(t)
+		r.accepted(forward(gnb))
+		r.accepted(reply(2, session.Activated))
+		r.goesIdle()
+	})
+}

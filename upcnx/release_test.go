@@ -94,7 +94,9 @@ func TestReleasedConnectionRefusesFurtherWork(t *testing.T) {
 	for _, ev := range []upcnx.Event{data(normal), inactivity, upcnx.ErrorIndication{Report: report, Tunnel: gnb}} {
 		r.on(ev, upcnx.Acknowledge{Ref: reportRef, Released: true})
 	}
-	for _, ev := range []upcnx.Event{upcnx.Establish{}, upcnx.Wake{}, upcnx.Sleep{}, upcnx.Modify{Context: newContext()}} {
+	for _, ev := range []upcnx.Event{
+		upcnx.Establish{}, upcnx.Wake{}, upcnx.Sleep{}, upcnx.Modify{Context: newContext()},
+	} {
 		_, err := r.Step(r.now, ev)
 		assert.ErrorIs(t, err, upcnx.ErrReleased, "%v", ev)
 	}

@@ -1,0 +1,125 @@
+package upcnx_test
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// The places in the envelope of a snapshot.
+const kindAt, versionAt, sumSize = 4, 5, 4
+
+// everything sets each attribute that a snapshot holds.
+func everything(c *upcnx.Context) {
+	protected(c)
+	c.Security.FullRate, c.AlwaysOn, c.MultiAccess, c.LADN, c.Prioritized = true, true, true, true, true
+	c.SSCMode, c.Uplink, c.N9 = session.SSCMode2, target, upcnx.ISMF
+	c.AMBR = session.Rates{Downlink: session.MaxBitRate, Uplink: 1}
+	c.Flows[3].GBR.Notify, c.Flows[3].EBI = true, 6
+	c.Flows[3].Dynamic = session.Characteristics{Priority: 1, DelayBudget: 2, ErrorScalar: 3, ErrorExponent: 4,
+		DelayCritical: true, AveragingWindow: 5, MaxBurst: 6}
+}
+
+// reseal returns a copy of a snapshot with a checksum that fits it.
+func reseal(snapshot []byte) []byte {
+	body := slices.Clone(snapshot[:max(len(snapshot)-sumSize, 0)])
+	return binary.BigEndian.AppendUint32(body, crc32.ChecksumIEEE(body))
+}
+
+func requireRefused(t *testing.T, snapshot []byte, words string) {
+	t.Helper()
+	conn, err := upcnx.Restore(nil, snapshot)
+	require.ErrorIs(t, err, session.ErrInvalid)
+	require.ErrorContains(t, err, words)
+	require.Zero(t, conn)
+}
+
+func TestSnapshotRestoresEveryMoment(t *testing.T) {
+	for name, m := range moments(t) {
+		conn, err := upcnx.Restore(m.cfg, m.snapshot())
+		require.NoError(t, err, name)
+		assert.Equal(t, m.Conn, conn, name)
+	}
+}
+
+func TestSnapshotHoldsEveryAttribute(t *testing.T) {
+	tai := must(session.ParseTAI("310-410-ffffff"))
+	serving := upcnx.Serving{AMF: newAMF, PLMN: tai.PLMN, Location: session.Location{TAI: tai, Cell: 1<<36 - 1}}
+	conn := must(upcnx.New(nil, newContext(everything), serving))
+	snapshot, found := must(conn.AppendBinary([]byte("key"))), must(conn.MarshalBinary())
+	assert.Equal(t, append([]byte("key"), found...), snapshot)
+
+	restored := must(upcnx.Restore(nil, found))
+	clear(found) // the connection keeps no part of it
+	assert.Equal(t, newContext(everything), *restored.Context())
+	assert.Equal(t, serving, restored.Serving())
+}
+
+func TestBadSnapshotIsRefused(t *testing.T) {
+	r := prepared(t, nil, everything)
+	r.play(signal)
+	good := r.snapshot()
+	with := func(at int, value byte) []byte {
+		bad := slices.Clone(good)
+		bad[at] = value
+		return bad
+	}
+	for bit := range len(good) * 8 {
+		requireRefused(t, with(bit/8, good[bit/8]^1<<(bit%8)), "snapshot")
+	}
+	for n := range len(good) {
+		requireRefused(t, good[:n], "snapshot")
+		requireRefused(t, reseal(good[:n]), "snapshot")
+	}
+	requireRefused(t, reseal(append(slices.Clone(good), 0)), "after the last field")
+	requireRefused(t, reseal(with(versionAt, 2)), `format version "2"`)
+	requireRefused(t, reseal(with(kindAt, 'U')), `kind "U"`)
+}
+
+// exercise steps a snapshot that Restore takes. Whatever it holds, the connection must keep working.
+func exercise(t *testing.T, snapshot []byte) {
+	conn, err := upcnx.Restore(nil, snapshot)
+	if err != nil {
+		require.ErrorIs(t, err, session.ErrInvalid)
+		return
+	}
+	events := append(requests(fromNewAMF(1)), data(urgent), signal, reachable, upcnx.Tick{}, upcnx.Release{})
+	for token := range session.Token(4) {
+		events = append(events, upcnx.DownlinkUpdated{Token: token, Outcome: upcnx.Accepted},
+			upcnx.TransferAnswer{Token: token}, upcnx.TransferFailure{Token: token})
+	}
+	for _, ev := range events {
+		fork := conn
+		must(fork.Step(start, ev))
+		must(fork.Step(start.Add(pagingWait), upcnx.Tick{}))
+		must(upcnx.Restore(nil, must(fork.MarshalBinary())))
+	}
+}
+
+func TestForgedSnapshotIsRefusedOrWorks(t *testing.T) {
+	for _, r := range []*rig{idle(t, nil), pagedForSignal(t, nil), stopping(t, nil), prepared(t, nil)} {
+		good := r.snapshot()
+		for bit := range len(good) * 8 {
+			forged := slices.Clone(good)
+			forged[bit/8] ^= 1 << (bit % 8)
+			exercise(t, reseal(forged))
+		}
+	}
+}
+
+func FuzzRestore(f *testing.F) {
+	conn := must(upcnx.New(nil, newContext(everything), upcnx.Serving{AMF: oldAMF}))
+	events := []upcnx.Event{upcnx.Tick{}, data(normal), signal}
+	for _, ev := range append(events, requests(present(1, session.InArea))...) {
+		must(conn.Step(start, ev))
+		f.Add(must(conn.MarshalBinary()))
+	}
+	f.Fuzz(func(t *testing.T, snapshot []byte) { exercise(t, reseal(snapshot)) })
+}
