@@ -38,12 +38,13 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 	p := s.find(q.session)
 	switch {
 	case ev.Status == 404:
-		s.remove(p.ID)
-		s.emit(ReleaseSession{Session: p.ID, Reason: UnknownToSMF})
+		s.remove(q.session)
+		s.emit(ReleaseSession{Session: q.session, Reason: UnknownToSMF})
 		return false
 	case q.kind == Activate && !q.void:
 		s.activationAnswered(p, &q, ev)
-	case q.kind == Activate, q.kind == Forwarded, q.access == 0, ev.N2 == session.N2SetupRequest:
+	case q.kind == Activate, q.kind == Forwarded, q.access == 0, ev.N2 == session.N2SetupRequest,
+		q.void && ev.N2 != 0:
 		return false // made for a connection that has ended, or the host's to read
 	}
 	if !ev.N1 && ev.N2 == 0 || s.CM(q.access) != Connected || ev.N2 == session.N2SetupRequest && !ev.Status.OK() {

@@ -52,6 +52,23 @@ func (u *UE) mostUrgent() (best *message, how Decision) {
 	return best, how
 }
 
+// urgency returns the best Paging Priority among the messages that the UE is called for, and whether any
+// of them is voice.
+func (u *UE) urgency() (priority uint8, voice bool) {
+	for i := range u.stored {
+		if m := &u.stored[i]; u.decision(m).reaches() {
+			if level := u.cfg.PagingPriority[m.ARP.Priority]; betterPriority(level, priority) {
+				priority = level
+			}
+			voice = voice || u.situation(&m.Transfer, u.find(m.Session)).Voice
+		}
+	}
+	return priority, voice
+}
+
+// betterPriority compares Paging Priorities, of which 1 is the best and zero is none.
+func betterPriority(a, b uint8) bool { return a != 0 && (b == 0 || a < b) }
+
 // callUE starts, changes or stops the call, as the stored messages need (TS 23.502 4.2.3.3 steps 4b, 4c).
 func (s *step) callUE() {
 	best, how := s.mostUrgent()
@@ -63,19 +80,19 @@ func (s *step) callUE() {
 	case how.Verdict == VerdictNotify:
 		next.over, next.access, next.schedule = how.Over, how.For, s.cfg.notifying()
 	case best != nil:
-		p := s.find(best.Session)
-		next.access, next.schedule = how.For, s.cfg.paging(p.DNN, &best.Transfer)
-		next.priority, next.voice = s.cfg.PagingPriority[best.ARP.Priority], s.situation(&best.Transfer, p).Voice
+		next.access, next.schedule = how.For, s.cfg.paging(s.find(best.Session).DNN, &best.Transfer)
+		next.priority, next.voice = s.urgency()
 	case next.unasked:
 		next.access, next.schedule = session.Access3GPP, s.cfg.paging(session.DNN{}, &Transfer{})
 	default:
 		s.call = call{}
 		return
 	}
-	// A running call goes on, unless a priority service has arrived (TS 24.501 5.6.2.2.1).
+	// A running call goes on, unless a priority service (TS 24.501 5.6.2.2.1) or voice has arrived, or
+	// another strategy applies now.
 	c := &s.call
-	urgent := next.priority != 0 && (c.priority == 0 || next.priority < c.priority)
-	if c.deadline == 0 || c.over != next.over || urgent {
+	urgent := betterPriority(next.priority, c.priority) || next.voice && !c.voice
+	if c.deadline == 0 || c.over != next.over || c.strategy != next.strategy || urgent {
 		*c = next
 		s.sendCall()
 	}

@@ -76,7 +76,8 @@ func (c *Config) Validate() error {
 		check.Duration("T3565", c.T3565), check.Range("Notifications", c.Notifications, 0, maxCount),
 		check.Duration("AnswerWait", c.AnswerWait), check.Duration("ProcedureWait", c.ProcedureWait),
 		check.Duration("StoreWait", c.StoreWait), check.Range("Retries", max(c.Retries, 0), 0, maxCount),
-		check.Range("MaxStored", c.MaxStored, 0, maxCount), check.Range("number of Strategies", len(c.Strategies), 0, 255))
+		check.Range("MaxStored", c.MaxStored, 0, maxCount),
+		check.Range("number of Strategies", len(c.Strategies), 0, 255))
 }
 
 func (c *Config) answerWait() time.Duration    { return cmp.Or(c.AnswerWait, 10*time.Second) }
@@ -110,5 +111,5 @@ func (c *Config) paging(dnn session.DNN, t *Transfer) schedule {
 
 func (s Strategy) fits(dnn session.DNN, t *Transfer) bool {
 	return (s.DNN.IsZero() || s.DNN == dnn) && (s.FiveQI == 0 || s.FiveQI == t.FiveQI) &&
-		(s.ARP == 0 || !t.ARP.IsZero() && t.ARP.Priority <= s.ARP) && (!s.PPI.Set || s.PPI == t.PPI)
+		(s.ARP == 0 || t.ARP.Priority != 0 && t.ARP.Priority <= s.ARP) && (!s.PPI.Set || s.PPI == t.PPI)
 }

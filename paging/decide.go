@@ -32,7 +32,9 @@ const (
 	ANControl                     // an N2 release or modify request, which concerns a connected UE only
 )
 
-var contentNames = enum.New[Content]("content", []string{Data: "data", Signalling: "signalling", ANControl: "AN control"})
+var contentNames = enum.New[Content]("content", []string{
+	Data: "data", Signalling: "signalling", ANControl: "AN control",
+})
 
 // String returns the content in words.
 func (c Content) String() string { return contentNames.String(c) }
@@ -46,7 +48,7 @@ type Situation struct {
 	Access      session.Access // the session's, or the target access of a multi-access session
 	Content     Content
 	MultiAccess bool
-	SkipIfIdle  bool // skipInd
+	SkipIfIdle  bool // skipInd, on a transfer that has an N1 message
 
 	// NonAllowedArea says that the UE is in one, and the session is not regulatory prioritized.
 	NonAllowedArea bool
@@ -80,7 +82,8 @@ const (
 )
 
 var verdictNames = enum.New[Verdict]("verdict", []string{
-	VerdictDeliver: "deliver", VerdictPage: "page", VerdictNotify: "notify", VerdictStore: "store", VerdictReject: "reject",
+	VerdictDeliver: "deliver", VerdictPage: "page", VerdictNotify: "notify",
+	VerdictStore: "store", VerdictReject: "reject",
 })
 
 // String returns the verdict in a word.
@@ -120,7 +123,11 @@ func decide(s Situation, p Policy) Decision {
 	if s.SeparateAMFs {
 		other = Deregistered
 	}
+	// An N1 message for a non-3GPP session needs no more than a connection on 3GPP access.
+	detour := non3GPP && !s.MultiAccess && other == Connected && s.Content == Signalling
 	switch {
+	case own == Idle && s.SkipIfIdle && !detour:
+		return reject(200, session.N1NotTransferred)
 	case own == Connected && (non3GPP || s.Content == ANControl): // no service area restricts these
 		return deliver(s.Access)
 	case s.Content == ANControl:
@@ -133,10 +140,8 @@ func decide(s Situation, p Policy) Decision {
 		return deliver(s.Access)
 
 	// From here on the UE is idle on the session's access.
-	case non3GPP && other == Connected && s.Content == Signalling:
+	case detour:
 		return deliver(session.Access3GPP)
-	case s.SkipIfIdle && s.Content == Signalling:
-		return reject(200, session.N1NotTransferred)
 	case p.Async:
 		return Decision{Verdict: VerdictStore, Status: 202, Cause: session.WaitingForAsyncTransfer}
 	case non3GPP && (other == Deregistered || s.Immovable && s.Content == Data):

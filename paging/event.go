@@ -71,7 +71,7 @@ var procedureNames = enum.New[Procedure]("procedure", []string{Registering: "reg
 func (p Procedure) String() string { return procedureNames.String(p) }
 
 // PagingFailed says that the host could not build or send the last [Page].
-type PagingFailed struct{}
+type PagingFailed struct{} //nolint:revive // Failed is a Fate, and the procedure is called paging
 
 // Leave says that another AMF has asked for the UE's context. [Handoff] follows once the SMFs have
 // answered what is under way, so that none hears from this AMF after it has heard from the next.

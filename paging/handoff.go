@@ -99,7 +99,8 @@ func (s *step) takeOver(ev TakeOver) error {
 		s.enqueue(update{session: p.ID, kind: AMFChange})
 		for _, a := range bothAccesses {
 			on, l, connected := c.access(a), p.leg(a), s.CM(a) == Connected
-			l.exists, l.up = l.exists || on.Legs.Has(p.ID), connected && on.Active.Has(p.ID)
+			l.exists = l.exists || p.MultiAccess && on.Registered && on.Legs.Has(p.ID)
+			l.up = connected && on.Active.Has(p.ID)
 			if on.Unsettled.Has(p.ID) || on.Active.Has(p.ID) && !connected {
 				s.deactivate(p, a, session.NGAPCoreDetectedMobility, connected)
 			}

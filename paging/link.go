@@ -46,6 +46,11 @@ func (s *step) disconnect(a session.Access, cause session.NGAPCause) {
 		p.leg(a).clear()
 		p.invited = p.invited && a != session.Access3GPP
 	}
+	for i := range s.updates {
+		if q := &s.updates[i]; q.access == a {
+			q.void = true
+		}
+	}
 	*s.access(a) = access{registered: s.access(a).registered}
 	if s.call.over == a {
 		s.call = call{}

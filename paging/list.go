@@ -26,7 +26,7 @@ func ParseList(value []byte) (List, error) {
 
 // String returns the sessions as in "{1,5}", or "absent".
 func (l List) String() string {
-	if !l.Present {
+	if !l.clean().Present {
 		return "absent"
 	}
 	return l.IDs.String()

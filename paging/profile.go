@@ -5,6 +5,7 @@ import (
 
 	"github.com/pdusm/pdusm/internal/check"
 	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/internal/enum"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -43,6 +44,14 @@ const (
 	AllButListed
 	AllButVoiceAndListed
 )
+
+var restrictionNames = enum.New[Restriction]("paging restriction", []string{
+	Unrestricted: "none", All: "all", AllButVoice: "all-but-voice", AllButListed: "all-but-listed",
+	AllButVoiceAndListed: "all-but-voice-and-listed",
+})
+
+// String returns the restriction in words.
+func (r Restriction) String() string { return restrictionNames.String(r) }
 
 // Validate refuses a field that is out of range.
 func (p Profile) Validate() error {

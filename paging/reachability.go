@@ -17,15 +17,21 @@ func (s *step) watch(ev Watch) error {
 
 // reportReachability tells the SMFs that watch how things stand (TS 23.502 4.2.3.2, after step 22).
 func (s *step) reportReachability() {
-	reachability := session.Reachable
-	if s.nonAllowed {
-		reachability = session.RegulatoryOnly
-	}
 	for i := range s.slots {
 		if p := &s.slots[i]; p.watched {
-			s.report(p, reachability)
+			s.report(p, s.reachability(p))
 		}
 	}
+}
+
+// reachability is how things stand for one session. A non-allowed area does not restrict one that needs
+// no 3GPP access (TS 23.501 5.3.4.1.1).
+func (u *UE) reachability(p *slot) session.Reachability {
+	needs3GPP := u.belongs(p, session.Access3GPP) || u.CM(session.AccessNon3GPP) != Connected
+	if u.nonAllowed && needs3GPP {
+		return session.RegulatoryOnly
+	}
+	return session.Reachable
 }
 
 // report ends a watch, unless the SMF still has to hear that the UE has left the non-allowed area.

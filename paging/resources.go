@@ -60,10 +60,8 @@ func (l *leg) answered() {
 
 // arrive records resources in the AN. Only now has a session changed its access.
 func (p *slot) arrive(a session.Access) {
-	p.leg(a).up, p.leg(a).exists = true, true
-	if !p.MultiAccess {
-		p.Access = a
-	}
+	p.attach(a)
+	p.leg(a).up = true
 }
 
 func (s *step) expireSetups(a session.Access) {

@@ -20,6 +20,13 @@ type service struct {
 
 func (v *service) running() bool { return v.deadline != 0 }
 
+// await has the Service Accept wait for a session's SMF, whose answer decides the result.
+func (v *service) await(id session.ID) {
+	if v.running() {
+		v.waiting, v.failed, v.causes[id] = v.waiting.With(id), v.failed.Without(id), 0
+	}
+}
+
 // end records the outcome for a session that is being waited for.
 func (v *service) end(id session.ID, ok bool, cause session.MMCause) {
 	if !v.waiting.Has(id) {
@@ -42,7 +49,7 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	if err := check.First(s.checkLink(ev.Access, ev.Link), serviceNames.Validate(ev.Type)); err != nil {
 		return check.In("ServiceRequest", err)
 	}
-	a, lists := s.access(ev.Access), ev.clean()
+	a, lists := s.access(ev.Access), ev.clean(ev.Access)
 	if !a.registered {
 		s.emit(ServiceReject{Link: ev.Link, Access: ev.Access, Cause: session.MMImplicitlyDeregistered})
 		s.emit(ReleaseLink{ev.Link, session.NGAPNormalRelease})
@@ -70,7 +77,9 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	}
 	// A UE that answers a call for its non-3GPP sessions without the list allows none to move.
 	answers := ev.Type == ServiceMobileTerminated && s.call.access == session.AccessNon3GPP
-	s.serve(ev.Access, service{lists: lists, kind: ev.Type}, lists.Allowed.Present || answers)
+	// The paging may have ended before its answer came.
+	paged := ev.Type == ServiceMobileTerminated && !known && s.call.over == 0
+	s.serve(ev.Access, service{lists: lists, kind: ev.Type, paged: paged}, lists.Allowed.Present || answers)
 	return nil
 }
 
@@ -81,7 +90,7 @@ func (s *step) registration(ev Registration) error {
 	if s.procedure == Registering {
 		s.endProcedure()
 	}
-	lists := ev.clean()
+	lists := ev.clean(ev.Access)
 	s.access(ev.Access).registered, s.gone = true, false
 	s.connect(ev.Access, ev.Link)
 	s.synchronize(ev.Access, lists.Status)
@@ -89,12 +98,18 @@ func (s *step) registration(ev Registration) error {
 	return nil
 }
 
-func (l Lists) clean() Lists { return Lists{l.Uplink.clean(), l.Status.clean(), l.Allowed.clean()} }
+// clean drops the spare bits, and the allowed list where it has no meaning.
+func (l Lists) clean(a session.Access) Lists {
+	if a != session.Access3GPP {
+		l.Allowed = List{}
+	}
+	return Lists{l.Uplink.clean(), l.Status.clean(), l.Allowed.clean()}
+}
 
 // serve processes the lists, whatever the service type. It replaces a request that is running.
 func (s *step) serve(a session.Access, request service, mayMove bool) {
 	v := &s.access(a).service
-	request.paged = a == session.Access3GPP && (s.call.pages() || v.paged)
+	request.paged = a == session.Access3GPP && (request.paged || s.call.pages() || v.paged)
 	request.deadline = s.now.Add(s.cfg.answerWait())
 	*v = request
 	if a == session.Access3GPP {
@@ -113,17 +128,17 @@ func (s *step) serve(a session.Access, request service, mayMove bool) {
 func (s *step) serveUplink(a session.Access, id session.ID) {
 	v, p := &s.access(a).service, s.find(id)
 	switch {
-	case p == nil, !p.on(a), p.ControlPlaneOnly, s.route(&Transfer{Target: a}, p) != a:
+	case p == nil, p.ControlPlaneOnly, !s.belongs(p, a):
 		v.fail(id, 0)
 	case p.leg(a).serves():
 	case s.activating(id, a):
-		v.waiting = v.waiting.With(id)
+		v.await(id)
 	case s.obstacle(p, a) != 0:
 		v.fail(id, s.obstacle(p, a))
 	case s.storedData(p, a) != nil && s.procedure == 0:
 		// The UE is being paged for it too, so flush brings it up.
 	default:
-		s.activate(p, a, false)
+		s.activate(p, a, !p.on(a))
 	}
 }
 
@@ -148,9 +163,9 @@ func (s *step) serveAllowed() {
 		switch {
 		case p == nil:
 			v.fail(id, 0)
-		case p.MultiAccess && v.lists.Uplink.IDs.Has(id), p.leg(here).serves():
+		case s.belongs(p, here) && v.lists.Uplink.IDs.Has(id), p.leg(here).serves():
 		case s.activating(id, here):
-			v.waiting = v.waiting.With(id)
+			v.await(id)
 		case p.MultiAccess, s.storedData(p, session.AccessNon3GPP) == nil, s.CM(session.AccessNon3GPP) == Connected:
 			v.fail(id, 0)
 		case !v.lists.Allowed.IDs.Has(id), p.NotAllowedOn3GPP, s.obstacle(p, here) != 0:

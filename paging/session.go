@@ -58,6 +58,22 @@ func (p *slot) on(a session.Access) bool {
 	return p.Access == a
 }
 
+// belongs is on as the UE sees it, for which a session that is moving has moved.
+func (u *UE) belongs(p *slot, a session.Access) bool {
+	if p.MultiAccess {
+		return p.on(a)
+	}
+	return u.route(&Transfer{}, p) == a
+}
+
+// attach puts the session on an access. Only a multi-access session stays on the other too.
+func (p *slot) attach(a session.Access) {
+	p.leg(a).exists = true
+	if !p.MultiAccess {
+		p.Access, p.leg(a.Other()).exists = a, false
+	}
+}
+
 func (u *UE) find(id session.ID) *slot {
 	for i := range u.slots {
 		if u.slots[i].ID == id {
@@ -87,13 +103,15 @@ func (s *step) sessionAdded(ev SessionAdded) error {
 	}
 	p := s.find(ev.Session.ID)
 	if p == nil {
-		at, _ := slices.BinarySearchFunc(s.slots, ev.Session.ID, func(p slot, id session.ID) int { return int(p.ID) - int(id) })
+		byID := func(p slot, id session.ID) int { return int(p.ID) - int(id) }
+		at, _ := slices.BinarySearchFunc(s.slots, ev.Session.ID, byID)
 		s.slots = slices.Insert(s.slots, at, slot{})
 		p = &s.slots[at]
 	}
 	p.Session = ev.Session
-	l := p.leg(access)
-	l.exists, l.up = true, l.up || ev.Active
+	if p.attach(access); ev.Active {
+		p.leg(access).up, s.access(access).hasContext = true, true
+	}
 	return nil
 }
 
@@ -139,7 +157,9 @@ func (s *step) releaseOn(a session.Access, id session.ID, reason Reason) {
 func (s *step) synchronize(a session.Access, status List) {
 	if status.Present {
 		for id := range (s.sessionsOn(a) &^ status.IDs).All() {
-			s.releaseOn(a, id, StatusMismatch)
+			if s.belongs(s.find(id), a) {
+				s.releaseOn(a, id, StatusMismatch)
+			}
 		}
 	}
 }

@@ -63,7 +63,24 @@ func (u *UE) validate() error {
 			return check.Invalid("update", q.kind, "a whole one, for a session of the UE")
 		}
 	}
-	return u.profile.Validate()
+	if !u.tai.IsZero() && u.tai.Validate() != nil {
+		return u.tai.Validate()
+	}
+	return check.First(u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP),
+		u.profile.Validate())
+}
+
+// validateAccess makes sure that nothing will be sent on a connection that is not there.
+func (u *UE) validateAccess(a session.Access) error {
+	on := u.access(a)
+	inUse := on.service.running() || u.call.over == a
+	for i := range u.slots {
+		inUse = inUse || u.slots[i].leg(a).busy() || u.activating(u.slots[i].ID, a)
+	}
+	if on.link == 0 && inUse || on.link != 0 && (!on.registered || on.link == u.access(a.Other()).link) {
+		return check.Invalid("link on "+a.String(), on.link, "one that fits the UE's state there")
+	}
+	return nil
 }
 
 // layout is the body of a snapshot. Its order, and the numbers of the constants in it, are fixed.

@@ -13,7 +13,7 @@ type message struct {
 	deadline clock.Instant
 }
 
-// store keeps a transfer for a UE that is not connected, unless it loses to the ones that are there.
+// store keeps a transfer that cannot be delivered yet, unless it loses to the ones that are there.
 func (s *step) store(t *Transfer, d Decision) {
 	if best, _ := s.mostUrgent(); best != nil && d.reaches() && !s.cfg.JoinPaging && !t.ARP.Outranks(best.ARP) {
 		s.refuse(t, session.TransferResult{Status: 409, Cause: session.HigherPriorityOngoing,
@@ -37,6 +37,14 @@ func (s *step) store(t *Transfer, d Decision) {
 	m.Area, m.SMF = slices.Clone(t.Area), session.NFID{}
 	s.stored = append(s.stored, m)
 	s.emit(Reply{t.Ref, session.TransferResult{Status: d.Status, Cause: d.Cause}})
+}
+
+// overtakes reports whether an N1 message would pass an older one of its session, which waits for the
+// Service Accept.
+func (u *UE) overtakes(t *Transfer) bool {
+	return t.content() == Signalling && slices.ContainsFunc(u.stored, func(m message) bool {
+		return m.Session == t.Session && m.content() == Signalling && u.decision(&m).Verdict == VerdictDeliver
+	})
 }
 
 // decision returns what is to be done with a stored message now.
@@ -118,12 +126,13 @@ func (s *step) resume(m *message, p *slot, a session.Access) {
 	case p.leg(a).serves() || s.activating(p.ID, a):
 		s.emit(Free{m.Ref, Discarded})
 	case s.full(p, a):
+		s.access(a).service.fail(p.ID, session.MMInsufficientUserPlane)
 		s.fail(m, session.FailureUnspecified)
 	case valid:
 		s.deliver(p, a, m.Ref, m.N2)
 	default:
 		s.emit(Free{m.Ref, Discarded})
-		s.activate(p, a, false)
+		s.activate(p, a, !p.MultiAccess && p.Access != a)
 	}
 }
 

@@ -71,7 +71,8 @@ func (t Terminal) Request(a session.Access, kind ServiceType) (ServiceRequest, b
 	if a == session.Access3GPP && t.Requesting3GPP || a == session.AccessNon3GPP && t.RequestingNon3GPP {
 		return ServiceRequest{}, false
 	}
-	return ServiceRequest{Access: a, Type: kind, Lists: Lists{Uplink: t.UplinkDataStatus(a, kind), Status: t.SessionStatus(a)}}, true
+	lists := Lists{Uplink: t.UplinkDataStatus(a, kind), Status: t.SessionStatus(a)}
+	return ServiceRequest{Access: a, Type: kind, Lists: lists}, true
 }
 
 // Answer returns the Service Request that answers a page or a notification for the given access type.

@@ -25,7 +25,7 @@ func (s *step) transfer(t *Transfer) error {
 	switch {
 	case d.Verdict == VerdictReject:
 		s.refuse(t, s.unserved(t, p, result))
-	case d.Verdict != VerdictDeliver:
+	case d.Verdict != VerdictDeliver, s.overtakes(t):
 		s.store(t, d)
 	case d.Over == session.Access3GPP && len(t.Area) > 0 && !s.tai.IsZero() && !t.Area.Contains(s.tai) && t.N2 != 0:
 		s.refuse(t, session.TransferResult{Status: 200, Cause: session.N2NotTransferred})
@@ -81,7 +81,8 @@ func (u *UE) route(t *Transfer, p *slot) session.Access {
 func (u *UE) situation(t *Transfer, p *slot) Situation {
 	return Situation{
 		On3GPP: u.CM(session.Access3GPP), OnNon3GPP: u.CM(session.AccessNon3GPP),
-		Access: u.route(t, p), Content: t.content(), MultiAccess: p.MultiAccess, SkipIfIdle: t.SkipIfIdle,
+		Access: u.route(t, p), Content: t.content(), MultiAccess: p.MultiAccess,
+		SkipIfIdle:     t.SkipIfIdle && t.N1,
 		NonAllowedArea: u.nonAllowed && !p.Prioritized,
 		MICO:           u.profile.MICO,
 		Restricted:     u.profile.restricts(&p.Session),

@@ -114,7 +114,7 @@ func (u *UE) Pending() bool {
 		}
 	}
 	for i := range u.updates {
-		if u.updates[i].kind == Activate {
+		if q := &u.updates[i]; q.kind == Activate && !q.void {
 			return true
 		}
 	}

@@ -23,7 +23,7 @@ type update struct {
 
 	canChange bool
 	unsure    bool
-	void      bool // an activation whose connection or Service Request has ended
+	void      bool // its connection, or the Service Request of an activation, has ended
 }
 
 const (
@@ -42,11 +42,12 @@ func (u *UE) checkRoom(n int) error {
 
 func (s *step) enqueue(next update) { s.updates = append(s.updates, next) }
 
-// lastUnsent returns the index of a session's newest update if that has not been sent, or else -1.
-func (u *UE) lastUnsent(id session.ID) int {
+// unsentDeactivation returns the index of a session's newest update on an access if that is a
+// deactivation that has not been sent, or else -1.
+func (u *UE) unsentDeactivation(id session.ID, a session.Access) int {
 	for i := len(u.updates) - 1; i >= 0; i-- {
-		if u.updates[i].session == id {
-			if u.updates[i].deadline == 0 {
+		if q := &u.updates[i]; q.session == id && q.access != a.Other() {
+			if q.kind == Deactivate && q.deadline == 0 {
 				return i
 			}
 			break
@@ -58,19 +59,18 @@ func (u *UE) lastUnsent(id session.ID) int {
 // activate asks the SMF for a setup request (TS 23.502 4.2.3.2 step 4).
 func (s *step) activate(p *slot, a session.Access, canChange bool) {
 	// For a session that follows the UE to a new connection, the activation does the deactivation's work.
-	if i := s.lastUnsent(p.ID); i >= 0 && s.updates[i].kind == Deactivate && s.updates[i].access == a &&
-		s.updates[i].cause == session.NGAPCoreDetectedMobility {
+	if i := s.unsentDeactivation(p.ID, a); i >= 0 && s.updates[i].cause == session.NGAPCoreDetectedMobility {
 		s.finishUpdate(i, Discarded)
 	}
 	s.enqueue(update{session: p.ID, kind: Activate, access: a, canChange: canChange})
-	if v := &s.access(a).service; v.running() {
-		v.waiting = v.waiting.With(p.ID)
+	if v := &s.access(a).service; !v.deadline.Due(s.now) { // an accept that is due waits for nothing more
+		v.await(p.ID)
 	}
 }
 
 func (s *step) deactivate(p *slot, a session.Access, cause session.NGAPCause, unsure bool) {
-	if i := s.lastUnsent(p.ID); i >= 0 && s.updates[i].kind == Deactivate && s.updates[i].access == a {
-		s.updates[i].unsure = unsure
+	if i := s.unsentDeactivation(p.ID, a); i >= 0 {
+		s.updates[i].unsure, s.updates[i].void = unsure, false
 		return
 	}
 	s.enqueue(update{session: p.ID, kind: Deactivate, access: a, cause: cause, unsure: unsure})
