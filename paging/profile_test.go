@@ -1,0 +1,105 @@
+package paging_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
+)
+
+func withProfile(t *testing.T, p paging.Profile) amf {
+	h := idle(t, paging.Config{JoinPaging: true})
+	h.given(paging.ProfileChanged{Profile: p})
+	return h
+}
+
+func buffered(t paging.Transfer) paging.Transfer {
+	t.ExtendedBuffering = true
+	return t
+}
+
+// TS 23.502 4.2.3.3 step 3b; TS 23.501 5.4.1.3.
+func TestMICO(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(paging.ProfileChanged{Profile: paging.Profile{MICO: true, PeriodicUpdate: time.Hour}})
+	h.expect(signalling(1, 5), initiated, "Deliver session=5 link=1 ref=1 N1", "Free ref=1 delivered")
+	h.now = h.now.Add(time.Minute)
+	h.given(paging.ANRelease{Link: 1})
+	h.given(h.ok(5))
+	h.now = h.now.Add(10 * time.Minute)
+	h.refuses(data(1, 5, 9), "504 UE_NOT_REACHABLE")
+	h.refuses(buffered(data(1, 5, 9)), "504 UE_NOT_REACHABLE max-wait=50m0s")
+	h.atRest()
+	h.expect(paging.Registration{Access: cell, Link: 7},
+		"ReachabilityReport session=5 REACHABLE", "ServiceAccept link=7 registration")
+}
+
+// TS 23.502 4.2.3.3 step 3b; TS 29.518 5.2.2.3.1.2.
+func TestEDRX(t *testing.T) {
+	// The clock starts on a whole minute, so the windows are from second 20 to second 25.
+	profile := paging.Profile{EDRX: paging.EDRX{Cycle: time.Minute, Window: 5 * time.Second, Offset: 20 * time.Second}}
+	h := withProfile(t, profile)
+	h.refuses(buffered(data(1, 5, 9)), "504 UE_NOT_REACHABLE max-wait=20s")
+	h.after(20*time.Second, firstPage)
+	h.expect(responds(7), "ReachabilityReport session=5 REACHABLE", "ServiceAccept link=7 paged")
+	h.atRest()
+
+	h = withProfile(t, profile)
+	h.now = start.Add(25 * time.Second)
+	h.refuses(buffered(data(1, 5, 9)), "504 UE_NOT_REACHABLE max-wait=55s")
+	h.given(asks(7))
+	h.atRest()
+
+	h = withProfile(t, profile)
+	h.now = start.Add(24 * time.Second)
+	h.expect(data(1, 5, 9), attempting, firstPage)
+}
+
+// TS 24.501 9.11.3.77. Session 1 is voice, 2 is listed, and 3 is neither.
+func TestPagingRestrictions(t *testing.T) {
+	for restriction, paged := range map[paging.Restriction]session.IDSet{
+		paging.Unrestricted:         session.SetOf(1, 2, 3),
+		paging.All:                  0,
+		paging.AllButVoice:          session.SetOf(1),
+		paging.AllButListed:         session.SetOf(2),
+		paging.AllButVoiceAndListed: session.SetOf(1, 2),
+	} {
+		for id := range session.SetOf(1, 2, 3).All() {
+			h := withProfile(t, paging.Profile{Restriction: restriction, Exempt: session.SetOf(2)})
+			h.given(paging.SessionAdded{Session: paging.Session{ID: id, Access: cell, Voice: id == 1}})
+			if paged.Has(id) {
+				h.expect(data(1, id, 9), attempting, firstPage)
+			} else {
+				h.refuses(data(1, id, 9), "409 REJECTION_DUE_TO_PAGING_RESTRICTION")
+			}
+		}
+	}
+}
+
+func TestANewProfileEndsPagingThatItForbids(t *testing.T) {
+	for cause, p := range map[string]paging.Profile{
+		"REJECTION_DUE_TO_PAGING_RESTRICTION": {Restriction: paging.All},
+		"UE_NOT_RESPONDING":                   {MICO: true},
+	} {
+		h := idle(t, paging.Config{})
+		h.given(data(1, 5, 9))
+		h.expect(paging.ProfileChanged{Profile: p}, failure(5, cause)...)
+		h.atRest()
+	}
+}
+
+// TS 23.502 4.2.3.2 step 4; TS 29.518 6.1.7.3.
+func TestTheNBIoTLimit(t *testing.T) {
+	one := paging.Profile{NBIoT: true, MaxActive: 1}
+	h := connected(t, paging.Config{})
+	h.given(paging.ProfileChanged{Profile: one})
+	h.refuses(data(1, 6, 9), "409 MAX_ACTIVE_SESSIONS_EXCEEDED")
+	h.expect(asks(1, 6), "ServiceAccept link=1 failed={6} 6:#92")
+
+	// The session that loses is reported to the UE, also when it was being paged for.
+	h = withProfile(t, one)
+	h.given(data(1, 5, 9))
+	h.expect(asks(7, 5, 6), append(failure(5, "FAILURE_CAUSE_UNSPECIFIED"), "Update session=6 activate 3gpp")...)
+	h.expect(h.activating(6, 2), setup6, "Free ref=2 delivered", "ServiceAccept link=7 failed={5} paged 5:#92")
+}

@@ -1,0 +1,62 @@
+package paging_test
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
+)
+
+// The other tests compare the lines of the actions.
+func TestLogLines(t *testing.T) {
+	lists := paging.Lists{Uplink: paging.ListOf(5), Status: paging.ListOf(5, 6), Allowed: paging.ListOf()}
+	for want, v := range map[string]fmt.Stringer{
+		"Tick":                               paging.Tick{},
+		"SessionAdded session=5 3gpp active": paging.SessionAdded{Session: on(cell, 5), Active: true},
+		"SessionRemoved session=5":           paging.SessionRemoved{Session: 5},
+		"Forward session=5 ref=1":            paging.Forward{Ref: 1, Session: 5},
+		"ProcedureStarted handover":          paging.ProcedureStarted{Procedure: paging.HandingOver},
+		"ProcedureEnded":                     paging.ProcedureEnded{},
+		"PagingFailed":                       paging.PagingFailed{},
+		"Leave":                              paging.Leave{},
+		"TakeOver 3gpp=1 non-3gpp=2":         paging.TakeOver{Link3GPP: 1, LinkNon3GPP: 2},
+		"Watch session=5":                    paging.Watch{Session: 5},
+		"ANRelease link=1 redirection":       paging.ANRelease{Link: 1, Cause: session.NGAPRedirection},
+		"ContextEstablished link=1":          paging.ContextEstablished{Link: 1},
+		"Moved link=1 {5}":                   paging.Moved{Link: 1, Sessions: session.SetOf(5)},
+		"Deregistration non-3gpp":            paging.Deregistration{Access: wifi},
+		"NotificationResponse status={}":     paging.NotificationResponse{Status: paging.ListOf()},
+		"UplinkNAS":                          paging.UplinkNAS{},
+		"{1}":                                paging.List{IDs: 2},
+		"absent":                             paging.List{},
+		"AN control":                         paging.ANControl,
+		"verdict(9)":                         paging.Verdict(9),
+
+		"AreaChanged 001-01-000002 non-allowed": nonAllowed,
+		"Update session=5 token=3 activate 3gpp": paging.Update{
+			Session: 5, Token: 3, Kind: paging.Activate, Access: cell},
+		"Registration 3gpp link=1 status={5}": paging.Registration{
+			Access: cell, Link: 1, Lists: paging.Lists{Status: paging.ListOf(5)}},
+		"ReleaseResponse session=5 link=1 ref=2 notified": paging.ReleaseResponse{
+			Link: 1, Ref: 2, Session: 5, Notified: true},
+
+		"ProfileChanged mico edrx=1m0s restriction=all-but-voice nb-iot": paging.ProfileChanged{Profile: paging.Profile{
+			MICO: true, EDRX: paging.EDRX{Cycle: time.Minute}, Restriction: paging.AllButVoice, NBIoT: true}},
+		"Transfer session=5 ref=1 N1 PDU_RES_SETUP_REQ target=3gpp arp=9 5qi=7 ppi=0 skip-if-idle": paging.Transfer{
+			Ref: 1, Session: 5, N1: true, N2: session.N2SetupRequest, Target: cell, ARP: session.ARP{Priority: 9},
+			FiveQI: 7, PPI: session.PPI{Set: true}, SkipIfIdle: true},
+		"UpdateAnswer token=3 403 DEACTIVATED OUT_OF_LADN_SERVICE_AREA N1 ref=1": paging.UpdateAnswer{
+			Ref: 1, Token: 3, Status: 403, State: session.Deactivated, Cause: session.OutOfLADNArea, N1: true},
+		"SetupResponse link=1 up={5} failed={6} missing={7}": paging.SetupResponse{
+			Link: 1, Requested: session.SetOf(5, 6, 7),
+			Results: []paging.SetupResult{{Session: 5}, {Session: 6, Failed: true}}},
+		"ServiceRequest 3gpp link=1 data uplink={5} status={5,6} allowed={} reject-paging": paging.ServiceRequest{
+			Access: cell, Link: 1, Type: 9, Lists: lists, RejectPaging: true},
+	} {
+		assert.Equal(t, want, v.String())
+	}
+}

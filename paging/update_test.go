@@ -1,0 +1,93 @@
+package paging_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
+)
+
+func TestOneUpdateIsOutstandingPerSession(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.expect(paging.Forward{Ref: 1, Session: 5}, "Update session=5 forwarded ref=1")
+	h.expect(paging.ANRelease{Link: 1})
+	h.expect(asks(7, 5, 6), "Update session=6 activate 3gpp")
+	first := h.ok(5)
+	h.expect(first, "Free ref=1 delivered", "Update session=5 deactivate 3gpp")
+	h.expect(first)
+	h.expect(paging.UpdateAnswer{Status: 200})
+	h.expect(h.ok(5), "Update session=5 activate 3gpp")
+}
+
+func TestAFactIsRepeated(t *testing.T) {
+	const fact = "Update session=6 set-up 3gpp ref=2"
+	for set, repeats := range map[int]int{0: 2, -1: 0, 3: 3} {
+		h := connected(t, paging.Config{Retries: set})
+		h.given(data(1, 6, 9))
+		h.expect(setUp(1, 2, 6), fact)
+		for range repeats {
+			old := h.ok(6)
+			h.after(10*time.Second, fact)
+			h.expect(old)
+		}
+		h.after(10*time.Second, "Free ref=2 failed")
+		h.atRest()
+	}
+}
+
+func TestAnErrorFromOnTheWayIsRetriedAfterAPause(t *testing.T) {
+	for _, status := range []session.Status{0, 408, 429, 503} {
+		h := connected(t, paging.Config{})
+		h.given(paging.ANRelease{Link: 1})
+		h.expect(h.answer(5, paging.UpdateAnswer{Status: status}))
+		h.after(time.Second, "Update session=5 deactivate 3gpp")
+		h.expect(h.answer(5, paging.UpdateAnswer{Status: 504, State: session.Deactivated}))
+		h.atRest()
+	}
+}
+
+func TestActivationsAndTheHostsOwnUpdatesAreNotRepeated(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(paging.Forward{Ref: 1, Session: 5})
+	h.after(10*time.Second, "Free ref=1 failed")
+	h.given(asks(1, 6))
+	h.expect(h.answer(6, paging.UpdateAnswer{Status: 503, N2: session.N2SetupRequest, Ref: 2}),
+		"Free ref=2 discarded", "ServiceAccept link=1 failed={6}", "Update session=6 deactivate 3gpp")
+}
+
+// TS 29.502 6.1.7.3.
+func TestASessionThatItsSMFDoesNotKnowIsReleased(t *testing.T) {
+	h := idle(t, paging.Config{})
+	h.given(asks(7, 5))
+	h.expect(h.answer(5, paging.UpdateAnswer{Status: 404}),
+		"ReleaseSession session=5 unknown-to-smf", "ServiceAccept link=7 failed={5}")
+}
+
+func TestTheQueueOfUpdatesIsBounded(t *testing.T) {
+	h := connected(t, paging.Config{})
+	for ref := range session.Ref(128) {
+		h.given(paging.Forward{Ref: ref, Session: 5})
+	}
+	for _, ev := range []paging.Event{
+		paging.Forward{Ref: 200, Session: 6}, setUp(1, 200, 6), paging.ReleaseResponse{Link: 1, Ref: 200, Session: 5},
+	} {
+		_, err := h.step(ev)
+		assert.ErrorContains(t, err, "queued updates")
+	}
+}
+
+func TestAUEThatComesAndGoesCannotPileUpUpdates(t *testing.T) {
+	h, overNon3GPP := multiAccess(t), asks(2, 5)
+	overNon3GPP.Access = wifi
+	comeAndGo := func() int {
+		for range 10 {
+			h.given(asks(1, 5), overNon3GPP, paging.ANRelease{Link: 1}, paging.ANRelease{Link: 2})
+		}
+		return len(must(h.ue.MarshalBinary()))
+	}
+	size := comeAndGo()
+	assert.Equal(t, size, comeAndGo())
+}
