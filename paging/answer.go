@@ -43,6 +43,9 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 		return false
 	case q.kind == Activate && !q.void:
 		s.activationAnswered(p, &q, ev)
+	case q.handover && !ev.Status.OK():
+		s.deactivate(p, session.Access3GPP, 0, s.CM(session.Access3GPP) == Connected)
+		return false
 	case q.kind == Activate, q.kind == Forwarded, q.access == 0, ev.N2 == session.N2SetupRequest,
 		q.void && ev.N2 != 0:
 		return false // made for a connection that has ended, or the host's to read

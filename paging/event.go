@@ -34,6 +34,9 @@ type SessionRemoved struct {
 type Forward struct {
 	Ref     session.Ref
 	Session session.ID
+	// Handover marks a step of a handover on 3GPP access. If the SMF refuses it or stays silent, nobody
+	// can be sure which AN holds the session, so the machine has it deactivated.
+	Handover bool
 }
 
 // AreaChanged says where the UE is on 3GPP access. When a NAS message brings the news, this comes first.
@@ -99,11 +102,14 @@ func (TakeOver) event()         {}
 
 func (Tick) String() string               { return "Tick" }
 func (e SessionRemoved) String() string   { return about("SessionRemoved", e.Session) }
-func (e Forward) String() string          { return about("Forward", e.Session, line.Field("ref", e.Ref)) }
 func (e ProcedureStarted) String() string { return "ProcedureStarted " + e.Procedure.String() }
 func (ProcedureEnded) String() string     { return "ProcedureEnded" }
 func (PagingFailed) String() string       { return "PagingFailed" }
 func (Leave) String() string              { return "Leave" }
+
+func (e Forward) String() string {
+	return about("Forward", e.Session, line.Field("ref", e.Ref), line.If(e.Handover, "handover"))
+}
 
 func (e SessionAdded) String() string {
 	return about("SessionAdded", e.Session.ID, line.Value(e.Session.Access), line.If(e.Active, "active"))

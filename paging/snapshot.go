@@ -190,7 +190,7 @@ func (q *update) layout(k *snap.Codec) {
 	snap.Uint(k, &q.session)
 	snap.Enum(k, "update kind", &q.kind, Forwarded)
 	layoutAccess(k, &q.access)
-	k.Flags(&q.canChange, &q.unsure, &q.void)
+	k.Flags(&q.canChange, &q.unsure, &q.void, &q.handover)
 	snap.Uint(k, &q.ref)
 	snap.Uint(k, &q.cause)
 	snap.Uint(k, &q.token)

@@ -23,6 +23,7 @@ type update struct {
 
 	canChange bool
 	unsure    bool
+	handover  bool
 	void      bool // its connection, or the Service Request of an activation, has ended
 }
 
@@ -104,7 +105,7 @@ func (s *step) forward(ev Forward) error {
 	if s.find(ev.Session) == nil {
 		return check.Invalid("Forward: session", ev.Session, "one that the UE has")
 	}
-	s.enqueue(update{session: ev.Session, kind: Forwarded, ref: ev.Ref})
+	s.enqueue(update{session: ev.Session, kind: Forwarded, ref: ev.Ref, handover: ev.Handover})
 	return nil
 }
 

@@ -35,7 +35,7 @@ func (w *World) handoverReceived(m *Message) {
 		if _, ok := w.amf.ue.Session(id); ok {
 			w.amf.handover.pending++
 			w.owe(payload, m.ref)
-			w.stepAMF(paging.Forward{Ref: m.ref, Session: id})
+			w.stepAMF(paging.Forward{Ref: m.ref, Session: id, Handover: true})
 		}
 	}
 	if arrives {

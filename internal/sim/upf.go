@@ -80,7 +80,7 @@ func (w *World) apply(l *leg, mod *upfmodel.Modification) {
 		f.reported = 0
 	}
 	if n := f.buffered; n > 0 && (mod.DROBU || f.treatment == upcnx.Drop) && !w.cfg.StickyUPF {
-		f.buffered = 0
+		f.buffered, w.discarded = 0, w.discarded+n
 		w.note(Note, UPF, func() string { return "discards " + packets(n) })
 	}
 	if f.treatment != before {
@@ -140,6 +140,7 @@ func (w *World) Downlink(d Downlink) {
 		w.forward(l, n)
 		return
 	case upcnx.Drop:
+		w.discarded += n
 		w.note(Note, UPF, func() string { return "drops " + packets(n) })
 		return
 	}

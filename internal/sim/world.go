@@ -46,6 +46,7 @@ type World struct {
 	plan    plan
 
 	pages     int
+	discarded int
 	violation error
 }
 
@@ -97,6 +98,9 @@ func (w *World) Now() time.Duration { return w.now }
 
 // Pages returns how many pages and notifications have been sent.
 func (w *World) Pages() int { return w.pages }
+
+// Discarded returns how many packets the UPF has dropped or discarded.
+func (w *World) Discarded() int { return w.discarded }
 
 // Violation returns the first breach of a property that must hold in every state.
 func (w *World) Violation() error { return w.violation }
