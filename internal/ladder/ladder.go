@@ -1,0 +1,138 @@
+// Package ladder draws the run of a scenario as a sequence diagram, in plain text or for Mermaid.
+//
+// A message is drawn when it arrives or is lost, so that its effects stand right below it.
+package ladder
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/internal/scenario"
+	"github.com/pdusm/pdusm/internal/sim"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Width is the most columns that a line of [Text] takes.
+const Width = 100
+
+// Options vary a diagram.
+type Options struct {
+	Title string
+	// Hex adds what is on the wire: the bytes of PFCP and of the N2 containers, and the JSON of N11.
+	Hex bool
+}
+
+// fate is how far a message gets.
+type fate uint8
+
+const (
+	arrives fate = iota
+	lost
+	held
+)
+
+// arrow is a message, or user data.
+type arrow struct {
+	from, to     sim.Node
+	name, detail string
+	fate         fate
+	data         bool
+}
+
+// canvas is a way to draw.
+type canvas interface {
+	// section starts what a command causes, or without one what a timer does.
+	section(at time.Duration, command string)
+	remark(text string)
+	note(node sim.Node, text string)
+	arrow(a arrow)
+	wire(a arrow, parts []part)
+}
+
+func draw(c canvas, entries []sim.Entry, opts Options) {
+	var now time.Duration
+	several := severalSessions(entries)
+	for _, e := range entries {
+		if e.Kind == sim.Sent {
+			continue
+		}
+		if e.Kind == scenario.Command {
+			c.section(e.At, e.Text)
+		} else if e.At != now {
+			c.section(e.At, "")
+		}
+		now = e.At
+		switch e.Kind {
+		case scenario.Comment:
+			c.remark("# " + e.Text)
+		case scenario.Setup:
+			c.remark(e.Text)
+		case scenario.Expectation:
+			c.remark("ok: " + e.Text)
+		case scenario.Failure:
+			c.remark("FAILED: " + e.Text)
+		case sim.Note:
+			c.note(e.Node, e.Text)
+		case sim.Packets:
+			a := arrow{from: sim.UPF, to: e.Node, name: e.Text, data: true}
+			if e.Node != sim.UE {
+				a.fate, a.detail = lost, "lost: no such tunnel"
+			}
+			c.arrow(a)
+		case sim.Arrived, sim.Lost, scenario.Held:
+			a := arrowOf(e, several)
+			if c.arrow(a); opts.Hex && a.fate != held {
+				c.wire(a, partsOf(e.Message))
+			}
+		}
+	}
+}
+
+func arrowOf(e sim.Entry, several bool) arrow {
+	m := e.Message
+	a := arrow{from: m.Name.From(), to: m.Name.To(), name: m.Name.String()}
+	var about string
+	if several && m.Session != 0 {
+		about = "session " + m.Session.String()
+	}
+	if m.Access == session.AccessNon3GPP {
+		about = line.Of(about, "on non-3gpp")
+	}
+	a.detail = line.Of(about+line.If(about != "" && m.Text != "", ":"), m.Text)
+	switch e.Kind {
+	case sim.Lost:
+		a.fate, a.detail = lost, line.Of(a.detail, "(lost)")
+	case scenario.Held:
+		a.fate, a.detail = held, line.Of(a.detail, "(held)")
+	}
+	return a
+}
+
+// severalSessions reports whether a message has to say which session it is about.
+func severalSessions(entries []sim.Entry) bool {
+	var ids session.IDSet
+	declared := 0
+	for _, e := range entries {
+		if e.Message != nil {
+			ids = ids.With(e.Message.Session)
+		}
+		if e.Kind == scenario.Setup && strings.HasPrefix(strings.ToLower(e.Text), "session ") {
+			declared++
+		}
+	}
+	return ids.Len() > 1 || declared > 1
+}
+
+// clock returns a time such as 0s, 1.9s, 2m or 1h0m30s.
+func clock(at time.Duration) string {
+	switch {
+	case at == 0:
+	case at%time.Hour == 0:
+		return fmt.Sprintf("%dh", at/time.Hour)
+	case at%time.Minute == 0:
+		return strings.TrimSuffix(at.String(), "0s")
+	}
+	return at.String()
+}
