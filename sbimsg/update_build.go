@@ -11,8 +11,7 @@ import (
 
 // UpdateParams is what an AMF's host adds to a paging.Update. Whatever is set is written.
 type UpdateParams struct {
-	// N2 is the AN's container, which the kinds from paging.SetUp to paging.ReleasedByAN need. A setup
-	// failure can do without, since the AN may have left the session out of its answer.
+	// N2 is the AN's container, which the kinds from paging.SetUp to paging.ReleasedByAN need.
 	N2 []byte
 	N1 []byte // a 5GSM message from the UE
 
@@ -129,7 +128,7 @@ func (p *UpdateParams) validate(u *paging.Update) error {
 		return check.Invalid("Kind", u.Kind, "Forwarded, with N2Type or Handover")
 	case n2 == session.N2Other, n2 == 0 && len(p.N2) > 0:
 		return check.Invalid("N2Type", n2, "the type of the container in N2")
-	case n2 != 0 && n2 != session.N2SetupFailure && len(p.N2) == 0:
+	case n2 != 0 && len(p.N2) == 0:
 		return check.Invalid("N2", "", "the AN's "+n2.String())
 	case p.Handover != 0 && hoStates[n2] != 0 && p.Handover != hoStates[n2]:
 		return check.Invalid("Handover", p.Handover, hoStates[n2].String()+", with "+n2.String())
