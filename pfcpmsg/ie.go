@@ -93,7 +93,7 @@ func members(g *ie.IE) ([]*ie.IE, error) {
 }
 
 // value returns the value of an IE that must have n octets. It may have more, from a later release (TS
-// 29.244 7.6.7).
+// 29.244 8.1.2).
 func value(field string, i *ie.IE, n int) ([]byte, error) {
 	if i == nil {
 		return nil, missing(field)

@@ -132,7 +132,8 @@ func (s Session) updateFAR(id uint32, a *upcnx.UpdateDownlink) *ie.IE {
 	return group(ie.UpdateFAR, ies)
 }
 
-// forwardingParameters always names the destination interface: a FAR that has never forwarded has none.
+// forwardingParameters always names the destination interface, which TS 29.244 7.5.4.3 wants only when it
+// changes: a FAR that has never forwarded has none.
 func forwardingParameters(a *upcnx.UpdateDownlink) *ie.IE {
 	ies := append(make([]*ie.IE, 0, 3),
 		ie.NewDestinationInterface(ie.DstInterfaceAccess), outerHeaderCreation(a.Tunnel))
@@ -157,7 +158,7 @@ func outerHeaderCreation(t session.Tunnel) *ie.IE {
 }
 
 // bar is Create BAR or Update BAR (TS 29.244 7.5.2.6, 7.5.4.11). The UPF forgets the duration and the
-// count when extended buffering ends, so no later modification has to take them back.
+// count when extended buffering ends (5.2.4.2), so no later modification has to take them back.
 func (s Session) bar(typ uint16, a *upcnx.UpdateDownlink) *ie.IE {
 	ies := []*ie.IE{ie.NewBARID(s.BAR)}
 	if a.BufferFor > 0 {
@@ -169,7 +170,7 @@ func (s Session) bar(typ uint16, a *upcnx.UpdateDownlink) *ie.IE {
 	return group(typ, ies)
 }
 
-// accessAvailability tells the UPF whether it can steer traffic to a leg (TS 23.502 4.22.9.4).
+// accessAvailability tells the UPF whether it can steer traffic to a leg (TS 29.244 5.20.5, 8.2.153).
 func accessAvailability(a *upcnx.UpdateDownlink) *ie.IE {
 	status, access := ie.AvailabilityStatusAccessHasBecomeAvaiable, ie.AccessType3GPP
 	if a.Treatment == upcnx.Drop {

@@ -30,7 +30,7 @@ const (
 
 const (
 	sixBits     = 0x3f // a DSCP or a QFI, below two spare bits
-	dataDropped = 0x01 // the DROP flag of Data Status
+	dataDropped = 0x01 // the DROP flag of Data Status (TS 29.244 8.2.179)
 )
 
 // Report is what a Session Report Request says.
@@ -122,11 +122,8 @@ func (r *reportReader) downlinkData(report *ie.IE) error {
 			}
 			packets = append(packets, p)
 		case ie.DataStatus:
-			b, err := value("Data Status", i, 1)
-			if err != nil {
-				return err
-			}
-			r.Dropped = r.Dropped || b[0]&dataDropped != 0
+			// It is optional, so a faulty one counts as absent (TS 29.244 7.6.8).
+			r.Dropped = r.Dropped || len(i.Payload) > 0 && i.Payload[0]&dataDropped != 0
 		}
 	}
 	if len(pdrs) == 0 && len(packets) == 0 {

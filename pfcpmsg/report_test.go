@@ -71,6 +71,7 @@ var reports = []struct {
 		events(marked(first, 5, 46))},
 	{"unknown IEs", data(tlv(9999, "aa"), pdr("0001ff"), tlv(0x8001, "0001")), events(flow(first, 1))},
 	{"buffered packet", data(pdr("0001"), tlv(260, "02")), events(flow(first, 1))},
+	{"empty optional IE", data(pdr("0001"), tlv(260)), events(flow(first, 1))}, // TS 29.244 7.6.8
 	{"dropped packet", data(pdr("0001"), tlv(260, "01")),
 		pfcpmsg.Report{Events: []upcnx.Event{flow(first, 1)}, Dropped: true}},
 
@@ -132,7 +133,6 @@ var badReports = []struct{ ies, words string }{
 	{data(pdr("0001"), info("01")), `Service Information length "1": want 2`},
 	{data(pdr("0001"), info("02")), `Service Information length "1": want 2`},
 	{data(pdr("0001"), info("032e")), `Service Information length "2": want 3`},
-	{data(pdr("0001"), tlv(260)), `Data Status length "0"`},
 	{tlv(39, "04"), "Error Indication Report: invalid IE: it is missing"},
 	{unknown(), "Remote F-TEID: it is missing"},
 	{unknown(tlv(21)), `Remote F-TEID length "0"`},

@@ -16,7 +16,8 @@ type Session struct {
 	// name no QFI, or one that is not listed here.
 	QFIs map[uint16]session.QFI
 
-	// BAR is the ID of the session's BAR, or zero if it has none. Extended buffering needs one.
+	// BAR is the ID of the session's BAR, or zero if it has none. Extended buffering needs one, and a
+	// UPF with the feature DBDM (TS 29.244 8.2.25): any other passes over the duration and the count (7.6.9).
 	BAR uint8
 	// CreateBAR says that the UPF does not have that BAR yet, so a modification creates it. The host
 	// clears it once a modification is accepted.
