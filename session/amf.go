@@ -97,6 +97,11 @@ func (p AMFPolicy) finish(r Route, ue UEContext) (Route, error) {
 func (p AMFPolicy) routeExisting(req MMRequest, ue UEContext, r Route) (Route, error) {
 	r.Existing, r.ReleaseOld, r.HomeSNSSAI = true, false, r.home()
 	if req.RequestType == RequestModification {
+		if !req.SNSSAI.IsZero() && !r.Emergency { // TS 24.501 5.4.5.2.5 a13
+			if _, err := ue.selectSlice(req); err != nil {
+				return Route{}, err
+			}
+		}
 		ue.UserPlaneLimit = 0 // it asks for no user plane
 		r.Presence = p.presence(r, ue)
 		return p.checkLoad(r, ue)

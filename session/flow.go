@@ -73,7 +73,7 @@ type Flow struct {
 }
 
 // Characteristics are the signalled QoS characteristics of a dynamic 5QI, in the units of
-// TS 38.413 9.3.1.18.
+// TS 38.413 9.3.1.18. The AN refuses a flow that is DelayCritical and has no MaxBurst (8.2.1.4).
 type Characteristics struct {
 	Priority        uint8  `json:"priorityLevel"`     // 1 to 127
 	DelayBudget     uint16 `json:"packetDelayBudget"` // in 0.5 ms, at most 1023

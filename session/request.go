@@ -100,11 +100,10 @@ type ATSSS struct {
 // IsZero reports whether there is no way to steer.
 func (a ATSSS) IsZero() bool { return a == ATSSS{} }
 
-// common returns what both sides can use on a session of type t. The multipath transports need
-// IP, and nothing steers unstructured data.
+// common returns what both sides can use on a session of type t. The multipath transports need IP.
 func (a ATSSS) common(b ATSSS, t Type) ATSSS {
 	return ATSSS{
-		LowLayer: a.LowLayer && b.LowLayer && t != Unstructured,
+		LowLayer: a.LowLayer && b.LowLayer,
 		MPTCP:    a.MPTCP && b.MPTCP && t.isIP(),
 		MPQUIC:   a.MPQUIC && b.MPQUIC && t.isIP(),
 	}

@@ -1,12 +1,15 @@
 package session
 
 import (
+	"cmp"
+
 	"github.com/pdusm/pdusm/internal/check"
 	"github.com/pdusm/pdusm/internal/enum"
 )
 
 // Route is the AMF's decision on a request. The AMF keeps it as its record of the session, and the
-// SMF gets its fields in Create SM Context (TS 29.502 6.1.6.2.2).
+// SMF gets its fields in Create SM Context (TS 29.502 6.1.6.2.2), where "dnn" is the selected DNN if
+// the UE gave none. The JSON form borrows that body's names, but is not that body.
 type Route struct {
 	ID         ID     `json:"pduSessionId"`
 	Access     Access `json:"anType"`
@@ -43,7 +46,7 @@ func (r Route) Validate() error {
 }
 
 // home returns the slice that the subscription knows.
-func (r Route) home() SNSSAI { return AllowedSlice{SNSSAI: r.SNSSAI, Home: r.HomeSNSSAI}.home() }
+func (r Route) home() SNSSAI { return cmp.Or(r.HomeSNSSAI, r.SNSSAI) }
 
 // SelectionMode says who chose a session's DNN, and whether the subscription names it
 // (TS 29.502, DnnSelectionMode). Zero is absent.

@@ -56,6 +56,6 @@ func (ue UEContext) allowed(a Access) []AllowedSlice {
 	return ue.AllowedNon3GPP
 }
 
-func (a AllowedSlice) home() SNSSAI { return cmp.Or(a.Home, a.SNSSAI) }
+func (a AllowedSlice) home() SNSSAI { return cmp.Or(a.HomeSNSSAI, a.SNSSAI) }
 
 func (a AllowedSlice) sameHome(b AllowedSlice) bool { return a.home() == b.home() }

@@ -27,7 +27,7 @@ func nssai(s string) (list []session.AllowedSlice) {
 	for word := range strings.FieldsSeq(s) {
 		word, isDefault := strings.CutSuffix(word, "!")
 		serving, home := mapping(word)
-		list = append(list, session.AllowedSlice{SNSSAI: serving, Home: home, Default: isDefault})
+		list = append(list, session.AllowedSlice{SNSSAI: serving, HomeSNSSAI: home, Default: isDefault})
 	}
 	return list
 }
@@ -90,5 +90,18 @@ func TestSliceAfterAMove(t *testing.T) {
 		r := c.expect(t, want == "", 90)
 		assert.Equal(t, want, r.SNSSAI.String(), target)
 		assert.Equal(t, want != "", r.HomeSNSSAI == slice("1"), target)
+	}
+}
+
+// TS 24.501 5.4.5.2.5 a13.
+func TestSliceOfAModification(t *testing.T) {
+	for named, allowed := range map[session.SNSSAI]bool{{}: true, slice("1"): true, slice("2"): false} {
+		for _, emergency := range []bool{false, true} {
+			c := newAMFCase()
+			c.live(5, session.Access3GPP).Emergency = emergency
+			c.req.RequestType, c.req.SNSSAI = session.RequestModification, named
+			c.ue.Allowed3GPP = nssai("1")
+			c.expect(t, !allowed && !emergency, 90)
+		}
 	}
 }

@@ -10,7 +10,9 @@ import (
 // Admitted is a session that the SMF has accepted.
 type Admitted struct {
 	// Session is what the user-plane connection is built from. Its one flow has QFI 1, and its
-	// AlwaysOn is the profile's, except that a control-plane-only session is never always-on.
+	// AlwaysOn is the profile's, except that a control-plane-only session is never always-on. If
+	// neither subscription nor profile has a Session-AMBR the host sets one, since the AN refuses a
+	// session without (TS 38.413 8.2.1.4).
 	Session Session
 	// Cause goes into the PDU SESSION ESTABLISHMENT ACCEPT if it is set: the UE asked for IPv4v6,
 	// and only one family is allowed (TS 24.501 6.4.1.3).
@@ -144,6 +146,9 @@ func (p Profile) steering(ue ATSSS, config DNNConfiguration, t Type) (ATSSS, err
 	case !config.MultiAccess:
 		return ATSSS{}, rejectSM(SMServiceNotSubscribed, ProblemSubscriptionDenied,
 			"the subscription allows no multi-access session to DNN %v", p.DNN)
+	case t == Unstructured: // TS 24.501 6.4.1.4.1
+		return ATSSS{}, rejectSM(SMUnknownSessionType, ProblemTypeNotSupported,
+			"a multi-access session cannot be of type %v", t)
 	case common.IsZero():
 		return ATSSS{}, rejectSM(SMServiceNotSubscribed, ProblemN1SM,
 			"the UE and DNN %v share no ATSSS capability for a session of type %v", p.DNN, t)

@@ -189,15 +189,14 @@ func TestAdmitMultiAccess(t *testing.T) {
 			c.req.ATSSS = session.ATSSS{LowLayer: s[0], MPTCP: s[1], MPQUIC: s[2]}
 			c.profile.ATSSS = session.ATSSS{LowLayer: s[3], MPTCP: s[4], MPQUIC: s[5]}
 			want := session.ATSSS{LowLayer: s[0] && s[3], MPTCP: s[1] && s[4], MPQUIC: s[2] && s[5]}
-			switch sessionType {
-			case session.Ethernet:
+			if sessionType == session.Ethernet {
 				want = session.ATSSS{LowLayer: want.LowLayer}
-			case session.Unstructured:
-				want = session.ATSSS{}
 			}
 			switch {
 			case !c.config.MultiAccess:
 				c.rejected(t, 33, "SUBSCRIPTION_DENIED")
+			case sessionType == session.Unstructured: // TS 24.501 6.4.1.4.1
+				c.rejected(t, 28, "PDUTYPE_NOT_SUPPORTED")
 			case want.IsZero():
 				c.rejected(t, 33, "N1_SM_ERROR")
 			default:

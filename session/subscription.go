@@ -23,7 +23,7 @@ type SliceSubscription struct {
 	Groups []GroupID `json:"internalGroupIds,omitempty"`
 }
 
-// GroupID is the internal ID of a group of UEs (TS 23.003 19.9). Letter case does not count.
+// GroupID is the internal ID of a group of UEs (TS 23.003 28.9). Letter case does not count.
 type GroupID string
 
 // DNNConfiguration is the subscription to one DNN in one slice (TS 29.503, DnnConfiguration). Only

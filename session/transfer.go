@@ -9,7 +9,7 @@ import (
 )
 
 // TransferCause is the cause in an answer to an N1N2MessageTransfer or in a failure
-// notification (TS 29.518 6.1.6.3.5, 6.1.7.3). Zero stands for none, or one not listed here.
+// notification (TS 29.518 6.1.6.3.6, 6.1.7.3). Zero stands for none, or one not listed here.
 type TransferCause uint8
 
 // The causes of a transfer.

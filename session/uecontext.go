@@ -34,8 +34,8 @@ type UEContext struct {
 // AllowedSlice is an entry of the Allowed NSSAI (TS 29.531, AllowedSnssai).
 type AllowedSlice struct {
 	SNSSAI SNSSAI `json:"allowedSnssai"`
-	// Home is the slice of the HPLMN that SNSSAI maps to. Absent means the same value.
-	Home SNSSAI `json:"mappedHomeSnssai,omitzero"`
+	// HomeSNSSAI is the slice of the HPLMN that SNSSAI maps to. Absent means the same value.
+	HomeSNSSAI SNSSAI `json:"mappedHomeSnssai,omitzero"`
 	// Default says that the subscription marks the home slice as a default.
 	Default bool `json:"default,omitempty"`
 }

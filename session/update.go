@@ -2,7 +2,7 @@ package session
 
 import "github.com/pdusm/pdusm/internal/enum"
 
-// UpCnxState is the state of a user-plane connection as N11 shows it (TS 29.502 6.1.6.3.2).
+// UpCnxState is the state of a user-plane connection as N11 shows it (TS 29.502 6.1.6.3.3).
 // Zero is absent.
 type UpCnxState uint8
 
@@ -31,7 +31,7 @@ func (s UpCnxState) MarshalText() ([]byte, error) { return upCnxStateNames.Marsh
 // UnmarshalText reads a name, in any letter case.
 func (s *UpCnxState) UnmarshalText(text []byte) error { return upCnxStateNames.Unmarshal(s, text) }
 
-// HoState is the state of an N2 handover (TS 29.502 6.1.6.3.3). Zero is absent.
+// HoState is the state of an N2 handover (TS 29.502 6.1.6.3.4). Zero is absent.
 type HoState uint8
 
 // The values of hoState.
