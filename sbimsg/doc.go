@@ -20,6 +20,7 @@
 // content ID may have angle brackets or not.
 //
 // It refuses a body of more than [MaxBody] bytes or 16 parts, and one that is malformed. Every error is a
-// *[ProblemDetails], which [BuildError] turns into the answer. A result shares no memory with the input, and
-// time and memory are linear in the length of the input.
+// *[ProblemDetails], which [BuildUpdateError] turns into the answer to Update SM Context, and [BuildError]
+// into that to the other requests. A result shares no memory with the input, and time and memory are linear in
+// the length of the input.
 package sbimsg

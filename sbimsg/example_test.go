@@ -81,11 +81,19 @@ func ExampleBuildUpdate() {
 	// Output: {"upCnxState":"DEACTIVATED","ngApCause":{"group":0,"value":20}}
 }
 
+func ExampleBuildUpdateError() {
+	response := sbimsg.BuildUpdateError(upcnx.ErrReleased)
+	fmt.Printf("%d %s\n%s\n", response.Status, response.ContentType, response.Body)
+	// Output:
+	// 404 application/json
+	// {"error":{"status":404,"cause":"CONTEXT_NOT_FOUND"}}
+}
+
 func ExampleBuildError() {
-	_, err := sbimsg.ParseUpdate(sbimsg.Message{Body: []byte(`{"upCnxState":1}`)}, 1)
+	_, err := sbimsg.ParseTransferFailure(sbimsg.Message{Body: []byte(`{"cause":1}`)}, 1)
 	response := sbimsg.BuildError(err)
 	fmt.Printf("%d %s\n%s\n", response.Status, response.ContentType, response.Body)
 	// Output:
 	// 400 application/problem+json
-	// {"status":400,"cause":"OPTIONAL_IE_INCORRECT","invalidParams":[{"param":"/upCnxState","reason":"unexpected number"}]}
+	// {"status":400,"cause":"OPTIONAL_IE_INCORRECT","invalidParams":[{"param":"/cause","reason":"unexpected number"}]}
 }

@@ -80,9 +80,10 @@ func FuzzParse(f *testing.F) {
 		for _, err := range p.errors {
 			var problem *sbimsg.ProblemDetails
 			require.ErrorAs(t, err, &problem)
-			m := sbimsg.BuildError(err)
-			require.Equal(t, problem.Status, m.Status)
-			require.Less(t, len(m.Body), 2000)
+			for _, m := range []sbimsg.Message{sbimsg.BuildError(err), sbimsg.BuildUpdateError(err)} {
+				require.Equal(t, problem.Status, m.Status)
+				require.Less(t, len(m.Body), 2000)
+			}
 		}
 	})
 }

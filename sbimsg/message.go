@@ -84,7 +84,7 @@ func open[T any](m Message, root *T) *reader {
 	case media == "" || isJSON(media) || isObject(m.Body):
 		r.json = bytes.Clone(m.Body)
 	default:
-		r.err = problem(415, "UNSUPPORTED_MEDIA_TYPE", "header Content-Type", "want JSON or multipart/related")
+		r.err = problem(415, "", "header Content-Type", "want JSON or multipart/related")
 	}
 	if r.err != nil {
 		return r

@@ -82,7 +82,7 @@ func TestJSONIsReadUnderAnyMediaType(t *testing.T) {
 }
 
 func TestMalformedBodiesAreRefused(t *testing.T) {
-	const format, large, header = "INVALID_MSG_FORMAT", "PAYLOAD_TOO_LARGE", "header Content-Type"
+	const format, large, header = "INVALID_MSG_FORMAT", "", "header Content-Type"
 	whole := withParts(0, n1Request, nil)
 	longest := `{}` + strings.Repeat(" ", sbimsg.MaxBody-2)
 	_, err := sbimsg.ParseUpdate(plain(0, longest), ref)
@@ -97,7 +97,7 @@ func TestMalformedBodiesAreRefused(t *testing.T) {
 		"null":          {plain(0, `null`), 400, format, ""},
 		"cut JSON":      {plain(0, `{"a":`), 400, format, ""},
 		"deep JSON":     {plain(0, `{"a":`+strings.Repeat("[", 100_000)), 400, format, ""},
-		"XML":           {typed("text/xml", plain(0, `<a/>`)), 415, "UNSUPPORTED_MEDIA_TYPE", header},
+		"XML":           {typed("text/xml", plain(0, `<a/>`)), 415, "", header},
 		"no boundary":   {typed("multipart/related", whole), 400, format, header},
 		"long boundary": {typed("multipart/related; boundary="+strings.Repeat("b", 999), whole), 400, format, header},
 		"no part":       {typed("multipart/related; boundary=c", whole), 400, format, ""},
@@ -184,4 +184,24 @@ func TestBuildError(t *testing.T) {
 		assert.Equal(t, sbimsg.Message{Status: c.status, ContentType: "application/problem+json", Body: []byte(c.json)},
 			sbimsg.BuildError(c.err))
 	}
+}
+
+// TS 29.502 table 6.1.3.3.4.2.2-2 and its NOTE 1.
+func TestBuildUpdateError(t *testing.T) {
+	for status, nested := range map[session.Status]bool{
+		400: true, 403: true, 404: true, 500: true, 503: true, 504: true, 411: false, 413: false, 415: false, 429: false,
+	} {
+		want := sbimsg.Message{Status: status, ContentType: "application/problem+json",
+			Body: fmt.Appendf(nil, `{"status":%d,"detail":"why"}`, status)}
+		if nested {
+			want.ContentType, want.Body = "application/json", fmt.Appendf(nil, `{"error":%s}`, want.Body)
+		}
+		assert.Equal(t, want, sbimsg.BuildUpdateError(&sbimsg.ProblemDetails{Status: status, Detail: "why"}))
+	}
+	assert.Equal(t, plain(500, `{"error":{"status":500,"cause":"SYSTEM_FAILURE"}}`),
+		sbimsg.BuildUpdateError(errors.New("a secret of the host")))
+
+	_, err := sbimsg.ParseUpdate(plain(0, `{"upCnxState":1}`), ref)
+	assertBody(t, sbimsg.BuildUpdateError(err), `{"error":{"status":400,"cause":"OPTIONAL_IE_INCORRECT",
+		"invalidParams":[{"param":"/upCnxState","reason":"unexpected number"}]}}`, nil, nil)
 }

@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-// Causes that all services share (TS 29.500 5.2.7.2).
+// Causes that all services share (TS 29.500 5.2.7.2). There is none for 413 or 415.
 const (
 	invalidFormat      = "INVALID_MSG_FORMAT"
 	mandatoryMissing   = "MANDATORY_IE_MISSING"
@@ -36,7 +37,7 @@ type InvalidParam struct {
 
 // Error returns the status, the cause, and what is at fault.
 func (p *ProblemDetails) Error() string {
-	s := fmt.Sprintf("%d %s", p.Status, p.Cause)
+	s := strings.TrimSpace(fmt.Sprintf("%d %s", p.Status, p.Cause))
 	if p.Detail != "" {
 		s += ": " + p.Detail
 	}
@@ -58,15 +59,23 @@ func malformed(detail string) *ProblemDetails {
 }
 
 func tooLarge(detail string) *ProblemDetails {
-	return &ProblemDetails{Status: 413, Cause: "PAYLOAD_TOO_LARGE", Detail: detail}
+	return &ProblemDetails{Status: 413, Detail: detail}
 }
 
-// BuildError returns the answer to a request that a parser or a machine has refused with err.
+// BuildError returns the answer to an N1N2MessageTransfer or a failure notification that a parser or a machine
+// has refused with err.
 //
 // A *ProblemDetails with a status of 400 to 599, the host's own too, is written as it is. upcnx.ErrReleased
 // gives 404, and another error that wraps session.ErrInvalid gives 400. Anything else gives 500, and its text
 // is kept from the peer.
-func BuildError(err error) Message {
+func BuildError(err error) Message { return buildError(err, (*ProblemDetails).message) }
+
+// BuildUpdateError is [BuildError] for Update SM Context, where most statuses have the ProblemDetails inside an
+// SmContextUpdateError (TS 29.502 6.1.3.3.4.2.2). A path switch that could not be decoded is refused with the
+// container that the target AN waits for.
+func BuildUpdateError(err error) Message { return buildError(err, (*ProblemDetails).updateError) }
+
+func buildError(err error, write func(*ProblemDetails) (Message, error)) Message {
 	var p *ProblemDetails
 	switch {
 	case errors.As(err, &p):
@@ -76,22 +85,30 @@ func BuildError(err error) Message {
 		p = &ProblemDetails{Status: 400, Cause: mandatoryIncorrect, Detail: err.Error()}
 	}
 	if p != nil && isError(p.Status) {
-		if m, err := p.message(); err == nil {
+		if m, err := write(p); err == nil {
 			return m
 		}
 	}
-	body := []byte(`{"status":500,"cause":"SYSTEM_FAILURE"}`)
-	return Message{Status: 500, ContentType: mediaProblem, Body: body}
+	m, _ := write(&ProblemDetails{Status: 500, Cause: session.SystemFailure.String()}) // too short to fail
+	return m
 }
 
 func (p *ProblemDetails) message() (Message, error) {
-	if p.pathSwitch {
-		return buildUpdateReply(upcnx.Reply{
-			Status: p.Status, N2: session.N2PathSwitchFailure, NGAPCause: syntaxError}, *p, nil)
-	}
 	m, err := build(p.Status, p, nil, nil)
 	m.ContentType = mediaProblem
 	return m, err
+}
+
+func (p *ProblemDetails) updateError() (Message, error) {
+	a := upcnx.Reply{Status: p.Status}
+	if p.pathSwitch {
+		a.N2, a.NGAPCause = session.N2PathSwitchFailure, syntaxError
+	}
+	switch p.Status {
+	case 400, 403, 404, 500, 503, 504:
+		return buildUpdateReply(a, *p, nil)
+	}
+	return p.message()
 }
 
 func isError(s session.Status) bool { return s >= 400 && s <= 599 }

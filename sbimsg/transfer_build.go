@@ -31,12 +31,15 @@ func BuildTransfer(a upcnx.Transfer, p TransferParams) (Message, error) {
 		return Message{}, check.In("Transfer", err)
 	}
 	d := transferData{
-		Session: some(ctx.ID), SMF: optional(p.SMF), CallbackURI: optional(p.CallbackURI),
+		Session: some(ctx.ID), CallbackURI: optional(p.CallbackURI),
 		ARP: arpOf(a.ARP), FiveQI: optional(a.FiveQI), PPI: member[uint8]{value: a.PPI.Value, present: a.PPI.Set},
 		SkipIfIdle: optional(a.SkipIfIdle), ExtendedBuffering: optional(a.ExtendedBuffering),
 	}
+	// The SMF's ID stands in the N1 container if there is one (TS 29.518 6.1.6.2.18 NOTE 3).
 	if len(p.N1) > 0 {
-		d.N1 = some(n1Container{some(classSM), refTo(idN1, p.N1)})
+		d.N1 = some(n1Container{some(classSM), refTo(idN1, p.N1), optional(p.SMF)})
+	} else {
+		d.SMF = optional(p.SMF)
 	}
 	if a.N2 != 0 {
 		// ngapMessageType is for the classes other than SM.

@@ -30,8 +30,9 @@ type (
 		N2Type member[string] `json:"n2SmInfoType,omitzero"`
 	}
 	n1Container struct {
-		Class   member[string]    `json:"n1MessageClass"`
-		Content member[binaryRef] `json:"n1MessageContent"`
+		Class   member[string]       `json:"n1MessageClass"`
+		Content member[binaryRef]    `json:"n1MessageContent"`
+		SMF     member[session.NFID] `json:"nfId,omitzero"`
 	}
 	n2Container struct {
 		Class member[string] `json:"n2InformationClass"`
@@ -117,7 +118,7 @@ func ParseTransfer(m Message, ref session.Ref) (Transfer, error) {
 		Ref:               ref,
 		Session:           r.sessionID(get(r, "/pduSessionId", d.Session), get(r, atSM+"/pduSessionId", sm.Session)),
 		N1:                t.N1 != nil,
-		SMF:               get(r, "/nfId", d.SMF),
+		SMF:               cmp.Or(get(r, "/n1MessageContainer/nfId", n1.SMF), get(r, "/nfId", d.SMF)),
 		Target:            named[session.Access](get(r, "/targetAccess", d.Target)),
 		ARP:               get(r, "/arp", d.ARP).arp(),
 		FiveQI:            get(r, "/5qi", d.FiveQI),

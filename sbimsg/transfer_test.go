@@ -41,6 +41,9 @@ func TestBuildTransfer(t *testing.T) {
 		"establishment": {upcnx.Transfer{Context: setupContext(), N2: session.N2SetupRequest},
 			sbimsg.TransferParams{N1: n1}, setupRequest, n1JSON + `,` + n2JSON("PDU_RES_SETUP_REQ"),
 			paging.Transfer{N1: true}},
+		"the SMF's ID beside N1": {upcnx.Transfer{Context: newContext()}, sbimsg.TransferParams{N1: n1, SMF: nf}, nil,
+			`"n1MessageContainer":{"n1MessageClass":"SM","n1MessageContent":{"contentId":"n1"},"nfId":"` + nfText + `"}`,
+			paging.Transfer{N1: true, SMF: nf}},
 		"release, valid anywhere": {
 			upcnx.Transfer{Context: ctx, N2: session.N2ReleaseCommand, Cause: session.NGAPUserInactivity},
 			sbimsg.TransferParams{}, encode(ngapie.ReleaseCommand{Cause: session.NGAPUserInactivity}),

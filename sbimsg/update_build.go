@@ -19,7 +19,7 @@ type UpdateParams struct {
 	Presence session.Presence // for a session of a LADN
 
 	// These tell the SMF who serves the UE. paging.AMFChange needs AMF, and so does the completion of a
-	// handover at another AMF (TS 29.502 5.2.2.3.6, 5.2.2.3.4.3).
+	// handover at another AMF (TS 29.502 5.2.2.3.6, 5.2.2.3.4.3). With AMF the other three are due (6.1.6.2.4).
 	AMF       session.NFID
 	GUAMI     GUAMI
 	PLMN      session.PLMN // the serving network

@@ -20,6 +20,7 @@ type updateData struct {
 	Access           member[string] `json:"anType,omitzero"`
 	AdditionalAccess member[string] `json:"additionalAnType,omitzero"`
 	Reactivate       member[string] `json:"anTypeToReactivate,omitzero"`
+	ReceivedOver     member[string] `json:"anTypeOfN1N2Info,omitzero"` // of Release 18, so only read
 	AccessCanChange  member[bool]   `json:"anTypeCanBeChanged,omitzero"`
 
 	State              member[string]       `json:"upCnxState,omitzero"`
@@ -104,6 +105,7 @@ func ParseUpdate(m Message, ref session.Ref) (Update, error) {
 		Access: cmp.Or(
 			named[session.Access](get(r, "/anTypeToReactivate", d.Reactivate)),
 			u.ReleaseLeg,
+			named[session.Access](get(r, "/anTypeOfN1N2Info", d.ReceivedOver)),
 			named[session.Access](get(r, "/anType", d.Access)),
 			named[session.Access](get(r, "/additionalAnType", d.AdditionalAccess))),
 		Presence: presenceNamed(get(r, "/presenceInLadn", d.Presence)),

@@ -142,6 +142,7 @@ func TestParseUpdateReadsTheRequest(t *testing.T) {
 		`"anType":"NON_3GPP_ACCESS"`:                                    {Access: session.AccessNon3GPP},
 		`"anType":"3GPP_ACCESS","anTypeToReactivate":"NON_3GPP_ACCESS"`: {Access: session.AccessNon3GPP},
 		`"anType":"3GPP_ACCESS","additionalAnType":"NON_3GPP_ACCESS"`:   {Access: session.Access3GPP},
+		`"anType":"3GPP_ACCESS","anTypeOfN1N2Info":"NON_3GPP_ACCESS"`:   {Access: session.AccessNon3GPP},
 		`"additionalAnType":"NON_3GPP_ACCESS"`:                          {Access: session.AccessNon3GPP},
 
 		`"presenceInLadn":"IN_AREA"`:     {Presence: session.InArea},
@@ -212,7 +213,7 @@ func TestUndecodablePathSwitchIsRefusedWithAContainer(t *testing.T) {
 	_, err := sbimsg.ParseUpdate(withN2(`"toBeSwitched":true,`, "PATH_SWITCH_REQ", []byte{0}), ref)
 	assertProblem(t, err, 403, "N2_SM_ERROR", "/n2SmInfo")
 
-	a := must(sbimsg.ParseUpdateReply(sbimsg.BuildError(err), token, ref))
+	a := must(sbimsg.ParseUpdateReply(sbimsg.BuildUpdateError(err), token, ref))
 	assert.Equal(t, session.N2SMError, a.Event.Cause)
 	assert.Equal(t, session.N2PathSwitchFailure, a.Event.N2)
 	assert.Equal(t, session.GroupProtocol.Cause(0), must(ngapie.ParsePathSwitchFailure(a.N2)).Cause)

@@ -20,6 +20,9 @@ type updatedData struct {
 
 // BuildUpdateReply returns an SMF's answer to Update SM Context, with the N2 container that the reply names.
 // n1 is a 5GSM message of the host's to go with it, or nil. A 204 that has something to say becomes a 200.
+//
+// The handover command names no tunnel for data forwarding. A host that forwards data writes that answer
+// itself, around an ngapie.HandoverCommand.
 func BuildUpdateReply(a upcnx.Reply, n1 []byte) (Message, error) {
 	err := check.First(a.State.Validate(), a.Handover.Validate(), a.Cause.Validate())
 	if a.Status != 200 && a.Status != 204 && !isError(a.Status) {
