@@ -30,12 +30,13 @@ const usage = `Usage: callflow [-mermaid] [-hex] [FILE | NAME | -]...
        callflow -list
 
 Plays each scenario and draws its call flow. NAME is a built-in scenario, and - is standard input.
-With none, downlink data wakes an idle UE.
+With none, downlink data wakes an idle UE. docs/scenarios.md describes the language.
 
   -list      name the built-in scenarios
   -mermaid   print a Mermaid sequence diagram instead of the ladder
   -hex       add the bytes of PFCP and of the N2 containers, and the JSON of N11
 
+In the ladder, ---> is a message, <=== user data, ---x lost, ..... held, and [words] a new state.
 Exits with 0 when every expectation holds, 1 when one fails, and 2 when a scenario is not understood.
 `
 
@@ -121,14 +122,7 @@ func (c *command) play(s *scenario.Scenario) {
 			return
 		}
 	}
-	draw, title := ladder.Text, s.Name
-	if c.mermaid {
-		draw = ladder.Mermaid
-	}
-	if s.About != "" {
-		title += ": " + s.About
-	}
-	c.print(draw(result.Entries, ladder.Options{Title: title, Hex: c.hex}))
+	_ = ladder.Write(c.stdout, result.Entries, ladder.Options{Title: s.Title(), Hex: c.hex, Mermaid: c.mermaid})
 	if len(c.names) > 1 {
 		c.print("\n")
 	}

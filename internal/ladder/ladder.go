@@ -4,7 +4,9 @@
 package ladder
 
 import (
+	"bufio"
 	"fmt"
+	"io"
 	"strings"
 	"time"
 
@@ -14,7 +16,7 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// Width is the most columns that a line of [Text] takes.
+// Width is the most columns that a line of plain text takes.
 const Width = 100
 
 // Options vary a diagram.
@@ -22,6 +24,26 @@ type Options struct {
 	Title string
 	// Hex adds what is on the wire: the bytes of PFCP and of the N2 containers, and the JSON of N11.
 	Hex bool
+	// Mermaid gives the source of a Mermaid sequence diagram instead of plain text.
+	Mermaid bool
+}
+
+// Write draws the entries. A long run makes far more text than it has entries, so none is kept.
+func Write(w io.Writer, entries []sim.Entry, opts Options) error {
+	out := bufio.NewWriter(w)
+	if opts.Mermaid {
+		draw(newMermaid(out, opts.Title), entries, opts)
+	} else {
+		draw(newText(out, opts.Title), entries, opts)
+	}
+	return out.Flush()
+}
+
+// Text returns what [Write] writes.
+func Text(entries []sim.Entry, opts Options) string {
+	var b strings.Builder
+	_ = Write(&b, entries, opts) // a Builder does not fail
+	return b.String()
 }
 
 // fate is how far a message gets.
@@ -45,6 +67,7 @@ type arrow struct {
 type canvas interface {
 	// section starts what a command causes, or without one what a timer does.
 	section(at time.Duration, command string)
+	comment(text string)
 	remark(text string)
 	note(node sim.Node, text string)
 	arrow(a arrow)
@@ -54,19 +77,30 @@ type canvas interface {
 func draw(c canvas, entries []sim.Entry, opts Options) {
 	var now time.Duration
 	several := severalSessions(entries)
-	for _, e := range entries {
-		if e.Kind == sim.Sent {
-			continue
+	// A comment is about what follows it, so it goes below the heading of the next command.
+	var comments []string
+	flush := func() {
+		for _, text := range comments {
+			c.comment(text)
 		}
-		if e.Kind == scenario.Command {
+		comments = comments[:0]
+	}
+	defer flush()
+	for _, e := range entries {
+		switch {
+		case e.Kind == sim.Sent:
+			continue
+		case e.Kind == scenario.Comment:
+			comments = append(comments, e.Text)
+			continue
+		case e.Kind == scenario.Command:
 			c.section(e.At, e.Text)
-		} else if e.At != now {
+		case e.At != now:
 			c.section(e.At, "")
 		}
 		now = e.At
+		flush()
 		switch e.Kind {
-		case scenario.Comment:
-			c.remark("# " + e.Text)
 		case scenario.Setup:
 			c.remark(e.Text)
 		case scenario.Expectation:

@@ -1,6 +1,7 @@
 package ladder
 
 import (
+	"bufio"
 	"fmt"
 	"strings"
 	"time"
@@ -9,21 +10,24 @@ import (
 	"github.com/pdusm/pdusm/internal/sim"
 )
 
-// Mermaid returns the entries as the source of a Mermaid sequence diagram.
-func Mermaid(entries []sim.Entry, opts Options) string {
-	m := new(mermaid)
-	m.out.WriteString("sequenceDiagram\n")
-	for node := range columns {
-		fmt.Fprintf(&m.out, "    participant %v\n", sim.Node(node))
-	}
-	if opts.Title != "" {
-		m.remark(opts.Title)
-	}
-	draw(m, entries, opts)
-	return m.out.String()
+// mermaid writes the source of a sequence diagram.
+type mermaid struct {
+	out *bufio.Writer // it keeps the first error for Flush
 }
 
-type mermaid struct{ out strings.Builder }
+func newMermaid(out *bufio.Writer, title string) *mermaid {
+	m := &mermaid{out}
+	m.print("sequenceDiagram")
+	for node := range columns {
+		m.print("    participant " + sim.Node(node).String())
+	}
+	if title != "" {
+		m.remark(title)
+	}
+	return m
+}
+
+func (m *mermaid) print(s string) { _, _ = m.out.WriteString(s + "\n") }
 
 // escape writes as entity codes the characters that Mermaid takes for its own syntax or for HTML.
 var escape = strings.NewReplacer("#", "#35;", ";", "#59;", "<", "#60;", ">", "#62;", "&", "#38;", "%", "#37;", "$", "#36;")
@@ -32,19 +36,21 @@ func (m *mermaid) statement(head string, lines ...string) {
 	for i, l := range lines {
 		lines[i] = escape.Replace(l)
 	}
-	fmt.Fprintf(&m.out, "    %s: %s\n", head, strings.Join(lines, "<br/>"))
+	m.print("    " + head + ": " + strings.Join(lines, "<br/>"))
 }
 
 func (m *mermaid) section(at time.Duration, command string) {
 	m.remark(clock(at) + line.If(command != "", ": "+command))
 }
 
+func (m *mermaid) comment(s string) { m.remark(s) }
+
 func (m *mermaid) remark(s string) { m.statement("Note over UE,UPF", wrap(s, Width)...) }
 
 func (m *mermaid) note(node sim.Node, s string) { m.statement("Note over "+node.String(), s) }
 
 func (m *mermaid) arrow(a arrow) {
-	shape := [...]string{arrives: "->>", lost: "-x", held: "--)"}[a.fate]
+	shape := [...]string{arrives: "->>", lost: "-x", held: "-)"}[a.fate]
 	if a.data {
 		shape = "-" + shape
 	}

@@ -1,6 +1,7 @@
 package ladder
 
 import (
+	"bufio"
 	"bytes"
 	"strings"
 	"time"
@@ -11,26 +12,27 @@ import (
 )
 
 // columns places the lifelines so that the longest name between two of them fits into its arrow.
-var columns = [...]int{sim.UE: 1, sim.GNB: 7, sim.AMF: 35, sim.SMF: 66, sim.UPF: 97}
+var columns = [...]int{sim.UE: 1, sim.GNB: 5, sim.AMF: 32, sim.SMF: 65, sim.UPF: 98}
 
 // headEvery is the number of rows after which a section repeats the names of the nodes.
-const headEvery = 24
+const headEvery = 16
 
-// Text draws the entries in ASCII, with a lifeline for each node.
-func Text(entries []sim.Entry, opts Options) string {
-	t := new(text)
-	if opts.Title != "" {
-		t.paragraph("", opts.Title)
-		t.out.WriteByte('\n')
-	}
-	draw(t, entries, opts)
-	return t.out.String()
+// text draws in ASCII, with a lifeline for each node.
+type text struct {
+	out     *bufio.Writer // it keeps the first error for Flush
+	started bool          // the lifelines have begun
+	// The rows since the names of the nodes, and since the last heading.
+	sinceHead, sinceHeading int
 }
 
-type text struct {
-	out       strings.Builder
-	started   bool // the lifelines have begun
-	sinceHead int
+func newText(out *bufio.Writer, title string) *text {
+	t := &text{out: out}
+	if title != "" {
+		t.paragraph("", title)
+		t.print(nil)
+		t.sinceHeading = 0
+	}
+	return t
 }
 
 // row is a line of the diagram.
@@ -51,9 +53,9 @@ func (r row) center(column int, s string) row {
 }
 
 func (t *text) print(r row) {
-	t.out.Write(bytes.TrimRight(r, " "))
-	t.out.WriteByte('\n')
+	_, _ = t.out.Write(append(bytes.TrimRight(r, " "), '\n'))
 	t.sinceHead++
+	t.sinceHeading++
 }
 
 func (t *text) paragraph(indent, s string) {
@@ -64,9 +66,10 @@ func (t *text) paragraph(indent, s string) {
 
 func (t *text) section(at time.Duration, command string) {
 	switch {
-	case t.started && t.sinceHead > 0:
+	case t.sinceHeading == 0:
+	case t.started:
 		t.print(lifelines())
-	case !t.started && t.sinceHead > 0:
+	default:
 		t.print(nil)
 	}
 	if !t.started || t.sinceHead >= headEvery {
@@ -75,6 +78,7 @@ func (t *text) section(at time.Duration, command string) {
 			r.center(column, sim.Node(node).String())
 		}
 		t.print(r)
+		t.sinceHead = 0
 	}
 	rule := "-"
 	if command == "" {
@@ -83,11 +87,10 @@ func (t *text) section(at time.Duration, command string) {
 	for _, l := range wrap(line.Of(strings.Repeat(rule, 2), clock(at), line.If(command != "", "-- "+command)), Width-2) {
 		t.print(row(l + " " + strings.Repeat(rule, max(Width-2-len(l), 0))))
 	}
-	if !t.started || t.sinceHead > headEvery {
-		t.sinceHead = 1
-	}
-	t.started = true
+	t.started, t.sinceHeading = true, 0
 }
+
+func (t *text) comment(s string) { t.paragraph(" # ", s) }
 
 func (t *text) remark(s string) {
 	if !t.started {
@@ -131,7 +134,11 @@ func (t *text) arrow(a arrow) {
 	if len(name)+2 <= room {
 		name = " " + name + " "
 	}
-	r.center(middle, name)
+	if a.to < a.from {
+		r.center(middle, name)
+	} else {
+		r.center(middle-1, name) // away from the head
+	}
 	switch a.fate {
 	case arrives:
 		r[tip] = head
@@ -142,7 +149,10 @@ func (t *text) arrow(a arrow) {
 	}
 	t.print(r)
 	for _, l := range fill(strings.Fields(a.detail), " ", room) {
-		t.print(lifelines().center(middle, " "+l+" "))
+		if len(l) > room+2 { // it covers the lifelines
+			l = " " + l + " "
+		}
+		t.print(lifelines().center(middle, l))
 	}
 }
 

@@ -125,6 +125,15 @@ func (a *args) span(name string, d *time.Duration) option {
 	return option{name + "=", func(v string) { *d = a.duration(name, v) }}
 }
 
+// timer is a span for which the machines would take zero to mean their default.
+func (a *args) timer(name string, d *time.Duration) option {
+	return option{name + "=", func(v string) {
+		if *d = a.duration(name, v); *d == 0 {
+			a.wrong(name, v, "a time above zero")
+		}
+	}}
+}
+
 func integer[T ~int | ~uint8 | ~uint16](a *args, name string, n *T, least, most int) option {
 	return option{name + "=", func(v string) { *n = T(a.number(name, v, least, most)) }}
 }

@@ -12,6 +12,8 @@ import (
 type action struct {
 	event func(*sim.World)
 	task  func(*player) error
+	// packets is how many the event brings. They count against MaxMessages.
+	packets int
 }
 
 func event(f func(*sim.World)) action   { return action{event: f} }

@@ -78,7 +78,7 @@ func parseDownlink(a *args) action {
 	if a.packets += d.Packets; a.packets > MaxMessages {
 		a.fail("%w: it has over a million packets", ErrTooLong)
 	}
-	return event(func(w *sim.World) { w.Downlink(d) })
+	return action{event: func(w *sim.World) { w.Downlink(d) }, packets: d.Packets}
 }
 
 func parseSignalling(a *args) action {

@@ -68,7 +68,7 @@ func expectSound(*args) action {
 	return task(func(p *player) error {
 		fork := p.World.Clone()
 		fork.Observe = func(e sim.Entry) {
-			if e.Kind == sim.Sent {
+			if e.Kind == sim.Arrived || e.Kind == sim.Lost {
 				p.work++
 			}
 		}

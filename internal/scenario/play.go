@@ -46,7 +46,8 @@ type player struct {
 	doomed, sent [math.MaxUint8 + 1]int
 
 	waiting []*sim.Message // held, and not yet shown so
-	work    int            // messages and timers so far
+	work    int            // messages, packets and timers so far
+	waited  int            // of those, during waits that have ended
 }
 
 // Play runs the scenario on a new network.
@@ -57,7 +58,7 @@ func (s *Scenario) Play(opts Options) *Run {
 	if err != nil {
 		return &Run{Failures: []error{fmt.Errorf("%s: %w", s.Name, err)}}
 	}
-	p := &player{Run: Run{World: w}, work: s.scope.packets}
+	p := &player{Run: Run{World: w}}
 	w.Observe = p.observe
 	for _, st := range s.steps {
 		if err := p.play(st); err != nil {
@@ -87,6 +88,7 @@ func (p *player) play(st step) error {
 		return err
 	}
 	p.log(st.kind, st.text)
+	p.work += st.packets
 	if st.event != nil {
 		st.event(p.World)
 	} else if st.task != nil {
@@ -140,7 +142,11 @@ func (p *player) settle() error {
 	}
 }
 
-var errTooMany = fmt.Errorf("%w: its run takes over a million messages", ErrTooLong)
+var (
+	errTooMany = fmt.Errorf("%w: its run takes over a million messages", ErrTooLong)
+	errEndless = fmt.Errorf("%w: the network never falls quiet, and waiting so long takes over %d messages",
+		ErrTooLong, maxWaiting)
+)
 
 func (p *player) withinLimits() error {
 	switch {
@@ -153,7 +159,7 @@ func (p *player) withinLimits() error {
 }
 
 // steady is how much work one wait does before its network counts as going round in a cycle.
-const steady = 20_000
+const steady = 10_000
 
 // wait lets time pass, from deadline to deadline. The pace of a cycle tells early that it would break
 // the limit.
@@ -164,10 +170,12 @@ func (p *player) wait(d time.Duration) error {
 		passed := w.Now() - start
 		if t, ok := w.NextTimer(); !ok || t.In > d-passed {
 			w.Pass(d - passed)
+			p.waited += p.work - before
 			return nil
 		}
-		if done := p.work - before; done > steady && float64(done)*float64(d) > MaxMessages*float64(passed) {
-			return errTooMany
+		done, left := p.work-before, maxWaiting-p.waited
+		if done > left || done > steady && float64(done)*float64(d) > float64(left)*float64(passed) {
+			return errEndless
 		}
 		p.work++
 		w.Elapse()

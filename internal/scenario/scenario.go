@@ -18,6 +18,9 @@ const (
 	MaxSize     = 1 << 20   // bytes of a file
 	MaxMessages = 1_000_000 // of a run, packets and timers included
 
+	// Time alone can keep a network going round for ever, so that one short line would take seconds and a
+	// gigabyte to stay just below MaxMessages.
+	maxWaiting  = 100_000 // of those, during the waits
 	maxUnderWay = 10_000
 	maxTime     = 100 * 365 * 24 * time.Hour // the machines' clocks end with the year 2199
 )
@@ -93,6 +96,14 @@ func Parse(name string, data []byte) (*Scenario, error) {
 	}
 	s.About = strings.Join(about, " ")
 	return s, nil
+}
+
+// Title returns the name, and the comment at the top if there is one.
+func (s *Scenario) Title() string {
+	if s.About == "" {
+		return s.Name
+	}
+	return s.Name + ": " + s.About
 }
 
 // Event returns one outside event, such as "downlink 5", as a function that applies it to any fork of
