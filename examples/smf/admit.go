@@ -1,0 +1,139 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"hash/fnv"
+	"regexp"
+	"slices"
+	"sync"
+
+	"github.com/pdusm/pdusm/alwayson"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// provisioned is a session of the configuration. What changes about it is in its record.
+type provisioned struct {
+	supi     string
+	ref      string // the smContextRef, and the key of the record
+	seid     uint64 // the SMF's own, which is the same at every instance
+	admitted session.Admitted
+	request  alwayson.Request
+	serving  upcnx.Serving
+	policy   *upcnx.Config
+
+	mu   sync.Mutex // serializes this instance's changes of the record, and guards sent
+	sent sentUpdate
+}
+
+var supiForm = regexp.MustCompile(`^(imsi-[0-9]{5,15}|nai-[\w.@-]+)$`)
+
+// provision admits every session, as if its UE had asked for it (TS 23.502 4.3.2.2.1).
+func (c *config) provision() error {
+	treatments, err := c.treatments()
+	if err != nil {
+		return err
+	}
+	var admission session.SMFPolicy
+	policies := map[session.DNN]*upcnx.Config{}
+	for i, d := range c.DNNProfiles {
+		at := fmt.Sprintf("dnn-profiles[%d]", i)
+		treatment, known := treatments[d.N3Tunnel]
+		profile := session.Profile{DNN: d.DNN, SNSSAIs: d.Slices, AlwaysOn: d.AlwaysOn, Terms: session.Terms{
+			QoS:  session.DefaultQoS{FiveQI: cmp.Or(d.FiveQI, 9), ARP: session.ARP{Priority: cmp.Or(d.ARP, 8)}},
+			AMBR: session.Rates{Uplink: cmp.Or(d.Uplink, 100e6), Downlink: cmp.Or(d.Downlink, 100e6)},
+		}}
+		switch {
+		case !known:
+			return c.errorf(at+".n3-tunnel", "no N3 tunnel profile has the name %q", d.N3Tunnel)
+		case policies[d.DNN] != nil:
+			return c.errorf(at+".dnn", "%v has a profile already", d.DNN)
+		case profile.QoS.ARP.Validate() != nil:
+			return c.errorf(at+".arp", "%w", profile.QoS.ARP.Validate())
+		case profile.Validate() != nil:
+			return c.errorf(at, "%w", profile.Validate())
+		}
+		admission.Profiles = append(admission.Profiles, profile)
+		policies[d.DNN] = &upcnx.Config{
+			N3Profile: treatment, UPFKeepsBuffer: c.UPF.KeepsBuffer,
+			AnswerWait: c.Timers.Answer, PagingWait: c.Timers.Paging, Backoff: c.Timers.Backoff,
+		}
+	}
+	for i := range c.Sessions {
+		p, err := c.admit(i, admission)
+		if err != nil {
+			return err
+		}
+		profile, _ := admission.Profile(p.admitted.Session.DNN, p.admitted.Session.SNSSAI)
+		p.policy = policies[profile.DNN]
+		c.provisioned = append(c.provisioned, p)
+	}
+	return nil
+}
+
+// treatments returns what each N3 tunnel profile does with downlink data. The empty name is the default.
+func (c *config) treatments() (map[string]upcnx.Treatment, error) {
+	treatments := map[string]upcnx.Treatment{"": upcnx.BufferNotify}
+	for i, p := range c.N3Profiles {
+		at := fmt.Sprintf("n3-tunnel-profiles[%d]", i)
+		switch _, twice := treatments[p.Name]; {
+		case twice:
+			return nil, c.errorf(at+".name", "%q is listed twice", p.Name)
+		case p.Buffer == "upf" && p.Notify:
+			treatments[p.Name] = upcnx.BufferNotify
+		case p.Buffer == "upf":
+			treatments[p.Name] = upcnx.Buffer
+		case p.Buffer != "" && p.Buffer != "none":
+			return nil, c.errorf(at+".buffer", "got %q, want upf or none", p.Buffer)
+		case p.Notify:
+			return nil, c.errorf(at+".notify", `needs "buffer: upf": a UPF reports only what it buffers (TS 29.244 8.2.26)`)
+		default:
+			treatments[p.Name] = upcnx.Drop
+		}
+	}
+	return treatments, nil
+}
+
+func (c *config) admit(i int, admission session.SMFPolicy) (*provisioned, error) {
+	s, at := c.Sessions[i], fmt.Sprintf("sessions[%d]", i)
+	amf := cmp.Or(s.AMF, c.AMFs[0].ID)
+	switch {
+	case !supiForm.MatchString(s.SUPI):
+		return nil, c.errorf(at+".supi", "got %q, want imsi- and 5 to 15 digits, or nai- and a name", s.SUPI)
+	case slices.ContainsFunc(c.Sessions[:i], func(o sessionEntry) bool { return o.SUPI == s.SUPI && o.ID == s.ID }):
+		return nil, c.errorf(at+".id", "%s has a session %v already", s.SUPI, s.ID)
+	case !s.Address.Is4() || !s.Address.IsGlobalUnicast():
+		return nil, c.errorf(at+".address", "got %v, want the UE's IPv4 address", s.Address)
+	case slices.ContainsFunc(c.Sessions[:i], func(o sessionEntry) bool { return o.DNN == s.DNN && o.Address == s.Address }):
+		return nil, c.errorf(at+".address", "another session in %v has %v", s.DNN, s.Address)
+	case c.amfs[amf] == "":
+		return nil, c.errorf(at+".amf", "%v is not among the amfs", amf)
+	}
+
+	// A whole SMF has the route from the AMF, the request from the UE and the subscription from the UDM.
+	route := session.Route{
+		ID: s.ID, Access: cmp.Or(s.Access, session.Access3GPP), SNSSAI: s.Slice,
+		DNN: s.DNN, Selection: session.SelectionVerified,
+	}
+	subscription := session.Subscription{{SNSSAI: s.Slice, DNNs: map[session.DNN]session.DNNConfiguration{s.DNN: {
+		Types:           session.SubscribedTypes{Default: session.IPv4},
+		StaticAddresses: []session.StaticAddress{{IPv4: s.Address}},
+	}}}}
+	admitted, err := admission.Admit(route, session.SMRequest{}, subscription)
+	if err != nil {
+		return nil, c.errorf(at+".dnn", "%w", err)
+	}
+
+	p := &provisioned{
+		supi: s.SUPI, ref: s.SUPI + "-" + s.ID.String(), admitted: admitted,
+		serving: upcnx.Serving{AMF: amf, PLMN: s.TAI.PLMN, Location: session.Location{TAI: s.TAI}},
+	}
+	if s.AlwaysOnRequested {
+		p.request = alwayson.Requested
+	}
+	hash := fnv.New64a()
+	hash.Write([]byte(p.ref))
+	p.seid = hash.Sum64()
+	return p, nil
+}

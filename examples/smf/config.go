@@ -1,0 +1,133 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"net"
+	"net/netip"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/pdusm/pdusm/session"
+)
+
+// config is the YAML file.
+type config struct {
+	SMF struct {
+		ID           session.NFID   `yaml:"id,required"`
+		HTTP         netip.AddrPort `yaml:"http"`
+		PFCP         netip.AddrPort `yaml:"pfcp"`
+		CallbackRoot apiRoot        `yaml:"callback-root"`
+		Redis        string         `yaml:"redis"`
+	} `yaml:"smf,required"`
+	UPF struct {
+		Address             netip.AddrPort `yaml:"address,required"`
+		KeepsBuffer         bool           `yaml:"keeps-buffer"`
+		OneOctetApplyAction bool           `yaml:"one-octet-apply-action"`
+	} `yaml:"upf,required"`
+	AMFs []struct {
+		ID   session.NFID `yaml:"id,required"`
+		Root apiRoot      `yaml:"api-root,required"`
+	} `yaml:"amfs,required"`
+	Timers struct {
+		Heartbeat time.Duration `yaml:"heartbeat"`
+		Answer    time.Duration `yaml:"answer"`
+		Paging    time.Duration `yaml:"paging"`
+		Backoff   time.Duration `yaml:"backoff"`
+	} `yaml:"timers"`
+	N3Profiles  []n3Profile    `yaml:"n3-tunnel-profiles"`
+	DNNProfiles []dnnProfile   `yaml:"dnn-profiles,required"`
+	Sessions    []sessionEntry `yaml:"sessions,required"`
+
+	source
+	amfs        map[session.NFID]apiRoot
+	provisioned []*provisioned
+}
+
+type n3Profile struct {
+	Name   string `yaml:"name,required"`
+	Buffer string `yaml:"buffer"`
+	Notify bool   `yaml:"notify"`
+}
+
+type dnnProfile struct {
+	DNN      session.DNN      `yaml:"dnn,required"`
+	Slices   []session.SNSSAI `yaml:"slices"`
+	N3Tunnel string           `yaml:"n3-tunnel"`
+	AlwaysOn bool             `yaml:"always-on"`
+	FiveQI   session.FiveQI   `yaml:"5qi"`
+	ARP      uint8            `yaml:"arp"`
+	Uplink   session.BitRate  `yaml:"uplink"`
+	Downlink session.BitRate  `yaml:"downlink"`
+}
+
+type sessionEntry struct {
+	SUPI              string         `yaml:"supi,required"`
+	ID                session.ID     `yaml:"id,required"`
+	DNN               session.DNN    `yaml:"dnn,required"`
+	Slice             session.SNSSAI `yaml:"slice,required"`
+	Address           netip.Addr     `yaml:"address,required"`
+	Access            session.Access `yaml:"access"`
+	AMF               session.NFID   `yaml:"amf"`
+	TAI               session.TAI    `yaml:"tai"`
+	AlwaysOnRequested bool           `yaml:"always-on-requested"`
+}
+
+// apiRoot is the start of a peer's URIs, without a slash at its end (TS 29.501 4.4.1).
+type apiRoot string
+
+func (r *apiRoot) UnmarshalText(text []byte) error {
+	u, err := url.Parse(string(text))
+	if err != nil || u.Scheme != "http" || u.Hostname() == "" || u.User != nil || strings.ContainsAny(string(text), "?#") {
+		return fmt.Errorf("got %q, want http://host:port (there is no TLS)", text)
+	}
+	*r = apiRoot(strings.TrimRight(u.String(), "/"))
+	return nil
+}
+
+func loadConfig(path string) (*config, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return parseConfig(path, data)
+}
+
+// parseConfig reads a file and admits its sessions. An error names the line and the setting.
+func parseConfig(name string, data []byte) (*config, error) {
+	c := &config{source: source{name: name}, amfs: map[session.NFID]apiRoot{}}
+	loopback := netip.AddrFrom4([4]byte{127, 0, 0, 1})
+	c.SMF.HTTP, c.SMF.PFCP = netip.AddrPortFrom(loopback, 7777), netip.AddrPortFrom(loopback, 8805)
+	if err := c.decode(data, c); err != nil {
+		return nil, err
+	}
+	c.Timers.Heartbeat = cmp.Or(c.Timers.Heartbeat, 5*time.Second)
+	c.Timers.Answer = cmp.Or(c.Timers.Answer, 10*time.Second)
+	if err := c.checkPeers(); err != nil {
+		return nil, err
+	}
+	return c, c.provision()
+}
+
+func (c *config) checkPeers() error {
+	_, _, badRedis := net.SplitHostPort(c.SMF.Redis)
+	switch own, upf := c.SMF.PFCP.Addr(), c.UPF.Address; {
+	case !own.Is4() || own.IsUnspecified():
+		return c.errorf("smf.pfcp", "got %v, want the IPv4 address at which the UPF reaches this instance", own)
+	case !upf.Addr().Is4() || upf.Addr().IsUnspecified() || upf.Port() == 0 || upf == c.SMF.PFCP:
+		return c.errorf("upf.address", "got %v, want the IPv4 address and the port of the UPF", upf)
+	case c.SMF.HTTP.Addr().IsUnspecified() && c.SMF.CallbackRoot == "":
+		return c.errorf("smf.http", "an AMF cannot call %v back: set callback-root too", c.SMF.HTTP)
+	case c.SMF.Redis != "" && (badRedis != nil || strings.Contains(c.SMF.Redis, "/")):
+		return c.errorf("smf.redis", "got %q, want host:port", c.SMF.Redis)
+	}
+	for i, amf := range c.AMFs {
+		if c.amfs[amf.ID] != "" {
+			return c.errorf(fmt.Sprintf("amfs[%d].id", i), "%v is listed twice", amf.ID)
+		}
+		c.amfs[amf.ID] = amf.Root
+	}
+	return nil
+}

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/netip"
+
+	"github.com/wmnsk/go-pfcp/ie"
+	"github.com/wmnsk/go-pfcp/message"
+
+	"github.com/pdusm/pdusm/pfcpmsg"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// The IDs of a session's rules. Each direction has one PDR and one FAR.
+const (
+	uplinkRule   = 1
+	downlinkRule = 2
+	onlyQER      = 1
+	onlyBAR      = 1
+)
+
+func (h *host) n4Session(r *record) pfcpmsg.Session {
+	return pfcpmsg.Session{
+		SEID: r.UPF.SEID, FARs: []uint32{downlinkRule}, BAR: onlyBAR, OneOctetApplyAction: h.cfg.UPF.OneOctetApplyAction,
+	}
+}
+
+func (h *host) fseid(p *provisioned) *ie.IE {
+	return ie.NewFSEID(p.seid, h.n4.self.Addr().AsSlice(), nil)
+}
+
+// establish sets a session up on the UPF (TS 29.244 7.5.2). It starts without an AN tunnel, as if its UE
+// had gone idle since.
+func (h *host) establish(ctx context.Context, p *provisioned, r *record, upfStarted uint32) error {
+	m, err := request[*message.SessionEstablishmentResponse](ctx, h.n4,
+		message.NewSessionEstablishmentRequest(0, 0, 0, h.n4.nextSequence(), 0, h.rules(p)...))
+	if err == nil {
+		err = refusal(m, m.Cause)
+	}
+	if err != nil {
+		return err
+	}
+	if m.UPFSEID == nil {
+		return fmt.Errorf("%s: no F-SEID", m.MessageTypeName())
+	}
+	theirs, err := m.UPFSEID.FSEID()
+	if err != nil {
+		return fmt.Errorf("%s: F-SEID: %w", m.MessageTypeName(), err)
+	}
+	r.UPF.SEID, r.UPF.Started = theirs.SEID, upfStarted
+
+	conn, err := upcnx.New(p.policy, upcnx.Context{Session: p.admitted.Session, Uplink: createdTunnel(m)}, p.serving)
+	if err == nil {
+		_, err = h.update(ctx, p, r.Life, func(stored *record) error {
+			if stored.Owner != h.n4.self || stored.conn != nil {
+				return errStale
+			}
+			stored.UPF, stored.Address, stored.conn = r.UPF, p.admitted.Address.IPv4, &conn
+			return nil
+		})
+	}
+	if err != nil {
+		return errors.Join(err, h.deleteSession(ctx, r))
+	}
+	h.log.Info("established", "session", p.ref, "uplink", conn.Context().Uplink, "state", conn.State())
+	return nil
+}
+
+// rules returns the IEs of a Session Establishment Request.
+func (h *host) rules(p *provisioned) []*ie.IE {
+	const (
+		drop, forward, buffer, notify = 0x01, 0x02, 0x04, 0x08 // Apply Action, 8.2.26
+		chooseTEID                    = 0x07                   // F-TEID: V4, V6 and CH, 8.2.3
+		source, destination           = 0x02, 0x06             // UE IP Address: V4, and S/D, 8.2.62
+		gtpuOverIP                    = 6                      // Outer Header Removal, 8.2.64
+	)
+	idle := map[upcnx.Treatment]uint8{upcnx.BufferNotify: buffer | notify, upcnx.Buffer: buffer, upcnx.Drop: drop}
+	apply := func(flags uint8) *ie.IE {
+		if h.cfg.UPF.OneOctetApplyAction {
+			return ie.NewApplyAction(flags)
+		}
+		return ie.NewApplyAction(flags, 0)
+	}
+	s, ue := p.admitted.Session, p.admitted.Address.IPv4.String()
+	network, qfi := ie.NewNetworkInstanceFQDN(s.DNN.String()), ie.NewQFI(uint8(s.Flows[0].QFI))
+	kbps := func(r session.BitRate) uint64 { return (uint64(r) + 999) / 1000 }
+
+	return []*ie.IE{
+		h.nodeID(), h.fseid(p), ie.NewPDNType(ie.PDNTypeIPv4),
+		ie.NewCreatePDR(ie.NewPDRID(uplinkRule), ie.NewPrecedence(255),
+			ie.NewPDI(ie.NewSourceInterface(ie.SrcInterfaceAccess), ie.NewFTEID(chooseTEID, 0, nil, nil, 0),
+				network, ie.NewUEIPAddress(source, ue, "", 0, 0), qfi),
+			ie.NewOuterHeaderRemoval(gtpuOverIP, 0), ie.NewFARID(uplinkRule), ie.NewQERID(onlyQER)),
+		ie.NewCreatePDR(ie.NewPDRID(downlinkRule), ie.NewPrecedence(255),
+			ie.NewPDI(ie.NewSourceInterface(ie.SrcInterfaceCore), network, ie.NewUEIPAddress(destination, ue, "", 0, 0)),
+			ie.NewFARID(downlinkRule), ie.NewQERID(onlyQER)),
+		ie.NewCreateFAR(ie.NewFARID(uplinkRule), apply(forward),
+			ie.NewForwardingParameters(ie.NewDestinationInterface(ie.DstInterfaceCore), network)),
+		ie.NewCreateFAR(ie.NewFARID(downlinkRule), apply(idle[p.policy.N3Profile]), ie.NewBARID(onlyBAR)),
+		ie.NewCreateQER(ie.NewQERID(onlyQER), ie.NewGateStatus(ie.GateStatusOpen, ie.GateStatusOpen),
+			ie.NewMBR(kbps(s.AMBR.Uplink), kbps(s.AMBR.Downlink)), qfi),
+		ie.NewCreateBAR(ie.NewBARID(onlyBAR)),
+	}
+}
+
+// createdTunnel returns the end of N3 that the UPF has chosen, or the zero tunnel.
+func createdTunnel(m *message.SessionEstablishmentResponse) (t session.Tunnel) {
+	for _, pdr := range m.CreatedPDR {
+		if f, err := pdr.FTEID(); err == nil {
+			t.IPv4, _ = netip.AddrFromSlice(f.IPv4Address)
+			t.IPv6, _ = netip.AddrFromSlice(f.IPv6Address)
+			t.TEID = f.TEID
+		}
+	}
+	return t
+}

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+)
+
+const (
+	valuePrefix  = "smf:value:"
+	leasePrefix  = "smf:lease:"
+	deadlinesKey = "smf:deadlines" // a sorted set of keys, by milliseconds since 1970
+)
+
+// swapScript is the compare-and-set. Redis runs it as one step, so no value is without its deadline.
+var swapScript = redis.NewScript(`
+local key, old, value, deadline = unpack(ARGV)
+if (redis.call('GET', KEYS[1]) or '') ~= old then return 0 end
+redis.call('SET', KEYS[1], value)
+if deadline == '0' then redis.call('ZREM', KEYS[2], key) else redis.call('ZADD', KEYS[2], deadline, key) end
+return 1`)
+
+type redisStore struct{ *redis.Client }
+
+func openRedis(ctx context.Context, address string) (store, error) {
+	// No retries: a swap whose answer was lost would look like a conflict, and its event be applied twice.
+	client := redis.NewClient(&redis.Options{Addr: address, MaxRetries: -1})
+	if err := client.Ping(ctx).Err(); err != nil {
+		return nil, errors.Join(fmt.Errorf("no Redis at %s: %w", address, err), client.Close())
+	}
+	return redisStore{client}, nil
+}
+
+func (r redisStore) Load(ctx context.Context, key string) ([]byte, error) {
+	value, err := r.Get(ctx, valuePrefix+key).Bytes()
+	if errors.Is(err, redis.Nil) {
+		return nil, nil
+	}
+	return value, err
+}
+
+func (r redisStore) Swap(ctx context.Context, key string, old, value []byte, deadline time.Time) (bool, error) {
+	var ms int64
+	if !deadline.IsZero() {
+		ms = deadline.UnixMilli()
+	}
+	return swapScript.Run(ctx, r.Client, []string{valuePrefix + key, deadlinesKey}, key, old, value, ms).Bool()
+}
+
+func (r redisStore) Due(ctx context.Context, now time.Time) ([]string, error) {
+	return r.ZRangeArgs(ctx, redis.ZRangeArgs{
+		Key: deadlinesKey, ByScore: true, Start: "-inf", Stop: strconv.FormatInt(now.UnixMilli(), 10),
+	}).Result()
+}
+
+func (r redisStore) Lease(ctx context.Context, instance string, d time.Duration) error {
+	if d == 0 {
+		return r.Del(ctx, leasePrefix+instance).Err()
+	}
+	return r.Set(ctx, leasePrefix+instance, "", d).Err()
+}
+
+func (r redisStore) Leased(ctx context.Context, instance string) (bool, error) {
+	n, err := r.Exists(ctx, leasePrefix+instance).Result()
+	return n > 0, err
+}

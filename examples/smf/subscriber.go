@@ -1,0 +1,86 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/netip"
+
+	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
+)
+
+type subscriberView struct {
+	SUPI     string        `json:"supi"`
+	Sessions []sessionView `json:"sessions"`
+}
+
+type sessionView struct {
+	Ref string `json:"smContextRef"`
+	session.Session
+	AlwaysOn string       `json:"alwaysOn,omitempty"` // in words, in the place of the Session's flag
+	Address  netip.Addr   `json:"allocatedIp"`
+	PLMN     session.PLMN `json:"plmnId,omitzero"`
+	TAI      session.TAI  `json:"tai,omitzero"`
+	Cell     string       `json:"nrCellId,omitempty"`
+	AMF      session.NFID `json:"amfId"`
+
+	UPState    string             `json:"upState"`
+	UpCnxState session.UpCnxState `json:"upCnxState,omitzero"`
+	SEID       string             `json:"smfSeid"`
+	Owner      netip.AddrPort     `json:"owner,omitzero"`
+	UPFTunnel  session.Tunnel     `json:"upfTunnel,omitzero"`
+	ANTunnel   session.Tunnel     `json:"anTunnel,omitzero"`
+}
+
+// The states of a session beside the four of its connection.
+const (
+	pending  = "pending" // admitted, and not on the UPF yet
+	released = "released"
+)
+
+func (r *record) state() string {
+	switch {
+	case r.conn == nil:
+		return pending
+	case r.conn.Released():
+		return released
+	}
+	return r.conn.State().String()
+}
+
+// subscriber shows the sessions of one UE.
+func (h *host) subscriber(req *http.Request, _ sbimsg.Message) (sbimsg.Message, error) {
+	view := subscriberView{SUPI: req.PathValue("supi")}
+	for _, p := range h.cfg.provisioned {
+		if p.supi == view.SUPI {
+			r, _, err := h.load(req.Context(), p)
+			if err != nil {
+				return sbimsg.Message{}, err
+			}
+			view.Sessions = append(view.Sessions, viewOf(p, r))
+		}
+	}
+	if view.Sessions == nil {
+		return sbimsg.Message{}, &sbimsg.ProblemDetails{Status: http.StatusNotFound, Detail: "no session is provisioned for this SUPI"}
+	}
+	body, err := json.MarshalIndent(view, "", "  ")
+	return sbimsg.Message{Status: http.StatusOK, ContentType: "application/json", Body: append(body, '\n')}, err
+}
+
+func viewOf(p *provisioned, r *record) sessionView {
+	v := sessionView{
+		Ref: p.ref, Session: p.admitted.Session, AlwaysOn: r.alwaysOn.String(), Address: p.admitted.Address.IPv4,
+		UPState: r.state(), SEID: fmt.Sprintf("%#x", p.seid), Owner: r.Owner,
+	}
+	serving := p.serving
+	if c := r.conn; c != nil {
+		serving, v.Session, v.Address = c.Serving(), c.Context().Session, r.Address
+		v.UpCnxState, v.UPFTunnel, v.ANTunnel = c.State().UpCnxState(), c.Context().Uplink, c.Tunnel()
+	}
+	v.AMF, v.PLMN, v.TAI = serving.AMF, serving.PLMN, serving.Location.TAI
+	if serving.Location.Cell != 0 {
+		v.Cell = fmt.Sprintf("%09x", serving.Location.Cell)
+	}
+	return v
+}
