@@ -94,7 +94,7 @@ func (t HandoverAcknowledge) AppendBinary(dst []byte) ([]byte, error) {
 
 func (t *HandoverAcknowledge) check() error {
 	err := check.First(checkAccepted(t.Tunnel, t.Flows), checkFailed(t.Failed, t.Flows),
-		checkResult(t.Security), checkOptional("Forwarding", t.Forwarding))
+		t.Security.Validate(), checkOptional("Forwarding", t.Forwarding))
 	if err == nil && t.Forwarded&^t.Flows != 0 {
 		return check.Invalid("forwarded QoS flows", t.Forwarded, "a subset of "+t.Flows.String())
 	}

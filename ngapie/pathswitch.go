@@ -54,9 +54,9 @@ func (t PathSwitchRequest) AppendBinary(dst []byte) ([]byte, error) {
 }
 
 func (t *PathSwitchRequest) check() error {
-	err := check.First(checkAccepted(t.Tunnel, t.Flows), checkResult(t.Security), t.Indication.Validate())
+	err := check.First(checkAccepted(t.Tunnel, t.Flows), t.Security.Validate(), t.Indication.Validate())
 	if err == nil && t.Security.Reported == t.Indication.IsZero() {
-		return check.Invalid("security indication", indication(t.Indication),
+		return check.Invalid("security indication", t.Indication,
 			"one if and only if a security result is reported")
 	}
 	return err
@@ -65,7 +65,7 @@ func (t *PathSwitchRequest) check() error {
 // String describes the transfer for a log.
 func (t PathSwitchRequest) String() string {
 	return accepted(t.Tunnel, t.Flows, nil, t.Security).
-		with(!t.Indication.IsZero(), "indication", indication(t.Indication)).
+		with(!t.Indication.IsZero(), "indication", t.Indication).
 		of(pathSwitchRequest)
 }
 
@@ -109,6 +109,6 @@ func (t PathSwitchAcknowledge) AppendBinary(dst []byte) ([]byte, error) {
 func (t PathSwitchAcknowledge) String() string {
 	return line{}.
 		with(!t.Tunnel.IsZero(), "tunnel", t.Tunnel).
-		with(!t.Security.IsZero(), "security", indication(t.Security)).
+		with(!t.Security.IsZero(), "security", t.Security).
 		of(pathSwitchAcknowledge)
 }

@@ -1,25 +1,11 @@
 package ngapie
 
 import (
-	"fmt"
-
-	"github.com/pdusm/pdusm/internal/check"
 	"github.com/pdusm/pdusm/internal/per"
 	"github.com/pdusm/pdusm/session"
 )
 
-// indication is a Security Indication (TS 38.413 9.3.1.27).
-type indication session.Security
-
-func (i indication) String() string {
-	s := fmt.Sprintf("integrity %v, confidentiality %v", i.Integrity, i.Confidentiality)
-	if i.FullRate {
-		s += ", full rate"
-	}
-	return s
-}
-
-// writeIndication writes nothing for the absent Security.
+// writeIndication writes a Security Indication (TS 38.413 9.3.1.27), or nothing for the absent Security.
 func writeIndication(w *per.Writer, s session.Security) {
 	if s.IsZero() {
 		return
@@ -49,21 +35,7 @@ func readProtection(r *per.Reader) session.Protection {
 	return 0
 }
 
-// result is a Security Result (TS 38.413 9.3.1.59).
-type result session.SecurityResult
-
-func (r result) String() string {
-	return fmt.Sprintf("integrity %t, confidentiality %t", r.Integrity, r.Confidentiality)
-}
-
-func checkResult(r session.SecurityResult) error {
-	if !r.Reported && r != (session.SecurityResult{}) {
-		return check.Invalid("security result", result(r), "Reported to be set with it")
-	}
-	return nil
-}
-
-// writeResult writes nothing for a result that is not reported.
+// writeResult writes a Security Result (TS 38.413 9.3.1.59), or nothing for one that is not reported.
 func writeResult(w *per.Writer, r session.SecurityResult) {
 	if r.Reported {
 		w.Sequence(noExtensions)

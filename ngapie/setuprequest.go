@@ -214,6 +214,6 @@ func (t SetupRequest) String() string {
 		with(true, "type", t.Type).
 		with(true, "flows", list[session.Flow](t.Flows)).
 		with(t.AMBR != session.Rates{}, "AMBR", t.AMBR).
-		with(!t.Security.IsZero(), "security", indication(t.Security)).
+		with(!t.Security.IsZero(), "security", t.Security).
 		of(setupRequest)
 }

@@ -102,7 +102,7 @@ func (t *SetupResponse) check() error {
 		flows |= f.Flows
 	}
 	return check.First(checkAccepted(t.Tunnel, t.Flows), checkAdditional(len(t.Additional)),
-		checkFailed(t.Failed, flows), checkResult(t.Security))
+		checkFailed(t.Failed, flows), t.Security.Validate())
 }
 
 // String describes the transfer for a log.
@@ -118,5 +118,5 @@ func accepted(tunnel session.Tunnel, flows session.QFISet, failed []FailedFlow, 
 		with(true, "tunnel", tunnel).
 		with(true, "flows", flows).
 		with(len(failed) > 0, "failed", list[FailedFlow](failed)).
-		with(r.Reported, "security", result(r))
+		with(r.Reported, "security", r)
 }

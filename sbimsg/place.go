@@ -101,20 +101,10 @@ func (r *reader) guami(m member[guamiData]) GUAMI {
 	return g
 }
 
-func validateLocation(l session.Location) error {
-	switch {
-	case l == session.Location{}:
-		return nil
-	case l.Cell >= 1<<36:
-		return check.Invalid("Location.Cell", l.Cell, "at most 36 bits")
-	}
-	return check.In("Location", l.TAI.Validate())
-}
-
 func locationOf(l session.Location, access session.Access) member[locationData] {
 	var d locationData
 	switch {
-	case l == session.Location{}:
+	case l.IsZero():
 	case l.Cell == 0 && access == session.AccessNon3GPP:
 		d.Non3GPP.TAI = taiOf(l.TAI)
 	default:

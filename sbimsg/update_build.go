@@ -136,7 +136,7 @@ func (p *UpdateParams) validate(u *paging.Update) error {
 		return check.Invalid("Handover", p.Handover, "COMPLETED, with TooLate")
 	}
 	return check.First(validateAccess(u.Access), u.Cause.Validate(), n2.Validate(), p.Handover.Validate(),
-		p.Presence.Validate(), validateLocation(p.Location), p.GUAMI.validate(),
+		p.Presence.Validate(), p.Location.Validate(), p.GUAMI.validate(),
 		check.In("Target", p.Target.validate()))
 }
 

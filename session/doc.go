@@ -2,7 +2,8 @@
 // PDU sessions.
 //
 // Most values are small and comparable. Their zero means "absent", and their text form is the
-// one that the service-based interfaces use (TS 29.571) wherever those have one.
+// one that the service-based interfaces use (TS 29.571) wherever those have one. Plain numbers,
+// such as a QFI or a NAS cause, are marshalled as numbers.
 //
 // # Admission
 //

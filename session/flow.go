@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"strconv"
+	"strings"
 
 	"github.com/pdusm/pdusm/internal/check"
 )
@@ -29,34 +30,25 @@ func (s QFISet) All() iter.Seq[QFI] { return members[QFI](uint64(s)) }
 // String returns the QFIs as in "{1,5}".
 func (s QFISet) String() string { return "{" + list(s.All()) + "}" }
 
+// MarshalText returns the QFIs as in "1,5".
+func (s QFISet) MarshalText() ([]byte, error) { return []byte(list(s.All())), nil }
+
+// UnmarshalText reads QFIs separated by commas. The empty text is the empty set.
+func (s *QFISet) UnmarshalText(text []byte) error { return unmarshal(s, text, parseQFISet) }
+
+func parseQFISet(text string) (s QFISet, err error) {
+	for field := range strings.SplitSeq(text, ",") {
+		n, err := strconv.ParseUint(strings.TrimSpace(field), 10, 6)
+		if err != nil {
+			return 0, check.Invalid("QFI", field, "0 to 63")
+		}
+		s = s.With(QFI(n))
+	}
+	return s, nil
+}
+
 // FiveQI is a 5G QoS identifier (TS 23.501 5.7.2.1).
 type FiveQI uint8
-
-// DSCP is the differentiated services code point of a packet, 0 to 63.
-type DSCP uint8
-
-// PPI is a paging policy indicator, 0 to 7 (TS 23.501 5.4.3.2). The zero PPI is absent, which
-// is not the indicator 0.
-type PPI struct {
-	Value uint8
-	Set   bool
-}
-
-// Validate refuses a value above 7.
-func (p PPI) Validate() error {
-	if p.Value > 7 {
-		return check.Invalid("PPI", p.Value, "0 to 7")
-	}
-	return nil
-}
-
-// String returns the value, or "none".
-func (p PPI) String() string {
-	if !p.Set {
-		return "none"
-	}
-	return strconv.Itoa(int(p.Value))
-}
 
 // Flow is a QoS flow with its QoS profile (TS 23.501 5.7.1.2).
 type Flow struct {

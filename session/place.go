@@ -1,7 +1,6 @@
 package session
 
 import (
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -161,30 +160,24 @@ type Location struct {
 	Cell uint64 // the NR cell identity, 36 bits; 0 when it is not known
 }
 
-// NFID is the instance ID of a network function, a UUID. The zero NFID is absent.
-type NFID [16]byte
+// IsZero reports whether the location is absent.
+func (l Location) IsZero() bool { return l == Location{} }
 
-// ParseNFID reads a UUID in its usual form, in any letter case.
-func ParseNFID(s string) (NFID, error) {
-	var id NFID
-	raw, err := hex.DecodeString(strings.ReplaceAll(s, "-", ""))
-	copy(id[:], raw)
-	if err != nil || !strings.EqualFold(id.String(), s) {
-		return NFID{}, check.Invalid("NF instance ID", s, "a UUID")
+// Validate refuses a location that is present but lacks a valid TAI, or has a cell above 36 bits.
+func (l Location) Validate() error {
+	switch {
+	case l.IsZero():
+		return nil
+	case l.Cell >= 1<<36:
+		return check.Invalid("Location.Cell", l.Cell, "at most 36 bits")
 	}
-	return id, nil
+	return check.In("Location", l.TAI.Validate())
 }
 
-// IsZero reports whether the ID is absent.
-func (id NFID) IsZero() bool { return id == NFID{} }
-
-// String returns the UUID in its usual form.
-func (id NFID) String() string {
-	return fmt.Sprintf("%x-%x-%x-%x-%x", id[:4], id[4:6], id[6:8], id[8:10], id[10:])
+// String returns the TAI and any cell, as in "001-01-00002A/000000ABC", or "" for the absent location.
+func (l Location) String() string {
+	if l.Cell == 0 {
+		return l.TAI.String()
+	}
+	return fmt.Sprintf("%v/%09X", l.TAI, l.Cell)
 }
-
-// MarshalText returns the same form as String.
-func (id NFID) MarshalText() ([]byte, error) { return []byte(id.String()), nil }
-
-// UnmarshalText reads what ParseNFID reads. The empty text is the absent ID.
-func (id *NFID) UnmarshalText(text []byte) error { return unmarshal(id, text, ParseNFID) }

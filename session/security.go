@@ -1,6 +1,8 @@
 package session
 
 import (
+	"fmt"
+
 	"github.com/pdusm/pdusm/internal/check"
 	"github.com/pdusm/pdusm/internal/enum"
 )
@@ -50,11 +52,36 @@ func (s Security) Validate() error {
 		check.In("upConfid", s.Confidentiality.Validate()))
 }
 
+// String returns both parts, as in "integrity REQUIRED, confidentiality PREFERRED, full rate".
+func (s Security) String() string {
+	text := fmt.Sprintf("integrity %v, confidentiality %v", s.Integrity, s.Confidentiality)
+	if s.FullRate {
+		text += ", full rate"
+	}
+	return text
+}
+
 // SecurityResult is the protection that the AN performs (TS 38.413 9.3.1.59).
 type SecurityResult struct {
 	Reported        bool // false when the AN did not say
 	Integrity       bool
 	Confidentiality bool
+}
+
+// Validate refuses a protection that is performed but not reported.
+func (r SecurityResult) Validate() error {
+	if !r.Reported && r != (SecurityResult{}) {
+		return check.Invalid("security result", r, "Reported to be set with it")
+	}
+	return nil
+}
+
+// String returns both parts, as in "integrity true, confidentiality false", or "not reported".
+func (r SecurityResult) String() string {
+	if r == (SecurityResult{}) {
+		return "not reported"
+	}
+	return fmt.Sprintf("integrity %t, confidentiality %t", r.Integrity, r.Confidentiality)
 }
 
 // MetBy reports whether r leaves no required protection out.

@@ -47,6 +47,8 @@ func TestTextForms(t *testing.T) {
 	}, label+"a", label+"."+label[:36], ".a", "a.", "a..b", "a b", "a*", "é", "\u212a")
 	texts[session.ID](t, spellings{"1": "1", "15": "15"}, "", "0", "16", "257", "x")
 	texts[session.IDSet](t, spellings{"": "", "15, 1,1": "1,15"}, "0", "1,", "1,16")
+	texts[session.QFISet](t, spellings{"": "", "63, 0,0": "0,63"}, "64", "1,", "-1")
+	texts[session.PPI](t, spellings{"": "none", "NONE": "none", "0": "0", "7": "7"}, "8", "-1", "x")
 	texts[session.BitRate](t, spellings{
 		"0 bps": "0 bps", "1000 bps": "1 Kbps", "1.5 gbps": "1500 Mbps",
 		"1.0010 Kbps": "1001 bps", "4000 Gbps": "4 Tbps",
@@ -171,6 +173,13 @@ func TestStrings(t *testing.T) {
 		"504 UE_NOT_REACHABLE retry-after=1s highest-arp=3 max-wait=2s": session.TransferResult{
 			Status: 504, Cause: session.UENotReachable,
 			RetryAfter: 1e9, HighestARP: session.ARP{Priority: 3}, MaxWait: 2e9,
+		},
+		"001-01-00002A":                         session.Location{TAI: tai("001-01-002a")},
+		"001-01-00002A/000000ABC":               session.Location{TAI: tai("001-01-002a"), Cell: 0xABC},
+		"not reported":                          session.SecurityResult{},
+		"integrity true, confidentiality false": session.SecurityResult{Reported: true, Integrity: true},
+		"integrity REQUIRED, confidentiality NOT_NEEDED, full rate": session.Security{
+			Integrity: session.ProtectionRequired, Confidentiality: session.ProtectionNotNeeded, FullRate: true,
 		},
 		"session 5 (internet, slice 1, IPV4, 3gpp)": validSession(),
 	} {
