@@ -11,6 +11,7 @@ type Context struct {
 	Sessions          []Session
 	On3GPP, OnNon3GPP AccessContext
 	Watched           session.IDSet // their SMFs want the next reachability report
+	Adrift            session.IDSet // they may have moved to 3GPP access, though no AN has said so
 	Profile           Profile
 	Area              AreaChanged
 }
@@ -53,7 +54,8 @@ func (s *step) handOff() {
 	c := &Context{Profile: s.profile, Area: AreaChanged{s.tai, s.nonAllowed}}
 	for _, p := range s.slots {
 		c.Sessions = append(c.Sessions, p.Session)
-		c.Watched = addIf(c.Watched, p.ID, p.watched)
+		p.unanswered(session.Access3GPP)
+		c.Watched, c.Adrift = addIf(c.Watched, p.ID, p.watched), addIf(c.Adrift, p.ID, p.adrift)
 	}
 	for _, a := range bothAccesses {
 		on := c.access(a)
@@ -95,7 +97,7 @@ func (s *step) takeOver(ev TakeOver) error {
 	}
 	for i := range s.slots {
 		p := &s.slots[i]
-		p.watched = c.Watched.Has(p.ID)
+		p.watched, p.adrift = c.Watched.Has(p.ID), c.Adrift.Has(p.ID)
 		s.enqueue(update{session: p.ID, kind: AMFChange})
 		for _, a := range bothAccesses {
 			on, l, connected := c.access(a), p.leg(a), s.CM(a) == Connected

@@ -43,6 +43,7 @@ func (s *step) disconnect(a session.Access, cause session.NGAPCause) {
 		if s.cancelActivation(p, a) || p.leg(a).busy() || p.invited && a == session.Access3GPP {
 			s.deactivate(p, a, cause, false)
 		}
+		p.unanswered(a)
 		p.leg(a).clear()
 		p.invited = p.invited && a != session.Access3GPP
 	}
@@ -104,6 +105,7 @@ func (s *step) moved(ev Moved) error {
 		if !there && l.busy() {
 			s.deactivate(p, a, session.NGAPCoreDetectedMobility, false)
 		}
+		p.unanswered(a)
 		if l.clear(); there {
 			p.arrive(a)
 		}

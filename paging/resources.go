@@ -45,6 +45,7 @@ func (s *step) setupResponse(ev SetupResponse) error {
 	}
 	for id := range missing.All() {
 		if p := s.find(id); p != nil && a != 0 && p.leg(a).awaiting > 0 {
+			p.unanswered(a)
 			p.leg(a).answered()
 			s.deactivate(p, a, 0, true)
 		}
@@ -67,6 +68,7 @@ func (p *slot) arrive(a session.Access) {
 func (s *step) expireSetups(a session.Access) {
 	for i := range s.slots {
 		if p := &s.slots[i]; p.leg(a).deadline.Due(s.now) {
+			p.unanswered(a)
 			p.leg(a).awaiting, p.leg(a).deadline = 0, 0
 			s.deactivate(p, a, 0, true)
 		}

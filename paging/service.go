@@ -60,6 +60,7 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 		return nil // TS 24.501 5.6.1.8
 	}
 	s.connect(ev.Access, ev.Link)
+	s.locate(ev.Access, lists)
 	s.synchronize(ev.Access, lists.Status)
 
 	if ev.Access == session.Access3GPP && s.nonAllowed && ev.Type.ordinary() {
@@ -93,6 +94,7 @@ func (s *step) registration(ev Registration) error {
 	lists := ev.clean(ev.Access)
 	s.access(ev.Access).registered, s.gone = true, false
 	s.connect(ev.Access, ev.Link)
+	s.locate(ev.Access, lists)
 	s.synchronize(ev.Access, lists.Status)
 	s.serve(ev.Access, service{lists: lists, registration: true}, lists.Allowed.Present)
 	return nil
@@ -151,31 +153,6 @@ func (u *UE) obstacle(p *slot, a session.Access) session.MMCause {
 		return session.MMInsufficientUserPlane
 	}
 	return 0
-}
-
-// serveAllowed processes the List of Allowed PDU Sessions (TS 23.501 5.6.8). Only a session with pending
-// data moves, and every other one in the list is reported as not activated (TS 24.501 9.11.3.42).
-func (s *step) serveAllowed() {
-	const here = session.Access3GPP
-	v := &s.access(here).service
-	for id := range (s.sessionsOn(session.AccessNon3GPP) | v.lists.Allowed.IDs).All() {
-		p := s.find(id)
-		switch {
-		case p == nil:
-			v.fail(id, 0)
-		case s.belongs(p, here) && v.lists.Uplink.IDs.Has(id), p.leg(here).serves():
-		case s.activating(id, here):
-			v.await(id)
-		case p.MultiAccess, s.storedData(p, session.AccessNon3GPP) == nil, s.CM(session.AccessNon3GPP) == Connected:
-			v.fail(id, 0)
-		case !v.lists.Allowed.IDs.Has(id), p.NotAllowedOn3GPP, s.obstacle(p, here) != 0:
-			v.fail(id, s.obstacle(p, here))
-			s.failStored(session.UENotReachableForSession, func(m *message) bool { return m.Session == id })
-		default:
-			s.discardStored(id) // the SMF sends it again for the new access (TS 23.502 4.2.3.2 step 11)
-			s.activate(p, here, true)
-		}
-	}
 }
 
 // acceptService is step 12 of TS 23.502 4.2.3.2.

@@ -29,6 +29,7 @@ type slot struct {
 	Session
 	watched bool // its SMF wants the next reachability report
 	invited bool // its SMF has been told that it may move to 3GPP access, and has not acted yet
+	adrift  bool // the AN has not answered the setup request for that move, so only the UE knows where it is
 	legs    [2]leg
 }
 
@@ -70,7 +71,7 @@ func (u *UE) belongs(p *slot, a session.Access) bool {
 func (p *slot) attach(a session.Access) {
 	p.leg(a).exists = true
 	if !p.MultiAccess {
-		p.Access, p.leg(a.Other()).exists = a, false
+		p.Access, p.leg(a.Other()).exists, p.adrift = a, false, false
 	}
 }
 

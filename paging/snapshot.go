@@ -161,7 +161,7 @@ func (p *slot) layout(k *snap.Codec) {
 	k.DNN(&p.DNN)
 	hasSMF := !p.SMF.IsZero()
 	k.Flags(&p.MultiAccess, &p.ControlPlaneOnly, &p.Prioritized, &p.Voice, &p.NotAllowedOn3GPP,
-		&p.watched, &p.invited, &hasSMF)
+		&p.watched, &p.invited, &p.adrift, &hasSMF)
 	if hasSMF {
 		k.Bytes(p.SMF[:])
 	}

@@ -28,10 +28,13 @@ func (s *step) activate(ev *Activate) error {
 	}
 	s.await(&ev.Request, activation)
 	s.dropTunnel() // step 8a: activating an active session replaces its tunnel
-	s.setPresence(cmp.Or(ev.Presence, session.OutOfArea))
+	s.setPresence(cmp.Or(ev.Presence, session.OutOfArea), saidOutside)
 	s.moveTo = ev.Access
 	if ev.AccessCanChange && !s.ctx.MultiAccess {
 		s.moveTo = session.Access3GPP
+		if s.signals.phase == paging {
+			s.retrySignal(0, 0) // step 11: the AMF has discarded what it had stored
+		}
 	}
 	s.signOfLife()
 

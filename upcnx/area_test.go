@@ -17,11 +17,26 @@ func TestActivationOfALADNSession(t *testing.T) {
 		r := idle(t, nil, ladn)
 		r.on(upcnx.Activate{Request: present(1, p)}, down(1, 403, session.OutOfLADNArea), mute)
 		r.accepted()
-		r.rests(upcnx.Deactivated)
+		r.is(upcnx.Deactivated)
 		r.on(upcnx.Activate{Request: present(2, session.InArea)}, notify, setupReply(2))
 	}
 	idle(t, nil, ladn).on(upcnx.Activate{Request: present(1, session.PresenceUnknown)}, setupReply(1))
 	idle(t, nil).on(upcnx.Activate{Request: present(1, session.OutOfArea)}, setupReply(1))
+}
+
+// A request can be older than the report that the UE is back, and then no further report comes.
+func TestOnlyAReportKeepsALADNSessionShutForGood(t *testing.T) {
+	refused := func() *rig {
+		r := idle(t, nil, ladn)
+		r.on(upcnx.Activate{Request: present(1, session.OutOfArea)}, down(1, 403, session.OutOfLADNArea), mute)
+		return r
+	}
+	refused().rearms(backoff)
+
+	r := refused()
+	r.accepted()
+	r.on(upcnx.PresenceChanged{Presence: session.OutOfArea})
+	r.rests(upcnx.Deactivated)
 }
 
 // TS 23.501 5.6.5, TS 23.502 4.3.7.

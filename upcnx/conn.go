@@ -32,7 +32,7 @@ type Conn struct {
 	moveTo session.Access    // the access of the tunnel that is being set up, when the AMF has named it
 
 	state    State
-	outside  bool // of the LADN's service area
+	ladn     whereabouts
 	released bool
 }
 

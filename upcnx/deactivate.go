@@ -18,8 +18,8 @@ func (s *step) deactivate(ev *Deactivate) error {
 	}
 	s.dropTunnel()
 	s.handover = handover{}
-	if s.attempt.phase == settingUp || s.attempt.phase == asking {
-		s.retry(0) // the setup request may have gone to the connection that has just ended
+	if s.attempt.phase.activates() {
+		s.retry(0) // the setup request, even a stored one, may have gone to the connection that has ended
 	}
 	if ev.Unsure {
 		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)

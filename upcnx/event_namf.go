@@ -28,6 +28,7 @@ type ReachabilityChanged struct {
 }
 
 // PresenceChanged is the AMF's report on the UE's presence in the LADN's service area (TS 23.501 5.6.5).
+// The last one counts, so the host leaves out a report whose timeStamp is older than that one's.
 type PresenceChanged struct {
 	Presence session.Presence
 }

@@ -25,7 +25,7 @@ func (s *step) pathSwitch(ev *PathSwitch) error {
 		return err
 	}
 	s.await(&ev.Request, pathSwitch)
-	s.setPresence(cmp.Or(ev.Presence, session.OutOfArea))
+	s.setPresence(cmp.Or(ev.Presence, session.OutOfArea), saidOutside)
 	s.handover = handover{}
 	var failed session.QFISet
 	if ev.Flows != 0 {
@@ -114,7 +114,7 @@ func (s *step) handoverComplete(ev *HandoverComplete) error {
 		return err
 	}
 	s.await(&ev.Request, handoverComplete)
-	s.setPresence(cmp.Or(ev.Presence, session.OutOfArea))
+	s.setPresence(cmp.Or(ev.Presence, session.OutOfArea), saidOutside)
 	target := s.handover.target
 	s.handover = handover{}
 	switch {

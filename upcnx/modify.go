@@ -20,7 +20,9 @@ func (s *step) modify(ev *Modify) error {
 		return check.Invalid("Modify: Access", next.Access, "that of this leg, "+s.ctx.Access.String())
 	}
 	s.ctx = next.clone()
-	s.outside = s.outside && next.LADN
+	if !next.LADN {
+		s.setPresence(session.InArea, inside)
+	}
 	if s.hold.reason == parked || s.hold.reason == restricted && next.Prioritized {
 		s.lift()
 	}

@@ -37,7 +37,7 @@ func (c *Conn) restingTreatment() Treatment {
 	switch reason := c.hold.reason; {
 	case c.cfg.N3Profile != BufferNotify:
 		return c.cfg.N3Profile
-	case c.outside:
+	case c.outside():
 		return Drop
 	case reason == free, reason == restricted && c.cfg.KeepNotifying:
 		return BufferNotify
@@ -85,7 +85,12 @@ func (s *step) keep(reason holdReason, d time.Duration) {
 	s.hold.reason, s.hold.until = reason, s.now.Add(cmp.Or(d, backoff))
 }
 
-func (s *step) lift() { s.hold.reason, s.hold.until = free, 0 }
+func (s *step) lift() {
+	s.hold.reason, s.hold.until = free, 0
+	if s.ladn == saidOutside {
+		s.ladn = inside
+	}
+}
 
 // giveUp ends a wake-up, and leaves the next packet to start another. Discarding is what makes the UPF
 // report again (TS 29.244 5.2.4.3); where that is not possible, a hold takes its place. A leg rests for a
@@ -147,45 +152,3 @@ func (s *step) reachabilityChanged(ev ReachabilityChanged) error {
 
 // resting reports whether the connection is down and nobody is working on it.
 func (c *Conn) resting() bool { return !c.an.exists() && !c.attempt.phase.activates() }
-
-func (s *step) presenceChanged(ev PresenceChanged) error {
-	if ev.Presence == 0 {
-		return check.Invalid("PresenceChanged: presence", ev.Presence, "one of the constants")
-	}
-	if err := ev.Presence.Validate(); err != nil || s.released {
-		return check.In("PresenceChanged", err)
-	}
-	s.setPresence(ev.Presence)
-	return nil
-}
-
-// setPresence follows TS 23.501 5.6.5: outside the area the connection is down and data is not
-// reported. An unknown presence counts as inside.
-func (s *step) setPresence(p session.Presence) {
-	was := s.outside
-	s.outside = s.ctx.LADN && p == session.OutOfArea
-	if s.outside && !was {
-		s.shutOut()
-		s.discardData()
-	}
-}
-
-// shutOut deactivates the connection of a UE that has left the area where it may be served.
-func (s *step) shutOut() {
-	if s.request.kind != noRequest {
-		s.request.cause = s.barred()
-	}
-	s.deactivateAN(session.NGAPReleaseByCore)
-}
-
-// barred returns why the connection may not come up, if it may not (TS 23.502 4.2.3.2 step 11). The
-// service area is checked before the LADN (TS 23.501 5.6.5).
-func (c *Conn) barred() session.UpdateCause {
-	switch {
-	case c.hold.reason == restricted && cmp.Or(c.moveTo, c.ctx.Access) == session.Access3GPP:
-		return session.PrioritizedServicesOnly
-	case c.outside:
-		return session.OutOfLADNArea
-	}
-	return 0
-}

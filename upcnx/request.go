@@ -46,7 +46,7 @@ func (s *step) receive(name string, r *Request, invalid error) (ok bool, err err
 		s.updateServing(r.Serving)
 	}
 	if r.Presence != 0 {
-		s.setPresence(r.Presence)
+		s.setPresence(r.Presence, saidOutside)
 	}
 	s.endGuards()
 	return true, nil

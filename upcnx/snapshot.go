@@ -55,7 +55,8 @@ func (c *Conn) layout(k *snap.Codec) {
 	snap.Uint(k, &c.serving.Location.Cell)
 
 	snap.Enum(k, "state", &c.state, Activated)
-	k.Flags(&c.outside, &c.released, &c.data.pending)
+	snap.Enum(k, "presence", &c.ladn, reportedOutside)
+	k.Flags(&c.released, &c.data.pending)
 	snap.Uint(k, &c.tokens)
 	c.an.layout(k)
 	snap.Uint(k, &c.stale)

@@ -68,13 +68,13 @@ func (s *step) noteData(qfi session.QFI, ppi session.PPI) {
 	case s.cfg.ResendOnPPIChange:
 		d.ppi = cmp.Or(ppi, d.ppi)
 	}
-	if s.hold.reason == free && !s.outside {
+	if s.hold.reason == free && !s.outside() {
 		s.upf.discard = false // it would take the new data with the old
 	}
 }
 
 // wantsWaking reports whether the connection should come up for the network's sake.
-func (c *Conn) wantsWaking() bool { return c.data.pending && c.hold.reason == free && !c.outside }
+func (c *Conn) wantsWaking() bool { return c.data.pending && c.hold.reason == free && !c.outside() }
 
 // wakeUE is step 3a of TS 23.502 4.2.3.3, and the one place that sends the AMF a setup request.
 func (s *step) wakeUE() {

@@ -44,7 +44,7 @@ func Networks() []Network {
 	}, {
 		Name: "both-accesses", Setup: []string{"session 5 access=non-3gpp", "an-release non-3gpp"},
 		Events: []string{"downlink 5", "signalling 5", "an-release 3gpp", "an-release non-3gpp",
-			"service-request non-3gpp sessions=5", "service-request 3gpp"},
+			"service-request non-3gpp sessions=5", "service-request 3gpp", "reconnect 3gpp"},
 		Hazards: []string{"ue misses 5"}, Quick: quick, Deep: deep,
 	}, {
 		Name: "notification", Setup: idle("config notify-over-non-3gpp=on", "register non-3gpp", "session 5"),

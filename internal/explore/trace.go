@@ -16,44 +16,50 @@ type Trace struct {
 	Scenario string
 }
 
-// maxBreadth bounds the memory of the search for the shortest trace, in states.
-const maxBreadth = 5_000_000
+// maxBreadth bounds the search for the shortest trace, in states.
+const maxBreadth = 3_000_000
+
+// step is the last move of a path. The search keeps no networks, since a path is so much smaller.
+type step struct {
+	from *step
+	move move
+}
+
+func (s *step) path() (moves []move) {
+	for ; s != nil; s = s.from {
+		moves = append(moves, s.move)
+	}
+	slices.Reverse(moves)
+	return moves
+}
 
 // shortest searches breadth first for the nearest state that breaks a property. A breach that shows
 // only in a whole path, such as an endless one, keeps the path on which it was found.
 func (k *walker) shortest(first *sim.World, found []move, violation error) *Trace {
-	type step struct {
-		from *step
-		move move
-	}
-	type node struct {
-		world *sim.World
-		spent account
-		last  *step
-	}
 	seen := map[uint64]bool{account{}.key(first.Fingerprint()): true}
-	for level, depth := []node{{world: first}}, 0; depth < len(found) && len(seen) < maxBreadth; depth++ {
-		var below []node
-		for _, n := range level {
-			for _, m := range k.moves(nil, n.world, n.spent) {
-				next := node{n.world.Clone(), k.charge(n.spent, m), &step{n.last, m}}
-				k.apply(next.world, m)
-				id, breach := next.spent.key(next.world.Fingerprint()), next.spent.breach(next.world)
-				if seen[id] && breach == nil {
-					continue
-				}
-				seen[id], below = true, append(below, next)
-				if err := cmp.Or(breach, check(next.world)); err != nil {
-					var path []move
-					for s := next.last; s != nil; s = s.from {
-						path = append(path, s.move)
-					}
-					slices.Reverse(path)
-					return k.trace(first, path, err)
-				}
-			}
+	w, next := new(sim.World), new(sim.World)
+	for queue := []*step{nil}; len(queue) > 0 && len(seen) < maxBreadth; queue = queue[1:] {
+		path, spent := queue[0].path(), account{}
+		if len(path) >= len(found) {
+			break
 		}
-		level = below
+		first.CloneInto(w)
+		for _, m := range path {
+			k.apply(w, m)
+			spent = k.charge(spent, m)
+		}
+		for _, m := range k.moves(nil, w, spent) {
+			w.CloneInto(next)
+			k.apply(next, m)
+			id, breach := k.charge(spent, m).key(next.Fingerprint()), k.charge(spent, m).breach(next)
+			if seen[id] && breach == nil {
+				continue
+			}
+			if err := cmp.Or(breach, check(next)); err != nil {
+				return k.trace(first, append(path, m), err)
+			}
+			seen[id], queue = true, append(queue, &step{queue[0], m})
+		}
 	}
 	return k.trace(first, found, violation)
 }

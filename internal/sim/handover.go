@@ -21,6 +21,8 @@ func (w *World) handoverReceived(m *Message) {
 		if arrives {
 			w.amf.floors[a-1] = max(w.amf.floors[a-1], m.link+1)
 			w.releaseLink(m.link, session.NGAPNormalRelease)
+			// The source never hears that the handover has ended, and in the end gives the UE up.
+			w.send(w.contextRelease(m.source, session.NGAPRadioConnectionLost))
 		}
 		return
 	}

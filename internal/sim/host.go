@@ -61,6 +61,8 @@ func (w *World) SetPresence(outside bool) {
 		return
 	}
 	w.amf.outside = outside
+	// The SMF's host goes by their time stamps, so it takes no report after a later one.
+	w.purge(func(m *Message) bool { return m.Name == PresenceReport })
 	for i := range w.legs {
 		if l := &w.legs[i]; l.LADN {
 			w.send(w.presenceReport(l.id))

@@ -2,7 +2,7 @@
 //
 // Usage:
 //
-//	explore [-quick] [NETWORK...]
+//	explore [-quick] [-budget EVENTS,FAULTS]... [NETWORK...]
 //
 // It exits 1 when it finds a violation, and 2 when it cannot search.
 package main
@@ -19,10 +19,22 @@ import (
 
 func main() {
 	quick := flag.Bool("quick", false, "search within the small budgets of the tests")
+	var budgets []explore.Budget
+	flag.Func("budget", "search within `EVENTS,FAULTS` instead, as in 3,1", func(text string) error {
+		var b explore.Budget
+		_, err := fmt.Sscanf(text, "%d,%d", &b.Events, &b.Faults)
+		budgets = append(budgets, b)
+		return err
+	})
 	flag.Parse()
 	debug.SetGCPercent(200)
 
 	networks, err := choose(flag.Args())
+	if budgets != nil {
+		for i := range networks {
+			networks[i].Quick, networks[i].Deep = budgets, budgets
+		}
+	}
 	var total explore.Result
 	if err == nil {
 		total, err = explore.SearchAll(os.Stdout, networks, !*quick)

@@ -1,0 +1,49 @@
+package paging
+
+import "github.com/pdusm/pdusm/session"
+
+// serveAllowed processes the List of Allowed PDU Sessions (TS 23.501 5.6.8). Only a session with pending
+// data moves, and every other one in the list is reported as not activated (TS 24.501 9.11.3.42).
+func (s *step) serveAllowed() {
+	const here = session.Access3GPP
+	v := &s.access(here).service
+	for id := range (s.sessionsOn(session.AccessNon3GPP) | v.lists.Allowed.IDs).All() {
+		p := s.find(id)
+		switch {
+		case p == nil:
+			v.fail(id, 0)
+		case s.belongs(p, here) && v.lists.Uplink.IDs.Has(id), p.leg(here).serves():
+		case s.activating(id, here):
+			v.await(id)
+		case p.MultiAccess, s.storedData(p, session.AccessNon3GPP) == nil, s.CM(session.AccessNon3GPP) == Connected:
+			v.fail(id, 0)
+		case !v.lists.Allowed.IDs.Has(id), p.NotAllowedOn3GPP, s.obstacle(p, here) != 0:
+			v.fail(id, s.obstacle(p, here))
+			s.failStored(session.UENotReachableForSession, func(m *message) bool { return m.Session == id })
+		default:
+			s.discardStored(id) // the SMF sends it again for the new access (TS 23.502 4.2.3.2 step 11)
+			s.activate(p, here, true)
+		}
+	}
+}
+
+// unanswered takes note that the AN on an access will not answer a setup request. If that was to move the
+// session, the UE may have got it.
+func (p *slot) unanswered(a session.Access) {
+	p.adrift = p.adrift || p.leg(a).awaiting > 0 && !p.MultiAccess && p.Access != a
+}
+
+// locate completes the moves that the AN has not confirmed, where the UE's lists show that they took place.
+func (s *step) locate(a session.Access, lists Lists) {
+	for i := range s.slots {
+		p := &s.slots[i]
+		named := (lists.Status.IDs | lists.Uplink.IDs).Has(p.ID)
+		moved := lists.Status.Present && !named
+		if a == session.Access3GPP {
+			moved = named || !lists.Status.Present && lists.Allowed.Present && !lists.Allowed.IDs.Has(p.ID)
+		}
+		if p.adrift && moved {
+			p.attach(session.Access3GPP)
+		}
+	}
+}
