@@ -1,0 +1,212 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"net/netip"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pdusm/pdusm/sbimsg"
+)
+
+const (
+	supi       = "imsi-001010000000001"
+	ue         = "10.45.0.2"
+	amfID      = "a3e91b04-6c27-4f85-8d10-000000000001"
+	modifyPath = "/nsmf-pdusession/v1/sm-contexts/" + supi + "-1/modify"
+	patience   = time.Minute // of every wait, so that only a hang ends one
+	asCommand  = "SMF_TEST_AS_COMMAND"
+)
+
+// TestMain lets the test binary stand in for the command.
+func TestMain(m *testing.M) {
+	if os.Getenv(asCommand) != "" {
+		main()
+		return
+	}
+	os.Exit(m.Run())
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for start := time.Now(); !holds(); time.Sleep(5 * time.Millisecond) {
+		require.Less(t, time.Since(start), patience, "waiting for %s", what)
+	}
+}
+
+// testConfig has the session that the mock AMF serves, and an always-on one that never notifies.
+func testConfig(upf, amf string) *config {
+	return must(parseConfig("test.yaml", []byte(testFile(upf, amf, "", "10s"))))
+}
+
+func testFile(upf, amf, redis, answer string) string {
+	return fmt.Sprintf(`
+smf: {id: 5f0c7a52-3d1e-4b6a-9c48-000000000001, http: "127.0.0.1:0", pfcp: "127.0.0.1:0", redis: %s}
+upf: {address: %q}
+amfs: [{id: %s, api-root: %q}]
+timers: {heartbeat: 100ms, answer: %s}
+n3-tunnel-profiles: [{name: hold, buffer: upf}]
+dnn-profiles: [{dnn: internet}, {dnn: ims, always-on: true, n3-tunnel: hold}]
+sessions:
+  - {supi: %[6]s, id: 1, dnn: internet, slice: 1, address: %[7]s, always-on-requested: true}
+  - {supi: %[6]s, id: 2, dnn: ims, slice: 1, address: 10.45.0.3, always-on-requested: true}
+`, redis, upf, amfID, amf, answer, supi, ue)
+}
+
+// instance is a running SMF, as its peers see it.
+type instance struct {
+	t      *testing.T
+	root   string
+	pfcp   netip.AddrPort
+	log    *logBuffer
+	client *http.Client
+	stop   func() error // shuts it down and waits
+}
+
+type logBuffer struct {
+	mu   sync.Mutex
+	text bytes.Buffer
+}
+
+func (l *logBuffer) Write(p []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.Write(p)
+}
+
+func (l *logBuffer) String() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.String()
+}
+
+func newInstance(t *testing.T) *instance {
+	i := &instance{t: t, log: new(logBuffer), client: newClient()}
+	t.Cleanup(func() {
+		if t.Failed() {
+			t.Logf("the log of %s:\n%s", i.root, i.log)
+		}
+	})
+	return i
+}
+
+// start runs an instance in this process.
+func start(t *testing.T, cfg *config) *instance {
+	return startOn(t, cfg, must(openStore(t.Context(), cfg.SMF.Redis)))
+}
+
+func startOn(t *testing.T, cfg *config, s store) *instance {
+	i := newInstance(t)
+	ctx, cancel := context.WithCancel(context.Background())
+	t.Cleanup(cancel)
+	h, err := newHost(ctx, cfg, s, slog.New(slog.NewTextHandler(i.log, &slog.HandlerOptions{Level: slog.LevelDebug})))
+	require.NoError(t, err)
+	done := make(chan error)
+	go func() { done <- h.run(ctx) }()
+	i.root, i.pfcp = "http://"+h.listener.Addr().String(), h.n4.self
+	i.stop = sync.OnceValue(func() error { i.client.CloseIdleConnections(); cancel(); return errors.Join(<-done, s.Close()) })
+	t.Cleanup(func() { assert.NoError(t, i.stop()) })
+	return i
+}
+
+// command returns the command with a configuration file of that text.
+func command(t *testing.T, file string, args ...string) *exec.Cmd {
+	path := filepath.Join(t.TempDir(), "smf.yaml")
+	require.NoError(t, os.WriteFile(path, []byte(file), 0o600))
+	cmd := exec.Command(must(os.Executable()), append(args, "-config", path)...)
+	cmd.Env = append(os.Environ(), asCommand+"=1")
+	return cmd
+}
+
+// startProcess runs an instance as a process of its own. Its stop sends the signal.
+func startProcess(t *testing.T, file string, signal os.Signal) *instance {
+	i, cmd := newInstance(t), command(t, file, "-log", "debug")
+	cmd.Stderr = i.log
+	require.NoError(t, cmd.Start())
+	i.stop = sync.OnceValue(func() error {
+		i.client.CloseIdleConnections()
+		return errors.Join(cmd.Process.Signal(signal), cmd.Wait())
+	})
+	t.Cleanup(func() { _ = i.stop() })
+	found := i.awaitLog(`msg=listening http=(\S+) pfcp=(\S+) `)
+	i.root, i.pfcp = "http://"+found[1], netip.MustParseAddrPort(found[2])
+	return i
+}
+
+func (i *instance) awaitLog(pattern string) (found []string) {
+	i.t.Helper()
+	re := regexp.MustCompile(pattern)
+	eventually(i.t, "a log line with "+pattern, func() bool { found = re.FindStringSubmatch(i.log.String()); return found != nil })
+	return found
+}
+
+func (i *instance) get(path string) (status int, body string) {
+	i.t.Helper()
+	response, err := i.client.Get(i.root + path)
+	require.NoError(i.t, err)
+	defer response.Body.Close() //nolint:errcheck // it was only read
+	require.Equal(i.t, 2, response.ProtoMajor)
+	return response.StatusCode, string(must(io.ReadAll(response.Body)))
+}
+
+func (i *instance) post(path, body string) sbimsg.Message {
+	i.t.Helper()
+	m, err := post(i.t.Context(), i.client, i.root+path, sbimsg.Message{ContentType: "application/json", Body: []byte(body)})
+	assert.NoError(i.t, err)
+	return m
+}
+
+func (i *instance) sessions() []sessionView {
+	i.t.Helper()
+	status, body := i.get("/subscribers/" + supi)
+	require.Equal(i.t, http.StatusOK, status, body)
+	var view subscriberView
+	require.NoError(i.t, json.Unmarshal([]byte(body), &view))
+	return view.Sessions
+}
+
+// awaitState waits until the first session is in that state, and the second is established.
+func (i *instance) awaitState(state string) {
+	i.t.Helper()
+	eventually(i.t, "the state "+state, func() bool { s := i.sessions(); return s[0].UPState == state && s[1].UPState != pending })
+}
+
+// network starts an SMF between the two mocks, and waits for its sessions.
+func network(t *testing.T, adjust ...func(*config)) (*instance, *mockUPF, *mockAMF) {
+	t.Parallel()
+	upf, amf := newMockUPF(t), newMockAMF(t)
+	cfg := testConfig(upf.address(), amf.server.URL)
+	for _, f := range adjust {
+		f(cfg)
+	}
+	smf := start(t, cfg)
+	amf.use(smf)
+	smf.awaitState("idle")
+	return smf, upf, amf
+}
+
+func answerWait(d time.Duration) func(*config) {
+	return func(c *config) { c.Timers.Answer, c.provisioned[0].policy.AnswerWait = d, d }
+}

@@ -1,0 +1,208 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"math"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"github.com/wmnsk/go-pfcp/message"
+
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
+)
+
+// startRedis runs a redis-server on a free loopback port, and returns its address.
+func startRedis(t *testing.T) string {
+	path, err := exec.LookPath("redis-server")
+	if err != nil && os.Getenv("CI") != "true" {
+		t.Skip("redis-server is not installed")
+	}
+	require.NoError(t, err, "redis-server is not installed, and CI=true allows no skipping")
+	for attempt := 1; ; attempt++ { // the port can be taken before the server binds it
+		free := must(net.Listen("tcp", "127.0.0.1:0"))
+		require.NoError(t, free.Close())
+		port := strconv.Itoa(free.Addr().(*net.TCPAddr).Port)
+		cmd, log := exec.Command(path, "--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", t.TempDir()), new(logBuffer)
+		cmd.Stdout = log
+		require.NoError(t, cmd.Start())
+		exited, exit := context.WithCancel(context.Background())
+		go func() { _ = cmd.Wait(); exit() }()
+		t.Cleanup(func() { _ = cmd.Process.Kill(); <-exited.Done() })
+		eventually(t, "redis-server", func() bool { return exited.Err() != nil || strings.Contains(log.String(), "Ready to accept") })
+		if exited.Err() == nil {
+			return free.Addr().String()
+		}
+		require.Less(t, attempt, 3, "redis-server does not start:\n%s", log)
+	}
+}
+
+// cluster is a Redis and the two mocks, with the file for any number of instances.
+func cluster(t *testing.T, answer string) (file string, upf *mockUPF, amf *mockAMF) {
+	t.Parallel()
+	redis, upf, amf := startRedis(t), newMockUPF(t), newMockAMF(t)
+	return testFile(upf.address(), amf.server.URL, strconv.Quote(redis), answer), upf, amf
+}
+
+func configOf(file string) *config { return must(parseConfig("test.yaml", []byte(file))) }
+
+// longLease keeps an instance the owner, however slow the machine is.
+func longLease(file string) string {
+	return strings.Replace(file, "heartbeat: 100ms", "heartbeat: 1m", 1)
+}
+
+func TestInstanceKilledDuringPaging(t *testing.T) {
+	file, upf, amf := cluster(t, "10s")
+	first := startProcess(t, strings.Replace(file, "heartbeat: 100ms", "heartbeat: 1s", 1), os.Kill)
+	first.awaitState("idle")
+	second := startProcess(t, file, os.Kill)
+
+	upf.downlink(ue, "1", "2")
+	first.awaitLog(`TransferAnswer token=\d+ 202 ATTEMPTING_TO_REACH_UE`)
+	require.ErrorContains(t, first.stop(), "killed")
+	upf.downlink(ue, "3")
+	assert.Equal(t, "activating", second.sessions()[0].UPState)
+
+	amf.use(second)
+	amf.serviceRequest(paging.ServiceMobileTerminated)
+	amf.calls.Wait()
+	assert.Equal(t, []delivery{{1, "1"}, {1, "2"}, {1, "3"}}, upf.session(ue).delivered)
+	assert.Equal(t, "activated", second.sessions()[0].UPState)
+	assert.Len(t, amf.view().transfers, 1)
+	assert.Equal(t, 1, amf.view().pages)
+
+	// The survivor has the reports sent to itself, so the next wake-up works too.
+	eventually(t, "the takeover", func() bool { return upf.session(ue).smf == second.pfcp && upf.session("10.45.0.3").smf == second.pfcp })
+	amf.release()
+	wakes(t, upf, amf)
+	assert.EqualValues(t, 1, upf.session(ue).seid, "the session on the UPF is still the first")
+}
+
+func TestTimersSurviveTheirOwner(t *testing.T) {
+	file, upf, _ := cluster(t, "10s, paging: 2s, backoff: 10m")
+	first := startProcess(t, file, os.Kill)
+	first.awaitState("idle")
+	upf.downlink(ue, "data")
+	first.awaitLog(`TransferAnswer token=\d+ 202`)
+	require.ErrorContains(t, first.stop(), "killed")
+
+	start(t, configOf(file)).awaitState("deactivated")
+	eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
+}
+
+// crashing is the store of an instance that dies between storing a deadline and executing the actions.
+type crashing struct {
+	store
+	dead atomic.Bool
+}
+
+func (c *crashing) Swap(ctx context.Context, key string, old, value []byte, deadline time.Time) (bool, error) {
+	if c.dead.Load() {
+		return false, errors.New("crashed")
+	}
+	swapped, err := c.store.Swap(ctx, key, old, value, deadline)
+	if swapped && !deadline.IsZero() {
+		c.dead.Store(true)
+		return false, errors.New("crashed")
+	}
+	return swapped, err
+}
+
+func TestCrashBetweenStoringAndActing(t *testing.T) {
+	file, upf, amf := cluster(t, "2s")
+	cfg := configOf(file)
+	first := startOn(t, cfg, &crashing{store: must(openRedis(t.Context(), cfg.SMF.Redis))})
+	first.awaitState("idle")
+	upf.downlink(ue, "data")
+	first.awaitState("activating")
+	require.NoError(t, first.stop())
+	require.Empty(t, amf.view().transfers)
+
+	amf.use(start(t, configOf(file)))
+	amf.awaitTransfers(1)
+	amf.serviceRequest(paging.ServiceMobileTerminated)
+	amf.calls.Wait()
+	assert.Equal(t, []delivery{{1, "data"}}, upf.session(ue).delivered)
+
+	setups := upf.received(message.MsgTypeAssociationSetupRequest)
+	before, after := setups[0].Message.(*message.AssociationSetupRequest), setups[len(setups)-1].Message.(*message.AssociationSetupRequest)
+	assert.Equal(t, before.RecoveryTimeStamp.Payload, after.RecoveryTimeStamp.Payload)
+	assert.NotNil(t, after.PFCPSessionRetentionInformation)
+}
+
+func TestReplyMadeByAnotherInstance(t *testing.T) {
+	file, upf, amf := cluster(t, "1m")
+	first := start(t, configOf(longLease(file)))
+	first.awaitState("idle")
+	second := start(t, configOf(longLease(file)))
+
+	upf.loseNext(math.MaxInt, message.MsgTypeSessionModificationRequest)
+	amf.use(first)
+	amf.serviceRequest(paging.ServiceData)
+	first.awaitLog(`UpdateDownlink token=\d+ forward`)
+	require.EqualValues(t, http.StatusNoContent, second.post(modifyPath, `{"release": true}`).Status)
+	amf.calls.Wait()
+	answers := amf.view().answers
+	require.Len(t, answers, 2)
+	assert.Equal(t, session.SMContextNotFound, answers[1].Cause)
+}
+
+func TestInstancesEstablishEachSessionOnce(t *testing.T) {
+	file, upf, _ := cluster(t, "1m")
+	instances := []*instance{start(t, configOf(longLease(file))), start(t, configOf(longLease(file))), start(t, configOf(longLease(file)))}
+	for i, smf := range instances {
+		smf.awaitState("idle")
+		_, metrics := smf.get("/metrics")
+		assert.Contains(t, metrics, "\nalways_on_pdu 1\n")
+		assert.Contains(t, metrics, "\nalways_on_pdu_requested "+[]string{"2", "0", "0"}[i]+"\n")
+	}
+	assert.Len(t, upf.received(message.MsgTypeSessionEstablishmentRequest), 2)
+}
+
+func TestStores(t *testing.T) {
+	for name, address := range map[string]func(*testing.T) string{"memory": func(*testing.T) string { return "" }, "redis": startRedis} {
+		t.Run(name, func(t *testing.T) {
+			ctx, now := t.Context(), time.Now()
+			s := must(openStore(ctx, address(t)))
+			defer func() { assert.NoError(t, s.Close()) }()
+			assert.Nil(t, must(s.Load(ctx, "k")))
+
+			var wins atomic.Int32
+			var racers sync.WaitGroup
+			for i := range byte(8) {
+				racers.Add(1)
+				go func() {
+					defer racers.Done()
+					if must(s.Swap(ctx, "k", nil, []byte{0, i}, now)) {
+						wins.Add(1)
+					}
+				}()
+			}
+			racers.Wait()
+			assert.EqualValues(t, 1, wins.Load())
+
+			assert.False(t, must(s.Swap(ctx, "k", []byte("stale"), []byte("x"), time.Time{})))
+			assert.Empty(t, must(s.Due(ctx, now.Add(-time.Second))))
+			assert.Equal(t, []string{"k"}, must(s.Due(ctx, now)))
+			assert.True(t, must(s.Swap(ctx, "k", must(s.Load(ctx, "k")), []byte("x"), time.Time{})))
+			assert.Empty(t, must(s.Due(ctx, now)))
+
+			require.NoError(t, s.Lease(ctx, "a", time.Hour))
+			assert.True(t, must(s.Leased(ctx, "a")))
+			assert.False(t, must(s.Leased(ctx, "b")))
+			require.NoError(t, s.Lease(ctx, "a", 0))
+			assert.False(t, must(s.Leased(ctx, "a")))
+		})
+	}
+}
