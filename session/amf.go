@@ -66,11 +66,13 @@ func (p AMFPolicy) routeNew(req MMRequest, ue UEContext) (Route, error) {
 
 // claimID makes room for the new session r. One that takes over a live ID adds none to the count.
 func (p AMFPolicy) claimID(r Route, ue UEContext) (Route, error) {
-	r.ReleaseOld = slices.ContainsFunc(ue.Sessions, func(old Route) bool { return old.ID == r.ID })
-	others := len(ue.Sessions)
-	if r.ReleaseOld {
-		others--
+	r.ReleaseOld = 0
+	for _, old := range ue.Sessions {
+		if old.ID == r.ID || old.Emergency && r.Emergency {
+			r.ReleaseOld = r.ReleaseOld.With(old.ID)
+		}
 	}
+	others := len(ue.Sessions) - r.ReleaseOld.Len()
 	if p.MaxSessions > 0 && others >= int(p.MaxSessions) && !r.Emergency {
 		return Route{}, rejectMM(MMMaxSessionsReached,
 			"the UE has %d sessions, and the limit is %d", others, p.MaxSessions)
@@ -95,7 +97,7 @@ func (p AMFPolicy) finish(r Route, ue UEContext) (Route, error) {
 
 // routeExisting handles a modification, a move, and the second access of a multi-access session.
 func (p AMFPolicy) routeExisting(req MMRequest, ue UEContext, r Route) (Route, error) {
-	r.Existing, r.ReleaseOld, r.HomeSNSSAI = true, false, r.home()
+	r.Existing, r.ReleaseOld, r.HomeSNSSAI = true, 0, r.home()
 	if req.RequestType == RequestModification {
 		if !req.SNSSAI.IsZero() && !r.Emergency { // TS 24.501 5.4.5.2.5 a13
 			if _, err := ue.selectSlice(req); err != nil {

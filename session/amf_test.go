@@ -107,10 +107,10 @@ func TestRouteReusedID(t *testing.T) {
 				c.live(4, session.Access3GPP)
 				if held > 0 {
 					old := c.live(5, session.AccessNon3GPP)
-					old.Emergency, old.MultiAccess, old.ReleaseOld = held == 2, held == 3, true
+					old.Emergency, old.MultiAccess, old.ReleaseOld = held == 2, held == 3, session.SetOf(5)
 				}
 				r := c.expect(t, outcome == "reject", 90)
-				assert.Equal(t, outcome == "replace", r.ReleaseOld)
+				assert.Equal(t, map[string]session.IDSet{"replace": session.SetOf(5)}[outcome], r.ReleaseOld)
 				assert.Equal(t, outcome == "existing", r.Existing)
 				if outcome != "reject" {
 					assert.Equal(t, requestType == session.RequestModification, r.Access == session.AccessNon3GPP,
@@ -131,7 +131,7 @@ func TestRouteSessionLimit(t *testing.T) {
 	c.rejected(t, 65)
 
 	c.req.ID = 2
-	assert.True(t, c.routed(t).ReleaseOld, "a reused ID adds no session")
+	assert.Equal(t, session.SetOf(2), c.routed(t).ReleaseOld, "a reused ID adds no session")
 	c.req.ID, c.req.RequestType = 5, session.RequestInitialEmergency
 	c.routed(t)
 }
@@ -170,6 +170,27 @@ func TestRouteEmergency(t *testing.T) {
 	}, c.routed(t))
 	c.policy = session.AMFPolicy{}
 	c.rejected(t, 90)
+}
+
+// TS 23.501 5.16.4.9, TS 24.501 6.4.1.7 a: a UE has one emergency session, whatever the IDs and accesses.
+func TestNewEmergencySessionReplacesTheOld(t *testing.T) {
+	for _, row := range []struct {
+		request session.RequestType
+		id      session.ID
+		want    session.IDSet
+	}{
+		{session.RequestInitialEmergency, 5, session.SetOf(2)},
+		{session.RequestInitialEmergency, 2, session.SetOf(2)},
+		{session.RequestInitialEmergency, 1, session.SetOf(1, 2)},
+		{session.RequestExistingEmergency, 2, 0},
+		{session.RequestInitial, 5, 0},
+	} {
+		c := newAMFCase()
+		c.live(1, session.Access3GPP)
+		c.live(2, session.AccessNon3GPP).Emergency = true
+		c.req.RequestType, c.req.ID = row.request, row.id
+		assert.Equal(t, row.want, c.routed(t).ReleaseOld, row)
+	}
 }
 
 // TS 24.501 5.4.5.2.4.

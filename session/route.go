@@ -31,9 +31,10 @@ type Route struct {
 	AskPCF bool `json:"askPcf,omitempty"`
 	// Existing says that the request is for a session that its SMF already has.
 	Existing bool `json:"existing,omitempty"`
-	// ReleaseOld says that the UE has reused the ID of a live session. The host releases that one
-	// without telling the UE, and then sets up this one (TS 24.501 5.4.5.2.5).
-	ReleaseOld bool `json:"releaseOld,omitempty"`
+	// ReleaseOld holds the live sessions that this one replaces: the one whose ID the UE has reused
+	// (TS 24.501 5.4.5.2.5), and for an emergency session the earlier one (TS 23.501 5.16.4.9). The host
+	// releases them without telling the UE, and then sets up this one.
+	ReleaseOld IDSet `json:"releaseOld,omitempty"`
 }
 
 // Validate refuses a route that lacks an attribute, such as one that still waits for the PCF.

@@ -78,7 +78,7 @@ func (p SMFPolicy) Admit(r Route, req SMRequest, sub Subscription) (Admitted, er
 			return Admitted{}, err
 		}
 	}
-	if s.Security, err = profile.enforcement(config, req.FullRate); err != nil {
+	if s.Security, err = profile.enforcement(config, r.Access, req.FullRate); err != nil {
 		return Admitted{}, err
 	}
 	return a, nil
@@ -156,11 +156,12 @@ func (p Profile) steering(ue ATSSS, config DNNConfiguration, t Type) (ATSSS, err
 	return common, nil
 }
 
-// enforcement lets the subscribed security policy go before the local one (TS 23.501 5.10.3).
-func (p Profile) enforcement(config DNNConfiguration, fullRate bool) (Security, error) {
+// enforcement lets the subscribed security policy go before the local one (TS 23.501 5.10.3). The
+// UE's rate counts on 3GPP access only (TS 24.501 6.4.1.4.1).
+func (p Profile) enforcement(config DNNConfiguration, access Access, fullRate bool) (Security, error) {
 	s := cmp.Or(config.Security, p.Security)
 	s.FullRate = fullRate && !s.IsZero()
-	if s.Integrity == ProtectionRequired && p.FullRateIntegrity && !fullRate {
+	if s.Integrity == ProtectionRequired && p.FullRateIntegrity && !fullRate && access == Access3GPP {
 		return Security{}, rejectSM(SMIntegrityRateTooLow, ProblemIntegrityRate,
 			"DNN %v needs integrity protection at more than the UE's 64 kbit/s", p.DNN)
 	}

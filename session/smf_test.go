@@ -210,15 +210,18 @@ func TestAdmitMultiAccess(t *testing.T) {
 	}
 }
 
-// TS 23.501 5.10.3.
+// TS 23.501 5.10.3, TS 24.501 6.4.1.4.1.
 func TestAdmitIntegrityRate(t *testing.T) {
 	for integrity := range session.ProtectionNotNeeded + 1 {
-		for _, s := range switches(2) {
-			c := newSMFCase()
+		for _, s := range switches(3) {
+			c, non3GPP := newSMFCase(), s[2]
+			if non3GPP {
+				c.route.Access = session.AccessNon3GPP
+			}
 			c.profile.FullRateIntegrity, c.req.FullRate = s[0], s[1]
 			c.config.Security = session.Security{Integrity: integrity, Confidentiality: integrity,
 				FullRate: integrity != 0}
-			if integrity == session.ProtectionRequired && s[0] && !s[1] {
+			if integrity == session.ProtectionRequired && s[0] && !s[1] && !non3GPP {
 				c.rejected(t, 82, "INTEGRITY_PROTECTED_MDR_NOT_ACCEPTABLE")
 			} else {
 				assert.Equal(t, integrity != 0 && s[1], c.admitted(t).Session.Security.FullRate)

@@ -35,8 +35,8 @@ type Profile struct {
 	VNGroup GroupID `json:"vnGroupId,omitempty"`
 	// ATSSS is what the network supports for multi-access sessions. Without any it has none.
 	ATSSS ATSSS `json:"atsssCapability,omitzero"`
-	// FullRateIntegrity rejects a session that requires integrity protection when the UE can give
-	// that at 64 kbit/s only (TS 23.501 5.10.3).
+	// FullRateIntegrity rejects a session on 3GPP access that requires integrity protection when the
+	// UE can give that at 64 kbit/s only (TS 23.501 5.10.3).
 	FullRateIntegrity bool `json:"fullRateIntegrity,omitempty"`
 
 	// Emergency admits emergency sessions, on the profile's terms alone (TS 23.501 5.16.4).
