@@ -3,7 +3,7 @@
 // NGAP library.
 //
 // Each transfer is a struct T with AppendBinary, String and a function ParseT, and is named like its
-// [session.N2Type].
+// [session.N2Type]. Write their literals with field names, since fields may be added.
 //
 // # Writing
 //

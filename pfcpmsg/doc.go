@@ -8,5 +8,5 @@
 //	Session Report Request         Session.ReadReport
 //
 // A datagram goes through [Parse] first. Every error names the message and the field, and wraps
-// [session.ErrInvalid].
+// [session.ErrInvalid]. Write a [Session] with field names, since fields may be added.
 package pfcpmsg

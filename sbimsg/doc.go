@@ -11,7 +11,8 @@
 //
 // # Writing
 //
-// The same input gives the same bytes. Every error wraps session.ErrInvalid and names the field.
+// The same input gives the same bytes. Every error wraps session.ErrInvalid and names the field. What only the
+// host knows, such as a 5GSM message or a URI, comes in the builder's last argument.
 //
 // # Reading
 //

@@ -39,7 +39,7 @@ func Example() {
 	update := must(sbimsg.ParseUpdate(request, 1))
 	for _, a := range must(conn.Step(time.Unix(1e9, 0), update.Event)) {
 		if reply, ok := a.(upcnx.Reply); ok {
-			response := must(sbimsg.BuildUpdateReply(reply, nil))
+			response := must(sbimsg.BuildUpdateReply(reply, sbimsg.UpdateReplyParams{}))
 			fmt.Println(response.Status, response.ContentType)
 
 			answer := must(sbimsg.ParseUpdateReply(response, 1, 2)).Event

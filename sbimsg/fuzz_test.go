@@ -60,7 +60,8 @@ func FuzzParse(f *testing.F) {
 		plain(0, `{"cause":"UE_NOT_RESPONDING","n1n2MsgDataUri":"http:","retryAfter":1e99}`),
 		must(sbimsg.BuildTransfer(upcnx.Transfer{Context: ctx, N2: session.N2SetupRequest, ARP: arp, FiveQI: 5,
 			PPI: session.PPI{Value: 7, Set: true}}, sbimsg.TransferParams{N1: n1, SMF: nf})),
-		must(sbimsg.BuildUpdateReply(upcnx.Reply{Status: 200, N2: session.N2SetupRequest, Context: ctx}, n1)),
+		must(sbimsg.BuildUpdateReply(upcnx.Reply{Status: 200, N2: session.N2SetupRequest, Context: ctx},
+			sbimsg.UpdateReplyParams{N1: n1})),
 	} {
 		f.Add(uint16(m.Status), m.ContentType, m.Body)
 	}

@@ -22,7 +22,7 @@ type Message struct {
 	Body        []byte
 }
 
-// The media types of TS 29.500 5.4.
+// The media types of TS 29.502 6.1.2.2.2.
 const (
 	mediaJSON    = "application/json"
 	mediaProblem = "application/problem+json"

@@ -16,7 +16,7 @@ const (
 	usualBoundary = "pdusm-boundary"
 )
 
-// part is one part of a multipart/related body (TS 29.500 5.4, RFC 2387).
+// part is one part of a multipart/related body (TS 29.502 6.1.2.4, RFC 2387).
 type part struct {
 	media, id string
 	data      []byte

@@ -17,7 +17,8 @@ type failureData struct {
 }
 
 // BuildTransferFailure returns an AMF's failure notification (TS 29.518 5.2.2.3.2), to be posted to the
-// CallbackURI of the transfer. location is the one that [BuildTransferReply] was given.
+// CallbackURI of the transfer. location is the one that [BuildTransferReply] was given. After a 200,
+// which has no Location, it is the dummy "http:" (TS 29.518 6.1.6.2.30).
 func BuildTransferFailure(a paging.TransferFailure, location string) (Message, error) {
 	err := a.Cause.Validate()
 	if location == "" {

@@ -18,12 +18,17 @@ type updatedData struct {
 	N2Type   member[string]    `json:"n2SmInfoType,omitzero"`
 }
 
+// UpdateReplyParams is what an SMF's host adds to a upcnx.Reply. The zero value adds nothing.
+type UpdateReplyParams struct {
+	N1 []byte // a 5GSM message for the UE
+}
+
 // BuildUpdateReply returns an SMF's answer to Update SM Context, with the N2 container that the reply names.
-// n1 is a 5GSM message of the host's to go with it, or nil. A 204 that has something to say becomes a 200.
+// A 204 that has something to say becomes a 200.
 //
 // The handover command names no tunnel for data forwarding. A host that forwards data writes that answer
 // itself, around an ngapie.HandoverCommand.
-func BuildUpdateReply(a upcnx.Reply, n1 []byte) (Message, error) {
+func BuildUpdateReply(a upcnx.Reply, params UpdateReplyParams) (Message, error) {
 	err := check.First(a.State.Validate(), a.Handover.Validate(), a.Cause.Validate())
 	if a.Status != 200 && a.Status != 204 && !isError(a.Status) {
 		err = check.Invalid("Status", a.Status, "200, 204, or 400 to 599")
@@ -35,7 +40,7 @@ func BuildUpdateReply(a upcnx.Reply, n1 []byte) (Message, error) {
 	if a.Cause != 0 {
 		p.Cause = a.Cause.String()
 	}
-	return buildUpdateReply(a, p, n1)
+	return buildUpdateReply(a, p, params.N1)
 }
 
 // buildUpdateReply takes the cause from p, and all of p for an error.

@@ -60,7 +60,7 @@ func TestBuildUpdateReply(t *testing.T) {
 			n2 + `"HANDOVER_PREP_FAIL","error":{"status":403,"cause":"HANDOVER_RESOURCE_ALLOCATION_FAILURE"}`},
 	} {
 		t.Run(name, func(t *testing.T) {
-			m, err := sbimsg.BuildUpdateReply(c.reply, c.n1)
+			m, err := sbimsg.BuildUpdateReply(c.reply, sbimsg.UpdateReplyParams{N1: c.n1})
 			require.NoError(t, err)
 			assert.Equal(t, c.reply.Status, m.Status)
 			assertBody(t, m, `{`+c.json+`}`, c.n1, c.n2)
@@ -76,9 +76,9 @@ func TestBuildUpdateReply(t *testing.T) {
 }
 
 func TestA204HasNoContent(t *testing.T) {
-	assert.Equal(t, sbimsg.Message{Status: 204}, must(sbimsg.BuildUpdateReply(upcnx.Reply{Status: 204}, nil)))
+	assert.Equal(t, sbimsg.Message{Status: 204}, must(sbimsg.BuildUpdateReply(upcnx.Reply{Status: 204}, sbimsg.UpdateReplyParams{})))
 
-	m := must(sbimsg.BuildUpdateReply(upcnx.Reply{Status: 204}, n1))
+	m := must(sbimsg.BuildUpdateReply(upcnx.Reply{Status: 204}, sbimsg.UpdateReplyParams{N1: n1}))
 	assert.EqualValues(t, 200, m.Status)
 	assertBody(t, m, `{"n1SmMsg":{"contentId":"n1"}}`, n1, nil)
 }
@@ -93,7 +93,7 @@ func TestBuildUpdateReplyRefuses(t *testing.T) {
 		"N2":           {Status: 200, N2: session.N2SetupResponse},
 		"transfer":     {Status: 200, N2: session.N2SetupRequest, Context: &upcnx.Context{}},
 	} {
-		refused(t, field)(sbimsg.BuildUpdateReply(reply, nil))
+		refused(t, field)(sbimsg.BuildUpdateReply(reply, sbimsg.UpdateReplyParams{}))
 	}
 }
 

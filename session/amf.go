@@ -104,7 +104,7 @@ func (p AMFPolicy) routeExisting(req MMRequest, ue UEContext, r Route) (Route, e
 				return Route{}, err
 			}
 		}
-		ue.UserPlaneLimit = 0 // it asks for no user plane
+		ue.NBIoT = false // it asks for no user plane
 		r.Presence = p.presence(r, ue)
 		return p.checkLoad(r, ue)
 	}
@@ -150,7 +150,7 @@ func (p AMFPolicy) checkLoad(r Route, ue UEContext) (Route, error) {
 	case ue.atLimit(r):
 		return Route{}, rejectMM(MMInsufficientUserPlane,
 			"sessions %v have a user plane, and the UE's limit in NB-N1 mode is %d",
-			ue.UserPlane, ue.UserPlaneLimit)
+			ue.Active, ue.MaxActive)
 	}
 	return r, nil
 }
@@ -163,6 +163,6 @@ func (c Congestion) reject(r Route) *Reject {
 	case c.DNN.IsZero():
 		reject = rejectMM(MMNoResourcesForSlice, "slice %v is congested", r.SNSSAI)
 	}
-	reject.BackOff = c.BackOff
+	reject.Backoff = c.Backoff
 	return reject
 }

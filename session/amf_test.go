@@ -211,12 +211,12 @@ func TestRouteCongestion(t *testing.T) {
 		} {
 			c := newAMFCase()
 			c.live(5, session.AccessNon3GPP)
-			row.entry.BackOff = time.Minute
+			row.entry.Backoff = time.Minute
 			c.req.RequestType, c.policy.Congested = requestType, []session.Congestion{row.entry}
 			c.ue.HighPriority = row.cause != 0
 			c.routed(t)
 			if c.ue.HighPriority = false; row.cause != 0 {
-				assert.Equal(t, time.Minute, c.rejected(t, row.cause).BackOff)
+				assert.Equal(t, time.Minute, c.rejected(t, row.cause).Backoff)
 			}
 		}
 	}
@@ -265,12 +265,14 @@ func TestRouteNarrowbandLimit(t *testing.T) {
 		up    session.IDSet
 		full  bool
 	}{
-		{0, session.SetOf(1, 2, 3), false},
+		{0, 0, true},
 		{1, 0, false}, {1, session.SetOf(5), false}, {1, session.SetOf(1), true},
 		{2, session.SetOf(1), false}, {2, session.SetOf(1, 5), false}, {2, session.SetOf(1, 2), true},
 	} {
 		c := newAMFCase()
-		c.ue.UserPlaneLimit, c.ue.UserPlane = row.limit, row.up
+		c.ue.MaxActive, c.ue.Active = row.limit, row.up
+		c.routed(t) // no other mode has a limit
+		c.ue.NBIoT = true
 		assert.False(t, c.expect(t, row.full, 92).ControlPlaneOnly)
 		c.policy.ControlPlaneFallback = true
 		assert.Equal(t, row.full, c.routed(t).ControlPlaneOnly)
@@ -289,17 +291,17 @@ func TestRouteNarrowbandLimit(t *testing.T) {
 
 func TestRouteRefusesInvalidInput(t *testing.T) {
 	for want, spoil := range map[string]func(*amfCase){
-		`request type "7"`:   func(c *amfCase) { c.req.RequestType = 7 },
-		`access "0"`:         func(c *amfCase) { c.req.Access = 0 },
-		`maxSessions "16"`:   func(c *amfCase) { c.policy.MaxSessions = 16 },
-		`UserPlaneLimit "3"`: func(c *amfCase) { c.ue.UserPlaneLimit = 3 },
-		"AllowedNon3GPP[0]":  func(c *amfCase) { c.ue.AllowedNon3GPP[0].SNSSAI = session.SNSSAI{} },
-		"dnnInfos[0]":        func(c *amfCase) { c.subscribe(session.SubscribedDNN{}) },
-		"Sessions[0]":        func(c *amfCase) { c.live(5, session.Access3GPP).AskPCF = true },
-		`Sessions "5"`:       func(c *amfCase) { c.live(5, session.Access3GPP); c.live(5, session.AccessNon3GPP) },
-		"TAI":                func(c *amfCase) { c.ue.TAI.TAC = 1 },
-		"Congested[0]":       func(c *amfCase) { c.policy.Congested = []session.Congestion{{}} },
-		`BackOff "-1ns"`:     func(c *amfCase) { c.policy.Congested = []session.Congestion{{DNN: dnn("a"), BackOff: -1}} },
+		`request type "7"`:  func(c *amfCase) { c.req.RequestType = 7 },
+		`access "0"`:        func(c *amfCase) { c.req.Access = 0 },
+		`maxSessions "16"`:  func(c *amfCase) { c.policy.MaxSessions = 16 },
+		`MaxActive "3"`:     func(c *amfCase) { c.ue.MaxActive = 3 },
+		"AllowedNon3GPP[0]": func(c *amfCase) { c.ue.AllowedNon3GPP[0].SNSSAI = session.SNSSAI{} },
+		"dnnInfos[0]":       func(c *amfCase) { c.subscribe(session.SubscribedDNN{}) },
+		"Sessions[0]":       func(c *amfCase) { c.live(5, session.Access3GPP).AskPCF = true },
+		`Sessions "5"`:      func(c *amfCase) { c.live(5, session.Access3GPP); c.live(5, session.AccessNon3GPP) },
+		"TAI":               func(c *amfCase) { c.ue.TAI.TAC = 1 },
+		"Congested[0]":      func(c *amfCase) { c.policy.Congested = []session.Congestion{{}} },
+		`Backoff "-1ns"`:    func(c *amfCase) { c.policy.Congested = []session.Congestion{{DNN: dnn("a"), Backoff: -1}} },
 	} {
 		c := newAMFCase()
 		spoil(c)

@@ -50,7 +50,7 @@ type LADN struct {
 type Congestion struct {
 	SNSSAI  SNSSAI
 	DNN     DNN
-	BackOff time.Duration
+	Backoff time.Duration
 }
 
 // ParseAMFPolicy reads and validates the JSON form. It refuses a member that it does not know.
@@ -94,8 +94,8 @@ func (c Congestion) validate() error {
 	switch {
 	case c.SNSSAI.IsZero() && c.DNN.IsZero():
 		return check.Invalid("congestion", "", "a slice, a DNN or both")
-	case c.BackOff < 0:
-		return check.Invalid("BackOff", c.BackOff, "zero or more")
+	case c.Backoff < 0:
+		return check.Invalid("Backoff", c.Backoff, "zero or more")
 	}
 	return nil
 }

@@ -18,6 +18,12 @@
 //
 // A request that is turned down gives a [*Reject], with the cause for the UE. Any other error wraps
 // [ErrInvalid].
+//
+// # Compatibility
+//
+// A later release may add fields and constants, here and in the other packages. A constant keeps its
+// number, and the zero value of a new field keeps today's behaviour. So write literals with field names,
+// and give a switch over an enumeration a default case.
 package session
 
 import "github.com/pdusm/pdusm/internal/check"

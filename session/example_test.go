@@ -8,6 +8,26 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
+// A request that names neither a slice nor a DNN passes the AMF and the SMF, and gets a UPF. The session
+// and that UPF's tunnel then make a upcnx.Context.
+func Example() {
+	amf := must(session.ParseAMFPolicy([]byte(`{"slices": [{"sNssai": "1", "defaultDnn": "internet"}]}`)))
+	smf := must(session.ParseSMFPolicy([]byte(`{
+		"profiles": [{"dnn": "internet", "sessionAmbr": {"downlink": "100 Mbps", "uplink": "50 Mbps"}}],
+		"upfs": [{"name": "core", "sNssaiUpfInfoList": [{"sNssai": "1", "dnnUpfInfoList": [{"dnn": "*"}]}]}]}`)))
+	subscription := must(session.ParseSubscription([]byte(`{"singleNssai": {"sst": 1}, "dnnConfigurations": {
+		"internet": {"pduSessionTypes": {"defaultSessionType": "IPV4"},
+		"5gQosProfile": {"5qi": 9, "arp": {"priorityLevel": 8}}}}}`)))
+	ue := session.UEContext{Allowed3GPP: []session.AllowedSlice{{SNSSAI: must(session.ParseSNSSAI("1"))}}}
+
+	request := session.MMRequest{ID: 5, RequestType: session.RequestInitial, Access: session.Access3GPP}
+	route := must(amf.Route(request, ue)) // must stands for the host's handling of an error
+	admitted := must(smf.Admit(route, session.SMRequest{}, subscription))
+	upf := must(smf.ChooseUPF(admitted.Session, ue.TAI))
+	fmt.Println(admitted.Session, "at UPF", upf.Name)
+	// Output: session 5 (internet, slice 1, IPV4, 3gpp) at UPF core
+}
+
 // The UE asks for a DNN that the network does not have, and the PCF names another.
 func ExampleAMFPolicy_Route() {
 	amf, err := session.ParseAMFPolicy([]byte(`{"slices": [{"sNssai": {"sst": 1}, "dnnList": ["internet"]}]}`))

@@ -8,22 +8,22 @@ type N2Type uint8
 
 // The N2 containers of the procedures in this library. N2Other stands for every other.
 const (
-	N2SetupRequest N2Type = iota + 1
-	N2SetupResponse
-	N2SetupFailure
-	N2ReleaseCommand
-	N2ReleaseResponse
-	N2NotifyReleased
-	N2ModifyRequest
-	N2PathSwitchRequest
-	N2PathSwitchSetupFailure
-	N2PathSwitchAcknowledge
-	N2PathSwitchFailure
-	N2HandoverRequired
-	N2HandoverAcknowledge
-	N2HandoverAllocationFailure
-	N2HandoverCommand
-	N2HandoverPreparationFailure
+	N2SetupRequest               N2Type = iota + 1 // PDU_RES_SETUP_REQ
+	N2SetupResponse                                // PDU_RES_SETUP_RSP
+	N2SetupFailure                                 // PDU_RES_SETUP_FAIL
+	N2ReleaseCommand                               // PDU_RES_REL_CMD
+	N2ReleaseResponse                              // PDU_RES_REL_RSP
+	N2NotifyReleased                               // PDU_RES_NTY_REL
+	N2ModifyRequest                                // PDU_RES_MOD_REQ
+	N2PathSwitchRequest                            // PATH_SWITCH_REQ
+	N2PathSwitchSetupFailure                       // PATH_SWITCH_SETUP_FAIL
+	N2PathSwitchAcknowledge                        // PATH_SWITCH_REQ_ACK
+	N2PathSwitchFailure                            // PATH_SWITCH_REQ_FAIL
+	N2HandoverRequired                             // HANDOVER_REQUIRED
+	N2HandoverAcknowledge                          // HANDOVER_REQ_ACK
+	N2HandoverAllocationFailure                    // HANDOVER_RES_ALLOC_FAIL
+	N2HandoverCommand                              // HANDOVER_CMD
+	N2HandoverPreparationFailure                   // HANDOVER_PREP_FAIL
 	N2Other
 )
 

@@ -13,8 +13,8 @@ type Reject struct {
 	// MM is set by the AMF, which returns the UE's message with it in a DL NAS TRANSPORT
 	// (TS 24.501 5.4.5.3.2).
 	MM MMCause
-	// BackOff goes with the causes of congestion.
-	BackOff time.Duration
+	// Backoff goes with the causes of congestion.
+	Backoff time.Duration
 
 	// SM is set by the SMF, for the PDU SESSION ESTABLISHMENT REJECT (TS 24.501 6.4.1.4.1).
 	SM SMCause
@@ -43,26 +43,26 @@ func rejectSM(cause SMCause, problem Problem, format string, args ...any) *Rejec
 	return &Reject{SM: cause, Problem: problem, Reason: fmt.Sprintf(format, args...)}
 }
 
-// Problem is the application error with which an SMF refuses a session (TS 29.502 6.1.7.3).
-// Zero is absent.
+// Problem is the application error with which an SMF refuses Create SM Context (TS 29.502 6.1.7.3).
+// Those of Update SM Context are in [UpdateCause]. Zero is absent.
 type Problem uint8
 
 // The application errors of admission. "Denied" is the subscription's doing, "not supported" the
 // SMF's.
 const (
-	ProblemSliceDenied Problem = iota + 1
-	ProblemDNNDenied
-	ProblemTypeDenied
-	ProblemSSCDenied
-	ProblemSubscriptionDenied
-	ProblemDNNNotSupported
-	ProblemTypeNotSupported
-	ProblemSSCNotSupported
-	ProblemOutOfLADNArea
-	ProblemIntegrityRate
-	ProblemN1SM
-	ProblemContextNotFound
-	ProblemInsufficientResources
+	ProblemSliceDenied           Problem = iota + 1 // SNSSAI_DENIED
+	ProblemDNNDenied                                // DNN_DENIED
+	ProblemTypeDenied                               // PDUTYPE_DENIED
+	ProblemSSCDenied                                // SSC_DENIED
+	ProblemSubscriptionDenied                       // SUBSCRIPTION_DENIED
+	ProblemDNNNotSupported                          // DNN_NOT_SUPPORTED
+	ProblemTypeNotSupported                         // PDUTYPE_NOT_SUPPORTED
+	ProblemSSCNotSupported                          // SSC_NOT_SUPPORTED
+	ProblemOutOfLADNArea                            // OUT_OF_LADN_SERVICE_AREA
+	ProblemIntegrityRate                            // INTEGRITY_PROTECTED_MDR_NOT_ACCEPTABLE
+	ProblemN1SM                                     // N1_SM_ERROR
+	ProblemContextNotFound                          // CONTEXT_NOT_FOUND
+	ProblemInsufficientResources                    // INSUFFICIENT_RESOURCES
 )
 
 var problemNames = enum.New[Problem]("application error", []string{

@@ -18,7 +18,7 @@ type Admitted struct {
 	// and only one family is allowed (TS 24.501 6.4.1.3).
 	Cause SMCause
 
-	HomeSNSSAI   SNSSAI
+	HomeSNSSAI   SNSSAI        // the slice of the HPLMN, under which the session is subscribed
 	RequestedDNN DNN           // absent if the UE gave none
 	Address      StaticAddress // of the session's families; the host allocates what is absent
 	Charging     string        // the charging characteristics, in hex

@@ -14,29 +14,29 @@ type TransferCause uint8
 
 // The causes of a transfer.
 const (
-	TransferInitiated TransferCause = iota + 1
-	N1NotTransferred
-	N2NotTransferred
-	AttemptingToReachUE
-	WaitingForAsyncTransfer
-	UEInNonAllowedArea
-	InvalidSMContext
-	RelocationRequired
-	UEContextNotFound
-	HigherPriorityOngoing
-	RegistrationOngoing
-	HandoverOngoing
-	ServiceRequestOngoing
-	UEInCMIdle
-	MaxActiveSessionsExceeded
-	PagingRestricted
-	UENotReachable
-	UENotResponding
-	UENotReachableForSession
-	ANNotResponding
-	FailureUnspecified
+	TransferInitiated         TransferCause = iota + 1 // N1_N2_TRANSFER_INITIATED
+	N1NotTransferred                                   // N1_MSG_NOT_TRANSFERRED
+	N2NotTransferred                                   // N2_MSG_NOT_TRANSFERRED
+	AttemptingToReachUE                                // ATTEMPTING_TO_REACH_UE
+	WaitingForAsyncTransfer                            // WAITING_FOR_ASYNCHRONOUS_TRANSFER
+	UEInNonAllowedArea                                 // UE_IN_NON_ALLOWED_AREA
+	InvalidSMContext                                   // INVALID_SM_CONTEXT
+	RelocationRequired                                 // SM_CONTEXT_RELOCATION_REQUIRED
+	UEContextNotFound                                  // CONTEXT_NOT_FOUND
+	HigherPriorityOngoing                              // HIGHER_PRIORITY_REQUEST_ONGOING
+	RegistrationOngoing                                // TEMPORARY_REJECT_REGISTRATION_ONGOING
+	HandoverOngoing                                    // TEMPORARY_REJECT_HANDOVER_ONGOING
+	ServiceRequestOngoing                              // TEMPORARY_REJECT_SR_ONGOING
+	UEInCMIdle                                         // UE_IN_CM_IDLE_STATE
+	MaxActiveSessionsExceeded                          // MAX_ACTIVE_SESSIONS_EXCEEDED
+	PagingRestricted                                   // REJECTION_DUE_TO_PAGING_RESTRICTION
+	UENotReachable                                     // UE_NOT_REACHABLE
+	UENotResponding                                    // UE_NOT_RESPONDING
+	UENotReachableForSession                           // UE_NOT_REACHABLE_FOR_SESSION
+	ANNotResponding                                    // AN_NOT_RESPONDING
+	FailureUnspecified                                 // FAILURE_CAUSE_UNSPECIFIED
 	RejectUnspecified
-	AMFCongested
+	AMFCongested // NF_CONGESTION
 )
 
 var transferCauseNames = enum.New[TransferCause]("transfer cause", []string{

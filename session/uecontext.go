@@ -9,23 +9,23 @@ type UEContext struct {
 	Allowed3GPP    []AllowedSlice
 	AllowedNon3GPP []AllowedSlice
 
-	Subscription DNNSubscription
-	Replacement  DNNReplacement
+	Subscription DNNSubscription // from the UDM
+	Replacement  DNNReplacement  // from the PCF, at registration
 
 	// Sessions are the routes of the UE's live sessions. For a handover from EPS or from another
 	// PLMN the host adds the sessions that the UDM has on record.
 	Sessions []Route
 
-	TAI            TAI // on 3GPP access
-	Roaming        bool
+	TAI            TAI  // on 3GPP access
+	Roaming        bool // the serving PLMN is not the HPLMN
 	NonAllowedArea bool // TS 23.501 5.3.4.1.1
 	HighPriority   bool // configured for high priority access, so exempt from that and from congestion
 
-	// UserPlaneLimit is the number of sessions, 1 or 2, that can have a user plane while the UE is
-	// in NB-N1 mode (TS 24.501 5.4.5.2.4). It is zero in every other mode.
-	UserPlaneLimit uint8
-	// UserPlane holds the sessions that have one on 3GPP access.
-	UserPlane IDSet
+	// NBIoT says that the UE is in NB-N1 mode. That limits the sessions with a user plane on 3GPP access
+	// to MaxActive, 0 to 2 (TS 24.501 5.4.5.2.4), and Active holds those that have one now.
+	NBIoT     bool
+	MaxActive uint8
+	Active    IDSet
 	// ControlPlaneOnly keeps the UE's new sessions on 3GPP access off the user plane
 	// (TS 23.501 5.31.4.1).
 	ControlPlaneOnly bool
@@ -94,8 +94,8 @@ func (s SubscribedDNNs) validate() error {
 }
 
 func (ue UEContext) validate() error {
-	if ue.UserPlaneLimit > 2 {
-		return check.Invalid("UserPlaneLimit", ue.UserPlaneLimit, "0 to 2")
+	if ue.MaxActive > 2 {
+		return check.Invalid("MaxActive", ue.MaxActive, "0 to 2")
 	}
 	valid := func(a AllowedSlice) error { return a.SNSSAI.Validate() }
 	return check.First(
@@ -109,6 +109,6 @@ func (ue UEContext) validate() error {
 
 // atLimit reports whether a user plane for r would be one too many in NB-N1 mode.
 func (ue UEContext) atLimit(r Route) bool {
-	return ue.UserPlaneLimit > 0 && r.Access == Access3GPP && !r.ControlPlaneOnly &&
-		ue.UserPlane.Without(r.ID).Len() >= int(ue.UserPlaneLimit)
+	return ue.NBIoT && r.Access == Access3GPP && !r.ControlPlaneOnly &&
+		ue.Active.Without(r.ID).Len() >= int(ue.MaxActive)
 }

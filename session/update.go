@@ -67,17 +67,17 @@ type UpdateCause uint8
 
 // The causes of an answer to Update SM Context.
 const (
-	InsufficientUPResources UpdateCause = iota + 1
-	ReleasedForUPSecurity
-	OutOfLADNArea
-	PrioritizedServicesOnly
-	SliceAdmissionRefused
-	N2SMError
-	HandoverAllocationFailure
-	SMContextNotFound
-	InsufficientResources
-	SystemFailure
-	UPFNotResponding
+	InsufficientUPResources   UpdateCause = iota + 1 // INSUFFICIENT_UP_RESOURCES
+	ReleasedForUPSecurity                            // REL_DUE_TO_UP_SEC
+	OutOfLADNArea                                    // OUT_OF_LADN_SERVICE_AREA
+	PrioritizedServicesOnly                          // PRIORITIZED_SERVICES_ONLY
+	SliceAdmissionRefused                            // S_NSSAI_UNAVAILABLE_DUE_TO_NSAC
+	N2SMError                                        // N2_SM_ERROR
+	HandoverAllocationFailure                        // HANDOVER_RESOURCE_ALLOCATION_FAILURE
+	SMContextNotFound                                // CONTEXT_NOT_FOUND
+	InsufficientResources                            // INSUFFICIENT_RESOURCES
+	SystemFailure                                    // SYSTEM_FAILURE
+	UPFNotResponding                                 // UPF_NOT_RESPONDING
 )
 
 var updateCauseNames = enum.New[UpdateCause]("update cause", []string{

@@ -109,7 +109,7 @@ func (h *host) updateSMContext(req *http.Request, m sbimsg.Message) (none sbimsg
 func (h *host) replyWait() time.Duration { return 2*h.cfg.Timers.Answer + 5*time.Second }
 
 func (h *host) buildReply(a upcnx.Reply) sbimsg.Message {
-	m, err := sbimsg.BuildUpdateReply(a, nil)
+	m, err := sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{})
 	if err != nil {
 		h.log.Error("reply not built", "reply", a, "error", err)
 		return sbimsg.BuildError(&sbimsg.ProblemDetails{Status: http.StatusInternalServerError})

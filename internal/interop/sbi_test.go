@@ -54,7 +54,7 @@ func (s sbiSchemas) judge(name string, m sbimsg.Message) error {
 	return nil
 }
 
-// sbiSplit returns the JSON part, which must come first (TS 29.500 5.4), and the IDs of the others.
+// sbiSplit returns the JSON part, which must come first (TS 29.502 6.1.2.4), and the IDs of the others.
 func sbiSplit(m sbimsg.Message) (root []byte, ids map[any]bool, err error) {
 	media, params, err := mime.ParseMediaType(m.ContentType)
 	if media != "multipart/related" {
@@ -121,7 +121,7 @@ func TestSBIBodiesFitTheSchemas(t *testing.T) {
 			return m, "29502.SmContextUpdateData", err
 		},
 		"update reply": func(d sbiDraw) (sbimsg.Message, string, error) {
-			m, err := sbimsg.BuildUpdateReply(d.updateReply(), sbiMaybe(d, d.payload()))
+			m, err := sbimsg.BuildUpdateReply(d.updateReply(), sbimsg.UpdateReplyParams{N1: sbiMaybe(d, d.payload())})
 			if m.Status.OK() {
 				return m, "29502.SmContextUpdatedData", err
 			}
@@ -148,11 +148,12 @@ func TestSBIBodiesFitTheSchemas(t *testing.T) {
 		"error": func(d sbiDraw) (sbimsg.Message, string, error) {
 			_, err := sbimsg.ParseUpdate(d.malformedUpdate(), 1)
 			require.Error(d, err)
-			m := sbimsg.BuildError(sbiOneOf(d, err, err, io.ErrClosedPipe))
-			if m.ContentType == "application/problem+json" {
-				return m, "29571.ProblemDetails", nil
-			}
-			return m, "29502.SmContextUpdateError", nil
+			return sbimsg.BuildError(sbiOneOf(d, err, err, io.ErrClosedPipe)), "29571.ProblemDetails", nil
+		},
+		"update error": func(d sbiDraw) (sbimsg.Message, string, error) {
+			_, err := sbimsg.ParseUpdate(d.malformedUpdate(), 1)
+			require.Error(d, err)
+			return sbimsg.BuildUpdateError(sbiOneOf(d, err, err, io.ErrClosedPipe)), "29502.SmContextUpdateError", nil
 		},
 	} {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {

@@ -139,7 +139,7 @@ func (w *World) updateResponse(a upcnx.Reply) *Message {
 	a.Context = w.canonical(a.Context)
 	return w.message(answerTo(w.byRef(a.Ref), UpdateSMContextResponse, a), func(m *Message) (err error) {
 		m.Text = line.Of(line.Value(a.Status), line.Value(a.State), line.Value(a.Handover), line.Value(a.Cause), line.Value(a.N2))
-		if m.SBI, err = sbimsg.BuildUpdateReply(a, nil); err != nil {
+		if m.SBI, err = sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{}); err != nil {
 			return err
 		}
 		return m.readUpdateResponse()
