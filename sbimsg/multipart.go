@@ -64,7 +64,7 @@ func splitParts(contentType string, body []byte) ([]part, error) {
 		p, err := r.NextRawPart()
 		start := store.Len()
 		switch {
-		case err == io.EOF: // a wrapped EOF means that the body is cut short
+		case err == io.EOF: //nolint:errorlint // a wrapped EOF means that the body is cut short
 			return parts, nil
 		case err == nil && len(parts) == maxParts:
 			return nil, tooLarge("the body has more than 16 parts")
