@@ -64,7 +64,7 @@ func sbiSplit(m sbimsg.Message) (root []byte, ids map[any]bool, err error) {
 	for r := multipart.NewReader(bytes.NewReader(m.Body), params["boundary"]); err == nil; {
 		var p *multipart.Part
 		switch p, err = r.NextPart(); {
-		case err == io.EOF:
+		case err == io.EOF: //nolint:errorlint // a wrapped EOF means that the body is cut short
 			return root, ids, nil
 		case err != nil:
 		case root == nil:
