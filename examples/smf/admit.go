@@ -6,6 +6,7 @@ import (
 	"hash/fnv"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/pdusm/pdusm/alwayson"
@@ -77,14 +78,15 @@ func (c *config) treatments() (map[string]upcnx.Treatment, error) {
 	treatments := map[string]upcnx.Treatment{"": upcnx.BufferNotify}
 	for i, p := range c.N3Profiles {
 		at := fmt.Sprintf("n3-tunnel-profiles[%d]", i)
-		switch _, twice := treatments[p.Name]; {
+		_, twice := treatments[p.Name]
+		switch buffer := strings.ToLower(p.Buffer); {
 		case twice:
 			return nil, c.errorf(at+".name", "%q is listed twice", p.Name)
-		case p.Buffer == "upf" && p.Notify:
+		case buffer == "upf" && p.Notify:
 			treatments[p.Name] = upcnx.BufferNotify
-		case p.Buffer == "upf":
+		case buffer == "upf":
 			treatments[p.Name] = upcnx.Buffer
-		case p.Buffer != "" && p.Buffer != "none":
+		case buffer != "" && buffer != "none":
 			return nil, c.errorf(at+".buffer", "got %q, want upf or none", p.Buffer)
 		case p.Notify:
 			return nil, c.errorf(at+".notify", `needs "buffer: upf": a UPF reports only what it buffers (TS 29.244 8.2.26)`)

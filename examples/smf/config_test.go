@@ -1,9 +1,11 @@
 package main
 
 import (
+	"encoding/binary"
 	"os"
 	"strings"
 	"testing"
+	"unicode/utf16"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -66,12 +68,19 @@ func TestSampleAsPeopleSaveIt(t *testing.T) {
 	require.Equal(t, 3, strings.Count(want, "\n"))
 	for name, file := range map[string]string{
 		"BOM and CRLF": "\uFEFF" + strings.ReplaceAll(sample, "\n", "\r\n"),
+		"UTF-16LE":     utf16File(sample, binary.LittleEndian),
+		"UTF-16BE":     utf16File(sample, binary.BigEndian),
+		"capitals":     strings.NewReplacer("buffer: upf", "buffer: UPF", "true", "True").Replace(sample),
 		"markers":      "---\n" + sample + "---\n",
 		"alias":        strings.Replace(strings.Replace(sample, "name: wake", "name: &w wake", 1), "n3-tunnel: wake", "n3-tunnel: *w", 1),
 		"quotes":       strings.NewReplacer("id: 1\n", "id: '1'\n", "arp: 2", `arp: "2"`).Replace(sample),
 	} {
 		assert.Equal(t, want, sessions(file), name)
 	}
+}
+
+func utf16File(text string, order binary.ByteOrder) string {
+	return string(must(binary.Append(nil, order, utf16.Encode([]rune("\uFEFF"+text)))))
 }
 
 func TestErrorsNameTheLine(t *testing.T) {
@@ -108,7 +117,11 @@ func TestErrorsNameTheLine(t *testing.T) {
 		{"upf:\n", "  http: 0.0.0.0:80\nupf:\n", "f:3: smf.http: an AMF cannot call 0.0.0.0:80 back"},
 		{"upf:\n", "  pfcp: 0.0.0.0:8805\nupf:\n", "f:3: smf.pfcp: "},
 		{"upf:\n", "  redis: localhost\nupf:\n", "f:3: smf.redis: "},
-		{"  address: 127", "\taddress: 127", "line 4"},
+		{"  address: 127", "\taddress: 127", "f:4: not valid YAML"},
+		{"smf:\n", "```yaml\nsmf:\n", "f:1: not valid YAML"},
+		{"    slice: 1", "   slice: 1", "f:20: not valid YAML"},
+		{"n3-tunnel: wake", "n3-tunnel: *wake", "f:14: not valid YAML: unknown anchor"},
+		{"arp: 010", "arp: 010 # priorit\xe9 haute", "f:15: not valid YAML: invalid trailing UTF-8"},
 	} {
 		require.Contains(t, smallFile, c.old)
 		_, err := parseConfig("f", []byte(strings.Replace(smallFile, c.old, c.new, 1)))

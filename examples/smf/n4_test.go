@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"net"
 	"net/http"
 	"slices"
 	"syscall"
@@ -78,6 +79,19 @@ func TestOtherRequestsOfTheUPF(t *testing.T) {
 		ie.NewReportType(0, 0, 1, 0), ie.NewUsageReportWithinSessionReportRequest(ie.NewURRID(1)))
 	assert.Equal(t, ie.CauseRequestAccepted, causeOf(upf.ask(usage, smf.pfcp)))
 	assert.Equal(t, ie.CauseMandatoryIEIncorrect, causeOf(upf.ask(message.NewSessionReportRequest(0, 0, seid, 4, 0), smf.pfcp)))
+	assert.Empty(t, amf.view().transfers)
+}
+
+func TestOnlyTheConfiguredUPFIsHeard(t *testing.T) {
+	smf, upf, amf := network(t)
+	stranger, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 2)})
+	if err != nil {
+		t.Skipf("no second loopback address: %v", err)
+	}
+	defer stranger.Close() //nolint:errcheck // it was only written to
+	must(stranger.WriteToUDPAddrPort(must(marshal(dataReport(upf.session(ue).smfSEID, 1))), smf.pfcp))
+	smf.awaitLog(`datagram ignored" from=127\.0\.0\.2:`)
+	assert.Equal(t, "idle", smf.sessions()[0].UPState)
 	assert.Empty(t, amf.view().transfers)
 }
 

@@ -19,9 +19,9 @@ var errNoContext = &sbimsg.ProblemDetails{Status: http.StatusNotFound, Cause: se
 // newServer serves HTTP/2 in cleartext with prior knowledge, and HTTP/1 for curl and Prometheus.
 func (h *host) newServer() *http.Server {
 	mux := http.NewServeMux()
-	mux.Handle("POST /nsmf-pdusession/v1/sm-contexts/{ref}/modify", h.handler(h.updateSMContext))
-	mux.Handle("POST /callbacks/{ref}/{life}/{token}", h.handler(h.transferFailure))
-	mux.Handle("GET /subscribers/{supi}", h.handler(h.subscriber))
+	mux.Handle("POST /nsmf-pdusession/v1/sm-contexts/{ref}/modify", h.handler(h.updateSMContext, sbimsg.BuildUpdateError))
+	mux.Handle("POST /callbacks/{ref}/{life}/{token}", h.handler(h.transferFailure, sbimsg.BuildError))
+	mux.Handle("GET /subscribers/{supi}", h.handler(h.subscriber, sbimsg.BuildError))
 	mux.Handle("GET /metrics", h.metrics())
 	server := &http.Server{
 		Handler: mux, Protocols: new(http.Protocols), ReadTimeout: 10 * time.Second, IdleTimeout: 5 * time.Minute,
@@ -32,8 +32,10 @@ func (h *host) newServer() *http.Server {
 	return server
 }
 
-// handler carries messages to and from f, and makes a ProblemDetails of its error.
-func (h *host) handler(f func(*http.Request, sbimsg.Message) (sbimsg.Message, error)) http.HandlerFunc {
+// handler carries messages to and from f, and has refuse make the operation's error body of its error.
+func (h *host) handler(
+	f func(*http.Request, sbimsg.Message) (sbimsg.Message, error), refuse func(error) sbimsg.Message,
+) http.HandlerFunc {
 	return func(w http.ResponseWriter, req *http.Request) {
 		m, err := readMessage(req.Header, req.Body)
 		if err == nil {
@@ -44,7 +46,7 @@ func (h *host) handler(f func(*http.Request, sbimsg.Message) (sbimsg.Message, er
 		}
 		if err != nil {
 			h.log.Warn("request refused", "path", req.URL.Path, "error", err)
-			m = sbimsg.BuildError(err)
+			m = refuse(err)
 		}
 		if m.ContentType != "" {
 			w.Header().Set("Content-Type", m.ContentType)
@@ -112,7 +114,7 @@ func (h *host) buildReply(a upcnx.Reply) sbimsg.Message {
 	m, err := sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{})
 	if err != nil {
 		h.log.Error("reply not built", "reply", a, "error", err)
-		return sbimsg.BuildError(&sbimsg.ProblemDetails{Status: http.StatusInternalServerError})
+		return sbimsg.BuildUpdateError(&sbimsg.ProblemDetails{Status: http.StatusInternalServerError})
 	}
 	return m
 }

@@ -81,6 +81,14 @@ func TestRefusedRequestsChangeNothing(t *testing.T) {
 	assert.Equal(t, "idle", smf.sessions()[0].UPState)
 }
 
+// TS 29.502 6.1.3.3.4.2.2 has the ProblemDetails inside an SmContextUpdateError.
+func TestRefusedUpdateHasItsOwnErrorBody(t *testing.T) {
+	smf, _, _ := network(t)
+	m := smf.post(strings.Replace(modifyPath, "-1/", "-9/", 1), `{"upCnxState": "ACTIVATING"}`)
+	assert.Equal(t, "application/json", m.ContentType)
+	assert.JSONEq(t, `{"error": {"status": 404, "cause": "CONTEXT_NOT_FOUND"}}`, string(m.Body))
+}
+
 func TestServesBeforeTheUPFAnswers(t *testing.T) {
 	t.Parallel()
 	upf := newMockUPF(t)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -64,8 +65,12 @@ func (h *host) subscriber(req *http.Request, _ sbimsg.Message) (sbimsg.Message, 
 	if view.Sessions == nil {
 		return sbimsg.Message{}, &sbimsg.ProblemDetails{Status: http.StatusNotFound, Detail: "no session is provisioned for this SUPI"}
 	}
-	body, err := json.MarshalIndent(view, "", "  ")
-	return sbimsg.Message{Status: http.StatusOK, ContentType: "application/json", Body: append(body, '\n')}, err
+	var body bytes.Buffer
+	enc := json.NewEncoder(&body)
+	enc.SetIndent("", "  ")
+	enc.SetEscapeHTML(false) // "UE Requested & Enabled"
+	err := enc.Encode(view)
+	return sbimsg.Message{Status: http.StatusOK, ContentType: "application/json", Body: body.Bytes()}, err
 }
 
 func viewOf(p *provisioned, r *record) sessionView {

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"net/http"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -51,7 +52,8 @@ func TestWakeUp(t *testing.T) {
 	for _, answer := range seen.answers {
 		states = append(states, answer.State)
 	}
-	assert.Equal(t, []session.UpCnxState{session.Activated, session.Deactivated, session.Activated, session.Deactivated}, states)
+	// The transfer has no area of validity, so the AMF asks again after paging (TS 23.502 4.2.3.2 step 4).
+	assert.Equal(t, slices.Repeat([]session.UpCnxState{session.Activating, session.Activated, session.Deactivated}, 2), states)
 	responses := upf.received(message.MsgTypeSessionReportResponse)
 	require.Len(t, responses, 2)
 	assert.Equal(t, ie.CauseRequestAccepted, must(responses[0].Message.(*message.SessionReportResponse).Cause.Cause()))

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"regexp"
 	"slices"
+	"sort"
 	"strconv"
 	"strings"
 	"time"
@@ -35,22 +37,45 @@ func (s *source) errorf(path, format string, args ...any) error {
 }
 
 func (s *source) decode(data []byte, into *config) error {
-	var root, more yaml.Node
-	dec := yaml.NewDecoder(bytes.NewReader(data))
-	err := dec.Decode(&root)
-	if errors.Is(err, io.EOF) {
+	docs, err := documents(data)
+	switch {
+	case err != nil:
+		return s.syntaxError(data, err)
+	case len(docs) == 0:
 		return s.errorf("", "the file has no settings")
-	}
-	for err == nil {
-		if err = dec.Decode(&more); err == nil && more.Content[0].Tag != "!!null" {
-			return fmt.Errorf("%s:%d: want one YAML document, not several", s.name, more.Line)
-		}
-	}
-	if !errors.Is(err, io.EOF) {
-		return fmt.Errorf("%s: %w", s.name, err)
+	case len(docs) > 1:
+		return fmt.Errorf("%s:%d: want one YAML document, not several", s.name, docs[1].Line)
 	}
 	s.lines = map[string]int{}
-	return s.value(root.Content[0], reflect.ValueOf(into).Elem(), "")
+	return s.value(docs[0].Content[0], reflect.ValueOf(into).Elem(), "")
+}
+
+// documents returns those that are not empty.
+func documents(data []byte) (docs []*yaml.Node, _ error) {
+	for dec := yaml.NewDecoder(bytes.NewReader(data)); ; {
+		doc := new(yaml.Node)
+		switch err := dec.Decode(doc); {
+		case errors.Is(err, io.EOF):
+			return docs, nil
+		case err != nil:
+			return nil, err
+		case doc.Content[0].Tag != "!!null":
+			docs = append(docs, doc)
+		}
+	}
+}
+
+var yamlPrefix = regexp.MustCompile(`^yaml: (line \d+: )?`)
+
+// syntaxError names the line with which the file begins to give err. Package yaml itself names the start
+// of the enclosing block, or no line.
+func (s *source) syntaxError(data []byte, err error) error {
+	lines := slices.Collect(bytes.Lines(data))
+	line := sort.Search(len(lines), func(n int) bool {
+		_, early := documents(bytes.Join(lines[:n], nil))
+		return early != nil && early.Error() == err.Error()
+	})
+	return fmt.Errorf("%s:%d: not valid YAML: %s", s.name, line, yamlPrefix.ReplaceAllString(err.Error(), ""))
 }
 
 func (s *source) value(n *yaml.Node, v reflect.Value, path string) error {
