@@ -79,6 +79,10 @@ func (s *step) callUE() {
 		return
 	case how.Verdict == VerdictNotify:
 		next.over, next.access, next.schedule = how.Over, how.For, s.cfg.notifying()
+	case best != nil && !s.call.pages() && s.profile.EDRX.wait(s.now) > 0:
+		s.pageAt = s.now.Add(s.profile.EDRX.wait(s.now)) // it would not hear a page now (TS 24.501 5.6.2.1)
+		s.failCall(session.UENotResponding)
+		return
 	case best != nil:
 		next.access, next.schedule = how.For, s.cfg.paging(s.find(best.Session).DNN, &best.Transfer)
 		next.priority, next.voice = s.urgency()
@@ -114,6 +118,9 @@ func (s *step) sendCall() {
 func (s *step) callExpired() {
 	switch c := &s.call; {
 	case c.sent < c.times:
+		if best, how := s.mostUrgent(); best != nil {
+			c.access = how.For // transfers may have joined or ended (TS 24.501 5.6.2.2.1)
+		}
 		s.sendCall()
 	case c.over == session.AccessNon3GPP && !s.cfg.NoPagingFallback:
 		*c = call{fellBack: true}
@@ -136,7 +143,7 @@ func (s *step) pagingFailed() {
 	}
 }
 
-// notificationResponse is TS 24.501 5.6.3.2.
+// notificationResponse is TS 24.501 5.6.3.3.
 func (s *step) notificationResponse(ev NotificationResponse) {
 	s.synchronize(session.Access3GPP, ev.Status.clean())
 	if s.call.over == session.AccessNon3GPP {

@@ -146,7 +146,7 @@ func decide(s Situation, p Policy) Decision {
 		return Decision{Verdict: VerdictStore, Status: 202, Cause: session.WaitingForAsyncTransfer}
 	case non3GPP && (other == Deregistered || s.Immovable && s.Content == Data):
 		return reject(504, session.UENotReachable)
-	case other == Connected && (non3GPP || p.NotifyOverNon3GPP && !s.Voice && !s.MICO):
+	case other == Connected && (non3GPP || p.NotifyOverNon3GPP && !s.Voice && !s.MICO && !s.Restricted):
 		return Decision{VerdictNotify, s.Access.Other(), s.Access, 202, session.AttemptingToReachUE}
 	case s.Restricted:
 		return reject(409, session.PagingRestricted)

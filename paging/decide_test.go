@@ -78,7 +78,8 @@ func wantedDecision(s paging.Situation, p paging.Policy) string {
 	paged := func() bool { return want == page3GPP || want == pageNon3GPP }
 
 	// TS 23.502 4.2.3.3 step 4c; TS 24.501 5.6.2.2.1 and 5.6.3.1.
-	amend(want == page3GPP && s.OnNon3GPP == paging.Connected && p.NotifyOverNon3GPP && !s.Voice && !s.MICO, notify3GPP)
+	mayNotify := p.NotifyOverNon3GPP && !s.Voice && !s.MICO && !s.Restricted // TS 24.501 5.6.3.2
+	amend(want == page3GPP && s.OnNon3GPP == paging.Connected && mayNotify, notify3GPP)
 	amend(s.Access == wifi && waits && s.Immovable && s.Content == paging.Data, unreachable)
 	// TS 23.502 4.2.3.3 step 3b.
 	amend(paged() && s.Restricted, "reject 409 REJECTION_DUE_TO_PAGING_RESTRICTION")

@@ -14,7 +14,7 @@ type Transfer struct {
 	SMF  session.NFID // optional
 
 	Session session.ID
-	Target  session.Access // for a multi-access session
+	Target  session.Access // the leg of a multi-access session, or the old access of a release command
 	N1      bool           // whether there is an N1 message
 	N2      session.N2Type // zero when there is no N2 part
 

@@ -14,7 +14,9 @@ type ServiceRequest struct {
 	Lists
 	Access session.Access
 	Type   ServiceType
-	// RejectPaging is a multi-USIM UE's refusal of the page (TS 23.502 4.2.3.3 step 6a).
+	// RejectPaging is a multi-USIM UE's refusal of the page (TS 23.502 4.2.3.3 step 6a). Nothing is brought
+	// up or delivered on this link. The host releases it after the accept, and passes on any new paging
+	// restriction with [ProfileChanged].
 	RejectPaging bool
 }
 
@@ -59,7 +61,7 @@ type Deregistration struct {
 }
 
 // NotificationResponse is the UE's word, over non-3GPP access, that it cannot use 3GPP access now
-// (TS 24.501 5.6.3.2).
+// (TS 24.501 5.6.3.3).
 type NotificationResponse struct {
 	Status List // of its sessions on 3GPP access
 }

@@ -20,7 +20,8 @@ func Example() {
 	step := func(ev paging.Event) {
 		actions, err := ue.Step(now, ev)
 		if err != nil {
-			panic(err) // the host's own mistake, never a peer's
+			fmt.Println("refused:", err) // the UE is unchanged
+			return
 		}
 		for _, a := range actions {
 			switch a := a.(type) {

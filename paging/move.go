@@ -47,3 +47,9 @@ func (s *step) locate(a session.Access, lists Lists) {
 		}
 	}
 }
+
+// hasLeft reports whether the session's user plane is on the other access. Its SMF knows of one tunnel
+// only, and would take the end of resources on this access for the end of that one.
+func (p *slot) hasLeft(a session.Access) bool {
+	return !p.MultiAccess && p.Access != a && p.leg(p.Access).up
+}

@@ -183,7 +183,20 @@ func TestPagingThatEndsDuringARegistrationSaysSo(t *testing.T) {
 func TestTheUERejectsThePage(t *testing.T) {
 	h, request := idle(t, paging.Config{}), responds(7)
 	h.given(data(1, 5, 9))
-	request.RejectPaging = true
+	h.given(paging.Watch{Session: 6})
+	request.RejectPaging, request.Uplink = true, paging.ListOf(6)
 	h.expect(request, append(failure(5, "REJECTION_DUE_TO_PAGING_RESTRICTION"), "ServiceAccept link=7 paged")...)
 	h.atRest()
+
+	// TS 23.502 4.2.3.2 step 3: this connection gets no user plane.
+	h.refuses(data(1, 5, 9), "409 REJECTION_DUE_TO_PAGING_RESTRICTION")
+	h.given(paging.ANRelease{Link: 7})
+	h.expect(data(1, 5, 9), attempting, firstPage)
+}
+
+// TS 24.501 5.6.2.2.1.
+func TestTheNextPageNamesTheAccessOfATransferThatHasJoined(t *testing.T) {
+	h := withUE(t, paging.Config{}, paging.Idle, paging.Idle, on(cell, 5), on(wifi, 6))
+	h.given(data(1, 5, 9), data(2, 6, 3))
+	h.after(4*time.Second, "Page 2/3 for=non-3gpp")
 }

@@ -103,3 +103,20 @@ func TestTheNBIoTLimit(t *testing.T) {
 	h.expect(asks(7, 5, 6), append(failure(5, "FAILURE_CAUSE_UNSPECIFIED"), "Update session=6 activate 3gpp")...)
 	h.expect(h.activating(6, 2), setup6, "Free ref=2 delivered", "ServiceAccept link=7 failed={5} paged 5:#92")
 }
+
+// TS 23.502 4.2.3.3 step 3b: a connection on the other access does not bring a MICO UE within reach.
+func TestNoReportWhileTheSessionIsBeyondReach(t *testing.T) {
+	h := withUE(t, paging.Config{}, paging.Idle, paging.Connected, on(cell, 5))
+	h.given(paging.ProfileChanged{Profile: paging.Profile{MICO: true}})
+	h.refuses(data(1, 5, 9), "504 UE_NOT_REACHABLE")
+	h.expect(paging.UplinkNAS{})
+	h.expect(paging.ServiceRequest{Access: cell, Link: 7}, "ReachabilityReport session=5 REACHABLE", "ServiceAccept link=7")
+}
+
+// TS 24.501 5.6.2.1.
+func TestTheFallbackToPagingWaitsForTheWindow(t *testing.T) {
+	h := notified(t, paging.Config{Notifications: 1})
+	h.given(paging.ProfileChanged{Profile: paging.Profile{EDRX: paging.EDRX{Cycle: time.Minute, Window: time.Second}}})
+	h.after(6*time.Second, failure(5, "UE_NOT_RESPONDING")...)
+	h.after(54*time.Second, firstPage)
+}

@@ -18,10 +18,16 @@ func (s *step) watch(ev Watch) error {
 // reportReachability tells the SMFs that watch how things stand (TS 23.502 4.2.3.2, after step 22).
 func (s *step) reportReachability() {
 	for i := range s.slots {
-		if p := &s.slots[i]; p.watched {
+		if p := &s.slots[i]; p.watched && !s.beyondReach(p) {
 			s.report(p, s.reachability(p))
 		}
 	}
+}
+
+// beyondReach reports whether the SMF would only be turned away again, though the UE has been heard from.
+func (s *step) beyondReach(p *slot) bool {
+	cause := s.decideNow(&Transfer{N1: true}, p).Cause
+	return cause == session.UENotReachable || cause == session.PagingRestricted
 }
 
 // reachability is how things stand for one session. A non-allowed area does not restrict one that needs

@@ -86,6 +86,10 @@ func (s *step) releaseResponse(ev ReleaseResponse) error {
 		return nil
 	}
 	p.leg(a).up, p.leg(a).releasing = false, false
+	if p.hasLeft(a) {
+		s.emit(Free{ev.Ref, Discarded})
+		return nil
+	}
 	kind := Released
 	if ev.Notified {
 		kind = ReleasedByAN

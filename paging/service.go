@@ -46,7 +46,7 @@ func (v *service) fail(id session.ID, cause session.MMCause) {
 
 // serviceRequest is TS 24.501 5.6.1.4.1 and 5.6.1.5, and TS 23.502 4.2.3.2 steps 3 and 4.
 func (s *step) serviceRequest(ev ServiceRequest) error {
-	if err := check.First(s.checkLink(ev.Access, ev.Link), serviceNames.Validate(ev.Type)); err != nil {
+	if err := check.First(s.checkLink(ev.Access, ev.Link), check.Range("service type", ev.Type, 0, 11)); err != nil {
 		return check.In("ServiceRequest", err)
 	}
 	a, lists := s.access(ev.Access), ev.clean(ev.Access)
@@ -73,8 +73,9 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 		s.reportReachability()
 		return nil
 	}
-	if ev.RejectPaging {
+	if a.declined = ev.RejectPaging; a.declined {
 		s.failStored(session.PagingRestricted, func(*message) bool { return true })
+		lists.Uplink, lists.Allowed = List{}, List{}
 	}
 	// A UE that answers a call for its non-3GPP sessions without the list allows none to move.
 	answers := ev.Type == ServiceMobileTerminated && s.call.access == session.AccessNon3GPP
@@ -92,7 +93,7 @@ func (s *step) registration(ev Registration) error {
 		s.endProcedure()
 	}
 	lists := ev.clean(ev.Access)
-	s.access(ev.Access).registered, s.gone = true, false
+	s.access(ev.Access).registered, s.access(ev.Access).declined, s.gone = true, false, false
 	s.connect(ev.Access, ev.Link)
 	s.locate(ev.Access, lists)
 	s.synchronize(ev.Access, lists.Status)

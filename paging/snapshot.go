@@ -138,7 +138,7 @@ func (c *call) layout(k *snap.Codec) {
 
 func (a *access) layout(k *snap.Codec) {
 	snap.Uint(k, &a.link)
-	k.Flags(&a.registered, &a.hasContext)
+	k.Flags(&a.registered, &a.hasContext, &a.declined)
 	v := &a.service
 	if k.Time(&v.deadline); !v.running() {
 		return

@@ -124,15 +124,25 @@ func (s *step) resume(m *message, p *slot, a session.Access) {
 	valid := a == session.Access3GPP && m.Area.Contains(s.tai) || m.N1 && len(m.Area) == 0
 	switch {
 	case p.leg(a).serves() || s.activating(p.ID, a):
-		s.emit(Free{m.Ref, Discarded})
+		s.supersede(m)
 	case s.full(p, a):
 		s.access(a).service.fail(p.ID, session.MMInsufficientUserPlane)
 		s.fail(m, session.FailureUnspecified)
 	case valid:
 		s.deliver(p, a, m.Ref, m.N2)
 	default:
-		s.emit(Free{m.Ref, Discarded})
+		s.supersede(m)
 		s.activate(p, a, !p.MultiAccess && p.Access != a)
+	}
+}
+
+// supersede ends a setup request whose work another one does. The SMF must hear that an N1 message is lost
+// with it (TS 29.518 5.2.2.3.2).
+func (s *step) supersede(m *message) {
+	if m.N1 {
+		s.fail(m, session.FailureUnspecified)
+	} else {
+		s.emit(Free{m.Ref, Discarded})
 	}
 }
 

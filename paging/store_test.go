@@ -23,7 +23,7 @@ func TestAStoredSetupRequestIsUsedOnlyWhereItIsValid(t *testing.T) {
 	}{
 		{session.Area{there, here}, false, used},
 		{session.Area{there}, false, askedAgain},
-		{session.Area{there}, true, askedAgain},
+		{session.Area{there}, true, append(failure(5, "FAILURE_CAUSE_UNSPECIFIED"), askedAgain[1])}, // TS 29.518 5.2.2.3.2
 		{nil, false, askedAgain},
 		{nil, true, used},
 	} {

@@ -48,7 +48,8 @@ func (t Terminal) UplinkDataStatus(a session.Access, kind ServiceType) List {
 	var ids session.IDSet
 	for _, s := range t.Sessions {
 		barred := t.NonAllowedArea && a == session.Access3GPP && !s.Prioritized // TS 23.501 5.3.4.1.1
-		ids = addIf(ids, s.ID, s.Access == a && !s.Active && (s.HasData || s.AlwaysOn) && !barred)
+		needs := s.AlwaysOn || s.HasData && kind != ServiceEmergencyFallback
+		ids = addIf(ids, s.ID, s.Access == a && !s.Active && needs && !barred)
 	}
 	if kind == ServiceElevatedSignalling {
 		return List{}

@@ -39,6 +39,7 @@ func TestTerminalUplinkDataStatus(t *testing.T) {
 	ue := terminal()
 	assert.Equal(t, paging.ListOf(2, 3, 5), ue.UplinkDataStatus(cell, paging.ServiceSignalling))
 	assert.Zero(t, ue.UplinkDataStatus(cell, paging.ServiceElevatedSignalling))
+	assert.Equal(t, paging.ListOf(3), ue.UplinkDataStatus(cell, paging.ServiceEmergencyFallback))
 	ue.NonAllowedArea = true
 	assert.Equal(t, paging.ListOf(5), ue.UplinkDataStatus(cell, paging.ServiceMobileTerminated))
 	assert.Equal(t, paging.ListOf(6), ue.UplinkDataStatus(wifi, paging.ServiceData))

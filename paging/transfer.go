@@ -18,9 +18,7 @@ func (s *step) transfer(t *Transfer) error {
 		s.refuse(t, refusal)
 		return nil
 	}
-	situation := s.situation(t, p)
-	situation.Dozing = s.profile.EDRX.wait(s.now) > 0
-	d := decide(situation, s.cfg.Policy)
+	d := s.decideNow(t, p)
 	result := session.TransferResult{Status: d.Status, Cause: d.Cause}
 	switch {
 	case d.Verdict == VerdictReject:
@@ -34,6 +32,17 @@ func (s *step) transfer(t *Transfer) error {
 		s.deliver(p, d.Over, t.Ref, t.N2)
 	}
 	return nil
+}
+
+// decideNow returns the decision on a transfer that comes at this moment.
+func (s *step) decideNow(t *Transfer, p *slot) Decision {
+	situation := s.situation(t, p)
+	situation.Dozing = s.profile.EDRX.wait(s.now) > 0
+	d := decide(situation, s.cfg.Policy)
+	if d.Over != 0 && s.access(d.Over).declined && situation.Content != ANControl {
+		return reject(409, session.PagingRestricted)
+	}
+	return d
 }
 
 // screen returns the rejection of a transfer that never gets as far as the decision, if it is one.
@@ -66,16 +75,27 @@ func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
 
 // route returns the access that a transfer is for. A session that is moving is where its resources are.
 func (u *UE) route(t *Transfer, p *slot) session.Access {
-	other := p.Access.Other()
+	other, releases := p.Access.Other(), t.N2 == session.N2ReleaseCommand
 	switch {
-	case p.MultiAccess:
+	case p.MultiAccess && t.N2 == 0 && t.Target == 0:
+		return u.signallingLeg(p)
+	case p.MultiAccess, releases && t.Target != 0:
 		return cmp.Or(t.Target, p.Access)
-	case p.leg(other).busy(), u.activating(p.ID, other):
+	case p.leg(other).awaiting > 0, u.activating(p.ID, other):
 		return other
-	case p.invited:
+	case p.invited, releases && p.adrift:
 		return session.Access3GPP
 	}
 	return p.Access
+}
+
+// signallingLeg returns the access for an N1 message whose SMF leaves the choice (TS 23.502 4.22.9.4).
+func (u *UE) signallingLeg(p *slot) session.Access {
+	const cell, other = session.Access3GPP, session.AccessNon3GPP
+	if !p.on(cell) || p.on(other) && u.CM(cell) != Connected && u.CM(other) == Connected {
+		return other
+	}
+	return cell
 }
 
 func (u *UE) situation(t *Transfer, p *slot) Situation {

@@ -110,3 +110,18 @@ func multiAccess(t *testing.T) amf {
 	return withUE(t, paging.Config{}, paging.Connected, paging.Connected,
 		paging.Session{ID: 5, Access: cell, MultiAccess: true}, paging.Session{ID: 5, Access: wifi, MultiAccess: true})
 }
+
+// TS 23.502 4.22.9.4.
+func TestAnN1MessageWithoutATargetTakesAConnectedLeg(t *testing.T) {
+	for _, c := range []struct {
+		on3GPP, onNon3GPP paging.CM
+		want              []string
+	}{
+		{paging.Connected, paging.Idle, []string{initiated, "Deliver session=5 link=1 ref=1 N1", "Free ref=1 delivered"}},
+		{paging.Idle, paging.Connected, []string{initiated, "Deliver session=5 link=2 ref=1 N1", "Free ref=1 delivered"}},
+		{paging.Idle, paging.Idle, []string{attempting, firstPage}},
+	} {
+		withUE(t, paging.Config{}, c.on3GPP, c.onNon3GPP, paging.Session{ID: 5, Access: cell, MultiAccess: true},
+			paging.Session{ID: 5, Access: wifi, MultiAccess: true}).expect(signalling(1, 5), c.want...)
+	}
+}

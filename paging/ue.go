@@ -46,6 +46,7 @@ type access struct {
 	service    service
 	registered bool
 	hasContext bool // the AN has had an Initial Context Setup on this link
+	declined   bool // the UE has come on this link only to reject the page
 }
 
 // New returns a UE that is registered nowhere. [Registration] or [TakeOver] comes first.

@@ -70,6 +70,9 @@ func (s *step) activate(p *slot, a session.Access, canChange bool) {
 }
 
 func (s *step) deactivate(p *slot, a session.Access, cause session.NGAPCause, unsure bool) {
+	if p.hasLeft(a) {
+		return
+	}
 	if i := s.unsentDeactivation(p.ID, a); i >= 0 {
 		s.updates[i].unsure, s.updates[i].void = unsure, false
 		return

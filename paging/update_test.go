@@ -91,3 +91,10 @@ func TestAUEThatComesAndGoesCannotPileUpUpdates(t *testing.T) {
 	size := comeAndGo()
 	assert.Equal(t, size, comeAndGo())
 }
+
+func TestARefusedStepOfAHandoverDeactivatesTheSession(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.expect(paging.Forward{Ref: 1, Session: 5, Handover: true}, "Update session=5 forwarded ref=1")
+	h.expect(h.answer(5, paging.UpdateAnswer{Status: 403}),
+		"Free ref=1 delivered", "Update session=5 deactivate 3gpp unsure")
+}

@@ -34,6 +34,9 @@ const (
 	NGAPRadioConnectionLost        NGAPCause = 0x100 + 21
 	NGAPRadioResourcesNotAvailable NGAPCause = 0x100 + 22
 	NGAPMultipleSessionInstances   NGAPCause = 0x100 + 28
+	NGAPIntraSystemHandover        NGAPCause = 0x100 + 31
+	NGAPInterSystemHandover        NGAPCause = 0x100 + 32
+	NGAPXnHandover                 NGAPCause = 0x100 + 33
 	NGAPVoiceFallback              NGAPCause = 0x100 + 36
 	NGAPIntegrityNotPossible       NGAPCause = 0x100 + 37
 	NGAPConfidentialityNotPossible NGAPCause = 0x100 + 38
@@ -57,6 +60,9 @@ var ngapCauseNames = map[NGAPCause]string{
 	NGAPRadioConnectionLost:        "radio-connection-with-ue-lost",
 	NGAPRadioResourcesNotAvailable: "radio-resources-not-available",
 	NGAPMultipleSessionInstances:   "multiple-PDU-session-ID-instances",
+	NGAPIntraSystemHandover:        "ng-intra-system-handover-triggered",
+	NGAPInterSystemHandover:        "ng-inter-system-handover-triggered",
+	NGAPXnHandover:                 "xn-handover-triggered",
 	NGAPVoiceFallback:              "ims-voice-eps-fallback-or-rat-fallback-triggered",
 	NGAPIntegrityNotPossible:       "up-integrity-protection-not-possible",
 	NGAPConfidentialityNotPossible: "up-confidentiality-protection-not-possible",

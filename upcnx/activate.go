@@ -27,7 +27,8 @@ func (s *step) activate(ev *Activate) error {
 		return err
 	}
 	s.await(&ev.Request, activation)
-	s.dropTunnel() // step 8a: activating an active session replaces its tunnel
+	s.request.newAMF = newAMF
+	s.dropTunnel() // steps 7b and 8a: activating an active session replaces its tunnel
 	s.setPresence(cmp.Or(ev.Presence, session.OutOfArea), saidOutside)
 	s.moveTo = ev.Access
 	if ev.AccessCanChange && !s.ctx.MultiAccess {
@@ -40,11 +41,7 @@ func (s *step) activate(ev *Activate) error {
 
 	if cause := s.barred(); cause != 0 {
 		s.moveTo = 0
-		status := session.Status(403)
-		if newAMF {
-			status = 200 // the AMF change has succeeded (TS 29.502 5.2.2.3.6)
-		}
-		s.failRequest(status, cause)
+		s.failRequest(403, cause)
 		return nil
 	}
 	s.lift()
@@ -151,6 +148,8 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 			s.retry(0)
 		}
 		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)
+	case ev.Cause >= session.NGAPIntraSystemHandover && ev.Cause <= session.NGAPXnHandover:
+		s.retry(s.cfg.guard()) // a temporary reject (TS 23.502 4.9.1.2.1, 4.9.1.3.1)
 	default:
 		s.refusedByAN()
 	}

@@ -98,3 +98,10 @@ func TestAMFChangeWithActivation(t *testing.T) {
 		assert.Equal(t, newAMF, r.Serving().AMF)
 	})
 }
+
+// TS 29.502 5.2.2.3.6.
+func TestAnAMFChangeSucceedsThoughTheUPFFailsItsActivation(t *testing.T) {
+	r := active(t, nil)
+	r.on(upcnx.Activate{Request: fromNewAMF(1)}, moved, notify)
+	r.on(r.outcome(upcnx.Rejected), down(1, 200, session.SystemFailure))
+}

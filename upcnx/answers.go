@@ -22,7 +22,7 @@ const (
 	forget                         // release the session
 )
 
-// reactions holds the causes of TS 29.518 6.1.3.5.3.1, 6.1.6.3.5 and 6.1.7.3. A known cause counts
+// reactions holds the causes of TS 29.518 6.1.3.5.3.1, 6.1.6.3.6 and 6.1.7.3. A known cause counts
 // whatever status it comes with, since deployed AMFs pair them differently.
 var reactions = [...]reaction{
 	session.TransferInitiated:         awaitAN,

@@ -12,5 +12,9 @@
 // passes them on in the order in which they arrive. Everything else may come in any order, late,
 // twice or never.
 //
-// A multi-access session is two Conn values, one per access.
+// A multi-access session is two Conn values, one per access. A request or an error indication goes to
+// the leg that it is about, and downlink data to the leg that the UPF steers it to. Inactivity,
+// reachability, presence and AMF changes go to both. A leg's actions concern that leg: after
+// [ReleaseFlows], or [Released] for [SecurityNotMet], the host may keep the flows or the session on the
+// other access (TS 23.501 5.32.4).
 package upcnx

@@ -38,7 +38,8 @@ type Signal struct {
 }
 
 // Modify replaces the session's attributes: after a PDU session modification, a change of UPF, or a
-// change of the always-on status. The ID and MultiAccess cannot change.
+// change of the always-on status. The ID and MultiAccess cannot change. Start from a copy of
+// [Conn.Context], since the connection itself changes the access, the flows and N9.
 type Modify struct {
 	Context Context
 }

@@ -50,6 +50,12 @@ func (s *step) handoverRequired(ev *HandoverRequired) error {
 	if ok, err := s.receive("HandoverRequired", &ev.Request, nil); !ok {
 		return err
 	}
+	if cause := s.barred(); cause != 0 { // TS 29.502 5.2.2.3.4.2 step 2b
+		r := preparationFailure(ev.Ref, session.NGAPReleaseByCore)
+		r.Cause = cause
+		s.emit(r)
+		return nil
+	}
 	r := Reply{Ref: ev.Ref, Status: 200, Handover: session.HoPreparing}
 	if s.an.exists() || s.attempt.phase == settingUp {
 		r.N2, r.Context = session.N2SetupRequest, s.ctx

@@ -172,3 +172,22 @@ func TestSetupLeftBehindByAHandoverIsRepeated(t *testing.T) {
 	r.on(r.answer(200, session.TransferInitiated))
 	r.on(upcnx.PathSwitchFailure{Request: ref(1)}, noContent(1), setup(normal))
 }
+
+// TS 23.502 4.9.1.2.1, 4.9.1.3.1.
+func TestASetupThatTheANRefusesForAHandoverIsRepeated(t *testing.T) {
+	for _, cause := range []session.NGAPCause{
+		session.NGAPIntraSystemHandover, session.NGAPInterSystemHandover, session.NGAPXnHandover,
+	} {
+		r := paged(t, nil)
+		r.on(upcnx.SetupFailure{Request: ref(1), Cause: cause}, reply(1, session.Deactivated))
+		r.after(guardTime, setup(normal))
+	}
+}
+
+// TS 29.502 5.2.2.3.4.2 step 2b.
+func TestNoHandoverIntoANonAllowedArea(t *testing.T) {
+	r := active(t, nil)
+	r.play(regulatoryOnly)
+	r.on(upcnx.HandoverRequired{Request: ref(1)}, upcnx.Reply{Ref: 1, Status: 403, Cause: session.PrioritizedServicesOnly,
+		N2: session.N2HandoverPreparationFailure, NGAPCause: session.NGAPReleaseByCore})
+}

@@ -58,10 +58,13 @@ func (s *step) notReached(r *session.TransferResult, do reaction) {
 	case do == refuse:
 		s.mute(refused, r.RetryAfter)
 	case r.MaxWait > 0 && s.cfg.ExtendedBuffering && s.data.pending:
-		if s.countRetry() {
-			s.keep(asleep, max(r.MaxWait, r.RetryAfter))
-			s.emit(WatchReachability{})
+		if s.attempt.retries == 0 {
+			s.attempt.retries++ // the first wait is granted even where retries are off
+		} else if !s.countRetry() {
+			return
 		}
+		s.keep(asleep, max(r.MaxWait, r.RetryAfter))
+		s.emit(WatchReachability{})
 	default:
 		s.mute(unreachable, r.RetryAfter)
 	}
@@ -143,7 +146,10 @@ func (s *step) reachabilityChanged(ev ReachabilityChanged) error {
 		if s.hold.reason == restricted {
 			s.lift()
 		}
-	case s.ctx.Access == session.Access3GPP: // service areas restrict no other access (TS 23.501 5.3.4.1.1)
+	case s.ctx.Access != session.Access3GPP: // service areas restrict no other access (TS 23.501 5.3.4.1.1)
+	case s.hold.reason == restricted && s.resting():
+		s.emit(WatchReachability{}) // no news, but the report has ended the subscription
+	default:
 		s.mute(restricted, 0)
 		s.shutOut()
 	}

@@ -104,6 +104,15 @@ func TestExtendedBuffering(t *testing.T) {
 	}
 	t.Run("until the UE is reachable", func(t *testing.T) { asleep(t).on(reachable, notify, offer) })
 	t.Run("until the estimate ends", func(t *testing.T) { asleep(t).after(time.Hour, notify, offer) })
+	t.Run("once where retries are off", func(t *testing.T) {
+		r := idle(t, &upcnx.Config{ExtendedBuffering: true, Retries: -1})
+		r.on(data(normal), ack, offer)
+		r.on(r.result(sleeps), watch, upcnx.UpdateDownlink{Treatment: upcnx.Buffer, BufferFor: time.Hour + pagingWait + time.Second})
+		r.accepted()
+		r.after(time.Hour, notify, offer)
+		r.accepted()
+		r.on(r.result(sleeps), watch, mute)
+	})
 	t.Run("not without an estimate", func(t *testing.T) {
 		r := idle(t, &upcnx.Config{ExtendedBuffering: true})
 		r.on(data(normal), ack, offer)
@@ -132,4 +141,11 @@ func TestUPFKeepsBuffer(t *testing.T) {
 		r.on(unreachable, watch, mute)
 		r.rearms(backoff)
 	})
+}
+
+func TestARepeatedReportOfANonAllowedAreaOnlyRenewsTheWatch(t *testing.T) {
+	r := idle(t, nil)
+	r.on(regulatoryOnly, watch, mute)
+	r.accepted()
+	r.on(regulatoryOnly, watch)
 }

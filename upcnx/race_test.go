@@ -158,3 +158,8 @@ func TestDiscardThatHadToWaitOutlastsATunnel(t *testing.T) {
 		r.goesIdle()
 	})
 }
+
+// The AMF may have given its stored setup request to the connection that has now ended.
+func TestAnANReleaseDuringPagingRepeatsTheSetupRequest(t *testing.T) {
+	paged(t, nil).on(anRelease(1), reply(1, session.Deactivated), setup(normal))
+}

@@ -9,9 +9,10 @@ import (
 
 // request is an Update SM Context request whose reply waits for the UPF.
 type request struct {
-	ref   session.Ref
-	kind  requestKind
-	cause session.UpdateCause // for a reply that says DEACTIVATED
+	ref    session.Ref
+	kind   requestKind
+	cause  session.UpdateCause // for a reply that says DEACTIVATED
+	newAMF bool                // it is an activation that came with an AMF change
 }
 
 type requestKind uint8
@@ -120,6 +121,9 @@ func (s *step) failRequest(status session.Status, cause session.UpdateCause) {
 		return
 	}
 	r := Reply{Ref: s.request.ref, Status: status, Cause: cause, State: session.Deactivated}
+	if s.request.newAMF && status != 404 {
+		r.Status = 200 // the AMF change has succeeded (TS 29.502 5.2.2.3.6)
+	}
 	if s.request.kind == pathSwitch {
 		r.N2, r.NGAPCause = session.N2PathSwitchFailure, session.NGAPReleaseByCore
 	}

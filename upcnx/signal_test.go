@@ -109,3 +109,8 @@ func TestMessageAfterATemporaryReject(t *testing.T) {
 		r.on(r.answer(409, session.ServiceRequestOngoing), fate(upcnx.Failed, session.ServiceRequestOngoing))
 	})
 }
+
+// TS 23.502 4.2.3.2 step 11: the AMF has discarded what it had stored for the old access.
+func TestAMessageIsSentAgainWhenTheSessionMoves(t *testing.T) {
+	pagedForSignal(t, nil, non3GPP).on(upcnx.Activate{Request: ref(1), AccessCanChange: true}, setupReply(1), message)
+}

@@ -56,7 +56,7 @@ func (c *Conn) layout(k *snap.Codec) {
 
 	snap.Enum(k, "state", &c.state, Activated)
 	snap.Enum(k, "presence", &c.ladn, reportedOutside)
-	k.Flags(&c.released, &c.data.pending)
+	k.Flags(&c.released, &c.data.pending, &c.request.newAMF)
 	snap.Uint(k, &c.tokens)
 	c.an.layout(k)
 	snap.Uint(k, &c.stale)

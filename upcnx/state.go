@@ -59,7 +59,8 @@ func Transitions() fsm.Events {
 }
 
 // NewFSM returns a looplab/fsm machine over the state table, for a host that likes callbacks. After
-// each step the host fires the event that [Transition] names.
+// each step the host fires the event that [Transition] names. It does so with context.Background, since
+// an event with a cancelled context leaves the FSM in transition for good. A callback cannot veto a change.
 func NewFSM(initial State, callbacks fsm.Callbacks) *fsm.FSM {
 	return fsm.NewFSM(initial.String(), Transitions(), callbacks)
 }

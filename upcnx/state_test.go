@@ -19,7 +19,7 @@ var update = flag.Bool("update", false, "rewrite the state diagram in docs/upcnx
 
 var states = []upcnx.State{upcnx.Deactivated, upcnx.Idle, upcnx.Activating, upcnx.Activated}
 
-// TS 29.502 6.1.6.3.2.
+// TS 29.502 6.1.6.3.3.
 func TestUpCnxState(t *testing.T) {
 	assert.Equal(t, session.Deactivated, upcnx.Deactivated.UpCnxState())
 	assert.Equal(t, session.Deactivated, upcnx.Idle.UpCnxState())

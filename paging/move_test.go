@@ -1,0 +1,69 @@
+package paging_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/pdusm/pdusm/paging"
+)
+
+// adrift returns a host whose AN has not answered the setup request that was to move session 6.
+func adrift(t *testing.T) amf {
+	h := pagedForNon3GPP(t, data(1, 6, 9))
+	h.given(allows(7, 6))
+	h.given(h.activating(6, 2))
+	h.after(10*time.Second, "Update session=6 deactivate 3gpp unsure")
+	h.given(h.ok(6))
+	return h
+}
+
+func TestTheUEsListsSettleAnUnansweredMove(t *testing.T) {
+	for name, c := range map[string]struct {
+		request paging.ServiceRequest
+		moved   bool
+	}{
+		"it asks for the session on 3GPP":     {asks(7, 6), true},
+		"it no longer allows it to move":      {allows(7, 7), true},
+		"it still allows it to move":          {allows(7, 6, 7), false},
+		"it says nothing":                     {responds(7), false},
+		"its status on non-3GPP lacks it":     {statusOverNon3GPP(paging.ListOf(7)), true},
+		"its status on non-3GPP still has it": {statusOverNon3GPP(paging.ListOf(6, 7)), false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			h := adrift(t)
+			h.given(c.request)
+			assert.Equal(t, c.moved, h.accessOf(6) == cell)
+		})
+	}
+}
+
+func statusOverNon3GPP(status paging.List) paging.ServiceRequest {
+	return paging.ServiceRequest{Access: wifi, Link: 8, Lists: paging.Lists{Status: status}}
+}
+
+func TestTheReleaseCommandForAnUnansweredMoveGoesTo3GPPAccess(t *testing.T) {
+	h := adrift(t)
+	h.given(paging.ServiceRequest{Access: wifi, Link: 8})
+	h.expect(releaseCommand(1, 6), initiated, "Deliver session=6 link=7 ref=1 PDU_RES_REL_CMD", "Free ref=1 delivered")
+}
+
+// The SMF would take it for the end of the tunnel that it has.
+func TestTheEndOfResourcesOnTheOldAccessIsNotPassedOn(t *testing.T) {
+	moved := func() amf {
+		h := withUE(t, paging.Config{}, paging.Connected, paging.Connected)
+		h.given(paging.SessionAdded{Session: on(cell, 5), Active: true}, paging.SessionAdded{Session: on(wifi, 5)})
+		h.expect(data(1, 5, 9), initiated,
+			"Deliver session=5 link=2 ref=1 PDU_RES_SETUP_REQ initial-context", "Free ref=1 delivered")
+		h.given(setUp(2, 2, 5))
+		h.given(h.ok(5))
+		return h
+	}
+	moved().expect(paging.ANRelease{Link: 1})
+
+	h, command := moved(), releaseCommand(1, 5)
+	command.Target = cell
+	h.expect(command, initiated, "Deliver session=5 link=1 ref=1 PDU_RES_REL_CMD", "Free ref=1 delivered")
+	h.expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5}, "Free ref=3 discarded")
+}
