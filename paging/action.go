@@ -63,16 +63,20 @@ func (r Reason) String() string { return reasonNames.String(r) }
 // Handoff gives the host the context for the next AMF. From now on the UE value only turns transfers
 // away.
 type Handoff struct {
-	Context *Context
+	Context *HandoffContext
 }
 
 func (Free) action()           {}
 func (ReleaseSession) action() {}
 func (Handoff) action()        {}
 
-func (a Free) String() string  { return line.Of("Free", line.Field("ref", a.Ref), a.Fate.String()) }
+// String returns a line for a log.
+func (a Free) String() string { return line.Of("Free", line.Field("ref", a.Ref), a.Fate.String()) }
+
+// String returns a line for a log.
 func (Handoff) String() string { return "Handoff" }
 
+// String returns a line for a log.
 func (a ReleaseSession) String() string {
 	return about("ReleaseSession", a.Session, line.Field("leg", a.Leg), a.Reason.String())
 }

@@ -32,37 +32,40 @@ type Update struct {
 
 	Session     session.ID
 	Kind        UpdateKind
-	Access      session.Access // the access that it is about; zero with AMFChange and Forwarded
+	Access      session.Access // the access that it is about; zero with KindAMFChange and KindForward
 	MultiAccess bool
-	// AccessCanChange lets a non-3GPP session move to 3GPP access, with Activate.
+	// AccessCanChange lets a non-3GPP session move to 3GPP access, with KindActivate.
 	AccessCanChange bool
-	// Unsure says that the AN may still hold the resources, with Deactivate (5G_AN_NOT_RESPONDING).
+	// Unsure says that the AN may still hold the resources, with KindDeactivate (5G_AN_NOT_RESPONDING).
 	Unsure bool
 }
 
 // UpdateKind is what an [Update] says.
 type UpdateKind uint8
 
-// The kinds of update. Those from SetUp on have a Ref.
+// The kinds of update.
 const (
-	Activate   UpdateKind = iota + 1 // upCnxState ACTIVATING
-	Deactivate                       // upCnxState DEACTIVATED
-	AMFChange                        // this AMF now serves the UE
+	KindActivate   UpdateKind = iota + 1 // upCnxState ACTIVATING
+	KindDeactivate                       // upCnxState DEACTIVATED
+	KindAMFChange                        // this AMF now serves the UE
 
-	SetUp        // PDU_RES_SETUP_RSP
-	SetupFailed  // PDU_RES_SETUP_FAIL
-	Released     // PDU_RES_REL_RSP
-	ReleasedByAN // upCnxState DEACTIVATED with PDU_RES_NTY_REL
-	Forwarded    // the host's own
+	KindSetupResponse   // PDU_RES_SETUP_RSP
+	KindSetupFailure    // PDU_RES_SETUP_FAIL
+	KindReleaseResponse // PDU_RES_REL_RSP
+	KindReleaseNotify   // upCnxState DEACTIVATED with PDU_RES_NTY_REL
+	KindForward         // the host's own
 )
 
 var kindNames = enum.New[UpdateKind]("update kind", []string{
-	Activate: "activate", Deactivate: "deactivate", AMFChange: "amf-change", SetUp: "set-up",
-	SetupFailed: "setup-failed", Released: "released", ReleasedByAN: "released-by-an", Forwarded: "forwarded",
+	KindActivate: "activate", KindDeactivate: "deactivate", KindAMFChange: "amf-change", KindSetupResponse: "set-up",
+	KindSetupFailure: "setup-failed", KindReleaseResponse: "released", KindReleaseNotify: "released-by-an", KindForward: "forwarded",
 })
 
 // String returns the kind in words.
 func (k UpdateKind) String() string { return kindNames.String(k) }
+
+// HasRef reports whether an update of this kind carries a payload.
+func (k UpdateKind) HasRef() bool { return k >= KindSetupResponse && k <= KindForward }
 
 // ReachabilityReport is for an SMF that watches, or that was told that the UE cannot be served, when the
 // UE next sends a NAS message or changes area (TS 29.518 5.3.1). On entering a non-allowed area the SMFs
@@ -77,18 +80,22 @@ func (TransferFailure) action()    {}
 func (Update) action()             {}
 func (ReachabilityReport) action() {}
 
+// String returns a line for a log.
 func (a Reply) String() string { return line.Of("Reply", line.Field("ref", a.Ref), a.Result.String()) }
 
+// String returns a line for a log.
 func (a TransferFailure) String() string {
 	return about("TransferFailure", a.Session, line.Field("ref", a.Ref), a.Cause.String())
 }
 
+// String returns a line for a log.
 func (a Update) String() string {
 	return about("Update", a.Session, line.Field("token", a.Token), a.Kind.String(), line.Value(a.Access),
 		line.Field("ref", a.Ref), line.Value(a.Cause), line.If(a.AccessCanChange, "access-can-change"),
 		line.If(a.Unsure, "unsure"))
 }
 
+// String returns a line for a log.
 func (a ReachabilityReport) String() string {
 	return about("ReachabilityReport", a.Session, a.Reachability.String())
 }

@@ -20,7 +20,7 @@ type Deliver struct {
 	InitialContext bool
 }
 
-// Page is one NGAP Paging on 3GPP access. A host that cannot send it steps with [PagingFailed].
+// Page is one NGAP Paging on 3GPP access. A host that cannot send it steps with [PageFailed].
 type Page struct {
 	For      session.Access // non-3GPP sets the Paging Origin
 	Priority uint8          // the Paging Priority, 1 to 8, or zero for none
@@ -74,20 +74,24 @@ func (ServiceAccept) action() {}
 func (ServiceReject) action() {}
 func (ReleaseLink) action()   {}
 
+// String returns a line for a log.
 func (a Deliver) String() string {
 	return about("Deliver", a.Session, line.Field("link", a.Link), line.Field("ref", a.Ref), line.Value(a.N2),
 		line.If(a.N2 == 0, "N1"), line.If(a.InitialContext, "initial-context"))
 }
 
+// String returns a line for a log.
 func (a Page) String() string {
 	return line.Of("Page", fmt.Sprintf("%d/%d", a.Attempt, a.Attempts), line.Field("for", a.For),
 		line.Field("priority", a.Priority), line.If(a.Voice, "voice"), line.Field("strategy", a.Strategy))
 }
 
+// String returns a line for a log.
 func (a Notification) String() string {
 	return line.Of("Notification", line.Field("link", a.Link), line.Field("over", a.Over), line.Field("for", a.For))
 }
 
+// String returns a line for a log.
 func (a ServiceAccept) String() string {
 	text := line.Of("ServiceAccept", line.Field("link", a.Link), line.Field("status", a.Status),
 		line.Field("failed", a.Reactivation), line.If(a.Registration, "registration"), line.If(a.Paged, "paged"))
@@ -97,10 +101,12 @@ func (a ServiceAccept) String() string {
 	return text
 }
 
+// String returns a line for a log.
 func (a ServiceReject) String() string {
 	return line.Of("ServiceReject", line.Field("link", a.Link), a.Cause.String(), line.Field("status", a.Status))
 }
 
+// String returns a line for a log.
 func (a ReleaseLink) String() string {
 	return line.Of("ReleaseLink", line.Field("link", a.Link), a.Cause.String())
 }

@@ -41,12 +41,12 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 		s.remove(q.session)
 		s.emit(ReleaseSession{Session: q.session, Reason: UnknownToSMF})
 		return false
-	case q.kind == Activate && !q.void:
+	case q.kind == KindActivate && !q.void:
 		s.activationAnswered(p, &q, ev)
 	case q.handover && !ev.Status.OK():
 		s.deactivate(p, session.Access3GPP, 0, s.CM(session.Access3GPP) == Connected)
 		return false
-	case q.kind == Activate, q.kind == Forwarded, q.access == 0, ev.N2 == session.N2SetupRequest,
+	case q.kind == KindActivate, q.kind == KindForward, q.access == 0, ev.N2 == session.N2SetupRequest,
 		q.void && ev.N2 != 0:
 		return false // made for a connection that has ended, or the host's to read
 	}
@@ -93,7 +93,7 @@ func errorCause(cause session.UpdateCause) session.MMCause {
 // them and hearing one twice does no harm. An activation is not: the UE will not wait that long.
 func (s *step) retry(i int) bool {
 	q := &s.updates[i]
-	if q.kind == Activate || q.kind == Forwarded || q.retries >= s.cfg.retries() {
+	if q.kind == KindActivate || q.kind == KindForward || q.retries >= s.cfg.retries() {
 		return false
 	}
 	q.retries++

@@ -137,7 +137,7 @@ func (s *step) failCall(cause session.TransferCause) {
 	s.call = call{}
 }
 
-func (s *step) pagingFailed() {
+func (s *step) pageFailed() {
 	if s.call.pages() {
 		s.failCall(session.FailureUnspecified)
 	}

@@ -29,7 +29,7 @@ type SessionRemoved struct {
 }
 
 // Forward puts an Update SM Context of the host's own, such as a path switch or a 5GSM message, in
-// line with the machine's. It comes back once as an [Update] of the kind Forwarded. The host reads the
+// line with the machine's. It comes back once as an [Update] of the kind KindForward. The host reads the
 // SMF's answer itself, and reports its status with [UpdateAnswer].
 type Forward struct {
 	Ref     session.Ref
@@ -41,8 +41,8 @@ type Forward struct {
 
 // AreaChanged says where the UE is on 3GPP access. When a NAS message brings the news, this comes first.
 type AreaChanged struct {
-	TAI        session.TAI // zero when it is not known
-	NonAllowed bool        // TS 23.501 5.3.4.1.1; false while the AMF cannot tell
+	TAI            session.TAI // zero when it is not known
+	NonAllowedArea bool        // TS 23.501 5.3.4.1.1; false while the AMF cannot tell
 }
 
 // ProfileChanged replaces what the UE has negotiated.
@@ -73,8 +73,8 @@ var procedureNames = enum.New[Procedure]("procedure", []string{Registering: "reg
 // String returns the procedure's name.
 func (p Procedure) String() string { return procedureNames.String(p) }
 
-// PagingFailed says that the host could not build or send the last [Page].
-type PagingFailed struct{} //nolint:revive // Failed is a Fate, and the procedure is called paging
+// PageFailed says that the host could not build or send the last [Page].
+type PageFailed struct{}
 
 // Leave says that another AMF has asked for the UE's context. [Handoff] follows once the SMFs have
 // answered what is under way, so that none hears from this AMF after it has heard from the next.
@@ -82,7 +82,7 @@ type Leave struct{}
 
 // TakeOver gives a new UE value the context from its last AMF. Each SMF is told of the change.
 type TakeOver struct {
-	Context *Context
+	Context *HandoffContext
 	// The connections that have come along with their resources, as in an N2 handover. With zero the UE
 	// is idle there, and its sessions are deactivated.
 	Link3GPP, LinkNon3GPP Link
@@ -96,35 +96,51 @@ func (AreaChanged) event()      {}
 func (ProfileChanged) event()   {}
 func (ProcedureStarted) event() {}
 func (ProcedureEnded) event()   {}
-func (PagingFailed) event()     {}
+func (PageFailed) event()       {}
 func (Leave) event()            {}
 func (TakeOver) event()         {}
 
-func (Tick) String() string               { return "Tick" }
-func (e SessionRemoved) String() string   { return about("SessionRemoved", e.Session) }
-func (e ProcedureStarted) String() string { return "ProcedureStarted " + e.Procedure.String() }
-func (ProcedureEnded) String() string     { return "ProcedureEnded" }
-func (PagingFailed) String() string       { return "PagingFailed" }
-func (Leave) String() string              { return "Leave" }
+// String returns a line for a log.
+func (Tick) String() string { return "Tick" }
 
+// String returns a line for a log.
+func (e SessionRemoved) String() string { return about("SessionRemoved", e.Session) }
+
+// String returns a line for a log.
+func (e ProcedureStarted) String() string { return "ProcedureStarted " + e.Procedure.String() }
+
+// String returns a line for a log.
+func (ProcedureEnded) String() string { return "ProcedureEnded" }
+
+// String returns a line for a log.
+func (PageFailed) String() string { return "PageFailed" }
+
+// String returns a line for a log.
+func (Leave) String() string { return "Leave" }
+
+// String returns a line for a log.
 func (e Forward) String() string {
 	return about("Forward", e.Session, line.Field("ref", e.Ref), line.If(e.Handover, "handover"))
 }
 
+// String returns a line for a log.
 func (e SessionAdded) String() string {
 	return about("SessionAdded", e.Session.ID, line.Value(e.Session.Access), line.If(e.Active, "active"))
 }
 
+// String returns a line for a log.
 func (e AreaChanged) String() string {
-	return line.Of("AreaChanged", e.TAI.String(), line.If(e.NonAllowed, "non-allowed"))
+	return line.Of("AreaChanged", e.TAI.String(), line.If(e.NonAllowedArea, "non-allowed"))
 }
 
+// String returns a line for a log.
 func (e ProfileChanged) String() string {
 	p := e.Profile
 	return line.Of("ProfileChanged", line.If(p.MICO, "mico"), line.Field("edrx", p.EDRX.Cycle),
 		line.Field("restriction", p.Restriction), line.If(p.NBIoT, "nb-iot"))
 }
 
+// String returns a line for a log.
 func (e TakeOver) String() string {
 	return line.Of("TakeOver", line.Field("3gpp", e.Link3GPP), line.Field("non-3gpp", e.LinkNon3GPP))
 }

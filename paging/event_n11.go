@@ -37,14 +37,14 @@ type UpdateAnswer struct {
 	N2     session.N2Type
 }
 
-// Watch is an SMF's subscription to the next change of reachability. See [ReachabilityReport].
-type Watch struct {
+// WatchReachability is an SMF's subscription to the next change of reachability. See [ReachabilityReport].
+type WatchReachability struct {
 	Session session.ID
 }
 
-func (Transfer) event()     {}
-func (UpdateAnswer) event() {}
-func (Watch) event()        {}
+func (Transfer) event()          {}
+func (UpdateAnswer) event()      {}
+func (WatchReachability) event() {}
 
 func (e *Transfer) validate() error {
 	switch {
@@ -68,15 +68,18 @@ func (e *Transfer) content() Content {
 	return ANControl
 }
 
+// String returns a line for a log.
 func (e Transfer) String() string {
 	return about("Transfer", e.Session, line.Field("ref", e.Ref), line.If(e.N1, "N1"), line.Value(e.N2),
 		line.Field("target", e.Target), line.Field("arp", e.ARP), line.Field("5qi", e.FiveQI),
 		line.Field("ppi", e.PPI), line.If(e.SkipIfIdle, "skip-if-idle"))
 }
 
+// String returns a line for a log.
 func (e UpdateAnswer) String() string {
 	return line.Of("UpdateAnswer", line.Field("token", e.Token), line.Value(e.Status), line.Value(e.State),
 		line.Value(e.Cause), line.If(e.N1, "N1"), line.Value(e.N2), line.Field("ref", e.Ref))
 }
 
-func (e Watch) String() string { return about("Watch", e.Session) }
+// String returns a line for a log.
+func (e WatchReachability) String() string { return about("WatchReachability", e.Session) }

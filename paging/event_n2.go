@@ -56,6 +56,7 @@ func (ANRelease) event()          {}
 func (ContextEstablished) event() {}
 func (Moved) event()              {}
 
+// String returns a line for a log.
 func (e SetupResponse) String() string {
 	var up, failed session.IDSet
 	for _, r := range e.Results {
@@ -69,19 +70,23 @@ func (e SetupResponse) String() string {
 		line.Field("missing", e.Requested&^up&^failed))
 }
 
+// String returns a line for a log.
 func (e ReleaseResponse) String() string {
 	return about("ReleaseResponse", e.Session, line.Field("link", e.Link), line.Field("ref", e.Ref),
 		line.If(e.Notified, "notified"), line.Value(e.Cause))
 }
 
+// String returns a line for a log.
 func (e ANRelease) String() string {
 	return line.Of("ANRelease", line.Field("link", e.Link), line.Value(e.Cause))
 }
 
+// String returns a line for a log.
 func (e ContextEstablished) String() string {
 	return line.Of("ContextEstablished", line.Field("link", e.Link))
 }
 
+// String returns a line for a log.
 func (e Moved) String() string {
 	return line.Of("Moved", line.Field("link", e.Link), e.Sessions.String())
 }

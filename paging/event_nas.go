@@ -79,18 +79,24 @@ func (l Lists) line() string {
 	return line.Of(line.Field("uplink", l.Uplink), line.Field("status", l.Status), line.Field("allowed", l.Allowed))
 }
 
+// String returns a line for a log.
 func (e ServiceRequest) String() string {
 	return line.Of("ServiceRequest", line.Value(e.Access), line.Field("link", e.Link), e.Type.String(), e.line(),
 		line.If(e.RejectPaging, "reject-paging"))
 }
 
+// String returns a line for a log.
 func (e Registration) String() string {
 	return line.Of("Registration", line.Value(e.Access), line.Field("link", e.Link), e.line())
 }
 
+// String returns a line for a log.
 func (e NotificationResponse) String() string {
 	return line.Of("NotificationResponse", line.Field("status", e.Status))
 }
 
+// String returns a line for a log.
 func (e Deregistration) String() string { return "Deregistration " + e.Access.String() }
-func (UplinkNAS) String() string        { return "UplinkNAS" }
+
+// String returns a line for a log.
+func (UplinkNAS) String() string { return "UplinkNAS" }

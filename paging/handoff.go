@@ -5,18 +5,19 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// Context is what one AMF hands to the next (TS 23.502 4.2.2.2.2 step 5). Stored transfers are not in
+// HandoffContext is what one AMF hands to the next (TS 23.502 4.2.2.2.2 step 5). Stored transfers are not in
 // it: their SMFs are told to repeat them, and do when the new AMF calls.
-type Context struct {
+type HandoffContext struct {
 	Sessions          []Session
 	On3GPP, OnNon3GPP AccessContext
 	Watched           session.IDSet // their SMFs want the next reachability report
 	Adrift            session.IDSet // they may have moved to 3GPP access, though no AN has said so
 	Profile           Profile
-	Area              AreaChanged
+	TAI               session.TAI
+	NonAllowedArea    bool
 }
 
-// AccessContext is the part of a [Context] that belongs to one access.
+// AccessContext is the part of a [HandoffContext] that belongs to one access.
 type AccessContext struct {
 	Registered bool
 	Legs       session.IDSet // the multi-access sessions that have a leg here
@@ -24,7 +25,7 @@ type AccessContext struct {
 	Unsettled  session.IDSet // the AN has not answered a request for them
 }
 
-func (c *Context) access(a session.Access) *AccessContext {
+func (c *HandoffContext) access(a session.Access) *AccessContext {
 	if a == session.Access3GPP {
 		return &c.On3GPP
 	}
@@ -51,7 +52,7 @@ func (s *step) handOff() {
 	if !s.leaving || len(s.updates) > 0 {
 		return
 	}
-	c := &Context{Profile: s.profile, Area: AreaChanged{s.tai, s.nonAllowed}}
+	c := &HandoffContext{Profile: s.profile, TAI: s.tai, NonAllowedArea: s.nonAllowed}
 	for _, p := range s.slots {
 		c.Sessions = append(c.Sessions, p.Session)
 		p.unanswered(session.Access3GPP)
@@ -64,7 +65,7 @@ func (s *step) handOff() {
 			l := p.leg(a)
 			on.Legs = addIf(on.Legs, p.ID, p.MultiAccess && l.exists)
 			on.Active = addIf(on.Active, p.ID, l.up)
-			on.Unsettled = addIf(on.Unsettled, p.ID, l.awaiting > 0 || l.releasing)
+			on.Unsettled = addIf(on.Unsettled, p.ID, l.awaiting > 0 || l.releasing || l.overdue)
 		}
 	}
 	s.UE = UE{cfg: s.cfg, tokens: s.tokens, gone: true}
@@ -84,7 +85,7 @@ func (s *step) takeOver(ev TakeOver) error {
 		return check.In("TakeOver", err)
 	}
 	c := ev.Context
-	s.UE = UE{cfg: s.cfg, tokens: s.tokens, profile: c.Profile, tai: c.Area.TAI, nonAllowed: c.Area.NonAllowed}
+	s.UE = UE{cfg: s.cfg, tokens: s.tokens, profile: c.Profile, tai: c.TAI, nonAllowed: c.NonAllowedArea}
 	s.accesses = [2]access{
 		{registered: c.On3GPP.Registered, link: ev.Link3GPP, hasContext: ev.Link3GPP != 0},
 		{registered: c.OnNon3GPP.Registered, link: ev.LinkNon3GPP, hasContext: ev.LinkNon3GPP != 0},
@@ -98,11 +99,12 @@ func (s *step) takeOver(ev TakeOver) error {
 	for i := range s.slots {
 		p := &s.slots[i]
 		p.watched, p.adrift = c.Watched.Has(p.ID), c.Adrift.Has(p.ID)
-		s.enqueue(update{session: p.ID, kind: AMFChange})
+		s.enqueue(update{session: p.ID, kind: KindAMFChange})
 		for _, a := range bothAccesses {
 			on, l, connected := c.access(a), p.leg(a), s.CM(a) == Connected
 			l.exists = l.exists || p.MultiAccess && on.Registered && on.Legs.Has(p.ID)
 			l.up = connected && on.Active.Has(p.ID)
+			l.overdue = connected && p.adrift && p.Access != a && on.Unsettled.Has(p.ID)
 			if on.Unsettled.Has(p.ID) || on.Active.Has(p.ID) && !connected {
 				s.deactivate(p, a, session.NGAPCoreDetectedMobility, connected)
 			}
@@ -122,8 +124,8 @@ func (u *UE) checkTakeOver(ev TakeOver) error {
 		return check.Invalid("Link3GPP", ev.Link3GPP, "none, since the UE is not registered there")
 	case ev.LinkNon3GPP != 0 && (!c.OnNon3GPP.Registered || ev.LinkNon3GPP == ev.Link3GPP):
 		return check.Invalid("LinkNon3GPP", ev.LinkNon3GPP, "its own, on an access where the UE is registered")
-	case !c.Area.TAI.IsZero() && c.Area.TAI.Validate() != nil:
-		return c.Area.TAI.Validate()
+	case !c.TAI.IsZero() && c.TAI.Validate() != nil:
+		return c.TAI.Validate()
 	}
 	return c.Profile.Validate()
 }

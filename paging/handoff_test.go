@@ -15,13 +15,13 @@ func TestLeavingForAnotherAMF(t *testing.T) {
 	h := connected(t, paging.Config{})
 	profile := paging.Profile{VoicePagingCause: true}
 	h.given(paging.ProfileChanged{Profile: profile}, paging.AreaChanged{TAI: here}, paging.ANRelease{Link: 1},
-		paging.Watch{Session: 5}, data(1, 6, 9))
+		paging.WatchReachability{Session: 5}, data(1, 6, 9))
 	h.expect(paging.Leave{}, failure(6, ongoing)...)
 	h.refuses(data(1, 6, 9), "409 "+ongoing)
 	h.expect(h.ok(5), "Handoff")
-	assert.Equal(t, &paging.Context{
+	assert.Equal(t, &paging.HandoffContext{
 		Sessions: []paging.Session{on(cell, 5), on(cell, 6)}, On3GPP: paging.AccessContext{Registered: true},
-		Watched: session.SetOf(5), Profile: profile, Area: paging.AreaChanged{TAI: here},
+		Watched: session.SetOf(5), Profile: profile, TAI: here,
 	}, h.handoff)
 	h.refuses(data(1, 6, 9), "409 "+ongoing)
 	h.expect(paging.Leave{})
@@ -54,7 +54,7 @@ func TestTakingOverResources(t *testing.T) {
 // TS 23.502 4.2.2.3.
 func TestDeregistrationEndsWhatIsPending(t *testing.T) {
 	h := idle(t, paging.Config{})
-	h.given(data(1, 5, 9), paging.Watch{Session: 6})
+	h.given(data(1, 5, 9), paging.WatchReachability{Session: 6})
 	h.expect(paging.Deregistration{Access: cell}, append(failure(5, "FAILURE_CAUSE_UNSPECIFIED"),
 		"ReleaseSession session=5 ue-deregistered", "ReachabilityReport session=6 UNREACHABLE",
 		"ReleaseSession session=6 ue-deregistered")...)

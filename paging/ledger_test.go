@@ -22,7 +22,7 @@ type ledger struct {
 	tokens  map[session.ID]session.Token
 	sentAt  map[session.ID]time.Time
 	links   map[session.Access]paging.Link
-	handoff *paging.Context
+	handoff *paging.HandoffContext
 }
 
 func newLedger(t require.TestingT, cfg *paging.Config) *ledger {
@@ -151,7 +151,7 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 		require.NotZero(l.t, a.Link)
 		l.closeLink(a.Link)
 	case paging.Update:
-		if a.Kind >= paging.SetUp {
+		if a.Kind >= paging.KindSetupResponse {
 			holds(a.Ref)
 		}
 		require.False(l.t, l.outstanding(a.Session), "%v: another is outstanding", a)

@@ -30,7 +30,9 @@ func (s *step) serveAllowed() {
 // unanswered takes note that the AN on an access will not answer a setup request. If that was to move the
 // session, the UE may have got it.
 func (p *slot) unanswered(a session.Access) {
-	p.adrift = p.adrift || p.leg(a).awaiting > 0 && !p.MultiAccess && p.Access != a
+	if p.leg(a).awaiting > 0 && !p.MultiAccess && p.Access != a {
+		p.adrift, p.leg(a).overdue = true, true
+	}
 }
 
 // locate completes the moves that the AN has not confirmed, where the UE's lists show that they took place.

@@ -43,10 +43,15 @@ func statusOverNon3GPP(status paging.List) paging.ServiceRequest {
 	return paging.ServiceRequest{Access: wifi, Link: 8, Lists: paging.Lists{Status: status}}
 }
 
-func TestTheReleaseCommandForAnUnansweredMoveGoesTo3GPPAccess(t *testing.T) {
-	h := adrift(t)
-	h.given(paging.ServiceRequest{Access: wifi, Link: 8})
+// Otherwise a late answer would leave the session with a tunnel on each access.
+func TestAnUnansweredMoveIsUndoneBeforeTheOldAccessIsUsed(t *testing.T) {
+	h, request := adrift(t), asks(8, 6)
+	request.Access = wifi
+	h.expect(request, "ServiceAccept link=8 failed={6}")
 	h.expect(releaseCommand(1, 6), initiated, "Deliver session=6 link=7 ref=1 PDU_RES_REL_CMD", "Free ref=1 delivered")
+	h.given(paging.ReleaseResponse{Link: 7, Ref: 3, Session: 6})
+	h.given(h.ok(6))
+	h.expect(request, "Update session=6 activate non-3gpp")
 }
 
 // The SMF would take it for the end of the tunnel that it has.

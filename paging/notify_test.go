@@ -12,7 +12,7 @@ func TestT3565RepeatsTheNotificationAndThenFails(t *testing.T) {
 	const notification = "Notification link=1 over=3gpp for=non-3gpp"
 	h := withUE(t, paging.Config{}, paging.Connected, paging.Idle, on(wifi, 6))
 	h.expect(data(1, 6, 9), attempting, notification)
-	h.expect(paging.PagingFailed{})
+	h.expect(paging.PageFailed{})
 	for range 4 {
 		h.after(6*time.Second, notification)
 	}

@@ -58,9 +58,9 @@ func TestT3513RepeatsThePageAndThenFails(t *testing.T) {
 func TestAPageThatCannotBeSentLeavesNothingBehind(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(data(1, 5, 9))
-	h.expect(paging.PagingFailed{}, failure(5, "FAILURE_CAUSE_UNSPECIFIED")...)
+	h.expect(paging.PageFailed{}, failure(5, "FAILURE_CAUSE_UNSPECIFIED")...)
 	h.atRest()
-	h.expect(paging.PagingFailed{})
+	h.expect(paging.PageFailed{})
 	h.expect(data(1, 5, 9), attempting, firstPage)
 }
 
@@ -183,7 +183,7 @@ func TestPagingThatEndsDuringARegistrationSaysSo(t *testing.T) {
 func TestTheUERejectsThePage(t *testing.T) {
 	h, request := idle(t, paging.Config{}), responds(7)
 	h.given(data(1, 5, 9))
-	h.given(paging.Watch{Session: 6})
+	h.given(paging.WatchReachability{Session: 6})
 	request.RejectPaging, request.Uplink = true, paging.ListOf(6)
 	h.expect(request, append(failure(5, "REJECTION_DUE_TO_PAGING_RESTRICTION"), "ServiceAccept link=7 paged")...)
 	h.atRest()

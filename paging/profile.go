@@ -15,7 +15,7 @@ type Profile struct {
 	// PeriodicUpdate is T3512. A MICO UE is expected back that long after it went idle.
 	PeriodicUpdate time.Duration
 
-	// Exempt are the sessions that the paging restrictions AllButListed and AllButVoiceAndListed spare.
+	// Exempt are the sessions that the paging restrictions RestrictAllButListed and RestrictAllButVoiceAndListed spare.
 	Exempt      session.IDSet
 	Restriction Restriction
 
@@ -39,19 +39,25 @@ type Restriction uint8
 // The paging restrictions.
 const (
 	Unrestricted Restriction = iota
-	All
-	AllButVoice
-	AllButListed
-	AllButVoiceAndListed
+	RestrictAll
+	RestrictAllButVoice
+	RestrictAllButListed
+	RestrictAllButVoiceAndListed
 )
 
 var restrictionNames = enum.New[Restriction]("paging restriction", []string{
-	Unrestricted: "none", All: "all", AllButVoice: "all-but-voice", AllButListed: "all-but-listed",
-	AllButVoiceAndListed: "all-but-voice-and-listed",
+	Unrestricted: "none", RestrictAll: "all", RestrictAllButVoice: "all-but-voice", RestrictAllButListed: "all-but-listed",
+	RestrictAllButVoiceAndListed: "all-but-voice-and-listed",
 })
 
 // String returns the restriction in words.
 func (r Restriction) String() string { return restrictionNames.String(r) }
+
+// MarshalText returns the same name as String.
+func (r Restriction) MarshalText() ([]byte, error) { return restrictionNames.Marshal(r) }
+
+// UnmarshalText reads a name, in any letter case.
+func (r *Restriction) UnmarshalText(text []byte) error { return restrictionNames.Unmarshal(r, text) }
 
 // Validate refuses a field that is out of range.
 func (p Profile) Validate() error {
@@ -59,13 +65,13 @@ func (p Profile) Validate() error {
 		return check.Invalid("EDRX", e, "a cycle that holds its window and its offset")
 	}
 	return check.First(check.Duration("PeriodicUpdate", p.PeriodicUpdate),
-		check.Range("Restriction", p.Restriction, Unrestricted, AllButVoiceAndListed),
+		check.Range("Restriction", p.Restriction, Unrestricted, RestrictAllButVoiceAndListed),
 		check.Range("MaxActive", p.MaxActive, 0, 2))
 }
 
 func (p *Profile) restricts(s *Session) bool {
-	voice := s.Voice && (p.Restriction == AllButVoice || p.Restriction == AllButVoiceAndListed)
-	listed := p.Exempt.Has(s.ID) && p.Restriction >= AllButListed
+	voice := s.Voice && (p.Restriction == RestrictAllButVoice || p.Restriction == RestrictAllButVoiceAndListed)
+	listed := p.Exempt.Has(s.ID) && p.Restriction >= RestrictAllButListed
 	return p.Restriction != Unrestricted && !voice && !listed
 }
 

@@ -4,6 +4,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
@@ -59,11 +61,11 @@ func TestEDRX(t *testing.T) {
 // TS 24.501 9.11.3.77. Session 1 is voice, 2 is listed, and 3 is neither.
 func TestPagingRestrictions(t *testing.T) {
 	for restriction, paged := range map[paging.Restriction]session.IDSet{
-		paging.Unrestricted:         session.SetOf(1, 2, 3),
-		paging.All:                  0,
-		paging.AllButVoice:          session.SetOf(1),
-		paging.AllButListed:         session.SetOf(2),
-		paging.AllButVoiceAndListed: session.SetOf(1, 2),
+		paging.Unrestricted:                 session.SetOf(1, 2, 3),
+		paging.RestrictAll:                  0,
+		paging.RestrictAllButVoice:          session.SetOf(1),
+		paging.RestrictAllButListed:         session.SetOf(2),
+		paging.RestrictAllButVoiceAndListed: session.SetOf(1, 2),
 	} {
 		for id := range session.SetOf(1, 2, 3).All() {
 			h := withProfile(t, paging.Profile{Restriction: restriction, Exempt: session.SetOf(2)})
@@ -79,7 +81,7 @@ func TestPagingRestrictions(t *testing.T) {
 
 func TestANewProfileEndsPagingThatItForbids(t *testing.T) {
 	for cause, p := range map[string]paging.Profile{
-		"REJECTION_DUE_TO_PAGING_RESTRICTION": {Restriction: paging.All},
+		"REJECTION_DUE_TO_PAGING_RESTRICTION": {Restriction: paging.RestrictAll},
 		"UE_NOT_RESPONDING":                   {MICO: true},
 	} {
 		h := idle(t, paging.Config{})
@@ -119,4 +121,12 @@ func TestTheFallbackToPagingWaitsForTheWindow(t *testing.T) {
 	h.given(paging.ProfileChanged{Profile: paging.Profile{EDRX: paging.EDRX{Cycle: time.Minute, Window: time.Second}}})
 	h.after(6*time.Second, failure(5, "UE_NOT_RESPONDING")...)
 	h.after(54*time.Second, firstPage)
+}
+
+func TestRestrictionAsText(t *testing.T) {
+	var r paging.Restriction
+	require.NoError(t, r.UnmarshalText([]byte("All-But-Voice")))
+	require.Equal(t, paging.RestrictAllButVoice, r)
+	require.Equal(t, "all-but-voice", string(must(r.MarshalText())))
+	require.ErrorIs(t, r.UnmarshalText([]byte("some")), session.ErrInvalid)
 }

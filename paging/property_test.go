@@ -149,15 +149,15 @@ func (g *generator) rareEvent(a session.Access) paging.Event {
 	}
 	return pick[paging.Event](g, added, added, added, registration, registration,
 		paging.SessionRemoved{Session: g.id()}, paging.Forward{Ref: g.ref(), Session: g.id()},
-		paging.Watch{Session: g.id()}, paging.Deregistration{Access: a}, paging.UplinkNAS{},
+		paging.WatchReachability{Session: g.id()}, paging.Deregistration{Access: a}, paging.UplinkNAS{},
 		paging.NotificationResponse{Status: g.lists().Status}, paging.ContextEstablished{Link: g.link(a)},
 		paging.ReleaseResponse{Link: g.link(a), Ref: g.ref(), Session: g.id(), Notified: g.oneIn(2)},
 		paging.Moved{Link: g.link(0), Sessions: g.ids()},
-		paging.AreaChanged{TAI: pick(g, here, there, session.TAI{}), NonAllowed: g.oneIn(3)},
+		paging.AreaChanged{TAI: pick(g, here, there, session.TAI{}), NonAllowedArea: g.oneIn(3)},
 		paging.ProfileChanged{Profile: paging.Profile{MICO: g.oneIn(5), VoicePagingCause: g.oneIn(2), NBIoT: g.oneIn(3),
 			MaxActive: pick[uint8](g, 0, 1, 2, 3), Restriction: pick[paging.Restriction](g, 0, 0, 0, 2, 3),
 			Exempt: g.ids(),
 			EDRX:   pick(g, paging.EDRX{}, paging.EDRX{Cycle: 20 * time.Second, Window: 5 * time.Second})}},
 		paging.ProcedureStarted{Procedure: pick[paging.Procedure](g, 0, 1, 2)}, paging.ProcedureEnded{},
-		paging.PagingFailed{}, paging.Leave{}, paging.TakeOver{}, paging.Tick{}, &paging.Tick{}, nil)
+		paging.PageFailed{}, paging.Leave{}, paging.TakeOver{}, paging.Tick{}, &paging.Tick{}, nil)
 }

@@ -5,9 +5,9 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-func (s *step) watch(ev Watch) error {
+func (s *step) watch(ev WatchReachability) error {
 	if err := ev.Session.Validate(); err != nil {
-		return check.In("Watch", err)
+		return check.In("WatchReachability", err)
 	}
 	if p := s.find(ev.Session); p != nil {
 		p.watched = true
@@ -52,17 +52,17 @@ func (s *step) areaChanged(ev AreaChanged) error {
 			return check.In("AreaChanged", err)
 		}
 	}
-	if ev.TAI == s.tai && ev.NonAllowed == s.nonAllowed {
+	if ev.TAI == s.tai && ev.NonAllowedArea == s.nonAllowed {
 		return nil
 	}
 	for i := range s.slots {
 		// The SMFs deactivate these on the report (TS 23.502 4.3.7).
 		const a = session.Access3GPP
-		if p := &s.slots[i]; ev.NonAllowed && !p.Prioritized && (p.leg(a).serves() || s.activating(p.ID, a)) {
+		if p := &s.slots[i]; ev.NonAllowedArea && !p.Prioritized && (p.leg(a).serves() || s.activating(p.ID, a)) {
 			p.watched = true
 		}
 	}
-	s.tai, s.nonAllowed = ev.TAI, ev.NonAllowed
+	s.tai, s.nonAllowed = ev.TAI, ev.NonAllowedArea
 	s.reportReachability()
 	return nil
 }

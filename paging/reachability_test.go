@@ -8,13 +8,13 @@ import (
 	"github.com/pdusm/pdusm/paging"
 )
 
-var nonAllowed = paging.AreaChanged{TAI: there, NonAllowed: true}
+var nonAllowed = paging.AreaChanged{TAI: there, NonAllowedArea: true}
 
 // TS 29.518 5.3.1.
 func TestAWatchGetsOneReport(t *testing.T) {
 	h := connected(t, paging.Config{})
-	h.expect(paging.Watch{Session: 5})
-	h.expect(paging.Watch{Session: 9})
+	h.expect(paging.WatchReachability{Session: 5})
+	h.expect(paging.WatchReachability{Session: 9})
 	h.expect(paging.UplinkNAS{}, "ReachabilityReport session=5 REACHABLE")
 	h.expect(paging.UplinkNAS{})
 }

@@ -15,6 +15,10 @@ func (s *step) deliver(p *slot, a session.Access, ref session.Ref, n2 session.N2
 		l.awaiting, l.releasing, l.deadline = min(l.awaiting+1, maxCount), false, s.now.Add(s.cfg.answerWait())
 		p.invited = false
 	case session.N2ReleaseCommand:
+		// A late command can hit a tunnel that its SMF counts on, so the AMF waits for the answer itself.
+		if l.serves() {
+			l.deadline = s.now.Add(s.cfg.answerWait())
+		}
 		l.releasing = true
 	}
 	s.emit(d)
@@ -36,9 +40,9 @@ func (s *step) setupResponse(ev SetupResponse) error {
 		}
 		missing = missing.Without(p.ID)
 		p.leg(a).answered()
-		kind := SetupFailed
+		kind := KindSetupFailure
 		if !r.Failed {
-			kind = SetUp
+			kind = KindSetupResponse
 			p.arrive(a)
 		}
 		s.enqueue(update{session: p.ID, kind: kind, access: a, ref: r.Ref})
@@ -54,7 +58,13 @@ func (s *step) setupResponse(ev SetupResponse) error {
 }
 
 func (l *leg) answered() {
-	if l.awaiting = max(l.awaiting, 1) - 1; l.awaiting == 0 {
+	if l.awaiting = max(l.awaiting, 1) - 1; l.awaiting == 0 && !l.releasing {
+		l.deadline = 0
+	}
+}
+
+func (l *leg) released() {
+	if l.up, l.releasing, l.overdue = false, false, false; l.awaiting == 0 {
 		l.deadline = 0
 	}
 }
@@ -65,11 +75,13 @@ func (p *slot) arrive(a session.Access) {
 	p.leg(a).up = true
 }
 
-func (s *step) expireSetups(a session.Access) {
+// expireLegs gives up on the AN's answers, and has the SMF make sure that it holds nothing.
+func (s *step) expireLegs(a session.Access) {
 	for i := range s.slots {
-		if p := &s.slots[i]; p.leg(a).deadline.Due(s.now) {
+		p := &s.slots[i]
+		if l := p.leg(a); l.deadline.Due(s.now) {
 			p.unanswered(a)
-			p.leg(a).awaiting, p.leg(a).deadline = 0, 0
+			l.awaiting, l.deadline, l.up = 0, 0, l.up && !l.releasing
 			s.deactivate(p, a, 0, true)
 		}
 	}
@@ -85,14 +97,14 @@ func (s *step) releaseResponse(ev ReleaseResponse) error {
 		s.emit(Free{ev.Ref, Discarded})
 		return nil
 	}
-	p.leg(a).up, p.leg(a).releasing = false, false
+	p.leg(a).released()
 	if p.hasLeft(a) {
 		s.emit(Free{ev.Ref, Discarded})
 		return nil
 	}
-	kind := Released
+	kind := KindReleaseResponse
 	if ev.Notified {
-		kind = ReleasedByAN
+		kind = KindReleaseNotify
 	}
 	s.enqueue(update{session: p.ID, kind: kind, access: a, ref: ev.Ref, cause: ev.Cause})
 	return nil

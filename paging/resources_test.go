@@ -66,3 +66,11 @@ func TestAskingForASessionThatIsBeingReleasedActivatesIt(t *testing.T) {
 	h.given(releaseCommand(1, 5))
 	h.expect(asks(1, 5), "Update session=5 activate 3gpp")
 }
+
+func TestAnUnansweredReleaseCommandIsReportedOnce(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(releaseCommand(1, 5))
+	h.after(10*time.Second, "Update session=5 deactivate 3gpp unsure")
+	h.given(h.ok(5), releaseCommand(1, 5))
+	h.atRest()
+}

@@ -35,14 +35,15 @@ type slot struct {
 
 // leg is the AMF's own record of a session's resources in one AN.
 type leg struct {
-	deadline  clock.Instant // for the answers to the setup requests
-	awaiting  uint8         // how many of those are outstanding
+	deadline  clock.Instant // for the AN's answers
+	awaiting  uint8         // how many setup requests are outstanding
 	up        bool
 	releasing bool // the last request that the AN got was a release command
+	overdue   bool // this AN may hold the resources of a move, so no other may set the session up
 	exists    bool // a multi-access session has this leg, with or without a user plane
 }
 
-func (l *leg) busy() bool { return l.up || l.awaiting > 0 || l.releasing }
+func (l *leg) busy() bool { return l.up || l.awaiting > 0 || l.releasing || l.overdue }
 
 // serves reports whether the leg is up or on its way up.
 func (l *leg) serves() bool { return (l.up || l.awaiting > 0) && !l.releasing }
@@ -72,6 +73,7 @@ func (p *slot) attach(a session.Access) {
 	p.leg(a).exists = true
 	if !p.MultiAccess {
 		p.Access, p.leg(a.Other()).exists, p.adrift = a, false, false
+		p.legs[0].overdue, p.legs[1].overdue = false, false
 	}
 }
 

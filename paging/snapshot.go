@@ -59,7 +59,7 @@ func (u *UE) validate() error {
 		}
 	}
 	for _, q := range u.updates {
-		if !known.Has(q.session) || q.kind == 0 || (q.access == 0) != (q.kind == AMFChange || q.kind == Forwarded) {
+		if !known.Has(q.session) || q.kind == 0 || (q.access == 0) != (q.kind == KindAMFChange || q.kind == KindForward) {
 			return check.Invalid("update", q.kind, "a whole one, for a session of the UE")
 		}
 	}
@@ -167,7 +167,7 @@ func (p *slot) layout(k *snap.Codec) {
 	}
 	for i := range p.legs {
 		l := &p.legs[i]
-		k.Flags(&l.up, &l.releasing, &l.exists)
+		k.Flags(&l.up, &l.releasing, &l.overdue, &l.exists)
 		snap.Uint(k, &l.awaiting)
 		k.Time(&l.deadline)
 	}
@@ -188,7 +188,7 @@ func (m *message) layout(k *snap.Codec) {
 
 func (q *update) layout(k *snap.Codec) {
 	snap.Uint(k, &q.session)
-	snap.Enum(k, "update kind", &q.kind, Forwarded)
+	snap.Enum(k, "update kind", &q.kind, KindForward)
 	layoutAccess(k, &q.access)
 	k.Flags(&q.canChange, &q.unsure, &q.void, &q.handover)
 	snap.Uint(k, &q.ref)

@@ -54,7 +54,7 @@ func (s *step) handle(ev Event) error {
 		return s.transfer(&ev)
 	case UpdateAnswer:
 		return s.updateAnswer(ev)
-	case Watch:
+	case WatchReachability:
 		return s.watch(ev)
 
 	case ServiceRequest:
@@ -96,8 +96,8 @@ func (s *step) handle(ev Event) error {
 	case ProcedureEnded:
 		s.endProcedure()
 		return nil
-	case PagingFailed:
-		s.pagingFailed()
+	case PageFailed:
+		s.pageFailed()
 		return nil
 	case Leave:
 		s.leave()
@@ -145,7 +145,7 @@ func (s *step) tick() {
 	s.failStored(session.FailureUnspecified, func(m *message) bool { return m.deadline.Due(s.now) })
 	for _, a := range bothAccesses {
 		s.expireService(a)
-		s.expireSetups(a)
+		s.expireLegs(a)
 	}
 	s.expireUpdates()
 }

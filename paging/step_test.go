@@ -31,7 +31,7 @@ func TestInvalidEvents(t *testing.T) {
 		{paging.Transfer{Session: 5, N1: true, PPI: session.PPI{Value: 8}}, `PPI "8"`},
 		{paging.Transfer{Session: 5, N1: true, Area: session.Area{{}}}, "Area"},
 		{paging.UpdateAnswer{Status: 99}, `status "99"`},
-		{paging.Watch{Session: 16}, `session ID "16"`},
+		{paging.WatchReachability{Session: 16}, `session ID "16"`},
 		{asks(0), `Link "0"`},
 		{asks(2), "in use on non-3gpp"},
 		{paging.ServiceRequest{Link: 7}, `access "0"`},
@@ -54,7 +54,7 @@ func TestInvalidEvents(t *testing.T) {
 		{profile(paging.Profile{Restriction: 5}), `Restriction "5"`},
 		{profile(paging.Profile{MaxActive: 3}), `MaxActive "3"`},
 		{paging.ProcedureStarted{}, `procedure "0"`},
-		{paging.TakeOver{Context: &paging.Context{}}, "registered nowhere"},
+		{paging.TakeOver{Context: &paging.HandoffContext{}}, "registered nowhere"},
 	} {
 		_, err := h.step(c.ev)
 		assert.ErrorContains(t, err, c.want, "%#v", c.ev)
@@ -67,12 +67,12 @@ func TestInvalidTakeOver(t *testing.T) {
 	registered := paging.AccessContext{Registered: true}
 	for want, ev := range map[string]paging.TakeOver{
 		"Context":  {},
-		"Link3GPP": {Context: &paging.Context{}, Link3GPP: 1},
-		"LinkNon3GPP": {Context: &paging.Context{On3GPP: registered, OnNon3GPP: registered},
+		"Link3GPP": {Context: &paging.HandoffContext{}, Link3GPP: 1},
+		"LinkNon3GPP": {Context: &paging.HandoffContext{On3GPP: registered, OnNon3GPP: registered},
 			Link3GPP: 1, LinkNon3GPP: 1},
-		"TAI":          {Context: &paging.Context{Area: paging.AreaChanged{TAI: session.TAI{TAC: 1}}}},
-		"MaxActive":    {Context: &paging.Context{Profile: paging.Profile{MaxActive: 3}}},
-		"deregistered": {Context: &paging.Context{On3GPP: registered, Sessions: []paging.Session{on(wifi, 6)}}},
+		"TAI":          {Context: &paging.HandoffContext{TAI: session.TAI{TAC: 1}}},
+		"MaxActive":    {Context: &paging.HandoffContext{Profile: paging.Profile{MaxActive: 3}}},
+		"deregistered": {Context: &paging.HandoffContext{On3GPP: registered, Sessions: []paging.Session{on(wifi, 6)}}},
 	} {
 		_, err := newAMF(t, paging.Config{}).step(ev)
 		assert.ErrorContains(t, err, want)

@@ -21,10 +21,10 @@ func TestLogLines(t *testing.T) {
 		"Forward session=5 ref=1":            paging.Forward{Ref: 1, Session: 5},
 		"ProcedureStarted handover":          paging.ProcedureStarted{Procedure: paging.HandingOver},
 		"ProcedureEnded":                     paging.ProcedureEnded{},
-		"PagingFailed":                       paging.PagingFailed{},
+		"PageFailed":                         paging.PageFailed{},
 		"Leave":                              paging.Leave{},
 		"TakeOver 3gpp=1 non-3gpp=2":         paging.TakeOver{Link3GPP: 1, LinkNon3GPP: 2},
-		"Watch session=5":                    paging.Watch{Session: 5},
+		"WatchReachability session=5":        paging.WatchReachability{Session: 5},
 		"ANRelease link=1 redirection":       paging.ANRelease{Link: 1, Cause: session.NGAPRedirection},
 		"ContextEstablished link=1":          paging.ContextEstablished{Link: 1},
 		"Moved link=1 {5}":                   paging.Moved{Link: 1, Sessions: session.SetOf(5)},
@@ -38,14 +38,14 @@ func TestLogLines(t *testing.T) {
 
 		"AreaChanged 001-01-000002 non-allowed": nonAllowed,
 		"Update session=5 token=3 activate 3gpp": paging.Update{
-			Session: 5, Token: 3, Kind: paging.Activate, Access: cell},
+			Session: 5, Token: 3, Kind: paging.KindActivate, Access: cell},
 		"Registration 3gpp link=1 status={5}": paging.Registration{
 			Access: cell, Link: 1, Lists: paging.Lists{Status: paging.ListOf(5)}},
 		"ReleaseResponse session=5 link=1 ref=2 notified": paging.ReleaseResponse{
 			Link: 1, Ref: 2, Session: 5, Notified: true},
 
 		"ProfileChanged mico edrx=1m0s restriction=all-but-voice nb-iot": paging.ProfileChanged{Profile: paging.Profile{
-			MICO: true, EDRX: paging.EDRX{Cycle: time.Minute}, Restriction: paging.AllButVoice, NBIoT: true}},
+			MICO: true, EDRX: paging.EDRX{Cycle: time.Minute}, Restriction: paging.RestrictAllButVoice, NBIoT: true}},
 		"Transfer session=5 ref=1 N1 PDU_RES_SETUP_REQ target=3gpp arp=9 5qi=7 ppi=0 skip-if-idle": paging.Transfer{
 			Ref: 1, Session: 5, N1: true, N2: session.N2SetupRequest, Target: cell, ARP: session.ARP{Priority: 9},
 			FiveQI: 7, PPI: session.PPI{Set: true}, SkipIfIdle: true},

@@ -75,15 +75,15 @@ func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
 
 // route returns the access that a transfer is for. A session that is moving is where its resources are.
 func (u *UE) route(t *Transfer, p *slot) session.Access {
-	other, releases := p.Access.Other(), t.N2 == session.N2ReleaseCommand
+	other := p.Access.Other()
 	switch {
 	case p.MultiAccess && t.N2 == 0 && t.Target == 0:
 		return u.signallingLeg(p)
-	case p.MultiAccess, releases && t.Target != 0:
+	case p.MultiAccess, t.N2 == session.N2ReleaseCommand && t.Target != 0:
 		return cmp.Or(t.Target, p.Access)
-	case p.leg(other).awaiting > 0, u.activating(p.ID, other):
+	case p.leg(other).awaiting > 0, p.leg(other).overdue, u.activating(p.ID, other):
 		return other
-	case p.invited, releases && p.adrift:
+	case p.invited:
 		return session.Access3GPP
 	}
 	return p.Access

@@ -115,7 +115,7 @@ func (u *UE) Pending() bool {
 		}
 	}
 	for i := range u.updates {
-		if q := &u.updates[i]; q.kind == Activate && !q.void {
+		if q := &u.updates[i]; q.kind == KindActivate && !q.void {
 			return true
 		}
 	}
@@ -141,6 +141,6 @@ func (u *UE) deadline() clock.Instant {
 }
 
 // String returns the state on each access.
-func (u *UE) String() string {
+func (u UE) String() string {
 	return fmt.Sprintf("UE %v on 3gpp, %v on non-3gpp", u.CM(session.Access3GPP), u.CM(session.AccessNon3GPP))
 }

@@ -48,7 +48,7 @@ func (s *step) enqueue(next update) { s.updates = append(s.updates, next) }
 func (u *UE) unsentDeactivation(id session.ID, a session.Access) int {
 	for i := len(u.updates) - 1; i >= 0; i-- {
 		if q := &u.updates[i]; q.session == id && q.access != a.Other() {
-			if q.kind == Deactivate && q.deadline == 0 {
+			if q.kind == KindDeactivate && q.deadline == 0 {
 				return i
 			}
 			break
@@ -63,7 +63,7 @@ func (s *step) activate(p *slot, a session.Access, canChange bool) {
 	if i := s.unsentDeactivation(p.ID, a); i >= 0 && s.updates[i].cause == session.NGAPCoreDetectedMobility {
 		s.finishUpdate(i, Discarded)
 	}
-	s.enqueue(update{session: p.ID, kind: Activate, access: a, canChange: canChange})
+	s.enqueue(update{session: p.ID, kind: KindActivate, access: a, canChange: canChange})
 	if v := &s.access(a).service; !v.deadline.Due(s.now) { // an accept that is due waits for nothing more
 		v.await(p.ID)
 	}
@@ -77,12 +77,12 @@ func (s *step) deactivate(p *slot, a session.Access, cause session.NGAPCause, un
 		s.updates[i].unsure, s.updates[i].void = unsure, false
 		return
 	}
-	s.enqueue(update{session: p.ID, kind: Deactivate, access: a, cause: cause, unsure: unsure})
+	s.enqueue(update{session: p.ID, kind: KindDeactivate, access: a, cause: cause, unsure: unsure})
 }
 
 func (u *UE) activation(id session.ID, a session.Access) int {
 	return slices.IndexFunc(u.updates, func(q update) bool {
-		return q.session == id && q.kind == Activate && q.access == a && !q.void
+		return q.session == id && q.kind == KindActivate && q.access == a && !q.void
 	})
 }
 
@@ -108,7 +108,7 @@ func (s *step) forward(ev Forward) error {
 	if s.find(ev.Session) == nil {
 		return check.Invalid("Forward: session", ev.Session, "one that the UE has")
 	}
-	s.enqueue(update{session: ev.Session, kind: Forwarded, ref: ev.Ref, handover: ev.Handover})
+	s.enqueue(update{session: ev.Session, kind: KindForward, ref: ev.Ref, handover: ev.Handover})
 	return nil
 }
 
@@ -130,7 +130,7 @@ func (s *step) sendUpdates() {
 }
 
 func (s *step) finishUpdate(i int, fate Fate) {
-	if s.updates[i].kind >= SetUp {
+	if s.updates[i].kind.HasRef() {
 		s.emit(Free{s.updates[i].ref, fate})
 	}
 	s.updates = slices.Delete(s.updates, i, i+1)

@@ -76,7 +76,7 @@ func ExampleBuildTransfer() {
 }
 
 func ExampleBuildUpdate() {
-	update := paging.Update{Session: 5, Kind: paging.Deactivate, Cause: session.NGAPUserInactivity}
+	update := paging.Update{Session: 5, Kind: paging.KindDeactivate, Cause: session.NGAPUserInactivity}
 	fmt.Printf("%s\n", must(sbimsg.BuildUpdate(update, sbimsg.UpdateParams{})).Body)
 	// Output: {"upCnxState":"DEACTIVATED","ngApCause":{"group":0,"value":20}}
 }

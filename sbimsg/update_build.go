@@ -11,21 +11,21 @@ import (
 
 // UpdateParams is what an AMF's host adds to a paging.Update. Whatever is set is written.
 type UpdateParams struct {
-	// N2 is the AN's container, which the kinds from paging.SetUp to paging.ReleasedByAN need.
+	// N2 is the AN's container, which the kinds from paging.KindSetupResponse to paging.KindReleaseNotify need.
 	N2 []byte
 	N1 []byte // a 5GSM message from the UE
 
 	Location session.Location
 	Presence session.Presence // for a session of a LADN
 
-	// These tell the SMF who serves the UE. paging.AMFChange needs AMF, and so does the completion of a
+	// These tell the SMF who serves the UE. paging.KindAMFChange needs AMF, and so does the completion of a
 	// handover at another AMF (TS 29.502 5.2.2.3.6, 5.2.2.3.4.3). With AMF the other three are due (6.1.6.2.4).
 	AMF       session.NFID
 	GUAMI     GUAMI
 	PLMN      session.PLMN // the serving network
 	StatusURI string       // where this AMF takes the SM context's status notifications
 
-	// The rest is for paging.Forwarded only.
+	// The rest is for paging.KindForward only.
 
 	// N2Type says what N2 holds. The containers of a path switch bring toBeSwitched or failedToBeSwitched
 	// with them, and those of an N2 handover its hoState.
@@ -63,14 +63,14 @@ var updateKinds = map[paging.UpdateKind]struct {
 	state session.UpCnxState
 	n2    session.N2Type
 }{
-	paging.Activate:     {state: session.Activating},
-	paging.Deactivate:   {state: session.Deactivated},
-	paging.AMFChange:    {},
-	paging.SetUp:        {n2: session.N2SetupResponse},
-	paging.SetupFailed:  {n2: session.N2SetupFailure},
-	paging.Released:     {n2: session.N2ReleaseResponse},
-	paging.ReleasedByAN: {session.Deactivated, session.N2NotifyReleased},
-	paging.Forwarded:    {},
+	paging.KindActivate:        {state: session.Activating},
+	paging.KindDeactivate:      {state: session.Deactivated},
+	paging.KindAMFChange:       {},
+	paging.KindSetupResponse:   {n2: session.N2SetupResponse},
+	paging.KindSetupFailure:    {n2: session.N2SetupFailure},
+	paging.KindReleaseResponse: {n2: session.N2ReleaseResponse},
+	paging.KindReleaseNotify:   {session.Deactivated, session.N2NotifyReleased},
+	paging.KindForward:         {},
 }
 
 // hoStates holds the hoState that goes with a container (TS 29.502 5.2.2.3.4.2).
@@ -83,7 +83,7 @@ var hoStates = map[session.N2Type]session.HoState{
 // BuildUpdate returns an AMF's Update SM Context request, to be posted to
 // {apiRoot}/nsmf-pdusession/v1/sm-contexts/{smContextRef}/modify.
 //
-// A path switch, a step of an N2 handover or a 5GSM message is an update of the kind paging.Forwarded.
+// A path switch, a step of an N2 handover or a 5GSM message is an update of the kind paging.KindForward.
 func BuildUpdate(u paging.Update, p UpdateParams) (Message, error) {
 	if err := p.validate(&u); err != nil {
 		return Message{}, check.In("Update", err)
@@ -100,7 +100,7 @@ func BuildUpdate(u paging.Update, p UpdateParams) (Message, error) {
 		FailedToBeSwitched: optional(n2 == session.N2PathSwitchSetupFailure),
 		Handover:           nameOf(handover), Target: p.Target.data(), TargetNF: optional(p.Target.AMF),
 	}
-	if u.MultiAccess && u.Kind == paging.Activate {
+	if u.MultiAccess && u.Kind == paging.KindActivate {
 		d.Reactivate = accessOf(u.Access)
 	} else {
 		d.Access = accessOf(u.Access)
@@ -122,9 +122,9 @@ func (p *UpdateParams) validate(u *paging.Update) error {
 	switch {
 	case !known:
 		return check.Invalid("Kind", uint8(u.Kind), "one of the kinds of update")
-	case u.Kind == paging.AMFChange && p.AMF.IsZero():
+	case u.Kind == paging.KindAMFChange && p.AMF.IsZero():
 		return check.Invalid("AMF", "none", "the ID of this AMF")
-	case u.Kind != paging.Forwarded && (p.N2Type != 0 || p.Handover != 0):
+	case u.Kind != paging.KindForward && (p.N2Type != 0 || p.Handover != 0):
 		return check.Invalid("Kind", u.Kind, "Forwarded, with N2Type or Handover")
 	case n2 == session.N2Other, n2 == 0 && len(p.N2) > 0:
 		return check.Invalid("N2Type", n2, "the type of the container in N2")

@@ -15,7 +15,7 @@ import (
 
 type params = sbimsg.UpdateParams
 
-var forwarded = paging.Update{Kind: paging.Forwarded}
+var forwarded = paging.Update{Kind: paging.KindForward}
 
 // TS 29.502 5.2.2.3.2 to 5.2.2.3.6: what the AMF writes, and what the SMF makes of it.
 func TestBuildUpdate(t *testing.T) {
@@ -32,37 +32,37 @@ func TestBuildUpdate(t *testing.T) {
 		json  string
 		event upcnx.Event
 	}{
-		"activate": {paging.Update{Kind: paging.Activate, Access: session.Access3GPP, AccessCanChange: true},
+		"activate": {paging.Update{Kind: paging.KindActivate, Access: session.Access3GPP, AccessCanChange: true},
 			params{Location: place, Presence: session.InArea},
 			`"upCnxState":"ACTIVATING","anType":"3GPP_ACCESS","anTypeCanBeChanged":true,` +
 				`"presenceInLadn":"IN_AREA","ueLocation":` + nrJSON,
 			upcnx.Activate{AccessCanChange: true, Request: upcnx.Request{
 				Access: session.Access3GPP, Presence: session.InArea, Serving: upcnx.Serving{Location: place}}}},
-		"activate a leg": {paging.Update{Kind: paging.Activate, Access: wifi, MultiAccess: true},
+		"activate a leg": {paging.Update{Kind: paging.KindActivate, Access: wifi, MultiAccess: true},
 			params{Location: inTAI.Location},
 			`"upCnxState":"ACTIVATING","anTypeToReactivate":"NON_3GPP_ACCESS",` +
 				`"ueLocation":{"n3gaLocation":{"n3gppTai":` + taiJSON + `}}`,
 			upcnx.Activate{Request: upcnx.Request{Access: wifi, Serving: inTAI}}},
-		"deactivate a leg": {paging.Update{Kind: paging.Deactivate, Access: wifi, MultiAccess: true, Unsure: true},
+		"deactivate a leg": {paging.Update{Kind: paging.KindDeactivate, Access: wifi, MultiAccess: true, Unsure: true},
 			params{}, `"upCnxState":"DEACTIVATED","anType":"NON_3GPP_ACCESS","cause":"5G_AN_NOT_RESPONDING"`,
 			upcnx.Deactivate{Request: upcnx.Request{Access: wifi}, Unsure: true}},
-		"deactivate in an unknown cell": {paging.Update{Kind: paging.Deactivate, Cause: session.NGAPDeregister},
+		"deactivate in an unknown cell": {paging.Update{Kind: paging.KindDeactivate, Cause: session.NGAPDeregister},
 			params{Location: inTAI.Location},
 			`"upCnxState":"DEACTIVATED","ngApCause":{"group":2,"value":2},"ueLocation":{"nrLocation":{"tai":` +
 				taiJSON + `,"ignoreNcgi":true,"ncgi":{"plmnId":` + plmnJSON + `,"nrCellId":"000000000"}}}`,
 			upcnx.Deactivate{Request: upcnx.Request{Serving: inTAI}, Cause: session.NGAPDeregister}},
-		"AMF change": {paging.Update{Kind: paging.AMFChange},
+		"AMF change": {paging.Update{Kind: paging.KindAMFChange},
 			params{AMF: nf, GUAMI: guami, PLMN: tai.PLMN, StatusURI: "http://amf.example/s"},
 			`"servingNfId":"` + nfText + `","guami":{"plmnId":` + plmnJSON + `,"amfId":"00CAFE"},` +
 				`"servingNetwork":` + plmnJSON + `,"smContextStatusUri":"http://amf.example/s"`,
 			upcnx.AMFChange{Request: upcnx.Request{Serving: upcnx.Serving{AMF: nf, PLMN: tai.PLMN}}}},
-		"set up": {paging.Update{Kind: paging.SetUp}, params{N2: setupResponse},
+		"set up": {paging.Update{Kind: paging.KindSetupResponse}, params{N2: setupResponse},
 			n2 + `"PDU_RES_SETUP_RSP"`, upcnx.SetupResponse{Tunnel: anTunnel}},
-		"setup failed": {paging.Update{Kind: paging.SetupFailed}, params{N2: encode(ngapie.SetupFailure{Cause: noRadio})},
+		"setup failed": {paging.Update{Kind: paging.KindSetupFailure}, params{N2: encode(ngapie.SetupFailure{Cause: noRadio})},
 			n2 + `"PDU_RES_SETUP_FAIL"`, upcnx.SetupFailure{Cause: noRadio}},
-		"released": {paging.Update{Kind: paging.Released}, params{N2: []byte{0}},
+		"released": {paging.Update{Kind: paging.KindReleaseResponse}, params{N2: []byte{0}},
 			n2 + `"PDU_RES_REL_RSP"`, upcnx.ReleaseResponse{}},
-		"released by the AN": {paging.Update{Kind: paging.ReleasedByAN},
+		"released by the AN": {paging.Update{Kind: paging.KindReleaseNotify},
 			params{N2: encode(ngapie.NotifyReleased{Cause: noRadio})},
 			n2 + `"PDU_RES_NTY_REL","upCnxState":"DEACTIVATED"`, upcnx.Deactivate{Cause: noRadio}},
 
@@ -105,7 +105,7 @@ func TestBuildUpdate(t *testing.T) {
 }
 
 func TestBuildUpdateRefuses(t *testing.T) {
-	activate := paging.Update{Kind: paging.Activate}
+	activate := paging.Update{Kind: paging.KindActivate}
 	for _, c := range []struct {
 		field string
 		u     paging.Update
@@ -113,16 +113,16 @@ func TestBuildUpdateRefuses(t *testing.T) {
 	}{
 		{"Kind", paging.Update{}, params{}},
 		{"Kind", activate, params{Handover: session.HoCompleted}},
-		{"AMF", paging.Update{Kind: paging.AMFChange}, params{}},
-		{"N2", paging.Update{Kind: paging.SetUp}, params{}},
+		{"AMF", paging.Update{Kind: paging.KindAMFChange}, params{}},
+		{"N2", paging.Update{Kind: paging.KindSetupResponse}, params{}},
 		{"N2Type", activate, params{N2: n1}},
 		{"N2Type", forwarded, params{N2: n1, N2Type: session.N2Other}},
 		{"n2SmInfoType", forwarded, params{N2: n1, N2Type: 99}},
 		{"Handover", forwarded, params{N2: n1, N2Type: session.N2HandoverRequired, Handover: session.HoCompleted}},
 		{"TooLate", forwarded, params{TooLate: true}},
 		{"hoState", forwarded, params{Handover: 9}},
-		{"access", paging.Update{Kind: paging.Activate, Access: 3}, params{}},
-		{"group", paging.Update{Kind: paging.Deactivate, Cause: 0x900}, params{}},
+		{"access", paging.Update{Kind: paging.KindActivate, Access: 3}, params{}},
+		{"group", paging.Update{Kind: paging.KindDeactivate, Cause: 0x900}, params{}},
 		{"presence", activate, params{Presence: 9}},
 		{"Location.Cell", activate, params{Location: session.Location{TAI: tai, Cell: 1 << 36}}},
 		{"TAI", activate, params{Location: session.Location{Cell: 1}}},

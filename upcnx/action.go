@@ -81,7 +81,7 @@ type Reply struct {
 }
 
 // WatchReachability subscribes to the UE's reachability at the serving AMF, for one report of a
-// change (TS 23.502 4.2.3.3 step 3c). The report is [ReachabilityChanged]; leave out the present
+// change (TS 23.502 4.2.3.3 step 3c). The report is [ReachabilityReport]; leave out the present
 // state that the AMF reports on subscribing. Without any report a timer re-arms the connection.
 type WatchReachability struct{}
 
@@ -91,6 +91,7 @@ func (Transfer) action()          {}
 func (Reply) action()             {}
 func (WatchReachability) action() {}
 
+// String returns a line for a log.
 func (a UpdateDownlink) String() string {
 	return line.Of("UpdateDownlink", line.Field("token", a.Token), a.Treatment.String(), a.Tunnel.String(),
 		line.If(a.Discard, "discard"), line.If(a.EndMarker, "end-marker"),
@@ -98,19 +99,23 @@ func (a UpdateDownlink) String() string {
 		line.Field("packets", a.BufferPackets), line.Field("leg", a.Leg))
 }
 
+// String returns a line for a log.
 func (a Acknowledge) String() string {
 	return line.Of("Acknowledge", line.Field("ref", a.Ref), line.If(a.Released, "released"))
 }
 
+// String returns a line for a log.
 func (a Transfer) String() string {
 	return line.Of("Transfer", line.Field("token", a.Token), line.Value(a.N2), line.If(a.N2 == 0, "N1"),
 		line.Field("message", a.Message), line.Value(a.Cause), line.Field("arp", a.ARP),
 		line.Field("5qi", a.FiveQI), line.Field("ppi", a.PPI), line.If(a.SkipIfIdle, "skip-if-idle"))
 }
 
+// String returns a line for a log.
 func (a Reply) String() string {
 	return line.Of("Reply", line.Field("ref", a.Ref), line.Value(a.Status), line.Value(a.State),
 		line.Value(a.Handover), line.Value(a.Cause), line.Value(a.N2), line.Value(a.NGAPCause))
 }
 
+// String returns a line for a log.
 func (WatchReachability) String() string { return "WatchReachability" }

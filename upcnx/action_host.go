@@ -46,14 +46,14 @@ type Fate uint8
 
 // The fates of an N1 message.
 const (
-	Sent        Fate = iota + 1 // the AMF passed it on, or took it and has since reached the UE
+	Delivered   Fate = iota + 1 // the AMF passed it on, or took it and has since reached the UE
 	Skipped                     // the UE was idle, and SkipIfIdle was set
 	Unconfirmed                 // the AMF may have it, and has told of neither success nor failure
 	Failed
 )
 
 var fateNames = enum.New[Fate]("fate", []string{
-	Sent: "sent", Skipped: "skipped", Unconfirmed: "unconfirmed", Failed: "failed",
+	Delivered: "delivered", Skipped: "skipped", Unconfirmed: "unconfirmed", Failed: "failed",
 })
 
 // String returns the fate in a word.
@@ -94,13 +94,25 @@ func (AccessChanged) action()          {}
 func (SignalResult) action()           {}
 func (Released) action()               {}
 
-func (a Rediscover) String() string           { return "Rediscover " + a.New.String() }
-func (a Relocate) String() string             { return "Relocate " + a.Cause.String() }
-func (a ReleaseFlows) String() string         { return "ReleaseFlows " + a.Flows.String() }
-func (ReleaseIntermediateUPF) String() string { return "ReleaseIntermediateUPF" }
-func (a AccessChanged) String() string        { return "AccessChanged " + a.Access.String() }
-func (a Released) String() string             { return "Released " + a.Reason.String() }
+// String returns a line for a log.
+func (a Rediscover) String() string { return "Rediscover " + a.New.String() }
 
+// String returns a line for a log.
+func (a Relocate) String() string { return "Relocate " + a.Cause.String() }
+
+// String returns a line for a log.
+func (a ReleaseFlows) String() string { return "ReleaseFlows " + a.Flows.String() }
+
+// String returns a line for a log.
+func (ReleaseIntermediateUPF) String() string { return "ReleaseIntermediateUPF" }
+
+// String returns a line for a log.
+func (a AccessChanged) String() string { return "AccessChanged " + a.Access.String() }
+
+// String returns a line for a log.
+func (a Released) String() string { return "Released " + a.Reason.String() }
+
+// String returns a line for a log.
 func (a SignalResult) String() string {
 	return line.Of("SignalResult", line.Field("ref", a.Ref), a.Fate.String(), line.Value(a.Cause))
 }

@@ -17,7 +17,7 @@ type behaviour func(r *rig, word upcnx.Event, cause session.TransferCause)
 type behaviours struct{ setup, message, command behaviour }
 
 var (
-	passedOn   = behaviours{setupAwaitsAN, messageEnds(upcnx.Sent), commandAwaitsAN}
+	passedOn   = behaviours{setupAwaitsAN, messageEnds(upcnx.Delivered), commandAwaitsAN}
 	pagingUE   = behaviours{setupAwaitsUE, messageAwaitsUE, commandIsDone}
 	guardTimer = behaviours{setupMutes(guardTime), messageIsGuarded, repeats(sleepCommand, guardTime)}
 	lost       = behaviours{setupMutes(0), messageMutes, commandIsDone}

@@ -33,7 +33,7 @@ func anyConfig(t *rapid.T) *upcnx.Config {
 	return &upcnx.Config{
 		N3Profile:      oneOf(t, upcnx.BufferNotify, upcnx.BufferNotify, upcnx.BufferNotify, upcnx.Buffer, upcnx.Drop),
 		UPFKeepsBuffer: coin(t), ReleaseIntermediateUPF: coin(t), ResendOnPPIChange: coin(t),
-		KeepNotifying: coin(t), ExtendedBuffering: coin(t), ExtendedPackets: oneOf[uint16](t, 0, 9),
+		KeepNotifying: coin(t), ExtendedBuffering: coin(t), BufferPackets: oneOf[uint16](t, 0, 9),
 		Inactivity: anyDuration(t), AnswerWait: anyDuration(t), PagingWait: anyDuration(t), Guard: anyDuration(t),
 		Block: anyDuration(t), Backoff: anyDuration(t), MaxBackoff: anyDuration(t),
 		Retries: oneOf(t, 0, 1, -1), GuardRetries: oneOf(t, 0, 2),
@@ -64,8 +64,8 @@ func (w *world) anyEvent(t *rapid.T) upcnx.Event {
 			upcnx.DownlinkData{Report: r, QFI: oneOf[session.QFI](t, 0, 2, 3, 99),
 				DSCP: mostly[session.DSCP](t, 64, 0, 46), HasDSCP: coin(t)},
 			upcnx.Inactivity{Report: r}, upcnx.ErrorIndication{Report: r, Tunnel: anyTunnel(t)},
-			upcnx.ReachabilityChanged{Reachability: oneOf[session.Reachability](t, 1, 2, 3, 0)},
-			upcnx.PresenceChanged{Presence: oneOf[session.Presence](t, 1, 2, 3, 0)})
+			upcnx.ReachabilityReport{Reachability: oneOf[session.Reachability](t, 1, 2, 3, 0)},
+			upcnx.PresenceReport{Presence: oneOf[session.Presence](t, 1, 2, 3, 0)})
 	}
 	return mostly[upcnx.Event](t, oneOf[upcnx.Event](t, nil, upcnx.Release{}, upcnx.Modify{}), upcnx.Tick{},
 		upcnx.Signal{Ref: w.refs, QFI: oneOf[session.QFI](t, 0, 3), SkipIfIdle: coin(t)},

@@ -20,12 +20,12 @@ const (
 
 func (c *Conn) outside() bool { return c.ladn != inside }
 
-func (s *step) presenceChanged(ev PresenceChanged) error {
+func (s *step) presenceReport(ev PresenceReport) error {
 	if ev.Presence == 0 {
-		return check.Invalid("PresenceChanged: presence", ev.Presence, "one of the constants")
+		return check.Invalid("PresenceReport: presence", ev.Presence, "one of the constants")
 	}
 	if err := ev.Presence.Validate(); err != nil || s.released {
-		return check.In("PresenceChanged", err)
+		return check.In("PresenceReport", err)
 	}
 	s.setPresence(ev.Presence, reportedOutside)
 	return nil

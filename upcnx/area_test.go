@@ -35,13 +35,13 @@ func TestOnlyAReportKeepsALADNSessionShutForGood(t *testing.T) {
 
 	r := refused()
 	r.accepted()
-	r.on(upcnx.PresenceChanged{Presence: session.OutOfArea})
+	r.on(upcnx.PresenceReport{Presence: session.OutOfArea})
 	r.rests(upcnx.Deactivated)
 }
 
 // TS 23.501 5.6.5, TS 23.502 4.3.7.
 func TestLeavingTheLADNArea(t *testing.T) {
-	leaves := upcnx.PresenceChanged{Presence: session.OutOfArea}
+	leaves := upcnx.PresenceReport{Presence: session.OutOfArea}
 	for _, back := range []session.Presence{session.InArea, session.PresenceUnknown} {
 		r := active(t, nil, ladn, alwaysOn)
 		r.on(leaves, mute)
@@ -51,7 +51,7 @@ func TestLeavingTheLADNArea(t *testing.T) {
 		r.on(data(normal), ack)
 		r.rests(upcnx.Deactivated)
 
-		r.on(upcnx.PresenceChanged{Presence: back}, notify)
+		r.on(upcnx.PresenceReport{Presence: back}, notify)
 		r.on(data(normal), ack, setup(normal))
 	}
 	t.Run("a setup that the AMF had stored is undone", func(t *testing.T) {

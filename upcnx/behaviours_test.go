@@ -57,7 +57,7 @@ func setupIsRefused(r *rig, word upcnx.Event, _ session.TransferCause) {
 	r.on(word, mute)
 	r.on(reachable)
 	r.on(signal, message)
-	r.on(r.answer(200, session.TransferInitiated), fate(upcnx.Sent, 0))
+	r.on(r.answer(200, session.TransferInitiated), fate(upcnx.Delivered, 0))
 	r.rearms(backoff)
 }
 

@@ -34,9 +34,9 @@ type Config struct {
 	// notification with ATTEMPTING_TO_REACH_UE. What is buffered is discarded all the same.
 	KeepNotifying bool
 	// ExtendedBuffering keeps the data of a sleeping UE for the AMF's maxWaitingTime (TS 23.502 4.2.3.3
-	// step 3c), and ExtendedPackets suggests to the UPF how many packets. Zero suggests nothing.
+	// step 3c), and BufferPackets suggests to the UPF how many packets. Zero suggests nothing.
 	ExtendedBuffering bool
-	ExtendedPackets   uint16
+	BufferPackets     uint16
 
 	AnswerWait time.Duration // for the UPF, the AMF, the AN or the next step of a handover; 10 s
 	PagingWait time.Duration // after the AMF's 202; 60 s

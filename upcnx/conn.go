@@ -87,7 +87,7 @@ func (c *Conn) deadline() clock.Instant {
 }
 
 // String returns the session and the state.
-func (c *Conn) String() string {
+func (c Conn) String() string {
 	switch {
 	case c.ctx == nil:
 		return "no connection"

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/enum"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -32,6 +33,11 @@ const (
 	OwnUPF           // an intermediate UPF of this SMF
 	ISMF             // an I-SMF; this tunnel is always preserved (TS 23.501 5.6.8)
 )
+
+var n9Names = enum.New[N9]("N9", []string{NoN9: "none", OwnUPF: "own-upf", ISMF: "i-smf"})
+
+// String returns the kind in words.
+func (n N9) String() string { return n9Names.String(n) }
 
 // Validate refuses a context with a missing or invalid attribute.
 func (c *Context) Validate() error {

@@ -16,9 +16,9 @@ type Treatment uint8
 // The treatments.
 const (
 	BufferNotify Treatment = iota // keep them, and report the first of each flow
-	Buffer
-	Drop
-	Forward
+	Buffer                        // keep them
+	Drop                          // discard them
+	Forward                       // send them to the AN's tunnel
 )
 
 var treatmentNames = enum.New[Treatment]("treatment", []string{
@@ -118,7 +118,7 @@ func (s *step) sendModification() {
 		a.Inactivity = s.cfg.Inactivity
 	}
 	if u.bufferFor != 0 {
-		a.BufferFor, a.BufferPackets = time.Duration(u.bufferFor)*time.Second, s.cfg.ExtendedPackets
+		a.BufferFor, a.BufferPackets = time.Duration(u.bufferFor)*time.Second, s.cfg.BufferPackets
 	}
 	if s.ctx.MultiAccess {
 		a.Leg = s.ctx.Access

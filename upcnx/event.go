@@ -55,13 +55,25 @@ func (Signal) event()    {}
 func (Modify) event()    {}
 func (Release) event()   {}
 
-func (Tick) String() string      { return "Tick" }
-func (Establish) String() string { return "Establish" }
-func (e Wake) String() string    { return line.Of("Wake", line.Field("qfi", e.QFI)) }
-func (Sleep) String() string     { return "Sleep" }
-func (e Modify) String() string  { return "Modify " + e.Context.String() }
-func (Release) String() string   { return "Release" }
+// String returns a line for a log.
+func (Tick) String() string { return "Tick" }
 
+// String returns a line for a log.
+func (Establish) String() string { return "Establish" }
+
+// String returns a line for a log.
+func (e Wake) String() string { return line.Of("Wake", line.Field("qfi", e.QFI)) }
+
+// String returns a line for a log.
+func (Sleep) String() string { return "Sleep" }
+
+// String returns a line for a log.
+func (e Modify) String() string { return "Modify " + e.Context.String() }
+
+// String returns a line for a log.
+func (Release) String() string { return "Release" }
+
+// String returns a line for a log.
 func (e Signal) String() string {
 	return line.Of("Signal", line.Field("ref", e.Ref), line.Field("qfi", e.QFI), line.If(e.SkipIfIdle, "skip-if-idle"))
 }

@@ -68,13 +68,18 @@ func (r Report) line(name string, parts ...string) string {
 	return line.Of(name, line.Field("ref", r.Ref), line.Of(parts...), line.If(r.Continued, "continued"))
 }
 
+// String returns a line for a log.
 func (e DownlinkData) String() string {
 	return e.line("DownlinkData", line.Field("qfi", e.QFI), line.If(e.HasDSCP, fmt.Sprint("dscp=", e.DSCP)))
 }
 
-func (e Inactivity) String() string      { return e.line("Inactivity") }
+// String returns a line for a log.
+func (e Inactivity) String() string { return e.line("Inactivity") }
+
+// String returns a line for a log.
 func (e ErrorIndication) String() string { return e.line("ErrorIndication", e.Tunnel.String()) }
 
+// String returns a line for a log.
 func (e DownlinkUpdated) String() string {
 	return line.Of("DownlinkUpdated", line.Field("token", e.Token), e.Outcome.String())
 }

@@ -22,30 +22,35 @@ type TransferFailure struct {
 	RetryAfter time.Duration
 }
 
-// ReachabilityChanged is the AMF's reachability report (TS 29.518 5.3.1).
-type ReachabilityChanged struct {
+// ReachabilityReport is the AMF's reachability report (TS 29.518 5.3.1).
+type ReachabilityReport struct {
 	Reachability session.Reachability
 }
 
-// PresenceChanged is the AMF's report on the UE's presence in the LADN's service area (TS 23.501 5.6.5).
+// PresenceReport is the AMF's report on the UE's presence in the LADN's service area (TS 23.501 5.6.5).
 // The last one counts, so the host leaves out a report whose timeStamp is older than that one's.
-type PresenceChanged struct {
+type PresenceReport struct {
 	Presence session.Presence
 }
 
-func (TransferAnswer) event()      {}
-func (TransferFailure) event()     {}
-func (ReachabilityChanged) event() {}
-func (PresenceChanged) event()     {}
+func (TransferAnswer) event()     {}
+func (TransferFailure) event()    {}
+func (ReachabilityReport) event() {}
+func (PresenceReport) event()     {}
 
+// String returns a line for a log.
 func (e TransferAnswer) String() string {
 	return line.Of("TransferAnswer", line.Field("token", e.Token), e.Result.String())
 }
 
+// String returns a line for a log.
 func (e TransferFailure) String() string {
 	return line.Of("TransferFailure", line.Field("token", e.Token), line.Value(e.Cause),
 		line.Field("retry-after", e.RetryAfter))
 }
 
-func (e ReachabilityChanged) String() string { return "ReachabilityChanged " + e.Reachability.String() }
-func (e PresenceChanged) String() string     { return "PresenceChanged " + e.Presence.String() }
+// String returns a line for a log.
+func (e ReachabilityReport) String() string { return "ReachabilityReport " + e.Reachability.String() }
+
+// String returns a line for a log.
+func (e PresenceReport) String() string { return "PresenceReport " + e.Presence.String() }

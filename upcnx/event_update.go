@@ -139,37 +139,55 @@ func (r Request) line(name string, parts ...string) string {
 		line.Value(r.Presence), line.Field("amf", r.Serving.AMF))
 }
 
+// String returns a line for a log.
 func (e Activate) String() string {
 	return e.line("Activate", line.If(e.AccessCanChange, "access-can-change"))
 }
 
+// String returns a line for a log.
 func (e SetupResponse) String() string {
 	return e.line("SetupResponse", e.Tunnel.String(), line.Field("failed", e.Failed))
 }
 
+// String returns a line for a log.
 func (e SetupFailure) String() string {
 	return e.line("SetupFailure", line.Value(e.Cause), line.If(e.Malformed, "malformed"))
 }
 
+// String returns a line for a log.
 func (e Deactivate) String() string {
 	return e.line("Deactivate", line.Value(e.Cause), line.If(e.Unsure, "unsure"))
 }
 
+// String returns a line for a log.
 func (e PathSwitch) String() string {
 	return e.line("PathSwitch", e.Tunnel.String(), line.Field("flows", e.Flows))
 }
 
+// String returns a line for a log.
 func (e HandoverAcknowledge) String() string {
 	return e.line("HandoverAcknowledge", e.Tunnel.String(), line.Field("failed", e.Failed))
 }
 
+// String returns a line for a log.
 func (e HandoverComplete) String() string {
 	return e.line("HandoverComplete", line.If(e.TooLate, "too-late"))
 }
 
-func (e ReleaseResponse) String() string   { return e.line("ReleaseResponse") }
-func (e AMFChange) String() string         { return e.line("AMFChange") }
+// String returns a line for a log.
+func (e ReleaseResponse) String() string { return e.line("ReleaseResponse") }
+
+// String returns a line for a log.
+func (e AMFChange) String() string { return e.line("AMFChange") }
+
+// String returns a line for a log.
 func (e PathSwitchFailure) String() string { return e.line("PathSwitchFailure", line.Value(e.Cause)) }
-func (e HandoverRequired) String() string  { return e.line("HandoverRequired") }
-func (e HandoverFailure) String() string   { return e.line("HandoverFailure", line.Value(e.Cause)) }
-func (e HandoverCancel) String() string    { return e.line("HandoverCancel") }
+
+// String returns a line for a log.
+func (e HandoverRequired) String() string { return e.line("HandoverRequired") }
+
+// String returns a line for a log.
+func (e HandoverFailure) String() string { return e.line("HandoverFailure", line.Value(e.Cause)) }
+
+// String returns a line for a log.
+func (e HandoverCancel) String() string { return e.line("HandoverCancel") }

@@ -127,14 +127,14 @@ func (s *step) signOfLife() {
 		s.lift()
 	}
 	if s.signals.phase == paging {
-		s.finishSignal(Sent, 0)
+		s.finishSignal(Delivered, 0)
 	}
 }
 
-// reachabilityChanged is the end of TS 23.502 4.2.3.2, and a trigger of 4.3.7.
-func (s *step) reachabilityChanged(ev ReachabilityChanged) error {
+// reachabilityReport is the end of TS 23.502 4.2.3.2, and a trigger of 4.3.7.
+func (s *step) reachabilityReport(ev ReachabilityReport) error {
 	if err := ev.Reachability.Validate(); err != nil || s.released {
-		return check.In("ReachabilityChanged", err)
+		return check.In("ReachabilityReport", err)
 	}
 	switch {
 	case ev.Reachability == session.Unreachable:

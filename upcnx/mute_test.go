@@ -93,7 +93,7 @@ func TestExtendedBuffering(t *testing.T) {
 	offer := setup(normal)
 	offer.ExtendedBuffering = true
 	asleep := func(t *testing.T) *rig {
-		r := idle(t, &upcnx.Config{ExtendedBuffering: true, ExtendedPackets: 20})
+		r := idle(t, &upcnx.Config{ExtendedBuffering: true, BufferPackets: 20})
 		r.on(data(normal), ack, offer)
 		r.on(r.result(sleeps), watch, upcnx.UpdateDownlink{
 			Treatment: upcnx.Buffer, BufferFor: time.Hour + pagingWait + time.Second, BufferPackets: 20})

@@ -101,7 +101,7 @@ func TestReleasedConnectionRefusesFurtherWork(t *testing.T) {
 		assert.ErrorIs(t, err, upcnx.ErrReleased, "%v", ev)
 	}
 	for _, ev := range []upcnx.Event{
-		upcnx.Release{}, upcnx.Tick{}, unreachable, upcnx.PresenceChanged{Presence: session.OutOfArea},
+		upcnx.Release{}, upcnx.Tick{}, unreachable, upcnx.PresenceReport{Presence: session.OutOfArea},
 	} {
 		r.on(ev)
 	}

@@ -74,7 +74,7 @@ func (s *step) signalAnswered(r *session.TransferResult, do reaction) {
 	case r.Cause == session.N1NotTransferred:
 		s.finishSignal(Skipped, 0)
 	case do == awaitAN:
-		s.finishSignal(Sent, 0)
+		s.finishSignal(Delivered, 0)
 	case do == awaitUE, do == awaitAsync:
 		// The AMF tells of a failure only, so success shows as the UE's return.
 		g.phase, g.deadline = paging, s.now.Add(s.cfg.pagingWait())

@@ -34,7 +34,7 @@ func TestMessagesGoOutInOrderAndEightWait(t *testing.T) {
 	}
 	r.on(signal, fate(upcnx.Failed, 0))
 	for n := session.Ref(1); n < 8; n++ {
-		r.on(r.answer(200, session.TransferInitiated), upcnx.SignalResult{Ref: n, Fate: upcnx.Sent}, numbered(n+1))
+		r.on(r.answer(200, session.TransferInitiated), upcnx.SignalResult{Ref: n, Fate: upcnx.Delivered}, numbered(n+1))
 	}
 	r.on(r.answer(200, session.N1NotTransferred), upcnx.SignalResult{Ref: 8, Fate: upcnx.Skipped})
 	r.rests(upcnx.Activated)
@@ -42,9 +42,9 @@ func TestMessagesGoOutInOrderAndEightWait(t *testing.T) {
 
 func TestMessageIsSentOnceTheUEIsBack(t *testing.T) {
 	r := pagedForSignal(t, nil)
-	r.on(reachable, fate(upcnx.Sent, 0))
+	r.on(reachable, fate(upcnx.Delivered, 0))
 	r.rests(upcnx.Idle)
-	pagedForSignal(t, nil).on(upcnx.Activate{Request: ref(1)}, fate(upcnx.Sent, 0), setupReply(1))
+	pagedForSignal(t, nil).on(upcnx.Activate{Request: ref(1)}, fate(upcnx.Delivered, 0), setupReply(1))
 }
 
 // TS 23.502 4.2.3.3 step 3a.
@@ -73,7 +73,7 @@ func TestMessagesAndDataShareThePriorityRule(t *testing.T) {
 	t.Run("data waits for the page for a message", func(t *testing.T) {
 		r := pagedForSignal(t, nil)
 		r.on(data(normal), ack)
-		r.on(reachable, fate(upcnx.Sent, 0), setup(normal))
+		r.on(reachable, fate(upcnx.Delivered, 0), setup(normal))
 	})
 	t.Run("better data does not", func(t *testing.T) { pagedForSignal(t, nil).on(data(urgent), ack, setup(urgent)) })
 	t.Run("one answer does not shorten the retryAfter of another", func(t *testing.T) {

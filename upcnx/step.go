@@ -98,10 +98,10 @@ func (s *step) handle(ev Event) error {
 		return s.transferAnswer(&ev)
 	case TransferFailure:
 		return s.transferFailure(&ev)
-	case ReachabilityChanged:
-		return s.reachabilityChanged(ev)
-	case PresenceChanged:
-		return s.presenceChanged(ev)
+	case ReachabilityReport:
+		return s.reachabilityReport(ev)
+	case PresenceReport:
+		return s.presenceReport(ev)
 
 	case Establish:
 		return s.establish()

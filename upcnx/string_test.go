@@ -42,8 +42,8 @@ func TestEventStrings(t *testing.T) {
 		"DownlinkUpdated token=2 session-lost": upcnx.DownlinkUpdated{Token: 2, Outcome: upcnx.SessionLost},
 
 		"TransferAnswer token=2 no answer": upcnx.TransferAnswer{Token: 2},
-		"ReachabilityChanged REACHABLE":    reachable,
-		"PresenceChanged IN_AREA":          upcnx.PresenceChanged{Presence: session.InArea},
+		"ReachabilityReport REACHABLE":     reachable,
+		"PresenceReport IN_AREA":           upcnx.PresenceReport{Presence: session.InArea},
 		"TransferFailure token=2 UE_NOT_RESPONDING retry-after=5s": upcnx.TransferFailure{
 			Token: 2, Cause: session.UENotResponding, RetryAfter: 5 * time.Second},
 
@@ -100,8 +100,8 @@ func TestNames(t *testing.T) {
 		fmt.Sprint(upcnx.BufferNotify, upcnx.Buffer, upcnx.Drop, upcnx.Forward))
 	assert.Equal(t, "accepted rejected no-resources session-lost",
 		fmt.Sprint(upcnx.Accepted, upcnx.Rejected, upcnx.NoResources, upcnx.SessionLost))
-	assert.Equal(t, "sent skipped unconfirmed failed",
-		fmt.Sprint(upcnx.Sent, upcnx.Skipped, upcnx.Unconfirmed, upcnx.Failed))
+	assert.Equal(t, "delivered skipped unconfirmed failed",
+		fmt.Sprint(upcnx.Delivered, upcnx.Skipped, upcnx.Unconfirmed, upcnx.Failed))
 	assert.Equal(t, "by-host unknown-to-amf disowned-by-amf lost-by-upf upf-failed security-not-met",
 		fmt.Sprint(upcnx.ByHost, upcnx.UnknownToAMF, upcnx.DisownedByAMF, upcnx.LostByUPF, upcnx.UPFFailed,
 			upcnx.SecurityNotMet))
@@ -121,4 +121,8 @@ func TestTextForms(t *testing.T) {
 	assert.JSONEq(t, `{"State":"idle","Treatment":"drop"}`, string(must(json.Marshal(v))))
 	assert.ErrorIs(t, v.State.UnmarshalText([]byte("asleep")), session.ErrInvalid)
 	assert.ErrorIs(t, v.Treatment.UnmarshalText([]byte("keep")), session.ErrInvalid)
+}
+
+func TestN9InWords(t *testing.T) {
+	require.Equal(t, "[none own-upf i-smf]", fmt.Sprint([]upcnx.N9{upcnx.NoN9, upcnx.OwnUPF, upcnx.ISMF}))
 }

@@ -12,9 +12,9 @@ import (
 const reportRef, messageRef = 70, 80
 
 var (
-	reachable      = upcnx.ReachabilityChanged{Reachability: session.Reachable}
-	unreachable    = upcnx.ReachabilityChanged{Reachability: session.Unreachable}
-	regulatoryOnly = upcnx.ReachabilityChanged{Reachability: session.RegulatoryOnly}
+	reachable      = upcnx.ReachabilityReport{Reachability: session.Reachable}
+	unreachable    = upcnx.ReachabilityReport{Reachability: session.Unreachable}
+	regulatoryOnly = upcnx.ReachabilityReport{Reachability: session.RegulatoryOnly}
 	report         = upcnx.Report{Ref: reportRef}
 	inactivity     = upcnx.Inactivity{Report: report}
 	signal         = upcnx.Signal{Ref: messageRef}

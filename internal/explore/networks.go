@@ -47,6 +47,10 @@ func Networks() []Network {
 			"service-request non-3gpp sessions=5", "service-request 3gpp", "reconnect 3gpp"},
 		Hazards: []string{"ue misses 5"}, Quick: quick, Deep: deep,
 	}, {
+		Name: "move", Setup: []string{"session 5 access=non-3gpp", "an-release non-3gpp", "hold ServiceRequest", "downlink 5"},
+		Events: []string{"an-release 3gpp", "an-release non-3gpp", "service-request non-3gpp sessions=5", "reconnect 3gpp", "amf-change"},
+		Quick:  quick, Deep: deep,
+	}, {
 		Name: "notification", Setup: idle("config notify-over-non-3gpp=on", "register non-3gpp", "session 5"),
 		Events:  with("an-release non-3gpp"),
 		Hazards: []string{"ue misses 5"}, Quick: quick, Deep: deep,

@@ -73,7 +73,7 @@ func (d sbiDraw) context() *upcnx.Context {
 
 func (d sbiDraw) update() (paging.Update, sbimsg.UpdateParams) {
 	u := paging.Update{
-		Kind: sbiIn(d, paging.Activate, paging.Forwarded), Access: sbiIn(d, 0, session.AccessNon3GPP),
+		Kind: sbiIn(d, paging.KindActivate, paging.KindForward), Access: sbiIn(d, 0, session.AccessNon3GPP),
 		Cause: d.ngapCause(), MultiAccess: d.flag(), AccessCanChange: d.flag(), Unsure: d.flag(),
 	}
 	p := sbimsg.UpdateParams{
@@ -83,10 +83,10 @@ func (d sbiDraw) update() (paging.Update, sbimsg.UpdateParams) {
 		Location: sbiMaybe(d, session.Location{TAI: d.tai(), Cell: sbiMaybe(d, sbiIn[uint64](d, 1, 1<<36-1))}),
 	}
 	switch {
-	case u.Kind == paging.AMFChange:
+	case u.Kind == paging.KindAMFChange:
 		p.AMF = d.nf()
-	case u.Kind < paging.SetUp:
-	case u.Kind != paging.Forwarded:
+	case u.Kind < paging.KindSetupResponse:
+	case u.Kind != paging.KindForward:
 		p.N2 = d.payload()
 	case d.flag():
 		p.Handover = sbiOneOf(d, 0, session.HoCompleted, session.HoCancelled)

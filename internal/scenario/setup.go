@@ -64,7 +64,7 @@ func (a *args) smfSettings() []option {
 		a.toggle("resend-on-ppi-change", &c.ResendOnPPIChange),
 		a.toggle("keep-notifying", &c.KeepNotifying),
 		a.toggle("extended-buffering", &c.ExtendedBuffering),
-		integer(a, "extended-packets", &c.ExtendedPackets, 0, 65535),
+		integer(a, "extended-packets", &c.BufferPackets, 0, 65535),
 		a.timer("smf-answer-wait", &c.AnswerWait),
 		a.timer("paging-wait", &c.PagingWait),
 		a.timer("guard", &c.Guard),

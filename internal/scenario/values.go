@@ -14,7 +14,7 @@ import (
 var (
 	accesses     = between(session.Access3GPP, session.AccessNon3GPP)
 	serviceTypes = between(paging.ServiceSignalling, paging.ServiceElevatedSignalling)
-	restrictions = between(paging.Unrestricted, paging.AllButVoiceAndListed)
+	restrictions = between(paging.Unrestricted, paging.RestrictAllButVoiceAndListed)
 	treatments   = []upcnx.Treatment{upcnx.BufferNotify, upcnx.Buffer, upcnx.Drop, upcnx.Forward}
 
 	transferCauses = slices.DeleteFunc(between[session.TransferCause](0, 255),

@@ -215,7 +215,7 @@ func (w *World) releaseLink(link paging.Link, cause session.NGAPCause) {
 }
 
 // takeOver puts a new AMF in the place of the one that has handed the UE off.
-func (w *World) takeOver(c *paging.Context) {
+func (w *World) takeOver(c *paging.HandoffContext) {
 	fresh, err := paging.New(&w.cfg.AMF)
 	w.must(err)
 	w.amf.former, w.amf.amfMachine = w.amf.amfMachine, &amfMachine{ue: fresh}

@@ -52,7 +52,7 @@ func (w *World) SetArea(nonAllowed bool) {
 	}
 	w.amf.nonAllowed = nonAllowed
 	w.say(AMF, "UE in "+line.If(nonAllowed, "non-")+"allowed area")
-	w.stepAMF(paging.AreaChanged{TAI: home, NonAllowed: nonAllowed})
+	w.stepAMF(paging.AreaChanged{TAI: home, NonAllowedArea: nonAllowed})
 }
 
 // SetPresence tells the AMF whether the UE is outside the LADN's area, and the AMF reports that.

@@ -78,7 +78,7 @@ func (w *World) update(a paging.Update) *Message {
 	if a.MultiAccess {
 		h.Access = max(a.Access, session.Access3GPP)
 	}
-	if a.Kind >= paging.SetUp {
+	if a.Kind >= paging.KindSetupResponse {
 		h.origin = w.byRef(a.Ref)
 	}
 	return w.message(h, func(m *Message) (err error) {
@@ -97,7 +97,7 @@ func (w *World) update(a paging.Update) *Message {
 
 func (m *Message) updateParams(a paging.Update) sbimsg.UpdateParams {
 	p := sbimsg.UpdateParams{Location: session.Location{TAI: home}, Presence: m.presence}
-	if a.Kind == paging.AMFChange {
+	if a.Kind == paging.KindAMFChange {
 		p.AMF, p.PLMN, p.GUAMI = amfID(m.amf), home.PLMN, sbimsg.GUAMI{PLMN: home.PLMN, AMFID: uint32(m.amf) + 1}
 	}
 	if m.origin == nil {
@@ -105,7 +105,7 @@ func (m *Message) updateParams(a paging.Update) sbimsg.UpdateParams {
 	}
 	c := m.origin.container(a.Session)
 	p.N2 = c.Bytes
-	if a.Kind == paging.Forwarded {
+	if a.Kind == paging.KindForward {
 		p.N2Type = c.Type
 	}
 	switch m.origin.Name {
@@ -164,7 +164,7 @@ func (m *Message) readUpdateResponse() error {
 // The messages of Namf_EventExposure are the hosts' to encode, so they travel as values.
 
 func (w *World) subscription(l *leg) *Message {
-	return w.plain(header{Name: ReachabilitySubscribe, Session: l.id, amf: l.servingAMF()}, paging.Watch{Session: l.id})
+	return w.plain(header{Name: ReachabilitySubscribe, Session: l.id, amf: l.servingAMF()}, paging.WatchReachability{Session: l.id})
 }
 
 func (w *World) exposure(name Name, id session.ID, ev upcnx.Event, what fmt.Stringer) *Message {
@@ -175,9 +175,9 @@ func (w *World) exposure(name Name, id session.ID, ev upcnx.Event, what fmt.Stri
 }
 
 func (w *World) reachabilityReport(a paging.ReachabilityReport) *Message {
-	return w.exposure(ReachabilityReport, a.Session, upcnx.ReachabilityChanged{Reachability: a.Reachability}, a.Reachability)
+	return w.exposure(ReachabilityReport, a.Session, upcnx.ReachabilityReport{Reachability: a.Reachability}, a.Reachability)
 }
 
 func (w *World) presenceReport(id session.ID) *Message {
-	return w.exposure(PresenceReport, id, upcnx.PresenceChanged{Presence: w.presence(id)}, w.presence(id))
+	return w.exposure(PresenceReport, id, upcnx.PresenceReport{Presence: w.presence(id)}, w.presence(id))
 }
