@@ -45,10 +45,19 @@ func (h *host) setUpAssociation(ctx context.Context) (uint32, error) {
 	return timeStamp(m.RecoveryTimeStamp), nil
 }
 
-// keepAssociation tends the sessions and sends a heartbeat, in turn, until the UPF fails or restarts
-// (TS 29.244 6.2.2).
+// keepAssociation sends a heartbeat and tends the sessions, in turn, until the UPF fails or restarts
+// (TS 29.244 6.2.2). The heartbeat comes first: Open5GS learns of this node's restart only from one, and
+// then deletes all its sessions, the new ones too.
 func (h *host) keepAssociation(ctx context.Context, upfStarted uint32) error {
 	for fresh := true; ; fresh = false {
+		m, err := request[*message.HeartbeatResponse](ctx, h.n4,
+			message.NewHeartbeatRequest(h.n4.nextSequence(), ie.NewRecoveryTimeStamp(h.started), nil))
+		if err != nil {
+			return err
+		}
+		if timeStamp(m.RecoveryTimeStamp) != upfStarted {
+			return errors.New("the UPF has restarted")
+		}
 		for _, p := range h.cfg.provisioned {
 			switch err := h.tend(ctx, p, upfStarted, fresh); {
 			case errors.Is(err, errSilent), errors.Is(err, errNoAssociation):
@@ -58,14 +67,6 @@ func (h *host) keepAssociation(ctx context.Context, upfStarted uint32) error {
 			}
 		}
 		sleep(ctx, h.cfg.Timers.Heartbeat)
-		m, err := request[*message.HeartbeatResponse](ctx, h.n4,
-			message.NewHeartbeatRequest(h.n4.nextSequence(), ie.NewRecoveryTimeStamp(h.started), nil))
-		if err != nil {
-			return err
-		}
-		if timeStamp(m.RecoveryTimeStamp) != upfStarted {
-			return errors.New("the UPF has restarted")
-		}
 	}
 }
 

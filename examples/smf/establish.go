@@ -86,19 +86,21 @@ func (h *host) rules(p *provisioned) []*ie.IE {
 	}
 	s, ue := p.admitted.Session, p.admitted.Address.IPv4.String()
 	network, qfi := ie.NewNetworkInstanceFQDN(s.DNN.String()), ie.NewQFI(uint8(s.Flows[0].QFI))
+	// The interface types are optional, but Open5GS forwards no uplink without these two, on either access.
+	n3, n6 := ie.NewTGPPInterfaceType(ie.TGPPInterfaceTypeN33GPPAccess), ie.NewTGPPInterfaceType(ie.TGPPInterfaceTypeN6)
 	kbps := func(r session.BitRate) uint64 { return (uint64(r) + 999) / 1000 }
 
 	return []*ie.IE{
 		h.nodeID(), h.fseid(p), ie.NewPDNType(ie.PDNTypeIPv4),
 		ie.NewCreatePDR(ie.NewPDRID(uplinkRule), ie.NewPrecedence(255),
 			ie.NewPDI(ie.NewSourceInterface(ie.SrcInterfaceAccess), ie.NewFTEID(chooseTEID, 0, nil, nil, 0),
-				network, ie.NewUEIPAddress(source, ue, "", 0, 0), qfi),
+				network, ie.NewUEIPAddress(source, ue, "", 0, 0), qfi, n3),
 			ie.NewOuterHeaderRemoval(gtpuOverIP, 0), ie.NewFARID(uplinkRule), ie.NewQERID(onlyQER)),
 		ie.NewCreatePDR(ie.NewPDRID(downlinkRule), ie.NewPrecedence(255),
 			ie.NewPDI(ie.NewSourceInterface(ie.SrcInterfaceCore), network, ie.NewUEIPAddress(destination, ue, "", 0, 0)),
 			ie.NewFARID(downlinkRule), ie.NewQERID(onlyQER)),
 		ie.NewCreateFAR(ie.NewFARID(uplinkRule), apply(forward),
-			ie.NewForwardingParameters(ie.NewDestinationInterface(ie.DstInterfaceCore), network)),
+			ie.NewForwardingParameters(ie.NewDestinationInterface(ie.DstInterfaceCore), network, n6)),
 		ie.NewCreateFAR(ie.NewFARID(downlinkRule), apply(idle[p.policy.N3Profile]), ie.NewBARID(onlyBAR)),
 		ie.NewCreateQER(ie.NewQERID(onlyQER), ie.NewGateStatus(ie.GateStatusOpen, ie.GateStatusOpen),
 			ie.NewMBR(kbps(s.AMBR.Uplink), kbps(s.AMBR.Downlink)), qfi),

@@ -24,6 +24,22 @@ func TestN3ProfilesReachTheUPF(t *testing.T) {
 	assert.EqualValues(t, actBuffer, upf.session("10.45.0.3").action)
 }
 
+// TS 29.244 8.2.118.
+func TestUplinkGoesFromN3ToN6(t *testing.T) {
+	_, upf, _ := network(t)
+	m := upf.received(message.MsgTypeSessionEstablishmentRequest)[0].Message.(*message.SessionEstablishmentRequest)
+	assert.Equal(t, []byte{17}, child(child(m.CreateFAR[0], ie.ForwardingParameters), ie.TGPPInterfaceType).Payload)
+	assert.Equal(t, []byte{11}, child(child(m.CreatePDR[0], ie.PDI), ie.TGPPInterfaceType).Payload)
+}
+
+func TestHeartbeatComesBeforeTheSessions(t *testing.T) {
+	_, upf, _ := network(t)
+	upf.mu.Lock()
+	defer upf.mu.Unlock()
+	next := slices.IndexFunc(upf.seen, func(d datagram) bool { return d.MessageType() != message.MsgTypeAssociationSetupRequest })
+	assert.Equal(t, message.MsgTypeHeartbeatRequest, upf.seen[next].MessageType())
+}
+
 // Five losses outlast the endpoint's transmissions, so the connection repeats its action too.
 func TestRetransmissionKeepsTheSequenceNumber(t *testing.T) {
 	smf, upf, amf := network(t, answerWait(time.Second))
