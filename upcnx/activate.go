@@ -22,10 +22,11 @@ func (s *step) establish() error {
 // activate is the UE triggered service request, TS 23.502 4.2.3.2 steps 4 to 11.
 func (s *step) activate(ev *Activate) error {
 	newAMF := s.isNewAMF(ev.Serving.AMF)
-	s.attempt.endTransfer()
-	if ok, err := s.receive("Activate", &ev.Request, nil); !ok {
+	if ok, err := s.accept("Activate", &ev.Request, nil); !ok {
 		return err
 	}
+	s.attempt.endTransfer()
+	s.takeNews(&ev.Request)
 	s.await(&ev.Request, activation)
 	s.request.newAMF = newAMF
 	s.dropTunnel() // steps 7b and 8a: activating an active session replaces its tunnel
@@ -54,10 +55,11 @@ func (s *step) activate(ev *Activate) error {
 // setupResponse is step 15 of TS 23.502 4.2.3.2. It counts in every state, since the AMF may have
 // stored a setup request long ago, and the AN holds the tunnel now whatever the SMF expected.
 func (s *step) setupResponse(ev *SetupResponse) error {
-	s.attempt.endTransfer()
-	if ok, err := s.receive("SetupResponse", &ev.Request, ev.Tunnel.Validate()); !ok {
+	if ok, err := s.accept("SetupResponse", &ev.Request, ev.Tunnel.Validate()); !ok {
 		return err
 	}
+	s.attempt.endTransfer()
+	s.takeNews(&ev.Request)
 	s.await(&ev.Request, setupResponse)
 	s.moveTo = cmp.Or(ev.Access, s.moveTo)
 	if !s.ctx.Security.MetBy(ev.Security) {

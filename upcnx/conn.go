@@ -43,7 +43,7 @@ func New(cfg *Config, ctx Context, serving Serving) (Conn, error) {
 		return Conn{}, check.In("upcnx", err)
 	}
 	c := Conn{cfg: orDefault(cfg), ctx: ctx.clone(), serving: &serving}
-	c.upf.sent = c.wanted()
+	c.want(&c.upf.sent)
 	c.state = c.derive()
 	return c, nil
 }

@@ -56,12 +56,23 @@ type upf struct {
 	endMarker bool // the one in flight asks for an end marker
 }
 
-// wanted returns the setting that the facts call for.
-func (c *Conn) wanted() downlink {
-	if c.an.exists() {
-		return downlink{c.an, Forward, c.cfg.Inactivity > 0 && !c.ctx.AlwaysOn}
+// want makes d the setting that the facts call for.
+func (c *Conn) want(d *downlink) {
+	if d.tunnel = c.an; c.an.exists() {
+		d.treatment, d.timed = Forward, c.timed()
+	} else {
+		d.treatment, d.timed = c.restingTreatment(), false
 	}
-	return downlink{treatment: c.restingTreatment()}
+}
+
+func (c *Conn) timed() bool { return c.cfg.Inactivity > 0 && !c.ctx.AlwaysOn }
+
+// inLine reports whether the UPF has been sent what is wanted. Every step asks, so it copies nothing.
+func (c *Conn) inLine() bool {
+	if c.an.exists() {
+		return c.upf.sent.tunnel == c.an && c.upf.sent.timed == c.timed()
+	}
+	return c.upf.sent.treatment == c.restingTreatment()
 }
 
 // forwarding reports whether the UPF has confirmed that it forwards to the present AN tunnel.
@@ -80,40 +91,41 @@ func (s *step) syncUPF() {
 	if u.deadline != 0 {
 		return
 	}
-	want := s.wanted()
 	// A tunnel delivers the data instead, but the wish stays until it has: the tunnel may yet fail.
 	discard := u.discard && !s.an.exists()
-	if want == u.sent && !u.unsure && !discard {
+	if s.inLine() && !u.unsure && !discard {
 		return
 	}
 	if s.tokens == 0 && u.unsure && s.attempt.phase == settingUp {
 		return // after Establish the first modification is the one that forwards, if all goes well
 	}
-	u.endMarker = u.forwards && want.treatment == Forward && want.tunnel != u.sent.tunnel
+	u.endMarker = u.forwards && s.an.exists() && s.an != u.sent.tunnel
+	s.want(&u.sent)
 	u.discards, u.discard = discard, u.discard && !discard
 	if u.discards && s.ctx.MultiAccess {
 		// The order covers the whole session's buffer, and so the other leg's too (TS 29.244 8.2.31). An
 		// end of buffering also makes the UPF report anew (TS 23.501 5.8.2.19.2).
-		want = downlink{treatment: Drop}
+		u.sent.treatment = Drop
 	}
 	u.bufferFor = 0
-	if s.hold.reason == asleep && want.treatment == Buffer {
+	if s.hold.reason == asleep && u.sent.treatment == Buffer {
 		// The data must outlast the UE's sleep and the paging that follows it.
 		wait := time.Duration(s.hold.until.Add(s.cfg.pagingWait()) - s.now)
 		u.bufferFor = uint32(min(max(wait, 0)/time.Second+1, 1<<31))
 	}
-	u.sent, u.token, u.unsure = want, s.newToken(), false
+	u.token, u.unsure = s.newToken(), false
 	s.sendModification()
 }
 
 func (s *step) sendModification() {
 	u := &s.upf
 	a := UpdateDownlink{
-		Token: u.token, Treatment: u.sent.treatment, Tunnel: u.sent.tunnel.unpack(),
+		Token: u.token, Treatment: u.sent.treatment,
 		Discard: u.discards && !s.ctx.MultiAccess, EndMarker: u.endMarker,
 		// The timer is one-shot (TS 29.244 5.11.2), so it is set each time that forwarding starts.
 		SetInactivity: u.sent.treatment == Forward && s.cfg.Inactivity > 0,
 	}
+	u.sent.tunnel.unpackInto(&a.Tunnel)
 	if u.sent.timed {
 		a.Inactivity = s.cfg.Inactivity
 	}

@@ -30,9 +30,17 @@ const (
 	handoverComplete
 )
 
-// receive takes in what every request has. It returns false when the request is invalid or has been
-// refused. invalid is the verdict on the fields of its own.
+// receive takes in what every request has, if it accepts the request.
 func (s *step) receive(name string, r *Request, invalid error) (ok bool, err error) {
+	if ok, err = s.accept(name, r, invalid); ok {
+		s.takeNews(r)
+	}
+	return ok, err
+}
+
+// accept returns false when a request is invalid or has been refused. invalid is the verdict on the
+// fields of its own.
+func (s *step) accept(name string, r *Request, invalid error) (ok bool, err error) {
 	if err = r.validate(); err != nil || invalid != nil {
 		return false, check.In(name, check.First(err, invalid))
 	}
@@ -43,6 +51,10 @@ func (s *step) receive(name string, r *Request, invalid error) (ok bool, err err
 		s.emit(Reply{Ref: r.Ref, Status: 404, Cause: session.SMContextNotFound})
 		return false, nil
 	}
+	return true, nil
+}
+
+func (s *step) takeNews(r *Request) {
 	if r.Serving != (Serving{}) {
 		s.updateServing(r.Serving)
 	}
@@ -50,7 +62,6 @@ func (s *step) receive(name string, r *Request, invalid error) (ok bool, err err
 		s.setPresence(r.Presence, saidOutside)
 	}
 	s.endGuards()
-	return true, nil
 }
 
 // await makes a request wait for the UPF. One that was waiting is overtaken, and is told how things

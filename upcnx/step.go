@@ -32,20 +32,20 @@ func (c *Conn) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, erro
 	if err != nil {
 		return dst, check.In("upcnx", err)
 	}
-	before := *c
-	s := step{Conn: c, now: at, out: dst}
+	var s step
+	s.Conn, s.now, s.out = c, at, dst // a literal would be built aside and copied
 	if err = s.handle(ev); err == nil {
 		err = s.settle()
 	}
 	if err != nil {
-		*c = before
 		return dst, check.In("upcnx", err)
 	}
 	return s.out, nil
 }
 
-// step is a connection during one event. The event's handler records facts and wishes only. Then
-// settle works out which messages those call for, so procedures that overlap need not know each other.
+// step is a connection during one event. The event's handler validates it before it changes anything,
+// and records facts and wishes only. Then settle works out which messages those call for, so procedures
+// that overlap need not know each other.
 type step struct {
 	*Conn
 	now clock.Instant

@@ -29,13 +29,18 @@ func pack(t *session.Tunnel) tunnel {
 
 func (p *tunnel) exists() bool { return p.has4 || p.has6 }
 
-func (p *tunnel) unpack() session.Tunnel {
-	t := session.Tunnel{TEID: binary.BigEndian.Uint32(p.teid[:])}
+func (p *tunnel) unpack() (t session.Tunnel) {
+	p.unpackInto(&t)
+	return t
+}
+
+// unpackInto fills a zero tunnel.
+func (p *tunnel) unpackInto(t *session.Tunnel) {
+	t.TEID = binary.BigEndian.Uint32(p.teid[:])
 	if p.has4 {
 		t.IPv4 = netip.AddrFrom4(p.ipv4)
 	}
 	if p.has6 {
 		t.IPv6 = netip.AddrFrom16(p.ipv6)
 	}
-	return t
 }

@@ -21,10 +21,10 @@ func New[T ~uint8](field string, names []string) Names[T] {
 }
 
 // Has reports whether v has a name.
-func (n Names[T]) Has(v T) bool { return int(v) < len(n.names) && n.names[v] != "" }
+func (n *Names[T]) Has(v T) bool { return int(v) < len(n.names) && n.names[v] != "" }
 
 // String returns the name of v. Without one it is "none" for zero, else the number.
-func (n Names[T]) String(v T) string {
+func (n *Names[T]) String(v T) string {
 	switch {
 	case n.Has(v):
 		return n.names[v]
@@ -35,7 +35,7 @@ func (n Names[T]) String(v T) string {
 }
 
 // Validate refuses a value without a name.
-func (n Names[T]) Validate(v T) error {
+func (n *Names[T]) Validate(v T) error {
 	if n.Has(v) {
 		return nil
 	}
@@ -43,7 +43,7 @@ func (n Names[T]) Validate(v T) error {
 }
 
 // Optional is Validate for a field that may be left zero.
-func (n Names[T]) Optional(v T) error {
+func (n *Names[T]) Optional(v T) error {
 	if v == 0 {
 		return nil
 	}
@@ -51,7 +51,7 @@ func (n Names[T]) Optional(v T) error {
 }
 
 // Marshal returns the name of v. A zero without a name is the empty text.
-func (n Names[T]) Marshal(v T) ([]byte, error) {
+func (n *Names[T]) Marshal(v T) ([]byte, error) {
 	if err := n.Optional(v); err != nil {
 		return nil, err
 	}
@@ -59,7 +59,7 @@ func (n Names[T]) Marshal(v T) ([]byte, error) {
 }
 
 // Unmarshal sets *v to the value that text names, in any letter case.
-func (n Names[T]) Unmarshal(v *T, text []byte) error {
+func (n *Names[T]) Unmarshal(v *T, text []byte) error {
 	i := slices.IndexFunc(n.names, func(name string) bool { return strings.EqualFold(name, string(text)) })
 	if i < 0 || i > 0 && len(text) == 0 {
 		return check.Invalid(n.field, string(text), n.choices())
@@ -68,7 +68,7 @@ func (n Names[T]) Unmarshal(v *T, text []byte) error {
 	return nil
 }
 
-func (n Names[T]) choices() string {
+func (n *Names[T]) choices() string {
 	named := slices.DeleteFunc(slices.Clone(n.names), func(name string) bool { return name == "" })
 	return "one of " + strings.Join(named, ", ")
 }
