@@ -66,14 +66,14 @@ func (s *step) setupResponse(ev *SetupResponse) error {
 		s.releaseForSecurity()
 		return nil
 	}
-	s.adopt(pack(&ev.Tunnel), ev.Failed)
+	s.an.set(&ev.Tunnel)
+	s.adopt(ev.Failed)
 	return nil
 }
 
-// adopt makes t the tunnel of the downlink, or has the AN release it if it must not be used.
-func (s *step) adopt(t tunnel, failed session.QFISet) {
+// adopt keeps the AN tunnel that has just been set, or has the AN release it if it must not be used.
+func (s *step) adopt(failed session.QFISet) {
 	s.signOfLife()
-	s.an = t
 	switch cause := s.barred(); {
 	case cause != 0:
 		s.request.cause = cause
@@ -102,7 +102,9 @@ func (s *step) adopt(t tunnel, failed session.QFISet) {
 
 // activated ends an activation: the UPF forwards, and has sent on what it had buffered.
 func (s *step) activated() {
-	s.data, s.hold, s.attempt = data{}, hold{}, attempt{}
+	s.data = data{}
+	s.hold = hold{}
+	s.attempt = attempt{}
 	s.upf.discard = false
 	s.completeMove()
 }

@@ -83,7 +83,7 @@ func (s *step) deactivateAN(cause session.NGAPCause) {
 }
 
 func (s *step) releaseAN() {
-	if s.stale == 0 || s.attempt.phase != quiet || s.mayForward() || s.busy() {
+	if s.attempt.phase != quiet || s.mayForward() || s.busy() {
 		return
 	}
 	s.attempt.ask(askingRelease, s.newToken(), s.now.Add(s.cfg.answerWait()))

@@ -85,12 +85,9 @@ func (c *Conn) mayForward() bool {
 	return c.upf.forwards || c.upf.token != 0 && c.upf.sent.treatment == Forward
 }
 
-// syncUPF is the one place that starts a modification.
+// syncUPF is the one place that starts a modification. It runs when none is in flight or waits for its retry.
 func (s *step) syncUPF() {
 	u := &s.upf
-	if u.deadline != 0 {
-		return
-	}
 	// A tunnel delivers the data instead, but the wish stays until it has: the tunnel may yet fail.
 	discard := u.discard && !s.an.exists()
 	if s.inLine() && !u.unsure && !discard {
@@ -140,8 +137,8 @@ func (s *step) sendModification() {
 }
 
 func (s *step) downlinkUpdated(ev DownlinkUpdated) error {
-	if err := outcomeNames.Validate(ev.Outcome); err != nil {
-		return check.In("DownlinkUpdated", err)
+	if !outcomeNames.Has(ev.Outcome) {
+		return check.In("DownlinkUpdated", outcomeNames.Validate(ev.Outcome))
 	}
 	u := &s.upf
 	if ev.Token == 0 || ev.Token != u.token {

@@ -31,7 +31,8 @@ func (s *step) pathSwitch(ev *PathSwitch) error {
 	if ev.Flows != 0 {
 		failed = ^ev.Flows
 	}
-	s.adopt(pack(&ev.Tunnel), failed)
+	s.an.set(&ev.Tunnel)
+	s.adopt(failed)
 	return nil
 }
 
@@ -125,7 +126,8 @@ func (s *step) handoverComplete(ev *HandoverComplete) error {
 	s.handover = handover{}
 	switch {
 	case target != nil && target.tunnel.exists() && !ev.TooLate:
-		s.adopt(target.tunnel, target.failed)
+		s.an = target.tunnel
+		s.adopt(target.failed)
 	case target != nil || ev.TooLate:
 		s.leftBehind()
 	}

@@ -75,12 +75,11 @@ func (s *step) await(r *Request, kind requestKind) {
 
 func (s *step) answerIfReady() {
 	switch kind := s.request.kind; {
-	case kind == noRequest:
 	case s.an.exists() && !s.forwarding():
 	case !s.an.exists() && s.mayForward():
 	case kind == activation && s.attempt.phase == settingUp:
 		s.attempt.deadline = s.now.Add(s.cfg.answerWait())
-		s.reply(Reply{Ref: s.request.ref, Status: 200, State: session.Activating,
+		s.reply(&Reply{Ref: s.request.ref, Status: 200, State: session.Activating,
 			N2: session.N2SetupRequest, Context: s.ctx})
 	default:
 		s.answer()
@@ -106,16 +105,16 @@ func (s *step) answer() {
 	default:
 		r.State, r.Cause = session.Deactivated, s.request.cause
 	}
-	s.reply(r)
+	s.reply(&r)
 }
 
 // reply ends the waiting request. An activation that gets no setup request is over.
-func (s *step) reply(r Reply) {
+func (s *step) reply(r *Reply) {
 	if s.request.kind == activation && s.attempt.phase == settingUp && r.N2 == 0 {
 		s.attempt.end()
 	}
 	s.request = request{}
-	s.emit(r)
+	s.emit(*r)
 }
 
 // upState returns the upCnxState of a connection that has an AN tunnel.
@@ -138,5 +137,5 @@ func (s *step) failRequest(status session.Status, cause session.UpdateCause) {
 	if s.request.kind == pathSwitch {
 		r.N2, r.NGAPCause = session.N2PathSwitchFailure, session.NGAPReleaseByCore
 	}
-	s.reply(r)
+	s.reply(&r)
 }

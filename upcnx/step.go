@@ -125,18 +125,29 @@ func (s *step) handle(ev Event) error {
 
 // settle brings the UPF, the AMF and the state in line with the facts.
 func (s *step) settle() error {
-	if !s.released {
+	if s.upf.deadline == 0 && !s.released {
 		s.syncUPF()
+	}
+	if s.request.kind != noRequest {
 		s.answerIfReady()
+	}
+	if s.stale != 0 {
 		s.releaseAN()
+	}
+	if s.wantsWaking() {
 		s.wakeUE()
+	}
+	if len(s.signals.queue) > 0 {
 		s.sendSignals()
 	}
-	next := s.derive()
-	if next == s.state {
-		return nil
+	if next := s.derive(); next != s.state {
+		return s.enter(next)
 	}
-	if _, ok := Transition(s.state, next); !ok {
+	return nil
+}
+
+func (s *step) enter(next State) error {
+	if transitions[s.state][next] == "" {
 		return fmt.Errorf("no transition from %v to %v", s.state, next)
 	}
 	if s.state == Activated && next != Activating {

@@ -15,8 +15,14 @@ type tunnel struct {
 	has4, has6 bool
 }
 
-func pack(t *session.Tunnel) tunnel {
-	p := tunnel{has4: t.IPv4.IsValid(), has6: t.IPv6.IsValid()}
+func pack(t *session.Tunnel) (p tunnel) {
+	p.set(t)
+	return p
+}
+
+func (p *tunnel) set(t *session.Tunnel) {
+	*p = tunnel{}
+	p.has4, p.has6 = t.IPv4.IsValid(), t.IPv6.IsValid()
 	binary.BigEndian.PutUint32(p.teid[:], t.TEID)
 	if p.has4 {
 		p.ipv4 = t.IPv4.As4()
@@ -24,7 +30,6 @@ func pack(t *session.Tunnel) tunnel {
 	if p.has6 {
 		p.ipv6 = t.IPv6.As16()
 	}
-	return p
 }
 
 func (p *tunnel) exists() bool { return p.has4 || p.has6 }
