@@ -101,11 +101,13 @@ func TestPendingSignallingMovesNothing(t *testing.T) {
 	}
 }
 
-// TS 24.501 5.6.1.4.1.
-func TestSignallingIsDiscardedWhenItsSessionMoves(t *testing.T) {
+// Its SMF may have had a reachability report, and then does not send it again.
+func TestSignallingOutlivesTheMoveOfItsSession(t *testing.T) {
 	h := pagedForNon3GPP(t, signalling(1, 6))
 	h.given(data(2, 6, 9))
-	h.expect(allows(7, 6), "Free ref=1 discarded", "Free ref=2 discarded", mayMove)
+	h.expect(allows(7, 6), "Free ref=2 discarded", mayMove)
+	h.expect(h.activating(6, 2), setup6, "Free ref=2 delivered", "ServiceAccept link=7 failed={} paged",
+		"Deliver session=6 link=7 ref=1 N1", "Free ref=1 delivered")
 }
 
 // TS 23.502 4.2.3.3 step 6. An allowed list means nothing there.

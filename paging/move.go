@@ -21,7 +21,9 @@ func (s *step) serveAllowed() {
 			v.fail(id, s.obstacle(p, here))
 			s.failStored(session.UENotReachableForSession, func(m *message) bool { return m.Session == id })
 		default:
-			s.discardStored(id) // the SMF sends it again for the new access (TS 23.502 4.2.3.2 step 11)
+			// The SMF sends the setup request again for the new access (TS 23.502 4.2.3.2 step 11). An N1
+			// message alone stays, since a reachability report can make its SMF take it for delivered.
+			s.discardStored(func(m *message) bool { return m.Session == id && m.content() == Data })
 			s.activate(p, here, true)
 		}
 	}

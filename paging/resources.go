@@ -16,7 +16,7 @@ func (s *step) deliver(p *slot, a session.Access, ref session.Ref, n2 session.N2
 		p.invited = false
 	case session.N2ReleaseCommand:
 		// A late command can hit a tunnel that its SMF counts on, so the AMF waits for the answer itself.
-		if l.serves() {
+		if l.serves() && l.deadline == 0 {
 			l.deadline = s.now.Add(s.cfg.answerWait())
 		}
 		l.releasing = true
@@ -63,9 +63,11 @@ func (l *leg) answered() {
 	}
 }
 
+// released records the end of resources. While a setup request is unanswered, this may be the answer to a
+// command before it, so one after it is still waited for.
 func (l *leg) released() {
-	if l.up, l.releasing, l.overdue = false, false, false; l.awaiting == 0 {
-		l.deadline = 0
+	if l.up, l.overdue = false, false; l.awaiting == 0 {
+		l.releasing, l.deadline = false, 0
 	}
 }
 

@@ -74,3 +74,11 @@ func TestAnUnansweredReleaseCommandIsReportedOnce(t *testing.T) {
 	h.given(h.ok(5), releaseCommand(1, 5))
 	h.atRest()
 }
+
+func TestTheAnswerToAnEarlierReleaseCommandDoesNotStandForALaterOne(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(releaseCommand(1, 5), data(1, 5, 9), releaseCommand(1, 5), paging.ReleaseResponse{Link: 1, Ref: 2, Session: 5})
+	h.given(h.ok(5), setUp(1, 3, 5))
+	h.given(h.ok(5))
+	h.after(10*time.Second, "Update session=5 deactivate 3gpp unsure")
+}

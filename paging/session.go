@@ -128,7 +128,7 @@ func (s *step) sessionRemoved(ev SessionRemoved) error {
 
 // remove forgets a session, with all that is pending for it.
 func (s *step) remove(id session.ID) {
-	s.discardStored(id)
+	s.discardStored(func(m *message) bool { return m.Session == id })
 	for i := len(s.updates) - 1; i >= 0; i-- {
 		if s.updates[i].session == id {
 			s.finishUpdate(i, Discarded)

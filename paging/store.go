@@ -21,12 +21,8 @@ func (s *step) store(t *Transfer, d Decision) {
 		return
 	}
 	if t.content() == Data { // a session needs one setup request, and the newest is right
-		s.takeStored(func(m *message) bool {
-			replaced := m.Session == t.Session && m.Target == t.Target && m.content() == Data && !m.N1
-			if replaced {
-				s.emit(Free{m.Ref, Discarded})
-			}
-			return replaced
+		s.discardStored(func(m *message) bool {
+			return m.Session == t.Session && m.Target == t.Target && m.content() == Data && !m.N1
 		})
 	}
 	if len(s.stored) >= s.cfg.maxStored() {
@@ -156,11 +152,12 @@ func (u *UE) storedData(p *slot, a session.Access) *message {
 	return nil
 }
 
-func (s *step) discardStored(id session.ID) {
+func (s *step) discardStored(discards func(*message) bool) {
 	s.takeStored(func(m *message) bool {
-		if m.Session == id {
-			s.emit(Free{m.Ref, Discarded})
+		if !discards(m) {
+			return false
 		}
-		return m.Session == id
+		s.emit(Free{m.Ref, Discarded})
+		return true
 	})
 }

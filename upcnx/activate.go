@@ -35,7 +35,7 @@ func (s *step) activate(ev *Activate) error {
 	if ev.AccessCanChange && !s.ctx.MultiAccess {
 		s.moveTo = session.Access3GPP
 		if s.signals.phase == paging {
-			s.retrySignal(0, 0) // step 11: the AMF has discarded what it had stored
+			s.retrySignal(0, 0) // step 11: the AMF may have discarded what it had stored
 		}
 	}
 	s.signOfLife()

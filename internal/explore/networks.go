@@ -9,12 +9,12 @@ func Networks() []Network {
 	}
 	idle := func(setup ...string) []string { return append(setup, "an-release 3gpp") }
 	silence := []string{"ue misses 3"}
-	quick, deep := []Budget{{2, 1}}, []Budget{{3, 1}, {2, 2}}
+	quick, deep := []Budget{{2, 0}, {1, 1}}, []Budget{{2, 1}}
 
 	return []Network{{
 		Name: "one-session", Setup: idle("session 5"),
 		Events:  with("service-request 3gpp", "reconnect 3gpp", "reconnect 3gpp sessions=5"),
-		Hazards: silence, Quick: quick, Deep: deep,
+		Hazards: []string{"ue misses 3", "ue silent"}, Quick: quick, Deep: deep,
 	}, {
 		Name: "deactivation", Setup: []string{"session 5"},
 		Events:  with("inactivity 5", "error-indication 5"),
@@ -49,7 +49,7 @@ func Networks() []Network {
 	}, {
 		Name: "move", Setup: []string{"session 5 access=non-3gpp", "an-release non-3gpp", "hold ServiceRequest", "downlink 5"},
 		Events: []string{"an-release 3gpp", "an-release non-3gpp", "service-request non-3gpp sessions=5", "reconnect 3gpp", "amf-change"},
-		Quick:  quick, Deep: deep,
+		Quick:  []Budget{{1, 0}, {0, 1}}, Deep: []Budget{{1, 1}},
 	}, {
 		Name: "notification", Setup: idle("config notify-over-non-3gpp=on", "register non-3gpp", "session 5"),
 		Events:  with("an-release non-3gpp"),

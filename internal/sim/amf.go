@@ -21,8 +21,9 @@ type amf struct {
 	// floors is the oldest connection on each access that a NAS message is taken from. It stands for the
 	// NAS COUNT, and for the host's own knowledge of the connections that it is releasing.
 	floors     [2]paging.Link
-	updating   session.IDSet // the sessions with an Update SM Context outstanding
-	outside    bool          // of the LADN's area
+	updating   session.IDSet    // the sessions with an Update SM Context outstanding
+	lapsed     [2]session.IDSet // of those, the ones whose request is older than the connection on each access
+	outside    bool             // of the LADN's area
 	nonAllowed bool
 	leaving    bool
 	handover   handover
@@ -54,6 +55,9 @@ func (w *World) amfReceives(m *Message) {
 	case ServiceRequest, RegistrationRequest:
 		if m.link < w.amf.floors[m.Access-1] {
 			return
+		}
+		if m.link != w.amf.links[m.Access-1] {
+			w.amf.lapsed[m.Access-1] = w.amf.updating
 		}
 		w.amf.floors[m.Access-1], w.amf.links[m.Access-1] = m.link, m.link
 	case UEContextRelease:
@@ -170,6 +174,10 @@ func (w *World) deliver(a paging.Deliver) {
 	if a.Link != w.amf.links[a.Access-1] {
 		w.must(fmt.Errorf("a message for session %v goes to a connection that has ended", a.Session))
 	}
+	answers := w.byRef(a.Ref).Name == UpdateSMContextResponse && a.N2 == session.N2SetupRequest
+	if answers && w.amf.lapsed[a.Access-1].Has(a.Session) {
+		w.must(fmt.Errorf("the setup of session %v was asked for on another connection", a.Session))
+	}
 	if a.InitialContext {
 		w.amf.contexts[a.Access-1] = a.Link
 	}
@@ -196,6 +204,9 @@ func (w *World) sendUpdate(a paging.Update) {
 		w.must(fmt.Errorf("session %v has two Update SM Context requests outstanding", a.Session))
 	}
 	w.amf.updating = w.amf.updating.With(a.Session)
+	for i, ids := range w.amf.lapsed {
+		w.amf.lapsed[i] = ids.Without(a.Session)
+	}
 	// The host abandons the request before, so the SMF does not see it after this one (TS 29.500 6.11).
 	w.purge(func(m *Message) bool { return m.Name == UpdateSMContext && m.Session == a.Session })
 	w.send(w.update(a))

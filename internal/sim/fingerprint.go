@@ -36,7 +36,8 @@ func (w *World) Fingerprint() uint64 {
 	p.add(w.amf.hash, w.remaining(w.amf.ahead, w.amf.ue.Deadline), uint64(w.amf.number), uint64(w.amf.updating))
 	p.add(bits(w.amf.outside, w.amf.leaving), uint64(h.pending), uint64(h.accepted), refOf(h.stage))
 	for i, r := range w.radios {
-		p.add(uint64(w.amf.links[i]), uint64(w.amf.floors[i]), uint64(r.link), uint64(r.offered), w.until(w.ue.t3517[i]))
+		p.add(uint64(w.amf.links[i]), uint64(w.amf.floors[i]), uint64(w.amf.lapsed[i]&w.amf.updating))
+		p.add(uint64(r.link), uint64(r.offered), w.until(w.ue.t3517[i]))
 		p.add(bits(r.hasContext, r.moving, r.disturbed, w.ue.fromIdle[i], w.amf.contexts[i] == w.amf.links[i]))
 	}
 	p.add(uint64(w.ue.deaf), uint64(w.serial.link), uint64(w.serial.tunnel), uint64(w.serial.report), uint64(len(w.reports)))

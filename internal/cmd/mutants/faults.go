@@ -1,0 +1,49 @@
+package main
+
+// fault is a mistake that a deployed core has made, as edits to our source.
+type fault struct {
+	name   string
+	search string // the arguments of a search that must find it
+	edits  []edit
+}
+
+// edit replaces a text that stands exactly once in a file.
+type edit struct{ file, old, new string }
+
+var faults = []fault{
+	{"a report that crosses a Service Request is forgotten", "-budget 2,1 asks-again", []edit{{"upcnx/wake.go",
+		"BufferNotify || s.forwarding() {", "BufferNotify || s.forwarding() || s.attempt.phase == settingUp {"}}},
+	{"a refused second setup tears down the tunnel", "-quick one-session", []edit{
+		{"paging/transfer.go", "case t.content() != Data:", "case true:"},
+		{"upcnx/activate.go", "if s.an.exists() && !ev.Malformed {", "if s.dropTunnel(); s.an.exists() {"},
+		{"upcnx/activate.go", "case ev.Cause == session.NGAPMultipleSessionInstances:", "case false:"}}},
+	{"the SMF's answer for an old connection is applied", "-quick one-session", []edit{{"paging/answer.go",
+		"case q.kind == KindActivate && !q.void:", "case q.kind == KindActivate:"}}},
+	{"the old tunnel stays when the UE comes on a new connection", "-quick one-session", []edit{{"paging/link.go",
+		"s.disconnect(a, session.NGAPCoreDetectedMobility)", "s.access(a).hasContext = false"}}},
+	{"an AN release without a session list deactivates nothing", "-quick deactivation", []edit{{"paging/link.go",
+		"s.cancelActivation(p, a) || p.leg(a).busy() || p.invited", "s.cancelActivation(p, a) || p.invited"}}},
+	{"a setup goes to an AN that has no UE context", "-quick one-session", []edit{{"paging/resources.go",
+		"= !on.hasContext, true", "= false, true"}}},
+	{"a marker survives the answer, so paging works once", "-quick one-session", []edit{
+		{"paging/service.go", "s.call = call{}", "s.call.deadline = 0"},
+		{"paging/call.go", "\tbest, how := s.mostUrgent()\n",
+			"\tif s.call.sent > 0 && s.call.deadline == 0 {\n\t\treturn\n\t}\n\tbest, how := s.mostUrgent()\n"},
+		{"paging/link.go", "if s.call.over == a {", "if false {"}}},
+	{"after a missed page the UE is never paged again", "-quick one-session", []edit{{"upcnx/mute.go",
+		"= reason, s.now.Add(cmp.Or(d, backoff))", "= reason, 0*s.now.Add(cmp.Or(d, backoff))"}}},
+	{"a UE that misses its pages is paged without end", "-quick one-session", []edit{{"paging/call.go",
+		"\tcase c.sent < c.times:", "\tcase true:"}}},
+	{"one transfer is pending per UE, so one session comes back", "-quick two-sessions", []edit{
+		{"paging/store.go", "best != nil && d.reaches()", "false && d.reaches()"},
+		{"paging/store.go", "m.Session == t.Session && m.Target", "m.Target"}}},
+	{"a setup failure leaves the session activating", "-quick one-session", []edit{{"upcnx/activate.go",
+		"\ts.attempt.endActivation()\n\tif s.data.pending", "\ts.attempt.deadline = 0\n\tif s.data.pending"}}},
+	{"200 N1_N2_TRANSFER_INITIATED is taken for a failure", "-quick one-session", []edit{{"upcnx/answers.go",
+		"session.TransferInitiated:         awaitAN", "session.TransferInitiated:         lose"}}},
+	{"a transfer without an answer has no exit", "-quick one-session", []edit{{"upcnx/wake.go",
+		"a.ask(asking, s.newToken(), s.now.Add(s.cfg.answerWait()))", "a.ask(asking, s.newToken(), 0)"}}},
+	{"an answer of the AN that never comes leaves its session as it is", "-quick one-session", []edit{
+		{"paging/resources.go", "l.up && !l.releasing\n\t\t\ts.deactivate(p, a, 0, true)", "l.up && !l.releasing"},
+		{"upcnx/attempt.go", "s.deactivateAN(session.NGAPReleaseByCore) // it may", "// it may"}}},
+}
