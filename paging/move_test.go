@@ -72,3 +72,12 @@ func TestTheEndOfResourcesOnTheOldAccessIsNotPassedOn(t *testing.T) {
 	h.expect(command, initiated, "Deliver session=5 link=1 ref=1 PDU_RES_REL_CMD", "Free ref=1 delivered")
 	h.expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5}, "Free ref=3 discarded")
 }
+
+func TestALateAnswerToAMoveCancelsTheActivationOnTheOldAccess(t *testing.T) {
+	h, request := adrift(t), asks(8, 6)
+	request.Access = wifi
+	h.given(paging.ReleaseResponse{Link: 7, Ref: 3, Session: 6})
+	h.given(h.ok(6), request)
+	h.expect(setUp(7, 4, 6), "ServiceAccept link=8 failed={6}")
+	h.expect(h.activating(6, 5), "Free ref=5 discarded", "Update session=6 set-up 3gpp ref=4")
+}

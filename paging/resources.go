@@ -43,7 +43,9 @@ func (s *step) setupResponse(ev SetupResponse) error {
 		kind := KindSetupFailure
 		if !r.Failed {
 			kind = KindSetupResponse
-			p.arrive(a)
+			if p.arrive(a); !p.MultiAccess {
+				s.cancelActivation(p, a.Other()) // one tunnel is enough
+			}
 		}
 		s.enqueue(update{session: p.ID, kind: kind, access: a, ref: r.Ref})
 	}

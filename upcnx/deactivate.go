@@ -2,6 +2,7 @@ package upcnx
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/pdusm/pdusm/internal/check"
 	"github.com/pdusm/pdusm/session"
@@ -98,7 +99,9 @@ func (s *step) releaseAnswered(r *session.TransferResult, do reaction) {
 	case do == awaitAN:
 		s.attempt.enter(releasing, s.now.Add(s.cfg.answerWait()))
 	case do == guard, do == yield, do == repeat:
-		s.attempt.ask(pausingRelease, 0, s.now.Add(cmp.Or(r.RetryAfter, s.cfg.guard())))
+		// The pauses grow, so that the retries outlast the AMF's own wait for the end of its procedure.
+		pause := min(s.cfg.guard(), time.Hour) << min(s.attempt.releases, 4)
+		s.attempt.ask(pausingRelease, 0, s.now.Add(cmp.Or(r.RetryAfter, pause)))
 	default:
 		s.releasedByAN() // the AMF has no way to the AN, so the AN has no UE
 		s.pause(r.RetryAfter)

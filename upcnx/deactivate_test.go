@@ -179,3 +179,14 @@ func TestErrorIndication(t *testing.T) {
 	})
 	t.Run("without a tunnel", func(t *testing.T) { idle(t, nil).on(indication(gnb), ack) })
 }
+
+// A registration or a handover can keep the AMF busy for half a minute.
+func TestTheRetriesOfARejectedReleaseCommandSpreadOut(t *testing.T) {
+	r := active(t, nil)
+	r.on(upcnx.Sleep{}, notify)
+	r.accepted(command(session.NGAPNormalRelease))
+	for _, pause := range []time.Duration{2, 4, 8, 16, 32} {
+		r.on(r.answer(409, session.HandoverOngoing))
+		r.after(pause*time.Second, command(session.NGAPNormalRelease))
+	}
+}
