@@ -57,3 +57,17 @@ func (s *step) locate(a session.Access, lists Lists) {
 func (p *slot) hasLeft(a session.Access) bool {
 	return !p.MultiAccess && p.Access != a && p.leg(p.Access).up
 }
+
+// setUp records the AN's resources, and sees to it that a single-access session has no others. Late
+// answers can leave it with a tunnel on each access. The SMF can name only one of them in a release
+// command, so the other goes with its connection.
+func (s *step) setUp(p *slot, a session.Access) {
+	other, twice := a.Other(), p.hasLeft(a)
+	if p.arrive(a); !p.MultiAccess {
+		s.cancelActivation(p, other)
+	}
+	if link := s.access(other).link; twice {
+		s.disconnect(other, session.NGAPCoreDetectedMobility)
+		s.emit(ReleaseLink{link, session.NGAPCoreDetectedMobility})
+	}
+}

@@ -81,3 +81,9 @@ func TestALateAnswerToAMoveCancelsTheActivationOnTheOldAccess(t *testing.T) {
 	h.expect(setUp(7, 4, 6), "ServiceAccept link=8 failed={6}")
 	h.expect(h.activating(6, 5), "Free ref=5 discarded", "Update session=6 set-up 3gpp ref=4")
 }
+
+func TestASecondTunnelOnTheOtherAccessEndsTheFirstOnesConnection(t *testing.T) {
+	h := withUE(t, paging.Config{}, paging.Connected, paging.Connected)
+	h.given(paging.SessionAdded{Session: on(wifi, 6), Active: true})
+	h.expect(setUp(1, 2, 6), "ReleaseLink link=2 release-due-to-cn-detected-mobility", "Update session=6 set-up 3gpp ref=2")
+}

@@ -43,9 +43,7 @@ func (s *step) setupResponse(ev SetupResponse) error {
 		kind := KindSetupFailure
 		if !r.Failed {
 			kind = KindSetupResponse
-			if p.arrive(a); !p.MultiAccess {
-				s.cancelActivation(p, a.Other()) // one tunnel is enough
-			}
+			s.setUp(p, a)
 		}
 		s.enqueue(update{session: p.ID, kind: kind, access: a, ref: r.Ref})
 	}
