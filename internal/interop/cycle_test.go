@@ -101,6 +101,18 @@ func BenchmarkCycle(b *testing.B) {
 		require.Equal(b, upcnx.Activated, conn.State())
 		require.Equal(b, c.an, conn.Tunnel())
 	})
+	// What any machine pays that hands out these actions as values behind an interface.
+	b.Run("actions-alone", func(b *testing.B) {
+		var actions []upcnx.Action
+		var n session.Ref
+		for b.Loop() {
+			n++
+			token := session.Token(n)
+			actions = append(actions[:0], upcnx.UpdateDownlink{Token: token}, upcnx.Reply{Ref: n},
+				upcnx.Acknowledge{Ref: n}, upcnx.Transfer{Token: token}, upcnx.UpdateDownlink{Token: token}, upcnx.Reply{Ref: n})
+		}
+		require.Len(b, actions, cycleActions)
+	})
 	b.Run("looplab", func(b *testing.B) {
 		machine, ctx := fsm.NewFSM("activated", upcnx.Transitions(), nil), context.Background()
 		for b.Loop() {
