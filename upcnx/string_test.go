@@ -124,5 +124,5 @@ func TestTextForms(t *testing.T) {
 }
 
 func TestN9InWords(t *testing.T) {
-	require.Equal(t, "[none own-upf i-smf]", fmt.Sprint([]upcnx.N9{upcnx.NoN9, upcnx.OwnUPF, upcnx.ISMF}))
+	require.Equal(t, "none own-upf i-smf", fmt.Sprint(upcnx.NoN9, upcnx.OwnUPF, upcnx.ISMF))
 }

@@ -5,6 +5,8 @@ go 1.26.2
 require (
 	github.com/free5gc/nas v1.2.3
 	github.com/free5gc/ngap v1.2.0
+	github.com/getkin/kin-openapi v0.146.0
+	github.com/looplab/fsm v1.0.3
 	github.com/pdusm/pdusm v0.0.0
 	github.com/stretchr/testify v1.11.1
 	github.com/wmnsk/go-pfcp v0.0.24
@@ -13,11 +15,8 @@ require (
 
 require (
 	github.com/davecgh/go-spew v1.1.1 // indirect
-	github.com/getkin/kin-openapi v0.146.0 // indirect
 	github.com/go-openapi/jsonpointer v0.22.5 // indirect
 	github.com/go-openapi/swag/jsonname v0.25.5 // indirect
-	github.com/kr/text v0.2.0 // indirect
-	github.com/looplab/fsm v1.0.3 // indirect
 	github.com/oasdiff/yaml v0.1.1 // indirect
 	github.com/oasdiff/yaml3 v0.0.14 // indirect
 	github.com/pkg/errors v0.9.1 // indirect
