@@ -27,13 +27,19 @@ func (u *UE) checkLink(a session.Access, link Link) error {
 // all that lived on it is deactivated (TS 23.502 4.2.3.2 step 4).
 func (s *step) connect(a session.Access, link Link) {
 	if old := s.access(a).link; old != 0 && old != link {
-		s.disconnect(a, session.NGAPCoreDetectedMobility)
-		s.emit(ReleaseLink{old, session.NGAPCoreDetectedMobility})
+		s.releaseLink(a, session.NGAPCoreDetectedMobility)
 	}
 	s.access(a).link = link
 	if a == session.Access3GPP {
 		s.pageAt, s.idleSince = 0, 0
 	}
+}
+
+// releaseLink ends the present connection on an access, and has the host release it.
+func (s *step) releaseLink(a session.Access, cause session.NGAPCause) {
+	link := s.access(a).link
+	s.disconnect(a, cause)
+	s.emit(ReleaseLink{link, cause})
 }
 
 // disconnect is the AN release, TS 23.502 4.2.6 step 5. What was asked for on this connection ends with it.

@@ -66,8 +66,7 @@ func (s *step) setUp(p *slot, a session.Access) {
 	if p.arrive(a); !p.MultiAccess {
 		s.cancelActivation(p, other)
 	}
-	if link := s.access(other).link; twice {
-		s.disconnect(other, session.NGAPCoreDetectedMobility)
-		s.emit(ReleaseLink{link, session.NGAPCoreDetectedMobility})
+	if twice {
+		s.releaseLink(other, session.NGAPCoreDetectedMobility)
 	}
 }

@@ -67,8 +67,7 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 		a.service = service{}
 		s.emit(ServiceReject{ev.Link, ev.Access, s.status(ev.Access, lists), session.MMRestrictedServiceArea})
 		if !known {
-			s.disconnect(ev.Access, session.NGAPNormalRelease)
-			s.emit(ReleaseLink{ev.Link, session.NGAPNormalRelease})
+			s.releaseLink(ev.Access, session.NGAPNormalRelease)
 		}
 		s.reportReachability()
 		return nil

@@ -125,7 +125,7 @@ func (p *UpdateParams) validate(u *paging.Update) error {
 	case u.Kind == paging.KindAMFChange && p.AMF.IsZero():
 		return check.Invalid("AMF", "none", "the ID of this AMF")
 	case u.Kind != paging.KindForward && (p.N2Type != 0 || p.Handover != 0):
-		return check.Invalid("Kind", u.Kind, "Forwarded, with N2Type or Handover")
+		return check.Invalid("Kind", u.Kind, "KindForward, with N2Type or Handover")
 	case n2 == session.N2Other, n2 == 0 && len(p.N2) > 0:
 		return check.Invalid("N2Type", n2, "the type of the container in N2")
 	case n2 != 0 && len(p.N2) == 0:

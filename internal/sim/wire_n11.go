@@ -78,7 +78,7 @@ func (w *World) update(a paging.Update) *Message {
 	if a.MultiAccess {
 		h.Access = max(a.Access, session.Access3GPP)
 	}
-	if a.Kind >= paging.KindSetupResponse {
+	if a.Kind.HasRef() {
 		h.origin = w.byRef(a.Ref)
 	}
 	return w.message(h, func(m *Message) (err error) {
