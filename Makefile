@@ -17,11 +17,11 @@ lint:
 
 # The deep search for races.
 explore:
-	@go run ./internal/cmd/explore
+	@go run ./internal/lab/cmd/explore
 
 # Puts known faults into the machines, one at a time, and checks that the search finds each.
 mutants:
-	@go run ./internal/cmd/mutants
+	@go run ./internal/lab/cmd/mutants
 
 # Runs each fuzz target for FUZZTIME.
 fuzz:

@@ -3,8 +3,8 @@ package alwayson
 import (
 	"fmt"
 
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/enum"
 )
 
 // Both IEs are one octet: the IEI in the high half, three spare bits, and the value in bit 1.

@@ -1,8 +1,8 @@
 package alwayson
 
 import (
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/snap"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/snap"
 )
 
 // MarshalBinary returns a snapshot of the status, at any point of a procedure.

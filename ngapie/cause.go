@@ -3,8 +3,8 @@ package ngapie
 import (
 	"math"
 
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/per"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/per"
 	"github.com/pdusm/pdusm/session"
 )
 

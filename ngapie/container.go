@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/per"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/per"
 )
 
 // Bounds of TS 38.413 9.4.7.

@@ -1,8 +1,8 @@
 package ngapie
 
 import (
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/per"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/per"
 	"github.com/pdusm/pdusm/session"
 )
 

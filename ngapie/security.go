@@ -1,7 +1,7 @@
 package ngapie
 
 import (
-	"github.com/pdusm/pdusm/internal/per"
+	"github.com/pdusm/pdusm/internal/base/per"
 	"github.com/pdusm/pdusm/session"
 )
 

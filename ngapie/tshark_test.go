@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pdusm/pdusm/internal/tshark"
+	"github.com/pdusm/pdusm/internal/lab/tshark"
 )
 
 func TestTsharkReadsTheFixtures(t *testing.T) {

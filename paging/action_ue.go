@@ -3,7 +3,7 @@ package paging
 import (
 	"fmt"
 
-	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/session"
 )
 

@@ -3,7 +3,7 @@ package paging
 import (
 	"time"
 
-	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 

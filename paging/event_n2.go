@@ -1,7 +1,7 @@
 package paging
 
 import (
-	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/session"
 )
 

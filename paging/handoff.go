@@ -1,7 +1,7 @@
 package paging
 
 import (
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
 

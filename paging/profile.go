@@ -3,9 +3,9 @@ package paging
 import (
 	"time"
 
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/clock"
-	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/clock"
+	"github.com/pdusm/pdusm/internal/base/enum"
 	"github.com/pdusm/pdusm/session"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/wmnsk/go-pfcp/ie"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // The format of an IE (TS 29.244 8.1.1).

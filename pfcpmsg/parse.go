@@ -7,7 +7,7 @@ import (
 
 	"github.com/wmnsk/go-pfcp/message"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // The header of a message (TS 29.244 7.2.2).

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pdusm/pdusm/internal/tshark"
+	"github.com/pdusm/pdusm/internal/lab/tshark"
 	"github.com/pdusm/pdusm/pfcpmsg"
 	"github.com/pdusm/pdusm/upcnx"
 )

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/wmnsk/go-pfcp/message"
 
-	"github.com/pdusm/pdusm/internal/testenv"
-	"github.com/pdusm/pdusm/internal/upfmodel"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
+	"github.com/pdusm/pdusm/internal/lab/upfmodel"
 	"github.com/pdusm/pdusm/pfcpmsg"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"

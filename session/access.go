@@ -1,6 +1,6 @@
 package session
 
-import "github.com/pdusm/pdusm/internal/enum"
+import "github.com/pdusm/pdusm/internal/base/enum"
 
 // Access is an access type. Its values are those of TS 24.501 9.11.2.1A.
 type Access uint8

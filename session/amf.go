@@ -3,7 +3,7 @@ package session
 import (
 	"slices"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // Route decides what the AMF does with a UE's request (TS 24.501 5.4.5.2.3 to 5.4.5.2.5). It returns

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // AMFPolicy is the operator's configuration of admission at an AMF. Its methods only read it.

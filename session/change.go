@@ -3,7 +3,7 @@ package session
 import (
 	"slices"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // CheckChange refuses next if it is invalid, or differs from s in an attribute that is fixed for the

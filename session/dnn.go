@@ -3,7 +3,7 @@ package session
 import (
 	"strings"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // DNN names a data network (TS 23.003 9A). Letter case does not count, so two spellings of one

@@ -26,7 +26,7 @@
 // and give a switch over an enumeration a default case.
 package session
 
-import "github.com/pdusm/pdusm/internal/check"
+import "github.com/pdusm/pdusm/internal/base/check"
 
 // ErrInvalid is wrapped by every error with which a package of pdusm refuses invalid input.
 var ErrInvalid = check.ErrInvalid

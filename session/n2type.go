@@ -1,6 +1,6 @@
 package session
 
-import "github.com/pdusm/pdusm/internal/enum"
+import "github.com/pdusm/pdusm/internal/base/enum"
 
 // N2Type says which transfer an N2 SM container holds (TS 29.502 6.1.6.3.12). Zero means that
 // there is no container.

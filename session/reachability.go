@@ -1,6 +1,6 @@
 package session
 
-import "github.com/pdusm/pdusm/internal/enum"
+import "github.com/pdusm/pdusm/internal/base/enum"
 
 // Reachability is what the AMF reports about reaching a UE (TS 29.518 6.2.6.3.7).
 type Reachability uint8

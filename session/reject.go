@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/base/enum"
 )
 
 // Reject is the error with which admission turns a UE's request down; errors.As finds it. Every

@@ -1,8 +1,8 @@
 package session
 
 import (
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/enum"
 )
 
 // RequestType says what a UE wants done with a session. Its values are those of TS 24.501

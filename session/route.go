@@ -3,8 +3,8 @@ package session
 import (
 	"cmp"
 
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/enum"
 )
 
 // Route is the AMF's decision on a request. The AMF keeps it as its record of the session, and the

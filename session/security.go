@@ -3,8 +3,8 @@ package session
 import (
 	"fmt"
 
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/enum"
 )
 
 // Protection says how much a session needs one kind of user-plane protection.

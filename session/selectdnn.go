@@ -3,7 +3,7 @@ package session
 import (
 	"slices"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // selectDNN gives r its DNN, or marks it for the PCF (TS 23.501 5.6.1).

@@ -3,7 +3,7 @@ package session
 import (
 	"fmt"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // Session holds the attributes of an admitted PDU session that decide how its user plane is

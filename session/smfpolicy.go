@@ -3,7 +3,7 @@ package session
 import (
 	"slices"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // SMFPolicy is the operator's configuration of admission at an SMF. Its methods only read it.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/enum"
 )
 
 // TransferCause is the cause in an answer to an N1N2MessageTransfer or in a failure

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // Tunnel is one end of a GTP-U tunnel. It has an IPv4 address, an IPv6 address or both,

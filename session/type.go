@@ -1,6 +1,6 @@
 package session
 
-import "github.com/pdusm/pdusm/internal/enum"
+import "github.com/pdusm/pdusm/internal/base/enum"
 
 // Type is a PDU session type. Its values are those of TS 24.501 9.11.4.11.
 type Type uint8

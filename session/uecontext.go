@@ -1,6 +1,6 @@
 package session
 
-import "github.com/pdusm/pdusm/internal/check"
+import "github.com/pdusm/pdusm/internal/base/check"
 
 // UEContext is what the AMF knows about a UE when a request arrives.
 type UEContext struct {

@@ -1,6 +1,6 @@
 package session
 
-import "github.com/pdusm/pdusm/internal/enum"
+import "github.com/pdusm/pdusm/internal/base/enum"
 
 // UpCnxState is the state of a user-plane connection as N11 shows it (TS 29.502 6.1.6.3.3).
 // Zero is absent.

@@ -3,7 +3,7 @@ package upcnx
 import (
 	"time"
 
-	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/session"
 )
 

@@ -3,8 +3,8 @@ package upcnx
 import (
 	"fmt"
 
-	"github.com/pdusm/pdusm/internal/enum"
-	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/internal/base/enum"
+	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/session"
 )
 

@@ -1,8 +1,8 @@
 package upcnx
 
 import (
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/line"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/session"
 )
 

@@ -3,7 +3,7 @@ package upcnx
 import (
 	"cmp"
 
-	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 

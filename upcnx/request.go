@@ -3,7 +3,7 @@ package upcnx
 import (
 	"cmp"
 
-	"github.com/pdusm/pdusm/internal/check"
+	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
 

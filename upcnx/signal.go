@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 

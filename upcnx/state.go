@@ -3,7 +3,7 @@ package upcnx
 import (
 	"github.com/looplab/fsm"
 
-	"github.com/pdusm/pdusm/internal/enum"
+	"github.com/pdusm/pdusm/internal/base/enum"
 	"github.com/pdusm/pdusm/session"
 )
 

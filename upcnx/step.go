@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/pdusm/pdusm/internal/check"
-	"github.com/pdusm/pdusm/internal/clock"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/clock"
 )
 
 // ErrReleased refuses work that the host gives to a released connection. A peer's request gets a

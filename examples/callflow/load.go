@@ -5,7 +5,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/pdusm/pdusm/internal/scenario"
+	"github.com/pdusm/pdusm/internal/lab/scenario"
 )
 
 // load reads the file of that name, or else the built-in scenario.

@@ -15,8 +15,8 @@ import (
 	"io"
 	"os"
 
-	"github.com/pdusm/pdusm/internal/ladder"
-	"github.com/pdusm/pdusm/internal/scenario"
+	"github.com/pdusm/pdusm/internal/lab/ladder"
+	"github.com/pdusm/pdusm/internal/lab/scenario"
 )
 
 // The exit codes.

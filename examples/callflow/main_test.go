@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pdusm/pdusm/internal/scenario"
-	"github.com/pdusm/pdusm/internal/testenv"
+	"github.com/pdusm/pdusm/internal/lab/scenario"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 )
 
 type result struct {

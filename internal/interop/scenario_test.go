@@ -7,9 +7,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pdusm/pdusm/internal/scenario"
-	"github.com/pdusm/pdusm/internal/sim"
-	"github.com/pdusm/pdusm/internal/tshark"
+	"github.com/pdusm/pdusm/internal/lab/scenario"
+	"github.com/pdusm/pdusm/internal/lab/sim"
+	"github.com/pdusm/pdusm/internal/lab/tshark"
 )
 
 func TestTsharkDecodesEveryScenario(t *testing.T) {

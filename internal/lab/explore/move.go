@@ -1,0 +1,153 @@
+package explore
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pdusm/pdusm/internal/base/line"
+	"github.com/pdusm/pdusm/internal/lab/sim"
+)
+
+// move is one step from a state to the next.
+type move struct {
+	kind  moveKind
+	index int // of the message, the timer or the event
+}
+
+type moveKind uint8
+
+const (
+	// These are free.
+	deliver moveKind = iota
+	elapse
+
+	// These are faults.
+	drop
+	duplicate
+	refuse
+	expire
+
+	event
+)
+
+// walker knows the moves of one network.
+type walker struct {
+	network *Network
+	budgets []Budget
+	events  []func(*sim.World)
+}
+
+// account is what a path has spent.
+type account struct {
+	Budget
+	excused bool // it has met a fault or a hazard
+}
+
+func (k *walker) charge(a account, m move) account {
+	switch {
+	case m.kind == event:
+		a.Events++
+		a.excused = a.excused || m.index >= len(k.network.Events)
+	case m.kind >= drop:
+		a.Faults++
+		a.excused = true
+	}
+	return a
+}
+
+func (k *walker) affords(a account, kind moveKind) bool {
+	a = k.charge(a, move{kind: kind})
+	return slices.ContainsFunc(k.budgets, func(b Budget) bool { return a.Events <= b.Events && a.Faults <= b.Faults })
+}
+
+// key tells a state apart by what has been spent on the way to it, too.
+func (a account) key(state uint64) uint64 {
+	n := uint64(a.Events)<<9 | uint64(a.Faults)<<1
+	if a.excused {
+		n++
+	}
+	return state + n*0x9e3779b97f4a7c15
+}
+
+// breach returns the property that the last move has broken, if it has broken one.
+func (a account) breach(w *sim.World) error {
+	if w.Violation() == nil && w.Discarded() > 0 && !a.excused {
+		return errors.New("data for a reachable UE is discarded, though nothing has gone wrong")
+	}
+	return w.Violation()
+}
+
+// moves appends all that can happen next. Time passes by itself only when no message is under way; a
+// timer that beats a message is a fault.
+func (k *walker) moves(dst []move, w *sim.World, spent account) []move {
+	flight, faulty := w.Flight(), k.affords(spent, drop)
+	for i, m := range flight {
+		if !w.InOrder(i) {
+			continue
+		}
+		dst = append(dst, move{deliver, i})
+		for kind, fault := range [...]sim.Faults{drop: sim.Loss, duplicate: sim.Duplication, refuse: sim.Refusal} {
+			if faulty && m.Name.Suffers(fault) {
+				dst = append(dst, move{moveKind(kind), i})
+			}
+		}
+	}
+	var room [8]sim.Timer
+	for i := range w.Timers(room[:0]) {
+		switch {
+		case len(flight) == 0 && i == 0:
+			dst = append(dst, move{elapse, 0})
+		case len(flight) > 0 && faulty:
+			dst = append(dst, move{expire, i})
+		}
+	}
+	if k.affords(spent, event) {
+		for i := range k.events {
+			dst = append(dst, move{event, i})
+		}
+	}
+	return dst
+}
+
+func (k *walker) apply(w *sim.World, m move) {
+	switch m.kind {
+	case deliver:
+		w.Deliver(m.index)
+	case elapse:
+		w.Elapse()
+	case drop:
+		w.Lose(m.index)
+	case duplicate:
+		w.Duplicate(m.index)
+	case refuse:
+		w.Refuse(m.index)
+	case expire:
+		var room [8]sim.Timer
+		w.Expire(w.Timers(room[:0])[m.index])
+	case event:
+		k.events[m.index](w)
+	}
+}
+
+// command returns the line of a scenario that makes a move.
+func (k *walker) command(w *sim.World, m move) string {
+	switch m.kind {
+	case elapse:
+		return "elapse"
+	case event:
+		return k.network.events()[m.index]
+	case expire:
+		t := w.Timers(nil)[m.index]
+		return line.Of("expire", strings.ToLower(t.Node.String()), line.Value(t.Session), line.Value(t.Access))
+	}
+	name, nth := w.Flight()[m.index].Name, 0
+	for _, other := range w.Flight()[:m.index+1] {
+		if other.Name == name {
+			nth++
+		}
+	}
+	verb := [...]string{deliver: "deliver", drop: "drop", duplicate: "duplicate", refuse: "refuse"}[m.kind]
+	return line.Of(verb, name.String(), line.If(nth > 1, fmt.Sprint(nth)))
+}

@@ -1,0 +1,129 @@
+package scenario
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pdusm/pdusm/internal/lab/sim"
+)
+
+// action is what a line does: an outside event, which needs only a network, or a task for the player.
+type action struct {
+	event func(*sim.World)
+	task  func(*player) error
+	// packets is how many the event brings. They count against MaxMessages.
+	packets int
+}
+
+func event(f func(*sim.World)) action   { return action{event: f} }
+func task(f func(*player) error) action { return action{task: f} }
+
+// command is a row of the language.
+type command struct {
+	name  string // one word, or two
+	usage string // what follows the name
+	kind  sim.EntryKind
+	parse func(*args) action
+}
+
+var commands = []command{
+	{"config", " KEY=VALUE...", Setup, parseConfig},
+	{"session", " ID [OPTION...]", Setup, parseSession},
+	{"register", " ACCESS", Setup, parseRegister},
+
+	{"an-release", " ACCESS [cause=NAME]", Command, parseANRelease},
+	{"service-request", " ACCESS [sessions=ID,...] [type=NAME]", Command, request((*sim.World).ServiceRequest)},
+	{"reconnect", " ACCESS [sessions=ID,...] [type=NAME]", Command, request((*sim.World).Reconnect)},
+	{"registration", " [sessions=ID,...]", Command, parseRegistration},
+	{"handover xn", "", Command, always((*sim.World).XnHandover)},
+	{"handover n2", " [cancel]", Command, parseN2Handover},
+	{"downlink", " ID [qfi=N] [dscp=N] [packets=N]", Command, parseDownlink},
+	{"inactivity", " ID", Command, onSession((*sim.World).Inactivity)},
+	{"error-indication", " ID", Command, onSession((*sim.World).ErrorIndication)},
+	{"signalling", " ID [skip-if-idle]", Command, parseSignalling},
+	{"sleep", " ID", Command, onSession((*sim.World).Sleep)},
+	{"wake", " ID", Command, onSession((*sim.World).Wake)},
+	{"release-session", " ID", Command, onSession((*sim.World).Release)},
+	{"amf-change", "", Command, always((*sim.World).ChangeAMF)},
+
+	{"ue silent", "", Command, always(func(w *sim.World) { w.Silence(sim.Forever) })},
+	{"ue answers", "", Command, always(func(w *sim.World) { w.Silence(0) })},
+	{"ue misses", " N", Command, parseMisses},
+	{"ue area", "=allowed|non-allowed", Command, either("allowed", "non-allowed", (*sim.World).SetArea)},
+	{"ue ladn", "=in|out", Command, either("in", "out", (*sim.World).SetPresence)},
+	{"ue profile", " [KEY=VALUE...]", Command, parseProfile},
+	{"gnb rejects", " [cause=NAME]", Command, parseGNBRejects},
+	{"upf rejects", " [cause=N]", Command, parseUPFRejects},
+	{"amf answers", " STATUS CAUSE [retry-after=DURATION] [max-wait=DURATION]", Command, parseAMFAnswers},
+
+	{"hold", " MESSAGE", Command, onName(func(p *player, n sim.Name) { p.held[n] = true })},
+	{"release", " MESSAGE", Command, onName(func(p *player, n sim.Name) { p.held[n] = false })},
+	{"lose", " MESSAGE", Command, onName(func(p *player, n sim.Name) { p.doomed[n]++ })},
+	{"wait", " DURATION", Command, parseWait},
+	{"pause", "", Command, pausing(true)},
+	{"resume", "", Command, pausing(false)},
+	{"deliver", " MESSAGE [N]", Command, onMessage(0, (*sim.World).Deliver)},
+	{"drop", " MESSAGE [N]", Command, onMessage(0, (*sim.World).Lose)},
+	{"duplicate", " MESSAGE [N]", Command, onMessage(sim.Duplication, (*sim.World).Duplicate)},
+	{"refuse", " MESSAGE [N]", Command, onMessage(sim.Refusal, (*sim.World).Refuse)},
+	{"elapse", "", Command, always((*sim.World).Elapse)},
+	{"expire smf", " ID [ACCESS]", Command, expire(sim.SMF)},
+	{"expire amf", "", Command, expire(sim.AMF)},
+	{"expire ue", " ACCESS", Command, expire(sim.UE)},
+	{"expire upf", "", Command, expire(sim.UPF)},
+
+	{"expect state", " ID STATE [leg=ACCESS]", Expectation, expectState},
+	{"expect access", " ID ACCESS", Expectation, expectAccess},
+	{"expect upf", " ID TREATMENT [leg=ACCESS]", Expectation, expectUPF},
+	{"expect flows", " ID QFI,... [leg=ACCESS]", Expectation, expectFlows},
+	{"expect delivered", " ID N [leg=ACCESS]", Expectation, expectPackets(func(s sim.Status) int { return s.Delivered })},
+	{"expect buffered", " ID N [leg=ACCESS]", Expectation, expectPackets(func(s sim.Status) int { return s.Buffered })},
+	{"expect sent", " MESSAGE N", Expectation, expectSent},
+	{"expect sound", "", Expectation, expectSound},
+}
+
+// parse understands the words of one line.
+func (sc *scope) parse(words []string) (step, error) {
+	a := &args{scope: sc, words: slices.Clone(words)}
+	c := a.command()
+	if a.err != nil {
+		return step{}, a.err
+	}
+	st := step{action: c.parse(a), kind: c.kind, text: strings.Join(words, " ")}
+	if len(a.words) > 0 {
+		a.fail("%s is one word too many", quote(a.words[0]))
+	}
+	if a.err != nil {
+		return step{}, fmt.Errorf("%w (usage: %s%s)", a.err, c.name, c.usage)
+	}
+	return st, nil
+}
+
+// command reads the one or two words that name a command.
+func (a *args) command() command {
+	var firsts, seconds []string
+	var group []command
+	for _, c := range commands {
+		first, _, _ := strings.Cut(c.name, " ")
+		firsts = append(firsts, first)
+	}
+	first := choose(a, "command", a.next(), slices.Compact(firsts), itself)
+	for _, c := range commands {
+		if c.name == first {
+			return c
+		}
+		if second, ok := strings.CutPrefix(c.name, first+" "); ok {
+			group, seconds = append(group, c), append(seconds, second)
+		}
+	}
+	word, value, joined := strings.Cut(a.next(), "=")
+	if joined {
+		a.words = slices.Insert(a.words, 0, value)
+	}
+	second := choose(a, "word after "+quote(first), word, seconds, itself)
+	if a.err != nil {
+		return command{}
+	}
+	return group[slices.Index(seconds, second)]
+}

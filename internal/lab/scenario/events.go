@@ -1,0 +1,132 @@
+package scenario
+
+import (
+	"slices"
+
+	"github.com/pdusm/pdusm/internal/lab/sim"
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
+)
+
+func always(f func(*sim.World)) func(*args) action {
+	return func(*args) action { return event(f) }
+}
+
+func onSession(f func(*sim.World, session.ID)) func(*args) action {
+	return func(a *args) action {
+		id := a.session(a.next()).ID
+		return event(func(w *sim.World) { f(w, id) })
+	}
+}
+
+func either(off, on string, set func(*sim.World, bool)) func(*args) action {
+	return func(a *args) action {
+		value := a.second("value", a.next(), off, on)
+		return event(func(w *sim.World) { set(w, value) })
+	}
+}
+
+func parseANRelease(a *args) action {
+	access, cause := a.access(), session.NGAPUserInactivity
+	a.options(named(a, "cause", &cause, ngapCauses))
+	return event(func(w *sim.World) { w.ANRelease(access, cause) })
+}
+
+func request(send func(*sim.World, session.Access, paging.ServiceType, session.IDSet) error) func(*args) action {
+	return func(a *args) action {
+		const unset paging.ServiceType = 0xff
+		access, kind := a.access(), unset
+		if access == session.AccessNon3GPP && !a.non3GPP {
+			a.fail(`the UE is not registered on non-3gpp; put "register non-3gpp" first`)
+		}
+		var wanted session.IDSet
+		a.options(a.sessionList("sessions", &wanted), named(a, "type", &kind, serviceTypes))
+		if kind == unset {
+			if kind = paging.ServiceSignalling; wanted != 0 {
+				kind = paging.ServiceData
+			}
+		}
+		// Its one error is for a UE that is not registered.
+		return event(func(w *sim.World) { _ = send(w, access, kind, wanted) })
+	}
+}
+
+func parseRegistration(a *args) action {
+	var wanted session.IDSet
+	a.options(a.sessionList("sessions", &wanted))
+	return event(func(w *sim.World) { w.UpdateRegistration(wanted) })
+}
+
+func parseN2Handover(a *args) action {
+	var cancel bool
+	a.options(flag("cancel", &cancel))
+	return event(func(w *sim.World) { w.N2Handover(cancel) })
+}
+
+func parseDownlink(a *args) action {
+	s := a.session(a.next())
+	d := sim.Downlink{Session: s.ID, Packets: 1}
+	a.options(
+		option{"qfi=", func(v string) {
+			d.QFI = a.qfi(v)
+			if !slices.ContainsFunc(s.Flows, func(f session.Flow) bool { return f.QFI == d.QFI }) {
+				a.fail("session %v has no QFI %v; its flows are %v", s.ID, d.QFI, s.Flows)
+			}
+		}},
+		option{"dscp=", func(v string) { d.DSCP, d.HasDSCP = session.DSCP(a.number("dscp", v, 0, 63)), true }},
+		integer(a, "packets", &d.Packets, 1, MaxMessages))
+	if a.packets += d.Packets; a.packets > MaxMessages {
+		a.fail("%w: it has over a million packets", ErrTooLong)
+	}
+	return action{event: func(w *sim.World) { w.Downlink(d) }, packets: d.Packets}
+}
+
+func parseSignalling(a *args) action {
+	id, skip := a.session(a.next()).ID, false
+	a.options(flag("skip-if-idle", &skip))
+	return event(func(w *sim.World) { w.Signalling(id, skip) })
+}
+
+func parseMisses(a *args) action {
+	n := uint8(a.number("count", a.next(), 0, sim.Forever-1))
+	return event(func(w *sim.World) { w.Silence(n) })
+}
+
+func parseProfile(a *args) action {
+	var p paging.Profile
+	a.options(
+		a.toggle("mico", &p.MICO),
+		a.span("periodic-update", &p.PeriodicUpdate),
+		a.span("edrx-cycle", &p.EDRX.Cycle),
+		a.span("edrx-window", &p.EDRX.Window),
+		a.span("edrx-offset", &p.EDRX.Offset),
+		a.toggle("nb-iot", &p.NBIoT),
+		integer(a, "max-active", &p.MaxActive, 0, 2),
+		named(a, "restriction", &p.Restriction, restrictions),
+		a.sessionList("exempt", &p.Exempt))
+	a.check(p.Validate())
+	// Its one error is that of Validate.
+	return event(func(w *sim.World) { _ = w.SetProfile(p) })
+}
+
+func parseGNBRejects(a *args) action {
+	cause := session.NGAPRadioResourcesNotAvailable
+	a.options(named(a, "cause", &cause, ngapCauses))
+	return event(func(w *sim.World) { w.RejectSetup(cause) })
+}
+
+func parseUPFRejects(a *args) action {
+	// The causes of rejection start with 64, "Request rejected" (TS 29.244 8.2.1).
+	const rejected = 64
+	cause := uint8(rejected)
+	a.options(integer(a, "cause", &cause, rejected, 255))
+	return event(func(w *sim.World) { w.RejectModification(cause) })
+}
+
+func parseAMFAnswers(a *args) action {
+	r := session.TransferResult{Status: session.Status(a.number("status", a.next(), 200, 599))}
+	r.Cause = choose(a, "cause", a.next(), transferCauses, session.TransferCause.String)
+	a.options(a.span("retry-after", &r.RetryAfter), a.span("max-wait", &r.MaxWait))
+	a.check(r.Validate())
+	return event(func(w *sim.World) { w.AnswerTransfer(r) })
+}

@@ -1,0 +1,117 @@
+package sim
+
+import (
+	"fmt"
+
+	"github.com/pdusm/pdusm/internal/lab/upfmodel"
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// Message is a message between two nodes. It never changes, and equal messages are one value, so each
+// is encoded and decoded once however many forks of the network send it.
+type Message struct {
+	header
+	// Text is the content in a few words.
+	Text string
+
+	// The bytes on the wire, as far as this library writes them.
+	PFCP       []byte
+	SBI        sbimsg.Message
+	Containers []Container
+
+	ref session.Ref // by which the machines know it
+
+	// What the receiver reads from those bytes.
+	smfEvents    []upcnx.Event
+	amfEvent     paging.Event
+	modification upfmodel.Modification
+	setup        *setup
+}
+
+// Container is an N2 SM container.
+type Container struct {
+	Session session.ID
+	Type    session.N2Type
+	Bytes   []byte
+}
+
+// header is all that tells one message from another.
+type header struct {
+	Name    Name
+	Session session.ID     // zero when it is not about one session
+	Access  session.Access // of the N2 connection or of the leg, when that matters
+
+	amf  uint8       // which AMF, counted from 0
+	link paging.Link // the N2 connection that carries it
+	txn  uint32      // a sequence number or a token
+
+	content fmt.Stringer // the action or event that it was made from
+	origin  *Message     // the message that it answers, or whose payload it carries
+
+	source           paging.Link // of a handover
+	sessions, failed session.IDSet
+	teid             uint32
+	cause            session.NGAPCause
+	presence         session.Presence
+}
+
+func (m *Message) container(id session.ID) Container {
+	for _, c := range m.Containers {
+		if c.Session == id {
+			return c
+		}
+	}
+	return Container{}
+}
+
+// String returns the name and the content.
+func (m *Message) String() string { return m.Name.String() + " " + m.Text }
+
+// tables is what all forks of a network share.
+type tables struct {
+	cfg      Config
+	messages []*Message // by ref, from 1
+	byHeader map[header]*Message
+	contexts map[contextKey]*upcnx.Context
+	scratch  []byte
+}
+
+// message returns the message with that header. If it is new, build gives it its content.
+func (w *World) message(h header, build func(*Message) error) *Message {
+	m := w.byHeader[h]
+	if m == nil {
+		m = &Message{header: h, ref: session.Ref(len(w.messages) + 1)}
+		w.messages, w.byHeader[h] = append(w.messages, m), m
+		if err := build(m); err != nil {
+			w.must(fmt.Errorf("%v on the wire: %w", h.Name, err))
+		}
+	}
+	return m
+}
+
+func (w *World) byRef(ref session.Ref) *Message { return w.messages[ref-1] }
+
+// contextKey is all of a context that can change here and shows on the wire.
+type contextKey struct {
+	id     session.ID
+	access session.Access
+	flows  session.QFISet
+}
+
+// canonical returns one pointer for equal contexts, so that equal actions compare equal.
+func (w *World) canonical(c *upcnx.Context) *upcnx.Context {
+	if c == nil {
+		return nil
+	}
+	key := contextKey{id: c.ID, access: c.Access}
+	for _, f := range c.Flows {
+		key.flows = key.flows.With(f.QFI)
+	}
+	if w.contexts[key] == nil {
+		w.contexts[key] = c
+	}
+	return w.contexts[key]
+}

@@ -1,0 +1,183 @@
+package sim
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/pdusm/pdusm/internal/base/line"
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// modificationCommand is the N1 message of the scenarios: a PDU SESSION MODIFICATION COMMAND without
+// optional IEs (TS 24.501 8.3.9).
+func modificationCommand(id session.ID) []byte { return []byte{0x2e, byte(id), 0, 0xcb} }
+
+func (m *Message) location() string {
+	return fmt.Sprintf("http://amf%d.example/namf-comm/v1/ue-contexts/imsi-001010000000001/n1-n2-messages/%d", m.amf+1, m.txn)
+}
+
+// answerTo returns the header of a message that goes back to the sender of request.
+func answerTo(request *Message, name Name, content fmt.Stringer) header {
+	return header{Name: name, Session: request.Session, Access: request.Access, amf: request.amf, txn: request.txn,
+		content: content, origin: request}
+}
+
+func (m *Message) carry(kind session.N2Type, n2 []byte) {
+	if kind != 0 {
+		m.Containers = []Container{{m.Session, kind, n2}}
+	}
+}
+
+func (w *World) transfer(l *leg, a upcnx.Transfer) *Message {
+	a.Context = w.canonical(a.Context)
+	h := l.header(N1N2MessageTransfer, uint32(a.Token), a)
+	h.amf = l.servingAMF()
+	return w.message(h, func(m *Message) (err error) {
+		m.Text = line.Of(line.Value(a.N2), line.If(a.N2 == 0, "N1"), line.Field("arp", a.ARP), line.Field("5qi", a.FiveQI), line.Field("ppi", a.PPI))
+		params := sbimsg.TransferParams{SMF: smfID, CallbackURI: fmt.Sprintf("http://smf.example/failures/%v/%d", l.id, a.Token)}
+		if a.N2 == 0 {
+			params.N1 = modificationCommand(l.id)
+		}
+		if m.SBI, err = sbimsg.BuildTransfer(a, params); err != nil {
+			return err
+		}
+		read, err := sbimsg.ParseTransfer(m.SBI, m.ref)
+		m.amfEvent = read.Event
+		m.carry(read.Event.N2, read.N2)
+		return err
+	})
+}
+
+func (w *World) transferResponse(a paging.Reply) *Message {
+	return w.message(answerTo(w.byRef(a.Ref), N1N2MessageTransferResponse, a), func(m *Message) (err error) {
+		m.Text = a.Result.String()
+		m.SBI, err = sbimsg.BuildTransferReply(a, m.location())
+		m.smfEvents = []upcnx.Event{upcnx.TransferAnswer{Token: session.Token(m.txn), Result: sbimsg.ParseTransferReply(m.SBI)}}
+		return err
+	})
+}
+
+func (w *World) transferFailure(a paging.TransferFailure) *Message {
+	return w.message(answerTo(w.byRef(a.Ref), N1N2TransferFailure, a), func(m *Message) (err error) {
+		m.Text = a.Cause.String()
+		if m.SBI, err = sbimsg.BuildTransferFailure(a, m.location()); err != nil {
+			return err
+		}
+		read, err := sbimsg.ParseTransferFailure(m.SBI, session.Token(m.txn))
+		m.smfEvents = []upcnx.Event{read.Event}
+		return err
+	})
+}
+
+func (w *World) update(a paging.Update) *Message {
+	h := header{Name: UpdateSMContext, Session: a.Session, amf: w.amf.number, txn: uint32(a.Token), content: a,
+		presence: w.presence(a.Session)}
+	if a.MultiAccess {
+		h.Access = max(a.Access, session.Access3GPP)
+	}
+	if a.Kind.HasRef() {
+		h.origin = w.byRef(a.Ref)
+	}
+	return w.message(h, func(m *Message) (err error) {
+		if m.SBI, err = sbimsg.BuildUpdate(a, m.updateParams(a)); err != nil {
+			return err
+		}
+		read, err := sbimsg.ParseUpdate(m.SBI, m.ref)
+		if err == nil && read.Event == nil {
+			err = errors.New("it is not read as a request about the user plane")
+		}
+		m.Text, m.smfEvents = updateText(a, read), []upcnx.Event{read.Event}
+		m.carry(read.N2Type, read.N2)
+		return err
+	})
+}
+
+func (m *Message) updateParams(a paging.Update) sbimsg.UpdateParams {
+	p := sbimsg.UpdateParams{Location: session.Location{TAI: home}, Presence: m.presence}
+	if a.Kind == paging.KindAMFChange {
+		p.AMF, p.PLMN, p.GUAMI = amfID(m.amf), home.PLMN, sbimsg.GUAMI{PLMN: home.PLMN, AMFID: uint32(m.amf) + 1}
+	}
+	if m.origin == nil {
+		return p
+	}
+	c := m.origin.container(a.Session)
+	p.N2 = c.Bytes
+	if a.Kind == paging.KindForward {
+		p.N2Type = c.Type
+	}
+	switch m.origin.Name {
+	case HandoverRequired:
+		p.Target = sbimsg.HandoverTarget{TAI: home, GNB: 2, GNBBits: 22}
+	case HandoverNotify:
+		p.Handover = session.HoCompleted
+	case HandoverCancel:
+		p.Handover = session.HoCancelled
+	}
+	return p
+}
+
+func updateText(a paging.Update, read sbimsg.Update) string {
+	switch read.Event.(type) {
+	case upcnx.Activate:
+		return line.Of("ACTIVATING", line.If(a.AccessCanChange, "access can change"))
+	case upcnx.Deactivate:
+		return line.Of("DEACTIVATED", line.Value(a.Cause), line.If(a.Unsure, "AN silent"))
+	case upcnx.AMFChange:
+		return "new AMF"
+	case upcnx.HandoverComplete:
+		return "COMPLETED"
+	case upcnx.HandoverCancel:
+		return "CANCELLED"
+	}
+	return read.N2Type.String()
+}
+
+func (w *World) updateResponse(a upcnx.Reply) *Message {
+	a.Context = w.canonical(a.Context)
+	return w.message(answerTo(w.byRef(a.Ref), UpdateSMContextResponse, a), func(m *Message) (err error) {
+		m.Text = line.Of(line.Value(a.Status), line.Value(a.State), line.Value(a.Handover), line.Value(a.Cause), line.Value(a.N2))
+		if m.SBI, err = sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{}); err != nil {
+			return err
+		}
+		return m.readUpdateResponse()
+	})
+}
+
+// proxyError is the answer of a proxy that has not passed a request on.
+func (w *World) proxyError(request *Message) *Message {
+	return w.message(answerTo(request, UpdateSMContextResponse, nil), func(m *Message) error {
+		m.Text, m.SBI = "503 from a proxy", sbimsg.Message{Status: 503}
+		return m.readUpdateResponse()
+	})
+}
+
+func (m *Message) readUpdateResponse() error {
+	read, err := sbimsg.ParseUpdateReply(m.SBI, session.Token(m.txn), m.ref)
+	m.amfEvent = read.Event
+	m.carry(read.Event.N2, read.N2)
+	return err
+}
+
+// The messages of Namf_EventExposure are the hosts' to encode, so they travel as values.
+
+func (w *World) subscription(l *leg) *Message {
+	return w.plain(header{Name: ReachabilitySubscribe, Session: l.id, amf: l.servingAMF()}, paging.WatchReachability{Session: l.id})
+}
+
+func (w *World) exposure(name Name, id session.ID, ev upcnx.Event, what fmt.Stringer) *Message {
+	return w.message(header{Name: name, Session: id, content: ev}, func(m *Message) error {
+		m.Text, m.smfEvents = what.String(), []upcnx.Event{ev}
+		return nil
+	})
+}
+
+func (w *World) reachabilityReport(a paging.ReachabilityReport) *Message {
+	return w.exposure(ReachabilityReport, a.Session, upcnx.ReachabilityReport{Reachability: a.Reachability}, a.Reachability)
+}
+
+func (w *World) presenceReport(id session.ID) *Message {
+	return w.exposure(PresenceReport, id, upcnx.PresenceReport{Presence: w.presence(id)}, w.presence(id))
+}
