@@ -104,7 +104,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		"sbimsg":   {"session", "upcnx", "paging", "ngapie"},
 	} {
 		for _, path := range imports(t, dir) {
-			if own, ok := strings.CutPrefix(path, module); ok && !strings.HasPrefix(own, "internal/") {
+			if own, ok := strings.CutPrefix(path, module); ok && !strings.HasPrefix(own, "internal/base/") {
 				assert.Contains(t, allowed, own, "imported by %s", dir)
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
 )
@@ -158,18 +159,22 @@ func (a Area) Validate() error {
 type Location struct {
 	TAI  TAI
 	Cell uint64 // the NR cell identity, 36 bits; 0 when it is not known
+	// Time is when the UE was there (ueLocationTimestamp), or zero. Give it in UTC, so that == works.
+	Time time.Time
 }
 
 // IsZero reports whether the location is absent.
 func (l Location) IsZero() bool { return l == Location{} }
 
-// Validate refuses a location that is present but lacks a valid TAI, or has a cell above 36 bits.
+// Validate refuses a location that is present but lacks a valid TAI, or has a cell or a time out of range.
 func (l Location) Validate() error {
 	switch {
 	case l.IsZero():
 		return nil
 	case l.Cell >= 1<<36:
 		return check.Invalid("Location.Cell", l.Cell, "at most 36 bits")
+	case !l.Time.IsZero() && (l.Time.Unix() < 1 || l.Time.Year() > 2199):
+		return check.Invalid("Location.Time", l.Time, "a time in the years 1970 to 2199")
 	}
 	return check.In("Location", l.TAI.Validate())
 }

@@ -30,6 +30,36 @@ func (r Reachability) MarshalText() ([]byte, error) { return reachabilityNames.M
 // UnmarshalText reads a name, in any letter case.
 func (r *Reachability) UnmarshalText(text []byte) error { return reachabilityNames.Unmarshal(r, text) }
 
+// ReachabilityFilter says what a subscription to a UE's reachability is to report (TS 29.518 5.3.1,
+// 6.2.6.3.13).
+type ReachabilityFilter uint8
+
+// The two subscriptions.
+const (
+	// StatusChange reports the present [Reachability] and then each change. A missed page, MICO and eDRX
+	// change nothing.
+	StatusChange ReachabilityFilter = iota
+	// ReachableForData reports once, when downlink data can reach the UE.
+	ReachableForData
+)
+
+var filterNames = enum.New[ReachabilityFilter]("reachabilityFilter", []string{
+	StatusChange:     "UE_REACHABILITY_STATUS_CHANGE",
+	ReachableForData: "UE_REACHABLE_DL_TRAFFIC",
+})
+
+// Validate refuses a value that is none of the constants.
+func (f ReachabilityFilter) Validate() error { return filterNames.Validate(f) }
+
+// String returns the name that the service-based interfaces use.
+func (f ReachabilityFilter) String() string { return filterNames.String(f) }
+
+// MarshalText returns the same name as String.
+func (f ReachabilityFilter) MarshalText() ([]byte, error) { return filterNames.Marshal(f) }
+
+// UnmarshalText reads a name, in any letter case.
+func (f *ReachabilityFilter) UnmarshalText(text []byte) error { return filterNames.Unmarshal(f, text) }
+
 // Presence says whether a UE is in the service area of a LADN (TS 29.571 5.4.3.20). Zero is
 // absent.
 type Presence uint8

@@ -33,6 +33,8 @@ type UpdateDownlink struct {
 	Discard       bool // drop what is buffered first
 	EndMarker     bool // send one on the old tunnel
 	SetInactivity bool
+	// EndBuffering stops an extended buffering before its time is over (TS 29.244 8.2.29).
+	EndBuffering bool
 
 	// Leg is the access, for a multi-access session. Only that leg's FARs are meant, and the UPF is told
 	// that the access is unavailable when the treatment is Drop (TS 23.502 4.22.9.4).
@@ -80,10 +82,12 @@ type Reply struct {
 	N2        session.N2Type // the container to add, if any; one that tells of a failure holds NGAPCause
 }
 
-// WatchReachability subscribes to the UE's reachability at the serving AMF, for one report of a
-// change (TS 23.502 4.2.3.3 step 3c). The report is [ReachabilityReport]; leave out the present
-// state that the AMF reports on subscribing. Without any report a timer re-arms the connection.
-type WatchReachability struct{}
+// WatchReachability subscribes to the UE's reachability at the serving AMF, for one report of the kind
+// that Filter names (TS 23.502 4.2.3.3 step 3c). The report is [ReachabilityReport]; with StatusChange, leave
+// out the present state that the AMF reports on subscribing. Without any report a timer re-arms the connection.
+type WatchReachability struct {
+	Filter session.ReachabilityFilter
+}
 
 func (UpdateDownlink) action()    {}
 func (Acknowledge) action()       {}
@@ -96,7 +100,7 @@ func (a UpdateDownlink) String() string {
 	return line.Of("UpdateDownlink", line.Field("token", a.Token), a.Treatment.String(), a.Tunnel.String(),
 		line.If(a.Discard, "discard"), line.If(a.EndMarker, "end-marker"),
 		line.If(a.SetInactivity, "inactivity="+a.Inactivity.String()), line.Field("for", a.BufferFor),
-		line.Field("packets", a.BufferPackets), line.Field("leg", a.Leg))
+		line.Field("packets", a.BufferPackets), line.If(a.EndBuffering, "end-buffering"), line.Field("leg", a.Leg))
 }
 
 // String returns a line for a log.

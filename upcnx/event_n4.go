@@ -35,6 +35,11 @@ type ErrorIndication struct {
 	Tunnel session.Tunnel
 }
 
+// SessionDeleted is the UPF's report that it has deleted the session by itself (PSDBU, TS 29.244 5.18.2).
+type SessionDeleted struct {
+	Report
+}
+
 // DownlinkUpdated is the UPF's answer to an [UpdateDownlink]. Silence needs no event.
 type DownlinkUpdated struct {
 	Token   session.Token
@@ -49,11 +54,15 @@ const (
 	Accepted    Outcome = iota + 1
 	Rejected            // for a reason not listed here
 	NoResources         // the UPF is congested or full
-	SessionLost         // the UPF has no such session, or no association
+	SessionLost         // the UPF has no such session
+	// NoAssociation is about the sender, not the session. The host sets its PFCP association up again, and
+	// the modification is repeated as after any other reject.
+	NoAssociation
 )
 
 var outcomeNames = enum.New[Outcome]("outcome", []string{
 	Accepted: "accepted", Rejected: "rejected", NoResources: "no-resources", SessionLost: "session-lost",
+	NoAssociation: "no-association",
 })
 
 // String returns the outcome in words.
@@ -62,6 +71,7 @@ func (o Outcome) String() string { return outcomeNames.String(o) }
 func (DownlinkData) event()    {}
 func (Inactivity) event()      {}
 func (ErrorIndication) event() {}
+func (SessionDeleted) event()  {}
 func (DownlinkUpdated) event() {}
 
 func (r Report) line(name string, parts ...string) string {
@@ -83,3 +93,6 @@ func (e ErrorIndication) String() string { return e.line("ErrorIndication", e.Tu
 func (e DownlinkUpdated) String() string {
 	return line.Of("DownlinkUpdated", line.Field("token", e.Token), e.Outcome.String())
 }
+
+// String returns a line for a log.
+func (e SessionDeleted) String() string { return e.line("SessionDeleted") }

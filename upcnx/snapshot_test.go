@@ -79,7 +79,7 @@ func TestBadSnapshotIsRefused(t *testing.T) {
 		requireRefused(t, reseal(good[:n]), "snapshot")
 	}
 	requireRefused(t, reseal(append(slices.Clone(good), 0)), "after the last field")
-	requireRefused(t, reseal(with(versionAt, 2)), `format version "2"`)
+	requireRefused(t, reseal(with(versionAt, 3)), `format version "3"`)
 	requireRefused(t, reseal(with(kindAt, 'U')), `kind "U"`)
 }
 

@@ -63,6 +63,10 @@ func (s *step) handle(ev Event) error {
 		return s.inactivity(&ev)
 	case ErrorIndication:
 		return s.errorIndication(&ev)
+	case SessionDeleted:
+		s.acknowledge(ev.Report)
+		s.release(LostByUPF)
+		return nil
 	case DownlinkUpdated:
 		return s.downlinkUpdated(ev)
 

@@ -12,12 +12,16 @@ type Codec struct {
 	buf     []byte // what has been written, or what is left to read
 	start   int
 	base    clock.Instant
+	version byte
 	reading bool
 	err     error
 }
 
 // Reading reports whether fields are being filled.
 func (c *Codec) Reading() bool { return c.reading }
+
+// Since reports whether the snapshot has the fields that came with a version of the format.
+func (c *Codec) Since(version byte) bool { return c.version >= version }
 
 // Check records err, which may be nil, as a fault of the snapshot that is being read.
 func (c *Codec) Check(err error) {

@@ -24,7 +24,7 @@ const (
 )
 
 // Version is the format that is written, and the newest that is read.
-const Version = 1
+const Version = 2
 
 const (
 	magic      = "pdsm"
@@ -36,7 +36,7 @@ const (
 func Writer(dst []byte, kind Kind, base clock.Instant) Codec {
 	start := len(dst)
 	dst = append(append(dst, magic...), byte(kind), Version)
-	return Codec{buf: binary.BigEndian.AppendUint64(dst, uint64(base)), start: start, base: base}
+	return Codec{buf: binary.BigEndian.AppendUint64(dst, uint64(base)), start: start, base: base, version: Version}
 }
 
 // Seal ends a snapshot that is being written, and returns the buffer.
@@ -54,13 +54,14 @@ func Reader(data []byte, kind Kind) Codec {
 	case string(data[:len(magic)]) != magic:
 		c.err = check.Invalid("magic", string(data[:len(magic)]), magic)
 	case data[5] == 0 || data[5] > Version:
-		c.err = check.Invalid("format version", data[5], "1; a later one needs a later release")
+		c.err = check.Invalid("format version", data[5], "1 or 2; a later one needs a later release")
 	case binary.BigEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]):
 		c.err = check.Invalid("checksum", binary.BigEndian.Uint32(data[end:]), "undamaged data")
 	case Kind(data[4]) != kind:
 		c.err = check.Invalid("kind", string(data[4:5]), string(kind))
 	default:
 		c.base, c.buf = Split(data)
+		c.version = data[5]
 	}
 	return c
 }
