@@ -1,6 +1,8 @@
 package paging
 
 import (
+	"time"
+
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/session"
@@ -35,11 +37,15 @@ type UpdateAnswer struct {
 	Cause  session.UpdateCause
 	N1     bool
 	N2     session.N2Type
+	// RetryAfter is how long an SMF in overload wants to be left alone (TS 29.500 6.4.2).
+	RetryAfter time.Duration
 }
 
-// WatchReachability is an SMF's subscription to the next change of reachability. See [ReachabilityReport].
+// WatchReachability is an SMF's subscription to the next [ReachabilityReport]. With ReachableForData, a UE
+// that is connected is reported at once.
 type WatchReachability struct {
 	Session session.ID
+	Filter  session.ReachabilityFilter
 }
 
 func (Transfer) event()          {}
