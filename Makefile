@@ -5,7 +5,13 @@ TESTFLAGS ?=
 FUZZTIME ?= 5m
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: test lint explore mutants fuzz bench
+# The released commits. Each has a folder in testdata/releases.
+RELEASES := 319fa2e
+LIBRARY := session alwayson upcnx paging pfcpmsg ngapie sbimsg
+APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
+APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
+
+.PHONY: test lint compat explore walks mutants fuzz bench
 
 # Every test of every module.
 test:
@@ -15,9 +21,25 @@ lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
 	@set -e; for m in $(MODULES); do go -C $$m vet ./...; (cd $$m && $(GOLANGCI_LINT) run ./...); done
 
+# Holds the library against each release: its API, and the snapshots that it wrote. apidiff exits with 0
+# whatever it finds, so its output is the verdict, and two different packages show that it still has one.
+compat: $(APIDIFF)
+	@test -n "$$($(APIDIFF) -incompatible ./alwayson ./session)" || { echo "apidiff finds nothing where all differs"; exit 1; }
+	@set -e; for r in $(RELEASES); do for p in $(LIBRARY); do \
+		broken=$$($(APIDIFF) -incompatible testdata/releases/$$r/$$p.api ./$$p); \
+		test -z "$$broken" || { printf '%s breaks release %s:\n%s\n' $$p $$r "$$broken"; exit 1; }; done; done
+	@go test $(TESTFLAGS) ./internal/lab/compat
+
+$(APIDIFF):
+	GOBIN=$(CURDIR)/$(@D) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+
 # The deep search for races.
 explore:
 	@go run ./internal/lab/cmd/explore
+
+# 100,000 long random walks.
+walks:
+	@go run ./internal/lab/cmd/walks
 
 # Puts known faults into the machines, one at a time, and checks that the search finds each.
 mutants:

@@ -3,6 +3,7 @@ module github.com/pdusm/pdusm
 go 1.24
 
 require (
+	github.com/google/go-cmp v0.7.0
 	github.com/looplab/fsm v1.0.3
 	github.com/stretchr/testify v1.11.1
 	github.com/wmnsk/go-pfcp v0.0.24

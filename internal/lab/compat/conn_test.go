@@ -1,0 +1,109 @@
+package compat_test
+
+import (
+	"net/netip"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+const connTraits = `state:deactivated state:idle state:activating state:activated released
+	attempt:asking attempt:paging attempt:stored attempt:guarding attempt:settingUp attempt:replacing
+	attempt:askingRelease attempt:releasing attempt:pausingRelease
+	hold:unreachable hold:restricted hold:refused hold:asleep hold:parked block
+	request:deactivation request:activation request:setupResponse request:pathSwitch request:handoverComplete
+	handover:preparing handover:prepared handover:overdue
+	signal:asking signal:paging signal:guarding signal:queued
+	upf:inFlight upf:retry ladn:saidOutside ladn:reportedOutside data stale moving multiAccess alwaysOn`
+
+type connView struct {
+	State    upcnx.State
+	Released bool
+	Context  *upcnx.Context
+	Serving  upcnx.Serving
+	Tunnel   session.Tunnel
+	Deadline time.Time
+}
+
+func TestConn(t *testing.T) {
+	eachRecord(t, "conn.jsonl", connTraits, func(t *testing.T, r record[connView]) {
+		c, err := upcnx.Restore(nil, r.Snapshot)
+		require.NoError(t, err)
+		at, _ := c.Deadline()
+		r.isWhole(t, &c, connView{c.State(), c.Released(), c.Context(), c.Serving(), c.Tunnel(), at})
+
+		silent := smf{T: t, conn: c, now: r.Now, owed: debtsOf(r.Owed)}
+		silent.rest()
+
+		h := smf{T: t, conn: c, now: r.Now, owed: debtsOf(r.Owed), upfAnswers: true, n4: r.N4}
+		h.rest()
+		h.wake()
+		require.Equal(t, r.View.Released, h.conn.Released())
+		if !r.View.Released {
+			require.Equal(t, upcnx.Activated, h.conn.State())
+			require.Equal(t, gnb, h.conn.Tunnel())
+		}
+	})
+}
+
+var gnb = session.Tunnel{IPv4: netip.MustParseAddr("192.0.2.77"), TEID: 77}
+
+// smf hosts a restored connection whose AMF is silent.
+type smf struct {
+	*testing.T
+	conn upcnx.Conn
+	now  time.Time
+	owed debts
+
+	upfAnswers bool
+	n4         session.Token
+}
+
+// step applies an event, and then the UPF's answers.
+func (h *smf) step(ev upcnx.Event) {
+	actions, err := h.conn.Step(h.now, ev)
+	require.NoError(h, err)
+	h.Log(ev, "=>", actions)
+	for _, action := range actions {
+		switch a := action.(type) {
+		case upcnx.Reply:
+			h.owed.pay(h.T, a.Ref)
+		case upcnx.SignalResult:
+			h.owed.pay(h.T, a.Ref)
+		case upcnx.UpdateDownlink:
+			h.n4 = a.Token
+		}
+	}
+	if token := h.n4; h.upfAnswers && token != 0 {
+		h.n4 = 0
+		h.step(upcnx.DownlinkUpdated{Token: token, Outcome: upcnx.Accepted})
+	}
+}
+
+// rest lets every deadline run out. Nobody may then be left waiting.
+func (h *smf) rest() {
+	for n := 0; ; n++ {
+		require.Less(h, n, maxSteps, "the connection does not come to rest")
+		h.step(upcnx.Tick{})
+		at, waits := h.conn.Deadline()
+		if !waits {
+			break
+		}
+		h.now = later(h.now, at)
+	}
+	require.Empty(h, h.owed, "requests without an answer")
+}
+
+// wake plays a Service Request of the UE, inside the LADN's area if there is one.
+func (h *smf) wake() {
+	request := upcnx.Request{Ref: 1 << 20, Access: h.conn.Context().Access, Presence: session.InArea}
+	for _, ev := range []upcnx.Event{upcnx.Activate{Request: request}, upcnx.SetupResponse{Request: request, Tunnel: gnb}} {
+		h.owed[request.Ref]++
+		h.step(ev)
+		require.Empty(h, h.owed, "no answer to %v", ev)
+	}
+}

@@ -1,0 +1,107 @@
+package compat_test
+
+import (
+	"bytes"
+	"encoding"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pdusm/pdusm/internal/base/snap"
+	"github.com/pdusm/pdusm/session"
+)
+
+// maxSteps is more than any machine needs to come to rest.
+const maxSteps = 2000
+
+// record is a line of the corpus. V holds what the accessors of the release gave.
+type record[V any] struct {
+	Shows    []string
+	Now      time.Time
+	Snapshot []byte
+	View     V
+	Owed     []session.Ref // what the machine has yet to answer or free
+	N4       session.Token // of the modification in flight
+}
+
+// eachRecord tests every record in the file of every release, each of which must show all the traits.
+func eachRecord[V any](t *testing.T, file, traits string, test func(*testing.T, record[V])) {
+	folders, err := filepath.Glob("../../../testdata/releases/[0-9a-f]*")
+	require.NoError(t, err)
+	require.NotEmpty(t, folders)
+	for _, folder := range folders {
+		data, err := os.ReadFile(filepath.Join(folder, file))
+		require.NoError(t, err)
+		dec := json.NewDecoder(bytes.NewReader(data))
+		dec.DisallowUnknownFields()
+		shown := map[string]bool{}
+		for line := 1; dec.More(); line++ {
+			var r record[V]
+			require.NoError(t, dec.Decode(&r))
+			for _, trait := range r.Shows {
+				shown[trait] = true
+			}
+			t.Run(fmt.Sprintf("%s:%d", filepath.Base(folder), line), func(t *testing.T) {
+				t.Log(r.Shows)
+				test(t, r)
+			})
+		}
+		for trait := range strings.FieldsSeq(traits) {
+			assert.True(t, shown[trait], "no snapshot in %s shows %s", folder, trait)
+		}
+	}
+}
+
+// isWhole requires that the restored machine has lost nothing: it writes the same body, perhaps with
+// later fields behind it, and its accessors give the recorded view.
+func (r record[V]) isWhole(t *testing.T, restored encoding.BinaryMarshaler, view V) {
+	t.Helper()
+	again, err := restored.MarshalBinary()
+	require.NoError(t, err)
+	base, body := snap.Split(r.Snapshot)
+	baseAgain, bodyAgain := snap.Split(again)
+	require.Equal(t, base, baseAgain)
+	require.Equal(t, body, bodyAgain[:min(len(body), len(bodyAgain))])
+	if diff := cmp.Diff(r.View, view, cmpopts.EquateEmpty(), cmp.Exporter(func(reflect.Type) bool { return true })); diff != "" {
+		t.Fatalf("accessors (-recorded +restored):\n%s", diff)
+	}
+}
+
+// debts are the references that a machine has yet to answer or free.
+type debts map[session.Ref]int
+
+func debtsOf(refs []session.Ref) debts {
+	d := debts{}
+	for _, ref := range refs {
+		d[ref]++
+	}
+	return d
+}
+
+func (d debts) pay(t *testing.T, ref session.Ref) {
+	t.Helper()
+	require.Contains(t, d, ref, "an answer that nobody waits for")
+	if d[ref]--; d[ref] == 0 {
+		delete(d, ref)
+	}
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+func (r record[V]) shows(trait string) bool { return slices.Contains(r.Shows, trait) }
