@@ -36,8 +36,10 @@ func readOutcome(m *message.SessionModificationResponse) (upcnx.Outcome, error) 
 	switch b[0] {
 	case 0:
 		return 0, check.Invalid("Cause", 0, "1 to 255")
-	case ie.CauseSessionContextNotFound, ie.CauseNoEstablishedPFCPAssociation:
+	case ie.CauseSessionContextNotFound:
 		return upcnx.SessionLost, nil
+	case ie.CauseNoEstablishedPFCPAssociation:
+		return upcnx.NoAssociation, nil
 	case ie.CausePFCPEntityInCongestion, ie.CauseNoResourcesAvailable:
 		return upcnx.NoResources, nil
 	}

@@ -28,7 +28,7 @@ func TestOutcomeOfEveryCause(t *testing.T) {
 		{64, 64, upcnx.Rejected},
 		{65, 65, upcnx.SessionLost},
 		{66, 71, upcnx.Rejected},
-		{72, 72, upcnx.SessionLost},
+		{72, 72, upcnx.NoAssociation},
 		{73, 73, upcnx.Rejected},
 		{74, 75, upcnx.NoResources},
 		{76, 255, upcnx.Rejected},

@@ -7,6 +7,14 @@
 //	Session Modification Response  ReadModificationResponse
 //	Session Report Request         Session.ReadReport
 //
-// A datagram goes through [Parse] first. Every error names the message and the field, and wraps
+// A datagram goes through [Parse] first. A host with another PFCP library uses datagrams alone, and names
+// no type of go-pfcp's:
+//
+//	upcnx.UpdateDownlink           Session.AppendModificationRequest
+//	upcnx.Acknowledge              Session.AppendReportResponse
+//	Session Modification Response  ParseModificationResponse
+//	Session Report Request         Session.ParseReport
+//
+// Every error names the message and the field, and wraps
 // [session.ErrInvalid]. Write a [Session] with field names, since fields may be added.
 package pfcpmsg

@@ -31,9 +31,6 @@ const (
 	gtpuIPv6
 )
 
-// maxSequence is the highest sequence number (TS 29.244 7.2.2.1).
-const maxSequence = 1<<24 - 1
-
 var applyActions = [...]uint8{
 	upcnx.BufferNotify: buff | nocp,
 	upcnx.Buffer:       buff,
@@ -46,9 +43,8 @@ var applyActions = [...]uint8{
 func (s Session) ModificationRequest(
 	a upcnx.UpdateDownlink, seq uint32,
 ) (*message.SessionModificationRequest, error) {
-	if seq > maxSequence {
-		return nil, inMessage(message.MsgTypeSessionModificationRequest,
-			check.Invalid("sequence number", seq, "24 bits"))
+	if err := checkSequence(message.MsgTypeSessionModificationRequest, seq); err != nil {
+		return nil, err
 	}
 	ies, err := s.ModificationIEs(a)
 	if err != nil {
@@ -76,7 +72,7 @@ func (s Session) ModificationIEs(a upcnx.UpdateDownlink) ([]*ie.IE, error) {
 	for _, id := range s.FARs {
 		ies = append(ies, s.updateFAR(id, &a))
 	}
-	if !s.CreateBAR && a.BufferFor > 0 {
+	if !s.CreateBAR && s.BAR != 0 && (a.BufferFor > 0 || a.EndBuffering) {
 		ies = append(ies, s.bar(ie.UpdateBARWithinSessionModificationRequest, &a))
 	}
 	if a.Discard {
@@ -157,11 +153,12 @@ func outerHeaderCreation(t session.Tunnel) *ie.IE {
 	return ie.New(ie.OuterHeaderCreation, b)
 }
 
-// bar is Create BAR or Update BAR (TS 29.244 7.5.2.6, 7.5.4.11). The UPF forgets the duration and the
-// count when extended buffering ends (5.2.4.2), so no later modification has to take them back.
+// bar is Create BAR or Update BAR (TS 29.244 7.5.2.6, 7.5.4.11). A duration of zero stops the timer
+// (8.2.29), and the UPF then forgets the count too (5.2.4.2). A new duration replaces the one that runs,
+// and a new BAR has none to stop.
 func (s Session) bar(typ uint16, a *upcnx.UpdateDownlink) *ie.IE {
 	ies := []*ie.IE{ie.NewBARID(s.BAR)}
-	if a.BufferFor > 0 {
+	if a.BufferFor > 0 || a.EndBuffering && typ != ie.CreateBAR {
 		ies = append(ies, bufferingDuration(a.BufferFor))
 	}
 	if a.BufferPackets > 0 {

@@ -80,6 +80,17 @@ var modifications = []struct {
 	{"long packet count in a new BAR", createBAR, update{BufferFor: time.Hour, BufferPackets: 256},
 		tlv(85, barID, tlv(47, "46"), tlv(48, "0100")) + far("0c00", barID)},
 
+	// TS 29.244 8.2.29: unit and value all zeros stop the timer.
+	{"early end, to notify", withBAR, update{EndBuffering: true}, far("0c00", barID) + tlv(86, barID, tlv(47, "00"))},
+	{"early end, to forward", withBAR, update{Treatment: upcnx.Forward, Tunnel: v4, EndBuffering: true},
+		far("0200", toIPv4) + tlv(86, barID, tlv(47, "00"))},
+	{"early end, to drop", withBAR, update{Treatment: upcnx.Drop, Discard: true, EndBuffering: true},
+		far("0100") + tlv(86, barID, tlv(47, "00")) + drobu},
+	{"early end with a new duration", withBAR, update{BufferFor: time.Hour, EndBuffering: true},
+		far("0c00", barID) + tlv(86, barID, tlv(47, "46"))},
+	{"nothing to end without a BAR", plain, update{EndBuffering: true}, far("0c00")},
+	{"nothing to end in a new BAR", createBAR, update{EndBuffering: true}, tlv(85, barID) + far("0c00", barID)},
+
 	{"inactivity", plain,
 		update{Treatment: upcnx.Forward, Tunnel: v4, SetInactivity: true, Inactivity: time.Minute},
 		far("0200", toIPv4) + tlv(117, "0000003c")},
@@ -111,6 +122,19 @@ func TestModificationRequest(t *testing.T) {
 			assert.Equal(t, want, got)
 		})
 	}
+}
+
+// A FAR that the host adds to an idle session buffers like the others, and under the same BAR.
+func TestAddedFARGetsTheTreatment(t *testing.T) {
+	s := withBAR
+	_, err := s.ModificationRequest(update{}, seq)
+	require.NoError(t, err)
+
+	s.FARs = []uint32{2, 4}
+	m, err := s.ModificationRequest(update{}, seq)
+	require.NoError(t, err)
+	assert.Equal(t, pdu(52, far("0c00", barID), tlv(10, tlv(108, "00000004"), tlv(44, "0c00"), barID)),
+		hex.EncodeToString(marshal(t, m)))
 }
 
 // TS 29.244 8.2.26.

@@ -19,6 +19,8 @@ const (
 	uncountedLen     = 4 // the flags, the type and the length itself
 	nodeHeaderLen    = 8
 	sessionHeaderLen = 16
+
+	maxSequence = 1<<24 - 1
 )
 
 // messageNames lists the messages that go-pfcp knows (TS 29.244 7.3).
@@ -88,6 +90,13 @@ func checkMessage(b []byte) error {
 		return check.Invalid("message length", n, fmt.Sprintf("the %d octets that follow", rest))
 	}
 	return checkIEs(b[headerLen:], 0)
+}
+
+func checkSequence(typ uint8, seq uint32) error {
+	if seq > maxSequence {
+		return inMessage(typ, check.Invalid("sequence number", seq, "24 bits"))
+	}
+	return nil
 }
 
 // inMessage names the message in which err was found.

@@ -171,6 +171,8 @@ func checkEvent(t *testing.T, ev upcnx.Event) upcnx.Report {
 	case upcnx.ErrorIndication:
 		require.NoError(t, ev.Tunnel.Validate())
 		return ev.Report
+	case upcnx.SessionDeleted:
+		return ev.Report
 	}
 	return ev.(upcnx.Inactivity).Report
 }

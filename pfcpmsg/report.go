@@ -20,7 +20,13 @@ const (
 	usar
 	erir
 	upir
+	_ // TMIR
+	_ // SESR
+	uisr
 )
+
+// psdbu is the flag of PFCPSRReq-Flags by which the UPF says that it has deleted the session (TS 29.244 5.18.2).
+const psdbu = 0x01
 
 // The flags of Downlink Data Service Information (TS 29.244 8.2.27). Its "PPI" is the packet's DSCP.
 const (
@@ -37,7 +43,7 @@ const (
 type Report struct {
 	// Events go to the connection in order: downlink data, one for each QoS flow; error indications, one
 	// for each tunnel; inactivity. Together they get one [upcnx.Acknowledge]. If there is none, the host
-	// answers the request itself.
+	// answers the request itself. A session that the UPF has deleted has [upcnx.SessionDeleted] alone.
 	Events []upcnx.Event
 
 	// Usage says that the request holds usage reports, and Other that it holds a report of yet another
@@ -77,9 +83,17 @@ func (r *reportReader) read(m *message.SessionReportRequest) error {
 	if err != nil {
 		return err
 	}
-	types := b[0]
+	types, flags := b[0], m.PFCPSRReqFlags
+	deleted := flags != nil && len(flags.Payload) > 0 && flags.Payload[0]&psdbu != 0
+	if deleted {
+		types &^= uisr // which only stands in for the usage that there is not
+	}
 	r.Usage = types&usar != 0
 	r.Other = types&^(dldr|usar|erir|upir) != 0 || slices.ContainsFunc(b[1:], func(o byte) bool { return o != 0 })
+	if deleted {
+		r.Events = append(r.Events, upcnx.SessionDeleted{Report: r.next()})
+		return nil
+	}
 	if types == 0 && !r.Other {
 		return check.Invalid("Report Type", 0, "at least one type")
 	}

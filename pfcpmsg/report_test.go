@@ -80,6 +80,15 @@ var reports = []struct {
 	{"several tunnels", unknown(tlv(21, "0201020304", hexIPv6), tlv(9999), tlv(21, "0301020304", hexIPv4, hexIPv6)),
 		events(upcnx.ErrorIndication{Report: first, Tunnel: v6}, upcnx.ErrorIndication{Report: later, Tunnel: both})},
 
+	// TS 29.244 5.18.2.
+	{"deleted, with usage", tlv(39, "02") + usage + tlv(161, "01"),
+		pfcpmsg.Report{Events: []upcnx.Event{upcnx.SessionDeleted{Report: first}}, Usage: true}},
+	{"deleted, without usage", tlv(39, "40") + tlv(161, "01"), events(upcnx.SessionDeleted{Report: first})},
+	{"deleted, with data", data(pdr("0001")) + tlv(161, "01"), events(upcnx.SessionDeleted{Report: first})},
+	{"UISR alone", tlv(39, "40"), pfcpmsg.Report{Other: true}},
+	{"spare flags", tlv(39, "02") + usage + tlv(161, "fe"), pfcpmsg.Report{Usage: true}},
+	{"empty flags", tlv(39, "02") + usage + tlv(161), pfcpmsg.Report{Usage: true}},
+
 	// TS 29.244 8.2.21.
 	{"inactivity", tlv(39, "08"), events(upcnx.Inactivity{Report: first})},
 	{"usage", tlv(39, "02") + usage, pfcpmsg.Report{Usage: true}},

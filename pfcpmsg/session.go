@@ -10,7 +10,8 @@ import (
 type Session struct {
 	// SEID is the UPF's identifier of the session.
 	SEID uint64
-	// FARs are the IDs of the downlink FARs. All get the same treatment.
+	// FARs are the IDs of the downlink FARs. All get the same treatment. The host may change them
+	// between modifications, since each one says all that a FAR needs.
 	FARs []uint32
 	// QFIs gives the QoS flow of each downlink PDR, by PDR ID. It is optional, and serves the reports that
 	// name no QFI, or one that is not listed here.

@@ -37,6 +37,7 @@ type Modification struct {
 	Inactivity    time.Duration
 	BufferFor     time.Duration // the longest Duration for "infinite"
 	BufferPackets uint16
+	EndBuffering  bool // the duration says that the timer is stopped (TS 29.244 8.2.29)
 }
 
 // ReadModification reads a Session Modification Request.
@@ -81,6 +82,7 @@ func (m *Modification) take(ies []*ie.IE) error {
 			m.Inactivity, err = i.UserPlaneInactivityTimer()
 		case ie.DLBufferingDuration:
 			m.BufferFor, err = i.DLBufferingDuration()
+			m.EndBuffering = err == nil && i.Payload[0] == 0
 		case ie.DLBufferingSuggestedPacketCount:
 			m.BufferPackets, err = i.DLBufferingSuggestedPacketCount()
 		}

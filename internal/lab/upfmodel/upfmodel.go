@@ -30,6 +30,12 @@ func InactivityReport(seid uint64, seq uint32) []byte {
 	return report(seid, seq, ie.NewReportType(1, 0, 0, 0))
 }
 
+// DeletionReport returns the last Session Report Request of a session that the UPF deletes by itself, and
+// that has no usage to report: UISR and PSDBU (TS 29.244 5.18.2).
+func DeletionReport(seid uint64, seq uint32) []byte {
+	return report(seid, seq, ie.NewUint8IE(ie.ReportType, 0x40), ie.NewPFCPSRReqFlags(0x01))
+}
+
 // ErrorIndicationReport returns a Session Report Request for a tunnel that its far end does not know.
 func ErrorIndicationReport(seid uint64, seq uint32, t session.Tunnel) []byte {
 	var flags uint8 // TS 29.244 8.2.3

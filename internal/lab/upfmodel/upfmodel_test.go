@@ -43,6 +43,7 @@ func TestWrite(t *testing.T) {
 	assert.Equal(t, data(el(45, "012e")), upfmodel.DownlinkReport(1, 2, 3, 0, 46, true))
 	assert.Equal(t, data(el(45, "032e05")), upfmodel.DownlinkReport(1, 2, 3, 5, 46, true))
 	assert.Equal(t, datagram(56, el(39, "08")), upfmodel.InactivityReport(1, 2))
+	assert.Equal(t, datagram(56, el(39, "40"), el(161, "01")), upfmodel.DeletionReport(1, 2))
 	for fteid, of := range map[string]session.Tunnel{
 		"0100000009" + addresses[:8]: {IPv4: tunnel.IPv4, TEID: 9},
 		"0200000009" + addresses[8:]: {IPv6: tunnel.IPv6, TEID: 9},
@@ -66,6 +67,7 @@ func TestReadModification(t *testing.T) {
 		},
 		el(117, "00000000"):                  {SetInactivity: true},
 		el(86, el(47, "22"), el(48, "0100")): {BufferFor: 2 * time.Minute, BufferPackets: 256},
+		el(86, el(88, "01"), el(47, "00")):   {EndBuffering: true},
 		el(85, el(88, "01"), el(47, "01")):   {BufferFor: 2 * time.Second},
 	} {
 		want.SEID, want.Sequence = 1, 2
