@@ -56,13 +56,6 @@ func skipIE(r *per.Reader) {
 	r.Skip()
 }
 
-// openIE starts a ProtocolIE-Field of criticality "reject". Writer.Close ends it.
-func openIE(w *per.Writer, id uint) (start int) {
-	w.Int(id, 0, maxIEs)
-	w.Int(0, 0, 2) // criticality
-	return w.Open()
-}
-
 // readFlag reads an optional ENUMERATED with one value, which says something by being there.
 func readFlag(r *per.Reader, s *per.Sequence, field string) bool {
 	if !s.Next() {
@@ -101,6 +94,14 @@ func (l line) with(present bool, label string, value fmt.Stringer) line {
 		return l
 	}
 	return append(l, label+" "+value.String())
+}
+
+// flag adds words, if they hold.
+func (l line) flag(set bool, words string) line {
+	if !set {
+		return l
+	}
+	return append(l, words)
 }
 
 func (l line) of(transfer string) string {

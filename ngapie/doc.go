@@ -22,7 +22,8 @@
 //
 //   - a cause keeps its number, or is [session.NGAPUnspecified] if [session.NGAPCause] cannot hold it;
 //   - a bit rate or another quantity is the highest that its field allows;
-//   - a flow with a QFI above 63 is left out, as is an optional tunnel that is not GTP-U;
+//   - a flow with a QFI above 63 is left out, as are an optional tunnel that is not GTP-U and a
+//     notification that is neither "fulfilled" nor "not fulfilled";
 //   - anything else is zero: no session type, no 5QI, protection not performed.
 //
 // A parser does not judge what the values mean, so AppendBinary may refuse its result, as it does a

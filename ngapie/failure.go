@@ -111,3 +111,47 @@ func (t HandoverPreparationFailure) AppendBinary(dst []byte) ([]byte, error) {
 
 // String describes the transfer for a log.
 func (t HandoverPreparationFailure) String() string { return handoverPreparationFailure.line(t.Cause) }
+
+// ModifyFailure is the PDU Session Resource Modify Unsuccessful Transfer (TS 38.413 9.3.4.17), with which
+// the AN refuses a ModifyRequest.
+type ModifyFailure struct {
+	Cause session.NGAPCause
+}
+
+var modifyFailure = causeTransfer{name: "modify failure", diagnostics: true}
+
+// ParseModifyFailure reads a ModifyFailure.
+func ParseModifyFailure(data []byte) (ModifyFailure, error) {
+	cause, err := modifyFailure.parse(data)
+	return ModifyFailure{cause}, err
+}
+
+// AppendBinary appends the transfer to dst.
+func (t ModifyFailure) AppendBinary(dst []byte) ([]byte, error) {
+	return modifyFailure.append(dst, t.Cause)
+}
+
+// String describes the transfer for a log.
+func (t ModifyFailure) String() string { return modifyFailure.line(t.Cause) }
+
+// ModifyIndicationFailure is the PDU Session Resource Modify Indication Unsuccessful Transfer (TS 38.413
+// 9.3.4.22), with which the SMF refuses a ModifyIndication.
+type ModifyIndicationFailure struct {
+	Cause session.NGAPCause
+}
+
+var modifyIndicationFailure = causeTransfer{name: "modify indication failure"}
+
+// ParseModifyIndicationFailure reads a ModifyIndicationFailure.
+func ParseModifyIndicationFailure(data []byte) (ModifyIndicationFailure, error) {
+	cause, err := modifyIndicationFailure.parse(data)
+	return ModifyIndicationFailure{cause}, err
+}
+
+// AppendBinary appends the transfer to dst.
+func (t ModifyIndicationFailure) AppendBinary(dst []byte) ([]byte, error) {
+	return modifyIndicationFailure.append(dst, t.Cause)
+}
+
+// String describes the transfer for a log.
+func (t ModifyIndicationFailure) String() string { return modifyIndicationFailure.line(t.Cause) }

@@ -67,7 +67,7 @@ func requestWith(list ...string) []byte {
 }
 
 // exact holds transfers that are written as, and read from, these very bytes.
-var exact = []fixture{
+var exact = append([]fixture{
 	{"the least setup request", request(plainFlow), pack("0 x0003", tunnelIE, typeIE, flowsIE)},
 	{"rates above 32 bits", ngapie.SetupRequest{
 		AMBR:   session.Rates{Downlink: 4e12, Uplink: 10e9},
@@ -81,6 +81,10 @@ var exact = []fixture{
 		Type: session.Ethernet, Security: strict, Flows: []session.Flow{plainFlow},
 	}, pack("0 x0006 x0082 00 ( 00 0 010 x0f4240 0 000 x00 ) x008b 00 (", dualBits, ")",
 		"x007e 00 ( 01 00", v6Bits, "00", v4Bits, ") x0086 00 ( 0011 ) x008a 00 (", strictBits, ")", flowsIE)},
+	{"no forwarding", ngapie.SetupRequest{Tunnel: v4, Type: session.IPv4, Flows: []session.Flow{plainFlow},
+		NoForwarding: true}, pack("0 x0004", tunnelIE, "x007f 00 ( 0 )", typeIE, flowsIE)},
+	{"a direct path", ngapie.SetupRequest{Tunnel: v4, Type: session.IPv4, Flows: []session.Flow{plainFlow},
+		DirectForwarding: true}, pack("0 x0004", tunnelIE, typeIE, flowsIE, "x0016 01 ( 0 )")},
 	{"GBR flow with an E-RAB ID", request(plainFlow,
 		session.Flow{QFI: 63, FiveQI: 1, ARP: session.ARP{Priority: 15, Preemptable: true}, GBR: voiceGBR, EBI: 6},
 	), requestWith("000001", flowBits, "010 0111111 01000 00 00000 0 x01 00 1110 00 01 01000",
@@ -142,10 +146,10 @@ var exact = []fixture{
 	{"empty handover command", ngapie.HandoverCommand{}, pack("00000")},
 	{"handover command with forwarding", ngapie.HandoverCommand{Forwarding: dual, Forwarded: qfis(7)},
 		pack("01100", dualBits, "000000 00 0000111")},
-}
+}, exactChanges...)
 
 // richer holds bytes with more in them than the struct has fields for.
-var richer = []fixture{
+var richer = append([]fixture{
 	{"unknown extension", ngapie.SetupResponse{Tunnel: v4, Flows: qfis(1)},
 		unhex("0803e0c0000201000000010001000055554001aa")},
 	{"extensions and additions at every level", ngapie.SetupResponse{
@@ -159,7 +163,7 @@ var richer = []fixture{
 		"00 10000000 10000001", "000000 00 1 ( x41 ) 000 0010110")},
 
 	{"unknown IEs, in any order", request(plainFlow),
-		pack("1 x0005", flowsIE, "x007f 00 ( 0 )", typeIE, "x5555 00 ( xaa )", tunnelIE, additions)},
+		pack("1 x0005", flowsIE, "x0081 00 ( 0 x00 )", typeIE, "x5555 00 ( xaa )", tunnelIE, additions)},
 	{"unknown values of a setup request", ngapie.SetupRequest{
 		AMBR: session.Rates{Downlink: session.MaxBitRate, Uplink: 1}, Tunnel: v4, Additional: []session.Tunnel{v4},
 		Security: session.Security{Integrity: session.ProtectionRequired}, Flows: []session.Flow{plainFlow},
@@ -190,4 +194,4 @@ var richer = []fixture{
 	{"DRBs in a handover acknowledge", ngapie.HandoverAcknowledge{Tunnel: v4, Flows: qfis(1)},
 		pack("000011", v4Bits, "000000 000 0000001 00001 0110 000000", v4Bits, v6Bits, "0000 011111", extensions)},
 	{"DRBs in a handover command", ngapie.HandoverCommand{}, pack("00010 00000 0010 000011", v4Bits)},
-}
+}, richerChanges...)

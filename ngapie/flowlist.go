@@ -19,7 +19,7 @@ func readQFI(r *per.Reader) session.QFI { return session.QFI(r.ExtInt(0, uint(se
 type flowList uint
 
 const (
-	plainFlows      flowList = 0 // QosFlowAcceptedList and QosFlowToBeForwardedList
+	plainFlows      flowList = 0 // QosFlowAcceptedList and others with nothing but the QFI
 	forwardingFlows flowList = 1 // QosFlowListWithDataForwarding: data forwarding accepted
 	associatedFlows flowList = 2 // AssociatedQosFlowList: mapped to the uplink or the downlink only
 )
@@ -68,7 +68,7 @@ func checkAccepted(tunnel session.Tunnel, flows session.QFISet) error {
 	return check.Invalid("QoS flows", flows, "at least one")
 }
 
-// FailedFlow is a QoS flow that the AN could not set up (TS 38.413 9.3.1.13).
+// FailedFlow is a QoS flow that could not be set up or changed, or that is released, with the reason (TS 38.413 9.3.1.13).
 type FailedFlow struct {
 	QFI   session.QFI
 	Cause session.NGAPCause
@@ -78,7 +78,7 @@ type FailedFlow struct {
 func (f FailedFlow) String() string { return fmt.Sprintf("%d:%v", f.QFI, f.Cause) }
 
 // checkFailed also refuses a flow that is named twice, here or among those in named.
-func checkFailed(failed []FailedFlow, named session.QFISet) error {
+func checkFailed(field string, failed []FailedFlow, named session.QFISet) error {
 	for i, f := range failed {
 		err := checkCause(f.Cause)
 		switch {
@@ -88,7 +88,7 @@ func checkFailed(failed []FailedFlow, named session.QFISet) error {
 			err = repeated(f.QFI)
 		}
 		if err != nil {
-			return check.In(fmt.Sprintf("Failed[%d]", i), err)
+			return check.In(fmt.Sprintf("%s[%d]", field, i), err)
 		}
 		named = named.With(f.QFI)
 	}
@@ -110,8 +110,13 @@ func writeFailed(w *per.Writer, failed []FailedFlow) {
 	}
 }
 
-func readFailed(r *per.Reader) (failed []FailedFlow) {
-	const field = "failed QoS flows"
+// The names of the lists of flows with a cause, for errors.
+const (
+	failedFlows   = "failed QoS flows"
+	releasedFlows = "released QoS flows"
+)
+
+func readFailed(r *per.Reader, field string) (failed []FailedFlow) {
 	r.Field(field)
 	for n := r.Int(1, maxFlows); n > 0 && r.OK(); n-- {
 		s := begin(r, field, 1)

@@ -34,19 +34,17 @@ func (t HandoverRequired) AppendBinary(dst []byte) ([]byte, error) {
 
 // String describes the transfer for a log.
 func (t HandoverRequired) String() string {
-	if t.DirectForwarding {
-		return line{"direct forwarding"}.of(handoverRequired)
-	}
-	return handoverRequired
+	return line{}.flag(t.DirectForwarding, "direct forwarding").of(handoverRequired)
 }
 
 // HandoverAcknowledge is the Handover Request Acknowledge Transfer (TS 38.413 9.3.4.11), with which the
 // target of an N2 handover accepts a SetupRequest for one flow at least.
 type HandoverAcknowledge struct {
-	Tunnel   session.Tunnel         // the target's end, for the downlink
-	Flows    session.QFISet         // accepted
-	Failed   []FailedFlow           // optional
-	Security session.SecurityResult // optional
+	Tunnel     session.Tunnel         // the target's end, for the downlink
+	Flows      session.QFISet         // accepted on Tunnel
+	Additional []FlowTunnel           // up to 3 further ends, for dual connectivity, without their data forwarding
+	Failed     []FailedFlow           // optional
+	Security   session.SecurityResult // optional
 
 	Forwarding session.Tunnel // optional: the target's end, for forwarded downlink data
 	Forwarded  session.QFISet // those of Flows for which the target accepts forwarded data
@@ -67,12 +65,12 @@ func ParseHandoverAcknowledge(data []byte) (t HandoverAcknowledge, err error) {
 	}
 	t.Flows, t.Forwarded = forwardingFlows.read(&r)
 	if s.Next() {
-		t.Failed = readFailed(&r)
+		t.Failed = readFailed(&r, failedFlows)
 	}
 	if s.Next() {
 		skipDRBs(&r)
 	}
-	end(&r, s)
+	endWith(&r, s, idHandoverTunnels, func() { t.Additional = readHandoverTunnels(&r) })
 	err = finish(&r, handoverAcknowledge, &t)
 	return t, err
 }
@@ -83,17 +81,19 @@ func (t HandoverAcknowledge) AppendBinary(dst []byte) ([]byte, error) {
 		return dst, in(handoverAcknowledge, err)
 	}
 	w := per.NewWriter(dst)
-	w.Sequence(!t.Forwarding.IsZero(), t.Security.Reported, len(t.Failed) > 0, false, noExtensions)
+	w.Sequence(!t.Forwarding.IsZero(), t.Security.Reported, len(t.Failed) > 0, false, len(t.Additional) > 0)
 	writeTunnel(&w, &t.Tunnel)
 	writeTunnel(&w, &t.Forwarding)
 	writeResult(&w, t.Security)
 	forwardingFlows.write(&w, t.Flows, t.Forwarded)
 	writeFailed(&w, t.Failed)
+	writeHandoverTunnels(&w, t.Additional)
 	return w.Bytes(), nil
 }
 
 func (t *HandoverAcknowledge) check() error {
-	err := check.First(checkAccepted(t.Tunnel, t.Flows), checkFailed(t.Failed, t.Flows),
+	further, err := checkFlowTunnels(t.Additional)
+	err = check.First(checkAccepted(t.Tunnel, t.Flows), err, checkFailed("Failed", t.Failed, t.Flows|further),
 		t.Security.Validate(), checkOptional("Forwarding", t.Forwarding))
 	if err == nil && t.Forwarded&^t.Flows != 0 {
 		return check.Invalid("forwarded QoS flows", t.Forwarded, "a subset of "+t.Flows.String())
@@ -105,6 +105,7 @@ func (t *HandoverAcknowledge) check() error {
 func (t HandoverAcknowledge) String() string {
 	return accepted(t.Tunnel, t.Flows, t.Failed, t.Security).
 		withForwarding(t.Forwarding, t.Forwarded).
+		withAdditional(t.Additional).
 		of(handoverAcknowledge)
 }
 

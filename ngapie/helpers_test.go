@@ -22,35 +22,42 @@ type transfer interface {
 // kind is one of the transfers.
 type kind struct {
 	name    string // in errors and logs
-	n2Type  session.N2Type
+	n2Type  string
 	goType  reflect.Type
 	parse   func([]byte) (transfer, error)
 	discard func([]byte) // parses without the allocation of an interface
 }
 
-func kindFor[T transfer](name string, n2Type session.N2Type, parse func([]byte) (T, error)) kind {
+func kindFor[T transfer](name string, n2Type string, parse func([]byte) (T, error)) kind {
 	return kind{name, n2Type, reflect.TypeFor[T](),
 		func(data []byte) (transfer, error) { return parse(data) },
 		func(data []byte) { _, _ = parse(data) }}
 }
 
 var kinds = []kind{
-	kindFor("setup request", session.N2SetupRequest, ngapie.ParseSetupRequest),
-	kindFor("setup response", session.N2SetupResponse, ngapie.ParseSetupResponse),
-	kindFor("setup failure", session.N2SetupFailure, ngapie.ParseSetupFailure),
-	kindFor("release command", session.N2ReleaseCommand, ngapie.ParseReleaseCommand),
-	kindFor("release response", session.N2ReleaseResponse, ngapie.ParseReleaseResponse),
-	kindFor("notify released", session.N2NotifyReleased, ngapie.ParseNotifyReleased),
-	kindFor("path switch request", session.N2PathSwitchRequest, ngapie.ParsePathSwitchRequest),
-	kindFor("path switch setup failure", session.N2PathSwitchSetupFailure, ngapie.ParsePathSwitchSetupFailure),
-	kindFor("path switch acknowledge", session.N2PathSwitchAcknowledge, ngapie.ParsePathSwitchAcknowledge),
-	kindFor("path switch failure", session.N2PathSwitchFailure, ngapie.ParsePathSwitchFailure),
-	kindFor("handover required", session.N2HandoverRequired, ngapie.ParseHandoverRequired),
-	kindFor("handover acknowledge", session.N2HandoverAcknowledge, ngapie.ParseHandoverAcknowledge),
-	kindFor("handover allocation failure", session.N2HandoverAllocationFailure,
+	kindFor("setup request", "PDU_RES_SETUP_REQ", ngapie.ParseSetupRequest),
+	kindFor("setup response", "PDU_RES_SETUP_RSP", ngapie.ParseSetupResponse),
+	kindFor("setup failure", "PDU_RES_SETUP_FAIL", ngapie.ParseSetupFailure),
+	kindFor("release command", "PDU_RES_REL_CMD", ngapie.ParseReleaseCommand),
+	kindFor("release response", "PDU_RES_REL_RSP", ngapie.ParseReleaseResponse),
+	kindFor("notify released", "PDU_RES_NTY_REL", ngapie.ParseNotifyReleased),
+	kindFor("modify request", "PDU_RES_MOD_REQ", ngapie.ParseModifyRequest),
+	kindFor("modify response", "PDU_RES_MOD_RSP", ngapie.ParseModifyResponse),
+	kindFor("modify failure", "PDU_RES_MOD_FAIL", ngapie.ParseModifyFailure),
+	kindFor("notify", "PDU_RES_NTY", ngapie.ParseNotify),
+	kindFor("modify indication", "PDU_RES_MOD_IND", ngapie.ParseModifyIndication),
+	kindFor("modify confirm", "PDU_RES_MOD_CFM", ngapie.ParseModifyConfirm),
+	kindFor("modify indication failure", "PDU_RES_MOD_IND_FAIL", ngapie.ParseModifyIndicationFailure),
+	kindFor("path switch request", "PATH_SWITCH_REQ", ngapie.ParsePathSwitchRequest),
+	kindFor("path switch setup failure", "PATH_SWITCH_SETUP_FAIL", ngapie.ParsePathSwitchSetupFailure),
+	kindFor("path switch acknowledge", "PATH_SWITCH_REQ_ACK", ngapie.ParsePathSwitchAcknowledge),
+	kindFor("path switch failure", "PATH_SWITCH_REQ_FAIL", ngapie.ParsePathSwitchFailure),
+	kindFor("handover required", "HANDOVER_REQUIRED", ngapie.ParseHandoverRequired),
+	kindFor("handover acknowledge", "HANDOVER_REQ_ACK", ngapie.ParseHandoverAcknowledge),
+	kindFor("handover allocation failure", "HANDOVER_RES_ALLOC_FAIL",
 		ngapie.ParseHandoverAllocationFailure),
-	kindFor("handover command", session.N2HandoverCommand, ngapie.ParseHandoverCommand),
-	kindFor("handover preparation failure", session.N2HandoverPreparationFailure,
+	kindFor("handover command", "HANDOVER_CMD", ngapie.ParseHandoverCommand),
+	kindFor("handover preparation failure", "HANDOVER_PREP_FAIL",
 		ngapie.ParseHandoverPreparationFailure),
 }
 

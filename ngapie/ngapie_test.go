@@ -15,7 +15,7 @@ import (
 var fixtures = slices.Concat(exact, richer)
 
 func TestWrite(t *testing.T) {
-	written := map[session.N2Type]bool{}
+	written := map[string]bool{}
 	for _, f := range exact {
 		written[kindOf(f.value).n2Type] = true
 		t.Run(f.name, func(t *testing.T) {
@@ -118,7 +118,17 @@ func TestReadingAllocatesOnlyTheSlicesOfTheResult(t *testing.T) {
 		case ngapie.SetupResponse:
 			elements = len(v.Additional) + len(v.Failed)
 		case ngapie.HandoverAcknowledge:
-			elements = len(v.Failed)
+			elements = len(v.Additional) + len(v.Failed)
+		case ngapie.ModifyRequest:
+			elements = len(v.Flows) + len(v.Bearers) + len(v.Released) + len(v.Moved) + len(v.Additional)
+		case ngapie.ModifyResponse:
+			elements = len(v.Additional) + len(v.Failed) + len(v.Moved)
+		case ngapie.Notify:
+			elements = len(v.Released)
+		case ngapie.ModifyIndication:
+			elements = len(v.Additional)
+		case ngapie.ModifyConfirm:
+			elements = len(v.Additional) + len(v.Failed)
 		}
 		k := kindOf(f.value)
 		assert.LessOrEqual(t, testing.AllocsPerRun(10, func() { k.discard(f.data) }), float64(elements), f.name)
@@ -144,6 +154,12 @@ func TestString(t *testing.T) {
 		{ngapie.PathSwitchRequest{Tunnel: v4, Flows: qfis(1), Indication: lax},
 			tunnel + "; flows {1}; indication integrity NOT_NEEDED, confidentiality NOT_NEEDED"},
 		{ngapie.PathSwitchAcknowledge{Tunnel: v4}, tunnel},
+		{ngapie.ModifyRequest{Flows: []session.Flow{plainFlow}, Bearers: []ngapie.FlowBearer{{QFI: 2, EBI: 6}},
+			Released: noRadio, Moved: []ngapie.TunnelPair{{Uplink: v4, Downlink: v4}}},
+			"flows [1:9:8]; bearers [2:6]; released [5:radio-resources-not-available]; " +
+				"moved [192.0.2.1/0x1<>192.0.2.1/0x1]"},
+		{ngapie.ModifyResponse{Tunnel: v4, Flows: qfis(2)}, tunnel + "; flows {2}"},
+		{ngapie.Notify{Fulfilled: qfis(1), NotFulfilled: qfis(2)}, "fulfilled {1}; not fulfilled {2}"},
 		{ngapie.HandoverRequired{DirectForwarding: true}, "direct forwarding"},
 		{ngapie.HandoverAcknowledge{Tunnel: v4, Flows: qfis(1), Forwarded: qfis(1)},
 			tunnel + "; flows {1}; forwarded {1}"},

@@ -10,11 +10,24 @@ import (
 // Xn handover asks for the downlink.
 type PathSwitchRequest struct {
 	Tunnel session.Tunnel // the target's end, for the downlink
-	Flows  session.QFISet // accepted
+	Flows  session.QFISet // accepted on Tunnel
+	// Additional holds further ends, for dual connectivity. Those in use come first, and the rest are zero.
+	// It is an array so that the struct is comparable; AdditionalTunnels gives it as a list.
+	Additional [maxAdditional]FlowTunnel
 
 	// The User Plane Security Information (TS 38.413 9.3.1.60) has both of these, or is absent.
 	Security   session.SecurityResult // what the target performs
 	Indication session.Security       // what the source told it to, for the SMF to verify
+}
+
+// AdditionalTunnels returns the part of t.Additional that is in use, or nil.
+func (t *PathSwitchRequest) AdditionalTunnels() []FlowTunnel {
+	for n := len(t.Additional); n > 0; n-- {
+		if t.Additional[n-1] != (FlowTunnel{}) {
+			return t.Additional[:n]
+		}
+	}
+	return nil
 }
 
 const pathSwitchRequest = "path switch request"
@@ -31,7 +44,7 @@ func ParsePathSwitchRequest(data []byte) (t PathSwitchRequest, err error) {
 		end(&r, security)
 	}
 	t.Flows, _ = plainFlows.read(&r)
-	end(&r, s)
+	endWith(&r, s, idFlowTunnels, func() { readFlowTunnels(&r, t.Additional[:0]) })
 	err = finish(&r, pathSwitchRequest, &t)
 	return t, err
 }
@@ -42,7 +55,8 @@ func (t PathSwitchRequest) AppendBinary(dst []byte) ([]byte, error) {
 		return dst, in(pathSwitchRequest, err)
 	}
 	w := per.NewWriter(dst)
-	w.Sequence(false, t.Security.Reported, noExtensions)
+	additional := t.AdditionalTunnels()
+	w.Sequence(false, t.Security.Reported, len(additional) > 0)
 	writeTunnel(&w, &t.Tunnel)
 	if t.Security.Reported {
 		w.Sequence(noExtensions)
@@ -50,11 +64,17 @@ func (t PathSwitchRequest) AppendBinary(dst []byte) ([]byte, error) {
 		writeIndication(&w, t.Indication)
 	}
 	plainFlows.write(&w, t.Flows, 0)
+	if len(additional) > 0 {
+		ie := openExtension(&w, idFlowTunnels)
+		writeFlowTunnels(&w, additional)
+		w.Close(ie)
+	}
 	return w.Bytes(), nil
 }
 
 func (t *PathSwitchRequest) check() error {
-	err := check.First(checkAccepted(t.Tunnel, t.Flows), t.Security.Validate(), t.Indication.Validate())
+	_, err := checkFlowTunnels(t.AdditionalTunnels())
+	err = check.First(checkAccepted(t.Tunnel, t.Flows), err, t.Security.Validate(), t.Indication.Validate())
 	if err == nil && t.Security.Reported == t.Indication.IsZero() {
 		return check.Invalid("security indication", t.Indication,
 			"one if and only if a security result is reported")
@@ -66,6 +86,7 @@ func (t *PathSwitchRequest) check() error {
 func (t PathSwitchRequest) String() string {
 	return accepted(t.Tunnel, t.Flows, nil, t.Security).
 		with(!t.Indication.IsZero(), "indication", t.Indication).
+		withAdditional(t.AdditionalTunnels()).
 		of(pathSwitchRequest)
 }
 

@@ -25,11 +25,41 @@ const (
 	other5QI
 )
 
-// writeFlow writes a QosFlowSetupRequestItem with its QoS Flow Level QoS Parameters (TS 38.413 9.3.1.12).
+// writeFlow writes a QosFlowSetupRequestItem.
 func writeFlow(w *per.Writer, f *session.Flow) {
-	gbr := f.IsGBR()
 	w.Sequence(f.EBI != 0, noExtensions)
 	writeQFI(w, f.QFI)
+	writeQoS(w, f)
+	writeEBI(w, f.EBI)
+}
+
+func readFlow(r *per.Reader) (f session.Flow) {
+	s := begin(r, "QoS flows", 2)
+	f.QFI = readQFI(r)
+	readQoS(r, &f)
+	f.EBI = readEBI(r, &s)
+	end(r, s)
+	return f
+}
+
+// writeEBI writes an optional E-RAB ID.
+func writeEBI(w *per.Writer, ebi uint8) {
+	if ebi != 0 {
+		w.ExtInt(uint(ebi), 0, maxEBI)
+	}
+}
+
+func readEBI(r *per.Reader, s *per.Sequence) uint8 {
+	if !s.Next() {
+		return 0
+	}
+	r.Field("E-RAB ID")
+	return readID(r, maxEBI)
+}
+
+// writeQoS writes QoS Flow Level QoS Parameters (TS 38.413 9.3.1.12).
+func writeQoS(w *per.Writer, f *session.Flow) {
+	gbr := f.IsGBR()
 	w.Sequence(gbr, false, false, noExtensions)
 	if f.IsDynamic() {
 		w.Int(dynamic5QI, 0, other5QI)
@@ -43,14 +73,9 @@ func writeFlow(w *per.Writer, f *session.Flow) {
 	if gbr {
 		writeGBR(w, f.GBR)
 	}
-	if f.EBI != 0 {
-		w.ExtInt(uint(f.EBI), 0, maxEBI)
-	}
 }
 
-func readFlow(r *per.Reader) (f session.Flow) {
-	item := begin(r, "QoS flows", 2)
-	f.QFI = readQFI(r)
+func readQoS(r *per.Reader, f *session.Flow) {
 	s := begin(r, "QoS parameters", 4)
 	switch r.Int(0, other5QI) {
 	case nonDynamic5QI:
@@ -67,12 +92,6 @@ func readFlow(r *per.Reader) (f session.Flow) {
 	readFlag(r, &s, "reflective QoS attribute")
 	readFlag(r, &s, "additional QoS flow information")
 	end(r, s)
-	if item.Next() {
-		r.Field("E-RAB ID")
-		f.EBI = readID(r, maxEBI)
-	}
-	end(r, item)
-	return f
 }
 
 // readID reads an INTEGER (0..hi, ...) that names something. A name of a later release is none.
@@ -166,40 +185,4 @@ func readARP(r *per.Reader) session.ARP {
 	a := session.ARP{Priority: uint8(r.Int(1, maxARP)), MayPreempt: r.Enum(2) == 1, Preemptable: r.Enum(2) == 1}
 	end(r, s)
 	return a
-}
-
-// writeGBR writes GBR QoS Flow Information (TS 38.413 9.3.1.10).
-func writeGBR(w *per.Writer, g session.GBR) {
-	w.Sequence(g.Notify, false, false, noExtensions)
-	writeRates(w, g.Maximum)
-	writeRates(w, g.Guaranteed)
-	writeFlag(w, g.Notify)
-}
-
-func readGBR(r *per.Reader) session.GBR {
-	s := begin(r, "GBR QoS information", 4)
-	g := session.GBR{Maximum: readRates(r), Guaranteed: readRates(r)}
-	g.Notify = readFlag(r, &s, "notification control")
-	for range 2 { // downlink and uplink
-		if s.Next() {
-			r.Field("maximum packet loss rate")
-			r.ExtInt(0, maxLossRate)
-		}
-	}
-	end(r, s)
-	return g
-}
-
-// writeRates writes two Bit Rates (TS 38.413 9.3.1.4). NGAP always has the downlink first.
-func writeRates(w *per.Writer, rates session.Rates) {
-	w.Wide(uint64(rates.Downlink), uint64(session.MaxBitRate))
-	w.Wide(uint64(rates.Uplink), uint64(session.MaxBitRate))
-}
-
-func readRates(r *per.Reader) session.Rates {
-	return session.Rates{Downlink: readRate(r), Uplink: readRate(r)}
-}
-
-func readRate(r *per.Reader) session.BitRate {
-	return min(session.BitRate(r.Wide(uint64(session.MaxBitRate))), session.MaxBitRate)
 }

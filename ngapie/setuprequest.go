@@ -18,34 +18,23 @@ type SetupRequest struct {
 	Type       session.Type
 	Security   session.Security // optional
 	Flows      []session.Flow   // at least one
+
+	// These are for the target of an N2 handover.
+	NoForwarding     bool // Data Forwarding Not Possible, which an SMF without forwarding tunnels says
+	DirectForwarding bool // Direct Forwarding Path Availability, from the source's HandoverRequired
 }
 
 const setupRequest = "setup request"
 
-// The IEs of the transfer (TS 38.413 9.4.7).
-const (
-	idAdditional = 126
-	idAMBR       = 130
-	idType       = 134
-	idFlows      = 136
-	idSecurity   = 138
-	idTunnel     = 139
-)
-
-// setupIE is an IE that ParseSetupRequest reads.
-type setupIE struct {
-	id        uint
-	field     string
-	mandatory bool
-}
-
-var setupIEs = [...]setupIE{
+var setupIEs = []knownIE{
 	{idAMBR, "session AMBR", false},
 	{idTunnel, "tunnel", true},
 	{idAdditional, "additional tunnels", false},
+	{idNoForwarding, "data forwarding not possible", false},
 	{idType, "session type", true},
 	{idSecurity, "security indication", false},
 	{idFlows, "QoS flows", true},
+	{idDirectForwarding, "direct forwarding", false},
 }
 
 // sessionTypes is in the order of TS 38.413 9.3.1.52, which is not that of NAS.
@@ -55,55 +44,24 @@ var sessionTypes = []session.Type{
 
 // ParseSetupRequest reads a SetupRequest. Its IEs may come in any order, each once.
 func ParseSetupRequest(data []byte) (t SetupRequest, err error) {
-	var seen [len(setupIEs)]bool
 	r := per.NewReader(data)
-	s := begin(&r, "IE list", 0)
-	for n := r.Int(0, maxIEs); n > 0 && r.OK(); n-- {
-		r.Field("IE list")
-		id := readIE(&r)
-		i := slices.IndexFunc(setupIEs[:], func(ie setupIE) bool { return ie.id == id })
-		if i < 0 {
-			r.Skip()
-			continue
-		}
-		r.Field(setupIEs[i].field)
-		if seen[i] {
-			r.Refuse("repeated", "each IE once") // TS 38.413 10.3.6
-		}
-		seen[i] = true
-		outer := r.Open()
-		t.readIE(&r, setupIEs[i])
-		r.Close(outer)
-	}
-	r.Field("extensions")
-	r.SkipAdditions(s)
-	for i, ie := range setupIEs {
-		if ie.mandatory && !seen[i] {
-			r.Field(ie.field)
-			r.Refuse("absent", "this mandatory IE")
-		}
-	}
+	readIEs(&r, setupIEs, func(ie knownIE) { t.readIE(&r, ie) })
 	err = finish(&r, setupRequest, &t)
 	return t, err
 }
 
-func (t *SetupRequest) readIE(r *per.Reader, ie setupIE) {
+func (t *SetupRequest) readIE(r *per.Reader, ie knownIE) {
 	switch ie.id {
 	case idAMBR:
-		s := r.Sequence(1)
-		t.AMBR = readRates(r)
-		end(r, s)
+		t.AMBR = readAMBR(r)
 	case idTunnel:
 		readTunnel(r, ie.field, &t.Tunnel)
 	case idAdditional:
-		for range r.Int(1, maxAdditional) {
-			s := begin(r, ie.field, 1)
-			var tunnel session.Tunnel
-			if readAnyTunnel(r, ie.field, &tunnel) {
-				t.Additional = append(t.Additional, tunnel)
-			}
-			end(r, s)
-		}
+		t.Additional = readTunnels(r, ie.field)
+	case idNoForwarding:
+		t.NoForwarding = r.Enum(1) == 0
+	case idDirectForwarding:
+		t.DirectForwarding = r.Enum(1) == 0
 	case idType:
 		if i := int(r.Enum(uint(len(sessionTypes)))); i < len(sessionTypes) {
 			t.Type = sessionTypes[i]
@@ -126,29 +84,15 @@ func (t SetupRequest) AppendBinary(dst []byte) ([]byte, error) {
 	}
 	hasAMBR, hasAdditional, hasSecurity := t.AMBR != session.Rates{}, len(t.Additional) > 0, !t.Security.IsZero()
 	w := per.NewWriter(dst)
-	w.Sequence()
-	w.Int(3+per.Index(hasAMBR)+per.Index(hasAdditional)+per.Index(hasSecurity), 0, maxIEs)
-
-	if hasAMBR {
-		ie := openIE(&w, idAMBR)
-		w.Sequence(noExtensions)
-		writeRates(&w, t.AMBR)
-		w.Close(ie)
-	}
+	beginIEs(&w, 3, hasAMBR, hasAdditional, t.NoForwarding, hasSecurity, t.DirectForwarding)
+	writeAMBR(&w, t.AMBR)
 
 	ie := openIE(&w, idTunnel)
 	writeTunnel(&w, &t.Tunnel)
 	w.Close(ie)
 
-	if hasAdditional {
-		ie = openIE(&w, idAdditional)
-		w.Int(uint(len(t.Additional)), 1, maxAdditional)
-		for i := range t.Additional {
-			w.Sequence(noExtensions)
-			writeTunnel(&w, &t.Additional[i])
-		}
-		w.Close(ie)
-	}
+	writeAdditional(&w, t.Additional)
+	writeFlagIE(&w, idNoForwarding, t.NoForwarding)
 
 	ie = openIE(&w, idType)
 	w.Enum(uint(slices.Index(sessionTypes, t.Type)), uint(len(sessionTypes)))
@@ -166,6 +110,8 @@ func (t SetupRequest) AppendBinary(dst []byte) ([]byte, error) {
 		writeFlow(&w, &t.Flows[i])
 	}
 	w.Close(ie)
+
+	writeFlagIE(&w, idDirectForwarding, t.DirectForwarding)
 	return w.Bytes(), nil
 }
 
@@ -176,22 +122,21 @@ func (t *SetupRequest) check() error {
 	if err := t.Tunnel.Validate(); err != nil {
 		return err
 	}
-	for i, tunnel := range t.Additional {
-		if err := tunnel.Validate(); err != nil {
-			return check.In(fmt.Sprintf("Additional[%d]", i), err)
-		}
+	if err := checkTunnels(t.Additional); err != nil {
+		return err
 	}
 	if !slices.Contains(sessionTypes, t.Type) {
 		return check.Invalid("session type", t.Type, "one of "+list[session.Type](sessionTypes).String())
 	}
-	return check.First(checkAdditional(len(t.Additional)), t.Security.Validate(), checkFlows(t.Flows))
-}
-
-func checkFlows(flows []session.Flow) error {
-	if len(flows) == 0 {
+	if len(t.Flows) == 0 {
 		return check.Invalid("number of QoS flows", 0, "at least one")
 	}
-	var seen session.QFISet
+	_, err := checkFlows(t.Flows)
+	return check.First(t.Security.Validate(), err)
+}
+
+// checkFlows returns the QFIs of flows that are valid, and each there once.
+func checkFlows(flows []session.Flow) (seen session.QFISet, _ error) {
 	for i := range flows {
 		f := &flows[i]
 		err := f.Validate()
@@ -199,11 +144,11 @@ func checkFlows(flows []session.Flow) error {
 			err = repeated(f.QFI)
 		}
 		if err != nil {
-			return check.In(fmt.Sprintf("Flows[%d]", i), err)
+			return 0, check.In(fmt.Sprintf("Flows[%d]", i), err)
 		}
 		seen = seen.With(f.QFI)
 	}
-	return nil
+	return seen, nil
 }
 
 // String describes the transfer for a log.
@@ -215,5 +160,7 @@ func (t SetupRequest) String() string {
 		with(true, "flows", list[session.Flow](t.Flows)).
 		with(t.AMBR != session.Rates{}, "AMBR", t.AMBR).
 		with(!t.Security.IsZero(), "security", t.Security).
+		flag(t.NoForwarding, "no forwarding").
+		flag(t.DirectForwarding, "direct forwarding").
 		of(setupRequest)
 }

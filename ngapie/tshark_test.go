@@ -15,7 +15,7 @@ func TestTsharkReadsTheFixtures(t *testing.T) {
 	all := append([]fixture{{"largest", largestRequest(), largest}}, fixtures...)
 	var messages []tshark.Message
 	for _, f := range all {
-		messages = append(messages, tshark.N2(kindOf(f.value).n2Type, f.data))
+		messages = append(messages, tshark.N2Named(kindOf(f.value).n2Type, f.data))
 	}
 	decoded := map[string]tshark.Decoded{}
 	for i, d := range tshark.Decode(t, messages...) {
@@ -40,8 +40,18 @@ func TestTsharkReadsTheFixtures(t *testing.T) {
 			"integrityProtectionResult": "1", "confidentialityProtectionResult": "0",
 			"dataForwardingAccepted": "0", "radioNetwork": "22", "TransportLayerAddressIPv6": "2001:db8::1",
 		},
-		"cause past the root": {"radioNetwork": "45"},
-		"direct forwarding":   {"directForwardingPathAvailability": "0"},
+		"no forwarding": {"DataForwardingNotPossible": "0"},
+		"every part of a modify request": {
+			"pDUSessionAggregateMaximumBitRateDL": "1000000", "e_RAB_ID": "6", "radioNetwork": "22",
+			"TransportLayerAddressIPv6": "2001:db8::1", "UL_NGU_UP_TNLModifyList": "1",
+		},
+		"every part of a modify response": {"qosFlowIdentifier": "2", "UPTransportLayerInformationPairList": "1"},
+		"every part of a notify":          {"qosFlowIdentifier": "1", "notificationCause": "1", "radioNetwork": "22"},
+		"every part of a modify confirm":  {"additionalNG_UUPTNLInformation": "1", "radioNetwork": "22"},
+		"split path switch":               {"QosFlowPerTNLInformationList": "2", "TransportLayerAddressIPv6": "2001:db8::1"},
+		"split handover":                  {"AdditionalDLUPTNLInformationForHOList": "1", "TransportLayerAddressIPv6": "2001:db8::1"},
+		"cause past the root":             {"radioNetwork": "45"},
+		"direct forwarding":               {"directForwardingPathAvailability": "0"},
 	} {
 		for field, want := range fields {
 			assert.Equal(t, want, decoded[name].Field("ngap."+field), "%s: %s", name, field)

@@ -87,13 +87,6 @@ func checkOptional(field string, t session.Tunnel) error {
 	return check.In(field, t.Validate())
 }
 
-func checkAdditional(n int) error {
-	if n > maxAdditional {
-		return check.Invalid("number of additional tunnels", n, "at most 3")
-	}
-	return nil
-}
-
 // skipDRBs passes over a Data Forwarding Response DRB List (TS 38.413 9.3.1.77).
 func skipDRBs(r *per.Reader) {
 	const field = "data forwarding DRBs"

@@ -22,6 +22,11 @@ func TestNGAPAgreesWithFree5GC(t *testing.T) {
 
 	ngapAgree(t, ngapie.ParseSetupRequest, ngapDraw.setupRequest)
 	ngapAgree(t, ngapie.ParseSetupResponse, ngapDraw.setupResponse)
+	ngapAgree(t, ngapie.ParseModifyRequest, ngapDraw.modifyRequest)
+	ngapAgree(t, ngapie.ParseModifyResponse, ngapDraw.modifyResponse)
+	ngapAgree(t, ngapie.ParseNotify, ngapDraw.notify)
+	ngapAgree(t, ngapie.ParseModifyIndication, ngapDraw.modifyIndication)
+	ngapAgree(t, ngapie.ParseModifyConfirm, ngapDraw.modifyConfirm)
 	ngapAgree(t, ngapie.ParsePathSwitchRequest, ngapDraw.pathSwitchRequest)
 	ngapAgree(t, ngapie.ParsePathSwitchAcknowledge, ngapDraw.pathSwitchAcknowledge)
 	ngapAgree(t, ngapie.ParseHandoverRequired, ngapDraw.handoverRequired)
@@ -33,6 +38,8 @@ func TestNGAPAgreesWithFree5GC(t *testing.T) {
 		})
 
 	ngapAgreeOnCause[ie.PDUSessionResourceSetupUnsuccessfulTransfer](t, ngapie.ParseSetupFailure)
+	ngapAgreeOnCause[ie.PDUSessionResourceModifyUnsuccessfulTransfer](t, ngapie.ParseModifyFailure)
+	ngapAgreeOnCause[ie.PDUSessionResourceModifyIndicationUnsuccessfulTransfer](t, ngapie.ParseModifyIndicationFailure)
 	ngapAgreeOnCause[ie.PDUSessionResourceReleaseCommandTransfer](t, ngapie.ParseReleaseCommand)
 	ngapAgreeOnCause[ie.PDUSessionResourceNotifyReleasedTransfer](t, ngapie.ParseNotifyReleased)
 	ngapAgreeOnCause[ie.PathSwitchRequestSetupFailedTransfer](t, ngapie.ParsePathSwitchSetupFailure)

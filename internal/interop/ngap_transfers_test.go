@@ -21,24 +21,19 @@ func ngapSetupRequest(ies ...ngapSetupIE) *ie.PDUSessionResourceSetupRequestTran
 func (d ngapDraw) setupRequest() (ours ngapie.SetupRequest, _ *ie.PDUSessionResourceSetupRequestTransfer) {
 	var ies []ngapSetupIE
 	if d.maybe() {
-		ambr := &ie.PDUSessionAggregateMaximumBitRate{}
-		ours.AMBR.Downlink, ambr.PDUSessionAggregateMaximumBitRateDL = d.rate(1, session.MaxBitRate)
-		ours.AMBR.Uplink, ambr.PDUSessionAggregateMaximumBitRateUL = d.rate(0, session.MaxBitRate)
-		ies = append(ies, ngapSetupIE{PDUSessionAggregateMaximumBitRate: ambr})
+		var ambr ngapSetupIE
+		ours.AMBR, ambr.PDUSessionAggregateMaximumBitRate = d.ambr()
+		ies = append(ies, ambr)
 	}
 	var tunnel, security ngapSetupIE
 	ours.Tunnel, tunnel.ULNGUUPTNLInformation = d.tunnel()
 	ies = append(ies, tunnel)
 	if d.maybe() {
-		list := make([]ie.UPTransportLayerInformationItem, d.number(1, 3))
-		ours.Additional = make([]session.Tunnel, len(list))
-		for i := range list {
-			ours.Additional[i], list[i].NGUUPTNLInformation = d.tunnel()
-		}
-		additional := &ie.UPTransportLayerInformationList{List: list}
-		ies = append(ies, ngapSetupIE{AdditionalULNGUUPTNLInformation: additional})
+		var additional ngapSetupIE
+		ours.Additional, additional.AdditionalULNGUUPTNLInformation = d.tunnels()
+		ies = append(ies, additional)
 	}
-	if d.extra() {
+	if ours.NoForwarding = d.maybe(); ours.NoForwarding {
 		ies = append(ies, ngapSetupIE{DataForwardingNotPossible: &ie.DataForwardingNotPossible{}})
 	}
 	sessionType := d.enum(5)
@@ -64,6 +59,9 @@ func (d ngapDraw) setupRequest() (ours ngapie.SetupRequest, _ *ie.PDUSessionReso
 	if d.extra() {
 		instance := &ie.CommonNetworkInstance{Value: d.octets(int(d.number(1, 200)))}
 		ies = append(ies, ngapSetupIE{CommonNetworkInstance: instance})
+	}
+	if ours.DirectForwarding = d.maybe(); ours.DirectForwarding {
+		ies = append(ies, ngapSetupIE{DirectForwardingPathAvailability: &ie.DirectForwardingPathAvailability{}})
 	}
 	if d.extra() {
 		slices.Reverse(ies)
@@ -104,20 +102,12 @@ func (d ngapDraw) setupResponse() (ngapie.SetupResponse, *ie.PDUSessionResourceS
 	first, theirFirst := d.flowTunnel()
 	ours := ngapie.SetupResponse{Tunnel: first.Tunnel, Flows: first.Flows}
 	theirs := &ie.PDUSessionResourceSetupResponseTransfer{DLQosFlowPerTNLInformation: theirFirst}
-	accepted := ours.Flows
-	if d.maybe() {
-		list := make([]ie.QosFlowPerTNLInformationItem, d.number(1, 3))
-		ours.Additional = make([]ngapie.FlowTunnel, len(list))
-		for i := range list {
-			ours.Additional[i], list[i].QosFlowPerTNLInformation = d.flowTunnel()
-			accepted |= ours.Additional[i].Flows
-		}
-		theirs.AdditionalDLQosFlowPerTNLInformation = &ie.QosFlowPerTNLInformationList{List: list}
-	}
+	var further session.QFISet
+	ours.Additional, theirs.AdditionalDLQosFlowPerTNLInformation, further = d.flowTunnels()
 	if d.maybe() {
 		ours.Security, theirs.SecurityResult = d.result()
 	}
-	ours.Failed, theirs.QosFlowFailedToSetupList = d.failed(accepted)
+	ours.Failed, theirs.QosFlowFailedToSetupList = d.failed(ours.Flows | further)
 	return ours, theirs
 }
 
@@ -138,6 +128,14 @@ func (d ngapDraw) pathSwitchRequest() (ngapie.PathSwitchRequest, *ie.PathSwitchR
 		ours.Security, security.SecurityResult = d.result()
 		ours.Indication, security.SecurityIndication = d.indication()
 		theirs.UserPlaneSecurityInformation = security
+	}
+	if additional, list, _ := d.flowTunnels(); list != nil {
+		copy(ours.Additional[:], additional)
+		theirs.IEExtensions = &ie.ProtocolExtensionContainerPathSwitchRequestTransferExtIEs{
+			List: []ie.PathSwitchRequestTransferExtIEs{{
+				Id: &ie.ProtocolExtensionID{Value: 155}, Criticality: ngapIgnore, AdditionalDLQosFlowPerTNLInformation: list,
+			}},
+		}
 	}
 	return ours, theirs
 }
@@ -182,6 +180,12 @@ func (d ngapDraw) handoverAcknowledge() (ngapie.HandoverAcknowledge, *ie.Handove
 	}
 	if d.maybe() {
 		ours.Security, theirs.SecurityResult = d.result()
+	}
+	if d.maybe() {
+		ours.Additional, theirs.IEExtensions = d.handoverTunnels()
+	}
+	for _, f := range ours.Additional {
+		flows |= f.Flows
 	}
 	ours.Failed, theirs.QosFlowFailedToSetupList = d.failed(flows)
 	return ours, theirs

@@ -34,28 +34,38 @@ const (
 	unsuccessful = 0x40
 )
 
-var carriers = map[session.N2Type]carrier{
-	session.N2SetupRequest:               {initiating, 29, 74, "PDUSessionResourceSetupRequest"},
-	session.N2SetupResponse:              {successful, 29, 75, "PDUSessionResourceSetupResponse"},
-	session.N2SetupFailure:               {successful, 29, 58, "PDUSessionResourceSetupUnsuccessful"},
-	session.N2ReleaseCommand:             {initiating, 28, 79, "PDUSessionResourceReleaseCommand"},
-	session.N2ReleaseResponse:            {successful, 28, 70, "PDUSessionResourceReleaseResponse"},
-	session.N2NotifyReleased:             {initiating, 30, 67, "PDUSessionResourceNotifyReleased"},
-	session.N2ModifyRequest:              {initiating, 26, 64, "PDUSessionResourceModifyRequest"},
-	session.N2PathSwitchRequest:          {initiating, 25, 76, "PathSwitchRequest"},
-	session.N2PathSwitchSetupFailure:     {initiating, 25, 57, "PathSwitchRequestSetupFailed"},
-	session.N2PathSwitchAcknowledge:      {successful, 25, 77, "PathSwitchRequestAcknowledge"},
-	session.N2PathSwitchFailure:          {unsuccessful, 25, 69, "PathSwitchRequestUnsuccessful"},
-	session.N2HandoverRequired:           {initiating, 12, 61, "HandoverRequired"},
-	session.N2HandoverAcknowledge:        {successful, 13, 53, "HandoverRequestAcknowledge"},
-	session.N2HandoverAllocationFailure:  {successful, 13, 56, "HandoverResourceAllocationUnsuccessful"},
-	session.N2HandoverCommand:            {successful, 12, 59, "HandoverCommand"},
-	session.N2HandoverPreparationFailure: {successful, 12, 78, "HandoverPreparationUnsuccessful"},
+// carriers goes by the n2SmInfoType (TS 29.502 6.1.6.3.12).
+var carriers = map[string]carrier{
+	"PDU_RES_SETUP_REQ":       {initiating, 29, 74, "PDUSessionResourceSetupRequest"},
+	"PDU_RES_SETUP_RSP":       {successful, 29, 75, "PDUSessionResourceSetupResponse"},
+	"PDU_RES_SETUP_FAIL":      {successful, 29, 58, "PDUSessionResourceSetupUnsuccessful"},
+	"PDU_RES_REL_CMD":         {initiating, 28, 79, "PDUSessionResourceReleaseCommand"},
+	"PDU_RES_REL_RSP":         {successful, 28, 70, "PDUSessionResourceReleaseResponse"},
+	"PDU_RES_NTY_REL":         {initiating, 30, 67, "PDUSessionResourceNotifyReleased"},
+	"PDU_RES_MOD_REQ":         {initiating, 26, 64, "PDUSessionResourceModifyRequest"},
+	"PDU_RES_MOD_RSP":         {successful, 26, 65, "PDUSessionResourceModifyResponse"},
+	"PDU_RES_MOD_FAIL":        {successful, 26, 54, "PDUSessionResourceModifyUnsuccessful"},
+	"PDU_RES_NTY":             {initiating, 30, 66, "PDUSessionResourceNotify"},
+	"PDU_RES_MOD_IND":         {initiating, 27, 63, "PDUSessionResourceModifyIndication"},
+	"PDU_RES_MOD_CFM":         {successful, 27, 62, "PDUSessionResourceModifyConfirm"},
+	"PDU_RES_MOD_IND_FAIL":    {successful, 27, 131, "PDUSessionResourceModifyIndicationUnsuccessful"},
+	"PATH_SWITCH_REQ":         {initiating, 25, 76, "PathSwitchRequest"},
+	"PATH_SWITCH_SETUP_FAIL":  {initiating, 25, 57, "PathSwitchRequestSetupFailed"},
+	"PATH_SWITCH_REQ_ACK":     {successful, 25, 77, "PathSwitchRequestAcknowledge"},
+	"PATH_SWITCH_REQ_FAIL":    {unsuccessful, 25, 69, "PathSwitchRequestUnsuccessful"},
+	"HANDOVER_REQUIRED":       {initiating, 12, 61, "HandoverRequired"},
+	"HANDOVER_REQ_ACK":        {successful, 13, 53, "HandoverRequestAcknowledge"},
+	"HANDOVER_RES_ALLOC_FAIL": {successful, 13, 56, "HandoverResourceAllocationUnsuccessful"},
+	"HANDOVER_CMD":            {successful, 12, 59, "HandoverCommand"},
+	"HANDOVER_PREP_FAIL":      {successful, 12, 78, "HandoverPreparationUnsuccessful"},
 }
 
 // N2 returns a bare transfer. tshark takes only whole NGAP PDUs, so it goes into one as that of session
 // 1, and the fields of that PDU are among the result's.
-func N2(kind session.N2Type, transfer []byte) Message {
+func N2(kind session.N2Type, transfer []byte) Message { return N2Named(kind.String(), transfer) }
+
+// N2Named is N2 for the name of a kind, such as "PDU_RES_NTY".
+func N2Named(kind string, transfer []byte) Message {
 	c, ok := carriers[kind]
 	switch {
 	case !ok:
@@ -64,7 +74,7 @@ func N2(kind session.N2Type, transfer []byte) Message {
 		return Message{err: fmt.Errorf("a transfer of %d octets needs fragments", len(transfer))}
 	}
 	item := []byte{0, 0, 1} // one item, no options, session 1
-	if kind == session.N2SetupRequest {
+	if kind == session.N2SetupRequest.String() {
 		item = append(item, 0x00, 0x20) // SST 1
 	}
 	ies := prefixed([]byte{0, 0, 1, 0, c.list, 0}, prefixed(item, transfer))

@@ -39,14 +39,19 @@ func (d Decoded) Field(name string) string {
 // or fails under CI=true.
 func Decode(t testing.TB, messages ...Message) []Decoded {
 	t.Helper()
-	// A folder of its own keeps the user's preferences out.
-	cmd := exec.Command(testenv.Program(t, "tshark"), "-n", "-r", "-", "-T", "pdml")
-	cmd.Env = append(os.Environ(), "WIRESHARK_CONFIG_DIR="+t.TempDir())
-	decoded, err := run(cmd, messages)
+	decoded, err := run(command(t, "-r", "-", "-T", "pdml"), messages)
 	if err != nil {
 		t.Fatal("tshark: ", err)
 	}
 	return decoded
+}
+
+func command(t testing.TB, args ...string) *exec.Cmd {
+	t.Helper()
+	cmd := exec.Command(testenv.Program(t, "tshark"), append([]string{"-n"}, args...)...)
+	// A folder of its own keeps the user's preferences out.
+	cmd.Env = append(os.Environ(), "WIRESHARK_CONFIG_DIR="+t.TempDir())
+	return cmd
 }
 
 func run(cmd *exec.Cmd, messages []Message) ([]Decoded, error) {
