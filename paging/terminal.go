@@ -22,6 +22,7 @@ type TerminalSession struct {
 	ID     session.ID
 	Access session.Access
 	SNSSAI session.SNSSAI
+	DNN    session.DNN // for Trigger
 
 	Active      bool // it has user-plane resources
 	HasData     bool // uplink data waits
@@ -47,14 +48,18 @@ func (t Terminal) AllowedSessions() List {
 func (t Terminal) UplinkDataStatus(a session.Access, kind ServiceType) List {
 	var ids session.IDSet
 	for _, s := range t.Sessions {
-		barred := t.NonAllowedArea && a == session.Access3GPP && !s.Prioritized // TS 23.501 5.3.4.1.1
 		needs := s.AlwaysOn || s.HasData && kind != ServiceEmergencyFallback
-		ids = addIf(ids, s.ID, s.Access == a && !s.Active && needs && !barred)
+		ids = addIf(ids, s.ID, s.Access == a && !s.Active && needs && !t.barred(s))
 	}
 	if kind == ServiceElevatedSignalling {
 		return List{}
 	}
 	return List{ids, ids != 0}
+}
+
+// barred reports whether the UE may not ask for the session's user plane where it is (TS 23.501 5.3.4.1.1).
+func (t Terminal) barred(s TerminalSession) bool {
+	return t.NonAllowedArea && s.Access == session.Access3GPP && !s.Prioritized
 }
 
 // SessionStatus returns the PDU session status for an access.
