@@ -27,7 +27,7 @@ func (a Access) Other() Access {
 // Validate refuses a value that is not an access type.
 func (a Access) Validate() error { return accessWords.Validate(a) }
 
-// String returns "3gpp" or "non-3gpp".
+// String returns "3gpp" or "non-3gpp", for a log. The name on N11 is that of [Access.N11].
 func (a Access) String() string { return accessWords.String(a) }
 
 // MarshalText returns "3GPP_ACCESS" or "NON_3GPP_ACCESS" (TS 29.571 5.4.3.1).

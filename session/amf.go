@@ -12,7 +12,7 @@ import (
 // The clauses give no order. Here it is: session ID, service area, number of sessions, slice, DNN,
 // LADN, congestion, and the user-plane limit of NB-N1 mode.
 func (p AMFPolicy) Route(req MMRequest, ue UEContext) (Route, error) {
-	err := check.First(req.RequestType.Validate(), req.Access.Validate(), p.Validate(), ue.validate())
+	err := check.First(requestTypeNames.Optional(req.RequestType), req.Access.Validate(), p.Validate(), ue.validate())
 	if err != nil {
 		return Route{}, err
 	}
@@ -20,11 +20,16 @@ func (p AMFPolicy) Route(req MMRequest, ue UEContext) (Route, error) {
 	switch {
 	case req.ID.Validate() != nil: // TS 24.501 7.3.2
 		return Route{}, rejectMM(MMPayloadNotForwarded, "session ID %v is reserved", req.ID)
-	case ue.NonAllowedArea && req.Access == Access3GPP && !ue.HighPriority && !emergency &&
+	case ue.NonAllowedArea && req.Access == Access3GPP && !ue.HighPriority && !emergency && req.RequestType != 0 &&
 		!slices.ContainsFunc(ue.Sessions, req.modifiesEmergency):
 		return Route{}, rejectMM(MMRestrictedServiceArea, "the UE is in a non-allowed area")
 	}
 	old, live := find(ue.Sessions, func(r Route) bool { return r.ID == req.ID })
+	if !live {
+		if old, live, err = p.routeOnRecord(req, ue); err != nil {
+			return Route{}, err
+		}
+	}
 	switch {
 	case req.RequestType == RequestInitial, req.RequestType == RequestInitialEmergency,
 		req.RequestType == RequestMultiAccess && !live:
@@ -41,14 +46,14 @@ func (req MMRequest) modifiesEmergency(r Route) bool {
 
 func (p AMFPolicy) routeNew(req MMRequest, ue UEContext) (Route, error) {
 	r, err := p.claimID(Route{
-		ID: req.ID, Access: req.Access, RequestedDNN: req.DNN,
+		ID: req.ID, Access: req.Access, RequestedDNN: req.DNN, NoSMF: req.NoSMF,
 		Emergency: req.RequestType.emergency(), MultiAccess: req.RequestType == RequestMultiAccess,
 	}, ue)
 	switch {
 	case err != nil:
 		return Route{}, err
-	case r.Emergency && p.EmergencyDNN.IsZero():
-		return Route{}, rejectMM(MMPayloadNotForwarded, "no emergency DNN is configured")
+	case r.Emergency && (p.EmergencyDNN.IsZero() || r.NoSMF):
+		return Route{}, rejectMM(MMPayloadNotForwarded, "there is no emergency DNN, or no SMF for it")
 	case r.Emergency: // whatever the UE named, and whatever it subscribes to (TS 23.501 5.16.4.1)
 		r.SNSSAI, r.HomeSNSSAI = p.EmergencySNSSAI, p.EmergencySNSSAI
 		r.RequestedDNN, r.DNN, r.Selection = DNN{}, p.EmergencyDNN, SelectionByNetwork
@@ -56,7 +61,7 @@ func (p AMFPolicy) routeNew(req MMRequest, ue UEContext) (Route, error) {
 	case req.DNN.IsWildcard():
 		return Route{}, rejectMM(MMDNNNotSupportedInSlice, "a UE cannot ask for the wildcard DNN")
 	}
-	slice, err := ue.selectSlice(req)
+	slice, err := p.sliceForDNN(req, ue)
 	if err != nil {
 		return Route{}, err
 	}
@@ -72,32 +77,60 @@ func (p AMFPolicy) claimID(r Route, ue UEContext) (Route, error) {
 			r.ReleaseOld = r.ReleaseOld.With(old.ID)
 		}
 	}
-	others := len(ue.Sessions) - r.ReleaseOld.Len()
-	if p.MaxSessions > 0 && others >= int(p.MaxSessions) && !r.Emergency {
-		return Route{}, rejectMM(MMMaxSessionsReached,
-			"the UE has %d sessions, and the limit is %d", others, p.MaxSessions)
+	if err := p.checkCount(r, ue); err != nil {
+		return Route{}, err
 	}
 	return r, nil
+}
+
+// checkCount applies the PLMN's limit to the sessions that the UE has beside r (TS 24.501 5.4.5.2.4).
+func (p AMFPolicy) checkCount(r Route, ue UEContext) error {
+	others := 0
+	for _, old := range ue.Sessions {
+		if old.ID != r.ID {
+			others++
+		}
+	}
+	if p.MaxSessions > 0 && others >= int(p.MaxSessions) && !r.Emergency {
+		return rejectMM(MMMaxSessionsReached, "the UE has %d sessions, and the limit is %d", others, p.MaxSessions)
+	}
+	return nil
 }
 
 // finish makes the checks on a new session that need its DNN.
 func (p AMFPolicy) finish(r Route, ue UEContext) (Route, error) {
 	r.Presence = p.presence(r, ue)
 	r.ControlPlaneOnly = ue.ControlPlaneOnly && r.Access == Access3GPP
-	switch {
-	case r.MultiAccess && r.Presence != 0:
-		return Route{}, rejectMM(MMPayloadNotForwarded, "LADN %v cannot have a multi-access session", r.DNN)
-	case r.MultiAccess && r.ControlPlaneOnly:
-		return Route{}, rejectMM(MMPayloadNotForwarded, "a multi-access session cannot be control plane only")
-	case ue.atLimit(r) && p.ControlPlaneFallback && !r.MultiAccess:
+	if err := r.checkMultiAccess(); err != nil {
+		return Route{}, err
+	}
+	if ue.atLimit(r) && p.ControlPlaneFallback && !r.MultiAccess {
 		r.ControlPlaneOnly = true
 	}
 	return p.checkLoad(r, ue)
 }
 
-// routeExisting handles a modification, a move, and the second access of a multi-access session.
+func (r Route) checkMultiAccess() error {
+	switch {
+	case r.MultiAccess && r.Presence != 0:
+		return rejectMM(MMPayloadNotForwarded, "LADN %v cannot have a multi-access session", r.DNN)
+	case r.MultiAccess && r.ControlPlaneOnly:
+		return rejectMM(MMPayloadNotForwarded, "a multi-access session cannot be control plane only")
+	}
+	return nil
+}
+
+// routeExisting handles a message without a request type, a modification, a move, and a multi-access
+// request for a live session (TS 24.501 5.4.5.2.3 a1 i, ii and vii).
 func (p AMFPolicy) routeExisting(req MMRequest, ue UEContext, r Route) (Route, error) {
-	r.Existing, r.ReleaseOld, r.HomeSNSSAI = true, 0, r.home()
+	r.Existing, r.ReleaseOld, r.Exempted, r.HomeSNSSAI = true, 0, 0, r.home()
+	if req.RequestType == 0 { // nothing stops it (5.4.5.2.5 a18)
+		if reject := p.congestion(r, ue); reject != nil {
+			r.Exempted = reject.MM
+		}
+		r.Presence = p.presence(r, ue)
+		return r, nil
+	}
 	if req.RequestType == RequestModification {
 		if !req.SNSSAI.IsZero() && !r.Emergency { // TS 24.501 5.4.5.2.5 a13
 			if _, err := ue.selectSlice(req); err != nil {
@@ -108,9 +141,9 @@ func (p AMFPolicy) routeExisting(req MMRequest, ue UEContext, r Route) (Route, e
 		r.Presence = p.presence(r, ue)
 		return p.checkLoad(r, ue)
 	}
-	r.Access = req.Access
+	r.Access, r.MultiAccess = req.Access, r.MultiAccess || req.RequestType == RequestMultiAccess
 	switch {
-	case r.Emergency != req.RequestType.emergency(), r.MultiAccess != (req.RequestType == RequestMultiAccess):
+	case r.Emergency != req.RequestType.emergency():
 		return Route{}, rejectMM(MMPayloadNotForwarded, "session %v was not set up for a request of type %v",
 			r.ID, req.RequestType)
 	case r.ControlPlaneOnly && r.Access == AccessNon3GPP:
@@ -119,11 +152,11 @@ func (p AMFPolicy) routeExisting(req MMRequest, ue UEContext, r Route) (Route, e
 	case r.Emergency:
 		return r, nil
 	}
-	var err error
-	if r.SNSSAI, err = ue.sliceAfterMove(r); err != nil {
+	slice, err := ue.sliceAfterMove(r)
+	r.SNSSAI, r.Presence = slice, p.presence(r, ue)
+	if err := check.First(p.checkCount(r, ue), err, r.checkMultiAccess()); err != nil {
 		return Route{}, err
 	}
-	r.Presence = p.presence(r, ue)
 	return p.checkLoad(r, ue)
 }
 
@@ -137,32 +170,4 @@ func (p AMFPolicy) presence(r Route, ue UEContext) Presence {
 		return InArea
 	}
 	return OutOfArea
-}
-
-// checkLoad applies congestion control and the limit of NB-N1 mode (TS 24.501 5.4.5.2.4).
-func (p AMFPolicy) checkLoad(r Route, ue UEContext) (Route, error) {
-	c, congested := find(p.Congested, func(c Congestion) bool {
-		return (c.SNSSAI.IsZero() || c.SNSSAI == r.SNSSAI) && (c.DNN.IsZero() || c.DNN.covers(r.DNN))
-	})
-	switch {
-	case congested && !r.Emergency && !ue.HighPriority:
-		return Route{}, c.reject(r)
-	case ue.atLimit(r):
-		return Route{}, rejectMM(MMInsufficientUserPlane,
-			"sessions %v have a user plane, and the UE's limit in NB-N1 mode is %d",
-			ue.Active, ue.MaxActive)
-	}
-	return r, nil
-}
-
-func (c Congestion) reject(r Route) *Reject {
-	reject := rejectMM(MMNoResourcesForSliceAndDNN, "DNN %v is congested in slice %v", r.DNN, r.SNSSAI)
-	switch {
-	case c.SNSSAI.IsZero():
-		reject = rejectMM(MMCongestion, "DNN %v is congested", r.DNN)
-	case c.DNN.IsZero():
-		reject = rejectMM(MMNoResourcesForSlice, "slice %v is congested", r.SNSSAI)
-	}
-	reject.Backoff = c.Backoff
-	return reject
 }

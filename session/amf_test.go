@@ -94,10 +94,11 @@ func TestRouteReusedID(t *testing.T) {
 	want := map[session.RequestType][4]string{ // free, single-access, emergency, multi-access
 		session.RequestInitial:           {"new", "replace", "replace", "replace"},
 		session.RequestInitialEmergency:  {"new", "replace", "replace", "replace"},
-		session.RequestExisting:          {"reject", "existing", "reject", "reject"},
+		session.RequestExisting:          {"reject", "existing", "reject", "existing"},
 		session.RequestExistingEmergency: {"reject", "reject", "existing", "reject"},
 		session.RequestModification:      {"reject", "existing", "existing", "existing"},
-		session.RequestMultiAccess:       {"new", "reject", "reject", "existing"},
+		session.RequestMultiAccess:       {"new", "existing", "reject", "existing"},
+		0:                                {"reject", "existing", "existing", "existing"},
 	}
 	for requestType, row := range want {
 		for held, outcome := range row {
@@ -113,8 +114,8 @@ func TestRouteReusedID(t *testing.T) {
 				assert.Equal(t, map[string]session.IDSet{"replace": session.SetOf(5)}[outcome], r.ReleaseOld)
 				assert.Equal(t, outcome == "existing", r.Existing)
 				if outcome != "reject" {
-					assert.Equal(t, requestType == session.RequestModification, r.Access == session.AccessNon3GPP,
-						"only a modification leaves the access alone")
+					assert.Equal(t, requestType == session.RequestModification || requestType == 0,
+						r.Access == session.AccessNon3GPP, "only an establishment request names the access")
 				}
 			})
 		}
@@ -134,6 +135,36 @@ func TestRouteSessionLimit(t *testing.T) {
 	assert.Equal(t, session.SetOf(2), c.routed(t).ReleaseOld, "a reused ID adds no session")
 	c.req.ID, c.req.RequestType = 5, session.RequestInitialEmergency
 	c.routed(t)
+
+	for _, c.req.RequestType = range []session.RequestType{session.RequestExisting, session.RequestMultiAccess} {
+		c.req.ID, c.policy.MaxSessions = 2, 2
+		c.routed(t) // it is one of the two
+		c.policy.MaxSessions = 1
+		c.rejected(t, 65)
+	}
+}
+
+// TS 24.501 5.4.5.2.3 a1 i, and 5.4.5.2.5 a15 and a18.
+func TestRouteWithoutRequestType(t *testing.T) {
+	c := newAMFCase()
+	c.live(5, session.Access3GPP)
+	c.req.RequestType, c.ue.NonAllowedArea, c.ue.Allowed3GPP = 0, true, nil
+	assert.Zero(t, c.routed(t).Exempted)
+	c.policy.Congested = []session.Congestion{{DNN: dnn("internet")}}
+	c.ue.Sessions[0] = c.routed(t)
+	assert.EqualValues(t, 22, c.ue.Sessions[0].Exempted)
+	c.ue.HighPriority = true
+	assert.Zero(t, c.routed(t).Exempted)
+}
+
+// TS 24.501 5.4.5.2.3 a1 ii and 5.4.5.2.5 a22.
+func TestRouteMultiAccessRequestForALiveSession(t *testing.T) {
+	c := newAMFCase()
+	c.live(5, session.AccessNon3GPP)
+	c.req.RequestType = session.RequestMultiAccess
+	assert.True(t, c.routed(t).MultiAccess)
+	c.policy.LADNs = []session.LADN{{DNN: dnn("internet"), Area: session.Area{tai("001-01-0001")}}}
+	c.rejected(t, 90)
 }
 
 // TS 24.501 5.4.5.2.5.

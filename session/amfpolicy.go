@@ -33,7 +33,8 @@ type AMFPolicy struct {
 // ServedSlice lists the data networks that have an SMF in one slice of the serving PLMN.
 type ServedSlice struct {
 	SNSSAI SNSSAI `json:"sNssai"`
-	// DNNs are the supported ones. The wildcard supports all, and leaves the check to the NRF.
+	// DNNs are the supported ones. The wildcard supports all, and leaves the check to the NRF: see
+	// MMRequest.NoSMF.
 	DNNs []DNN `json:"dnnList,omitempty"`
 	// DefaultDNN is for a UE that names none and has no subscribed default. It is supported
 	// whether DNNs repeats it or not.
@@ -53,9 +54,9 @@ type Congestion struct {
 	Backoff time.Duration
 }
 
-// ParseAMFPolicy reads and validates the JSON form. It refuses a member that it does not know.
+// ParseAMFPolicy reads and validates the JSON form. It refuses a member that is unknown or repeated.
 func ParseAMFPolicy(data []byte) (AMFPolicy, error) {
-	return load[AMFPolicy]("AMF policy", data, refuseUnknown)
+	return load("AMF policy", data, readPolicy[AMFPolicy])
 }
 
 // Validate refuses a policy with a missing, invalid or repeated entry.

@@ -36,11 +36,13 @@ func (r BitRate) String() string {
 // MarshalText returns the same form as String.
 func (r BitRate) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
 
-// UnmarshalText reads the form of TS 29.571 5.5.2, as in "1.5 Gbps".
+// UnmarshalText reads the form of TS 29.571 5.5.2, as in "1.5 Gbps", with or without the space.
 func (r *BitRate) UnmarshalText(text []byte) error { return unmarshal(r, text, parseBitRate) }
 
 func parseBitRate(s string) (BitRate, error) {
-	number, unit, _ := strings.Cut(s, " ")
+	unit := strings.TrimLeft(s, "0123456789.")
+	number := strings.TrimSuffix(s, unit)
+	unit = strings.TrimPrefix(unit, " ")
 	whole, fraction, _ := strings.Cut(number, ".")
 	fraction = strings.TrimRight(fraction, "0")
 	for i, name := range rateUnits {

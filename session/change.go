@@ -32,6 +32,9 @@ func fixed[T comparable](field string, was, is T) error {
 // access, or a *Reject with a 5GSM cause. For a single-access session the result takes the place of s
 // (TS 23.502 4.9.2); for a multi-access one it is the second leg, beside s (4.22.7).
 func (s Session) Move(r Route) (Session, error) {
+	if r.Validate() == nil && r.MultiAccess && !s.MultiAccess { // fixed for life (TS 23.501 table 5.6.1-1)
+		return Session{}, rejectSM(SMServiceNotSupported, ProblemN1SM, "%v cannot become a multi-access session", s)
+	}
 	next := s
 	next.ID, next.DNN, next.Access, next.SNSSAI = r.ID, r.DNN, r.Access, r.SNSSAI
 	next.MultiAccess, next.Flows = r.MultiAccess, slices.Clone(s.Flows)

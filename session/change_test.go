@@ -51,7 +51,7 @@ func TestMove(t *testing.T) {
 		assert.NotSame(t, &s.Flows[0], &moved.Flows[0])
 	}
 	_, err := validSession().Move(route)
-	invalid(t, err, "MultiAccess")
+	rejectedSM(t, err, 32, "N1_SM_ERROR")
 
 	route.MultiAccess = false
 	s := validSession()

@@ -1,23 +1,33 @@
-// Package session holds the words that every package of pdusm shares, and the admission of
-// PDU sessions.
+// Package session has two jobs: it holds the values that every package of pdusm shares, and it admits
+// PDU sessions. Ten names are enough to begin with. The rest are their fields, and the names of causes.
 //
-// Most values are small and comparable. Their zero means "absent", and their text form is the
-// one that the service-based interfaces use (TS 29.571) wherever those have one. Plain numbers,
-// such as a QFI or a NAS cause, are marshalled as numbers.
+// # Values
+//
+// A host of upcnx or paging needs six:
+//
+//   - [Session] is what is fixed or agreed about one PDU session. A upcnx.Conn is built from it.
+//   - [SNSSAI] and [DNN] name its slice and its data network. [ParseSNSSAI] and [ParseDNN] make them.
+//   - [Flow] is one of its QoS flows.
+//   - [Tunnel] is one end of its N3 tunnel.
+//   - [Ref] is the host's own number for a request or a payload, which the machine's answer repeats.
+//
+// Most values are small and comparable, and their zero means "absent". String is for logs. Each
+// enumeration that has a name on N11 gives it by the method N11, as [Access.N11] does, and reads it by
+// UnmarshalText. Plain numbers, such as a QFI or a NAS cause, are marshalled as numbers.
 //
 // # Admission
 //
-// Admission is a few pure functions, which may run concurrently on one policy:
+// A host that has its own admission needs none of this. Otherwise it needs four more:
 //
-//   - At the AMF, [AMFPolicy.Route] selects the slice and the DNN. If the [Route] has AskPCF set,
-//     [AMFPolicy.ReplaceDNN] finishes it with the PCF's answer.
-//   - At the SMF, [SMFPolicy.Admit] checks the request against the [Subscription] and the DNN's
-//     [Profile], and gives the [Session]. [SMFPolicy.ChooseUPF] then picks its UPF.
-//   - Later, [Session.Move] takes it to the other access, and [Session.CheckChange] says whether a
-//     modification keeps to the attributes that may change.
+//   - [AMFPolicy] is the AMF's configuration. [AMFPolicy.Route] selects the slice and the DNN for a request.
+//   - [Subscription] is what the UDM tells the SMF. [ParseSubscription] reads it.
+//   - [SMFPolicy] is the SMF's configuration. [SMFPolicy.Admit] turns a route and a subscription into a
+//     Session, and [SMFPolicy.ChooseUPF] picks its UPF.
+//   - [Reject] is the error that turns a request down, with the cause for the UE. Any other error wraps
+//     [ErrInvalid].
 //
-// A request that is turned down gives a [*Reject], with the cause for the UE. Any other error wraps
-// [ErrInvalid].
+// These are pure functions, which may run concurrently on one policy. The examples show one job each,
+// and docs/admission.md what follows in a session's life.
 //
 // # Compatibility
 //

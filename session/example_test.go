@@ -8,9 +8,27 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
+// The values are read from the spellings that peers send, compare with ==, and give their names on N11.
+func Example_values() {
+	s := session.Session{
+		ID: 5, Access: session.Access3GPP, Type: session.IPv4,
+		SNSSAI: must(session.ParseSNSSAI("1-00000a")), DNN: must(session.ParseDNN("Internet")),
+		Flows: []session.Flow{{QFI: 1, FiveQI: 9, ARP: session.ARP{Priority: 8}}},
+	}
+	fmt.Println(s, s.Validate())
+	fmt.Println(s.DNN == must(session.ParseDNN("INTERNET")), s.Access.N11(), s.Type.N11())
+
+	s.Flows[0].QFI = 64
+	fmt.Println(errors.Is(s.Validate(), session.ErrInvalid))
+	// Output:
+	// session 5 (internet, slice 1-00000A, IPV4, 3gpp) <nil>
+	// true 3GPP_ACCESS IPV4
+	// true
+}
+
 // A request that names neither a slice nor a DNN passes the AMF and the SMF, and gets a UPF. The session
 // and that UPF's tunnel then make a upcnx.Context.
-func Example() {
+func Example_admission() {
 	amf := must(session.ParseAMFPolicy([]byte(`{"slices": [{"sNssai": "1", "defaultDnn": "internet"}]}`)))
 	smf := must(session.ParseSMFPolicy([]byte(`{
 		"profiles": [{"dnn": "internet", "sessionAmbr": {"downlink": "100 Mbps", "uplink": "50 Mbps"}}],

@@ -50,12 +50,17 @@ func parseQFISet(text string) (s QFISet, err error) {
 // FiveQI is a 5G QoS identifier (TS 23.501 5.7.2.1).
 type FiveQI uint8
 
+const maxPriority = 127
+
 // Flow is a QoS flow with its QoS profile (TS 23.501 5.7.1.2).
 type Flow struct {
 	QFI    QFI    `json:"qfi"`
 	FiveQI FiveQI `json:"5qi"` // optional with Dynamic
 	ARP    ARP    `json:"arp"`
 
+	// Priority, 1 to 127, replaces the priority level that the 5QI stands for (TS 23.501 5.7.3.3). Zero
+	// leaves it. A flow with Dynamic has its level there.
+	Priority uint8 `json:"priorityLevel,omitempty"`
 	// Dynamic is set for a 5QI that is neither standardized nor pre-configured.
 	Dynamic Characteristics `json:"dynamic,omitzero"`
 	// GBR is set for a flow with a guaranteed bit rate.
@@ -97,6 +102,8 @@ func (f Flow) Validate() error {
 		return check.Invalid("QFI", f.QFI, "1 to 63")
 	case f.EBI > 15:
 		return check.Invalid("EBI", f.EBI, "0 to 15")
+	case f.Priority > maxPriority, f.Priority != 0 && f.IsDynamic():
+		return check.Invalid("QoS priority level", f.Priority, "0 to 127, and 0 beside Dynamic")
 	case f.IsDynamic():
 		if err := f.Dynamic.validate(); err != nil {
 			return err
@@ -117,7 +124,7 @@ func (f Flow) String() string { return fmt.Sprintf("%d:%d:%v", f.QFI, f.FiveQI, 
 
 func (c Characteristics) validate() error {
 	switch {
-	case c.Priority < 1 || c.Priority > 127:
+	case c.Priority < 1 || c.Priority > maxPriority:
 		return check.Invalid("QoS priority level", c.Priority, "1 to 127")
 	case c.DelayBudget > 1023:
 		return check.Invalid("packet delay budget", c.DelayBudget, "at most 1023")

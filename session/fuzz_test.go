@@ -13,7 +13,7 @@ import (
 // can write and read again.
 func FuzzParsers(f *testing.F) {
 	for _, seed := range []string{
-		subscriptionJSON, selectionJSON, amfJSON, smfJSON, "1-00000a", "ims.mnc001.mcc001.gprs", "1,15", "1.5 Gbps",
+		"[{}, " + subscriptionJSON + "]", recordsJSON, subscriptionJSON, selectionJSON, amfJSON, smfJSON, "1-00000a", "ims.mnc001.mcc001.gprs", "1,15", "1.5 Gbps",
 		"001-01-002a", "192.0.2.1,::1/0x2a", "misc/5", "0a0b0c0d-0102-4304-8506-0708090a0b0c", `{"sst":1}`, "null",
 		`{"plmnId":{"mcc":"001","mnc":"01"},"tac":"0001"}`, `{"priorityLevel":1,"preemptCap":"MAY_PREEMPT"}`,
 	} {
@@ -30,6 +30,9 @@ func FuzzParsers(f *testing.F) {
 		}
 		fuzzDocument(t, data, session.ParseAMFPolicy)
 		fuzzDocument(t, data, session.ParseDNNSubscription)
+		if _, _, err := session.ParseRegistrations(data); err != nil {
+			require.ErrorIs(t, err, session.ErrInvalid)
+		}
 		policy, sub := fuzzDocument(t, data, session.ParseSMFPolicy), fuzzDocument(t, data, session.ParseSubscription)
 
 		// Whatever is admitted on the strength of a document is a valid session.

@@ -16,6 +16,8 @@ func must[T any](v T, err error) T {
 	return v
 }
 
+func errorOf[T any](_ T, err error) error { return err }
+
 func dnn(s string) session.DNN      { return must(session.ParseDNN(s)) }
 func slice(s string) session.SNSSAI { return must(session.ParseSNSSAI(s)) }
 func tai(s string) session.TAI      { return must(session.ParseTAI(s)) }

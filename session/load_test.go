@@ -1,6 +1,7 @@
 package session_test
 
 import (
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"net/netip"
@@ -8,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"unicode/utf16"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -40,7 +42,15 @@ const (
 // loads checks that doc is read as want, and that want survives being written.
 func loads[T any](t *testing.T, parse func([]byte) (T, error), doc string, want T) {
 	t.Helper()
-	for _, text := range []string{doc, "\uFEFF\r\n" + doc + "\r\n", string(must(json.Marshal(want)))} {
+	texts := []string{doc, "\uFEFF\r\n" + doc + "\r\n", string(must(json.Marshal(want)))}
+	for _, text := range texts[:2] {
+		var little, big []byte
+		for _, unit := range utf16.Encode([]rune(text)) {
+			little, big = binary.LittleEndian.AppendUint16(little, unit), binary.BigEndian.AppendUint16(big, unit)
+		}
+		texts = append(texts, string(little), string(big))
+	}
+	for _, text := range texts {
 		got, err := parse([]byte(text))
 		require.NoError(t, err)
 		assert.Equal(t, want, got)
@@ -54,7 +64,7 @@ func TestParseSubscription(t *testing.T) {
 			Types:    session.SubscribedTypes{Default: v4, Allowed: types{v6}},
 			SSCModes: session.SubscribedSSCModes{Default: 1, Allowed: []session.SSCMode{2}},
 			Terms: session.Terms{
-				QoS:  session.DefaultQoS{FiveQI: 9, ARP: session.ARP{Priority: 8, MayPreempt: true}},
+				QoS:  session.DefaultQoS{FiveQI: 9, ARP: session.ARP{Priority: 8, MayPreempt: true}, Priority: 8},
 				AMBR: session.Rates{Uplink: 1e6, Downlink: 1.5e9},
 				Security: session.Security{Integrity: session.ProtectionRequired,
 					Confidentiality: session.ProtectionNotNeeded},
@@ -140,8 +150,7 @@ func TestSubscriptionErrorsNameFieldAndValue(t *testing.T) {
 		[]string{`"1-00000a"`, `"1-a"`, "subscribedSnssaiInfos.1-a: "},
 		[]string{`{"1-00000a"`, `{"1-00000A": {}, "1-00000a"`, `subscribedSnssaiInfos "1-00000A"`, "once"},
 		[]string{`"*"`, `"ims"`, `dnnInfos "ims"`, "once"},
-		[]string{`"dnnBarred"`, `"defaultDnnIndicator"`, "1-00000A: dnnInfos[1]: ", "one default"},
-		[]string{`{"1-00000a"`, `{"3": {"dnnInfos": [{}]}, "1-000000": {"dnnInfos": [{}]}, "2"`, ".1-000000: "},
+		[]string{selectionJSON, `{"subscribedSnssaiInfos": {"3": {"dnnInfos": [{}]}}}`, ".3.dnnInfos[0]: "},
 	)
 }
 
@@ -152,6 +161,10 @@ func TestPolicyErrorsNameFieldAndValue(t *testing.T) {
 		[]string{`"internet"`, `"*"`, "slices[0]: defaultDnn: ", `"*"`},
 		[]string{`"slices": [`, `"slices": [{"sNssai": "1-ffffff"}, `, `slices "1"`},
 		[]string{`["001-01-0001"]`, `[]`, "ladns[0]: ", "taiList"},
+		[]string{`{"sst": 9}`, `{"sst": 9, "sdd": "010203"}`, "emergencySnssai: ", `"sdd"`},
+		[]string{`"001-01-0001"`, `{"plmnId": {"mcc": "001", "mnc": "01", "x": 1}, "tac": "0001"}`, "taiList[0].plmnId: ", `"x"`},
+		[]string{`"maxSessions": 15`, `"maxSessions": 15, "MaxSessions": 1`, `"MaxSessions"`, "once"},
+		[]string{amfJSON, `null`, `"null"`},
 		[]string{`"sos"`, `""`, "emergencyDnn: "},
 	)
 	refuses(t, session.ParseSMFPolicy, smfJSON,
@@ -159,10 +172,32 @@ func TestPolicyErrorsNameFieldAndValue(t *testing.T) {
 		[]string{`"always-on": true`, `"always-on": "yes"`, "profiles[0].always-on: ", `"yes"`},
 		[]string{`"ims"`, `"*"`, "profiles[0]: dnn: ", `"*"`},
 		[]string{`{"5qi": 5, "arp": {"priorityLevel": 1}}`, `null`, "profiles[0]: ", "5gQosProfile"},
+		[]string{`["1"]`, `[{"sst": 1, "sdd": "010203"}]`, "profiles[0].sNssais[0]: ", `"sdd"`},
+		[]string{`"priorityLevel": 1`, `"priorityLevel": 1, "preempt": "MAY_PREEMPT"`, "5gQosProfile.arp: ", `"preempt"`},
+		[]string{`"ladn": true`, `"sessionAmbr": {"uplink": "1 Mbps"}`, "profiles[0].sessionAmbr: ", "both"},
+		[]string{`"profiles": [`, `"profiles": [{"dnn": "IMS"}, `, "profiles[1]: ", `"ims"`, "never used"},
+		[]string{`"profiles": [`, `"profiles": [{"dnn": "ims", "sNssais": ["2", "1"]}, `, "profiles[1]: ", "never used"},
 		[]string{`"name": "a"`, `"name": ""`, "upfs[0]: ", "name"},
 		[]string{`"upfs": [`, `"upfs": [{"name": "a"}, `, `upfs "a"`},
 		[]string{`"dnn": "*"`, `"dnn": ""`, "sNssaiUpfInfoList[0]: dnnUpfInfoList[0]: "},
 	)
+}
+
+func TestAProfileForAllSlicesMayFollowOneForSome(t *testing.T) {
+	_, err := session.ParseSMFPolicy([]byte(`{"profiles": [{"dnn": "a", "sNssais": ["1"]}, {"dnn": "a", "sNssais": ["1", "2"]}, {"dnn": "a"}]}`))
+	assert.NoError(t, err)
+}
+
+func TestDocumentsHaveASizeLimit(t *testing.T) {
+	doc := []byte(smfJSON + strings.Repeat(" ", session.MaxDocumentSize-len(smfJSON)))
+	must(session.ParseSMFPolicy(doc))
+	doc = append(doc, ' ')
+	_, _, registrations := session.ParseRegistrations(doc)
+	for _, err := range []error{registrations, errorOf(session.ParseSMFPolicy(doc)), errorOf(session.ParseAMFPolicy(doc)),
+		errorOf(session.ParseSubscription(doc)), errorOf(session.ParseDNNSubscription(doc))} {
+		invalid(t, err, `size "4194305"`)
+	}
+	invalid(t, errorOf(session.ParseSubscription([]byte("["+strings.Repeat("{},", 300)+subscriptionJSON+"]"))), "256 faults")
 }
 
 // TS 23.501 5.7.2.7 and table 5.7.4-1.

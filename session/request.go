@@ -49,13 +49,17 @@ func (t RequestType) emergency() bool {
 // (TS 24.501 8.2.10) and the access that it came over.
 type MMRequest struct {
 	ID          ID
-	RequestType RequestType
+	RequestType RequestType // zero for a message without one, such as a release request
 	Access      Access
 
 	// The rest is optional.
 	SNSSAI     SNSSAI // of the serving PLMN
 	HomeSNSSAI SNSSAI // of the HPLMN
 	DNN        DNN
+
+	// NoSMF is the host's: the NRF has found no SMF for the route that this request was given. The DNN then
+	// counts as unsupported, whatever the policy lists, so the answer is a question to the PCF or a reject.
+	NoSMF bool
 }
 
 // SMRequest is the part of a UE's request that the SMF reads: the PDU SESSION ESTABLISHMENT

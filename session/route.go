@@ -26,6 +26,14 @@ type Route struct {
 	MultiAccess      bool     `json:"maRequestInd,omitempty"`
 	ControlPlaneOnly bool     `json:"cpOnlyInd,omitempty"`
 
+	// SMF is set for a session that was found in UEContext.Registered. For any other the host knows or
+	// selects the SMF.
+	SMF NFID `json:"smfInstanceId,omitzero"`
+	// Exempted is the cause of the congestion that a message without a request type has passed, for the
+	// "exemptionInd" to the SMF (TS 24.501 5.4.5.2.5).
+	Exempted MMCause `json:"exempted,omitempty"`
+	// NoSMF is the request's, until the PCF has answered.
+	NoSMF bool `json:"noSmf,omitempty"`
 	// AskPCF says that the route has no DNN yet. The host asks the PCF for one in place of
 	// RequestedDNN, and gives the answer to AMFPolicy.ReplaceDNN.
 	AskPCF bool `json:"askPcf,omitempty"`

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pdusm/pdusm/internal/base/check"
@@ -8,10 +9,11 @@ import (
 
 // selectDNN gives r its DNN, or marks it for the PCF (TS 23.501 5.6.1).
 func (p AMFPolicy) selectDNN(r Route, ue UEContext) (Route, error) {
-	served, subscribed := p.slice(r.SNSSAI), ue.Subscription.Slices[r.home()]
+	served := p.slice(r.SNSSAI)
 	if r.RequestedDNN.IsZero() {
 		// The wildcard names no network, even where it is marked as the default.
-		entry, ok := find(subscribed.DNNs, func(d SubscribedDNN) bool { return d.Default && !d.DNN.IsWildcard() })
+		entry, ok := find(ue.Subscription.Slices[r.home()].DNNs,
+			func(d SubscribedDNN) bool { return d.Default && !d.DNN.IsWildcard() })
 		switch {
 		case ok:
 			return p.withDNN(r, ue, entry.DNN, SelectionVerified)
@@ -22,10 +24,10 @@ func (p AMFPolicy) selectDNN(r Route, ue UEContext) (Route, error) {
 		return p.withDNN(r, ue, served.DefaultDNN, SelectionByNetwork)
 	}
 
-	entry, _ := subscribed.lookup(r.RequestedDNN)
+	entry, _, subscribed := ue.Subscription.lookup(r.home(), r.RequestedDNN)
 	listed := slices.ContainsFunc(ue.Replacement.Listed[r.SNSSAI],
 		func(d DNN) bool { return d.covers(r.RequestedDNN) })
-	wanted := listed || ue.Replacement.Unsupported && !served.supports(r.RequestedDNN)
+	wanted := listed || ue.Replacement.Unsupported && (r.NoSMF || !subscribed || !served.supports(r.RequestedDNN))
 	if wanted && (!ue.homeRoutes(entry) || p.ReplaceHomeRouted) {
 		r.AskPCF = true
 		return r, nil
@@ -51,7 +53,7 @@ func (p AMFPolicy) ReplaceDNN(r Route, ue UEContext, selected DNN) (Route, error
 	if r, err = p.claimID(r, ue); err != nil {
 		return Route{}, err
 	}
-	entry, subscribed := ue.Subscription.Slices[r.home()].lookup(selected)
+	entry, _, subscribed := ue.Subscription.lookup(r.home(), selected)
 	if selected.IsZero() || subscribed && ue.homeRoutes(entry) && !p.ReplaceHomeRouted {
 		return p.withDNN(r, ue, r.RequestedDNN, SelectionByUE)
 	}
@@ -60,10 +62,12 @@ func (p AMFPolicy) ReplaceDNN(r Route, ue UEContext, selected DNN) (Route, error
 
 // withDNN checks the selected DNN d, chosen as mode says, and goes on to the checks that need it.
 func (p AMFPolicy) withDNN(r Route, ue UEContext, d DNN, mode SelectionMode) (Route, error) {
-	entry, subscribed := ue.Subscription.Slices[r.home()].lookup(d)
+	entry, fault, subscribed := ue.Subscription.lookup(r.home(), d)
 	switch {
-	case !p.slice(r.SNSSAI).supports(d):
+	case !p.slice(r.SNSSAI).supports(d), r.NoSMF && d == cmp.Or(r.RequestedDNN, d):
 		return Route{}, rejectMM(MMDNNNotSupportedInSlice, "DNN %v is not supported in slice %v", d, r.SNSSAI)
+	case fault != nil:
+		return Route{}, rejectMM(MMDNNNotSupportedInSlice, "the subscription to DNN %v is faulty: %v", d, fault)
 	case entry.Barred:
 		return Route{}, rejectMM(MMDNNNotSupportedInSlice, "DNN %v is barred in slice %v", d, r.home())
 	case !subscribed && mode == SelectionByUE:
@@ -72,20 +76,23 @@ func (p AMFPolicy) withDNN(r Route, ue UEContext, d DNN, mode SelectionMode) (Ro
 		mode = SelectionVerified
 	case !subscribed:
 		// A replacement that the subscription does not know is routed as the requested DNN would be.
-		entry, _ = ue.Subscription.Slices[r.home()].lookup(r.RequestedDNN)
+		entry, _, _ = ue.Subscription.lookup(r.home(), r.RequestedDNN)
 	}
-	r.DNN, r.Selection, r.HomeRouted = d, mode, ue.homeRoutes(entry)
+	r.DNN, r.Selection, r.HomeRouted, r.NoSMF = d, mode, ue.homeRoutes(entry), false
 	return p.finish(r, ue)
 }
 
 func (ue UEContext) homeRoutes(d SubscribedDNN) bool { return ue.Roaming && !d.LocalBreakout }
 
-// lookup returns the entry that covers d most closely.
-func (s SubscribedDNNs) lookup(d DNN) (SubscribedDNN, bool) {
+// lookup returns the entry that covers d most closely, or the fault in its place.
+func (s DNNSubscription) lookup(slice SNSSAI, d DNN) (entry SubscribedDNN, fault *Fault, ok bool) {
 	for _, name := range d.entries() {
-		if entry, ok := find(s.DNNs, func(entry SubscribedDNN) bool { return entry.DNN == name }); ok {
-			return entry, true
+		if entry, ok := find(s.Slices[slice].DNNs, func(e SubscribedDNN) bool { return e.DNN == name }); ok {
+			return entry, nil, true
+		}
+		if f, ok := findFault(s.Faults, slice, name); ok && !name.IsZero() {
+			return entry, &f, false
 		}
 	}
-	return SubscribedDNN{}, false
+	return entry, nil, false
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// TS 23.501 5.6.1, over everything that bears on a DNN that the UE names.
+// TS 23.501 5.6.1 and TS 23.502 4.3.2.2.1 step 2, over everything that bears on a DNN that the UE names.
 func TestRequestedDNN(t *testing.T) {
 	for _, s := range switches(8) {
 		supported, named, wildcard, listed, unsupportedToo := s[0], s[1], s[2], s[3], s[4]
@@ -40,7 +40,7 @@ func TestRequestedDNN(t *testing.T) {
 			subscribed := named || wildcard
 			homeRouted := roaming && (!subscribed || !breakout)
 			switch {
-			case (listed || unsupportedToo && !supported) && (agreed || !homeRouted):
+			case (listed || unsupportedToo && (!supported || !subscribed)) && (agreed || !homeRouted):
 				r := c.routed(t)
 				assert.True(t, r.AskPCF)
 				assert.Zero(t, r.DNN)
@@ -164,6 +164,25 @@ func TestReplaceDNN(t *testing.T) {
 	c.live(1, session.Access3GPP) // set up while the PCF was asked
 	_, err = c.policy.ReplaceDNN(pending, c.ue, dnn("internet"))
 	rejectedMM(t, err, 65)
+}
+
+// TS 23.501 5.6.1: under the DNN list "*" it is the NRF that finds a DNN unsupported.
+func TestReplaceDNNThatHasNoSMF(t *testing.T) {
+	c := newAMFCase()
+	c.policy.Slices[0].DNNs, c.ue.Replacement.Unsupported = dnns("*"), true
+	assert.False(t, c.routed(t).AskPCF)
+	c.req.DNN = dnn("typo")
+	assert.True(t, c.routed(t).AskPCF, "it is not subscribed")
+
+	c.subscribe(session.SubscribedDNN{DNN: dnn("*")})
+	assert.False(t, c.routed(t).AskPCF)
+	c.req.NoSMF = true
+	r := must(c.policy.ReplaceDNN(c.routed(t), c.ue, dnn("internet")))
+	assert.Equal(t, dnn("internet"), r.DNN)
+	assert.False(t, r.NoSMF)
+	rejectedMM(t, errorOf(c.policy.ReplaceDNN(c.routed(t), c.ue, session.DNN{})), 91)
+	c.ue.Replacement.Unsupported = false
+	c.rejected(t, 91)
 }
 
 func TestReplaceDNNWhileRoaming(t *testing.T) {

@@ -71,6 +71,17 @@ func TestSliceSelection(t *testing.T) {
 	}
 }
 
+// TS 23.502 4.3.2.2.1 step 2: only a single default slice leaves no choice. Here slice 2 alone has the DNN.
+func TestSliceFollowsTheDNN(t *testing.T) {
+	for allowed, admitted := range map[string]bool{"1! 2!": true, "1 2": true, "1! 3! 2": true, "1! 2": false, "1! 3!": false} {
+		c := newAMFCase()
+		c.ue.Allowed3GPP, c.req.DNN = nssai(allowed), dnn("ims")
+		c.policy.Slices = append(c.policy.Slices, session.ServedSlice{SNSSAI: slice("2"), DNNs: dnns("ims")})
+		c.ue.Subscription.Slices[slice("2")] = session.SubscribedDNNs{DNNs: []session.SubscribedDNN{{DNN: dnn("ims")}}}
+		assert.Equal(t, admitted, c.expect(t, !admitted, 91).SNSSAI == slice("2"), allowed)
+	}
+}
+
 // TS 23.501 5.32.2.
 func TestSliceOfAMultiAccessSession(t *testing.T) {
 	for non3GPP, admitted := range map[string]bool{"": true, "1": true, "2>1": true, "2": false, "1>2": false} {

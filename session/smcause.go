@@ -12,6 +12,8 @@ const (
 	SMRejectedUnspecified   SMCause = 31
 	SMServiceNotSupported   SMCause = 32
 	SMServiceNotSubscribed  SMCause = 33
+	SMRegularDeactivation   SMCause = 36
+	SMReactivationRequested SMCause = 39
 	SMOutOfLADNArea         SMCause = 46
 	SMIPv4Only              SMCause = 50
 	SMIPv6Only              SMCause = 51
@@ -31,6 +33,8 @@ var smCauseNames = map[SMCause]string{
 	SMRejectedUnspecified:   "request rejected, unspecified",
 	SMServiceNotSupported:   "service option not supported",
 	SMServiceNotSubscribed:  "requested service option not subscribed",
+	SMRegularDeactivation:   "regular deactivation",
+	SMReactivationRequested: "reactivation requested",
 	SMOutOfLADNArea:         "out of LADN service area",
 	SMIPv4Only:              "PDU session type IPv4 only allowed",
 	SMIPv6Only:              "PDU session type IPv6 only allowed",

@@ -57,7 +57,7 @@ func (p SMFPolicy) Admit(r Route, req SMRequest, sub Subscription) (Admitted, er
 		Session: Session{
 			ID: r.ID, Access: r.Access, SNSSAI: r.SNSSAI, DNN: r.DNN,
 			AMBR:     cmp.Or(config.AMBR, profile.AMBR),
-			Flows:    []Flow{{QFI: 1, FiveQI: qos.FiveQI, ARP: qos.ARP}},
+			Flows:    []Flow{{QFI: 1, FiveQI: qos.FiveQI, ARP: qos.ARP, Priority: qos.Priority}},
 			AlwaysOn: profile.AlwaysOn && !r.ControlPlaneOnly, MultiAccess: r.MultiAccess, LADN: profile.LADN,
 			ControlPlaneOnly: r.ControlPlaneOnly, Prioritized: r.Emergency,
 		},
@@ -98,7 +98,7 @@ func (p SMFPolicy) profileFor(r Route) (Profile, error) {
 
 // authorize decides whether the UE may use the data network at all, and under which configuration.
 func (p Profile) authorize(r Route, sub Subscription) (DNNConfiguration, error) {
-	config, subscribed := sub.lookup(r.home(), r.DNN)
+	config, fault, subscribed := sub.lookup(r.home(), r.DNN)
 	switch {
 	case r.Emergency && !p.Emergency:
 		return config, rejectSM(SMServiceNotSupported, ProblemDNNNotSupported,
@@ -106,6 +106,9 @@ func (p Profile) authorize(r Route, sub Subscription) (DNNConfiguration, error) 
 	case r.Emergency:
 		return p.inPlaceOfSubscription(), nil
 	case subscribed:
+	case fault != nil:
+		return config, rejectSM(SMServiceNotSubscribed, ProblemSubscriptionDenied,
+			"the subscription to DNN %v is faulty: %v", r.DNN, fault)
 	case p.Unsubscribed && r.Selection == SelectionByNetwork:
 		config = p.inPlaceOfSubscription()
 	case slices.ContainsFunc(sub, func(s SliceSubscription) bool { return s.SNSSAI == r.home() }):

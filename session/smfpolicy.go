@@ -46,9 +46,37 @@ type Profile struct {
 	Unsubscribed bool `json:"unsubscribed,omitempty"`
 }
 
-// ParseSMFPolicy reads and validates the JSON form. It refuses a member that it does not know.
+// ParseSMFPolicy reads and validates the JSON form. It refuses a member that is unknown or repeated, and
+// a profile that earlier ones shadow.
 func ParseSMFPolicy(data []byte) (SMFPolicy, error) {
-	return load[SMFPolicy]("SMF policy", data, refuseUnknown)
+	return load("SMF policy", data, func(root place) (SMFPolicy, error) {
+		p, err := readPolicy[SMFPolicy](root)
+		return p, check.First(err, p.noneShadowed())
+	})
+}
+
+// noneShadowed refuses a profile whose every session an earlier one takes.
+func (p SMFPolicy) noneShadowed() error {
+	type use struct {
+		dnn   DNN
+		slice SNSSAI // absent for all
+	}
+	taken := map[use]bool{}
+	return each("profiles", p.Profiles, func(profile Profile) error {
+		served, reached := profile.SNSSAIs, false
+		if len(served) == 0 {
+			served = []SNSSAI{{}}
+		}
+		for _, slice := range served {
+			d, id := profile.DNN, profile.DNN.networkID()
+			reached = reached || !taken[use{d, slice}] && !taken[use{id, slice}] && !taken[use{dnn: d}] && !taken[use{dnn: id}]
+			taken[use{d, slice}] = true
+		}
+		if !reached {
+			return check.Invalid("dnn", profile.DNN, "a DNN or a slice that no earlier profile has, or this is never used")
+		}
+		return nil
+	})
 }
 
 // Validate refuses a policy with an invalid profile or UPF.

@@ -87,25 +87,34 @@ func (s SNSSAI) MarshalJSON() ([]byte, error) {
 	return fmt.Appendf(nil, `{"sst":%d,"sd":"%06X"}`, s.sst, s.sd), nil
 }
 
-// UnmarshalJSON reads the Snssai object of TS 29.571, or the text form as a string.
+// UnmarshalJSON reads the Snssai object of TS 29.571, or the text form as a string. It also reads two
+// SDs of OpenAirInterface: hex digits after "0x", and 16777215 for none. Any other SD that lacks six digits
+// could be hex or decimal, and is refused.
 func (s *SNSSAI) UnmarshalJSON(data []byte) error {
 	var text string
 	if json.Unmarshal(data, &text) == nil {
 		return s.UnmarshalText([]byte(text))
 	}
 	var object struct {
-		SST json.Number `json:"sst"`
-		SD  string      `json:"sd"`
+		SST json.Number     `json:"sst"`
+		SD  json.RawMessage `json:"sd"`
 	}
-	if json.Unmarshal(data, &object) != nil || object.SST == "" {
+	var sd string
+	if json.Unmarshal(data, &object) != nil || object.SST == "" ||
+		object.SD != nil && string(object.SD) != decimalNoSD && json.Unmarshal(object.SD, &sd) != nil {
 		return check.Invalid("S-NSSAI", string(data), `an object with "sst" and optionally "sd"`)
 	}
 	text = object.SST.String()
-	if object.SD != "" {
-		text += "-" + object.SD
+	if digits, ok := strings.CutPrefix(strings.ToLower(sd), "0x"); ok && digits != "" {
+		sd = strings.Repeat("0", max(6-len(digits), 0)) + digits
+	}
+	if sd != "" && sd != decimalNoSD {
+		text += "-" + sd
 	}
 	return s.UnmarshalText([]byte(text))
 }
+
+const decimalNoSD = "16777215"
 
 // unmarshal sets *v to what parse makes of text. The empty text is the zero value.
 func unmarshal[T comparable](v *T, text []byte, parse func(string) (T, error)) error {

@@ -1,7 +1,7 @@
 package session
 
 import (
-	"bytes"
+	"cmp"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -21,6 +21,18 @@ type SliceSubscription struct {
 	DNNs map[DNN]DNNConfiguration `json:"dnnConfigurations,omitempty"`
 	// Groups are the internal IDs of the UE's groups, its 5G VN groups among them.
 	Groups []GroupID `json:"internalGroupIds,omitempty"`
+	// Charging is for the DNNs that have no charging characteristics of their own (TS 29.503 6.1.6.2.9).
+	Charging string `json:"3gppChargingCharacteristics,omitempty"`
+	// Faults are what ParseSubscription has left out. If the slice itself is at fault, they are all there is.
+	Faults []Fault `json:"faults,omitempty"`
+}
+
+// Faults returns the faults of all entries.
+func (s Subscription) Faults() (faults []Fault) {
+	for _, entry := range s {
+		faults = append(faults, entry.Faults...)
+	}
+	return faults
 }
 
 // GroupID is the internal ID of a group of UEs (TS 23.003 28.9). Letter case does not count.
@@ -64,6 +76,8 @@ type Terms struct {
 type DefaultQoS struct {
 	FiveQI FiveQI `json:"5qi"`
 	ARP    ARP    `json:"arp"`
+	// Priority, 1 to 127, replaces the priority level that the 5QI stands for. Zero leaves it.
+	Priority uint8 `json:"priorityLevel,omitempty"`
 }
 
 // StaticAddress holds what is fixed of a UE's addresses (TS 29.503, IpAddress).
@@ -73,25 +87,15 @@ type StaticAddress struct {
 	IPv6Prefix netip.Prefix `json:"ipv6Prefix,omitzero"`
 }
 
-// ParseSubscription reads and validates the UDM's session management data: a list, or a single
-// entry. It passes over members that it does not know.
-func ParseSubscription(data []byte) (Subscription, error) {
-	if !bytes.HasPrefix(trimJSON(data), []byte("{")) {
-		return load[Subscription]("subscription", data, ignoreUnknown)
-	}
-	one, err := load[SliceSubscription]("subscription", data, ignoreUnknown)
-	if err != nil {
-		return nil, err
-	}
-	return Subscription{one}, nil
-}
-
 // Validate refuses a subscription with a missing or invalid value.
 func (s Subscription) Validate() error { return each("", s, SliceSubscription.Validate) }
 
 // Validate refuses an entry with a missing or invalid value.
 func (s SliceSubscription) Validate() error {
-	return check.First(check.In("singleNssai", s.SNSSAI.Validate()),
+	if len(s.Faults) > 0 && len(s.DNNs) == 0 {
+		return nil
+	}
+	return check.First(check.In("singleNssai", s.SNSSAI.Validate()), Terms{Charging: s.Charging}.validate(),
 		eachKey("dnnConfigurations", s.DNNs, func(d DNN, c DNNConfiguration) error {
 			return check.First(d.validateEntry(), c.validate())
 		}))
@@ -123,7 +127,7 @@ func (q DefaultQoS) validate() error {
 	if n := q.FiveQI; n <= 4 || 65 <= n && n <= 67 || 71 <= n && n <= 76 || 82 <= n && n <= 90 {
 		return check.Invalid("5qi", n, "a 5QI without a guaranteed bit rate")
 	}
-	return check.In("arp", q.ARP.Validate())
+	return check.First(check.In("arp", q.ARP.Validate()), check.Range("priorityLevel", q.Priority, 0, maxPriority))
 }
 
 func (a StaticAddress) validate() error {
@@ -140,17 +144,21 @@ func (a StaticAddress) validate() error {
 	return nil
 }
 
-// lookup returns the configuration that covers d most closely. The UDM may give one slice in several
-// entries.
-func (s Subscription) lookup(slice SNSSAI, d DNN) (DNNConfiguration, bool) {
+// lookup returns the configuration that covers d most closely, or the fault in its place. The UDM may
+// give one slice in several entries.
+func (s Subscription) lookup(slice SNSSAI, d DNN) (c DNNConfiguration, fault *Fault, ok bool) {
 	for _, name := range d.entries() {
 		for _, entry := range s {
 			if c, ok := entry.DNNs[name]; ok && entry.SNSSAI == slice {
-				return c, true
+				c.Charging = cmp.Or(c.Charging, entry.Charging)
+				return c, nil, true
 			}
 		}
+		if f, ok := findFault(s.Faults(), slice, name); ok {
+			return c, &f, false
+		}
 	}
-	return DNNConfiguration{}, false
+	return c, nil, false
 }
 
 func (s Subscription) isMember(slice SNSSAI, group GroupID) bool {

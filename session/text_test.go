@@ -51,8 +51,8 @@ func TestTextForms(t *testing.T) {
 	texts[session.PPI](t, spellings{"": "none", "NONE": "none", "0": "0", "7": "7"}, "8", "-1", "x")
 	texts[session.BitRate](t, spellings{
 		"0 bps": "0 bps", "1000 bps": "1 Kbps", "1.5 gbps": "1500 Mbps",
-		"1.0010 Kbps": "1001 bps", "4000 Gbps": "4 Tbps",
-	}, "1", "1Mbps", ".5 Mbps", "1.5 bps", "-1 bps", "4000000000001 bps", "99999999999 Tbps", "1 MB")
+		"1.0010 Kbps": "1001 bps", "4000 Gbps": "4 Tbps", "1.5Mbps": "1500 Kbps",
+	}, "1", "1  Mbps", ".5 Mbps", "1.5 bps", "-1 bps", "4000000000001 bps", "99999999999 Tbps", "1 MB")
 	texts[session.PLMN](t, spellings{"": "", "001-01": "001-01", "001-001": "001-001"},
 		"00101", "001-1", "001-0001", "0a1-01")
 	texts[session.TAI](t, spellings{"": "", "001-01-002a": "001-01-00002A", "001-001-FFFFFF": "001-001-FFFFFF"},
@@ -122,6 +122,22 @@ func TestEnumerations(t *testing.T) {
 		NF_CONGESTION`)
 }
 
+// TS 29.502 6.1.6.3, TS 29.518 6.1.6.3, TS 29.571 5.4.3.
+func TestNamesOnN11(t *testing.T) {
+	for v, want := range map[interface{ N11() string }]string{
+		session.Access3GPP: "3GPP_ACCESS", session.AccessNon3GPP: "NON_3GPP_ACCESS", session.IPv4v6: "IPV4V6",
+		session.SSCMode2: "SSC_MODE_2", session.ProtectionNotNeeded: "NOT_NEEDED", session.SelectionVerified: "VERIFIED",
+		session.RequestExistingEmergency: "EXISTING_EMERGENCY_PDU_SESSION", session.ProblemDNNDenied: "DNN_DENIED",
+		session.N2SetupRequest: "PDU_RES_SETUP_REQ", session.InArea: "IN_AREA", session.Activated: "ACTIVATED",
+		session.HoCompleted: "COMPLETED", session.UENotReachable: "UE_NOT_REACHABLE", session.N2SMError: "N2_SM_ERROR",
+		session.Reachability(1): "REACHABLE", session.ReachabilityFilter(0): "UE_REACHABILITY_STATUS_CHANGE",
+		session.Access(0): "", session.Access(3): "", session.TransferCause(0): "", session.N2Other: "",
+		session.RequestModification: "", session.RequestMultiAccess: "",
+	} {
+		assert.Equal(t, want, v.N11(), "%T", v)
+	}
+}
+
 // jsons is texts for the JSON forms of TS 29.571.
 func jsons[T comparable](t *testing.T, good map[string]string, bad ...string) {
 	t.Helper()
@@ -141,7 +157,10 @@ func TestJSONForms(t *testing.T) {
 	jsons[session.SNSSAI](t, spellings{
 		`null`: `null`, `"1"`: `{"sst":1}`, `{"sst":1,"sd":"ffffff"}`: `{"sst":1}`, `{"sst":0,"sd":null}`: `{"sst":0}`,
 		`{"sst":1,"sd":"000000"}`: `{"sst":1,"sd":"000000"}`, `{"sst":1,"sd":"abcdef"}`: `{"sst":1,"sd":"ABCDEF"}`,
-	}, `{}`, `1`, `{"sst":256}`, `{"sst":1.5}`, `{"sst":1,"sd":1}`, `{"sst":1,"sd":"1"}`)
+		`{"sst":1,"sd":"0xFFFFFF"}`: `{"sst":1}`, `{"sst":1,"sd":"16777215"}`: `{"sst":1}`, `{"sst":1,"sd":16777215}`: `{"sst":1}`,
+		`{"sst":1,"sd":"0x7b"}`: `{"sst":1,"sd":"00007B"}`,
+	}, `{}`, `1`, `{"sst":256}`, `{"sst":1.5}`, `{"sst":1,"sd":1}`, `{"sst":1,"sd":"1"}`,
+		`{"sst":222,"sd":"123"}`, `{"sst":1,"sd":"0x"}`, `{"sst":1,"sd":"0x1000000"}`, `{"sst":1,"sd":"16777214"}`)
 	jsons[session.ID](t, spellings{`15`: `15`, `"5"`: `5`, `0`: `0`, `null`: `0`}, `16`, `-1`, `true`)
 	const plmn = `{"mcc":"001","mnc":"01"}`
 	jsons[session.PLMN](t, spellings{`null`: `null`, plmn: plmn, `"001-01"`: plmn}, `{}`, `{"mcc":1}`)

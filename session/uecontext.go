@@ -12,9 +12,12 @@ type UEContext struct {
 	Subscription DNNSubscription // from the UDM
 	Replacement  DNNReplacement  // from the PCF, at registration
 
-	// Sessions are the routes of the UE's live sessions. For a handover from EPS or from another
-	// PLMN the host adds the sessions that the UDM has on record.
+	// Sessions are the routes of the UE's live sessions.
 	Sessions []Route
+	// Registered are the sessions that the UDM has on record. They route a request for an existing session
+	// that this AMF does not know, and need PLMN, the serving one, and for a roaming UE HomePLMN.
+	Registered     []Registration
+	PLMN, HomePLMN PLMN
 
 	TAI            TAI  // on 3GPP access
 	Roaming        bool // the serving PLMN is not the HPLMN
@@ -44,6 +47,8 @@ type AllowedSlice struct {
 // SmfSelectionSubscriptionData).
 type DNNSubscription struct {
 	Slices map[SNSSAI]SubscribedDNNs `json:"subscribedSnssaiInfos,omitempty"`
+	// Faults are what ParseDNNSubscription has left out.
+	Faults []Fault `json:"faults,omitempty"`
 }
 
 // SubscribedDNNs are the data networks of one slice (TS 29.503, SnssaiInfo).
@@ -61,16 +66,11 @@ type SubscribedDNN struct {
 
 // DNNReplacement says for which requested DNNs the PCF wants to be asked (TS 23.503 6.1.2.1).
 type DNNReplacement struct {
-	// Unsupported stands for every DNN that the network does not support.
+	// Unsupported stands for every DNN for which no SMF can be selected: one that the network does not
+	// support, or that the UE has not subscribed to (TS 23.502 4.3.2.2.1 step 2).
 	Unsupported bool
 	// Listed holds further DNNs, or the wildcard, by slice of the serving PLMN.
 	Listed map[SNSSAI][]DNN
-}
-
-// ParseDNNSubscription reads and validates the UDM's SMF selection data. It passes over members that
-// it does not know.
-func ParseDNNSubscription(data []byte) (DNNSubscription, error) {
-	return load[DNNSubscription]("DNN subscription", data, ignoreUnknown)
 }
 
 // Validate refuses a subscription with a missing or repeated DNN, or two defaults in a slice.
@@ -96,6 +96,9 @@ func (s SubscribedDNNs) validate() error {
 func (ue UEContext) validate() error {
 	if ue.MaxActive > 2 {
 		return check.Invalid("MaxActive", ue.MaxActive, "0 to 2")
+	}
+	if len(ue.Registered) > 0 && (ue.PLMN.IsZero() || ue.Roaming && ue.HomePLMN.IsZero()) {
+		return check.Invalid("PLMN or HomePLMN", "", "them with Registered")
 	}
 	valid := func(a AllowedSlice) error { return a.SNSSAI.Validate() }
 	return check.First(
