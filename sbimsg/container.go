@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/jsondoc"
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
@@ -24,7 +25,7 @@ func container(t session.N2Type, ctx *upcnx.Context, cause session.NGAPCause) ([
 	case session.N2SetupRequest:
 		return ngapie.SetupRequest{
 			AMBR: ctx.AMBR, Tunnel: ctx.Uplink, Type: ctx.Type, Security: ctx.Security, Flows: ctx.Flows,
-		}.AppendBinary(nil)
+		}.AppendBinary(make([]byte, 0, 64))
 	case session.N2ReleaseCommand:
 		return ngapie.ReleaseCommand{Cause: cause}.AppendBinary(nil)
 	case session.N2PathSwitchAcknowledge:
@@ -47,28 +48,31 @@ func qfisOf(flows []ngapie.FailedFlow) (set session.QFISet) {
 	return set
 }
 
-// ngapCauseData is NgApCause (TS 29.571 5.4.4.12), which numbers the groups from 0.
-type ngapCauseData struct {
-	Group int64 `json:"group"`
-	Value int64 `json:"value"`
-}
-
-func ngapCauseOf(c session.NGAPCause) member[ngapCauseData] {
-	return member[ngapCauseData]{value: ngapCauseData{int64(c.Group()) - 1, int64(c.Value())}, present: c != 0}
+// writeNGAPCause writes NgApCause (TS 29.571 5.4.4.12), which numbers the groups from 0.
+func writeNGAPCause(w *writer, name string, c session.NGAPCause) {
+	if c != 0 {
+		w.Open(name)
+		w.Int("group", int64(c.Group())-1)
+		w.Int("value", int64(c.Value()))
+		w.Close()
+	}
 }
 
 // ngapCause also reads the causes of Open5GS, which numbers the groups from 1, wherever that shows: the
-// transport group has two causes only, and there is no group 5.
-func (r *reader) ngapCause(m member[ngapCauseData]) session.NGAPCause {
-	switch d := get(r, "/ngApCause", m); {
-	case !m.present:
+// transport group has two causes only, and there is no group 5. A faulty cause is an unspecified one.
+func ngapCause(v value) session.NGAPCause {
+	if absent(v) {
 		return 0
-	case d.Group < 0 || d.Group > 5 || d.Value < 0 || d.Value > 255:
+	}
+	group, groupOK := integer(v.Get("group"))
+	cause, causeOK := integer(v.Get("value"))
+	switch {
+	case v.Kind() != jsondoc.Object, !groupOK, !causeOK, group < 0, group > 5, cause < 0, cause > 255:
 		return session.NGAPUnspecified
-	case d.Group == 1 && d.Value > 1, d.Group == 5:
-		return session.NGAPGroup(d.Group).Cause(uint8(d.Value))
+	case group == 1 && cause > 1, group == 5:
+		return session.NGAPGroup(group).Cause(uint8(cause))
 	default:
-		return session.NGAPGroup(d.Group + 1).Cause(uint8(d.Value))
+		return session.NGAPGroup(group + 1).Cause(uint8(cause))
 	}
 }
 

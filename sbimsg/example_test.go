@@ -47,7 +47,7 @@ func Example() {
 		}
 	}
 	// Output:
-	// 200 multipart/related; boundary=pdusm-boundary; type="application/json"
+	// 200 multipart/related; boundary=pdusm-boundary
 	// ACTIVATING PDU_RES_SETUP_REQ
 }
 
@@ -96,4 +96,25 @@ func ExampleBuildError() {
 	// Output:
 	// 400 application/problem+json
 	// {"status":400,"cause":"OPTIONAL_IE_INCORRECT","invalidParams":[{"param":"/cause","reason":"unexpected number"}]}
+}
+
+// An SMF waits for a UE that has missed a page, and the AMF tells it when the UE is back.
+func ExampleBuildWatch() {
+	atSMF := &sbimsg.Watch{SUPI: "imsi-001010000000001", CallbackURI: "http://smf.example/reachable/5", CorrelationID: "1",
+		SMF: must(session.ParseNFID("0b0e4a52-6f3c-4d7e-9a11-5c2f8d3e7b60"))}
+	request := must(sbimsg.BuildWatch(upcnx.WatchReachability{Filter: session.ReachableForData}, atSMF))
+
+	// At the AMF, which steps the UE with atAMF.Event(5), and later gets the report from it.
+	atAMF := must(sbimsg.ParseWatch(request)).Watch
+	now := sbimsg.ReportParams{Time: time.Unix(1e9, 0)}
+	response := must(sbimsg.BuildWatchReply(&atAMF, "http://amf.example/namf-evts/v1/subscriptions/7", session.Reachable, now))
+	report := paging.ReachabilityReport{Session: 5, Reachability: session.Reachable}
+	notification := must(sbimsg.BuildReachabilityReport(report, &atAMF, now))
+
+	// At the SMF, which steps the connection with each event that is not nil.
+	fmt.Println(must(sbimsg.ParseWatchReply(response, atSMF)), atSMF.Ended)
+	fmt.Println(must(sbimsg.ParseReachabilityReport(notification, atSMF)).(upcnx.ReachabilityReport).Reachability, atSMF.Ended)
+	// Output:
+	// <nil> false
+	// REACHABLE true
 }

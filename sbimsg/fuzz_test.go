@@ -40,6 +40,17 @@ func parseAll(m sbimsg.Message) (p parsed) {
 	a, err := sbimsg.ParseUpdateReply(m, token, ref)
 	ok(err)
 	p.amf = append(p.amf, a.Event)
+	if w, err := sbimsg.ParseWatch(m); ok(err) && !w.Other {
+		p.amf = append(p.amf, w.Watch.Event(5))
+		_, err := sbimsg.BuildWatchReply(&w.Watch, location, session.Reachable, found)
+		ok(err)
+	}
+	if ev, err := sbimsg.ParseReachabilityReport(m, newWatch()); ok(err) && ev != nil {
+		p.smf = append(p.smf, ev)
+	}
+	if ev, _ := sbimsg.ParseWatchReply(m, newWatch()); ev != nil {
+		p.smf = append(p.smf, ev)
+	}
 	return p
 }
 
@@ -58,6 +69,8 @@ func FuzzParse(f *testing.F) {
 		plain(0, `{"hoState":"COMPLETED","presenceInLadn":"IN","guami":{"plmnId":`+plmnJSON+`,"amfId":"00cafe"}}`),
 		plain(409, `{"error":{"cause":"NOT_REACHABLE"},"errInfo":{"retryAfter":3,"highestPrioArp":`+arpJSON+`}}`),
 		plain(0, `{"cause":"UE_NOT_RESPONDING","n1n2MsgDataUri":"http:","retryAfter":1e99}`),
+		must(sbimsg.BuildWatch(upcnx.WatchReachability{}, newWatch())),
+		plain(201, `{"reportList":[`+reportJSON("REACHABLE", `"active":false`)+`]}`),
 		must(sbimsg.BuildTransfer(upcnx.Transfer{Context: ctx, N2: session.N2SetupRequest, ARP: arp, FiveQI: 5,
 			PPI: session.PPI{Value: 7, Set: true}}, sbimsg.TransferParams{N1: n1, SMF: nf})),
 		must(sbimsg.BuildUpdateReply(upcnx.Reply{Status: 200, N2: session.N2SetupRequest, Context: ctx},

@@ -93,7 +93,7 @@ func assertBody(t *testing.T, m sbimsg.Message, wantJSON string, wantN1, wantN2 
 		return
 	}
 	require.Equal(t, "multipart/related", media)
-	assert.Equal(t, "application/json", params["type"])
+	assert.NotContains(t, m.ContentType, "json")
 	r := multipart.NewReader(bytes.NewReader(m.Body), params["boundary"])
 	next := func(media, id string) []byte {
 		p, err := r.NextPart()

@@ -1,88 +1,141 @@
 package sbimsg
 
 import (
-	"encoding"
-	"encoding/json"
-	"errors"
-	"fmt"
+	"strconv"
+	"strings"
+	"time"
 
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/jsondoc"
 	"github.com/pdusm/pdusm/session"
 )
 
-// member is a member of a JSON object. It keeps its fault to itself, so that a parser can name the member
-// or do without it, and is not troubled by one that it has no use for.
-type member[T any] struct {
-	value   T
-	present bool
-	err     error
-}
+// A parser reads a member in one of two ways. If a decision rests on it, a method of reader does, and records
+// its fault. Otherwise a function or a method of the value does, and takes a faulty one for absent.
+type (
+	value  = jsondoc.Value
+	writer = jsondoc.Writer
+)
 
-// some returns a member that is present.
-func some[T any](v T) member[T] { return member[T]{value: v, present: true} }
+// absent reports whether a member is missing, null or the empty string.
+func absent(v value) bool { return v.Raw() == "null" || v.Raw() == `""` }
 
-// optional returns a member that is present unless v is zero.
-func optional[T comparable](v T) member[T] {
-	var zero T
-	return member[T]{value: v, present: v != zero}
-}
-
-// IsZero has omitzero leave out an absent member.
-func (m member[T]) IsZero() bool { return !m.present }
-
-func (m member[T]) MarshalJSON() ([]byte, error) { return json.Marshal(m.value) }
-
-func (m *member[T]) UnmarshalJSON(data []byte) error {
-	*m = member[T]{}
-	if string(data) == "null" || string(data) == `""` {
-		return nil
+// is reports whether a member is of the given kind. One of another kind is a fault, unless it is absent.
+func (r *reader) is(kind jsondoc.Kind, v value) bool {
+	switch {
+	case absent(v):
+		return false
+	case v.Kind() != kind:
+		r.refuse(optionalIncorrect, v.Pointer(), "unexpected "+v.Kind().String())
+		return false
 	}
-	m.err = json.Unmarshal(data, &m.value)
-	if m.present = m.err == nil; !m.present {
-		*m = member[T]{err: m.err}
-	}
-	return nil
+	return true
 }
 
-// get returns the value of the member at a JSON pointer, and records its fault if it has one.
-func get[T any](r *reader, at string, m member[T]) T {
-	var wrongType *json.UnmarshalTypeError
-	if errors.As(m.err, &wrongType) {
-		r.refuse(optionalIncorrect, at, fmt.Sprintf("unexpected %.40s", wrongType.Value))
-	} else {
-		r.check(at, m.err)
-	}
-	return m.value
-}
-
-// check records err, which may be nil, as the fault of the member at a JSON pointer.
-func (r *reader) check(at string, err error) {
+// check records err, which may be nil, as the fault of a member.
+func (r *reader) check(v value, err error) {
 	if err != nil {
-		r.refuse(optionalIncorrect, at, err.Error())
+		r.refuse(optionalIncorrect, v.Pointer(), err.Error())
 	}
 }
 
-// enumeration is one of those in package session.
+// object returns v, whose members are missing if it is none.
+func (r *reader) object(v value) value {
+	r.is(jsondoc.Object, v)
+	return v
+}
+
+// text returns a slice of the whole JSON, so a string that goes to the host is cloned.
+func (r *reader) text(v value) string {
+	if r.is(jsondoc.String, v) {
+		return v.Text()
+	}
+	return ""
+}
+
+func (r *reader) flag(v value) bool { return r.is(jsondoc.Bool, v) && v.IsTrue() }
+
+func (r *reader) octet(v value) uint8 {
+	if !r.is(jsondoc.Number, v) {
+		return 0
+	}
+	n, ok := octet(v)
+	if !ok {
+		r.check(v, check.Invalid("number", v.Raw(), "0 to 255"))
+	}
+	return n
+}
+
+// octet takes a missing member for 0.
+func octet(v value) (n uint8, ok bool) {
+	if v.Kind() == jsondoc.Null {
+		return 0, true
+	}
+	wide, err := strconv.ParseUint(v.Raw(), 10, 8)
+	return uint8(wide), err == nil
+}
+
+// integer takes a missing member for 0.
+func integer(v value) (n int64, ok bool) {
+	if v.Kind() == jsondoc.Null {
+		return 0, true
+	}
+	n, err := strconv.ParseInt(v.Raw(), 10, 64)
+	return n, err == nil
+}
+
+func (r *reader) nfID(v value) (id session.NFID) {
+	if text := r.text(v); text != "" {
+		r.check(v, id.UnmarshalText([]byte(text)))
+	}
+	return id
+}
+
+func writeNFID(w *writer, name string, id session.NFID) {
+	if !id.IsZero() {
+		w.Text(name, id.String())
+	}
+}
+
+// dateTime reads DateTime (TS 29.571 5.2.2), in UTC.
+func dateTime(v value) time.Time {
+	if absent(v) {
+		return time.Time{}
+	}
+	t, _ := time.Parse(time.RFC3339, v.Text()) // zero after an error
+	return t.UTC()
+}
+
+func writeDateTime(w *writer, name string, t time.Time) {
+	if !t.IsZero() {
+		w.Text(name, t.UTC().Format(time.RFC3339Nano))
+	}
+}
+
+// enumeration is one of those in package session, whose values count from 1.
 type enumeration interface {
 	~uint8
-	fmt.Stringer
+	String() string
+	Validate() error
 }
 
-// nameOf returns the member that names v. It is absent for zero.
-func nameOf[T enumeration](v T) member[string] {
-	return member[string]{value: v.String(), present: v != 0}
+// nameOf returns the name of v, or "" for zero.
+func nameOf[T enumeration](v T) string {
+	if v == 0 {
+		return ""
+	}
+	return v.String()
 }
 
 // named returns the value that has the given name. An unknown name gives zero, since the enumerations of the
 // service-based interfaces grow with each release.
-func named[T enumeration, P interface {
-	*T
-	encoding.TextUnmarshaler
-}](name string) T {
-	var v T
-	if name == "" || P(&v).UnmarshalText([]byte(name)) != nil {
-		return 0
+func named[T enumeration](name string) T {
+	for v := T(1); name != "" && v.Validate() == nil; v++ {
+		if strings.EqualFold(v.String(), name) {
+			return v
+		}
 	}
-	return v
+	return 0
 }
 
 // n2Named is named for a container, whose unknown kinds are not the same as none.

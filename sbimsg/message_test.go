@@ -26,12 +26,31 @@ func typed(contentType string, m sbimsg.Message) sbimsg.Message {
 
 func TestWrittenBytes(t *testing.T) {
 	assert.Equal(t, sbimsg.Message{
-		ContentType: `multipart/related; boundary=pdusm-boundary; type="application/json"`,
+		ContentType: "multipart/related; boundary=pdusm-boundary",
 		Body: []byte("--pdusm-boundary\r\nContent-Type: application/json\r\n\r\n" +
 			`{"n1SmMsg":{"contentId":"n1"}}` + "\r\n" +
 			"--pdusm-boundary\r\nContent-Type: application/vnd.3gpp.5gnas\r\nContent-Id: n1\r\n\r\n\x2e\x05\x01\xd1\r\n" +
 			"--pdusm-boundary--\r\n"),
 	}, must(sbimsg.BuildUpdate(forwarded, params{N1: n1})))
+}
+
+// RFC 2387 3.1.
+func TestWithRootType(t *testing.T) {
+	m := must(sbimsg.BuildUpdate(forwarded, params{N1: n1}))
+	want := typed(`multipart/related; boundary=pdusm-boundary; type="application/json"`, m)
+	assert.Equal(t, want, m.WithRootType())
+	assert.Equal(t, want, want.WithRootType())
+	assert.Equal(t, plain(200, `{}`), plain(200, `{}`).WithRootType())
+}
+
+func TestMultipart(t *testing.T) {
+	want := sbimsg.Message{Status: 404, ContentType: "multipart/related; boundary=pdusm-boundary",
+		Body: []byte("--pdusm-boundary\r\nContent-Type: application/json\r\n\r\n" +
+			`{"error":{"status":404,"cause":"CONTEXT_NOT_FOUND"}}` + "\r\n--pdusm-boundary--\r\n")}
+	assert.Equal(t, want, sbimsg.BuildUpdateError(upcnx.ErrReleased).Multipart())
+	for _, m := range []sbimsg.Message{want, {Status: 204}, sbimsg.BuildUpdateError(&sbimsg.ProblemDetails{Status: 429})} {
+		assert.Equal(t, m, m.Multipart())
+	}
 }
 
 func TestBoundaryAvoidsTheParts(t *testing.T) {

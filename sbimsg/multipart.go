@@ -24,19 +24,31 @@ type part struct {
 
 // joinParts writes those parts that are not empty.
 func joinParts(parts ...part) (contentType string, body []byte) {
+	const prefix, headers = mediaRelated + "; boundary=", 72 // the most that a part has beside its boundary and data
 	boundary := boundaryFor(parts)
+	size := 0
+	for _, p := range parts {
+		size += len(boundary) + headers + len(p.data)
+	}
+	body = make([]byte, 0, size+len(boundary))
 	for _, p := range parts {
 		if len(p.data) == 0 {
 			continue
 		}
-		body = fmt.Appendf(body, "--%s\r\nContent-Type: %s\r\n", boundary, p.media)
+		body = appendAll(body, "--", boundary, "\r\nContent-Type: ", p.media)
 		if p.id != "" {
-			body = fmt.Appendf(body, "Content-Id: %s\r\n", p.id)
+			body = appendAll(body, "\r\nContent-Id: ", p.id)
 		}
-		body = fmt.Appendf(body, "\r\n%s\r\n", p.data)
+		body = append(append(append(body, "\r\n\r\n"...), p.data...), "\r\n"...)
 	}
-	return `multipart/related; boundary=` + boundary + `; type="application/json"`,
-		fmt.Appendf(body, "--%s--\r\n", boundary)
+	return prefix + boundary, appendAll(body, "--", boundary, "--\r\n")
+}
+
+func appendAll(b []byte, texts ...string) []byte {
+	for _, s := range texts {
+		b = append(b, s...)
+	}
+	return b
 }
 
 // boundaryFor returns a boundary that no part contains. The UE chooses some of these bytes, so the second
@@ -58,6 +70,13 @@ func splitParts(contentType string, body []byte) ([]part, error) {
 	if boundary == "" || len(boundary) > maxBoundary {
 		return nil, problem(400, invalidFormat, "header Content-Type", "want a boundary of 1 to 70 characters")
 	}
+	if parts, ok := splitTidy(boundary, body); ok {
+		return parts, nil
+	}
+	return splitAny(boundary, body)
+}
+
+func splitAny(boundary string, body []byte) ([]part, error) {
 	var parts []part
 	store := bytes.NewBuffer(make([]byte, 0, len(body)+bytes.MinRead))
 	for r := multipart.NewReader(bytes.NewReader(body), boundary); ; {

@@ -1,8 +1,8 @@
 package sbimsg
 
 import (
-	"fmt"
 	"strconv"
+	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
@@ -14,75 +14,6 @@ type GUAMI struct {
 	AMFID uint32 // 24 bits: the region, the set and the pointer
 }
 
-// The types of TS 29.571 that say where a UE is and who serves it. They hold plain strings, since some
-// peers write an object of empty strings for one that is absent.
-type (
-	plmnData struct {
-		MCC string `json:"mcc"`
-		MNC string `json:"mnc"`
-	}
-	taiData struct {
-		PLMN plmnData `json:"plmnId"`
-		TAC  string   `json:"tac"`
-	}
-	guamiData struct {
-		PLMN  plmnData `json:"plmnId"`
-		AMFID string   `json:"amfId"`
-	}
-	ncgiData struct {
-		PLMN plmnData `json:"plmnId"`
-		Cell string   `json:"nrCellId"`
-	}
-	locationData struct {
-		NR struct {
-			TAI        taiData  `json:"tai"`
-			NCGI       ncgiData `json:"ncgi"`
-			IgnoreNCGI bool     `json:"ignoreNcgi,omitempty"`
-		} `json:"nrLocation,omitzero"`
-		EUTRA struct {
-			TAI       taiData `json:"tai"`
-			IgnoreTAI bool    `json:"ignoreTai"`
-		} `json:"eutraLocation,omitzero"`
-		Non3GPP struct {
-			TAI taiData `json:"n3gppTai"`
-		} `json:"n3gaLocation,omitzero"`
-	}
-)
-
-func plmnOf(p session.PLMN) plmnData { return plmnData{p.MCC(), p.MNC()} }
-
-func (r *reader) plmn(at string, d plmnData) session.PLMN {
-	if d == (plmnData{}) {
-		return session.PLMN{}
-	}
-	p, err := session.ParsePLMN(d.MCC + "-" + d.MNC)
-	r.check(at, err)
-	return p
-}
-
-func taiOf(t session.TAI) taiData { return taiData{plmnOf(t.PLMN), fmt.Sprintf("%06X", t.TAC)} }
-
-func (r *reader) tai(at string, d taiData) session.TAI {
-	if d == (taiData{}) {
-		return session.TAI{}
-	}
-	t, err := session.ParseTAI(d.PLMN.MCC + "-" + d.PLMN.MNC + "-" + d.TAC)
-	r.check(at, err)
-	return t
-}
-
-// hex reads an identity of so many bits. The empty one is zero.
-func (r *reader) hex(at, digits string, bits int) uint64 {
-	if digits == "" {
-		return 0
-	}
-	n, err := strconv.ParseUint(digits, 16, bits)
-	if err != nil {
-		r.check(at, check.Invalid("identity", digits, fmt.Sprintf("%d hex digits", bits/4)))
-	}
-	return n
-}
-
 func (g GUAMI) validate() error {
 	if g != (GUAMI{}) && (g.PLMN.IsZero() || g.AMFID >= 1<<24) {
 		return check.Invalid("GUAMI", g, "a PLMN and an AMF ID of at most 24 bits")
@@ -90,50 +21,124 @@ func (g GUAMI) validate() error {
 	return nil
 }
 
-func guamiOf(g GUAMI) member[guamiData] {
-	return member[guamiData]{value: guamiData{plmnOf(g.PLMN), fmt.Sprintf("%06X", g.AMFID)}, present: g != GUAMI{}}
-}
+// The types below are those of TS 29.571 that say where a UE is and who serves it. No decision rests on them,
+// so a faulty one is absent. So is an object of empty strings, which some peers write.
 
-func (r *reader) guami(m member[guamiData]) GUAMI {
-	d := get(r, "/guami", m)
-	g := GUAMI{r.plmn("/guami/plmnId", d.PLMN), uint32(r.hex("/guami/amfId", d.AMFID, 24))}
-	r.check("/guami", g.validate())
-	return g
-}
-
-func locationOf(l session.Location, access session.Access) member[locationData] {
-	var d locationData
-	switch {
-	case l.IsZero():
-	case l.Cell == 0 && access == session.AccessNon3GPP:
-		d.Non3GPP.TAI = taiOf(l.TAI)
-	default:
-		// The schema demands a cell, also where none is known.
-		d.NR.TAI, d.NR.IgnoreNCGI = taiOf(l.TAI), l.Cell == 0
-		d.NR.NCGI = ncgiData{plmnOf(l.TAI.PLMN), fmt.Sprintf("%09X", l.Cell)}
+func writePLMN(w *writer, name string, p session.PLMN) {
+	if !p.IsZero() {
+		w.Open(name)
+		w.Text("mcc", p.MCC())
+		w.Text("mnc", p.MNC())
+		w.Close()
 	}
-	return optional(d)
 }
 
-func (r *reader) location(m member[locationData]) (l session.Location) {
-	switch d := get(r, "/ueLocation", m); {
-	case d.NR.TAI != taiData{}:
-		l.TAI = r.tai("/ueLocation/nrLocation/tai", d.NR.TAI)
-		if !d.NR.IgnoreNCGI {
-			l.Cell = r.hex("/ueLocation/nrLocation/ncgi/nrCellId", d.NR.NCGI.Cell, 36)
+func plmn(v value) (p session.PLMN) {
+	if !absent(v) {
+		p, _ = session.ParsePLMN(v.Get("mcc").Text() + "-" + v.Get("mnc").Text())
+	}
+	return p
+}
+
+func writeTAI(w *writer, name string, t session.TAI) {
+	w.Open(name)
+	writePLMN(w, "plmnId", t.PLMN)
+	w.Hex("tac", uint64(t.TAC), 6)
+	w.Close()
+}
+
+func tai(v value) (t session.TAI) {
+	if network := v.Get("plmnId"); !absent(network) {
+		t, _ = session.ParseTAI(network.Get("mcc").Text() + "-" + network.Get("mnc").Text() + "-" + v.Get("tac").Text())
+	}
+	return t
+}
+
+// identity reads hex digits for so many bits. An absent identity is zero.
+func identity(v value, bits int) (n uint64, ok bool) {
+	if absent(v) {
+		return 0, true
+	}
+	n, err := strconv.ParseUint(v.Text(), 16, bits)
+	if err != nil {
+		return 0, false
+	}
+	return n, true
+}
+
+func writeGUAMI(w *writer, name string, g GUAMI) {
+	if g != (GUAMI{}) {
+		w.Open(name)
+		writePLMN(w, "plmnId", g.PLMN)
+		w.Hex("amfId", uint64(g.AMFID), 6)
+		w.Close()
+	}
+}
+
+func guami(v value) GUAMI {
+	id, ok := identity(v.Get("amfId"), 24)
+	if network := plmn(v.Get("plmnId")); ok && !network.IsZero() {
+		return GUAMI{network, uint32(id)}
+	}
+	return GUAMI{}
+}
+
+// writeLocation writes UserLocation, which has no timestamp for non-3GPP access (TS 29.571 5.4.4.10).
+func writeLocation(w *writer, name string, l session.Location, access session.Access) {
+	if l.IsZero() {
+		return
+	}
+	w.Open(name)
+	if l.Cell == 0 && access == session.AccessNon3GPP {
+		w.Open("n3gaLocation")
+		writeTAI(w, "n3gppTai", l.TAI)
+	} else {
+		w.Open("nrLocation")
+		writeTAI(w, "tai", l.TAI)
+		w.Open("ncgi") // the schema demands a cell, also where none is known
+		writePLMN(w, "plmnId", l.TAI.PLMN)
+		w.Hex("nrCellId", l.Cell, 9)
+		w.Close()
+		w.Flag("ignoreNcgi", l.Cell == 0)
+		writeDateTime(w, "ueLocationTimestamp", l.Time)
+	}
+	w.Close()
+	w.Close()
+}
+
+// location keeps a sound TAI beside a faulty cell or time.
+func location(v value) (l session.Location) {
+	heeded := func(ignore value) bool { return absent(ignore) || ignore.Raw() == "false" }
+	at := v.Get("nrLocation")
+	if l.TAI = tai(at.Get("tai")); l.TAI.IsZero() {
+		at = v.Get("eutraLocation")
+		if l.TAI = tai(at.Get("tai")); l.TAI.IsZero() || !heeded(at.Get("ignoreTai")) {
+			return session.Location{TAI: tai(v.Get("n3gaLocation").Get("n3gppTai"))}
 		}
-	case d.EUTRA.TAI != taiData{} && !d.EUTRA.IgnoreTAI:
-		l.TAI = r.tai("/ueLocation/eutraLocation/tai", d.EUTRA.TAI)
-	default:
-		l.TAI = r.tai("/ueLocation/n3gaLocation/n3gppTai", d.Non3GPP.TAI)
+	} else if heeded(at.Get("ignoreNcgi")) {
+		l.Cell, _ = identity(at.Get("ncgi").Get("nrCellId"), 36)
+	}
+	if l.Time = dateTime(at.Get("ueLocationTimestamp")); l.Validate() != nil {
+		l.Time = time.Time{}
 	}
 	return l
 }
 
-// accessOf returns the AccessType of TS 29.571, which is not what Access.String gives.
-func accessOf(a session.Access) member[string] {
-	name, err := a.MarshalText()
-	return member[string]{value: string(name), present: a != 0 && err == nil}
+// accessName returns the AccessType of TS 29.571, which is not what Access.String gives, or "" for zero.
+func accessName(a session.Access) string {
+	if a == 0 {
+		return ""
+	}
+	name, _ := a.MarshalText() // the builders have validated it
+	return string(name)
+}
+
+// access takes an unknown name for absent.
+func (r *reader) access(v value) (a session.Access) {
+	if name := r.text(v); name == "" || a.UnmarshalText([]byte(name)) != nil {
+		return 0
+	}
+	return a
 }
 
 func validateAccess(a session.Access) error {

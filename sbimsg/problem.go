@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
+	"github.com/pdusm/pdusm/internal/base/jsondoc"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -24,6 +26,8 @@ type ProblemDetails struct {
 	Cause         string         `json:"cause,omitempty"` // such as "MANDATORY_IE_MISSING"
 	Detail        string         `json:"detail,omitempty"`
 	InvalidParams []InvalidParam `json:"invalidParams,omitempty"`
+	// RetryAfter is the header Retry-After, with which a host in overload answers 429 or 503 (TS 29.500 6.4.2).
+	RetryAfter time.Duration `json:"-"`
 
 	pathSwitch bool // the target AN waits for a container that says so
 }
@@ -72,7 +76,7 @@ func BuildError(err error) Message { return buildError(err, (*ProblemDetails).me
 
 // BuildUpdateError is [BuildError] for Update SM Context, where most statuses have the ProblemDetails inside an
 // SmContextUpdateError (TS 29.502 6.1.3.3.4.2.2). A path switch that could not be decoded is refused with the
-// container that the target AN waits for.
+// container that the target AN waits for. For an AMF of free5GC, send [Message.Multipart] of it.
 func BuildUpdateError(err error) Message { return buildError(err, (*ProblemDetails).updateError) }
 
 func buildError(err error, write func(*ProblemDetails) (Message, error)) Message {
@@ -93,9 +97,34 @@ func buildError(err error, write func(*ProblemDetails) (Message, error)) Message
 	return m
 }
 
+func (p *ProblemDetails) writeMembers(w *writer) {
+	w.Int("status", int64(p.Status))
+	w.Text("cause", p.Cause)
+	w.Text("detail", p.Detail)
+	if len(p.InvalidParams) > 0 {
+		w.OpenArray("invalidParams")
+		for _, param := range p.InvalidParams {
+			w.Open("")
+			w.Text("param", param.Param)
+			w.Text("reason", param.Reason)
+			w.Close()
+		}
+		w.CloseArray()
+	}
+}
+
+// writeNested writes p as the member "error" of an operation's own error body.
+func (p *ProblemDetails) writeNested(w *writer) {
+	w.Open("error")
+	p.writeMembers(w)
+	w.Close()
+}
+
 func (p *ProblemDetails) message() (Message, error) {
-	m, err := build(p.Status, p, nil, nil)
-	m.ContentType = mediaProblem
+	w := jsondoc.NewWriter(128)
+	p.writeMembers(&w)
+	m, err := build(p.Status, &w, nil, nil)
+	m.ContentType, m.RetryAfter = mediaProblem, p.retryHeader()
 	return m, err
 }
 
@@ -106,20 +135,34 @@ func (p *ProblemDetails) updateError() (Message, error) {
 	}
 	switch p.Status {
 	case 400, 403, 404, 500, 503, 504:
-		return buildUpdateReply(a, *p, nil)
+		m, err := buildUpdateReply(a, p, nil)
+		m.RetryAfter = p.retryHeader()
+		return m, err
 	}
 	return p.message()
 }
 
 func isError(s session.Status) bool { return s >= 400 && s <= 599 }
 
-// refusal is what is read of an error body, of which there are two forms: a ProblemDetails alone, or one in
-// the member "error" beside others. A success has its cause where the first form has.
-type refusal struct {
-	Cause member[string] `json:"cause"`
-	Error member[struct {
-		Cause member[string] `json:"cause"`
-	}] `json:"error"`
+// statusOf takes a number that is no HTTP status for no answer.
+func statusOf(m Message) session.Status {
+	if m.Status.Validate() != nil {
+		return 0
+	}
+	return m.Status
 }
 
-func (d *refusal) cause() string { return cmp.Or(d.Error.value.Cause.value, d.Cause.value) }
+// unwrap returns the data of an answer. The SMF of free5GC sends an error as JSON, but in the form that the
+// schema has for multipart, with the data in the member jsonData.
+func unwrap(root value) value {
+	if data := root.Get("jsonData"); data.Kind() == jsondoc.Object {
+		return data
+	}
+	return root
+}
+
+// causeOf reads both forms of an error body: a ProblemDetails alone, or one in the member "error" beside
+// others. A success has its cause where the first form has.
+func causeOf(d value) string {
+	return cmp.Or(d.Get("error").Get("cause").Text(), d.Get("cause").Text())
+}

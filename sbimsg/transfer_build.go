@@ -2,6 +2,7 @@ package sbimsg
 
 import (
 	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/jsondoc"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -30,29 +31,74 @@ func BuildTransfer(a upcnx.Transfer, p TransferParams) (Message, error) {
 	if err != nil {
 		return Message{}, check.In("Transfer", err)
 	}
-	d := transferData{
-		Session: some(ctx.ID), CallbackURI: optional(p.CallbackURI),
-		ARP: arpOf(a.ARP), FiveQI: optional(a.FiveQI), PPI: member[uint8]{value: a.PPI.Value, present: a.PPI.Set},
-		SkipIfIdle: optional(a.SkipIfIdle), ExtendedBuffering: optional(a.ExtendedBuffering),
-	}
-	// The SMF's ID stands in the N1 container if there is one (TS 29.518 6.1.6.2.18 NOTE 3).
+	// N1N2MessageTransferReqData (TS 29.518 6.1.6.2.18)
+	w := jsondoc.NewWriter(512)
 	if len(p.N1) > 0 {
-		d.N1 = some(n1Container{some(classSM), refTo(idN1, p.N1), optional(p.SMF)})
-	} else {
-		d.SMF = optional(p.SMF)
+		w.Open("n1MessageContainer")
+		w.Text("n1MessageClass", classSM)
+		writeRef(&w, "n1MessageContent", idN1, p.N1)
+		writeNFID(&w, "nfId", p.SMF)
+		w.Close()
 	}
 	if a.N2 != 0 {
-		// ngapMessageType is for the classes other than SM.
-		content := some(n2Content{nameOf(a.N2), refTo(idN2, n2)})
-		d.N2 = some(n2Container{some(classSM), some(smInfo{some(ctx.ID), content, optional(ctx.SNSSAI)})})
+		writeSMContainer(&w, ctx, a.N2, n2)
 	}
-	if a.N2 == session.N2SetupRequest && len(ctx.Area) > 0 {
-		d.Area = some(areaData{TAIs: some(taiList(ctx.Area))})
+	w.Int("pduSessionId", int64(ctx.ID))
+	w.Flag("skipInd", a.SkipIfIdle)
+	if a.PPI.Set {
+		w.Int("ppi", int64(a.PPI.Value))
 	}
+	writeARP(&w, "arp", a.ARP)
+	w.Nonzero("5qi", int64(a.FiveQI))
+	w.Text("n1n2FailureTxfNotifURI", p.CallbackURI)
+	if a.N2 == session.N2SetupRequest {
+		writeArea(&w, "areaOfValidity", ctx.Area)
+	}
+	w.Flag("extBufSupport", a.ExtendedBuffering)
 	if ctx.MultiAccess {
-		d.Target = accessOf(ctx.Access)
+		w.Text("targetAccess", accessName(ctx.Access))
 	}
-	return build(0, d, p.N1, n2)
+	if len(p.N1) == 0 { // otherwise it stands in the N1 container (NOTE 3)
+		writeNFID(&w, "nfId", p.SMF)
+	}
+	return build(0, &w, p.N1, n2)
+}
+
+func writeSMContainer(w *writer, ctx *upcnx.Context, t session.N2Type, n2 []byte) {
+	w.Open("n2InfoContainer")
+	w.Text("n2InformationClass", classSM)
+	w.Open("smInfo")
+	w.Int("pduSessionId", int64(ctx.ID))
+	w.Open("n2InfoContent") // ngapMessageType is for the classes other than SM
+	w.Text("ngapIeType", nameOf(t))
+	writeRef(w, "ngapData", idN2, n2)
+	w.Close()
+	writeSNSSAI(w, "sNssai", ctx.SNSSAI)
+	w.Close()
+	w.Close()
+}
+
+func writeSNSSAI(w *writer, name string, s session.SNSSAI) {
+	if !s.IsZero() {
+		w.Open(name)
+		w.Int("sst", int64(s.SST()))
+		if sd, ok := s.SD(); ok {
+			w.Hex("sd", uint64(sd), 6)
+		}
+		w.Close()
+	}
+}
+
+func writeArea(w *writer, name string, area session.Area) {
+	if len(area) > 0 {
+		w.Open(name)
+		w.OpenArray("taiList")
+		for _, t := range area {
+			writeTAI(w, "", t)
+		}
+		w.CloseArray()
+		w.Close()
+	}
 }
 
 func (p *TransferParams) validate(a *upcnx.Transfer) error {

@@ -2,19 +2,14 @@ package sbimsg
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/jsondoc"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
-
-// failureData is N1N2MsgTxfrFailureNotification (TS 29.518 6.1.6.2.30).
-type failureData struct {
-	Cause      member[string]  `json:"cause"`
-	Location   member[string]  `json:"n1n2MsgDataUri"`
-	RetryAfter member[seconds] `json:"retryAfter,omitzero"`
-}
 
 // BuildTransferFailure returns an AMF's failure notification (TS 29.518 5.2.2.3.2), to be posted to the
 // CallbackURI of the transfer. location is the one that [BuildTransferReply] was given. After a 200,
@@ -27,8 +22,11 @@ func BuildTransferFailure(a paging.TransferFailure, location string) (Message, e
 	if err != nil {
 		return Message{}, check.In("TransferFailure", err)
 	}
-	cause := cmp.Or(a.Cause, session.FailureUnspecified)
-	return build(0, failureData{Cause: nameOf(cause), Location: some(location)}, nil, nil)
+	// N1N2MsgTxfrFailureNotification (TS 29.518 6.1.6.2.30)
+	w := jsondoc.NewWriter(192)
+	w.Text("cause", nameOf(cmp.Or(a.Cause, session.FailureUnspecified)))
+	w.Text("n1n2MsgDataUri", location)
+	return build(0, &w, nil, nil)
 }
 
 // TransferFailure is a failure notification as an SMF reads it.
@@ -42,16 +40,15 @@ type TransferFailure struct {
 // ParseTransferFailure reads a failure notification at the SMF, which answers 204. The event carries token,
 // which a host best takes from the callback URI. RetryAfter is cut to an hour.
 func ParseTransferFailure(m Message, token session.Token) (TransferFailure, error) {
-	var d failureData
-	r := open(m, &d)
-	cause, location := get(r, "/cause", d.Cause), get(r, "/n1n2MsgDataUri", d.Location)
+	r, d := open(m)
+	cause := r.text(d.Get("cause"))
 	if cause == "" {
 		r.refuse(mandatoryMissing, "/cause", "a notification needs its cause")
 	}
 	if r.err != nil {
 		return TransferFailure{}, r.err
 	}
-	return TransferFailure{Location: location, Event: upcnx.TransferFailure{
-		Token: token, Cause: transferCauseNamed(cause), RetryAfter: d.RetryAfter.value.atMost(maxRetryAfter),
+	return TransferFailure{Location: strings.Clone(d.Get("n1n2MsgDataUri").Text()), Event: upcnx.TransferFailure{
+		Token: token, Cause: transferCauseNamed(cause), RetryAfter: seconds(d.Get("retryAfter").Raw(), maxRetryAfter),
 	}}, nil
 }

@@ -2,80 +2,14 @@ package sbimsg
 
 import (
 	"cmp"
-	"encoding/json"
 	"strings"
 
+	"github.com/pdusm/pdusm/internal/base/jsondoc"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
 
-// N1N2MessageTransferReqData (TS 29.518 6.1.6.2.18) and its parts.
-type (
-	transferData struct {
-		N1                member[n1Container]    `json:"n1MessageContainer,omitzero"`
-		N2                member[n2Container]    `json:"n2InfoContainer,omitzero"`
-		Session           member[session.ID]     `json:"pduSessionId,omitzero"`
-		SkipIfIdle        member[bool]           `json:"skipInd,omitzero"`
-		PPI               member[uint8]          `json:"ppi,omitzero"`
-		ARP               member[arpData]        `json:"arp,omitzero"`
-		FiveQI            member[session.FiveQI] `json:"5qi,omitzero"`
-		CallbackURI       member[string]         `json:"n1n2FailureTxfNotifURI,omitzero"`
-		Area              member[areaData]       `json:"areaOfValidity,omitzero"`
-		ExtendedBuffering member[bool]           `json:"extBufSupport,omitzero"`
-		Target            member[string]         `json:"targetAccess,omitzero"`
-		SMF               member[session.NFID]   `json:"nfId,omitzero"`
-		MTData            member[binaryRef]      `json:"mtData,omitzero"`
-
-		// OpenAirInterface names the container here. The schema has no such member.
-		N2Type member[string] `json:"n2SmInfoType,omitzero"`
-	}
-	n1Container struct {
-		Class   member[string]       `json:"n1MessageClass"`
-		Content member[binaryRef]    `json:"n1MessageContent"`
-		SMF     member[session.NFID] `json:"nfId,omitzero"`
-	}
-	n2Container struct {
-		Class member[string] `json:"n2InformationClass"`
-		SM    member[smInfo] `json:"smInfo"`
-	}
-	smInfo struct {
-		Session member[session.ID]     `json:"pduSessionId"`
-		Content member[n2Content]      `json:"n2InfoContent"`
-		SNSSAI  member[session.SNSSAI] `json:"sNssai,omitzero"`
-	}
-	n2Content struct {
-		Type member[string]    `json:"ngapIeType"`
-		Data member[binaryRef] `json:"ngapData"`
-	}
-	areaData struct {
-		TAIs   member[taiList]    `json:"taiList"`
-		Ranges member[[]struct{}] `json:"taiRangeList,omitzero"`
-	}
-)
-
 const classSM = "SM"
-
-// taiList is an area whose decoding stops at the first entry that is not a TAI.
-type taiList session.Area
-
-func (l *taiList) UnmarshalJSON(data []byte) error {
-	var entries []presentTAI
-	err := json.Unmarshal(data, &entries)
-	for _, t := range entries {
-		*l = append(*l, session.TAI(t))
-	}
-	return err
-}
-
-type presentTAI session.TAI
-
-func (t *presentTAI) UnmarshalJSON(data []byte) error {
-	tai := (*session.TAI)(t)
-	if err := tai.UnmarshalJSON(data); err != nil {
-		return err
-	}
-	return tai.Validate()
-}
 
 // Transfer is an N1N2MessageTransfer request as an AMF reads it.
 type Transfer struct {
@@ -85,7 +19,7 @@ type Transfer struct {
 
 	Event       paging.Transfer
 	N1, N2      []byte         // the payload, which the host keeps under the Ref of the event
-	SNSSAI      session.SNSSAI // for the NGAP message that carries N2, if the SMF gave it
+	SNSSAI      session.SNSSAI // for the NGAP message that carries N2, if the SMF gave a sound one
 	CallbackURI string         // for BuildTransferFailure; empty when the SMF wants no notification
 
 	// JSON is the N1N2MessageTransferReqData as it came, for a host that reads further members.
@@ -96,45 +30,38 @@ type Transfer struct {
 //
 // An area of validity that has ranges of TAIs is left out, as if the SMF had given none.
 func ParseTransfer(m Message, ref session.Ref) (Transfer, error) {
-	const atSM = "/n2InfoContainer/smInfo"
-	var d transferData
-	r := open(m, &d)
-	n1, n2 := get(r, "/n1MessageContainer", d.N1), get(r, "/n2InfoContainer", d.N2)
-	n1Class := get(r, "/n1MessageContainer/n1MessageClass", n1.Class)
-	n2Class := get(r, "/n2InfoContainer/n2InformationClass", n2.Class)
-	if r.err == nil && (isOther(n1Class) || isOther(n2Class) || d.MTData.value.ContentID != "") {
+	r, d := open(m) // N1N2MessageTransferReqData (TS 29.518 6.1.6.2.18)
+	n1, n2 := r.object(d.Get("n1MessageContainer")), r.object(d.Get("n2InfoContainer"))
+	n1Class, n2Class := r.text(n1.Get("n1MessageClass")), r.text(n2.Get("n2InformationClass"))
+	if r.err == nil && (isOther(n1Class) || isOther(n2Class) || d.Get("mtData").Get("contentId").Text() != "") {
 		return Transfer{Other: true, JSON: r.json}, nil
 	}
-	sm := get(r, atSM, n2.SM)
-	content := get(r, atSM+"/n2InfoContent", sm.Content)
+	sm := r.object(n2.Get("smInfo"))
+	content := r.object(sm.Get("n2InfoContent"))
 	t := Transfer{
-		N1:          r.binary("/n1MessageContainer/n1MessageContent", n1.Content, mediaNAS),
-		N2:          r.binary(atSM+"/n2InfoContent/ngapData", content.Data, mediaNGAP),
-		SNSSAI:      get(r, atSM+"/sNssai", sm.SNSSAI),
-		CallbackURI: get(r, "/n1n2FailureTxfNotifURI", d.CallbackURI),
+		N1:          r.binary(n1.Get("n1MessageContent"), mediaNAS),
+		N2:          r.binary(content.Get("ngapData"), mediaNGAP),
+		SNSSAI:      snssai(sm.Get("sNssai")),
+		CallbackURI: strings.Clone(r.text(d.Get("n1n2FailureTxfNotifURI"))),
 		JSON:        r.json,
 	}
 	t.Event = paging.Transfer{
 		Ref:               ref,
-		Session:           r.sessionID(get(r, "/pduSessionId", d.Session), get(r, atSM+"/pduSessionId", sm.Session)),
+		Session:           r.sessionID(d.Get("pduSessionId"), sm.Get("pduSessionId")),
 		N1:                t.N1 != nil,
-		SMF:               cmp.Or(get(r, "/n1MessageContainer/nfId", n1.SMF), get(r, "/nfId", d.SMF)),
-		Target:            named[session.Access](get(r, "/targetAccess", d.Target)),
-		ARP:               get(r, "/arp", d.ARP).arp(),
-		FiveQI:            get(r, "/5qi", d.FiveQI),
-		PPI:               session.PPI{Value: get(r, "/ppi", d.PPI), Set: d.PPI.present},
-		SkipIfIdle:        get(r, "/skipInd", d.SkipIfIdle),
-		ExtendedBuffering: get(r, "/extBufSupport", d.ExtendedBuffering),
-	}
-	r.check("/arp", validateARP(t.Event.ARP))
-	r.check("/ppi", t.Event.PPI.Validate())
-	if area := get(r, "/areaOfValidity", d.Area); len(area.Ranges.value) == 0 {
-		t.Event.Area = session.Area(get(r, "/areaOfValidity/taiList", area.TAIs))
+		SMF:               cmp.Or(r.nfID(n1.Get("nfId")), r.nfID(d.Get("nfId"))),
+		Target:            r.access(d.Get("targetAccess")),
+		ARP:               r.arp(d.Get("arp")),
+		FiveQI:            session.FiveQI(r.octet(d.Get("5qi"))),
+		PPI:               r.ppi(d.Get("ppi")),
+		SkipIfIdle:        r.flag(d.Get("skipInd")),
+		ExtendedBuffering: r.flag(d.Get("extBufSupport")),
+		Area:              r.area(d.Get("areaOfValidity")),
 	}
 	switch {
 	case t.N2 != nil:
-		// Some SMFs put a number in ngapIeType, which then counts as absent.
-		t.Event.N2 = containerType(cmp.Or(content.Type.value, d.N2Type.value), t.N2)
+		// Some SMFs put a number in ngapIeType. OpenAirInterface has n2SmInfoType, which the schema lacks.
+		t.Event.N2 = containerType(cmp.Or(content.Get("ngapIeType").Text(), d.Get("n2SmInfoType").Text()), t.N2)
 	case t.N1 == nil:
 		r.refuse(mandatoryMissing, "/n1MessageContainer", "want an N1 message, an N2 container or both")
 	}
@@ -147,7 +74,14 @@ func ParseTransfer(m Message, ref session.Ref) (Transfer, error) {
 func isOther(class string) bool { return class != "" && !strings.EqualFold(class, classSM) }
 
 // sessionID returns the ID, which may stand in the request, in its N2 information, or in both.
-func (r *reader) sessionID(outer, inner session.ID) session.ID {
+func (r *reader) sessionID(inRequest, inInformation value) session.ID {
+	read := func(v value) (id session.ID) {
+		if !absent(v) {
+			r.check(v, id.UnmarshalJSON([]byte(v.Raw())))
+		}
+		return id
+	}
+	outer, inner := read(inRequest), read(inInformation)
 	id := cmp.Or(outer, inner)
 	switch {
 	case id == 0:
@@ -156,4 +90,46 @@ func (r *reader) sessionID(outer, inner session.ID) session.ID {
 		r.refuse(mandatoryIncorrect, "/pduSessionId", "smInfo names another session")
 	}
 	return id
+}
+
+// snssai takes a faulty slice for absent. A short SD is not padded: it means different values in different
+// versions of OpenAirInterface.
+func snssai(v value) (s session.SNSSAI) {
+	if absent(v) || s.UnmarshalJSON([]byte(v.Raw())) != nil {
+		return session.SNSSAI{}
+	}
+	return s
+}
+
+func (r *reader) ppi(v value) session.PPI {
+	ppi := session.PPI{Value: r.octet(v), Set: !absent(v)}
+	r.check(v, ppi.Validate())
+	return ppi
+}
+
+func (r *reader) area(v value) (area session.Area) {
+	if hasRanges(r.object(v).Get("taiRangeList")) {
+		return nil
+	}
+	list := v.Get("taiList")
+	r.is(jsondoc.Array, list)
+	for entry := range list.Items() {
+		var t session.TAI
+		if err := cmp.Or(t.UnmarshalJSON([]byte(entry.Raw())), t.Validate()); err != nil {
+			r.check(list, err)
+			return nil
+		}
+		area = append(area, t)
+	}
+	return area
+}
+
+// hasRanges takes a faulty list for absent.
+func hasRanges(list value) (has bool) {
+	for entry := range list.Items() {
+		if has = entry.Kind() == jsondoc.Object || entry.Kind() == jsondoc.Null; !has {
+			break
+		}
+	}
+	return has
 }

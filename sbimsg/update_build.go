@@ -2,9 +2,9 @@ package sbimsg
 
 import (
 	"cmp"
-	"fmt"
 
 	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/jsondoc"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
@@ -46,18 +46,6 @@ type HandoverTarget struct {
 	AMF     session.NFID // when another AMF serves the target
 }
 
-// targetData is NgRanTargetId (TS 29.518).
-type targetData struct {
-	Node struct {
-		PLMN plmnData `json:"plmnId"`
-		GNB  struct {
-			Bits  uint8  `json:"bitLength"`
-			Value string `json:"gNBValue"`
-		} `json:"gNbId"`
-	} `json:"ranNodeId"`
-	TAI taiData `json:"tai"`
-}
-
 // updateKinds holds what each kind of update says (TS 29.502 5.2.2.3.2).
 var updateKinds = map[paging.UpdateKind]struct {
 	state session.UpCnxState
@@ -91,29 +79,40 @@ func BuildUpdate(u paging.Update, p UpdateParams) (Message, error) {
 	kind := updateKinds[u.Kind]
 	n2 := cmp.Or(kind.n2, p.N2Type)
 	handover := cmp.Or(hoStates[n2], p.Handover)
-	d := updateData{
-		ServingNF: optional(p.AMF), GUAMI: guamiOf(p.GUAMI), ServingNetwork: optional(plmnOf(p.PLMN)),
-		StatusURI: optional(p.StatusURI), Location: locationOf(p.Location, u.Access), Presence: nameOf(p.Presence),
-		State: nameOf(kind.state), AccessCanChange: optional(u.AccessCanChange), NGAPCause: ngapCauseOf(u.Cause),
-		N1: refTo(idN1, p.N1), N2: refTo(idN2, p.N2), N2Type: nameOf(n2),
-		ToBeSwitched:       optional(n2 == session.N2PathSwitchRequest),
-		FailedToBeSwitched: optional(n2 == session.N2PathSwitchSetupFailure),
-		Handover:           nameOf(handover), Target: p.Target.data(), TargetNF: optional(p.Target.AMF),
-	}
+
+	// SmContextUpdateData (TS 29.502 6.1.6.2.4)
+	w := jsondoc.NewWriter(384)
+	writeNFID(&w, "servingNfId", p.AMF)
+	writeGUAMI(&w, "guami", p.GUAMI)
+	writePLMN(&w, "servingNetwork", p.PLMN)
+	w.Text("smContextStatusUri", p.StatusURI)
+	writeLocation(&w, "ueLocation", p.Location, u.Access)
+	w.Text("presenceInLadn", nameOf(p.Presence))
 	if u.MultiAccess && u.Kind == paging.KindActivate {
-		d.Reactivate = accessOf(u.Access)
+		w.Text("anTypeToReactivate", accessName(u.Access))
 	} else {
-		d.Access = accessOf(u.Access)
+		w.Text("anType", accessName(u.Access))
 	}
+	w.Flag("anTypeCanBeChanged", u.AccessCanChange)
+	w.Text("upCnxState", nameOf(kind.state))
+	w.Text("hoState", nameOf(handover))
+	writeTarget(&w, "targetId", p.Target)
+	writeNFID(&w, "targetServingNfId", p.Target.AMF)
+	w.Flag("toBeSwitched", n2 == session.N2PathSwitchRequest)
+	w.Flag("failedToBeSwitched", n2 == session.N2PathSwitchSetupFailure)
 	switch {
 	case u.Unsure:
-		d.Cause = some(causeANNotResponding)
+		w.Text("cause", causeANNotResponding)
 	case p.TooLate:
-		d.Cause = some(causeHandoverFailure)
+		w.Text("cause", causeHandoverFailure)
 	case handover == session.HoCancelled:
-		d.Cause = some(causeHandoverCancel)
+		w.Text("cause", causeHandoverCancel)
 	}
-	return build(0, d, p.N1, p.N2)
+	writeNGAPCause(&w, "ngApCause", u.Cause)
+	writeRef(&w, "n1SmMsg", idN1, p.N1)
+	writeRef(&w, "n2SmInfo", idN2, p.N2)
+	w.Text("n2SmInfoType", nameOf(n2))
+	return build(0, &w, p.N1, p.N2)
 }
 
 func (p *UpdateParams) validate(u *paging.Update) error {
@@ -150,11 +149,19 @@ func (t HandoverTarget) validate() error {
 	return check.First(t.TAI.Validate(), check.Range("GNBBits", t.GNBBits, 22, 32))
 }
 
-func (t HandoverTarget) data() member[targetData] {
-	var d targetData
-	if !t.TAI.IsZero() {
-		d.Node.PLMN, d.TAI = plmnOf(t.TAI.PLMN), taiOf(t.TAI)
-		d.Node.GNB.Bits, d.Node.GNB.Value = t.GNBBits, fmt.Sprintf("%0*X", int(t.GNBBits+3)/4, t.GNB)
+// writeTarget writes NgRanTargetId (TS 29.518).
+func writeTarget(w *writer, name string, t HandoverTarget) {
+	if t.TAI.IsZero() {
+		return
 	}
-	return optional(d)
+	w.Open(name)
+	w.Open("ranNodeId")
+	writePLMN(w, "plmnId", t.TAI.PLMN)
+	w.Open("gNbId")
+	w.Int("bitLength", int64(t.GNBBits))
+	w.Hex("gNBValue", uint64(t.GNB), int(t.GNBBits+3)/4)
+	w.Close()
+	w.Close()
+	writeTAI(w, "tai", t.TAI)
+	w.Close()
 }

@@ -10,20 +10,21 @@ import (
 )
 
 // event returns what an Update SM Context request means to a connection (TS 29.502 5.2.2.3), or nil.
-func (r *reader) event(u *Update, d *updateData) upcnx.Event {
-	var (
-		stateName    = get(r, "/upCnxState", d.State)
-		state        = named[session.UpCnxState](stateName)
-		handover     = named[session.HoState](get(r, "/hoState", d.Handover))
-		cause        = strings.ToUpper(get(r, "/cause", d.Cause))
-		ngapCause    = r.ngapCause(d.NGAPCause)
-		canChange    = get(r, "/anTypeCanBeChanged", d.AccessCanChange)
-		switched     = get(r, "/toBeSwitched", d.ToBeSwitched)
-		switchFailed = get(r, "/failedToBeSwitched", d.FailedToBeSwitched)
-	)
+func (r *reader) event(u *Update, d value) upcnx.Event {
+	ngapCause := ngapCause(d.Get("ngApCause"))
 	if ev := r.containerEvent(u, ngapCause); ev != nil {
 		return ev
 	}
+	var (
+		stateName    = r.text(d.Get("upCnxState"))
+		state        = named[session.UpCnxState](stateName)
+		handoverName = r.text(d.Get("hoState"))
+		handover     = named[session.HoState](handoverName)
+		cause        = strings.ToUpper(r.text(d.Get("cause")))
+		canChange    = r.flag(d.Get("anTypeCanBeChanged"))
+		switched     = r.flag(d.Get("toBeSwitched"))
+		switchFailed = r.flag(d.Get("failedToBeSwitched"))
+	)
 	switch {
 	case u.N2Type == session.N2ReleaseResponse && state != session.Deactivated:
 		// With DEACTIVATED it is a deactivation, whose cause counts (5.2.2.3.2.3).
@@ -44,7 +45,7 @@ func (r *reader) event(u *Update, d *updateData) upcnx.Event {
 		// The container is the host's. A usage report may come with the cases above, but starts no activation.
 	case state == session.Activating, canChange:
 		return upcnx.Activate{Request: u.Request, AccessCanChange: canChange}
-	case u.N1 != nil, stateName != "", cause != "", handover == 0 && isStep(d.Handover.value):
+	case u.N1 != nil, stateName != "", cause != "", handover == 0 && isStep(handoverName):
 		// A procedure of the host's, such as SUSPENDED.
 	case u.Request.Serving != upcnx.Serving{}, u.Request.Presence != 0, u.GUAMI != GUAMI{}:
 		return upcnx.AMFChange{Request: u.Request}

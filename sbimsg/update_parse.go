@@ -8,37 +8,6 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-// updateData is SmContextUpdateData (TS 29.502 6.1.6.2.4).
-type updateData struct {
-	ServingNF      member[session.NFID] `json:"servingNfId,omitzero"`
-	GUAMI          member[guamiData]    `json:"guami,omitzero"`
-	ServingNetwork member[plmnData]     `json:"servingNetwork,omitzero"`
-	StatusURI      member[string]       `json:"smContextStatusUri,omitzero"`
-	Location       member[locationData] `json:"ueLocation,omitzero"`
-	Presence       member[string]       `json:"presenceInLadn,omitzero"`
-
-	Access           member[string] `json:"anType,omitzero"`
-	AdditionalAccess member[string] `json:"additionalAnType,omitzero"`
-	Reactivate       member[string] `json:"anTypeToReactivate,omitzero"`
-	ReceivedOver     member[string] `json:"anTypeOfN1N2Info,omitzero"` // of Release 18, so only read
-	AccessCanChange  member[bool]   `json:"anTypeCanBeChanged,omitzero"`
-
-	State              member[string]       `json:"upCnxState,omitzero"`
-	Handover           member[string]       `json:"hoState,omitzero"`
-	Target             member[targetData]   `json:"targetId,omitzero"`
-	TargetNF           member[session.NFID] `json:"targetServingNfId,omitzero"`
-	ToBeSwitched       member[bool]         `json:"toBeSwitched,omitzero"`
-	FailedToBeSwitched member[bool]         `json:"failedToBeSwitched,omitzero"`
-	Release            member[bool]         `json:"release,omitzero"`
-	ReleaseLeg         member[string]       `json:"maReleaseInd,omitzero"`
-
-	Cause     member[string]        `json:"cause,omitzero"`
-	NGAPCause member[ngapCauseData] `json:"ngApCause,omitzero"`
-	N1        member[binaryRef]     `json:"n1SmMsg,omitzero"`
-	N2        member[binaryRef]     `json:"n2SmInfo,omitzero"`
-	N2Type    member[string]        `json:"n2SmInfoType,omitzero"`
-}
-
 // Causes of a request (TS 29.502 6.1.6.3.8).
 const (
 	causeANNotResponding = "5G_AN_NOT_RESPONDING"
@@ -80,16 +49,15 @@ type Update struct {
 // upcnx.SetupFailure, for the connection must hear of it. So is such a handover acknowledge a
 // upcnx.HandoverFailure.
 func ParseUpdate(m Message, ref session.Ref) (Update, error) {
-	var d updateData
-	r := open(m, &d)
+	r, d := open(m) // SmContextUpdateData (TS 29.502 6.1.6.2.4)
 	u := Update{
-		N1:         r.binary("/n1SmMsg", d.N1, mediaNAS),
-		N2:         r.binary("/n2SmInfo", d.N2, mediaNGAP),
-		N2Type:     n2Named(get(r, "/n2SmInfoType", d.N2Type)),
-		Release:    get(r, "/release", d.Release),
-		ReleaseLeg: releasedLegs[strings.ToUpper(get(r, "/maReleaseInd", d.ReleaseLeg))],
-		GUAMI:      r.guami(d.GUAMI),
-		StatusURI:  get(r, "/smContextStatusUri", d.StatusURI),
+		N1:         r.binary(d.Get("n1SmMsg"), mediaNAS),
+		N2:         r.binary(d.Get("n2SmInfo"), mediaNGAP),
+		N2Type:     n2Named(r.text(d.Get("n2SmInfoType"))),
+		Release:    r.flag(d.Get("release")),
+		ReleaseLeg: releasedLegs[strings.ToUpper(r.text(d.Get("maReleaseInd")))],
+		GUAMI:      guami(d.Get("guami")),
+		StatusURI:  strings.Clone(d.Get("smContextStatusUri").Text()),
 		JSON:       r.json,
 	}
 	if u.N2 != nil && u.N2Type == 0 {
@@ -98,20 +66,20 @@ func ParseUpdate(m Message, ref session.Ref) (Update, error) {
 	u.Request = upcnx.Request{
 		Ref: ref,
 		Serving: upcnx.Serving{
-			AMF:      get(r, "/servingNfId", d.ServingNF),
-			PLMN:     r.plmn("/servingNetwork", get(r, "/servingNetwork", d.ServingNetwork)),
-			Location: r.location(d.Location),
+			AMF:      r.nfID(d.Get("servingNfId")),
+			PLMN:     plmn(d.Get("servingNetwork")),
+			Location: location(d.Get("ueLocation")),
 		},
 		Access: cmp.Or(
-			named[session.Access](get(r, "/anTypeToReactivate", d.Reactivate)),
+			r.access(d.Get("anTypeToReactivate")),
 			u.ReleaseLeg,
-			named[session.Access](get(r, "/anTypeOfN1N2Info", d.ReceivedOver)),
-			named[session.Access](get(r, "/anType", d.Access)),
-			named[session.Access](get(r, "/additionalAnType", d.AdditionalAccess))),
-		Presence: presenceNamed(get(r, "/presenceInLadn", d.Presence)),
+			r.access(d.Get("anTypeOfN1N2Info")), // of Release 18, so only read
+			r.access(d.Get("anType")),
+			r.access(d.Get("additionalAnType"))),
+		Presence: presenceNamed(r.text(d.Get("presenceInLadn"))),
 	}
 	if !u.Release && u.ReleaseLeg == 0 {
-		u.Event = r.event(&u, &d)
+		u.Event = r.event(&u, d)
 	}
 	if r.err != nil {
 		return Update{}, r.err

@@ -2,21 +2,14 @@ package sbimsg
 
 import (
 	"bytes"
+	"encoding/base64"
 
 	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/jsondoc"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
-
-// updatedData holds the members that SmContextUpdatedData and SmContextUpdateError share, and hoState.
-type updatedData struct {
-	State    member[string]    `json:"upCnxState,omitzero"`
-	Handover member[string]    `json:"hoState,omitzero"`
-	N1       member[binaryRef] `json:"n1SmMsg,omitzero"`
-	N2       member[binaryRef] `json:"n2SmInfo,omitzero"`
-	N2Type   member[string]    `json:"n2SmInfoType,omitzero"`
-}
 
 // UpdateReplyParams is what an SMF's host adds to a upcnx.Reply. The zero value adds nothing.
 type UpdateReplyParams struct {
@@ -24,7 +17,7 @@ type UpdateReplyParams struct {
 }
 
 // BuildUpdateReply returns an SMF's answer to Update SM Context, with the N2 container that the reply names.
-// A 204 that has something to say becomes a 200.
+// A 204 that has something to say becomes a 200. For an AMF of free5GC, send [Message.Multipart] of it.
 //
 // The handover command names no tunnel for data forwarding. A host that forwards data writes that answer
 // itself, around an ngapie.HandoverCommand.
@@ -36,34 +29,35 @@ func BuildUpdateReply(a upcnx.Reply, params UpdateReplyParams) (Message, error) 
 	if err != nil {
 		return Message{}, check.In("Reply", err)
 	}
-	p := ProblemDetails{Status: a.Status}
-	if a.Cause != 0 {
-		p.Cause = a.Cause.String()
-	}
-	return buildUpdateReply(a, p, params.N1)
+	return buildUpdateReply(a, &ProblemDetails{Status: a.Status, Cause: nameOf(a.Cause)}, params.N1)
 }
 
 // buildUpdateReply takes the cause from p, and all of p for an error.
-func buildUpdateReply(a upcnx.Reply, p ProblemDetails, n1 []byte) (Message, error) {
+func buildUpdateReply(a upcnx.Reply, p *ProblemDetails, n1 []byte) (Message, error) {
 	n2, err := container(a.N2, a.Context, a.NGAPCause)
 	if err != nil {
 		return Message{}, check.In("Reply", err)
 	}
-	d := updatedData{State: nameOf(a.State), N1: refTo(idN1, n1), N2: refTo(idN2, n2), N2Type: nameOf(a.N2)}
-	switch {
-	case isError(a.Status):
-		return build(a.Status, struct {
-			Error ProblemDetails `json:"error"`
-			updatedData
-		}{p, d}, n1, n2)
-	case a.Status == 204 && a.State == 0 && a.Handover == 0 && a.Cause == 0 && len(n1)+len(n2) == 0:
+	if a.Status == 204 && a.State == 0 && a.Handover == 0 && a.Cause == 0 && len(n1)+len(n2) == 0 {
 		return Message{Status: 204}, nil
 	}
-	d.Handover = nameOf(a.Handover)
-	return build(200, struct {
-		updatedData
-		Cause string `json:"cause,omitempty"`
-	}{d, p.Cause}, n1, n2)
+	// SmContextUpdatedData, or SmContextUpdateError
+	w, failed := jsondoc.NewWriter(128), isError(a.Status)
+	if failed {
+		p.writeNested(&w)
+	}
+	w.Text("upCnxState", nameOf(a.State))
+	if !failed {
+		w.Text("hoState", nameOf(a.Handover))
+	}
+	writeRef(&w, "n1SmMsg", idN1, n1)
+	writeRef(&w, "n2SmInfo", idN2, n2)
+	w.Text("n2SmInfoType", nameOf(a.N2))
+	if failed {
+		return build(a.Status, &w, n1, n2)
+	}
+	w.Text("cause", p.Cause)
+	return build(200, &w, n1, n2)
 }
 
 // UpdateReply is the answer to Update SM Context as an AMF reads it.
@@ -79,23 +73,29 @@ type UpdateReply struct {
 // An error status says enough by itself, so its body is read as far as it goes. Only a success with a
 // malformed body gives an error, and even then the event is there, with the status alone, for the host to
 // step with.
+//
+// A 404 with an SmContextUpdateError comes from the SMF itself and from no proxy, so without a cause it counts as
+// CONTEXT_NOT_FOUND. The SMFs of free5GC and Open5GS name none. RetryAfter is cut to an hour.
 func ParseUpdateReply(m Message, token session.Token, ref session.Ref) (UpdateReply, error) {
-	bare := UpdateReply{Event: paging.UpdateAnswer{Token: token, Status: statusOf(m)}}
+	bare := UpdateReply{Event: paging.UpdateAnswer{Token: token, Status: statusOf(m), RetryAfter: m.retryAfter()}}
 	if bare.Event.Status == 0 || len(m.Body) <= MaxBody && len(bytes.TrimSpace(m.Body)) == 0 {
 		return bare, nil
 	}
-	var d struct {
-		updatedData
-		refusal
+	r, root := open(m)
+	d, a := unwrap(root), bare
+	if d == root {
+		a.N1, a.N2 = r.binary(d.Get("n1SmMsg"), mediaNAS), r.binary(d.Get("n2SmInfo"), mediaNGAP)
+	} else {
+		a.N1, a.N2 = r.base64(root.Get("binaryDataN1SmMessage")), r.base64(root.Get("binaryDataN2SmInformation"))
 	}
-	r := open(m, &d)
-	a := bare
-	a.N1, a.N2 = r.binary("/n1SmMsg", d.N1, mediaNAS), r.binary("/n2SmInfo", d.N2, mediaNGAP)
-	a.Handover = named[session.HoState](get(r, "/hoState", d.Handover))
-	a.Event.State = named[session.UpCnxState](get(r, "/upCnxState", d.State))
-	a.Event.Cause = named[session.UpdateCause](d.cause())
+	a.Handover = named[session.HoState](d.Get("hoState").Text())
+	a.Event.State = named[session.UpCnxState](r.text(d.Get("upCnxState")))
+	a.Event.Cause = named[session.UpdateCause](causeOf(d))
+	if m.Status == 404 && d.Get("error").Kind() == jsondoc.Object && causeOf(d) == "" {
+		a.Event.Cause = session.SMContextNotFound
+	}
 	if a.N2 != nil {
-		a.Event.N2 = containerType(get(r, "/n2SmInfoType", d.N2Type), a.N2)
+		a.Event.N2 = containerType(d.Get("n2SmInfoType").Text(), a.N2)
 	}
 	if a.Event.N1 = a.N1 != nil; a.Event.N1 || a.N2 != nil {
 		a.Event.Ref = ref
@@ -106,10 +106,11 @@ func ParseUpdateReply(m Message, token session.Token, ref session.Ref) (UpdateRe
 	return a, nil
 }
 
-// statusOf takes a number that is no HTTP status for no answer.
-func statusOf(m Message) session.Status {
-	if m.Status.Validate() != nil {
-		return 0
+// base64 reads a binary part that stands beside jsonData.
+func (r *reader) base64(v value) []byte {
+	data, err := base64.StdEncoding.DecodeString(r.text(v))
+	if r.check(v, err); err != nil || len(data) == 0 {
+		return nil
 	}
-	return m.Status
+	return data
 }
