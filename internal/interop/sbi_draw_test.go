@@ -79,8 +79,9 @@ func (d sbiDraw) update() (paging.Update, sbimsg.UpdateParams) {
 	p := sbimsg.UpdateParams{
 		N1: sbiMaybe(d, d.payload()), Presence: sbiIn(d, 0, session.PresenceUnknown),
 		AMF: sbiMaybe(d, d.nf()), PLMN: sbiMaybe(d, d.tai().PLMN), StatusURI: sbiMaybe(d, d.uri()),
-		GUAMI:    sbiMaybe(d, sbimsg.GUAMI{PLMN: d.tai().PLMN, AMFID: sbiIn[uint32](d, 0, 1<<24-1)}),
-		Location: sbiMaybe(d, session.Location{TAI: d.tai(), Cell: sbiMaybe(d, sbiIn[uint64](d, 1, 1<<36-1))}),
+		GUAMI: sbiMaybe(d, sbimsg.GUAMI{PLMN: d.tai().PLMN, AMFID: sbiIn[uint32](d, 0, 1<<24-1)}),
+		Location: sbiMaybe(d, session.Location{TAI: d.tai(), Cell: sbiMaybe(d, sbiIn[uint64](d, 1, 1<<36-1)),
+			Time: sbiMaybe(d, time.Unix(0, sbiIn[int64](d, 1e9, 7e18)).UTC())}),
 	}
 	switch {
 	case u.Kind == paging.KindAMFChange:
@@ -134,7 +135,7 @@ func (d sbiDraw) transferResult() session.TransferResult {
 
 // malformedUpdate returns a request in which one member has a value that it cannot have.
 func (d sbiDraw) malformedUpdate() sbimsg.Message {
-	member := sbiOneOf(d, "servingNfId", "guami", "ueLocation", "upCnxState", "release", "ngApCause", "n1SmMsg")
+	member := sbiOneOf(d, "servingNfId", "anType", "upCnxState", "release", "n1SmMsg")
 	body := sbiOneOf(d, `{`, `[]`, `{"n2SmInfoType":"PATH_SWITCH_REQ"}`, `{"hoState":"PREPARED"}`,
 		fmt.Sprintf(`{%q:%d}`, member, sbiIn[uint32](d, 0, 1<<31)), fmt.Sprintf(`{"servingNfId":%q}`, d.uri()))
 	return sbimsg.Message{Body: []byte(body)}

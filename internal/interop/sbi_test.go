@@ -109,11 +109,16 @@ func sbiWalk(schema *openapi3.Schema, value any, parts map[any]bool) error {
 	return nil
 }
 
-func TestSBIBodiesFitTheSchemas(t *testing.T) {
-	schemas := sbiLoad(t)
+// sbiSeed makes the draws the same in each run, unless a seed is given.
+func sbiSeed(t *testing.T) {
 	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
 		require.NoError(t, seed.Set("29502"))
 	}
+}
+
+func TestSBIBodiesFitTheSchemas(t *testing.T) {
+	schemas := sbiLoad(t)
+	sbiSeed(t)
 	// Each returns a message and the name of its schema.
 	for name, write := range map[string]func(sbiDraw) (sbimsg.Message, string, error){
 		"update": func(d sbiDraw) (sbimsg.Message, string, error) {
