@@ -56,7 +56,7 @@ type Congestion struct {
 
 // ParseAMFPolicy reads and validates the JSON form. It refuses a member that is unknown or repeated.
 func ParseAMFPolicy(data []byte) (AMFPolicy, error) {
-	return load("AMF policy", data, readPolicy[AMFPolicy])
+	return load("AMF policy", data, MaxPolicySize, readPolicy[AMFPolicy])
 }
 
 // Validate refuses a policy with a missing, invalid or repeated entry.

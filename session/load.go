@@ -12,9 +12,11 @@ import (
 	"github.com/pdusm/pdusm/internal/base/check"
 )
 
-// MaxDocumentSize is the most octets that a subscription or a policy may have. A real subscriber has a
-// few thousand.
-const MaxDocumentSize = 4 << 20
+// The most octets that the readers take. A real subscriber has a few thousand.
+const (
+	MaxSubscriptionSize = 1 << 20 // of any data from the UDM
+	MaxPolicySize       = 4 << 20
+)
 
 // What decode does with an unknown member. In an operator's file it is a typing error; in a peer's
 // data it comes from a later release.
@@ -24,9 +26,9 @@ const (
 )
 
 // load reads a JSON document, which errors call what.
-func load[T any](what string, data []byte, read func(root place) (T, error)) (none T, err error) {
-	if len(data) > MaxDocumentSize {
-		return none, check.In(what, check.Invalid("size", len(data), "at most 4 MiB"))
+func load[T any](what string, data []byte, limit int, read func(root place) (T, error)) (none T, err error) {
+	if len(data) > limit {
+		return none, check.In(what, check.Invalid("size", len(data), fmt.Sprintf("at most %d MiB", limit>>20)))
 	}
 	data = toUTF8(data)
 	var syntax *json.SyntaxError

@@ -65,6 +65,9 @@ func (p place) emptied() place {
 
 // member returns the first member that has one of the names, in any letter case. Without one it is null.
 func (p place) member(names ...string) place {
+	if !p.isObject() {
+		return place{}
+	}
 	child, _ := find(p.children(), func(c place) bool { return c.isNamed(names...) })
 	return child
 }

@@ -60,8 +60,13 @@ func (p place) allRead(name string, depth int) error {
 
 // bothRates refuses an Ambr with one direction, whose other would be taken for 0 bit/s (TS 29.571 5.5.4.2).
 func (p place) bothRates() error {
-	if p.member("downlink").isFilled() != p.member("uplink").isFilled() {
-		return p.at(check.Invalid("value", string(p.value), `both "downlink" and "uplink"`))
+	down, up := p.member("downlink").isFilled(), p.member("uplink").isFilled()
+	if down == up {
+		return nil
 	}
-	return nil
+	missing := "downlink"
+	if down {
+		missing = "uplink"
+	}
+	return p.at(check.Invalid(missing, "", `both "downlink" and "uplink"`))
 }

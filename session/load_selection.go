@@ -34,7 +34,7 @@ func (k SliceKeys) ParseDNNSubscription(data []byte) (DNNSubscription, error) {
 	if err := check.Range("SliceKeys", k, 0, SliceKeysDecimal); err != nil {
 		return DNNSubscription{}, err
 	}
-	return load("DNN subscription", data, func(root place) (s DNNSubscription, err error) {
+	return load("DNN subscription", data, MaxSubscriptionSize, func(root place) (s DNNSubscription, err error) {
 		root = root.unwrap("smfSelData", "SmfSelectionSubscriptionData")
 		if !root.isOneOf("subscribedSnssaiInfos", "sharedSnssaiInfosId", "hssGroupId", "faults") {
 			return s, root.foreign("subscribedSnssaiInfos")

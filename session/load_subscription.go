@@ -14,7 +14,7 @@ import (
 // A faulty DNN or slice is left out and listed in [Subscription.Faults]. If that leaves no DNN, the first
 // fault is the error.
 func ParseSubscription(data []byte) (Subscription, error) {
-	return load("subscription", data, func(root place) (Subscription, error) {
+	return load("subscription", data, MaxSubscriptionSize, func(root place) (Subscription, error) {
 		root = root.unwrap("individualSmSubsData", "smData", // TS 29.503 6.1.6.2.79 and 6.1.6.2.15
 			"SessionManagementSubscriptionDataList", "SessionManagementSubscriptionData")
 		entries := root.children()

@@ -189,13 +189,16 @@ func TestAProfileForAllSlicesMayFollowOneForSome(t *testing.T) {
 }
 
 func TestDocumentsHaveASizeLimit(t *testing.T) {
-	doc := []byte(smfJSON + strings.Repeat(" ", session.MaxDocumentSize-len(smfJSON)))
+	doc := []byte(smfJSON + strings.Repeat(" ", session.MaxPolicySize-len(smfJSON)))
 	must(session.ParseSMFPolicy(doc))
 	doc = append(doc, ' ')
+	invalid(t, errorOf(session.ParseSMFPolicy(doc)), `size "4194305"`)
+	invalid(t, errorOf(session.ParseAMFPolicy(doc)), `size "4194305"`)
+	doc = doc[:session.MaxSubscriptionSize+1]
 	_, _, registrations := session.ParseRegistrations(doc)
-	for _, err := range []error{registrations, errorOf(session.ParseSMFPolicy(doc)), errorOf(session.ParseAMFPolicy(doc)),
+	for _, err := range []error{registrations,
 		errorOf(session.ParseSubscription(doc)), errorOf(session.ParseDNNSubscription(doc))} {
-		invalid(t, err, `size "4194305"`)
+		invalid(t, err, `size "1048577"`, "1 MiB")
 	}
 	invalid(t, errorOf(session.ParseSubscription([]byte("["+strings.Repeat("{},", 300)+subscriptionJSON+"]"))), "256 faults")
 }

@@ -47,7 +47,7 @@ func (r Registration) validate() error {
 // An SMF that is known by an FQDN alone, as in "pgwInfo", is the host's to find.
 func ParseRegistrations(data []byte) ([]Registration, []Fault, error) {
 	var r salvage
-	records, err := load("UE context in SMF data", data, func(root place) (records []Registration, err error) {
+	records, err := load("UE context in SMF data", data, MaxSubscriptionSize, func(root place) (records []Registration, err error) {
 		if root = root.unwrap("uecSmfData"); !root.isOneOf("pduSessions", "pgwInfo", "emergencyInfo") {
 			return nil, root.foreign("pduSessions")
 		}

@@ -49,7 +49,7 @@ type Profile struct {
 // ParseSMFPolicy reads and validates the JSON form. It refuses a member that is unknown or repeated, and
 // a profile that earlier ones shadow.
 func ParseSMFPolicy(data []byte) (SMFPolicy, error) {
-	return load("SMF policy", data, func(root place) (SMFPolicy, error) {
+	return load("SMF policy", data, MaxPolicySize, func(root place) (SMFPolicy, error) {
 		p, err := readPolicy[SMFPolicy](root)
 		return p, check.First(err, p.noneShadowed())
 	})
