@@ -1,0 +1,26 @@
+// Package driver runs the machines of [upcnx] and [paging] in a real program. It keeps the steps of each
+// machine in order, ticks it at its deadline, brings each reply to the request that waits for it, and can
+// store it before its actions run. It knows no socket and no wire format, and using it is optional.
+//
+//	d := driver.New(func(ctx context.Context, key Key, a upcnx.Action) { /* send it */ })
+//	d.Add(key, conn)
+//	d.Step(ctx, key, upcnx.DownlinkUpdated{ /* what became of an action */ })
+//	reply, err := d.Ask(ctx, key, func(ref session.Ref) upcnx.Event { /* a peer's request */ })
+//
+// [NewSMF] and [NewAMF] take [Options], and a state of the host's own that embeds the machine.
+//
+// # Steps and actions
+//
+// A step runs on its caller's goroutine, and has been stored when the call returns. Its actions join the
+// key's queue. While that has anything in it, a goroutine hands them to the [Handler] one by one. A key at
+// rest has no goroutine; the driver keeps up to 64 to spare.
+//
+// # The host's duties
+//
+//   - Report what became of an action with [Driver.Step], from the handler or from anywhere else.
+//   - Start a goroutine for an action that waits for a peer. A handler that blocks holds up no other key,
+//     but it does hold up the later actions of its own, replies included.
+//   - Call [Driver.Remove] when a machine has ended.
+//   - With a [Store], call [Driver.Resume] after a start.
+//   - Call [Driver.Close].
+package driver

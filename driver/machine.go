@@ -1,0 +1,57 @@
+package driver
+
+import (
+	"time"
+
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// Machine is a pointer to the state S of a key. S is [upcnx.Conn], [paging.UE], or a struct that embeds one
+// of them beside data of the host's. Such a struct may have an AppendStep of its own around the machine's.
+//
+// The driver copies S: a step that fails is undone that way, and a handler gets a copy. So replace a map or
+// a slice in S instead of changing it, or guard it with a lock of its own.
+type Machine[S, E, A any] interface {
+	*S
+	AppendStep(dst []A, now time.Time, ev E) ([]A, error)
+	Deadline() (time.Time, bool)
+}
+
+// rules is all that the driver knows of a machine.
+type rules[S, E, A any] struct {
+	step     func(s *S, dst []A, now time.Time, ev E) ([]A, error)
+	deadline func(s *S) (time.Time, bool)
+	tick     E
+	answers  func(A) session.Ref // the request that an action answers, or zero
+}
+
+func rulesOf[S, E, A any, M Machine[S, E, A]](tick E, answers func(A) session.Ref) rules[S, E, A] {
+	return rules[S, E, A]{
+		step:     func(s *S, dst []A, now time.Time, ev E) ([]A, error) { return M(s).AppendStep(dst, now, ev) },
+		deadline: func(s *S) (time.Time, bool) { return M(s).Deadline() },
+		tick:     tick,
+		answers:  answers,
+	}
+}
+
+func connAnswers(a upcnx.Action) session.Ref {
+	switch a := a.(type) {
+	case upcnx.Reply:
+		return a.Ref
+	case upcnx.Acknowledge:
+		return a.Ref
+	case upcnx.SignalResult:
+		return a.Ref
+	}
+	return 0
+}
+
+// ueAnswers leaves out the actions that name a Ref for its payload, since the handler must see those.
+func ueAnswers(a paging.Action) session.Ref {
+	if a, ok := a.(paging.Reply); ok {
+		return a.Ref
+	}
+	return 0
+}

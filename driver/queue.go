@@ -1,0 +1,49 @@
+package driver
+
+import "slices"
+
+// queue holds the actions of a key that have not been executed.
+type queue[S, A any] struct {
+	items []item[S, A]
+	done  int // how many of them have
+}
+
+type item[S, A any] struct {
+	state   S
+	action  A
+	request *Request[A] // that the action answers, if any
+}
+
+func (q *queue[S, A]) len() int { return len(q.items) - q.done }
+
+func (q *queue[S, A]) head() *item[S, A] { return &q.items[q.done] }
+
+func (q *queue[S, A]) push(state *S, a A, r *Request[A]) {
+	q.items = slices.Grow(q.items, 1)[:len(q.items)+1]
+	it := &q.items[len(q.items)-1]
+	it.state, it.action, it.request = *state, a, r
+}
+
+func (q *queue[S, A]) pop() {
+	if q.done++; q.done >= q.len() {
+		q.items, q.done = slices.Delete(q.items, 0, q.done), 0
+	}
+}
+
+// answer gives the replies at the head to their requests, and reports whether an action for the handler
+// follows.
+func (q *queue[S, A]) answer() bool {
+	for ; q.len() > 0; q.pop() {
+		if it := q.head(); it.request == nil || !it.request.finish(it.action, nil) {
+			return true
+		}
+	}
+	return false
+}
+
+// drop empties the queue. The requests still get their replies.
+func (q *queue[S, A]) drop() {
+	for q.answer() {
+		q.pop()
+	}
+}

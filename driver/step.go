@@ -1,0 +1,119 @@
+package driver
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"slices"
+)
+
+// do is the one way to change a key. The events are given, or change returns them. r is the request among
+// them, if there is one.
+func (d *Driver[K, S, E, A]) do(
+	ctx context.Context, key K, op Op, r *Request[A], events []E, change func(*S) ([]E, error),
+) (err error) {
+	if d.opts.Observe != nil {
+		started := d.opts.started()
+		defer func() { d.opts.observe(op, started, err) }()
+	}
+	j, err := d.enter(ctx, key, op, r != nil)
+	if err != nil {
+		return err
+	}
+	w, made := j.work, false
+	defer func() { // also after a panic in the host's code
+		j.shard.mu.Lock()
+		defer j.shard.mu.Unlock()
+		if made {
+			d.commit(j, op, r)
+		}
+		d.leave(j)
+	}()
+
+	for stored := false; !stored; {
+		old, err := d.read(ctx, key, op, j.entry)
+		if err == nil && change != nil {
+			events, err = change(&w.next)
+		}
+		if err == nil && op != OpRemove {
+			err = d.step(w, events)
+		}
+		if err == nil {
+			stored, err = d.save(ctx, key, op, old, w)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if len(events) > 0 && d.opts.Logger.Enabled(ctx, slog.LevelDebug) {
+		d.opts.Logger.DebugContext(ctx, "step",
+			"key", key, "events", fmt.Sprint(slices.Clone(events)), "actions", fmt.Sprint(w.actions))
+	}
+	made = true
+	return nil
+}
+
+// read puts a copy of the key's state into its work, and returns the stored value that it comes from.
+func (d *Driver[K, S, E, A]) read(ctx context.Context, key K, op Op, e *entry[S, A]) (value []byte, err error) {
+	found := e.present
+	e.work.next = e.state
+	if d.opts.Store != nil {
+		into := &e.work.next
+		if op == OpAdd || op == OpRemove { // so that a value that cannot be read can be removed
+			into = nil
+		}
+		if value, err = d.load(ctx, key, into); err != nil {
+			return nil, err
+		}
+		found = value != nil
+	}
+	switch {
+	case found && op == OpAdd:
+		return nil, ErrExists
+	case !found && op != OpAdd:
+		return nil, ErrNotFound
+	}
+	return value, nil
+}
+
+func (d *Driver[K, S, E, A]) step(w *work[S, A], events []E) (err error) {
+	w.actions = w.actions[:0]
+	for _, ev := range events {
+		if w.actions, err = d.rules.step(&w.next, w.actions, d.opts.Clock.Now(), ev); err != nil {
+			return err
+		}
+	}
+	w.deadline, w.waits = d.rules.deadline(&w.next)
+	return nil
+}
+
+// commit makes a step known: its state, its deadline, its request and its actions. The shard is locked.
+func (d *Driver[K, S, E, A]) commit(j job[K, S, A], op Op, r *Request[A]) {
+	e, w := j.entry, j.work
+	if op == OpRemove {
+		e.disarm()
+		e.state, e.present, e.waits = *new(S), false, false
+		w.failRequests(ErrNotFound)
+		return
+	}
+	if d.opts.Store == nil {
+		e.state, e.present = w.next, true
+	}
+	if r != nil {
+		w.requests = append(w.requests, r)
+	}
+	if d.phase.Load() == closed { // Close has given up waiting for this step
+		w.failRequests(ErrClosed)
+		return
+	}
+	if e.waits = w.waits; w.waits {
+		d.arm(e, j.key, w.deadline)
+	}
+	for _, a := range w.actions {
+		w.queue.push(&w.next, a, w.takeRequest(d.rules.answers(a)))
+	}
+	if !w.running && w.queue.answer() {
+		w.running = true
+		d.start(j)
+	}
+}
