@@ -50,7 +50,7 @@ type Reason uint8
 const (
 	StatusMismatch Reason = iota + 1 // the UE's PDU session status lacks it
 	UEDeregistered
-	UnknownToSMF // 404
+	UnknownToSMF // CONTEXT_NOT_FOUND, or a 404 that a retry gets too
 )
 
 var reasonNames = enum.New[Reason]("reason", []string{

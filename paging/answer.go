@@ -1,6 +1,7 @@
 package paging
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pdusm/pdusm/internal/base/check"
@@ -8,7 +9,8 @@ import (
 )
 
 func (s *step) updateAnswer(ev UpdateAnswer) error {
-	err := check.First(ev.Status.Validate(), ev.State.Validate(), ev.Cause.Validate(), ev.N2.Validate())
+	err := check.First(ev.Status.Validate(), ev.State.Validate(), ev.Cause.Validate(), ev.N2.Validate(),
+		check.Duration("RetryAfter", ev.RetryAfter))
 	if err != nil {
 		return check.In("UpdateAnswer", err)
 	}
@@ -24,9 +26,15 @@ func (s *step) updateAnswer(ev UpdateAnswer) error {
 func (s *step) answered(i int, ev *UpdateAnswer) bool {
 	q := s.updates[i]
 	// Without an upCnxState such an error may come from a proxy, and the SMF may know nothing.
-	unheard := ev.State == 0 && (ev.Status == 0 || ev.Status == 408 || ev.Status == 429 || ev.Status >= 500)
+	doubtful := ev.Status == 404 && ev.Cause != session.SMContextNotFound
+	unheard := doubtful || ev.State == 0 && (ev.Status == 0 || ev.Status == 408 || ev.Status == 429 || ev.Status >= 500)
 	if unheard && s.retry(i) {
-		s.updates[i].deadline = s.now.Add(retryPause)
+		pause := retryPause
+		if doubtful {
+			pause = s.cfg.answerWait()
+		}
+		s.updates[i].doubted = doubtful
+		s.updates[i].deadline = s.now.Add(cmp.Or(ev.RetryAfter, pause))
 		return false
 	}
 	fate := Delivered
@@ -36,13 +44,24 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 	s.finishUpdate(i, fate)
 
 	p := s.find(q.session)
-	switch {
-	case ev.Status == 404:
+	if ev.Status == 404 && (!doubtful || q.doubted) {
 		s.remove(q.session)
 		s.emit(ReleaseSession{Session: q.session, Reason: UnknownToSMF})
 		return false
+	}
+	if unheard {
+		s.owe(p, &q, ev.RetryAfter)
+	} else {
+		s.heard(p)
+	}
+	switch {
+	case q.kind == KindReleaseResponse && ev.State == session.Activated && !p.leg(q.access).busy():
+		s.deactivate(p, q.access, session.NGAPUserInactivity, false) // a command that the SMF has forgotten has hit its tunnel
+		return false
 	case q.kind == KindActivate && !q.void:
-		s.activationAnswered(p, &q, ev)
+		if !s.activationAnswered(p, &q, ev) {
+			return false
+		}
 	case q.handover && !ev.Status.OK():
 		s.deactivate(p, session.Access3GPP, 0, s.CM(session.Access3GPP) == Connected)
 		return false
@@ -57,10 +76,15 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 	return true
 }
 
-// activationAnswered is step 11 of TS 23.502 4.2.3.2.
-func (s *step) activationAnswered(p *slot, q *update, ev *UpdateAnswer) {
+// activationAnswered is step 11 of TS 23.502 4.2.3.2. It reports whether the answer's payload may be used.
+func (s *step) activationAnswered(p *slot, q *update, ev *UpdateAnswer) bool {
 	v := &s.access(q.access).service
 	switch {
+	case q.access == session.Access3GPP && s.confined() && !p.Prioritized:
+		// The UE has entered the area meanwhile, and the SMF takes a request for newer than any report.
+		v.end(p.ID, false, session.MMRestrictedServiceArea)
+		s.deactivate(p, q.access, 0, p.leg(q.access).busy())
+		return false
 	case ev.Status.OK() && ev.N2 == session.N2SetupRequest:
 		v.end(p.ID, true, 0)
 	case ev.Status.OK() && ev.State == 0 && q.canChange:
@@ -72,6 +96,7 @@ func (s *step) activationAnswered(p *slot, q *update, ev *UpdateAnswer) {
 			s.deactivate(p, q.access, 0, p.leg(q.access).busy())
 		}
 	}
+	return true
 }
 
 // errorCause returns the reactivation result error cause for an SMF's refusal (TS 24.501 5.6.1.4.1).

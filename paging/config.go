@@ -28,12 +28,15 @@ type Config struct {
 	// PagingPriority maps the ARP priority levels of priority services to a Paging Priority, 1 to 8
 	// (TS 23.502 4.2.3.3 step 4b). Other levels page without one.
 	PagingPriority map[uint8]uint8
+	// VoicePPI is the paging policy indicator by which SMFs mark IMS voice (TS 23.501 5.38.3). Data with it
+	// counts as voice in any session, for the paging cause and the paging restrictions.
+	VoicePPI session.PPI
 
 	AnswerWait    time.Duration // for an SMF or the AN; 10 s
 	ProcedureWait time.Duration // for the end of a registration or a handover; 30 s
 	StoreWait     time.Duration // the longest that a transfer is stored; 1 h
-	// Retries limits the repeats of an Update SM Context that tells the SMF a fact. Zero means 2, and a
-	// negative number none.
+	// Retries limits the quick repeats of an Update SM Context that tells the SMF a fact. Zero means 2, and a
+	// negative number none. After those the SMF is reminded after ProcedureWait, which doubles.
 	Retries int
 	// MaxStored bounds the transfers that are stored for one UE; 16.
 	MaxStored int
@@ -71,7 +74,7 @@ func (c *Config) Validate() error {
 			return check.In("PagingPriority", err)
 		}
 	}
-	return check.First(
+	return check.First(check.In("VoicePPI", c.VoicePPI.Validate()),
 		check.Duration("T3513", c.T3513), check.Range("Pages", c.Pages, 0, maxCount),
 		check.Duration("T3565", c.T3565), check.Range("Notifications", c.Notifications, 0, maxCount),
 		check.Duration("AnswerWait", c.AnswerWait), check.Duration("ProcedureWait", c.ProcedureWait),

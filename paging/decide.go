@@ -50,7 +50,7 @@ type Situation struct {
 	MultiAccess bool
 	SkipIfIdle  bool // skipInd, on a transfer that has an N1 message
 
-	// NonAllowedArea says that the UE is in one, and the session is not regulatory prioritized.
+	// NonAllowedArea says that the UE is in one, and neither it nor the session has priority.
 	NonAllowedArea bool
 	MICO           bool
 	Dozing         bool // in eDRX, outside its paging time window
@@ -65,7 +65,7 @@ type Situation struct {
 type Policy struct {
 	// NotifyOverNon3GPP notifies a UE that is connected on non-3GPP access, instead of paging it.
 	NotifyOverNon3GPP bool
-	// Async is asynchronous type communication: a transfer for an idle UE is stored without paging.
+	// Async is asynchronous type communication: a transfer is stored instead of paging for it.
 	Async bool
 }
 
@@ -125,6 +125,7 @@ func decide(s Situation, p Policy) Decision {
 	}
 	// An N1 message for a non-3GPP session needs no more than a connection on 3GPP access.
 	detour := non3GPP && !s.MultiAccess && other == Connected && s.Content == Signalling
+	stuck := non3GPP && (other == Deregistered || s.Immovable && s.Content == Data)
 	switch {
 	case own == Idle && s.SkipIfIdle && !detour:
 		return reject(200, session.N1NotTransferred)
@@ -142,12 +143,12 @@ func decide(s Situation, p Policy) Decision {
 	// From here on the UE is idle on the session's access.
 	case detour:
 		return deliver(session.Access3GPP)
+	case other == Connected && !stuck && (non3GPP || p.NotifyOverNon3GPP && !s.Voice && !s.MICO && !s.Restricted):
+		return Decision{VerdictNotify, s.Access.Other(), s.Access, 202, session.AttemptingToReachUE}
 	case p.Async:
 		return Decision{Verdict: VerdictStore, Status: 202, Cause: session.WaitingForAsyncTransfer}
-	case non3GPP && (other == Deregistered || s.Immovable && s.Content == Data):
+	case stuck:
 		return reject(504, session.UENotReachable)
-	case other == Connected && (non3GPP || p.NotifyOverNon3GPP && !s.Voice && !s.MICO && !s.Restricted):
-		return Decision{VerdictNotify, s.Access.Other(), s.Access, 202, session.AttemptingToReachUE}
 	case s.Restricted:
 		return reject(409, session.PagingRestricted)
 	case s.MICO, s.Dozing:

@@ -84,7 +84,8 @@ func wantedDecision(s paging.Situation, p paging.Policy) string {
 	// TS 23.502 4.2.3.3 step 3b.
 	amend(paged() && s.Restricted, "reject 409 REJECTION_DUE_TO_PAGING_RESTRICTION")
 	amend(paged() && (s.MICO || s.Dozing), unreachable)
-	amend(waits && p.Async && !legOnWifi && s.Content != paging.ANControl,
+	// TS 29.518 5.2.2.3.1.2: a UE that can be notified is.
+	amend(waits && p.Async && !legOnWifi && !strings.HasPrefix(want, "notify") && s.Content != paging.ANControl,
 		"store 202 WAITING_FOR_ASYNCHRONOUS_TRANSFER")
 	amend(uses3GPP && s.NonAllowedArea, "reject 403 UE_IN_NON_ALLOWED_AREA")
 	// TS 29.518 5.2.2.3.1.2.

@@ -32,7 +32,8 @@ type ReleaseResponse struct {
 }
 
 // ANRelease says that an N2 connection has ended (TS 23.502 4.2.6). The AN's list of sessions is not
-// needed, since the AMF goes by its own record. For an old connection it does nothing.
+// needed, since the AMF goes by its own record. For an old connection it does nothing. An NG Reset ends
+// a connection too, and so does an Error Indication for an unknown UE NGAP ID (TS 38.413 10.6).
 type ANRelease struct {
 	Link  Link
 	Cause session.NGAPCause

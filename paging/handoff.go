@@ -15,6 +15,7 @@ type HandoffContext struct {
 	Profile           Profile
 	TAI               session.TAI
 	NonAllowedArea    bool
+	HighPriority      bool // the UE has asked for service with high priority access
 }
 
 // AccessContext is the part of a [HandoffContext] that belongs to one access.
@@ -52,7 +53,7 @@ func (s *step) handOff() {
 	if !s.leaving || len(s.updates) > 0 {
 		return
 	}
-	c := &HandoffContext{Profile: s.profile, TAI: s.tai, NonAllowedArea: s.nonAllowed}
+	c := &HandoffContext{Profile: s.profile, TAI: s.tai, NonAllowedArea: s.nonAllowed, HighPriority: s.highPriority}
 	for _, p := range s.slots {
 		c.Sessions = append(c.Sessions, p.Session)
 		p.unanswered(session.Access3GPP)
@@ -65,7 +66,7 @@ func (s *step) handOff() {
 			l := p.leg(a)
 			on.Legs = addIf(on.Legs, p.ID, p.MultiAccess && l.exists)
 			on.Active = addIf(on.Active, p.ID, l.up)
-			on.Unsettled = addIf(on.Unsettled, p.ID, l.awaiting > 0 || l.releasing || l.overdue)
+			on.Unsettled = addIf(on.Unsettled, p.ID, l.awaiting > 0 || l.releasing || l.overdue || l.untold)
 		}
 	}
 	s.UE = UE{cfg: s.cfg, tokens: s.tokens, gone: true}
@@ -85,7 +86,7 @@ func (s *step) takeOver(ev TakeOver) error {
 		return check.In("TakeOver", err)
 	}
 	c := ev.Context
-	s.UE = UE{cfg: s.cfg, tokens: s.tokens, profile: c.Profile, tai: c.TAI, nonAllowed: c.NonAllowedArea}
+	s.UE = UE{cfg: s.cfg, tokens: s.tokens, profile: c.Profile, tai: c.TAI, nonAllowed: c.NonAllowedArea, highPriority: c.HighPriority}
 	s.accesses = [2]access{
 		{registered: c.On3GPP.Registered, link: ev.Link3GPP, hasContext: ev.Link3GPP != 0},
 		{registered: c.OnNon3GPP.Registered, link: ev.LinkNon3GPP, hasContext: ev.LinkNon3GPP != 0},

@@ -21,6 +21,9 @@ type Profile struct {
 
 	MICO             bool // TS 23.501 5.4.1.3
 	VoicePagingCause bool // TS 23.501 5.38.3
+	// HighPriority is a UE with an MPS or MCX subscription, which no service area restricts (TS 23.501
+	// 5.3.4.1.1). One that asks for service with high priority access counts as such, too.
+	HighPriority bool
 	// NBIoT limits the sessions with a user plane on 3GPP access to MaxActive, 0 to 2 (TS 23.501 5.31.19).
 	NBIoT     bool
 	MaxActive uint8
@@ -69,8 +72,8 @@ func (p Profile) Validate() error {
 		check.Range("MaxActive", p.MaxActive, 0, 2))
 }
 
-func (p *Profile) restricts(s *Session) bool {
-	voice := s.Voice && (p.Restriction == RestrictAllButVoice || p.Restriction == RestrictAllButVoiceAndListed)
+func (p *Profile) restricts(s *Session, voice bool) bool {
+	voice = voice && (p.Restriction == RestrictAllButVoice || p.Restriction == RestrictAllButVoiceAndListed)
 	listed := p.Exempt.Has(s.ID) && p.Restriction >= RestrictAllButListed
 	return p.Restriction != Unrestricted && !voice && !listed
 }

@@ -6,14 +6,20 @@ import (
 )
 
 func (s *step) watch(ev WatchReachability) error {
-	if err := ev.Session.Validate(); err != nil {
+	if err := check.First(ev.Session.Validate(), ev.Filter.Validate()); err != nil {
 		return check.In("WatchReachability", err)
 	}
 	if p := s.find(ev.Session); p != nil {
 		p.watched = true
+		if ev.Filter == session.ReachableForData && s.decideNow(&Transfer{N2: session.N2SetupRequest}, p).Verdict == VerdictDeliver {
+			s.report(p, s.reachability(p))
+		}
 	}
 	return nil
 }
+
+// confined reports whether the UE is in a non-allowed area, and bound by that.
+func (u *UE) confined() bool { return u.nonAllowed && !u.highPriority && !u.profile.HighPriority }
 
 // reportReachability tells the SMFs that watch how things stand (TS 23.502 4.2.3.2, after step 22).
 func (s *step) reportReachability() {
@@ -34,7 +40,7 @@ func (s *step) beyondReach(p *slot) bool {
 // no 3GPP access (TS 23.501 5.3.4.1.1).
 func (u *UE) reachability(p *slot) session.Reachability {
 	needs3GPP := u.belongs(p, session.Access3GPP) || u.CM(session.AccessNon3GPP) != Connected
-	if u.nonAllowed && needs3GPP {
+	if u.confined() && needs3GPP {
 		return session.RegulatoryOnly
 	}
 	return session.Reachable
@@ -55,14 +61,14 @@ func (s *step) areaChanged(ev AreaChanged) error {
 	if ev.TAI == s.tai && ev.NonAllowedArea == s.nonAllowed {
 		return nil
 	}
+	s.tai, s.nonAllowed = ev.TAI, ev.NonAllowedArea
 	for i := range s.slots {
 		// The SMFs deactivate these on the report (TS 23.502 4.3.7).
 		const a = session.Access3GPP
-		if p := &s.slots[i]; ev.NonAllowedArea && !p.Prioritized && (p.leg(a).serves() || s.activating(p.ID, a)) {
+		if p := &s.slots[i]; s.confined() && !p.Prioritized && (p.leg(a).serves() || s.activating(p.ID, a)) {
 			p.watched = true
 		}
 	}
-	s.tai, s.nonAllowed = ev.TAI, ev.NonAllowedArea
 	s.reportReachability()
 	return nil
 }
@@ -71,7 +77,11 @@ func (s *step) profileChanged(ev ProfileChanged) error {
 	if err := ev.Profile.Validate(); err != nil {
 		return check.In("ProfileChanged", err)
 	}
+	confined := s.confined()
 	s.profile = ev.Profile
 	s.markIdle()
+	if confined && !s.confined() {
+		s.reportReachability()
+	}
 	return nil
 }

@@ -63,6 +63,10 @@ func TestServiceRequestInANonAllowedArea(t *testing.T) {
 		h, request := idle(t, paging.Config{}), asks(7, 5)
 		h.given(nonAllowed)
 		request.Type, request.Status = kind, paging.ListOf(5, 6)
+		if kind == paging.ServiceHighPriority { // TS 23.501 5.3.4.1.1
+			h.expect(request, "Update session=5 activate 3gpp")
+			continue
+		}
 		if kind >= 2 && kind <= 6 {
 			h.expect(request, "ServiceAccept link=7 status={5,6} failed={5}"+pagedMark(cell, kind)+" 5:#28")
 			continue

@@ -38,7 +38,7 @@ func (s *step) setupResponse(ev SetupResponse) error {
 			s.emit(Free{r.Ref, Discarded})
 			continue
 		}
-		missing = missing.Without(p.ID)
+		missing, s.access(a).silent = missing.Without(p.ID), false
 		p.leg(a).answered()
 		kind := KindSetupFailure
 		if !r.Failed {
@@ -78,10 +78,16 @@ func (p *slot) arrive(a session.Access) {
 }
 
 // expireLegs gives up on the AN's answers, and has the SMF make sure that it holds nothing.
+// An AN that stays silent a second time has lost the UE.
 func (s *step) expireLegs(a session.Access) {
+	silent := s.access(a).silent
 	for i := range s.slots {
 		p := &s.slots[i]
 		if l := p.leg(a); l.deadline.Due(s.now) {
+			if s.access(a).silent = true; silent {
+				s.releaseLink(a, session.NGAPRadioConnectionLost)
+				return
+			}
 			p.unanswered(a)
 			l.awaiting, l.deadline, l.up = 0, 0, l.up && !l.releasing
 			s.deactivate(p, a, 0, true)
@@ -100,6 +106,7 @@ func (s *step) releaseResponse(ev ReleaseResponse) error {
 		return nil
 	}
 	p.leg(a).released()
+	s.access(a).silent = false
 	if p.hasLeft(a) {
 		s.emit(Free{ev.Ref, Discarded})
 		return nil

@@ -63,7 +63,9 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	s.locate(ev.Access, lists)
 	s.synchronize(ev.Access, lists.Status)
 
-	if ev.Access == session.Access3GPP && s.nonAllowed && ev.Type.ordinary() {
+	// A UE that is configured for high priority access gives that type in place of an ordinary one (TS 24.501 5.6.1.2.1).
+	s.highPriority = ev.Type == ServiceHighPriority || s.highPriority && !ev.Type.ordinary()
+	if ev.Access == session.Access3GPP && s.confined() && ev.Type.ordinary() {
 		a.service = service{}
 		s.emit(ServiceReject{ev.Link, ev.Access, s.status(ev.Access, lists), session.MMRestrictedServiceArea})
 		if !known {
@@ -147,7 +149,7 @@ func (s *step) serveUplink(a session.Access, id session.ID) {
 // obstacle returns why a session can have no user plane on an access now, if it cannot.
 func (u *UE) obstacle(p *slot, a session.Access) session.MMCause {
 	switch {
-	case a == session.Access3GPP && u.nonAllowed && !p.Prioritized:
+	case a == session.Access3GPP && u.confined() && !p.Prioritized:
 		return session.MMRestrictedServiceArea
 	case u.full(p, a):
 		return session.MMInsufficientUserPlane

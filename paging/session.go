@@ -30,6 +30,7 @@ type slot struct {
 	watched bool // its SMF wants the next reachability report
 	invited bool // its SMF has been told that it may move to 3GPP access, and has not acted yet
 	adrift  bool // the AN has not answered the setup request for that move, so only the UE knows where it is
+	untold  bool // its SMF may not know that this AMF serves the UE
 	legs    [2]leg
 }
 
@@ -41,6 +42,7 @@ type leg struct {
 	releasing bool // the last request that the AN got was a release command
 	overdue   bool // this AN may hold the resources of a move, so no other may set the session up
 	exists    bool // a multi-access session has this leg, with or without a user plane
+	untold    bool // the SMF may have missed what became of these resources
 }
 
 func (l *leg) busy() bool { return l.up || l.awaiting > 0 || l.releasing || l.overdue }
@@ -48,7 +50,7 @@ func (l *leg) busy() bool { return l.up || l.awaiting > 0 || l.releasing || l.ov
 // serves reports whether the leg is up or on its way up.
 func (l *leg) serves() bool { return (l.up || l.awaiting > 0) && !l.releasing }
 
-func (l *leg) clear() { *l = leg{exists: l.exists} }
+func (l *leg) clear() { *l = leg{exists: l.exists, untold: l.untold} }
 
 func (p *slot) leg(a session.Access) *leg { return &p.legs[a-1] }
 

@@ -109,6 +109,23 @@ func (u *UE) layout(k *snap.Codec) {
 	for i := range u.updates {
 		u.updates[i].layout(k)
 	}
+	if k.Since(2) {
+		u.layout2(k)
+	}
+}
+
+// layout2 is what version 2 appends.
+func (u *UE) layout2(k *snap.Codec) {
+	k.Flags(&u.highPriority, &u.profile.HighPriority, &u.accesses[0].silent, &u.accesses[1].silent)
+	k.Time(&u.remindAt)
+	snap.Enum(k, "reminders", &u.reminders, maxReminders)
+	for i := range u.slots {
+		p := &u.slots[i]
+		k.Flags(&p.untold, &p.legs[0].untold, &p.legs[1].untold)
+	}
+	for i := range u.updates {
+		k.Flags(&u.updates[i].doubted)
+	}
 }
 
 func layoutAccess(k *snap.Codec, a *session.Access) { snap.Enum(k, "access", a, session.AccessNon3GPP) }

@@ -147,5 +147,8 @@ func (s *step) tick() {
 		s.expireService(a)
 		s.expireLegs(a)
 	}
+	if s.remindAt.Due(s.now) {
+		s.remindAll()
+	}
 	s.expireUpdates()
 }

@@ -61,7 +61,9 @@ func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
 	a := s.route(t, p)
 	switch {
 	case s.procedure == Registering:
-		return conflict(session.RegistrationOngoing)
+		// The UE stays here, so no update will end the SMF's guard. It is to come back, and the later the longer this takes.
+		taken := s.cfg.procedureWait() - time.Duration(s.procedureUntil-s.now)
+		return session.TransferResult{Status: 409, Cause: session.RegistrationOngoing, RetryAfter: wholeSeconds(max(taken, 2*time.Second))}
 	case s.procedure == HandingOver && (a == session.Access3GPP || s.CM(a) != Connected):
 		return conflict(session.HandoverOngoing)
 	case t.content() != Data:
@@ -99,14 +101,15 @@ func (u *UE) signallingLeg(p *slot) session.Access {
 }
 
 func (u *UE) situation(t *Transfer, p *slot) Situation {
+	voice := p.Voice || t.PPI.Set && t.PPI == u.cfg.VoicePPI
 	return Situation{
 		On3GPP: u.CM(session.Access3GPP), OnNon3GPP: u.CM(session.AccessNon3GPP),
 		Access: u.route(t, p), Content: t.content(), MultiAccess: p.MultiAccess,
 		SkipIfIdle:     t.SkipIfIdle && t.N1,
-		NonAllowedArea: u.nonAllowed && !p.Prioritized,
+		NonAllowedArea: u.confined() && !p.Prioritized,
 		MICO:           u.profile.MICO,
-		Restricted:     u.profile.restricts(&p.Session),
-		Voice:          u.profile.VoicePagingCause && p.Voice && t.content() == Data,
+		Restricted:     u.profile.restricts(&p.Session, voice),
+		Voice:          u.profile.VoicePagingCause && voice && t.content() == Data,
 		Immovable:      p.NotAllowedOn3GPP || u.controlPlaneOnly(),
 	}
 }

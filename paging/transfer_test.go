@@ -53,7 +53,7 @@ func TestATransferForAnotherContextIsRefused(t *testing.T) {
 func TestTemporaryRejects(t *testing.T) {
 	h := connected(t, paging.Config{ProcedureWait: 5 * time.Second})
 	h.given(paging.ProcedureStarted{Procedure: paging.Registering})
-	h.refuses(signalling(1, 5), "409 TEMPORARY_REJECT_REGISTRATION_ONGOING")
+	h.refuses(signalling(1, 5), "409 TEMPORARY_REJECT_REGISTRATION_ONGOING retry-after=2s")
 	h.after(5 * time.Second)
 
 	h.given(paging.Registration{Access: wifi, Link: 2}, paging.SessionAdded{Session: on(wifi, 7)},

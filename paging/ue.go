@@ -27,11 +27,14 @@ type UE struct {
 	idleSince clock.Instant // of a MICO UE
 	pageAt    clock.Instant // when an eDRX UE that was asked for next listens
 
+	remindAt       clock.Instant // when SMFs that have not taken a fact hear it again
 	procedureUntil clock.Instant
 	tai            session.TAI
 	tokens         session.Token // the last one issued
 	procedure      Procedure
+	reminders      uint8 // since the SMFs last had everything
 	nonAllowed     bool
+	highPriority   bool // by its last Service Request
 	leaving        bool // for another AMF, once the SMFs have been told everything
 	gone           bool
 }
@@ -47,6 +50,7 @@ type access struct {
 	registered bool
 	hasContext bool // the AN has had an Initial Context Setup on this link
 	declined   bool // the UE has come on this link only to reject the page
+	silent     bool // the AN has left a request unanswered, and has answered none since
 }
 
 // New returns a UE that is registered nowhere. [Registration] or [TakeOver] comes first.
@@ -126,7 +130,7 @@ func (u *UE) Pending() bool {
 func (u *UE) Deadline() (time.Time, bool) { return u.deadline().Time() }
 
 func (u *UE) deadline() clock.Instant {
-	first := clock.Earliest(u.call.deadline, u.pageAt, u.procedureUntil,
+	first := clock.Earliest(u.call.deadline, u.pageAt, u.procedureUntil, u.remindAt,
 		u.accesses[0].service.deadline, u.accesses[1].service.deadline)
 	for i := range u.slots {
 		first = clock.Earliest(first, u.slots[i].legs[0].deadline, u.slots[i].legs[1].deadline)

@@ -24,6 +24,7 @@ type update struct {
 	canChange bool
 	unsure    bool
 	handover  bool
+	doubted   bool // its last try had a 404 that proves nothing
 	void      bool // its connection, or the Service Request of an activation, has ended
 }
 
@@ -41,7 +42,12 @@ func (u *UE) checkRoom(n int) error {
 	return nil
 }
 
-func (s *step) enqueue(next update) { s.updates = append(s.updates, next) }
+func (s *step) enqueue(next update) {
+	if p := s.find(next.session); next.kind == KindDeactivate || next.kind == KindActivate {
+		p.leg(next.access).untold = false
+	}
+	s.updates = append(s.updates, next)
+}
 
 // unsentDeactivation returns the index of a session's newest update on an access if that is a
 // deactivation that has not been sent, or else -1.

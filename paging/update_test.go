@@ -34,6 +34,8 @@ func TestAFactIsRepeated(t *testing.T) {
 			h.expect(old)
 		}
 		h.after(10*time.Second, "Free ref=2 failed")
+		h.after(30*time.Second, "Update session=6 deactivate 3gpp user-inactivity unsure")
+		h.given(h.ok(6))
 		h.atRest()
 	}
 }
@@ -62,7 +64,7 @@ func TestActivationsAndTheHostsOwnUpdatesAreNotRepeated(t *testing.T) {
 func TestASessionThatItsSMFDoesNotKnowIsReleased(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(asks(7, 5))
-	h.expect(h.answer(5, paging.UpdateAnswer{Status: 404}),
+	h.expect(h.answer(5, paging.UpdateAnswer{Status: 404, Cause: session.SMContextNotFound}),
 		"ReleaseSession session=5 unknown-to-smf", "ServiceAccept link=7 failed={5}")
 }
 

@@ -30,6 +30,7 @@ const (
 const (
 	NGAPUnspecified                NGAPCause = 0x100 + 0
 	NGAPReleaseByCore              NGAPCause = 0x100 + 4
+	NGAPUnknownUE                  NGAPCause = 0x100 + 14
 	NGAPUserInactivity             NGAPCause = 0x100 + 20
 	NGAPRadioConnectionLost        NGAPCause = 0x100 + 21
 	NGAPRadioResourcesNotAvailable NGAPCause = 0x100 + 22
@@ -37,6 +38,7 @@ const (
 	NGAPIntraSystemHandover        NGAPCause = 0x100 + 31
 	NGAPInterSystemHandover        NGAPCause = 0x100 + 32
 	NGAPXnHandover                 NGAPCause = 0x100 + 33
+	NGAPUEContextTransfer          NGAPCause = 0x100 + 35
 	NGAPVoiceFallback              NGAPCause = 0x100 + 36
 	NGAPIntegrityNotPossible       NGAPCause = 0x100 + 37
 	NGAPConfidentialityNotPossible NGAPCause = 0x100 + 38
@@ -63,6 +65,8 @@ var ngapCauseNames = map[NGAPCause]string{
 	NGAPIntraSystemHandover:        "ng-intra-system-handover-triggered",
 	NGAPInterSystemHandover:        "ng-inter-system-handover-triggered",
 	NGAPXnHandover:                 "xn-handover-triggered",
+	NGAPUEContextTransfer:          "ue-context-transfer",
+	NGAPUnknownUE:                  "unknown-local-UE-NGAP-ID",
 	NGAPVoiceFallback:              "ims-voice-eps-fallback-or-rat-fallback-triggered",
 	NGAPIntegrityNotPossible:       "up-integrity-protection-not-possible",
 	NGAPConfidentialityNotPossible: "up-confidentiality-protection-not-possible",

@@ -84,7 +84,8 @@ type Reply struct {
 
 // WatchReachability subscribes to the UE's reachability at the serving AMF, for one report of the kind
 // that Filter names (TS 23.502 4.2.3.3 step 3c). The report is [ReachabilityReport]; with StatusChange, leave
-// out the present state that the AMF reports on subscribing. Without any report a timer re-arms the connection.
+// out the present state that the AMF reports on subscribing, unless it is REACHABLE.
+// Without any report a timer re-arms the connection.
 type WatchReachability struct {
 	Filter session.ReachabilityFilter
 }
@@ -122,4 +123,4 @@ func (a Reply) String() string {
 }
 
 // String returns a line for a log.
-func (WatchReachability) String() string { return "WatchReachability" }
+func (a WatchReachability) String() string { return "WatchReachability " + a.Filter.String() }

@@ -71,16 +71,20 @@ type Reason uint8
 // The reasons for a release.
 const (
 	ByHost         Reason = iota + 1
-	UnknownToAMF          // 404
+	UnknownToAMF          // CONTEXT_NOT_FOUND, or a 404 for every retry
 	DisownedByAMF         // INVALID_SM_CONTEXT; the AMF must get no status notification (TS 29.518 5.2.2.3.1.2)
 	LostByUPF             // the UPF does not have the session
 	UPFFailed             // the UPF has refused or ignored every retry
 	SecurityNotMet        // the AN cannot give a required protection (TS 23.502 4.2.3.2 step 15)
+	// NotEstablished says that the AN has refused the setup of [Establish]. The host adds a PDU Session
+	// Establishment Reject to the [Reply] of the same step (TS 23.502 4.3.2.2.1 step 15).
+	NotEstablished
 )
 
 var reasonNames = enum.New[Reason]("reason", []string{
 	ByHost: "by-host", UnknownToAMF: "unknown-to-amf", DisownedByAMF: "disowned-by-amf",
 	LostByUPF: "lost-by-upf", UPFFailed: "upf-failed", SecurityNotMet: "security-not-met",
+	NotEstablished: "not-established",
 })
 
 // String returns the reason in words.

@@ -14,7 +14,7 @@ func (s *step) establish() error {
 	case s.tokens != 0 || s.state == Activating:
 		return check.Invalid("event", "Establish", "a new connection")
 	}
-	s.upf.unsure = true
+	s.upf.unsure, s.establishing, s.connected = true, true, true
 	s.attempt.enter(settingUp, s.now.Add(s.cfg.answerWait()))
 	return nil
 }
@@ -35,10 +35,14 @@ func (s *step) activate(ev *Activate) error {
 	if ev.AccessCanChange && !s.ctx.MultiAccess {
 		s.moveTo = session.Access3GPP
 		if s.signals.phase == paging {
-			s.retrySignal(0, 0) // step 11: the AMF may have discarded what it had stored
+			s.restartSignal() // step 4: the AMF may have discarded what it had stored
 		}
 	}
 	s.signOfLife()
+	s.connected, s.establishing = true, false
+	if s.hold.reason == restricted {
+		s.lift() // the AMF asks only for a UE that may be served, and its report of that can be slower
+	}
 
 	if cause := s.barred(); cause != 0 {
 		s.moveTo = 0
@@ -67,13 +71,14 @@ func (s *step) setupResponse(ev *SetupResponse) error {
 		return nil
 	}
 	s.an.set(&ev.Tunnel)
-	s.adopt(ev.Failed)
+	s.adopt(ev.Failed &^ ev.Fallback)
 	return nil
 }
 
 // adopt keeps the AN tunnel that has just been set, or has the AN release it if it must not be used.
 func (s *step) adopt(failed session.QFISet) {
 	s.signOfLife()
+	s.connected, s.establishing = true, false
 	switch cause := s.barred(); {
 	case cause != 0:
 		s.request.cause = cause
@@ -104,7 +109,7 @@ func (s *step) adopt(failed session.QFISet) {
 func (s *step) activated() {
 	s.data = data{}
 	s.hold = hold{}
-	s.attempt = attempt{}
+	s.attempt = attempt{stray: s.attempt.stray}
 	s.upf.discard = false
 	s.completeMove()
 }
@@ -145,20 +150,29 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 		s.refusedByAN()
 	case s.failsSecurity(ev.Cause):
 		s.releaseForSecurity()
+	case s.establishing:
+		s.answer() // the UE has not got the accept (TS 23.502 4.3.2.2.1 step 15)
+		s.release(NotEstablished)
 	case ev.Cause == session.NGAPMultipleSessionInstances:
 		// The AN holds a tunnel that the SMF does not know: release that, and set up again.
 		if s.attempt.phase.activates() {
 			s.noteData(0, session.PPI{})
-			s.retry(0)
+			s.restart()
 		}
 		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)
-	case ev.Cause >= session.NGAPIntraSystemHandover && ev.Cause <= session.NGAPXnHandover:
-		s.retry(s.cfg.guard()) // a temporary reject (TS 23.502 4.9.1.2.1, 4.9.1.3.1)
+	case isMoving(ev.Cause), ev.Cause == session.NGAPVoiceFallback:
+		s.retry(s.cfg.patience(s.attempt.retries))
 	default:
 		s.refusedByAN()
 	}
 	s.moveTo = 0
 	return nil
+}
+
+// isMoving reports whether the AN refuses only because the UE is on its way to another (TS 23.502 4.8.2.2
+// step 4a, 4.9.1.2.1, 4.9.1.3.1).
+func isMoving(cause session.NGAPCause) bool {
+	return cause >= session.NGAPIntraSystemHandover && cause <= session.NGAPXnHandover || cause == session.NGAPUEContextTransfer
 }
 
 // refusedByAN ends the attempt. Data that came during the UE's own attempt gets one for itself.

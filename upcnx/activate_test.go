@@ -44,11 +44,14 @@ func TestFirstActivation(t *testing.T) {
 		r.on(data(normal), ack)
 		r.comesUp()
 	})
-	t.Run("a refusal arms the UPF", func(t *testing.T) {
+	t.Run("a refusal ends the session", func(t *testing.T) { // TS 23.502 4.3.2.2.1 step 15
 		r := established(t)
-		r.on(upcnx.SetupFailure{Request: ref(1)}, notify, reply(1, session.Deactivated))
-		r.accepted()
-		r.rests(upcnx.Idle)
+		r.on(upcnx.SetupFailure{Request: ref(1)}, reply(1, session.Deactivated), upcnx.Released{Reason: upcnx.NotEstablished})
+	})
+	t.Run("a later refusal does not", func(t *testing.T) {
+		r := established(t)
+		r.on(upcnx.Activate{Request: ref(1)}, setupReply(1))
+		r.on(upcnx.SetupFailure{Request: ref(2)}, notify, reply(2, session.Deactivated))
 	})
 	t.Run("silence arms the UPF", func(t *testing.T) {
 		r := established(t)

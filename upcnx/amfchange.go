@@ -10,7 +10,7 @@ func (s *step) amfChange(ev *AMFChange) error {
 	}
 	if newAMF && s.attempt.phase == settingUp && s.data.pending {
 		s.deactivateAN(session.NGAPReleaseByCore) // the AN's answer would go to the old AMF
-		s.retry(0)
+		s.restart()
 	}
 	s.emit(Reply{Ref: ev.Ref, Status: 204})
 	return nil
@@ -40,10 +40,10 @@ func (s *step) startOverAtNewAMF() {
 	case phase.releases():
 		s.attempt.end()
 	case phase.activates() && phase != settingUp:
-		s.retry(0)
+		s.restart()
 	}
 	if s.signals.phase != quiet {
-		s.retrySignal(0, 0)
+		s.restartSignal()
 	}
 }
 
@@ -51,9 +51,9 @@ func (s *step) startOverAtNewAMF() {
 // step 3b).
 func (s *step) endGuards() {
 	if s.attempt.phase == guarding {
-		s.retry(0)
+		s.restart()
 	}
 	if s.signals.phase == guarding {
-		s.retrySignal(0, 0)
+		s.restartSignal()
 	}
 }

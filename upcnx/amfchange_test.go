@@ -40,15 +40,19 @@ func TestAnyWordFromTheSameAMFEndsTheGuardTime(t *testing.T) {
 	assert.Equal(t, upcnx.Serving{AMF: oldAMF, Location: here}, r.Serving())
 }
 
-// TS 23.502 4.9.1.2.1.
 func TestGuardRetries(t *testing.T) {
-	r := guarded(t, &upcnx.Config{GuardRetries: 2}, session.HandoverOngoing)
-	for range 2 {
-		r.after(guardTime, setup(normal))
-		r.on(r.answer(409, session.HandoverOngoing))
+	for cause, cfg := range map[session.TransferCause]*upcnx.Config{
+		session.RegistrationOngoing: {GuardRetries: 2},
+		session.HandoverOngoing:     {GuardRetries: 2, GiveUpOnHandover: true},
+	} {
+		r := guarded(t, cfg, cause)
+		for range 2 {
+			r.after(guardTime, setup(normal))
+			r.on(r.answer(409, cause))
+		}
+		r.after(guardTime, watch, mute)
+		r.rearms(backoff)
 	}
-	r.after(guardTime, watch, mute)
-	r.rearms(backoff)
 }
 
 // TS 23.502 4.2.3.3 step 3a: no reject is needed for that.

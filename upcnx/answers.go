@@ -12,9 +12,12 @@ const (
 	awaitAN    reaction = iota + 1 // it has been passed on
 	awaitUE                        // the UE is being paged or notified
 	awaitAsync                     // it is stored until the UE connects
-	guard                          // wait for any AMF to speak
+	guard                          // wait for any AMF to speak, since the UE may be on its way to another
+	outwait                        // the same during a handover, after which no AMF need speak
 	yield                          // block equal and lower priority, then try again
 	repeat                         // try again after a pause
+	doubt                          // the same after a 404 that proves nothing
+	holdBack                       // leave out this flow and PPI for a moment
 	relocate                       // the host must change the UPF or the SMF first
 	lose                           // the UE cannot be reached
 	restrict                       // the UE is in a non-allowed area
@@ -36,47 +39,47 @@ var reactions = [...]reaction{
 	session.UEContextNotFound:         forget,
 	session.HigherPriorityOngoing:     yield,
 	session.RegistrationOngoing:       guard,
-	session.HandoverOngoing:           guard,
+	session.HandoverOngoing:           outwait,
 	session.ServiceRequestOngoing:     repeat,
 	session.UEInCMIdle:                repeat,
-	session.MaxActiveSessionsExceeded: refuse,
-	session.PagingRestricted:          refuse,
+	session.MaxActiveSessionsExceeded: holdBack,
+	session.PagingRestricted:          holdBack,
 	session.UENotReachable:            lose,
 	session.UENotResponding:           lose,
 	session.UENotReachableForSession:  refuse,
 	session.ANNotResponding:           repeat,
-	session.FailureUnspecified:        lose,
-	session.RejectUnspecified:         refuse,
+	session.FailureUnspecified:        repeat,
+	session.RejectUnspecified:         repeat,
 	session.AMFCongested:              repeat,
 }
 
-// toAnswer returns the reaction to an answer. Without a known cause the status decides, and a bare
-// 504 comes from a proxy, so it says nothing about the UE.
+// toAnswer returns the reaction to an answer. Without a known cause the status decides, and an error may
+// come from a proxy, so it says nothing about the UE (TS 29.500 5.2.7.2).
 func toAnswer(r *session.TransferResult) reaction {
 	do := reactions[r.Cause]
 	switch {
-	case r.Status == 404:
-		return forget
-	case do == refuse && r.Status == 409 && r.RetryAfter > 0:
-		return repeat
 	case do > awaitAsync, do != 0 && r.Status.OK():
 		return do
 	case r.Status == 202:
 		return awaitUE
 	case r.Status.OK():
 		return awaitAN
-	case r.Status/100 == 4 && r.Status != 408 && r.Status != 409 && r.Status != 429:
-		return refuse
+	case r.Status == 404:
+		return doubt
 	}
 	return repeat
 }
 
-// toFailure returns the reaction to a failure notification, whose cause cannot mean success.
+// toFailure returns the reaction to a failure notification. Some AMFs repeat the cause of their 202 in it
+// when the paging has failed.
 func toFailure(cause session.TransferCause) reaction {
-	if do := reactions[cause]; do > awaitAsync {
+	switch do := reactions[cause]; {
+	case do > awaitAsync:
 		return do
+	case do == awaitUE:
+		return lose
 	}
-	return lose
+	return repeat
 }
 
 func (s *step) transferAnswer(ev *TransferAnswer) error {
@@ -110,7 +113,29 @@ func (s *step) react(token session.Token, r *session.TransferResult, do reaction
 		if do > awaitAsync {
 			a.earlier = 0
 		}
-	case token != a.token && token != s.signals.token:
+	case token == a.token, token == s.signals.token:
+		s.answered(token, r, s.weigh(r, do))
+	}
+}
+
+// weigh notes what an answer shows of the UE and of the AMF. A 404 that outlasts the retries counts as proof.
+func (s *step) weigh(r *session.TransferResult, do reaction) reaction {
+	switch {
+	case do == awaitAN, do == outwait:
+		s.connected = true
+	case do == awaitUE, do == awaitAsync, r.Cause == session.UEInCMIdle, r.Cause == session.N1NotTransferred:
+		s.connected = false
+	}
+	if do != doubt {
+		s.doubts = 0
+	} else if s.doubts++; s.doubts > max(s.cfg.retries(), 1) {
+		return forget
+	}
+	return do
+}
+
+func (s *step) answered(token session.Token, r *session.TransferResult, do reaction) {
+	switch a := &s.attempt; {
 	case token == s.signals.token:
 		s.signalAnswered(r, do)
 	case do == forget:

@@ -22,6 +22,8 @@ var (
 	guardTimer = behaviours{setupMutes(guardTime), messageIsGuarded, repeats(sleepCommand, guardTime)}
 	lost       = behaviours{setupMutes(0), messageMutes, commandIsDone}
 	refused    = behaviours{setupIsRefused, messageEnds(upcnx.Failed), commandIsDone}
+	restricted = behaviours{setupIsRestricted, messageIsRestricted, commandIsDone}
+	heldBack   = behaviours{setupIsHeldBack(guardTime), messageEnds(upcnx.Failed), commandIsDone}
 	relocated  = behaviours{setupRelocates, messageRelocates, commandIsDone}
 	triedAgain = triedAfter(guardTime)
 )
@@ -55,20 +57,20 @@ func TestAnswersToATransfer(t *testing.T) {
 		{202, session.WaitingForAsyncTransfer, 0, behaviours{setupIsStored, messageAwaitsUE, commandIsDone}},
 		{307, 0, 0, triedAgain},
 		{308, 0, 0, triedAgain},
-		{403, session.UEInNonAllowedArea, 0, lost},
+		{403, session.UEInNonAllowedArea, 0, restricted},
 		{403, session.InvalidSMContext, 0, released(upcnx.DisownedByAMF)},
 		{403, session.RelocationRequired, 0, relocated},
-		{403, session.RejectUnspecified, 0, refused},
-		{403, 0, 0, refused}, // the causes of positioning, which have no constant
+		{403, session.RejectUnspecified, 0, triedAgain},
+		{403, 0, 0, triedAgain}, // the causes of positioning, which have no constant
 		{404, session.UEContextNotFound, 0, released(upcnx.UnknownToAMF)},
 		{409, session.HigherPriorityOngoing, 0,
 			behaviours{triedAfter(blockTime).setup, triedAfter(blockTime).message, triedAgain.command}},
 		{409, session.RegistrationOngoing, 0, guardTimer},
-		{409, session.HandoverOngoing, 0, guardTimer},
+		{409, session.HandoverOngoing, 0, triedAgain},
 		{409, session.ServiceRequestOngoing, 0, triedAgain},
 		{409, session.UEInCMIdle, 0, behaviours{triedAgain.setup, triedAgain.message, commandIsDone}},
-		{409, session.MaxActiveSessionsExceeded, 0, refused},
-		{409, session.PagingRestricted, 0, refused},
+		{409, session.MaxActiveSessionsExceeded, 0, heldBack},
+		{409, session.PagingRestricted, 0, heldBack},
 		{504, session.UENotReachable, 0, lost},
 		{504, session.UENotResponding, 0, lost},
 
@@ -76,23 +78,23 @@ func TestAnswersToATransfer(t *testing.T) {
 		{409, session.HigherPriorityOngoing, wait, triedAfter(wait)},
 		{409, session.RegistrationOngoing, wait, triedAfter(wait)},
 		{409, session.HandoverOngoing, wait, triedAfter(wait)},
-		{409, session.PagingRestricted, wait, triedAfter(wait)},
+		{409, session.PagingRestricted, wait, behaviours{setup: setupIsHeldBack(wait), message: heldBack.message}},
 		{409, 0, wait, triedAfter(wait)},
 		{504, 0, wait, triedAfter(wait)},
 		{503, session.AMFCongested, wait, triedAfter(wait)},
 
 		// Pairs that deployed AMFs send.
 		{202, session.TransferInitiated, 0, passedOn},
-		{409, session.UEInNonAllowedArea, 0, lost},
-		{504, session.UEInNonAllowedArea, 0, lost},
+		{409, session.UEInNonAllowedArea, 0, restricted},
+		{504, session.UEInNonAllowedArea, 0, restricted},
 		{403, session.UENotReachable, 0, lost},
 
 		// An unknown cause or status, a proxy's bare 504, and no answer.
 		{200, 0, 0, passedOn},
 		{204, 0, 0, passedOn},
 		{202, 0, 0, pagingUE},
-		{400, 0, 0, refused},
-		{404, 0, 0, released(upcnx.UnknownToAMF)},
+		{400, 0, 0, triedAgain},
+		{404, 0, 0, triedAgain},
 		{408, 0, 0, triedAgain},
 		{409, 0, 0, triedAgain},
 		{429, 0, 0, triedAgain},
@@ -112,17 +114,17 @@ func TestFailureNotifications(t *testing.T) {
 		session.UENotResponding:          lost,
 		session.UENotReachableForSession: refused,
 		session.RegistrationOngoing:      guardTimer,
-		session.HandoverOngoing:          guardTimer,
-		session.PagingRestricted:         refused,
+		session.HandoverOngoing:          triedAgain,
+		session.PagingRestricted:         heldBack,
 		session.ANNotResponding:          {setupIsReleasedAndRepeated, triedAgain.message, triedAgain.command},
-		session.FailureUnspecified:       lost,
+		session.FailureUnspecified:       triedAgain,
 
 		// Not defined for a notification.
 		session.UENotReachable:      lost,
-		session.UEInNonAllowedArea:  lost,
+		session.UEInNonAllowedArea:  restricted,
 		session.AttemptingToReachUE: lost,
-		session.TransferInitiated:   lost,
-		0:                           lost,
+		session.TransferInitiated:   triedAgain,
+		0:                           triedAgain,
 	} {
 		want.run(t, cause.String()+" first", cause, func(r *rig) upcnx.Event { return r.failure(cause) })
 		behaviours{setup: want.setup, message: want.message}.run(t, cause.String()+" after 202", cause,
@@ -170,8 +172,11 @@ func TestSilentAMF(t *testing.T) {
 		for range retries {
 			r.after(answerWait, setup(normal))
 		}
-		r.after(answerWait, watch, mute)
-		r.rearms(backoff)
+		r.after(answerWait, rearm) // silence says nothing about the UE
+		r.accepted()
+		r.is(upcnx.Idle)
+		r.on(data(normal), ack)
+		r.after(blockTime, setup(normal))
 	})
 	t.Run("message", func(t *testing.T) {
 		r := signalling(t, nil)
@@ -183,7 +188,7 @@ func TestSilentAMF(t *testing.T) {
 	})
 	t.Run("command", func(t *testing.T) {
 		r := commanding(t, nil)
-		for range retries {
+		for range 20 {
 			r.after(answerWait, sleepCommand)
 		}
 		r.after(answerWait)
@@ -198,10 +203,13 @@ func TestRetriesOfAnActivationAreCountedTogether(t *testing.T) {
 	r.on(r.answer(409, session.HigherPriorityOngoing))
 	r.after(blockTime, setup(normal))
 	r.on(upcnx.AMFChange{Request: fromNewAMF(1)}, moved, noContent(1), setup(normal))
-	r.on(r.answer(504, 0), watch, mute)
-	r.rearms(backoff)
+	r.on(r.answer(504, 0)) // the AMF change was no failure, and is not counted
+	r.after(guardTime, setup(normal))
+	r.on(r.answer(504, 0), rearm)
+	r.accepted()
 
-	r.on(data(normal), ack, setup(normal))
+	r.on(data(normal), ack)
+	r.after(blockTime, setup(normal))
 	r.after(answerWait, setup(normal))
 }
 

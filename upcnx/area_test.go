@@ -74,12 +74,14 @@ func TestLeavingTheLADNArea(t *testing.T) {
 // TS 23.502 4.2.3.2 step 11 and its end, TS 23.501 5.3.4.1.1.
 func TestLeavingTheAllowedArea(t *testing.T) {
 	r := active(t, nil)
-	r.on(regulatoryOnly, watch, mute)
+	r.on(regulatoryOnly, watchArea, mute)
 	r.accepted(command(session.NGAPReleaseByCore))
 	r.on(upcnx.ReleaseResponse{Request: ref(1)}, reply(1, session.Deactivated))
 	r.is(upcnx.Deactivated)
-	r.on(upcnx.Activate{Request: ref(2)}, down(2, 403, session.PrioritizedServicesOnly))
 	r.on(signal, fate(upcnx.Failed, session.UEInNonAllowedArea))
+
+	early := *r // its request beats the report that it is back
+	early.on(upcnx.Activate{Request: ref(2)}, notify, setupReply(2))
 
 	r.on(reachable, notify)
 	r.on(upcnx.Activate{Request: ref(3)}, setupReply(3))
@@ -88,8 +90,10 @@ func TestLeavingTheAllowedArea(t *testing.T) {
 // TS 23.501 5.6.5.
 func TestServiceAreaIsCheckedBeforeTheLADN(t *testing.T) {
 	r := idle(t, nil, ladn)
-	r.on(regulatoryOnly, watch, mute)
-	r.on(upcnx.Activate{Request: ref(1)}, down(1, 403, session.PrioritizedServicesOnly))
+	r.on(regulatoryOnly, watchArea, mute)
+	refusal := upcnx.Reply{Ref: 1, Status: 403, Cause: session.PrioritizedServicesOnly,
+		N2: session.N2HandoverPreparationFailure, NGAPCause: session.NGAPReleaseByCore}
+	r.on(upcnx.HandoverRequired{Request: upcnx.Request{Ref: 1, Presence: session.OutOfArea}}, refusal)
 }
 
 // TS 23.501 5.3.4.1.1.
@@ -105,7 +109,7 @@ func TestNonAllowedAreaSpares(t *testing.T) {
 	})
 	t.Run("a session that becomes prioritized", func(t *testing.T) {
 		r := asking(t, nil)
-		r.on(r.answer(403, session.UEInNonAllowedArea), watch, mute)
+		r.on(r.answer(403, session.UEInNonAllowedArea), watchArea, mute)
 		r.accepted()
 		r.on(upcnx.Modify{Context: newContext(prioritized)}, notify)
 	})

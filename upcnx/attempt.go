@@ -15,9 +15,9 @@ type attempt struct {
 	earlier  session.Token // of the transfer that token replaces, which stands if the AMF refuses token
 	phase    phase
 
-	retries  uint8 // of this activation
-	guards   uint8 // how many of them followed the guard timer
+	tries          // of this activation
 	releases uint8 // repeats of the release command
+	stray    bool  // a release command may still be on its way to the AMF, and hit a later tunnel
 }
 
 // phase is what an attempt waits for.
@@ -62,39 +62,39 @@ func (a *attempt) endTransfer() {
 	}
 }
 
-// block keeps transfers from the AMF for a while (TS 29.518 5.2.2.3.1.2).
-type block struct {
-	until clock.Instant
-	level uint8 // a better ARP priority level passes; none is better than 1
-}
-
-func (b block) stops(arp session.ARP) bool { return b.until != 0 && arp.Priority >= b.level }
-
-func (s *step) pause(d time.Duration) {
-	if d > 0 {
-		s.block = block{max(s.block.until, s.now.Add(d)), 1}
-	}
-}
-
 // busy reports whether a procedure of the AMF must end before the SMF starts one.
 func (c *Conn) busy() bool { return c.request.kind != noRequest || c.handover.deadline != 0 }
 
 // retry ends the attempt. If data waits, wakeUE makes the next one after the pause, as long as
-// retries are left; then the UE counts as unreachable.
+// retries are left.
 func (s *step) retry(pause time.Duration) {
 	s.attempt.endActivation()
-	if s.wantsWaking() && s.countRetry() {
+	if s.wantsWaking() {
+		s.countRetry()
 		s.pause(pause)
 	}
 }
 
-func (s *step) countRetry() bool {
-	if s.attempt.retries >= s.cfg.retries() {
-		s.mute(unreachable, 0)
-		return false
+// restart is retry for an attempt that another procedure of the UE has cut short.
+func (s *step) restart() {
+	if s.wantsWaking() && s.attempt.interrupted() {
+		s.attempt.endActivation()
+	} else {
+		s.retry(0)
 	}
-	s.attempt.retries++
-	return true
+}
+
+// countRetry gives the data up when no retry is left. That says nothing about the UE, so the UPF goes on
+// reporting, and only the next transfer is put off.
+func (s *step) countRetry() bool {
+	if s.attempt.retries < s.cfg.retries() {
+		s.attempt.retries++
+		return true
+	}
+	level := s.ctx.flow(s.data.qfi).ARP.Priority
+	s.giveUp()
+	s.yield(&session.TransferResult{}, level)
+	return false
 }
 
 func (s *step) attemptExpired() {
@@ -110,8 +110,7 @@ func (s *step) attemptExpired() {
 			s.keep(parked, 0)
 		}
 	case guarding:
-		if int(s.attempt.guards) < s.cfg.GuardRetries {
-			s.attempt.guards++
+		if s.attempt.outlivesGuard(s.cfg) {
 			s.retry(0)
 		} else {
 			s.attempt.end()

@@ -30,6 +30,29 @@ func setupAwaitsUE(r *rig, word upcnx.Event, _ session.TransferCause) {
 	r.rearms(backoff)
 }
 
+// setupIsHeldBack silences no more than further data of the same kind, for a moment (TS 23.501 5.38.5).
+func setupIsHeldBack(wait time.Duration) behaviour {
+	return func(r *rig, word upcnx.Event, _ session.TransferCause) {
+		r.on(word, rearm)
+		r.accepted()
+		r.is(upcnx.Idle)
+		other := *r
+		other.on(data(voice), ack, setup(voice))
+		r.on(data(normal), ack)
+		r.after(wait, setup(normal))
+	}
+}
+
+func setupIsRestricted(r *rig, word upcnx.Event, _ session.TransferCause) {
+	r.on(word, watchArea, mute)
+	r.rearms(backoff)
+}
+
+func messageIsRestricted(r *rig, word upcnx.Event, cause session.TransferCause) {
+	r.on(word, fate(upcnx.Failed, cause), watchArea, mute)
+	r.rearms(backoff)
+}
+
 // setupIsStored keeps the data, since nobody has failed to reach the UE.
 func setupIsStored(r *rig, word upcnx.Event, _ session.TransferCause) {
 	r.on(word)

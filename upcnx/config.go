@@ -48,9 +48,12 @@ type Config struct {
 	// Retries limits the repeats of one activation, N2 release, N1 message or N4 modification. Zero
 	// means 5, and a negative number none.
 	Retries int
-	// GuardRetries is how many of those repeats may follow the expiry of the guard timer (TS 23.502
-	// 4.9.1.2.1). By default there is none.
+	// GuardRetries is how many of those repeats may follow the guard timer of a registration. By default
+	// there is none, and the UE counts as unreachable (TS 23.502 4.2.3.3 step 3b).
 	GuardRetries int
+	// GiveUpOnHandover treats the guard timer of a handover as that of a registration. By default the
+	// request is repeated (TS 23.502 4.9.1.2.1).
+	GiveUpOnHandover bool
 }
 
 // PagingPolicy maps DSCP values to paging policy indicators (TS 23.501 5.4.3.2).
@@ -102,6 +105,12 @@ func (c *Config) pagingWait() time.Duration { return cmp.Or(c.PagingWait, time.M
 func (c *Config) guard() time.Duration      { return cmp.Or(c.Guard, 2*time.Second) }
 func (c *Config) block() time.Duration      { return cmp.Or(c.Block, 15*time.Second) }
 func (c *Config) retries() uint8            { return uint8(max(cmp.Or(c.Retries, 5), 0)) }
+
+// patience returns the pause after so many retries. It doubles from the third on, so that the default
+// retries outlast an AMF's own wait for the end of a procedure.
+func (c *Config) patience(retries uint8) time.Duration {
+	return min(c.guard(), time.Hour) << min(max(retries, 1)-1, 4)
+}
 
 // backoff returns the length of a muting that follows so many others, and whether it can still grow.
 func (c *Config) backoff(earlier uint8) (d time.Duration, grows bool) {

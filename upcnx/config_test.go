@@ -33,10 +33,13 @@ func TestEndlessTimerDoesNotOverflow(t *testing.T) {
 
 func TestNoRetries(t *testing.T) {
 	cfg := &upcnx.Config{Retries: -1, GuardRetries: 3}
-	asking(t, cfg).after(answerWait, watch, mute)
-	guarded(t, cfg, session.HandoverOngoing).after(guardTime, watch, mute)
+	asking(t, cfg).after(answerWait, rearm)
+	guarded(t, cfg, session.HandoverOngoing).after(guardTime, rearm)
+	guarded(t, cfg, session.RegistrationOngoing).after(guardTime, watch, mute)
 	signalling(t, cfg).after(answerWait, fate(upcnx.Unconfirmed, 0))
-	commanding(t, cfg).after(answerWait)
+	ignored := commanding(t, cfg)
+	ignored.on(ignored.answer(200, session.TransferInitiated))
+	ignored.after(answerWait)
 	stopping(t, cfg).after(answerWait, down(2, 504, session.UPFNotResponding), upcnx.Released{Reason: upcnx.UPFFailed})
 }
 

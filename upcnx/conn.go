@@ -31,9 +31,13 @@ type Conn struct {
 	an     tunnel            // where the downlink belongs
 	moveTo session.Access    // the access of the tunnel that is being set up, when the AMF has named it
 
-	state    State
-	ladn     whereabouts
-	released bool
+	state  State
+	ladn   whereabouts
+	doubts uint8 // how many transfers in a row have had a 404 that proves nothing
+
+	connected    bool // the UE was, when it was last heard of
+	establishing bool // the setup request under way carries the establishment's accept
+	released     bool
 }
 
 // New returns the connection of a session that has no AN tunnel, and whose UPF treats the downlink as

@@ -77,8 +77,8 @@ func (s Serving) updated(news Serving) Serving {
 }
 
 func (s *Serving) validate() error {
-	if s.Location.TAI.IsZero() {
+	if s.Location.TAI.IsZero() && s.Location.Time.IsZero() {
 		return nil
 	}
-	return s.Location.TAI.Validate()
+	return session.Location{TAI: s.Location.TAI, Time: s.Location.Time}.Validate()
 }

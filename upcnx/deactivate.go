@@ -2,7 +2,6 @@ package upcnx
 
 import (
 	"cmp"
-	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
@@ -20,18 +19,19 @@ func (s *step) deactivate(ev *Deactivate) error {
 	s.dropTunnel()
 	s.handover = handover{}
 	if s.attempt.phase.activates() {
-		s.retry(0) // the setup request, even a stored one, may have gone to the connection that has ended
+		s.restart() // the setup request, even a stored one, may have gone to the connection that has ended
 	}
 	if ev.Unsure {
 		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)
 	} else {
-		s.moveTo = 0
+		s.moveTo, s.connected = 0, false
 		s.releasedByAN()
 	}
 	return nil
 }
 
-// keepsGBR lists the causes of an AN release that preserve GBR flows (TS 23.502 4.2.6 step 6a).
+// keepsGBR lists the causes of an AN release that preserve GBR flows (TS 23.502 4.2.6 step 6a; for
+// voice fallback 4.13.6.1).
 func keepsGBR(cause session.NGAPCause) bool {
 	switch cause {
 	case session.NGAPUserInactivity, session.NGAPRedirection, session.NGAPVoiceFallback,
@@ -87,42 +87,53 @@ func (s *step) releaseAN() {
 	if s.attempt.phase != quiet || s.mayForward() || s.busy() {
 		return
 	}
+	s.attempt.stray = true
 	s.attempt.ask(askingRelease, s.newToken(), s.now.Add(s.cfg.answerWait()))
 	s.emit(Transfer{Token: s.attempt.token, Context: s.ctx, N2: session.N2ReleaseCommand, Cause: s.stale})
 }
 
 // releaseAnswered takes the AMF's word on a release command.
 func (s *step) releaseAnswered(r *session.TransferResult, do reaction) {
+	s.attempt.stray = s.attempt.stray && (s.attempt.releases > 0 || r.Status == 0)
 	switch {
 	case r.Cause == session.UEInCMIdle:
 		s.releasedByAN()
 	case do == awaitAN:
 		s.attempt.enter(releasing, s.now.Add(s.cfg.answerWait()))
-	case do == guard, do == yield, do == repeat:
-		// The pauses grow, so that the retries outlast the AMF's own wait for the end of its procedure.
-		pause := min(s.cfg.guard(), time.Hour) << min(s.attempt.releases, 4)
-		s.attempt.ask(pausingRelease, 0, s.now.Add(cmp.Or(r.RetryAfter, pause)))
+	case do == guard, do == outwait, do == yield, do == repeat, do == doubt:
+		s.attempt.ask(pausingRelease, 0, s.now.Add(cmp.Or(r.RetryAfter, s.cfg.patience(s.attempt.releases+1))))
 	default:
 		s.releasedByAN() // the AMF has no way to the AN, so the AN has no UE
 		s.pause(r.RetryAfter)
 	}
 }
 
-// releaseExpired repeats the command. Giving up is safe: an AN that still holds the tunnel refuses
-// the next setup as a duplicate, which starts the release anew.
+// releaseExpired repeats the command. Retries bounds those that the AN has ignored, and one that no AMF has
+// taken stays owed for longer. Giving up is safe: an AN that still holds the tunnel refuses the next setup
+// as a duplicate, which starts the release anew.
 func (s *step) releaseExpired() {
-	s.attempt.end()
-	if s.attempt.releases++; s.attempt.releases > s.cfg.retries() {
+	a, limit := &s.attempt, s.cfg.retries()
+	if a.phase != releasing {
+		limit = max(limit, maxRestarts)
+	}
+	a.end()
+	if a.releases++; a.releases > limit {
 		s.releasedByAN()
 	}
 }
 
 // releaseResponse is step 9 of TS 23.502 4.3.7. A command can be slow, so it may have hit a later
-// tunnel than the one that it was meant for; then that one is gone.
+// tunnel than the one that it was meant for; then that one is gone. Without a command it only carries usage
+// data (TS 29.502 5.2.2.3.2.3).
 func (s *step) releaseResponse(ev *ReleaseResponse) error {
 	if ok, err := s.receive("ReleaseResponse", &ev.Request, nil); !ok {
 		return err
 	}
+	if s.an.exists() && !s.attempt.stray {
+		s.emit(Reply{Ref: ev.Ref, Status: 200, State: s.upState()})
+		return nil
+	}
+	s.attempt.stray = false
 	s.await(&ev.Request, deactivation)
 	s.dropTunnel()
 	s.releasedByAN()

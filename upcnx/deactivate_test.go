@@ -98,9 +98,15 @@ func TestANThatDidNotAnswerTheAMFGetsACommand(t *testing.T) {
 // TS 29.502 5.2.2.3.2.3.
 func TestReleaseResponseWithoutACommand(t *testing.T) {
 	r := active(t, nil)
-	r.on(upcnx.ReleaseResponse{Request: ref(1)}, notify)
-	r.accepted(reply(1, session.Deactivated))
-	r.rests(upcnx.Idle)
+	r.on(upcnx.ReleaseResponse{Request: ref(1)}, reply(1, session.Activated))
+	r.rests(upcnx.Activated)
+
+	// The AMF passed this command on before it asked for the new tunnel.
+	r = commanding(t, nil)
+	r.on(r.answer(200, session.TransferInitiated))
+	r.on(upcnx.Activate{Request: ref(1)}, setupReply(1))
+	r.comesUp()
+	r.on(upcnx.ReleaseResponse{Request: ref(2)}, reply(2, session.Activated))
 }
 
 // TS 23.502 4.3.7: the UPF first, then the N2 release.

@@ -54,6 +54,7 @@ type upf struct {
 	discard   bool // the next modification without a tunnel is to drop what is buffered
 	discards  bool // the one in flight does that
 	endMarker bool // the one in flight asks for an end marker
+	cutsShort bool // it has yet to confirm the early end of an extended buffering
 }
 
 // want makes d the setting that the facts call for.
@@ -104,7 +105,7 @@ func (s *step) syncUPF() {
 		// end of buffering also makes the UPF report anew (TS 23.501 5.8.2.19.2).
 		u.sent.treatment = Drop
 	}
-	u.bufferFor = 0
+	u.cutsShort, u.bufferFor = u.cutsShort || u.bufferFor != 0, 0
 	if s.hold.reason == asleep && u.sent.treatment == Buffer {
 		// The data must outlast the UE's sleep and the paging that follows it.
 		wait := time.Duration(s.hold.until.Add(s.cfg.pagingWait()) - s.now)
@@ -118,7 +119,7 @@ func (s *step) sendModification() {
 	u := &s.upf
 	a := UpdateDownlink{
 		Token: u.token, Treatment: u.sent.treatment,
-		Discard: u.discards && !s.ctx.MultiAccess, EndMarker: u.endMarker,
+		Discard: u.discards && !s.ctx.MultiAccess, EndMarker: u.endMarker, EndBuffering: u.cutsShort && u.bufferFor == 0,
 		// The timer is one-shot (TS 29.244 5.11.2), so it is set each time that forwarding starts.
 		SetInactivity: u.sent.treatment == Forward && s.cfg.Inactivity > 0,
 	}
@@ -147,40 +148,47 @@ func (s *step) downlinkUpdated(ev DownlinkUpdated) error {
 	u.token, u.deadline = 0, 0
 	switch ev.Outcome {
 	case Accepted:
-		u.forwards, u.retries = u.sent.treatment == Forward, 0
+		u.forwards, u.retries, u.cutsShort = u.sent.treatment == Forward, 0, false
 		if s.forwarding() {
 			s.activated()
 		}
 	case SessionLost:
 		s.release(LostByUPF)
-	case NoResources:
-		s.upfRejected(session.InsufficientResources)
+	case NoAssociation:
+		// It says nothing about this session, so no number of them ends it.
+		if s.upfRejected(session.SystemFailure) {
+			u.deadline = s.now.Add(s.cfg.guard())
+		}
 	default:
-		s.upfRejected(session.SystemFailure)
+		cause := session.SystemFailure
+		if ev.Outcome == NoResources {
+			cause = session.InsufficientResources
+		}
+		if s.upfRejected(cause) && s.retryUPF() {
+			u.deadline = s.now.Add(s.cfg.guard())
+		}
 	}
 	return nil
 }
 
 // upfRejected fails the activation that needed the modification. Any other modification must hold in
-// the end, so it is tried again after a pause.
-func (s *step) upfRejected(cause session.UpdateCause) {
+// the end, and then it reports that it is to be tried again.
+func (s *step) upfRejected(cause session.UpdateCause) (again bool) {
 	u := &s.upf
 	u.unsure = true
 	if u.sent.treatment == Forward && u.sent.tunnel != s.an {
-		return // it is no longer wanted
+		return false // it is no longer wanted
 	}
 	if u.sent.treatment == Forward && s.awaitsUPF() {
 		s.failRequest(500, cause)
 		s.abandonTunnel()
-		return
+		return false
 	}
 	u.discard = u.discard || u.discards
 	if s.mayForward() && !s.an.exists() {
 		s.failRequest(500, cause)
 	}
-	if s.retryUPF() {
-		u.deadline = s.now.Add(s.cfg.guard())
-	}
+	return true
 }
 
 // upfExpired repeats a modification that got no answer. The UPF may have applied it, so no other can

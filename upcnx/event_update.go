@@ -33,6 +33,9 @@ type SetupResponse struct {
 	Tunnel   session.Tunnel
 	Failed   session.QFISet // the flows that the AN refused
 	Security session.SecurityResult
+	// Fallback are those of Failed that it refused for EPS or RAT fallback. They stay in the session, to be set
+	// up where the UE is going (TS 23.502 4.13.6.1 step 4).
+	Fallback session.QFISet
 }
 
 // SetupFailure is the AN's PDU_RES_SETUP_FAIL, or a setup response that could not be read.
@@ -52,7 +55,7 @@ type Deactivate struct {
 	Unsure bool
 }
 
-// ReleaseResponse is the AN's PDU_RES_REL_RSP.
+// ReleaseResponse is the AN's PDU_RES_REL_RSP. One that no command has asked for changes nothing.
 type ReleaseResponse struct {
 	Request
 }

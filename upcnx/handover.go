@@ -64,6 +64,7 @@ func (s *step) handoverRequired(ev *HandoverRequired) error {
 		s.attempt.end()
 	}
 	s.signOfLife()
+	s.connected = true
 	s.handover = handover{s.now.Add(s.cfg.answerWait()), &target{}}
 	s.emit(r)
 	return nil
@@ -111,7 +112,7 @@ func (s *step) refusedByTarget(r Reply, forSecurity bool) {
 func (s *step) leftBehind() {
 	s.dropTunnel()
 	if s.attempt.phase == settingUp {
-		s.retry(0)
+		s.restart()
 	}
 }
 

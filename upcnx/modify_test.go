@@ -68,5 +68,5 @@ func TestRelocationThatNeverHelpsEnds(t *testing.T) {
 	r.accepted()
 	r.after(backoff, notify, setup(normal))
 	r.accepted()
-	r.on(r.answer(200, session.N2NotTransferred), relocate, watch, mute)
+	r.on(r.answer(200, session.N2NotTransferred), relocate, rearm)
 }

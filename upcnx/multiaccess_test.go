@@ -52,7 +52,7 @@ func TestLegDropsInsteadOfDiscarding(t *testing.T) {
 	})
 	t.Run("a non-allowed area with the reports left on", func(t *testing.T) {
 		r := asking(t, &upcnx.Config{KeepNotifying: true}, multiAccess)
-		r.on(r.answer(403, session.UEInNonAllowedArea), watch, r.leg(drop))
+		r.on(r.answer(403, session.UEInNonAllowedArea), watchArea, r.leg(drop))
 		r.accepted(r.leg(notify))
 	})
 	t.Run("a muting that ends before the UPF has heard of it", func(t *testing.T) {
@@ -69,6 +69,6 @@ func TestLegDropsInsteadOfDiscarding(t *testing.T) {
 // TS 23.501 5.3.4.1.1.
 func TestNonAllowedAreaTakesThe3GPPLegOnly(t *testing.T) {
 	r := active(t, nil, multiAccess)
-	r.on(regulatoryOnly, watch, r.leg(drop))
+	r.on(regulatoryOnly, watchArea, r.leg(drop))
 	active(t, nil, multiAccess, non3GPP).ignores(regulatoryOnly)
 }

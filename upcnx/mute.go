@@ -60,11 +60,12 @@ func (s *step) notReached(r *session.TransferResult, do reaction) {
 	case r.MaxWait > 0 && s.cfg.ExtendedBuffering && s.data.pending:
 		if s.attempt.retries == 0 {
 			s.attempt.retries++ // the first wait is granted even where retries are off
-		} else if !s.countRetry() {
+		} else if s.attempt.retries++; s.attempt.retries > s.cfg.retries() {
+			s.mute(unreachable, 0)
 			return
 		}
 		s.keep(asleep, max(r.MaxWait, r.RetryAfter))
-		s.emit(WatchReachability{})
+		s.emit(WatchReachability{session.ReachableForData})
 	default:
 		s.mute(unreachable, r.RetryAfter)
 	}
@@ -74,8 +75,11 @@ func (s *step) notReached(r *session.TransferResult, do reaction) {
 func (s *step) mute(reason holdReason, d time.Duration) {
 	s.discardData()
 	s.keep(reason, d)
-	if reason != refused {
-		s.emit(WatchReachability{})
+	switch reason {
+	case unreachable:
+		s.emit(WatchReachability{session.ReachableForData})
+	case restricted:
+		s.emit(WatchReachability{session.StatusChange})
 	}
 }
 
@@ -110,7 +114,7 @@ func (s *step) giveUp() {
 }
 
 func (s *step) discardData() {
-	s.attempt.retries, s.attempt.guards = 0, 0
+	s.attempt.tries = tries{}
 	notifying := s.cfg.N3Profile == BufferNotify
 	s.upf.discard = notifying
 	if notifying && s.cfg.UPFKeepsBuffer {
@@ -138,6 +142,7 @@ func (s *step) reachabilityReport(ev ReachabilityReport) error {
 	}
 	switch {
 	case ev.Reachability == session.Unreachable:
+		s.connected = s.an.exists()
 		if s.resting() && s.hold.reason == free {
 			s.mute(unreachable, 0)
 		}
@@ -148,7 +153,7 @@ func (s *step) reachabilityReport(ev ReachabilityReport) error {
 		}
 	case s.ctx.Access != session.Access3GPP: // service areas restrict no other access (TS 23.501 5.3.4.1.1)
 	case s.hold.reason == restricted && s.resting():
-		s.emit(WatchReachability{}) // no news, but the report has ended the subscription
+		s.emit(WatchReachability{session.StatusChange}) // no news, but the report has ended the subscription
 	default:
 		s.mute(restricted, 0)
 		s.shutOut()

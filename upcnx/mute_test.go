@@ -70,7 +70,7 @@ func TestKeepNotifying(t *testing.T) {
 	cfg := &upcnx.Config{KeepNotifying: true}
 	t.Run("in a non-allowed area", func(t *testing.T) {
 		r := asking(t, cfg)
-		r.on(r.answer(409, session.UEInNonAllowedArea), watch, rearm)
+		r.on(r.answer(409, session.UEInNonAllowedArea), watchArea, rearm)
 		r.accepted()
 		r.is(upcnx.Idle)
 		r.on(data(normal), ack, setup(normal))
@@ -92,6 +92,7 @@ func TestExtendedBuffering(t *testing.T) {
 	sleeps := session.TransferResult{Status: 504, Cause: session.UENotReachable, MaxWait: time.Hour}
 	offer := setup(normal)
 	offer.ExtendedBuffering = true
+	wakeful := upcnx.UpdateDownlink{Treatment: upcnx.BufferNotify, EndBuffering: true} // TS 29.244 8.2.29
 	asleep := func(t *testing.T) *rig {
 		r := idle(t, &upcnx.Config{ExtendedBuffering: true, BufferPackets: 20})
 		r.on(data(normal), ack, offer)
@@ -102,14 +103,14 @@ func TestExtendedBuffering(t *testing.T) {
 		r.is(upcnx.Deactivated)
 		return r
 	}
-	t.Run("until the UE is reachable", func(t *testing.T) { asleep(t).on(reachable, notify, offer) })
-	t.Run("until the estimate ends", func(t *testing.T) { asleep(t).after(time.Hour, notify, offer) })
+	t.Run("until the UE is reachable", func(t *testing.T) { asleep(t).on(reachable, wakeful, offer) })
+	t.Run("until the estimate ends", func(t *testing.T) { asleep(t).after(time.Hour, wakeful, offer) })
 	t.Run("once where retries are off", func(t *testing.T) {
 		r := idle(t, &upcnx.Config{ExtendedBuffering: true, Retries: -1})
 		r.on(data(normal), ack, offer)
 		r.on(r.result(sleeps), watch, upcnx.UpdateDownlink{Treatment: upcnx.Buffer, BufferFor: time.Hour + pagingWait + time.Second})
 		r.accepted()
-		r.after(time.Hour, notify, offer)
+		r.after(time.Hour, wakeful, offer)
 		r.accepted()
 		r.on(r.result(sleeps), watch, mute)
 	})
@@ -145,7 +146,7 @@ func TestUPFKeepsBuffer(t *testing.T) {
 
 func TestARepeatedReportOfANonAllowedAreaOnlyRenewsTheWatch(t *testing.T) {
 	r := idle(t, nil)
-	r.on(regulatoryOnly, watch, mute)
+	r.on(regulatoryOnly, watchArea, mute)
 	r.accepted()
-	r.on(regulatoryOnly, watch)
+	r.on(regulatoryOnly, watchArea)
 }

@@ -61,6 +61,7 @@ func (s *step) takeNews(r *Request) {
 	if r.Presence != 0 {
 		s.setPresence(r.Presence, saidOutside)
 	}
+	s.doubts = 0
 	s.endGuards()
 }
 

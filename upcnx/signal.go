@@ -19,8 +19,7 @@ type signalling struct {
 	deadline clock.Instant
 	token    session.Token
 	phase    phase // quiet, asking, paging or guarding
-	retries  uint8
-	guards   uint8
+	tries
 }
 
 func (s *step) signal(ev Signal) error {
@@ -81,11 +80,15 @@ func (s *step) signalAnswered(r *session.TransferResult, do reaction) {
 		if do == awaitUE {
 			s.yield(r, level)
 		}
-		s.emit(WatchReachability{})
-	case do == guard && r.RetryAfter == 0:
-		g.phase, g.token, g.deadline = guarding, 0, s.now.Add(s.cfg.guard())
-	case do == guard, do == repeat:
+		s.emit(WatchReachability{session.ReachableForData})
+	case (do == guard || do == outwait) && r.RetryAfter == 0:
+		g.phase, g.token, g.deadline = guarding, 0, s.now.Add(g.guardTime(s.cfg, do))
+	case do == guard, do == outwait, do == repeat:
 		s.retrySignal(cmp.Or(r.RetryAfter, s.cfg.guard()), r.Cause)
+	case do == doubt:
+		s.retrySignal(cmp.Or(r.RetryAfter, s.cfg.patience(g.retries)), r.Cause)
+	case do == holdBack:
+		s.finishSignal(Failed, r.Cause)
 	case do == yield:
 		s.retrySignal(0, r.Cause)
 		s.yield(r, level)
@@ -108,14 +111,22 @@ func (s *step) signalExpired() {
 		s.finishSignal(Unconfirmed, 0)
 	case g.phase == asking:
 		s.retrySignal(0, 0)
-	case int(g.guards) < s.cfg.GuardRetries:
-		g.guards++
+	case g.outlivesGuard(s.cfg):
 		s.retrySignal(0, 0)
 	default:
 		s.finishSignal(Failed, session.UENotReachable)
 		if s.resting() {
 			s.mute(unreachable, 0)
 		}
+	}
+}
+
+// restartSignal is retrySignal for a message that another procedure of the UE has cut short.
+func (s *step) restartSignal() {
+	if g := &s.signals; g.interrupted() {
+		g.phase, g.token, g.deadline = quiet, 0, 0
+	} else {
+		s.retrySignal(0, 0)
 	}
 }
 

@@ -95,9 +95,9 @@ func TestMessageAfterATemporaryReject(t *testing.T) {
 	})
 	t.Run("goes again at expiry by option", func(t *testing.T) {
 		r := signalling(t, &upcnx.Config{GuardRetries: 1})
-		r.on(r.answer(409, session.HandoverOngoing))
+		r.on(r.answer(409, session.RegistrationOngoing))
 		r.after(guardTime, message)
-		messageIsGuarded(r, r.answer(409, session.HandoverOngoing), 0)
+		messageIsGuarded(r, r.answer(409, session.RegistrationOngoing), 0)
 	})
 	t.Run("waits for the end of a handover", func(t *testing.T) {
 		r := prepared(t, nil)

@@ -62,8 +62,7 @@ func (c *Conn) layout(k *snap.Codec) {
 	snap.Uint(k, &c.stale)
 	snap.Enum(k, "access", &c.moveTo, session.AccessNon3GPP)
 
-	snap.Uint(k, &c.data.qfi)
-	k.PPI(&c.data.ppi)
+	c.data.layout(k)
 	snap.Uint(k, &c.data.askedARP)
 	k.PPI(&c.data.askedPPI)
 
@@ -81,6 +80,32 @@ func (c *Conn) layout(k *snap.Codec) {
 	c.attempt.layout(k)
 	c.handover.layout(k)
 	c.signals.layout(k)
+	if k.Since(2) {
+		c.layout2(k)
+		return
+	}
+	c.connected = c.an.exists() || c.attempt.phase == settingUp
+	c.establishing = c.tokens == 0 && c.upf.unsure && c.attempt.phase == settingUp
+	c.attempt.stray = c.attempt.phase.releases()
+}
+
+// layout2 is what version 2 appends.
+func (c *Conn) layout2(k *snap.Codec) {
+	k.Flags(&c.connected, &c.establishing, &c.attempt.stray, &c.upf.cutsShort)
+	k.Date(&c.serving.Location.Time)
+	snap.Uint(k, &c.doubts)
+	c.data.other.layout(k)
+	c.block.only.layout(k)
+	snap.Uint(k, &c.block.refusals)
+	for _, t := range [...]*tries{&c.attempt.tries, &c.signals.tries} {
+		k.Flags(&t.handover)
+		snap.Enum(k, "restarts", &t.restarts, maxRestarts)
+	}
+}
+
+func (p *packet) layout(k *snap.Codec) {
+	snap.Uint(k, &p.qfi)
+	k.PPI(&p.ppi)
 }
 
 func (u *upf) layout(k *snap.Codec) {

@@ -164,7 +164,7 @@ func (s *step) enter(next State) error {
 // tick ends the waits that are over.
 func (s *step) tick() {
 	if s.block.until.Due(s.now) {
-		s.block = block{}
+		s.block = block{refusals: s.block.refusals}
 	}
 	if s.hold.until.Due(s.now) {
 		s.lift()

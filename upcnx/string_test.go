@@ -82,7 +82,7 @@ func TestActionStrings(t *testing.T) {
 		"Reply ref=2 403 HANDOVER_RESOURCE_ALLOCATION_FAILURE HANDOVER_PREP_FAIL unspecified": notPrepared(
 			session.NGAPUnspecified),
 
-		"WatchReachability":                           watch,
+		"WatchReachability UE_REACHABLE_DL_TRAFFIC":   watch,
 		"Rediscover " + newAMFText:                    moved,
 		"Relocate N2_MSG_NOT_TRANSFERRED":             upcnx.Relocate{Cause: session.N2NotTransferred},
 		"ReleaseFlows {2,4}":                          upcnx.ReleaseFlows{Flows: flows(bulk, voice)},

@@ -11,12 +11,18 @@ import (
 // forwards or has been made to report again.
 type data struct {
 	pending bool
-	qfi     session.QFI // the flow with the best ARP among those reported
-	ppi     session.PPI
+	packet         // the one with the best ARP among those reported
+	other   packet // one of another kind, to ask for if the AMF will not page for the first
 
 	// What the last transfer carried. askedARP is zero before the first.
 	askedARP uint8
 	askedPPI session.PPI
+}
+
+// packet is what a report tells of a packet.
+type packet struct {
+	qfi session.QFI
+	ppi session.PPI
 }
 
 // acknowledge is step 2b of TS 23.502 4.2.3.3. It reports whether the session still exists.
@@ -46,6 +52,10 @@ func (s *step) downlinkData(ev *DownlinkData) error {
 	if ev.HasDSCP && s.ctx.Type <= session.IPv4v6 { // for IP sessions only (TS 23.501 5.4.3.2)
 		ppi = s.cfg.ppi(s.ctx.DNN, s.ctx.flow(ev.QFI).FiveQI, ev.DSCP)
 	}
+	if ppi.Set && !s.data.pending && !s.cfg.UPFKeepsBuffer && s.block.holdsBack(packet{s.ctx.flow(ev.QFI).QFI, ppi}) {
+		s.discardData() // kept, it would hide the flow's next packet, which may be voice
+		return nil
+	}
 	s.noteData(ev.QFI, ppi)
 	return nil
 }
@@ -62,11 +72,16 @@ func (s *step) wake(ev Wake) error {
 
 func (s *step) noteData(qfi session.QFI, ppi session.PPI) {
 	d, flow := &s.data, s.ctx.flow(qfi)
-	switch {
-	case !d.pending, flow.ARP.Outranks(s.ctx.flow(d.qfi).ARP):
-		d.pending, d.qfi, d.ppi = true, flow.QFI, ppi
-	case s.cfg.ResendOnPPIChange:
-		d.ppi = cmp.Or(ppi, d.ppi)
+	switch p := (packet{flow.QFI, ppi}); {
+	case !d.pending, s.block.holdsBack(d.packet):
+		d.pending, d.packet = true, p
+	case p == d.packet, s.block.holdsBack(p):
+	case flow.ARP.Outranks(s.ctx.flow(d.qfi).ARP):
+		d.packet, d.other = p, d.packet
+	case s.cfg.ResendOnPPIChange && ppi.Set && ppi != d.ppi:
+		d.ppi = ppi
+	default:
+		d.other = p
 	}
 	if s.hold.reason == free && !s.outside() {
 		s.upf.discard = false // it would take the new data with the old
@@ -82,7 +97,7 @@ func (s *step) wakeUE() {
 		return
 	}
 	a, d, flow := &s.attempt, &s.data, s.ctx.flow(s.data.qfi)
-	if s.block.stops(flow.ARP) {
+	if s.block.stops(flow.ARP) || s.block.holdsBack(d.packet) {
 		return
 	}
 	switch a.phase {
@@ -96,6 +111,7 @@ func (s *step) wakeUE() {
 		return
 	}
 	d.askedARP, d.askedPPI = flow.ARP.Priority, d.ppi
+	s.establishing = false
 	s.moveTo = 0 // this request is for the session's own access
 	a.ask(asking, s.newToken(), s.now.Add(s.cfg.answerWait()))
 	s.emit(Transfer{
@@ -116,11 +132,11 @@ func (s *step) setupAnswered(r *session.TransferResult, do reaction) {
 		a.enter(paging, s.now.Add(s.cfg.pagingWait()))
 	case awaitAsync:
 		a.enter(stored, s.now.Add(s.cfg.pagingWait()))
-	case guard:
+	case guard, outwait:
 		if r.RetryAfter > 0 {
 			s.retry(r.RetryAfter)
 		} else {
-			a.ask(guarding, 0, s.now.Add(s.cfg.guard()))
+			a.ask(guarding, 0, s.now.Add(a.guardTime(s.cfg, do)))
 		}
 	case yield:
 		if earlier != 0 {
@@ -131,6 +147,11 @@ func (s *step) setupAnswered(r *session.TransferResult, do reaction) {
 		s.yield(r, s.data.askedARP)
 	case repeat:
 		s.retry(cmp.Or(r.RetryAfter, s.cfg.guard()))
+	case doubt:
+		s.retry(cmp.Or(r.RetryAfter, s.cfg.patience(a.retries)))
+	case holdBack:
+		a.end()
+		s.holdBack(r.RetryAfter)
 	case relocate:
 		a.end()
 		s.emit(Relocate{r.Cause})
@@ -141,13 +162,4 @@ func (s *step) setupAnswered(r *session.TransferResult, do reaction) {
 		a.end()
 		s.notReached(r, do)
 	}
-}
-
-// yield leaves the AMF to the request that it is paging for, whose priority is at least ours.
-func (s *step) yield(r *session.TransferResult, ours uint8) {
-	b := block{s.now.Add(cmp.Or(r.RetryAfter, s.cfg.block())), min(cmp.Or(r.HighestARP.Priority, ours), ours)}
-	if s.block.stops(session.ARP{Priority: ours}) { // the answer to another transfer, which holds too
-		b = block{max(b.until, s.block.until), min(b.level, s.block.level)}
-	}
-	s.block = b
 }

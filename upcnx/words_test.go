@@ -19,14 +19,15 @@ var (
 	inactivity     = upcnx.Inactivity{Report: report}
 	signal         = upcnx.Signal{Ref: messageRef}
 
-	ack     = upcnx.Acknowledge{Ref: reportRef}
-	notify  = upcnx.UpdateDownlink{Treatment: upcnx.BufferNotify}
-	buffer  = upcnx.UpdateDownlink{Treatment: upcnx.Buffer}
-	rearm   = upcnx.UpdateDownlink{Treatment: upcnx.BufferNotify, Discard: true}
-	mute    = upcnx.UpdateDownlink{Treatment: upcnx.Drop, Discard: true}
-	watch   = upcnx.WatchReachability{}
-	message = upcnx.Transfer{Message: messageRef, ARP: normal.ARP, FiveQI: normal.FiveQI}
-	moved   = upcnx.Rediscover{Old: oldAMF, New: newAMF}
+	ack       = upcnx.Acknowledge{Ref: reportRef}
+	notify    = upcnx.UpdateDownlink{Treatment: upcnx.BufferNotify}
+	buffer    = upcnx.UpdateDownlink{Treatment: upcnx.Buffer}
+	rearm     = upcnx.UpdateDownlink{Treatment: upcnx.BufferNotify, Discard: true}
+	mute      = upcnx.UpdateDownlink{Treatment: upcnx.Drop, Discard: true}
+	watch     = upcnx.WatchReachability{Filter: session.ReachableForData}
+	watchArea = upcnx.WatchReachability{Filter: session.StatusChange}
+	message   = upcnx.Transfer{Message: messageRef, ARP: normal.ARP, FiveQI: normal.FiveQI}
+	moved     = upcnx.Rediscover{Old: oldAMF, New: newAMF}
 )
 
 func ref(n session.Ref) upcnx.Request { return upcnx.Request{Ref: n} }

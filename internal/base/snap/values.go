@@ -1,6 +1,8 @@
 package snap
 
 import (
+	"time"
+
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -58,4 +60,15 @@ func (c *Codec) ARP(a *session.ARP) {
 func (c *Codec) PPI(p *session.PPI) {
 	Enum(c, "PPI", &p.Value, 7)
 	c.Flags(&p.Set)
+}
+
+// Date codes a time of day that is no deadline: its nanoseconds since 1970, or 0 for none.
+func (c *Codec) Date(t *time.Time) {
+	var n int64
+	if !t.IsZero() {
+		n = t.UnixNano()
+	}
+	if Uint(c, &n); c.reading && n != 0 {
+		*t = time.Unix(0, n).UTC()
+	}
 }

@@ -14,6 +14,9 @@ import (
 type move struct {
 	kind  moveKind
 	index int // of the message, the timer or the event
+	// harsh marks a fault after which no core could save the data: the AN or the UE says no, or the UE sits
+	// on a connection that nobody knows of, and hears no page.
+	harsh bool
 }
 
 type moveKind uint8
@@ -42,7 +45,7 @@ type walker struct {
 // account is what a path has spent.
 type account struct {
 	Budget
-	excused bool // it has met a fault or a hazard
+	excused bool // it has met a hazard, a harsh fault, or two faults of any kind
 }
 
 func (k *walker) charge(a account, m move) account {
@@ -52,7 +55,7 @@ func (k *walker) charge(a account, m move) account {
 		a.excused = a.excused || m.index >= len(k.network.Events)
 	case m.kind >= drop:
 		a.Faults++
-		a.excused = true
+		a.excused = a.excused || m.harsh || a.Faults > 1
 	}
 	return a
 }
@@ -74,7 +77,7 @@ func (a account) key(state uint64) uint64 {
 // breach returns the property that the last move has broken, if it has broken one.
 func (a account) breach(w *sim.World) error {
 	if w.Violation() == nil && w.Discarded() > 0 && !a.excused {
-		return errors.New("data for a reachable UE is discarded, though nothing has gone wrong")
+		return errors.New("data for a reachable UE is discarded, though one message at most has gone wrong")
 	}
 	return w.Violation()
 }
@@ -87,10 +90,10 @@ func (k *walker) moves(dst []move, w *sim.World, spent account) []move {
 		if !w.InOrder(i) {
 			continue
 		}
-		dst = append(dst, move{deliver, i})
+		dst = append(dst, move{kind: deliver, index: i})
 		for kind, fault := range [...]sim.Faults{drop: sim.Loss, duplicate: sim.Duplication, refuse: sim.Refusal} {
 			if faulty && m.Name.Suffers(fault) {
-				dst = append(dst, move{moveKind(kind), i})
+				dst = append(dst, move{moveKind(kind), i, isHarsh(m.Name, fault)})
 			}
 		}
 	}
@@ -98,17 +101,22 @@ func (k *walker) moves(dst []move, w *sim.World, spent account) []move {
 	for i := range w.Timers(room[:0]) {
 		switch {
 		case len(flight) == 0 && i == 0:
-			dst = append(dst, move{elapse, 0})
+			dst = append(dst, move{kind: elapse})
 		case len(flight) > 0 && faulty:
-			dst = append(dst, move{expire, i})
+			dst = append(dst, move{kind: expire, index: i})
 		}
 	}
 	if k.affords(spent, event) {
 		for i := range k.events {
-			dst = append(dst, move{event, i})
+			dst = append(dst, move{kind: event, index: i})
 		}
 	}
 	return dst
+}
+
+func isHarsh(name sim.Name, fault sim.Faults) bool {
+	return fault == sim.Refusal && (name == sim.ResourceSetup || name == sim.Notification) ||
+		fault == sim.Loss && (name == sim.ServiceRequest || name == sim.RegistrationRequest)
 }
 
 func (k *walker) apply(w *sim.World, m move) {

@@ -18,6 +18,8 @@ func Networks() []Network {
 	}
 	idle := func(setup ...string) []string { return append(setup, "an-release 3gpp") }
 	silence := []string{"ue misses 3"}
+	// By default the data is given up when the new AMF is slower than the guard (TS 23.502 4.2.3.3 step 3b).
+	const patient = "config guard-retries=5"
 
 	return []Network{{
 		Name: "both-accesses", Setup: []string{"session 5 access=non-3gpp", "an-release non-3gpp"},
@@ -29,7 +31,7 @@ func Networks() []Network {
 		Events:  with("service-request 3gpp", "reconnect 3gpp", "reconnect 3gpp sessions=5"),
 		Hazards: []string{"ue misses 3", "ue silent"}, Quick: small, Deep: []Budget{{3, 0}, {1, 2}},
 	}, {
-		Name: "move", Setup: []string{"session 5 access=non-3gpp", "an-release non-3gpp", "hold ServiceRequest", "downlink 5"},
+		Name: "move", Setup: []string{patient, "session 5 access=non-3gpp", "an-release non-3gpp", "hold ServiceRequest", "downlink 5"},
 		Events: []string{"an-release 3gpp", "an-release non-3gpp", "service-request non-3gpp sessions=5",
 			"reconnect 3gpp", "amf-change"},
 		Quick: least, Deep: []Budget{{1, 1}},
@@ -64,11 +66,24 @@ func Networks() []Network {
 		Events:  with("ue area=allowed", "ue ladn=in"),
 		Hazards: []string{"ue area=non-allowed", "ue ladn=out"}, Quick: small, Deep: wide,
 	}, {
-		Name: "handover", Setup: []string{"session 5"},
+		Name: "handover-active", Setup: []string{patient, "session 5"},
 		Events: with("handover xn", "handover n2", "inactivity 5", "error-indication 5", "amf-change"),
 		Quick:  small, Deep: small,
 	}, {
-		Name: "amf-change", Setup: idle("session 5"),
+		// It starts in the middle of an N2 handover, which its idle session has no part in.
+		Name: "handover", Setup: []string{"session 5", "sleep 5", "hold HandoverRequest", "handover n2"},
+		Events: with("signalling 5", "handover xn", "handover n2"), Quick: []Budget{{2, 0}, {1, 1}}, Deep: longer,
+	}, {
+		Name: "lost-ue", Setup: []string{"session 5"},
+		Events: with("gnb forgets", "inactivity 5", "signalling 5"), Quick: small, Deep: longer,
+	}, {
+		Name: "proxies", Setup: idle("session 5"),
+		Events: with("amf answers 404 none", "smf answers 404", "upf rejects cause=72"), Quick: small, Deep: []Budget{{3, 0}},
+	}, {
+		Name: "forgetful", Setup: []string{patient, "config amf-retries=0", "session 5"},
+		Events: []string{"amf-change", "an-release 3gpp", "reconnect 3gpp sessions=5"}, Quick: small, Deep: wide,
+	}, {
+		Name: "amf-change", Setup: idle(patient, "session 5"),
 		Events: with("amf-change", "signalling 5"), Quick: small, Deep: small,
 	}, {
 		Name: "multi-access", Setup: idle("session 5 multi-access"),

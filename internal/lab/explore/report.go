@@ -47,6 +47,47 @@ func SearchAll(out io.Writer, networks []Network, deep bool) (total Result, err 
 	return total, errors.Join(err, writeErr)
 }
 
+// WalkAll plays count walks on all cores, from the seed first on. It writes the first few that end badly, and
+// last "N walks, M end badly".
+func WalkAll(out io.Writer, first uint64, count int, show func(*Trace) string) (bad int, err error) {
+	var (
+		mu      sync.Mutex
+		workers sync.WaitGroup
+		played  int
+	)
+	next := func() (seed uint64, ok bool) {
+		mu.Lock()
+		defer mu.Unlock()
+		if played == count || bad >= maxShown || err != nil {
+			return 0, false
+		}
+		played++
+		return first + uint64(played) - 1, true
+	}
+	for range runtime.GOMAXPROCS(0) {
+		workers.Add(1)
+		go func() {
+			defer workers.Done()
+			for seed, ok := next(); ok; seed, ok = next() {
+				trace, walkErr := Walk(seed)
+				mu.Lock()
+				if trace != nil {
+					bad++
+					_, walkErr = fmt.Fprintf(out, "walk %d\n%s", seed, show(trace))
+				}
+				err = errors.Join(err, walkErr)
+				mu.Unlock()
+			}
+		}()
+	}
+	workers.Wait()
+	_, writeErr := fmt.Fprintf(out, "%d walks, %d end badly\n", played, bad)
+	return bad, errors.Join(err, writeErr)
+}
+
+// maxShown ends the walks of machines that are plainly broken.
+const maxShown = 8
+
 // String returns the figures in a line, followed by the trace if there is one.
 func (r Result) String() string {
 	text := fmt.Sprintf("%-14s %9d states %10d transitions, quiet within %v and %d pages\n",

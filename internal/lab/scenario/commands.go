@@ -54,8 +54,10 @@ var commands = []command{
 	{"ue ladn", "=in|out", Command, either("in", "out", (*sim.World).SetPresence)},
 	{"ue profile", " [KEY=VALUE...]", Command, parseProfile},
 	{"gnb rejects", " [cause=NAME]", Command, parseGNBRejects},
+	{"gnb forgets", " [ACCESS]", Command, parseForgets},
 	{"upf rejects", " [cause=N]", Command, parseUPFRejects},
 	{"amf answers", " STATUS CAUSE [retry-after=DURATION] [max-wait=DURATION]", Command, parseAMFAnswers},
+	{"smf answers", " STATUS", Command, parseSMFAnswers},
 
 	{"hold", " MESSAGE", Command, onName(func(p *player, n sim.Name) { p.held[n] = true })},
 	{"release", " MESSAGE", Command, onName(func(p *player, n sim.Name) { p.held[n] = false })},
@@ -81,6 +83,7 @@ var commands = []command{
 	{"expect buffered", " ID N [leg=ACCESS]", Expectation, expectPackets(func(s sim.Status) int { return s.Buffered })},
 	{"expect sent", " MESSAGE N", Expectation, expectSent},
 	{"expect sound", "", Expectation, expectSound},
+	{"expect kept", "", Expectation, expectKept},
 }
 
 // parse understands the words of one line.

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/pdusm/pdusm/internal/lab/sim"
 	"github.com/pdusm/pdusm/paging"
@@ -100,6 +101,7 @@ func parseProfile(a *args) action {
 		a.span("edrx-cycle", &p.EDRX.Cycle),
 		a.span("edrx-window", &p.EDRX.Window),
 		a.span("edrx-offset", &p.EDRX.Offset),
+		a.toggle("high-priority", &p.HighPriority),
 		a.toggle("nb-iot", &p.NBIoT),
 		integer(a, "max-active", &p.MaxActive, 0, 2),
 		named(a, "restriction", &p.Restriction, restrictions),
@@ -125,8 +127,28 @@ func parseUPFRejects(a *args) action {
 
 func parseAMFAnswers(a *args) action {
 	r := session.TransferResult{Status: session.Status(a.number("status", a.next(), 200, 599))}
-	r.Cause = choose(a, "cause", a.next(), transferCauses, session.TransferCause.String)
+	word, general := a.next(), sim.GeneralCause("")
+	if cause := sim.GeneralCause(strings.ToUpper(word)); slices.Contains(sim.GeneralCauses(), cause) {
+		if general = cause; r.Status < 400 {
+			a.fail("%s is an error, so it needs a status from 400 to 599", cause)
+		}
+	} else {
+		r.Cause = choose(a, "cause", word, transferCauses, session.TransferCause.String)
+	}
 	a.options(a.span("retry-after", &r.RetryAfter), a.span("max-wait", &r.MaxWait))
 	a.check(r.Validate())
-	return event(func(w *sim.World) { w.AnswerTransfer(r) })
+	return event(func(w *sim.World) { w.AnswerTransfer(r, general) })
+}
+
+func parseSMFAnswers(a *args) action {
+	status := session.Status(a.number("status", a.next(), 400, 599))
+	return event(func(w *sim.World) { w.AnswerUpdate(status) })
+}
+
+func parseForgets(a *args) action {
+	access := session.Access3GPP
+	if len(a.words) > 0 {
+		access = a.access()
+	}
+	return event(func(w *sim.World) { w.Forget(access) })
 }

@@ -79,6 +79,18 @@ func expectSound(*args) action {
 	})
 }
 
+func expectKept(*args) action {
+	return task(func(p *player) error {
+		fork := p.World.Clone()
+		fork.Observe = nil
+		_ = fork.Sound() // it runs the network to its end; what else is wrong is for "expect sound" to say
+		if err := fork.Kept(); err != nil {
+			return fmt.Errorf("wanted no release without proof, got: %w", err)
+		}
+		return nil
+	})
+}
+
 // legs reads the option that narrows a multi-access session to one leg.
 func (a *args) legs(s sim.Session) func(*sim.World) []sim.Status {
 	var only session.Access

@@ -73,6 +73,7 @@ func (a *args) smfSettings() []option {
 		a.timer("max-backoff", &c.MaxBackoff),
 		a.retries("smf-retries", &c.Retries),
 		integer(a, "guard-retries", &c.GuardRetries, 0, maxCount),
+		a.toggle("give-up-on-handover", &c.GiveUpOnHandover),
 	}
 }
 
@@ -89,6 +90,7 @@ func (a *args) amfSettings() []option {
 		integer(a, "notifications", &c.Notifications, 1, maxCount),
 		{"strategy=", a.strategy},
 		{"paging-priority=", func(v string) { c.PagingPriority = pairs[uint8](a, v, "ARP", "LEVEL") }},
+		{"voice-ppi=", func(v string) { c.VoicePPI = session.PPI{Value: uint8(a.number("voice-ppi", v, 0, 7)), Set: true} }},
 		a.timer("amf-answer-wait", &c.AnswerWait),
 		a.timer("procedure-wait", &c.ProcedureWait),
 		a.timer("store-wait", &c.StoreWait),

@@ -27,6 +27,7 @@ var (
 		session.NGAPConfidentialityNotPossible, session.NGAPRedirection, session.NGAPSliceResourcesNotAvailable,
 		session.NGAPIntegrityRateExceeded, session.NGAPCoreDetectedMobility, session.NGAPTransportUnavailable,
 		session.NGAPNormalRelease, session.NGAPDeregister, session.NGAPNoUserPlaneResources,
+		session.NGAPXnHandover, session.NGAPIntraSystemHandover, session.NGAPUEContextTransfer,
 	}
 )
 

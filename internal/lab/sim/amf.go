@@ -26,6 +26,7 @@ type amf struct {
 	outside    bool             // of the LADN's area
 	nonAllowed bool
 	leaving    bool
+	profile    *paging.Profile // nil for an ordinary UE
 	handover   handover
 }
 
@@ -60,7 +61,7 @@ func (w *World) amfReceives(m *Message) {
 			w.amf.lapsed[m.Access-1] = w.amf.updating
 		}
 		w.amf.floors[m.Access-1], w.amf.links[m.Access-1] = m.link, m.link
-	case UEContextRelease:
+	case UEContextRelease, ErrorIndication:
 		w.forgetLink(m.link)
 	case PathSwitchRequest, HandoverRequired, HandoverAcknowledge, HandoverNotify, HandoverCancel:
 		w.handoverReceived(m)
@@ -71,12 +72,22 @@ func (w *World) amfReceives(m *Message) {
 
 // intercept answers a transfer as the driver has planned, if it has.
 func (w *World) intercept(m *Message) bool {
-	result := w.plan.transferAnswer
-	if result.Status != 0 {
-		w.plan.transferAnswer = session.TransferResult{}
+	result, general := w.plan.transferAnswer, w.plan.generalCause
+	if result.Status == 0 {
+		return false
+	}
+	w.plan.transferAnswer, w.plan.generalCause = session.TransferResult{}, ""
+	if result.Cause == session.UEContextNotFound || result.Cause == session.InvalidSMContext {
+		w.disowned += 2
+	} else if result.Status == 404 {
+		w.disowned++
+	}
+	if general != "" {
+		w.send(w.generalError(m, result, general))
+	} else {
 		w.send(w.transferResponse(paging.Reply{Ref: m.ref, Result: result}))
 	}
-	return result.Status != 0
+	return true
 }
 
 // formerAMFReceives lets an AMF that the UE has left turn a transfer away.
@@ -164,6 +175,7 @@ func (w *World) executeAMF(action paging.Action) {
 		w.releaseLink(a.Link, a.Cause)
 	case paging.ReleaseSession:
 		w.note(Note, AMF, func() string { return "session " + a.Session.String() + " released: " + a.Reason.String() })
+		w.blame(a.Session, AMF, a.Reason, a.Reason == paging.UnknownToSMF)
 		w.releaseSession(a.Session)
 	case paging.Handoff:
 		w.takeOver(a.Context)

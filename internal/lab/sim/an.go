@@ -2,6 +2,7 @@ package sim
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
@@ -95,6 +96,26 @@ func (w *World) dropConnection(a session.Access) {
 	*w.radio(a), w.ue.t3517[a-1], w.ue.fromIdle[a-1] = radio{}, 0, false
 	for i := range w.legs {
 		w.legs[i].teids[a-1] = 0
+	}
+}
+
+// Forget has the AN lose the UE, as in a restart, and tell nobody.
+func (w *World) Forget(a session.Access) {
+	if w.Connected(a) {
+		w.say(GNB, "loses the UE")
+		w.dropConnection(a)
+	}
+}
+
+// unknownLink answers a message for a connection that the AN no longer has (TS 38.413 10.6). An AN that is
+// releasing the UE or handing it over still knows the connection, and keeps quiet.
+func (w *World) unknownLink(m *Message) {
+	ending := slices.ContainsFunc(w.flight, func(o *Message) bool {
+		return o.source == m.link || o.link == m.link && (o.Name == UEContextRelease || o.Name == ErrorIndication)
+	})
+	if !ending && w.amf.links[m.Access-1] == m.link {
+		w.send(w.plain(header{Name: ErrorIndication, Access: m.Access, link: m.link, cause: session.NGAPUnknownUE},
+			paging.ANRelease{Link: m.link, Cause: session.NGAPUnknownUE}))
 	}
 }
 

@@ -31,6 +31,7 @@ func (w *World) Fingerprint() uint64 {
 		p.add(l.smf.hash, w.remaining(l.smf.ahead, l.smf.conn.Deadline), uint64(l.smf.inFlight))
 		p.add(uint64(l.teids[0]), uint64(l.teids[1]), uint64(l.ueAccess), bits(l.released))
 		p.add(uint64(f.treatment), uint64(f.teid), bits(f.buffered > 0), uint64(f.reported), uint64(f.lastToken), uint64(f.lastCause))
+		p.add(bits(f.teid == f.broken, f.teid == l.lingering))
 	}
 	h := &w.amf.handover
 	p.add(w.amf.hash, w.remaining(w.amf.ahead, w.amf.ue.Deadline), uint64(w.amf.number), uint64(w.amf.updating))
@@ -41,6 +42,8 @@ func (w *World) Fingerprint() uint64 {
 		p.add(bits(r.hasContext, r.moving, r.disturbed, w.ue.fromIdle[i], w.amf.contexts[i] == w.amf.links[i]))
 	}
 	p.add(uint64(w.ue.deaf), uint64(w.serial.link), uint64(w.serial.tunnel), uint64(w.serial.report), uint64(len(w.reports)))
+	p.add(uint64(w.plan.transferAnswer.Status), uint64(w.plan.transferAnswer.Cause), uint64(w.plan.updateStatus),
+		uint64(w.plan.setupCause), uint64(w.plan.n4Cause))
 	for _, r := range w.reports {
 		p.add(uint64(r.ref), w.until(r.repeatAt))
 	}

@@ -117,7 +117,7 @@ func (w *World) moveTo(sessions session.IDSet, teids uint32) paging.Link {
 	const a = session.Access3GPP
 	for i := range w.legs {
 		if l := &w.legs[i]; l.teids[a-1] != 0 {
-			if l.teids[a-1] = 0; sessions.Has(l.id) {
+			if l.lingering, l.teids[a-1] = l.teids[a-1], 0; sessions.Has(l.id) {
 				l.teids[a-1] = teids | uint32(l.id)
 			}
 		}

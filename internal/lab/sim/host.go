@@ -86,6 +86,7 @@ func (w *World) SetProfile(p paging.Profile) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
+	w.amf.profile = &p
 	w.stepAMF(paging.ProfileChanged{Profile: p})
 	return nil
 }

@@ -56,6 +56,7 @@ type header struct {
 	teid             uint32
 	cause            session.NGAPCause
 	presence         session.Presence
+	general          GeneralCause
 }
 
 func (m *Message) container(id session.ID) Container {

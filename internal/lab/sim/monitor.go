@@ -155,3 +155,13 @@ func (l *leg) agreement(profile upcnx.Treatment) error {
 	}
 	return nil
 }
+
+// blame records a release for a peer's sake, unless the driver's answers could have proved the need.
+func (w *World) blame(id session.ID, by Node, reason fmt.Stringer, provable bool) {
+	if w.wronged == nil && !w.legs[w.find(id, 0)].released && (!provable || w.disowned < 2) {
+		w.wronged = fmt.Errorf("the %v releases session %v as %v, though no peer has lost it", by, id, reason)
+	}
+}
+
+// Kept returns the first release that had no proof, if there has been one.
+func (w *World) Kept() error { return w.wronged }

@@ -41,6 +41,7 @@ const (
 	ResourceReleaseResponse
 	UEContextRelease
 	UEContextReleaseCommand
+	ErrorIndication
 	PathSwitchRequest
 	PathSwitchAcknowledge
 	HandoverRequired
@@ -96,6 +97,7 @@ var kinds = [...]struct {
 	ResourceReleaseResponse: {"ResourceReleaseResponse", GNB, AMF, Loss},
 	UEContextRelease:        {"UEContextRelease", GNB, AMF, 0},
 	UEContextReleaseCommand: {"UEContextReleaseCommand", AMF, GNB, 0},
+	ErrorIndication:         {"ErrorIndication", GNB, AMF, 0},
 	PathSwitchRequest:       {"PathSwitchRequest", GNB, AMF, 0},
 	PathSwitchAcknowledge:   {"PathSwitchAcknowledge", AMF, GNB, 0},
 	HandoverRequired:        {"HandoverRequired", GNB, AMF, 0},

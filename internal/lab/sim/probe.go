@@ -1,8 +1,10 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
@@ -14,6 +16,7 @@ const maxRun = 2000
 
 // run delivers the messages, oldest first, and lets the timers fire, until the network is quiet.
 func (w *World) run() error {
+	asked := false
 	for range maxRun {
 		switch {
 		case w.Check() != nil, w.Quiet():
@@ -21,7 +24,9 @@ func (w *World) run() error {
 		case len(w.flight) > 0:
 			w.Deliver(0)
 		default:
-			w.Elapse()
+			if asked = !asked && w.askAgain(); !asked {
+				w.Elapse()
+			}
 		}
 	}
 	return errors.New("the network does not fall quiet")
@@ -32,14 +37,13 @@ func (w *World) run() error {
 // arrive with no timer firing, after one page or notification at most.
 func (w *World) Sound() error {
 	w.plan, w.ue.deaf = plan{}, 0
-	if err := w.run(); err != nil {
+	if w.cfg.SMF.UPFKeepsBuffer {
+		w.comeInReach() // until then its SMF tries for ever
+	}
+	if err := cmp.Or(w.run(), w.stir(), w.Agreement()); err != nil {
 		return err
 	}
-	if err := w.Agreement(); err != nil {
-		return err
-	}
-	w.SetArea(false)
-	w.SetPresence(false)
+	w.comeInReach()
 	for i := range w.legs {
 		if l := &w.legs[i]; !l.released && l.only != session.AccessNon3GPP {
 			if err := w.probe(l.legInfo); err != nil {
@@ -50,13 +54,63 @@ func (w *World) Sound() error {
 	return w.Agreement()
 }
 
+// stir sends a packet down each tunnel of a connection that the AN has lost, since nothing else shows that.
+func (w *World) stir() error {
+	for i := range w.legs {
+		l := &w.legs[i]
+		if l.upf.treatment == upcnx.Forward && w.isStale(l.upf.access) {
+			l.lingering = 0
+			w.forward(l, 1)
+		}
+	}
+	return w.run()
+}
+
+// isStale reports whether the AMF has a connection that the AN has lost.
+func (w *World) isStale(a session.Access) bool {
+	return w.amf.links[a-1] != 0 && w.amf.links[a-1] != w.radio(a).link
+}
+
+func (w *World) comeInReach() {
+	w.SetArea(false)
+	w.SetPresence(false)
+	if p := w.amf.profile; p != nil { // it stops saving power, but what it has asked not to be paged for stays so
+		w.must(w.SetProfile(paging.Profile{Restriction: p.Restriction, Exempt: p.Exempt}))
+	}
+}
+
+// askAgain has the UE ask for a session that nobody else can bring up, and whose SMF would try for ever
+// because its UPF keeps the buffer. It reports whether there is one.
+func (w *World) askAgain() bool {
+	i := slices.IndexFunc(w.legs, func(l leg) bool {
+		_, waits := l.smf.conn.Deadline()
+		return waits && l.smf.conn.State() == upcnx.Deactivated && !w.wakeable(l.legInfo) && w.CanRequest(l.ueAccess)
+	})
+	if i < 0 || !w.cfg.SMF.UPFKeepsBuffer || w.cfg.SMF.N3Profile != upcnx.BufferNotify {
+		return false
+	}
+	l := &w.legs[i]
+	w.must(w.ServiceRequest(l.ueAccess, paging.ServiceData, session.SetOf(l.id)))
+	return true
+}
+
+// wakeable reports whether downlink data can bring a leg up.
+func (w *World) wakeable(s *legInfo) bool {
+	return w.cfg.SMF.N3Profile == upcnx.BufferNotify && !w.cfg.AMF.Async && !s.Pinned && s.only != session.AccessNon3GPP
+}
+
 func (w *World) probe(s *legInfo) error {
 	if err := w.run(); err != nil {
 		return err
 	}
 	before, pages := w.delivered(s.id), w.pages
+	for _, a := range bothAccesses {
+		if w.isStale(a) {
+			pages++ // a notification may be what shows it
+		}
+	}
 	w.Downlink(Downlink{Session: s.id})
-	if l := w.steer(s.id); w.cfg.SMF.N3Profile != upcnx.BufferNotify || s.Pinned {
+	if l := w.steer(s.id); !w.wakeable(s) {
 		// Nobody wakes the UE for such a session, so it asks by itself, and gets a packet of its own.
 		w.must(w.ServiceRequest(l.ueAccess, paging.ServiceData, session.SetOf(s.id)))
 		if err := w.run(); err != nil {

@@ -149,7 +149,7 @@ func (w *World) addLeg(s Session, admitted session.Session, only session.Access)
 	}}
 	l := leg{legInfo: info, ueAccess: a}
 	l.teids[a-1] = w.newTunnels() | uint32(s.ID)
-	l.upf = far{treatment: upcnx.Forward, teid: l.teids[a-1]}
+	l.upf = far{treatment: upcnx.Forward, teid: l.teids[a-1], access: a}
 
 	_, errEstablish := conn.Step(w.clock(0), upcnx.Establish{})
 	actions, errSetup := conn.Step(w.clock(0), upcnx.SetupResponse{

@@ -35,6 +35,13 @@ func (w *World) smfReceives(m *Message) {
 	case SessionReport:
 		w.owe(acknowledgement, m.ref)
 	case UpdateSMContext:
+		if status := w.plan.updateStatus; status != 0 {
+			if w.plan.updateStatus = 0; status == 404 {
+				w.disowned++
+			}
+			w.send(w.proxyError(m, status))
+			return
+		}
 		w.owe(smfReply, m.ref)
 		w.tellOtherLeg(l, m)
 	}
@@ -100,7 +107,7 @@ func (w *World) executeSMF(l *leg, action upcnx.Action) {
 			w.send(w.updateResponse(a))
 		}
 	case upcnx.WatchReachability:
-		w.send(w.subscription(l))
+		w.send(w.subscription(l, a))
 	case upcnx.SignalResult:
 		w.settle(signalResult, a.Ref)
 		w.note(Note, SMF, func() string { return l.label() + " N1 " + a.Fate.String() })
@@ -110,6 +117,9 @@ func (w *World) executeSMF(l *leg, action upcnx.Action) {
 		w.say(SMF, "finds the new AMF")
 	case upcnx.Released:
 		w.note(Note, SMF, func() string { return l.label() + " released: " + a.Reason.String() })
+		if a.Reason == upcnx.UnknownToAMF || a.Reason == upcnx.DisownedByAMF || a.Reason == upcnx.LostByUPF {
+			w.blame(l.id, SMF, a.Reason, true)
+		}
 		w.releaseSession(l.id)
 	default:
 		w.note(Note, SMF, func() string { return l.label() + " " + a.String() })

@@ -54,6 +54,7 @@ func (w *World) Deliver(i int) {
 	to := m.Name.To()
 	if to <= GNB && m.link != 0 && w.radio(m.Access).link != m.link {
 		w.log(Lost, m)
+		w.unknownLink(m)
 		return
 	}
 	w.log(Arrived, m)
@@ -74,19 +75,18 @@ func (w *World) Deliver(i int) {
 // Refuse hands message i to a receiver that will not do what it asks. On N11 that is a proxy, so the
 // machine behind it hears nothing.
 func (w *World) Refuse(i int) {
+	planned := w.plan
 	switch m := w.flight[i]; m.Name {
 	case SessionModification:
 		w.RejectModification(causeNoResources)
 	case N1N2MessageTransfer:
-		w.AnswerTransfer(session.TransferResult{Status: 504})
+		w.AnswerTransfer(session.TransferResult{Status: 504}, "")
 	case ResourceSetup, HandoverRequest:
 		w.RejectSetup(session.NGAPRadioResourcesNotAvailable)
 	case HandoverCommand:
 		w.radio(session.Access3GPP).disturbed = w.radio(session.Access3GPP).moving
 	case UpdateSMContext:
-		w.log(Arrived, w.take(i))
-		w.send(w.proxyError(m))
-		return
+		w.AnswerUpdate(503)
 	case Notification:
 		if m.Access == session.AccessNon3GPP && w.radio(m.Access).link == m.link {
 			w.log(Arrived, w.take(i))
@@ -95,7 +95,7 @@ func (w *World) Refuse(i int) {
 		}
 	}
 	w.Deliver(i)
-	w.plan = plan{}
+	w.plan = planned
 }
 
 // RejectSetup makes the AN refuse the next session that it is to set up or take over.
@@ -104,5 +104,11 @@ func (w *World) RejectSetup(cause session.NGAPCause) { w.plan.setupCause = cause
 // RejectModification makes the UPF answer the next modification with that PFCP cause.
 func (w *World) RejectModification(cause uint8) { w.plan.n4Cause = cause }
 
-// AnswerTransfer gives the next transfer this answer, and keeps it from the AMF's machine.
-func (w *World) AnswerTransfer(r session.TransferResult) { w.plan.transferAnswer = r }
+// AnswerTransfer gives the next transfer this answer, and keeps it from the AMF's machine. A general cause
+// stands in place of the result's own.
+func (w *World) AnswerTransfer(r session.TransferResult, general GeneralCause) {
+	w.plan.transferAnswer, w.plan.generalCause = r, general
+}
+
+// AnswerUpdate has a proxy give the next Update SM Context this status, and no body.
+func (w *World) AnswerUpdate(status session.Status) { w.plan.updateStatus = status }

@@ -14,6 +14,8 @@ import (
 type far struct {
 	treatment upcnx.Treatment
 	teid      uint32
+	access    session.Access // of that tunnel
+	broken    uint32         // the last tunnel for which it has had an error indication
 	buffered  int
 	reported  session.QFISet
 
@@ -51,7 +53,9 @@ func (w *World) upfReceives(m *Message) {
 	case l.released:
 		f.lastCause = causeNotFound
 	case w.plan.n4Cause != 0:
-		f.lastCause, w.plan.n4Cause = w.plan.n4Cause, 0
+		if f.lastCause, w.plan.n4Cause = w.plan.n4Cause, 0; f.lastCause == causeNotFound {
+			w.disowned += 2
+		}
 	default:
 		f.lastCause = causeAccepted
 		w.apply(l, &m.modification)
@@ -75,7 +79,9 @@ func (w *World) apply(l *leg, mod *upfmodel.Modification) {
 	default:
 		w.must(fmt.Errorf("the Apply Action %#02x for session %v is not legal", action, l.id))
 	}
-	f.teid = mod.Tunnel.TEID
+	if f.teid, f.access = mod.Tunnel.TEID, session.Access3GPP; mod.Tunnel == anTunnel(session.AccessNon3GPP, f.teid) {
+		f.access = session.AccessNon3GPP
+	}
 	if f.treatment != before || mod.DROBU {
 		f.reported = 0
 	}
@@ -92,13 +98,22 @@ func (w *World) apply(l *leg, mod *upfmodel.Modification) {
 	}
 }
 
-// forward sends packets down the tunnel. They are lost unless an AN holds it.
+// forward sends packets down the tunnel. Unless an AN holds it they are lost, and a GTP-U error indication
+// comes back (TS 23.527 5.3.2.1).
 func (w *World) forward(l *leg, n int) {
 	end := GNB
 	if slices.Contains(l.teids[:], l.upf.teid) {
 		end, l.delivered = UE, l.delivered+n
 	}
 	w.note(Packets, end, func() string { return packets(n) + " of session " + l.id.String() })
+	if f := &l.upf; end == GNB && f.teid != l.lingering && f.teid != f.broken {
+		w.reportError(l)
+	}
+}
+
+func (w *World) reportError(l *leg) {
+	l.upf.broken = l.upf.teid
+	w.report(w.errorReport(l, anTunnel(l.upf.access, l.upf.teid)))
 }
 
 func packets(n int) string {
@@ -169,7 +184,7 @@ func (w *World) ErrorIndication(id session.ID) {
 			l.teids[a-1] = 0
 			w.disturb(a)
 			w.note(Note, GNB, func() string { return "loses tunnel of " + l.id.String() })
-			w.report(w.errorReport(l, anTunnel(a, teid)))
+			w.reportError(l)
 		}
 	}
 }

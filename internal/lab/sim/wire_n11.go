@@ -60,6 +60,20 @@ func (w *World) transferResponse(a paging.Reply) *Message {
 	})
 }
 
+// generalError answers a transfer with a bare ProblemDetails.
+func (w *World) generalError(request *Message, r session.TransferResult, cause GeneralCause) *Message {
+	h := answerTo(request, N1N2MessageTransferResponse, r)
+	h.general = cause
+	return w.message(h, func(m *Message) error {
+		m.Text = line.Of(line.Value(r.Status), cause.String(), line.Field("retry-after", r.RetryAfter))
+		m.SBI = sbimsg.BuildError(&sbimsg.ProblemDetails{Status: r.Status, Cause: cause.String()})
+		read := sbimsg.ParseTransferReply(m.SBI)
+		read.RetryAfter = r.RetryAfter
+		m.smfEvents = []upcnx.Event{upcnx.TransferAnswer{Token: session.Token(m.txn), Result: read}}
+		return nil
+	})
+}
+
 func (w *World) transferFailure(a paging.TransferFailure) *Message {
 	return w.message(answerTo(w.byRef(a.Ref), N1N2TransferFailure, a), func(m *Message) (err error) {
 		m.Text = a.Cause.String()
@@ -147,9 +161,9 @@ func (w *World) updateResponse(a upcnx.Reply) *Message {
 }
 
 // proxyError is the answer of a proxy that has not passed a request on.
-func (w *World) proxyError(request *Message) *Message {
-	return w.message(answerTo(request, UpdateSMContextResponse, nil), func(m *Message) error {
-		m.Text, m.SBI = "503 from a proxy", sbimsg.Message{Status: 503}
+func (w *World) proxyError(request *Message, status session.Status) *Message {
+	return w.message(answerTo(request, UpdateSMContextResponse, session.TransferResult{Status: status}), func(m *Message) error {
+		m.Text, m.SBI = fmt.Sprint(status, " from a proxy"), sbimsg.Message{Status: status}
 		return m.readUpdateResponse()
 	})
 }
@@ -163,8 +177,9 @@ func (m *Message) readUpdateResponse() error {
 
 // The messages of Namf_EventExposure are the hosts' to encode, so they travel as values.
 
-func (w *World) subscription(l *leg) *Message {
-	return w.plain(header{Name: ReachabilitySubscribe, Session: l.id, amf: l.servingAMF()}, paging.WatchReachability{Session: l.id})
+func (w *World) subscription(l *leg, a upcnx.WatchReachability) *Message {
+	return w.plain(header{Name: ReachabilitySubscribe, Session: l.id, amf: l.servingAMF(), content: a},
+		paging.WatchReachability{Session: l.id, Filter: a.Filter})
 }
 
 func (w *World) exposure(name Name, id session.ID, ev upcnx.Event, what fmt.Stringer) *Message {

@@ -47,6 +47,8 @@ type World struct {
 
 	pages     int
 	discarded int
+	disowned  int // how far the driver's answers have said that a peer lacks a session: 2 is proof
+	wronged   error
 	violation error
 }
 
@@ -57,6 +59,7 @@ type leg struct {
 	upf far
 	// teids is the tunnel that each AN holds, or zero. The UE has a bearer exactly where the AN has one.
 	teids     [2]uint32
+	lingering uint32 // the tunnel at the source of the last handover, which forwards and does not complain
 	ueAccess  session.Access
 	released  bool
 	delivered int
@@ -72,6 +75,8 @@ type serials struct {
 type plan struct {
 	setupCause     session.NGAPCause
 	transferAnswer session.TransferResult
+	generalCause   GeneralCause
+	updateStatus   session.Status
 	n4Cause        uint8
 }
 

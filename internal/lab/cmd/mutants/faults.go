@@ -42,6 +42,11 @@ var faults = []fault{
 		"\ts.attempt.endActivation()\n\tif s.data.pending", "\ts.attempt.deadline = 0\n\tif s.data.pending"}}},
 	{"200 N1_N2_TRANSFER_INITIATED is taken for a failure", "-quick one-session", []edit{{"upcnx/answers.go",
 		"session.TransferInitiated:         awaitAN", "session.TransferInitiated:         lose"}}},
+	{"a handover silences an idle session", "-quick handover", []edit{{"upcnx/answers.go",
+		"session.HandoverOngoing:           outwait", "session.HandoverOngoing:           guard"}}},
+	{"any 404 releases the session", "-quick proxies", []edit{{"upcnx/answers.go", "\t\treturn doubt\n", "\t\treturn forget\n"}}},
+	{"an AMF change that the SMF has not taken is forgotten", "-quick forgetful", []edit{{"paging/remind.go",
+		"\t\tp.untold = true\n", ""}}},
 	{"a transfer without an answer has no exit", "-quick one-session", []edit{{"upcnx/wake.go",
 		"a.ask(asking, s.newToken(), s.now.Add(s.cfg.answerWait()))", "a.ask(asking, s.newToken(), 0)"}}},
 	{"an answer of the AN that never comes leaves its session as it is", "-quick one-session", []edit{

@@ -1,0 +1,125 @@
+package explore
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"time"
+
+	"github.com/pdusm/pdusm/internal/lab/sim"
+)
+
+// In these lines of the scenario language, ID stands for any session and {a|b} for either word.
+var (
+	// settings has every setting, but that a sticky UPF always gets an SMF that knows of it.
+	settings = []string{
+		"upf=sticky", "drop-with-nocp=on", "one-octet-apply-action=on", "snapshots=on",
+		"n3-profile={buffer|drop}", "upf-keeps-buffer=on", "inactivity=20s", "release-intermediate-upf=on",
+		"ppi=10:1,46:5", "resend-on-ppi-change=on", "keep-notifying=on", "extended-buffering=on", "extended-packets=8",
+		"smf-answer-wait={3s|20s}", "paging-wait={10s|2m}", "guard={500ms|5s}", "block={3s|1m}", "backoff={5s|2m}",
+		"max-backoff=1m", "smf-retries={0|1|9}", "guard-retries={1|5}", "give-up-on-handover=on",
+		"async=on", "notify-over-non-3gpp=on", "no-paging-fallback=on", "join-paging=on", "t3513={1s|8s}", "pages={1|5}",
+		"t3565={2s|9s}", "notifications={1|3}", "strategy=5qi:5,t3513:1s,pages:2", "paging-priority=2:1", "voice-ppi=5",
+		"amf-answer-wait={3s|20s}", "procedure-wait={5s|1m}", "store-wait=30s", "amf-retries={0|5}", "max-stored={1|3}",
+	}
+
+	sessionKinds = []string{
+		"{||access=non-3gpp|access=non-3gpp|access=non-3gpp movable=no|multi-access}",
+		"flows=1:9:8,2:5:2{|,3:1:4:gbr}", "{||always-on}", "{||||ladn}", "{||||prioritized}", "{||||protected}", "{|area=none}",
+	}
+
+	// A line that stands here twice is drawn twice as often.
+	outsideEvents = []string{
+		"downlink ID", "downlink ID", "downlink ID {qfi=2|dscp=10|dscp=46|packets=3}",
+		"an-release 3gpp", "an-release {3gpp|non-3gpp} {|cause=radio-connection-with-ue-lost}", "an-release non-3gpp",
+		"service-request {3gpp|non-3gpp} sessions=ID", "service-request {3gpp|non-3gpp} {|sessions=ID,ID}",
+		"service-request 3gpp sessions=ID type={high-priority|emergency|mobile-terminated}",
+		"reconnect {3gpp|3gpp|non-3gpp} {|sessions=ID}", "registration {|sessions=ID}",
+		"handover xn", "handover n2 {||cancel}", "amf-change", "gnb forgets {3gpp|non-3gpp}",
+		"{inactivity|error-indication|sleep|wake} ID", "{inactivity|sleep} ID", "signalling ID {||skip-if-idle}",
+		"ue {misses 1|misses 3|silent|answers|answers}", "ue {area=non-allowed|area=allowed|ladn=out|ladn=in}",
+		"ue profile {||mico=on periodic-update=1m|edrx-cycle=20s edrx-window=3s|nb-iot=on max-active=1|restriction=all|" +
+			"restriction=all-but-voice|high-priority=on}",
+		"{gnb rejects|gnb rejects cause=ue-context-transfer|upf rejects|upf rejects cause=72|smf answers 503|smf answers 404}",
+		"amf answers {404 none|504 none|500 SYSTEM_FAILURE|503 NF_CONGESTION retry-after=5s|409 TEMPORARY_REJECT_HANDOVER_ONGOING|" +
+			"409 TEMPORARY_REJECT_REGISTRATION_ONGOING|409 HIGHER_PRIORITY_REQUEST_ONGOING}",
+	}
+)
+
+// dice draws the parts of a walk.
+type dice struct {
+	*rand.Rand
+	sessions int
+	haste    int // in percent: how often all messages arrive before anything else happens
+}
+
+const firstSession = 5
+
+func (d *dice) setup() []string {
+	var lines []string
+	for _, setting := range settings {
+		if d.IntN(12) == 0 {
+			lines = append(lines, "config "+d.fill(setting))
+		}
+	}
+	lines = append(lines, "register non-3gpp")
+	d.sessions, d.haste = 1+d.IntN(4), 5+d.IntN(40)
+	for i := range d.sessions {
+		line := d.fill(strings.Join(sessionKinds, " "))
+		if strings.Contains(line, "non-3gpp") || strings.Contains(line, "multi-access") {
+			line = strings.Replace(line, " ladn", "", 1) // a LADN is for 3GPP access alone (TS 23.501 5.6.5)
+		}
+		lines = append(lines, fmt.Sprint("session ", firstSession+i, " ", line))
+	}
+	return lines
+}
+
+// fill makes the choices of a line.
+func (d *dice) fill(line string) string {
+	for {
+		before, rest, found := strings.Cut(line, "{")
+		if !found {
+			break
+		}
+		inside, after, _ := strings.Cut(rest, "}")
+		choices := strings.Split(inside, "|")
+		line = before + choices[d.IntN(len(choices))] + after
+	}
+	for strings.Contains(line, "ID") {
+		line = strings.Replace(line, "ID", fmt.Sprint(firstSession+d.IntN(d.sessions)), 1)
+	}
+	return strings.Join(strings.Fields(line), " ")
+}
+
+func (d *dice) stride(w *sim.World) stride {
+	flight := w.Flight()
+	switch n := d.IntN(100); {
+	case len(flight) > 0 && n < d.haste:
+		return stride{}
+	case len(flight) > 0 && n < 75:
+		return d.onMessage(flight)
+	case len(flight) > 0 && n < 78, len(flight) == 0 && n < 25:
+		waits := [...]time.Duration{100 * time.Millisecond, time.Second, 3 * time.Second, 11 * time.Second, 40 * time.Second}
+		return stride{wait: waits[d.IntN(len(waits))]}
+	}
+	return stride{event: d.fill(outsideEvents[d.IntN(len(outsideEvents))])}
+}
+
+func (d *dice) onMessage(flight []*sim.Message) stride {
+	i := d.IntN(len(flight))
+	st := stride{name: flight[i].Name, kind: deliver}
+	for _, earlier := range flight[:i] {
+		if earlier.Name == st.name {
+			st.nth++
+		}
+	}
+	switch n := d.IntN(100); {
+	case n < 10 && st.name.Suffers(sim.Loss):
+		st.kind = drop
+	case n >= 10 && n < 14 && st.name.Suffers(sim.Duplication):
+		st.kind = duplicate
+	case n >= 14 && n < 17 && st.name.Suffers(sim.Refusal):
+		st.kind = refuse
+	}
+	return st
+}

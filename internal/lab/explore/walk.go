@@ -1,0 +1,168 @@
+package explore
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pdusm/pdusm/internal/lab/scenario"
+	"github.com/pdusm/pdusm/internal/lab/sim"
+)
+
+// walk is one long path through a network that is drawn at random.
+type walk struct {
+	setup   []string
+	strides []stride
+}
+
+// stride is a step of a walk. It names its message by kind, so that it keeps its meaning when others are
+// taken out.
+type stride struct {
+	event string        // an outside event,
+	wait  time.Duration // or time in which no message arrives,
+	name  sim.Name      // or what befalls the nth message of this kind; with none, all messages arrive
+	nth   int
+	kind  moveKind
+}
+
+// stroll plays strides on a network, and writes them down as a scenario.
+type stroll struct {
+	*sim.World
+	scenario *scenario.Scenario
+	lines    []string
+}
+
+func newStroll(setup []string) (*stroll, error) {
+	s, err := scenario.Parse("walk", []byte(strings.Join(setup, "\n")))
+	if err != nil {
+		return nil, err
+	}
+	run := s.Play(scenario.Options{})
+	run.World.Observe = nil
+	return &stroll{run.World, s, append(slices.Clone(setup), "pause")}, errors.Join(run.Failures...)
+}
+
+// take plays a stride, unless it cannot happen here.
+func (s *stroll) take(st stride) {
+	switch {
+	case s.Check() != nil:
+	case st.event != "":
+		if apply, err := s.scenario.Event(st.event); err == nil {
+			s.lines = append(s.lines, st.event)
+			apply(s.World)
+		}
+	case st.wait > 0:
+		s.lines = append(s.lines, "wait "+st.wait.String())
+		end := s.Now() + st.wait
+		for t, ok := s.NextTimer(); ok && s.Now()+t.In <= end && s.Check() == nil; t, ok = s.NextTimer() {
+			s.Elapse()
+		}
+		s.Pass(end - s.Now())
+	case st.name == 0 && len(s.Flight()) > 0:
+		s.lines = append(s.lines, "resume", "pause")
+		for n := 0; n < maxDepth && len(s.Flight()) > 0 && s.Check() == nil; n++ {
+			s.Deliver(0)
+		}
+	default:
+		if i := s.position(st.name, st.nth); i >= 0 && s.InOrder(i) {
+			m, k := move{kind: st.kind, index: i}, walker{}
+			s.lines = append(s.lines, k.command(s.World, m))
+			k.apply(s.World, m)
+		}
+	}
+}
+
+func (s *stroll) position(name sim.Name, nth int) int {
+	return slices.IndexFunc(s.Flight(), func(m *sim.Message) bool {
+		if m.Name == name {
+			nth--
+		}
+		return m.Name == name && nth < 0
+	})
+}
+
+// end returns how the walk ends badly, if it does.
+func (s *stroll) end() *Trace {
+	if slices.ContainsFunc(s.lines, func(l string) bool { return strings.Contains(l, "restriction=") }) {
+		s.take(stride{event: "ue profile"})
+	}
+	err, expectation := s.Sound(), "expect sound"
+	if err == nil {
+		err, expectation = s.Kept(), "expect kept"
+	}
+	if err == nil {
+		return nil
+	}
+	text := strings.Join(slices.Concat([]string{"# " + err.Error()}, s.lines, []string{"resume", expectation, ""}), "\n")
+	return &Trace{err, strings.ReplaceAll(text, "pause\nresume\n", "")}
+}
+
+// play returns how the walk ends badly, if it can be played and does.
+func (w walk) play() *Trace {
+	s, err := newStroll(w.setup)
+	if err != nil {
+		return nil
+	}
+	for _, st := range w.strides {
+		s.take(st)
+	}
+	return s.end()
+}
+
+// Walk plays the walk with that seed: 10 to 60 outside events, between which messages arrive late, twice or
+// never. It returns nil if the network is sound after it, and else the walk, shrunk.
+func Walk(seed uint64) (*Trace, error) {
+	d := dice{Rand: rand.New(rand.NewPCG(seed, 0))}
+	w := walk{setup: d.setup()}
+	s, err := newStroll(w.setup)
+	if err != nil {
+		return nil, fmt.Errorf("walk %d: %w", seed, err)
+	}
+	for events := 10 + d.IntN(51); events > 0; {
+		st := d.stride(s.World)
+		if st.event != "" {
+			if _, err := s.scenario.Event(st.event); err != nil {
+				return nil, fmt.Errorf("walk %d: %w", seed, err)
+			}
+			events--
+		}
+		w.strides = append(w.strides, st)
+		s.take(st)
+	}
+	if s.end() == nil {
+		return nil, nil
+	}
+	return w.shrink(), nil
+}
+
+// shrink takes out whatever a walk that ends badly can do without.
+func (w walk) shrink() *Trace {
+	for size := -1; size != len(w.setup)+len(w.strides); {
+		size = len(w.setup) + len(w.strides)
+		w.strides = pare(w.strides, func(fewer []stride) bool { return walk{w.setup, fewer}.play() != nil })
+		w.setup = pare(w.setup, func(fewer []string) bool { return walk{fewer, w.strides}.play() != nil })
+		// Messages that arrive one by one may as well all arrive.
+		for i := range w.strides {
+			plain := slices.Clone(w.strides)
+			if plain[i] = (stride{}); w.strides[i].name != 0 && (walk{w.setup, plain}).play() != nil {
+				w.strides = plain
+			}
+		}
+	}
+	return w.play()
+}
+
+// pare removes ever shorter runs of elements, as long as what is left still fails.
+func pare[E stride | string](all []E, fails func([]E) bool) []E {
+	for run := max(len(all)/2, 1); run > 0; run /= 2 {
+		for end := len(all); end >= run; end -= run {
+			if fewer := slices.Delete(slices.Clone(all), end-run, end); fails(fewer) {
+				all = fewer
+			}
+		}
+	}
+	return all
+}

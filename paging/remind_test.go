@@ -1,0 +1,88 @@
+package paging_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
+)
+
+const deactivated = "Update session=5 deactivate 3gpp"
+
+// TS 29.500 5.2.7.2.
+func TestA404WithoutItsCauseIsTriedAgainFirst(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.expect(paging.ANRelease{Link: 1}, deactivated)
+	for range 2 {
+		h.expect(h.answer(5, paging.UpdateAnswer{Status: 404}))
+		h.after(10*time.Second, deactivated)
+	}
+	h.expect(h.answer(5, paging.UpdateAnswer{Status: 404}), "ReleaseSession session=5 unknown-to-smf")
+}
+
+// TS 29.500 6.4.2.
+func TestAnSMFInOverloadIsLeftAlone(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(paging.ANRelease{Link: 1})
+	h.expect(h.answer(5, paging.UpdateAnswer{Status: 503, RetryAfter: 30 * time.Second}))
+	h.after(30*time.Second, deactivated)
+}
+
+// TS 29.502 5.2.2.3.6.
+func TestAnAMFChangeStaysOwed(t *testing.T) {
+	const change = "Update session=5 amf-change"
+	h := newAMF(t, paging.Config{Retries: -1})
+	h.expect(paging.TakeOver{Context: &paging.HandoffContext{
+		Sessions: []paging.Session{on(cell, 5)}, On3GPP: paging.AccessContext{Registered: true}}}, change)
+	for _, wait := range []time.Duration{30, 60, 120, 240, 480, 960} {
+		h.after(10 * time.Second)
+		h.after(wait*time.Second, change)
+	}
+	h.after(10 * time.Second)
+	h.atRest()
+
+	h.expect(paging.Forward{Ref: 1, Session: 5}, "Update session=5 forwarded ref=1")
+	h.expect(h.ok(5), "Free ref=1 delivered", change)
+}
+
+func TestAnANThatStaysSilentTwiceHasLostTheUE(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(data(1, 6, 9))
+	h.after(10*time.Second, "Update session=6 deactivate 3gpp unsure")
+	h.given(h.ok(6), data(2, 6, 9))
+	h.after(10*time.Second, "ReleaseLink link=1 radio-connection-with-ue-lost",
+		deactivated+" radio-connection-with-ue-lost", "Update session=6 deactivate 3gpp radio-connection-with-ue-lost")
+}
+
+// TS 29.518 5.3.1.
+func TestAConnectedUEIsReportedReachableForDataAtOnce(t *testing.T) {
+	watch := paging.WatchReachability{Session: 6, Filter: session.ReachableForData}
+	connected(t, paging.Config{}).expect(watch, "ReachabilityReport session=6 REACHABLE")
+	idle(t, paging.Config{}).expect(watch)
+}
+
+// TS 23.501 5.38.3 and 5.38.5.
+func TestVoiceIsKnownByItsPPI(t *testing.T) {
+	voice := session.PPI{Value: 5, Set: true}
+	h := idle(t, paging.Config{VoicePPI: voice})
+	h.given(paging.ProfileChanged{Profile: paging.Profile{Restriction: paging.RestrictAllButVoice, VoicePagingCause: true}})
+	packet := data(1, 5, 9)
+	packet.PPI = session.PPI{Value: 1, Set: true}
+	h.refuses(packet, "409 REJECTION_DUE_TO_PAGING_RESTRICTION")
+	packet.PPI = voice
+	h.expect(packet, "Reply ref=1 202 ATTEMPTING_TO_REACH_UE", "Page 1/3 for=3gpp voice")
+}
+
+// TS 23.501 5.3.4.1.1.
+func TestAHighPriorityUEIsPagedInANonAllowedArea(t *testing.T) {
+	h := idle(t, paging.Config{})
+	h.given(nonAllowed, paging.ProfileChanged{Profile: paging.Profile{HighPriority: true}})
+	h.expect(data(1, 5, 9), "Reply ref=1 202 ATTEMPTING_TO_REACH_UE", "Page 1/3 for=3gpp")
+}
+
+func TestAnActivationEndsWhenTheUEEntersANonAllowedArea(t *testing.T) {
+	h := idle(t, paging.Config{})
+	h.given(asks(7, 5), nonAllowed)
+	h.expect(h.activating(5, 2), "Free ref=2 discarded", "ServiceAccept link=7 failed={5} 5:#28", deactivated)
+}
