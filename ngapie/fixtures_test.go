@@ -170,7 +170,7 @@ var richer = append([]fixture{
 	}, pack("0 x0006 x0082 00 ( 01 1 ( x048c27395000 ) 0 000 x01", extensions, ")", tunnelIE,
 		"x007e 01 ( 01 00 1", unknownIE, "00", v4Bits, ") x0086 00 ( 10000000 )",
 		"x008a 00 ( 010 000 10000000 10000000 )", flowsIE)},
-	{"optional QoS parameters", request(session.Flow{QFI: 1, FiveQI: 9, ARP: plainFlow.ARP, GBR: voiceGBR, EBI: 5}),
+	{"optional QoS parameters", request(session.Flow{QFI: 1, FiveQI: 9, Priority: 20, ARP: plainFlow.ARP, GBR: voiceGBR, EBI: 5}),
 		requestWith("000000 010 0000001 01110 00 01110 0 x09 00010011 0 x07d0 1 ( x1e8480 )", arp8Bits,
 			"01110", voiceBits, "0 0 x03e8 0 x0001", "0 0 00101")},
 	{"unknown QoS values", request(

@@ -66,8 +66,11 @@ func writeQoS(w *per.Writer, f *session.Flow) {
 		writeDynamic(w, f)
 	} else {
 		w.Int(nonDynamic5QI, 0, other5QI)
-		w.Sequence(false, false, false, noExtensions)
+		w.Sequence(f.Priority != 0, false, false, noExtensions)
 		w.ExtInt(uint(f.FiveQI), 0, maxFiveQI)
+		if f.Priority != 0 {
+			w.ExtInt(uint(f.Priority), 1, maxPriority)
+		}
 	}
 	writeARP(w, f.ARP)
 	if gbr {
@@ -79,7 +82,7 @@ func readQoS(r *per.Reader, f *session.Flow) {
 	s := begin(r, "QoS parameters", 4)
 	switch r.Int(0, other5QI) {
 	case nonDynamic5QI:
-		f.FiveQI = readNonDynamic(r)
+		f.FiveQI, f.Priority = readNonDynamic(r)
 	case dynamic5QI:
 		f.FiveQI, f.Dynamic = readDynamic(r)
 	default:
@@ -105,13 +108,13 @@ func readID(r *per.Reader, hi uint) uint8 {
 // readQuantity reads an INTEGER (lo..hi, ...) that measures something, and caps it at hi.
 func readQuantity(r *per.Reader, lo, hi uint) uint16 { return uint16(min(r.ExtInt(lo, hi), hi)) }
 
-// readNonDynamic reads a Non Dynamic 5QI Descriptor (TS 38.413 9.3.1.28), and passes over the values
-// that replace those of the 5QI.
-func readNonDynamic(r *per.Reader) session.FiveQI {
+// readNonDynamic reads a Non Dynamic 5QI Descriptor (TS 38.413 9.3.1.28), and passes over its averaging
+// window and data burst.
+func readNonDynamic(r *per.Reader) (fiveQI session.FiveQI, priority uint8) {
 	s := begin(r, "non-dynamic 5QI", 4)
-	fiveQI := session.FiveQI(readID(r, maxFiveQI))
+	fiveQI = session.FiveQI(readID(r, maxFiveQI))
 	if s.Next() {
-		r.ExtInt(1, maxPriority)
+		priority = uint8(readQuantity(r, 1, maxPriority))
 	}
 	if s.Next() {
 		r.ExtInt(0, maxWindow)
@@ -120,7 +123,7 @@ func readNonDynamic(r *per.Reader) session.FiveQI {
 		r.ExtInt(0, maxBurst)
 	}
 	end(r, s)
-	return fiveQI
+	return fiveQI, priority
 }
 
 // writeDynamic writes a Dynamic 5QI Descriptor (TS 38.413 9.3.1.18). A GBR flow must have Delay Critical

@@ -93,6 +93,9 @@ func (c *Conn) layout(k *snap.Codec) {
 func (c *Conn) layout2(k *snap.Codec) {
 	k.Flags(&c.connected, &c.establishing, &c.attempt.stray, &c.upf.cutsShort)
 	k.Date(&c.serving.Location.Time)
+	for i := range c.ctx.Flows {
+		snap.Uint(k, &c.ctx.Flows[i].Priority)
+	}
 	snap.Uint(k, &c.doubts)
 	c.data.other.layout(k)
 	c.block.only.layout(k)

@@ -62,6 +62,13 @@ func TestSnapshotHoldsEveryAttribute(t *testing.T) {
 	assert.Equal(t, serving, restored.Serving())
 }
 
+func TestSnapshotHoldsThePriorityLevelOfAFlow(t *testing.T) {
+	ctx := newContext(func(c *upcnx.Context) { c.Flows[1].Priority = 127 })
+	conn := must(upcnx.New(nil, ctx, upcnx.Serving{}))
+	restored := must(upcnx.Restore(nil, must(conn.MarshalBinary())))
+	assert.Equal(t, ctx.Flows, restored.Context().Flows)
+}
+
 func TestBadSnapshotIsRefused(t *testing.T) {
 	r := prepared(t, nil, everything)
 	r.play(signal)

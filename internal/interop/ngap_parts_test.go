@@ -170,8 +170,9 @@ func (d ngapDraw) gbr() (ours session.GBR, theirs *ie.GBRQosInformation) {
 func (d ngapDraw) nonDynamic(ours *session.Flow) *ie.NonDynamic5QIDescriptor {
 	theirs := &ie.NonDynamic5QIDescriptor{FiveQI: &ie.FiveQI{Value: d.number(1, 255)}}
 	ours.FiveQI = session.FiveQI(theirs.FiveQI.Value)
-	if d.extra() {
+	if d.number(0, 1) == 1 {
 		theirs.PriorityLevelQos = &ie.PriorityLevelQos{Value: d.number(1, 127)}
+		ours.Priority = uint8(theirs.PriorityLevelQos.Value)
 	}
 	if d.extra() {
 		theirs.AveragingWindow = &ie.AveragingWindow{Value: d.number(0, 4095)}
