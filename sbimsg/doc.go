@@ -22,8 +22,8 @@
 // # Reading
 //
 // A parser passes over unknown members and unknown values of enumerations, and takes null and the empty
-// string for absent. Letter case counts in no name. The JSON part may stand anywhere among the parts, and a
-// content ID may have angle brackets or not.
+// string for absent. Letter case counts in no name, and of two members of one name the last counts. The JSON
+// part may stand anywhere among the parts, and a content ID may have angle brackets or not.
 //
 // It also passes over a faulty member that no decision needs: a slice, a location or its cell or time, a GUAMI,
 // the serving network, a URI that is only handed on, and the states and flags beside a container that decides. A

@@ -18,18 +18,17 @@ type (
 )
 
 // absent reports whether a member is missing, null or the empty string.
-func absent(v value) bool { return v.Raw() == "null" || v.Raw() == `""` }
+func absent(v value) bool { return v.Kind() == jsondoc.Null || v.Raw() == `""` }
 
 // is reports whether a member is of the given kind. One of another kind is a fault, unless it is absent.
 func (r *reader) is(kind jsondoc.Kind, v value) bool {
-	switch {
-	case absent(v):
-		return false
-	case v.Kind() != kind:
-		r.refuse(optionalIncorrect, v.Pointer(), "unexpected "+v.Kind().String())
+	if absent(v) {
 		return false
 	}
-	return true
+	if v.Kind() != kind {
+		r.refuse(optionalIncorrect, v.Pointer(), "unexpected "+v.Kind().String())
+	}
+	return v.Kind() == kind
 }
 
 // check records err, which may be nil, as the fault of a member.
@@ -131,7 +130,7 @@ func nameOf[T enumeration](v T) string {
 // service-based interfaces grow with each release.
 func named[T enumeration](name string) T {
 	for v := T(1); name != "" && v.Validate() == nil; v++ {
-		if strings.EqualFold(v.String(), name) {
+		if known := v.String(); known == name || strings.EqualFold(known, name) {
 			return v
 		}
 	}

@@ -1,6 +1,7 @@
 package sbimsg
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/pdusm/pdusm/internal/base/check"
@@ -27,7 +28,7 @@ type Message struct {
 // any other m as it is. The client of free5GC reads an answer to Update SM Context, an error too, only in that form.
 func (m Message) Multipart() Message {
 	if m.ContentType == mediaJSON {
-		m.ContentType, m.Body = joinParts(part{mediaJSON, "", m.Body})
+		m.ContentType, m.Body = joinParts(slices.Clip(m.Body), nil, nil)
 	}
 	return m
 }
@@ -70,8 +71,7 @@ func writeRef(w *writer, name, id string, data []byte) {
 func build(status session.Status, w *writer, n1, n2 []byte) (Message, error) {
 	m := Message{Status: status, ContentType: mediaJSON, Body: w.Finish()}
 	if len(n1)+len(n2) > 0 {
-		m.ContentType, m.Body = joinParts(part{mediaJSON, "", m.Body}, part{mediaNAS, idN1, n1},
-			part{mediaNGAP, idN2, n2})
+		m.ContentType, m.Body = joinParts(m.Body, n1, n2)
 	}
 	if len(m.Body) > MaxBody {
 		return Message{}, check.Invalid("body length", len(m.Body), "at most 1 MiB")

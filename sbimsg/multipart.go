@@ -22,26 +22,23 @@ type part struct {
 	data      []byte
 }
 
-// joinParts writes those parts that are not empty.
-func joinParts(parts ...part) (contentType string, body []byte) {
-	const prefix, headers = mediaRelated + "; boundary=", 72 // the most that a part has beside its boundary and data
-	boundary := boundaryFor(parts)
-	size := 0
-	for _, p := range parts {
-		size += len(boundary) + headers + len(p.data)
+// joinParts writes the JSON part, in the room that it has to spare, and those binary parts that are not empty.
+func joinParts(root, n1, n2 []byte) (contentType string, body []byte) {
+	const prefix = mediaRelated + "; boundary="
+	contentType = prefix + usualBoundary
+	boundary := boundaryFor(root, n1, n2)
+	if boundary != usualBoundary {
+		contentType = prefix + boundary
 	}
-	body = make([]byte, 0, size+len(boundary))
-	for _, p := range parts {
-		if len(p.data) == 0 {
-			continue
+	head := appendAll(make([]byte, 0, 128), "--", boundary, "\r\nContent-Type: "+mediaJSON+"\r\n\r\n")
+	body = slices.Insert(root, 0, head...)
+	for _, p := range [...]part{{mediaNAS, idN1, n1}, {mediaNGAP, idN2, n2}} {
+		if len(p.data) > 0 {
+			body = appendAll(body, "\r\n--", boundary, "\r\nContent-Type: ", p.media, "\r\nContent-Id: ", p.id, "\r\n\r\n")
+			body = append(body, p.data...)
 		}
-		body = appendAll(body, "--", boundary, "\r\nContent-Type: ", p.media)
-		if p.id != "" {
-			body = appendAll(body, "\r\nContent-Id: ", p.id)
-		}
-		body = append(append(append(body, "\r\n\r\n"...), p.data...), "\r\n"...)
 	}
-	return prefix + boundary, appendAll(body, "--", boundary, "--\r\n")
+	return contentType, appendAll(body, "\r\n--", boundary, "--\r\n")
 }
 
 func appendAll(b []byte, texts ...string) []byte {
@@ -53,13 +50,13 @@ func appendAll(b []byte, texts ...string) []byte {
 
 // boundaryFor returns a boundary that no part contains. The UE chooses some of these bytes, so the second
 // choice is a hash of the parts, which they cannot contain.
-func boundaryFor(parts []part) string {
-	if !slices.ContainsFunc(parts, func(p part) bool { return bytes.Contains(p.data, []byte(usualBoundary)) }) {
+func boundaryFor(parts ...[]byte) string {
+	if !slices.ContainsFunc(parts, func(p []byte) bool { return bytes.Contains(p, []byte(usualBoundary)) }) {
 		return usualBoundary
 	}
 	hash := sha256.New()
 	for _, p := range parts {
-		hash.Write(p.data)
+		hash.Write(p)
 	}
 	return fmt.Sprintf("pdusm-%x", hash.Sum(nil))
 }

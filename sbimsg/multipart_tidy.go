@@ -13,7 +13,7 @@ func splitTidy(boundary string, body []byte) (parts []part, ok bool) {
 	if !ok || !isPrintable(boundary) {
 		return nil, false
 	}
-	parts, body = make([]part, 0, 3), bytes.Clone(body)
+	parts, body = make([]part, 0, 2), bytes.Clone(body)
 	for rest != "--" && rest != "--\r\n" {
 		var p part
 		if rest, ok = p.cutHeaders(rest); !ok || len(parts) == maxParts {
@@ -60,5 +60,5 @@ func skipPrintable(s string) (end int) {
 func isPrintable(s string) bool { return skipPrintable(s) == len(s) }
 
 func hasPrefixFold(s, prefix string) bool {
-	return len(s) >= len(prefix) && strings.EqualFold(s[:len(prefix)], prefix)
+	return strings.HasPrefix(s, prefix) || len(s) >= len(prefix) && strings.EqualFold(s[:len(prefix)], prefix)
 }

@@ -44,7 +44,11 @@ func open(m Message) (r reader, root value) {
 
 func mediaType(contentType string) string {
 	media, _, _ := strings.Cut(contentType, ";")
-	return strings.ToLower(strings.TrimSpace(media))
+	switch media = strings.TrimSpace(media); media {
+	case mediaJSON, mediaRelated, mediaNAS, mediaNGAP:
+		return media
+	}
+	return strings.ToLower(media)
 }
 
 func isJSON(media string) bool { return media == mediaJSON || strings.HasSuffix(media, "+json") }

@@ -32,7 +32,7 @@ func BuildTransfer(a upcnx.Transfer, p TransferParams) (Message, error) {
 		return Message{}, check.In("Transfer", err)
 	}
 	// N1N2MessageTransferReqData (TS 29.518 6.1.6.2.18)
-	w := jsondoc.NewWriter(512)
+	w := jsondoc.NewWriter(640 + len(p.N1) + len(n2))
 	if len(p.N1) > 0 {
 		w.Open("n1MessageContainer")
 		w.Text("n1MessageClass", classSM)

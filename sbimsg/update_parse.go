@@ -55,7 +55,7 @@ func ParseUpdate(m Message, ref session.Ref) (Update, error) {
 		N2:         r.binary(d.Get("n2SmInfo"), mediaNGAP),
 		N2Type:     n2Named(r.text(d.Get("n2SmInfoType"))),
 		Release:    r.flag(d.Get("release")),
-		ReleaseLeg: releasedLegs[strings.ToUpper(r.text(d.Get("maReleaseInd")))],
+		ReleaseLeg: releasedLeg(r.text(d.Get("maReleaseInd"))),
 		GUAMI:      guami(d.Get("guami")),
 		StatusURI:  strings.Clone(d.Get("smContextStatusUri").Text()),
 		JSON:       r.json,
@@ -87,9 +87,14 @@ func ParseUpdate(m Message, ref session.Ref) (Update, error) {
 	return u, nil
 }
 
-var releasedLegs = map[string]session.Access{
-	"REL_MAPDU_OVER_3GPP":  session.Access3GPP,
-	"REL_MAPDU_OVER_N3GPP": session.AccessNon3GPP,
+func releasedLeg(name string) session.Access {
+	switch strings.ToUpper(name) {
+	case "REL_MAPDU_OVER_3GPP":
+		return session.Access3GPP
+	case "REL_MAPDU_OVER_N3GPP":
+		return session.AccessNon3GPP
+	}
+	return 0
 }
 
 // presenceNamed also reads IN and OUT, as the prose of TS 29.502 spells them.

@@ -42,7 +42,11 @@ func buildUpdateReply(a upcnx.Reply, p *ProblemDetails, n1 []byte) (Message, err
 		return Message{Status: 204}, nil
 	}
 	// SmContextUpdatedData, or SmContextUpdateError
-	w, failed := jsondoc.NewWriter(128), isError(a.Status)
+	room := 48
+	if len(n1)+len(n2) > 0 {
+		room = 384 + len(n1) + len(n2)
+	}
+	w, failed := jsondoc.NewWriter(room), isError(a.Status)
 	if failed {
 		p.writeNested(&w)
 	}

@@ -37,7 +37,7 @@ func Parse(text string) (Value, error) {
 	if end = skipSpace(text, end); !ok || end < len(text) {
 		return Value{}, fmt.Errorf("cannot go on at byte %d", end)
 	}
-	return Value{d, 0}, nil
+	return d.valueAt(0), nil
 }
 
 // index adds n, whose value starts at i, and its members. Like the functions below it returns where the value

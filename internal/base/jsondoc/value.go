@@ -8,8 +8,9 @@ import (
 
 // Value is a value in a text that [Parse] has checked. The zero Value is one that is missing, and reads as null.
 type Value struct {
-	doc *document
-	at  int32
+	doc  *document
+	at   int32
+	kind Kind
 }
 
 // Kind is the type of a value.
@@ -31,20 +32,24 @@ func (k Kind) String() string {
 }
 
 // Kind returns the type of v.
-func (v Value) Kind() Kind {
-	switch v.Raw()[0] {
+func (v Value) Kind() Kind { return v.kind }
+
+// valueAt returns the value of a node.
+func (d *document) valueAt(i int32) Value {
+	kind := Number
+	switch d.text[d.nodes[i].value.from] {
 	case 'n':
-		return Null
+		kind = Null
 	case 't', 'f':
-		return Bool
+		kind = Bool
 	case '"':
-		return String
+		kind = String
 	case '[':
-		return Array
+		kind = Array
 	case '{':
-		return Object
+		kind = Object
 	}
-	return Number
+	return Value{d, i, kind}
 }
 
 // Raw returns v as it is written.
@@ -61,10 +66,10 @@ func (v Value) IsTrue() bool { return v.Raw() == "true" }
 
 // Text returns the string that v is, or else "". It may be a slice of the whole text.
 func (v Value) Text() string {
-	if raw := v.Raw(); raw[0] == '"' {
-		return unquote(raw)
+	if v.kind != String {
+		return ""
 	}
-	return ""
+	return unquote(v.Raw())
 }
 
 func unquote(quoted string) string {
@@ -78,14 +83,14 @@ func unquote(quoted string) string {
 
 // Get returns the last member of that name, in any letter case. The name is ASCII. Only an object has members.
 func (v Value) Get(name string) (member Value) {
-	if v.doc == nil {
+	if v.kind != Object {
 		return Value{}
 	}
 	nodes := v.doc.nodes
 	for i, end := v.at+1, nodes[v.at].next; i < end; i = nodes[i].next {
 		if n := &nodes[i]; int(n.name.to-n.name.from) == len(name) || n.oddName {
 			if got := v.doc.name(n); got == name || strings.EqualFold(got, name) {
-				member = Value{v.doc, i}
+				member = v.doc.valueAt(i)
 			}
 		}
 	}
@@ -109,7 +114,7 @@ func (v Value) Items() iter.Seq[Value] {
 		for i := skipSpace(s, 1); i < len(s)-1; i = skipSpace(s, i+1) {
 			item := &document{text: s}
 			end, _ := item.index(node{}, i, 0)
-			if i = skipSpace(s, end); !yield(Value{item, 0}) {
+			if i = skipSpace(s, end); !yield(item.valueAt(0)) {
 				return
 			}
 		}
