@@ -97,7 +97,7 @@ func TestGoroutinesDoNotGrowWithTheKeysAndEndWithClose(t *testing.T) {
 	for key := range 2000 {
 		require.NoError(t, driverCycle(d, key))
 	}
-	atMost(before + 64)
+	atMost(before + 256)
 	require.NoError(t, d.Close(t.Context()))
 	atMost(before)
 }

@@ -73,26 +73,64 @@ func driverCycle(d *driver.SMF[int, upcnx.Conn], key int) (err error) {
 	return nil
 }
 
-// rounds alternates between two sides, so that both meet the same machine, and returns the median time of each.
-func rounds(b *testing.B, one, other func()) (median [2]float64) {
-	var times [2][]time.Duration
+// rounds alternates between its sides, so that all meet the same machine. It returns the times of each, sorted.
+func rounds(b *testing.B, sides ...func()) [][]float64 {
+	times := make([][]float64, len(sides))
 	for b.Loop() {
-		for i, round := range []func(){one, other} {
+		for i, round := range sides {
 			start := time.Now()
 			round()
-			times[i] = append(times[i], time.Since(start))
+			times[i] = append(times[i], float64(time.Since(start)))
 		}
 	}
-	for i, t := range times {
+	for _, t := range times {
 		slices.Sort(t)
-		median[i] = float64(t[len(t)/2])
 	}
 	b.ReportMetric(0, "ns/op")
-	return median
+	return times
 }
 
-// BenchmarkCycle is to stay within 5 times the bare cycle. It runs on one core, so that it counts the work of
-// the handler's goroutine too.
+func median(sorted []float64) float64 { return sorted[len(sorted)/2] }
+
+// steppedCycle returns a cycle of six Steps in which the handler plays all peers, as bareCycle does.
+func steppedCycle(b *testing.B) func() error {
+	const down, data, up = 1 << 32, 1<<32 + 2, 1<<32 + 4
+	var d *driver.SMF[int, upcnx.Conn]
+	done := make(chan error, 1)
+	d = driver.New(func(ctx context.Context, key int, a upcnx.Action) {
+		var err error
+		switch a := a.(type) {
+		case upcnx.UpdateDownlink:
+			err = d.Step(ctx, key, upcnx.DownlinkUpdated{Token: a.Token, Outcome: upcnx.Accepted})
+		case upcnx.Transfer:
+			if err = d.Step(ctx, key, upcnx.TransferAnswer{Token: a.Token, Result: paged}); err == nil {
+				err = d.Step(ctx, key, setupResponse(up))
+			}
+		case upcnx.Reply:
+			if a.Status != 200 {
+				err = errors.New(a.String())
+			} else if a.Ref == down {
+				err = d.Step(ctx, key, downlinkData(data))
+			} else {
+				done <- nil
+			}
+		}
+		if err != nil {
+			done <- err
+		}
+	})
+	b.Cleanup(func() { require.NoError(b, d.Close(context.Background())) })
+	require.NoError(b, d.Add(0, activeConn(b)))
+	return func() error {
+		if err := d.Step(context.Background(), 0, deactivate(down)); err != nil {
+			return err
+		}
+		return <-done
+	}
+}
+
+// BenchmarkCycle compares the bare cycle with one by Step, and with one whose three requests wait in Ask. It
+// runs on one core, so that it counts the work of the handler's goroutine too.
 func BenchmarkCycle(b *testing.B) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	const cycles = 50
@@ -106,20 +144,22 @@ func BenchmarkCycle(b *testing.B) {
 			}
 		}
 	}
-	took := rounds(b,
-		repeat(func() error { return bareCycle(&conn, actions) }), repeat(func() error { return driverCycle(d, 0) }))
-	b.ReportMetric(took[0]/cycles, "bare-ns/cycle")
-	b.ReportMetric(took[1]/cycles, "driver-ns/cycle")
-	b.ReportMetric(took[1]/took[0], "times-bare")
+	times := rounds(b, repeat(func() error { return bareCycle(&conn, actions) }),
+		repeat(steppedCycle(b)), repeat(func() error { return driverCycle(d, 0) }))
+	bare := median(times[0])
+	b.ReportMetric(bare/cycles, "bare-ns/cycle")
+	b.ReportMetric(median(times[1])/bare, "step-times-bare")
+	b.ReportMetric(median(times[2])/bare, "ask-times-bare")
 }
 
-// BenchmarkCores is to show that two cores do at least 1.6 times the cycles of one.
+// BenchmarkCores compares cycles by Ask on two cores with those on one. Where other programs take a core at
+// times, only the best rounds tell.
 func BenchmarkCores(b *testing.B) {
 	if runtime.NumCPU() < 2 {
 		b.Skip("one core")
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	const keys, callers = 4096, 16
+	const keys, callers = 1024, 16
 	d := answering(b, keys)
 	on := func(cores int) func() {
 		return func() {
@@ -137,13 +177,13 @@ func BenchmarkCores(b *testing.B) {
 			wg.Wait()
 		}
 	}
-	took := rounds(b, on(1), on(2))
-	b.ReportMetric(took[0]/keys, "one-core-ns/cycle")
-	b.ReportMetric(took[1]/keys, "two-core-ns/cycle")
-	b.ReportMetric(took[0]/took[1], "times-one-core")
+	times := rounds(b, on(1), on(2))
+	b.ReportMetric(median(times[0])/keys, "one-core-ns/cycle")
+	b.ReportMetric(median(times[0])/median(times[1]), "times-one-core")
+	b.ReportMetric(times[0][0]/times[1][0], "best-times-one-core")
 }
 
-// BenchmarkHeap is to stay within 1.5 times the bare connection.
+// BenchmarkHeap compares a million connections in a driver with as many bare ones.
 func BenchmarkHeap(b *testing.B) {
 	for b.Loop() {
 		bare, driven := heapPerConn(b, 1_000_000)

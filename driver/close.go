@@ -43,10 +43,10 @@ func (d *Driver[K, S, E, A]) signalRest() {
 func (d *Driver[K, S, E, A]) stop(sh *shard[K, S, A]) {
 	sh.mu.Lock()
 	defer sh.mu.Unlock()
-	if sh.spare != nil {
-		close(sh.spare)
-		sh.spare = nil
+	for _, jobs := range sh.spare {
+		close(jobs)
 	}
+	sh.spare = nil
 	for key, e := range sh.entries {
 		e.disarm()
 		if w := e.work; w != nil {

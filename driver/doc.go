@@ -13,7 +13,7 @@
 //
 // A step runs on its caller's goroutine, and has been stored when the call returns. Its actions join the
 // key's queue. While that has anything in it, a goroutine hands them to the [Handler] one by one. A key at
-// rest has no goroutine; the driver keeps up to 64 to spare.
+// rest has no goroutine; the driver keeps up to 256 to spare.
 //
 // # The host's duties
 //

@@ -8,15 +8,18 @@ import (
 	"time"
 )
 
-const shardCount = 64
+const (
+	shardCount = 64
+	maxSpare   = 4 // goroutines of a shard
+)
 
 // shard holds some of the keys. Its lock guards their bookkeeping, and is never held during a step, a
 // handler or a call of the store.
 type shard[K comparable, S, A any] struct {
 	mu      sync.Mutex
 	entries map[K]*entry[S, A]
-	spare   chan job[K, S, A] // to the shard's goroutine that has nothing to do, if there is one
-	_       [40]byte          // fills a cache line
+	spare   []chan job[K, S, A] // to the goroutines that have nothing to do
+	_       [24]byte            // fills a cache line
 }
 
 // entry is what a key costs at rest. With a store, a key has one only while it has work or an alarm.

@@ -24,9 +24,10 @@ func (q *queue[S, A]) push(state *S, a A, r *Request[A]) {
 	it.state, it.action, it.request = *state, a, r
 }
 
+// pop does not clear what it leaves behind, which goes with the work that holds the queue.
 func (q *queue[S, A]) pop() {
 	if q.done++; q.done >= q.len() {
-		q.items, q.done = slices.Delete(q.items, 0, q.done), 0
+		q.items, q.done = append(q.items[:0], q.items[q.done:]...), 0
 	}
 }
 

@@ -5,12 +5,12 @@ import (
 	"time"
 )
 
-// start has a goroutine empty a key's queue. Each shard keeps one to spare, since the stack of a new one must
+// start has a goroutine empty a key's queue. Each shard keeps a few to spare, since the stack of a new one must
 // first grow, which costs more than several steps. The shard is locked.
 func (d *Driver[K, S, E, A]) start(j job[K, S, A]) {
-	if sh := j.shard; sh.spare != nil {
-		sh.spare <- j
-		sh.spare = nil
+	if sh, last := j.shard, len(j.shard.spare)-1; last >= 0 {
+		sh.spare[last] <- j
+		sh.spare = sh.spare[:last]
 		return
 	}
 	go d.run(j)
@@ -47,7 +47,7 @@ func (d *Driver[K, S, E, A]) run(j job[K, S, A]) {
 }
 
 // next takes the key's next action for the handler. If there is none, it may make the goroutine that reads jobs
-// the shard's spare one.
+// a spare one.
 func (d *Driver[K, S, E, A]) next(j job[K, S, A], it *item[S, A], jobs chan job[K, S, A]) (found, spare bool) {
 	j.shard.mu.Lock()
 	defer j.shard.mu.Unlock()
@@ -58,8 +58,8 @@ func (d *Driver[K, S, E, A]) next(j job[K, S, A], it *item[S, A], jobs chan job[
 	}
 	j.work.running = false
 	d.tidy(j)
-	if spare = j.shard.spare == nil && d.phase.Load() == open; spare {
-		j.shard.spare = jobs
+	if spare = len(j.shard.spare) < maxSpare && d.phase.Load() == open; spare {
+		j.shard.spare = append(j.shard.spare, jobs)
 	}
 	return false, spare
 }
