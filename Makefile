@@ -11,7 +11,7 @@ LIBRARY := session alwayson upcnx paging pfcpmsg ngapie sbimsg
 APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
 APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
-.PHONY: test lint compat explore walks mutants fuzz bench
+.PHONY: test lint compat differ explore walks mutants fuzz bench
 
 # Every test of every module.
 test:
@@ -33,6 +33,10 @@ compat: $(APIDIFF)
 $(APIDIFF):
 	GOBIN=$(CURDIR)/$(@D) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
+# Holds the N11 parsers against those of each release, which it takes from the git history.
+differ:
+	@set -e; for r in $(RELEASES); do sbimsg/testdata/released/run $$r; done
+
 # The deep search for races.
 explore:
 	@go run ./internal/lab/cmd/explore
@@ -49,7 +53,9 @@ mutants:
 fuzz:
 	@set -e; grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z]*' . | sort | while IFS=': ' read -r file _ target; do \
 		go -C $$(dirname $$file) test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1x; done
+	@set -e; for r in $(RELEASES); do sbimsg/testdata/released/run $$r -fuzz FuzzReleased -fuzztime $(FUZZTIME) -fuzzminimizetime 1x; done
 
 bench:
-	go -C internal/interop test -run '^$$' -bench '^Benchmark(Cycle|NGAP|PFCP)' -benchmem -count 5
+	go -C internal/interop test -run '^$$' -bench '^Benchmark(Wire|N11|Cycle|NGAP|PFCP)' -benchmem -count 5
 	go -C internal/interop test -run '^$$' -bench '^BenchmarkScale' -cpu 1,2
+	go test -run '^$$' -bench . ./driver

@@ -8,12 +8,14 @@
 //	pfcpmsg   N4: actions to PFCP messages, and PFCP messages to events
 //	ngapie    N2: the SM containers, as bytes
 //	sbimsg    N11: the bodies of Nsmf and Namf, for both sides
+//	driver    runs the machines: order, timers, replies and a store
 //
 // The first four are pure: they open nothing, start no goroutine, read no clock and log nothing.
 //
 // # The host's duties
 //
-// The two machines, upcnx.Conn and paging.UE, have one shape. The host must:
+// The two machines, upcnx.Conn and paging.UE, have one shape. The host must do the following, most of which
+// package driver can do for it:
 //
 //  1. Serialize the steps of one machine. Different machines share nothing but a read-only Config.
 //  2. Execute the actions of a step in order, and skip an action of a type that it does not know.

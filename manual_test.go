@@ -18,7 +18,7 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-var library = []string{"session", "alwayson", "upcnx", "paging", "pfcpmsg", "ngapie", "sbimsg"}
+var library = []string{"session", "alwayson", "upcnx", "paging", "pfcpmsg", "ngapie", "sbimsg", "driver"}
 
 // read returns the text of the files that a pattern names.
 func read(t *testing.T, pattern string) string {
@@ -48,9 +48,9 @@ func captures(pattern, text string) (found []string) {
 }
 
 func TestTheREADMEShowsTheExample(t *testing.T) {
-	loops := captures("(?s)```go\n(.*?)```", read(t, "README.md"))
-	require.Len(t, loops, 1)
-	assert.Contains(t, strings.ReplaceAll(read(t, "example_test.go"), "\n\t", "\n"), loops[0])
+	host := read(t, "examples/minimal/main.go")
+	assert.Equal(t, []string{host}, captures("(?s)```go\n(.*?)```", read(t, "README.md")))
+	assert.Less(t, strings.Count(host, "\n"), 60)
 }
 
 func TestEveryLinkLeadsSomewhere(t *testing.T) {

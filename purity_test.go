@@ -102,11 +102,21 @@ func TestImportsRunOneWay(t *testing.T) {
 		"ngapie":   {"session"},
 		"pfcpmsg":  {"session", "upcnx"},
 		"sbimsg":   {"session", "upcnx", "paging", "ngapie"},
+		"driver":   {"session", "alwayson", "upcnx", "paging"},
 	} {
 		for _, path := range imports(t, dir) {
 			if own, ok := strings.CutPrefix(path, module); ok && !strings.HasPrefix(own, "internal/base/") {
 				assert.Contains(t, allowed, own, "imported by %s", dir)
 			}
 		}
+	}
+}
+
+func TestTheDriverAddsNoDependency(t *testing.T) {
+	pkg, err := build.ImportDir("driver", 0)
+	require.NoError(t, err)
+	for _, path := range pkg.Imports {
+		root, _, _ := strings.Cut(path, "/")
+		assert.True(t, strings.HasPrefix(path, module) || !strings.Contains(root, "."), path)
 	}
 }

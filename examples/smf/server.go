@@ -58,7 +58,8 @@ func (h *host) handler(
 
 func readMessage(header http.Header, body io.Reader) (sbimsg.Message, error) {
 	data, err := io.ReadAll(io.LimitReader(body, sbimsg.MaxBody+1))
-	return sbimsg.Message{ContentType: header.Get("Content-Type"), Location: header.Get("Location"), Body: data}, err
+	return sbimsg.Message{ContentType: header.Get("Content-Type"), Location: header.Get("Location"), Body: data,
+		RetryAfter: header.Get("Retry-After"), Date: header.Get("Date")}, err
 }
 
 // updateSMContext serves Nsmf_PDUSession_UpdateSMContext (TS 29.502 5.2.2.3).
