@@ -14,9 +14,12 @@ import (
 const syntaxError = session.NGAPCause(session.GroupProtocol) << 8
 
 // container returns the N2 container that an SMF sends, or nil for the type zero.
-func container(t session.N2Type, ctx *upcnx.Context, cause session.NGAPCause) ([]byte, error) {
-	if ctx == nil && (t == session.N2SetupRequest || t == session.N2PathSwitchAcknowledge) {
+func container(t session.N2Type, ctx *upcnx.Context, changes *upcnx.Changes, cause session.NGAPCause) ([]byte, error) {
+	switch {
+	case ctx == nil && (t == session.N2SetupRequest || t == session.N2PathSwitchAcknowledge || t == session.N2ModifyConfirm):
 		return nil, check.Invalid("Context", "nil", "the session's, for "+t.String())
+	case changes == nil && t == session.N2ModifyRequest:
+		return nil, check.Invalid("Changes", "nil", "the content of "+t.String())
 	}
 	cause = cmp.Or(cause, session.NGAPUnspecified)
 	switch t {
@@ -26,6 +29,20 @@ func container(t session.N2Type, ctx *upcnx.Context, cause session.NGAPCause) ([
 		return ngapie.SetupRequest{
 			AMBR: ctx.AMBR, Tunnel: ctx.Uplink, Type: ctx.Type, Security: ctx.Security, Flows: ctx.Flows,
 		}.AppendBinary(make([]byte, 0, 64))
+	case session.N2ModifyRequest:
+		request := ngapie.ModifyRequest{AMBR: changes.AMBR, Flows: changes.Flows}
+		for qfi := range changes.Remove.All() {
+			request.Released = append(request.Released, ngapie.FailedFlow{QFI: qfi, Cause: session.NGAPNormalRelease})
+		}
+		return request.AppendBinary(nil)
+	case session.N2ModifyConfirm:
+		confirm := ngapie.ModifyConfirm{Tunnel: ctx.Uplink}
+		for i := range ctx.Flows {
+			confirm.Flows = confirm.Flows.With(ctx.Flows[i].QFI)
+		}
+		return confirm.AppendBinary(nil)
+	case session.N2ModifyIndicationFailure:
+		return ngapie.ModifyIndicationFailure{Cause: cause}.AppendBinary(nil)
 	case session.N2ReleaseCommand:
 		return ngapie.ReleaseCommand{Cause: cause}.AppendBinary(nil)
 	case session.N2PathSwitchAcknowledge:
@@ -46,6 +63,24 @@ func qfisOf(flows []ngapie.FailedFlow) (set session.QFISet) {
 		set = set.With(f.QFI)
 	}
 	return set
+}
+
+// fallbacks returns the flows that were refused for EPS or RAT fallback.
+func fallbacks(flows []ngapie.FailedFlow) (set session.QFISet) {
+	for _, f := range flows {
+		if f.Cause == session.NGAPVoiceFallback {
+			set = set.With(f.QFI)
+		}
+	}
+	return set
+}
+
+// also hands the host an AN's further tunnels, and returns the flows on them.
+func (u *Update) also(tunnels []ngapie.FlowTunnel) (flows session.QFISet) {
+	for _, t := range tunnels {
+		u.Additional, flows = append(u.Additional, t), flows|t.Flows
+	}
+	return flows
 }
 
 // writeNGAPCause writes NgApCause (TS 29.571 5.4.4.12), which numbers the groups from 0.

@@ -6,6 +6,7 @@
 //	                      the sender calls          the receiver calls
 //	Update SM Context     BuildUpdate (AMF)         ParseUpdate (SMF)
 //	  its answer          BuildUpdateReply          ParseUpdateReply
+//	status notification   BuildStatusNotify (SMF)   ParseStatusNotify (AMF)
 //	N1N2MessageTransfer   BuildTransfer (SMF)       ParseTransfer (AMF)
 //	  its answer          BuildTransferReply        ParseTransferReply
 //	  its notification    BuildTransferFailure      ParseTransferFailure

@@ -40,7 +40,7 @@ func TestFaultsThatDecideNothingArePassedOver(t *testing.T) {
 		u, err := sbimsg.ParseUpdate(withN2(members+",", "PDU_RES_SETUP_RSP", setupResponse), ref)
 		require.NoError(t, err, members)
 		request := upcnx.Request{Ref: ref, Serving: upcnx.Serving{Location: want}}
-		assert.Equal(t, upcnx.SetupResponse{Request: request, Tunnel: anTunnel}, u.Event, members)
+		assert.Equal(t, upcnx.SetupResponse{Request: request, Tunnel: anTunnel, Flows: flow1}, u.Event, members)
 		assert.Zero(t, u.GUAMI, members)
 		assert.Zero(t, u.StatusURI, members)
 	}

@@ -9,7 +9,7 @@ import (
 
 // TransferParams is what an SMF's host adds to a upcnx.Transfer.
 type TransferParams struct {
-	// N1 is the 5GSM message. A transfer without an N2 container needs one.
+	// N1 is the 5GSM message. A transfer with a Message, or without an N2 container, needs one.
 	N1 []byte
 	// CallbackURI is where the AMF posts its failure notification. Without one it sends none.
 	CallbackURI string
@@ -27,7 +27,7 @@ func BuildTransfer(a upcnx.Transfer, p TransferParams) (Message, error) {
 		return Message{}, check.In("Transfer", err)
 	}
 	ctx := a.Context
-	n2, err := container(a.N2, ctx, a.Cause)
+	n2, err := container(a.N2, ctx, a.Changes, a.Cause)
 	if err != nil {
 		return Message{}, check.In("Transfer", err)
 	}
@@ -56,8 +56,9 @@ func BuildTransfer(a upcnx.Transfer, p TransferParams) (Message, error) {
 	}
 	w.Flag("extBufSupport", a.ExtendedBuffering)
 	if ctx.MultiAccess {
-		w.Text("targetAccess", accessName(ctx.Access))
+		a.Target = ctx.Access
 	}
+	w.Text("targetAccess", a.Target.N11())
 	if len(p.N1) == 0 { // otherwise it stands in the N1 container (NOTE 3)
 		writeNFID(&w, "nfId", p.SMF)
 	}
@@ -107,9 +108,11 @@ func (p *TransferParams) validate(a *upcnx.Transfer) error {
 		return check.Invalid("Context", "nil", "the session's")
 	case a.N2 == 0 && len(p.N1) == 0:
 		return check.Invalid("N1", "", "a message, since there is no N2 container")
-	case a.N2 != 0 && a.N2 != session.N2SetupRequest && a.N2 != session.N2ReleaseCommand:
-		return check.Invalid("N2", a.N2, "a setup request, a release command or none")
+	case a.N2 != 0 && a.N2 != session.N2SetupRequest && a.N2 != session.N2ModifyRequest && a.N2 != session.N2ReleaseCommand:
+		return check.Invalid("N2", a.N2, "a setup request, a modify request, a release command or none")
+	case a.Message != 0 && len(p.N1) == 0:
+		return check.Invalid("N1", "", "the message that the transfer names")
 	}
-	return check.First(a.Context.ID.Validate(), a.Context.Access.Validate(),
+	return check.First(a.Context.ID.Validate(), a.Context.Access.Validate(), validateAccess(a.Target),
 		check.In("Area", a.Context.Area.Validate()), validateARP(a.ARP), a.PPI.Validate())
 }

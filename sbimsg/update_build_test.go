@@ -57,7 +57,7 @@ func TestBuildUpdate(t *testing.T) {
 				`"servingNetwork":` + plmnJSON + `,"smContextStatusUri":"http://amf.example/s"`,
 			upcnx.AMFChange{Request: upcnx.Request{Serving: upcnx.Serving{AMF: nf, PLMN: tai.PLMN}}}},
 		"set up": {paging.Update{Kind: paging.KindSetupResponse}, params{N2: setupResponse},
-			n2 + `"PDU_RES_SETUP_RSP"`, upcnx.SetupResponse{Tunnel: anTunnel}},
+			n2 + `"PDU_RES_SETUP_RSP"`, upcnx.SetupResponse{Tunnel: anTunnel, Flows: flow1}},
 		"setup failed": {paging.Update{Kind: paging.KindSetupFailure}, params{N2: encode(ngapie.SetupFailure{Cause: noRadio})},
 			n2 + `"PDU_RES_SETUP_FAIL"`, upcnx.SetupFailure{Cause: noRadio}},
 		"released": {paging.Update{Kind: paging.KindReleaseResponse}, params{N2: []byte{0}},

@@ -65,7 +65,8 @@ func (r *reader) containerEvent(u *Update, amfCause session.NGAPCause) upcnx.Eve
 		if err != nil || t.Tunnel.Validate() != nil {
 			return upcnx.SetupFailure{Request: u.Request, Malformed: true}
 		}
-		return upcnx.SetupResponse{Request: u.Request, Tunnel: t.Tunnel, Failed: qfisOf(t.Failed), Security: t.Security}
+		return upcnx.SetupResponse{Request: u.Request, Tunnel: t.Tunnel, Flows: t.Flows | u.also(t.Additional),
+			Failed: qfisOf(t.Failed), Fallback: fallbacks(t.Failed), Security: t.Security}
 	case session.N2SetupFailure:
 		t, _ := ngapie.ParseSetupFailure(u.N2)
 		return upcnx.SetupFailure{Request: u.Request, Cause: cmp.Or(t.Cause, amfCause)}
@@ -79,7 +80,7 @@ func (r *reader) containerEvent(u *Update, amfCause session.NGAPCause) upcnx.Eve
 			p.pathSwitch = true
 			r.err = p
 		}
-		return upcnx.PathSwitch{Request: u.Request, Tunnel: t.Tunnel, Flows: t.Flows}
+		return upcnx.PathSwitch{Request: u.Request, Tunnel: t.Tunnel, Flows: t.Flows | u.also(t.AdditionalTunnels())}
 	case session.N2PathSwitchSetupFailure:
 		t, _ := ngapie.ParsePathSwitchSetupFailure(u.N2)
 		return upcnx.PathSwitchFailure{Request: u.Request, Cause: cmp.Or(t.Cause, amfCause)}
@@ -90,6 +91,7 @@ func (r *reader) containerEvent(u *Update, amfCause session.NGAPCause) upcnx.Eve
 		if err != nil || t.Tunnel.Validate() != nil {
 			return upcnx.HandoverFailure{Request: u.Request, Cause: syntaxError}
 		}
+		u.also(t.Additional)
 		return upcnx.HandoverAcknowledge{
 			Request: u.Request, Tunnel: t.Tunnel, Failed: qfisOf(t.Failed), Security: t.Security}
 	case session.N2HandoverAllocationFailure:

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -18,8 +19,12 @@ const (
 // Update is an Update SM Context request as an SMF reads it.
 type Update struct {
 	// Event is for the session's connection. It is nil when the request is not about the user plane, such as
-	// a 5GSM message, the AN's answer to a modification, or a release. The host then answers it.
+	// a 5GSM message, the AN's answer to a modification, or a release.
 	Event upcnx.Event
+	// Procedure stands in place of Event where the request is a step of a modification or a release: the AN's
+	// answer, notification or indication, or the UE's answer. A host that runs those through the connection
+	// steps with it. A request with neither is the host's to answer, or to start a procedure with.
+	Procedure upcnx.Event
 	// Request is the part that every event has, and is set without an event too. Its Access picks the leg of
 	// a multi-access session, and is zero when the AMF names none. Where there is no event, a host can pass
 	// on a new AMF or location in a upcnx.AMFChange, and drop the reply to that.
@@ -27,12 +32,19 @@ type Update struct {
 
 	// N1 is a 5GSM message for the host, which may come with an event too.
 	N1 []byte
+	// Asks says which procedure N1 asks for, if any.
+	Asks UERequest
 	// N2 is the AN's container. The event has what a connection needs of it.
 	N2     []byte
 	N2Type session.N2Type
+	// Additional are the AN's further tunnels, for dual connectivity. The connection points the downlink at the
+	// first tunnel alone, so the host has the UPF send the flows of these where they belong.
+	Additional []ngapie.FlowTunnel
 	// Release asks the host to release the session, and ReleaseLeg one access of a multi-access session.
 	Release    bool
 	ReleaseLeg session.Access
+	// ANReleased says that a release needs no N2 command (skipN2PduSessionResRelInd, or PDU_RES_NTY_REL).
+	ANReleased bool
 
 	// A new AMF gives these beside its ID, which is in Request (TS 29.502 5.2.2.3.6).
 	GUAMI     GUAMI
@@ -79,8 +91,11 @@ func ParseUpdate(m Message, ref session.Ref) (Update, error) {
 		Presence: presenceNamed(r.text(d.Get("presenceInLadn"))),
 	}
 	if !u.Release && u.ReleaseLeg == 0 {
-		u.Event = r.event(&u, d)
+		if u.Event = r.event(&u, d); u.Event == nil {
+			u.Procedure, u.Asks = u.step(), asks(u.N1)
+		}
 	}
+	u.ANReleased = u.N2Type == session.N2NotifyReleased || u.Release && d.Get("skipN2PduSessionResRelInd").IsTrue()
 	if r.err != nil {
 		return Update{}, r.err
 	}

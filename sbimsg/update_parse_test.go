@@ -40,12 +40,12 @@ func TestParseUpdateGivesTheEvent(t *testing.T) {
 		"deactivate with usage report": {withN2(`"upCnxState":"DEACTIVATED",`, "SECONDARY_RAT_USAGE", garbage),
 			upcnx.Deactivate{Request: r}},
 
-		"set up": {withN2("", "PDU_RES_SETUP_RSP", setupResponse), upcnx.SetupResponse{Request: r, Tunnel: anTunnel}},
+		"set up": {withN2("", "PDU_RES_SETUP_RSP", setupResponse), upcnx.SetupResponse{Request: r, Tunnel: anTunnel, Flows: flow1}},
 		"container before state": {withN2(`"upCnxState":"ACTIVATING",`, "PDU_RES_SETUP_RSP", setupResponse),
-			upcnx.SetupResponse{Request: r, Tunnel: anTunnel}},
+			upcnx.SetupResponse{Request: r, Tunnel: anTunnel, Flows: flow1}},
 		"set up in part": {withN2("", "PDU_RES_SETUP_RSP",
 			encode(ngapie.SetupResponse{Tunnel: anTunnel, Flows: flow1, Failed: failed, Security: secured})),
-			upcnx.SetupResponse{Request: r, Tunnel: anTunnel, Failed: 1 << 5, Security: secured}},
+			upcnx.SetupResponse{Request: r, Tunnel: anTunnel, Flows: flow1, Failed: 1 << 5, Security: secured}},
 		"set up, undecodable": {withN2("", "PDU_RES_SETUP_RSP", setupResponse[:5]),
 			upcnx.SetupFailure{Request: r, Malformed: true}},
 		"set up, no container": {plain(0, `{"n2SmInfoType":"PDU_RES_SETUP_RSP"}`),
@@ -108,11 +108,11 @@ func TestParseUpdateLeavesTheRestToTheHost(t *testing.T) {
 		m    sbimsg.Message
 		want sbimsg.Update
 	}{
-		"5GSM":    {withParts(0, `{`+where+`"n1SmMsg":{"contentId":"nas"}}`, nil), sbimsg.Update{N1: n1}},
+		"5GSM":    {withParts(0, `{`+where+`"n1SmMsg":{"contentId":"nas"}}`, nil), sbimsg.Update{N1: n1, Asks: sbimsg.AsksRelease}},
 		"release": {plain(0, `{`+where+`"release":true,"upCnxState":"DEACTIVATED"}`), sbimsg.Update{Release: true}},
 		"release of a leg": {plain(0, `{`+where+`"maReleaseInd":"REL_MAPDU_OVER_N3GPP"}`),
 			sbimsg.Update{ReleaseLeg: session.AccessNon3GPP}},
-		"modified": {withN2(where+`"upCnxState":"ACTIVATING",`, "PDU_RES_MOD_RSP", other),
+		"usage": {withN2(where+`"upCnxState":"ACTIVATING",`, "SECONDARY_RAT_USAGE", other),
 			sbimsg.Update{N2: other, N2Type: session.N2Other}},
 		"suspended":       {plain(0, `{`+where+`"upCnxState":"SUSPENDED"}`), sbimsg.Update{}},
 		"unknown hoState": {plain(0, `{`+where+`"hoState":"PAUSED"}`), sbimsg.Update{}},

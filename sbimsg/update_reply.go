@@ -13,7 +13,7 @@ import (
 
 // UpdateReplyParams is what an SMF's host adds to a upcnx.Reply. The zero value adds nothing.
 type UpdateReplyParams struct {
-	N1 []byte // a 5GSM message for the UE
+	N1 []byte // a 5GSM message for the UE, which a reply with a Message needs
 }
 
 // BuildUpdateReply returns an SMF's answer to Update SM Context, with the N2 container that the reply names.
@@ -26,6 +26,9 @@ func BuildUpdateReply(a upcnx.Reply, params UpdateReplyParams) (Message, error) 
 	if a.Status != 200 && a.Status != 204 && !isError(a.Status) {
 		err = check.Invalid("Status", a.Status, "200, 204, or 400 to 599")
 	}
+	if a.Message != 0 && len(params.N1) == 0 {
+		err = check.Invalid("N1", "", "the message that the reply names")
+	}
 	if err != nil {
 		return Message{}, check.In("Reply", err)
 	}
@@ -34,7 +37,7 @@ func BuildUpdateReply(a upcnx.Reply, params UpdateReplyParams) (Message, error) 
 
 // buildUpdateReply takes the cause from p, and all of p for an error.
 func buildUpdateReply(a upcnx.Reply, p *ProblemDetails, n1 []byte) (Message, error) {
-	n2, err := container(a.N2, a.Context, a.NGAPCause)
+	n2, err := container(a.N2, a.Context, a.Changes, a.NGAPCause)
 	if err != nil {
 		return Message{}, check.In("Reply", err)
 	}

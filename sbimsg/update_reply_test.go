@@ -115,7 +115,7 @@ func TestParseUpdateReplyIsLiberal(t *testing.T) {
 		"unknown values": {plain(200, `{"upCnxState":"SUSPENDED","cause":"NEW"}`), paging.UpdateAnswer{Status: 200}},
 		"null and empty": {plain(200, `{"upCnxState":"ACTIVATED","n1SmMsg":{"contentId":""},"releaseEbiList":null,
 			"n2SmInfo":null,"n2SmInfoType":"PDU_RES_SETUP_REQ"}`), paging.UpdateAnswer{Status: 200, State: session.Activated}},
-		"unknown container": {withParts(200, `{`+n2+`,"n2SmInfoType":"PDU_RES_MOD_CFM"}`, n1),
+		"unknown container": {withParts(200, `{`+n2+`,"n2SmInfoType":"UE_CONTEXT_RESUME_RSP"}`, n1),
 			paging.UpdateAnswer{Status: 200, Ref: ref, N2: session.N2Other}},
 		"unnamed container": {withParts(200, `{`+n2+`}`, setupRequest),
 			paging.UpdateAnswer{Status: 200, Ref: ref, N2: session.N2SetupRequest}},

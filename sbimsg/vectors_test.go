@@ -59,12 +59,7 @@ func (v *vector) message(t *testing.T) (m sbimsg.Message, wantN1, wantN2 []byte)
 }
 
 func (v *vector) assertN2Type(t *testing.T, got session.N2Type) {
-	switch name := cmp.Or(v.Want.IEType, v.Want.N2Type, "none"); name {
-	case "PDU_RES_MOD_RSP":
-		assert.Equal(t, session.N2Other, got)
-	default:
-		assert.Equal(t, name, got.String())
-	}
+	assert.Equal(t, cmp.Or(v.Want.IEType, v.Want.N2Type, "none"), got.String())
 }
 
 func (v *vector) assertKeys(t *testing.T, data []byte) {
@@ -78,7 +73,7 @@ func (v *vector) assertUpdate(t *testing.T, u sbimsg.Update) {
 	var want upcnx.Event
 	switch {
 	case v.Want.N2Type == "PDU_RES_SETUP_RSP":
-		want = upcnx.SetupResponse{Request: u.Request, Tunnel: anTunnel}
+		want = upcnx.SetupResponse{Request: u.Request, Tunnel: anTunnel, Flows: flow1}
 	case v.Want.N2Type == "PDU_RES_REL_RSP":
 		want = upcnx.ReleaseResponse{Request: u.Request}
 	case v.Want.State == session.Activating:

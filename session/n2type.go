@@ -25,6 +25,13 @@ const (
 	N2HandoverCommand                              // HANDOVER_CMD
 	N2HandoverPreparationFailure                   // HANDOVER_PREP_FAIL
 	N2Other
+
+	N2ModifyResponse          // PDU_RES_MOD_RSP
+	N2ModifyFailure           // PDU_RES_MOD_FAIL
+	N2Notify                  // PDU_RES_NTY
+	N2ModifyIndication        // PDU_RES_MOD_IND
+	N2ModifyConfirm           // PDU_RES_MOD_CFM
+	N2ModifyIndicationFailure // PDU_RES_MOD_IND_FAIL
 )
 
 var n2Names = enum.New[N2Type]("n2SmInfoType", []string{
@@ -45,6 +52,12 @@ var n2Names = enum.New[N2Type]("n2SmInfoType", []string{
 	N2HandoverCommand:            "HANDOVER_CMD",
 	N2HandoverPreparationFailure: "HANDOVER_PREP_FAIL",
 	N2Other:                      "OTHER",
+	N2ModifyResponse:             "PDU_RES_MOD_RSP",
+	N2ModifyFailure:              "PDU_RES_MOD_FAIL",
+	N2Notify:                     "PDU_RES_NTY",
+	N2ModifyIndication:           "PDU_RES_MOD_IND",
+	N2ModifyConfirm:              "PDU_RES_MOD_CFM",
+	N2ModifyIndicationFailure:    "PDU_RES_MOD_IND_FAIL",
 })
 
 // Validate refuses a value that is neither zero nor one of the constants.

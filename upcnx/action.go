@@ -53,14 +53,17 @@ type Transfer struct {
 	// Context gives the session ID, the S-NSSAI and whether the service is prioritized; for a setup
 	// request its content and area of validity; for a multi-access session the target access.
 	Context *Context
-	// Message is the Ref of a [Signal], when N2 is zero.
+	// Message is the Ref of a [Signal] when N2 is zero, or else of a procedure's N1 message if it is not zero.
 	Message session.Ref
+	Changes *Changes // the content of a modify request
 
 	Token session.Token
-	N2    session.N2Type    // N2SetupRequest, N2ReleaseCommand, or zero for an N1 message alone
+	N2    session.N2Type    // N2SetupRequest, N2ModifyRequest, N2ReleaseCommand, or zero for an N1 message alone
 	Cause session.NGAPCause // of a release command
+	// Target is the access to which a session moves, or with a release command the one that it has left.
+	Target session.Access
 
-	// These are absent from a release command, which never pages.
+	// These are absent from a modify request or a release command alone, which never pages.
 	ARP               session.ARP
 	FiveQI            session.FiveQI
 	PPI               session.PPI
@@ -71,8 +74,11 @@ type Transfer struct {
 // Reply answers an Update SM Context request (TS 29.502 5.2.2.3).
 type Reply struct {
 	Ref session.Ref
-	// Context gives the content of a setup request or a path switch acknowledge.
+	// Context gives the content of a setup request, a path switch acknowledge or a modify confirm.
 	Context *Context
+	// Message is the Ref of a procedure's N1 message to add, or zero, and Changes the content of a modify request.
+	Message session.Ref
+	Changes *Changes
 
 	Status    session.Status // 200, 204 without content, or an error
 	NGAPCause session.NGAPCause
@@ -112,14 +118,15 @@ func (a Acknowledge) String() string {
 // String returns a line for a log.
 func (a Transfer) String() string {
 	return line.Of("Transfer", line.Field("token", a.Token), line.Value(a.N2), line.If(a.N2 == 0, "N1"),
-		line.Field("message", a.Message), line.Value(a.Cause), line.Field("arp", a.ARP),
+		line.Field("message", a.Message), a.Changes.String(), line.Value(a.Cause), line.Field("target", a.Target), line.Field("arp", a.ARP),
 		line.Field("5qi", a.FiveQI), line.Field("ppi", a.PPI), line.If(a.SkipIfIdle, "skip-if-idle"))
 }
 
 // String returns a line for a log.
 func (a Reply) String() string {
 	return line.Of("Reply", line.Field("ref", a.Ref), line.Value(a.Status), line.Value(a.State),
-		line.Value(a.Handover), line.Value(a.Cause), line.Value(a.N2), line.Value(a.NGAPCause))
+		line.Value(a.Handover), line.Value(a.Cause), line.Value(a.N2), line.Value(a.NGAPCause),
+		line.Field("message", a.Message), a.Changes.String())
 }
 
 // String returns a line for a log.

@@ -20,7 +20,7 @@ type Relocate struct {
 
 // ReleaseFlows hands the host QoS flows to remove from the UPF and, by a PDU session modification,
 // from the UE (TS 23.502 4.2.3.2 step 18a, 4.2.6 step 6a). They are gone from the Context already.
-// The modification starts once the AMF's request has its [Reply]; a [Signal] waits for that by itself.
+// The modification starts once the AMF's request has its [Reply]; [Signal] and [ModifySession] wait for that.
 type ReleaseFlows struct {
 	Flows session.QFISet
 }
@@ -59,8 +59,8 @@ var fateNames = enum.New[Fate]("fate", []string{
 // String returns the fate in a word.
 func (f Fate) String() string { return fateNames.String(f) }
 
-// Released is the last action of a connection. The host now runs the PDU session release (TS 23.502
-// 4.3.4) towards those peers that still know the session.
+// Released is the last action of a connection. The host now tells those peers that still know the session
+// (TS 23.502 4.3.4).
 type Released struct {
 	Reason Reason
 }
@@ -79,12 +79,13 @@ const (
 	// NotEstablished says that the AN has refused the setup of [Establish]. The host adds a PDU Session
 	// Establishment Reject to the [Reply] of the same step (TS 23.502 4.3.2.2.1 step 15).
 	NotEstablished
+	ReleaseDone // the procedure of [ReleaseSession] has run, so no peer is left to tell
 )
 
 var reasonNames = enum.New[Reason]("reason", []string{
 	ByHost: "by-host", UnknownToAMF: "unknown-to-amf", DisownedByAMF: "disowned-by-amf",
 	LostByUPF: "lost-by-upf", UPFFailed: "upf-failed", SecurityNotMet: "security-not-met",
-	NotEstablished: "not-established",
+	NotEstablished: "not-established", ReleaseDone: "release-done",
 })
 
 // String returns the reason in words.

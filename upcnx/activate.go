@@ -9,7 +9,7 @@ import (
 
 func (s *step) establish() error {
 	switch {
-	case s.released:
+	case s.released, s.closing:
 		return ErrReleased
 	case s.tokens != 0 || s.state == Activating:
 		return check.Invalid("event", "Establish", "a new connection")
@@ -29,6 +29,11 @@ func (s *step) activate(ev *Activate) error {
 	s.takeNews(&ev.Request)
 	s.await(&ev.Request, activation)
 	s.request.newAMF = newAMF
+	if s.closing {
+		return nil
+	}
+	s.signals.passed = nil
+	s.leaveFor(ev.Access)
 	s.dropTunnel() // steps 7b and 8a: activating an active session replaces its tunnel
 	s.setPresence(cmp.Or(ev.Presence, session.OutOfArea), saidOutside)
 	s.moveTo = ev.Access
@@ -65,13 +70,14 @@ func (s *step) setupResponse(ev *SetupResponse) error {
 	s.attempt.endTransfer()
 	s.takeNews(&ev.Request)
 	s.await(&ev.Request, setupResponse)
-	s.moveTo = cmp.Or(ev.Access, s.moveTo)
-	if !s.ctx.Security.MetBy(ev.Security) {
+	s.arrive(ev.Access)
+	if !s.ctx.Security.MetBy(ev.Security) && !s.closing {
 		s.releaseForSecurity()
 		return nil
 	}
 	s.an.set(&ev.Tunnel)
 	s.adopt(ev.Failed &^ ev.Fallback)
+	s.checkFlows(ev.Flows, ev.Failed)
 	return nil
 }
 
@@ -79,8 +85,9 @@ func (s *step) setupResponse(ev *SetupResponse) error {
 func (s *step) adopt(failed session.QFISet) {
 	s.signOfLife()
 	s.connected, s.establishing = true, false
+	s.changeAN()
 	switch cause := s.barred(); {
-	case cause != 0:
+	case cause != 0, s.closing:
 		s.request.cause = cause
 		s.deactivateAN(session.NGAPReleaseByCore)
 	case s.stale != 0 && s.attempt.phase != settingUp:
@@ -119,6 +126,7 @@ func (s *step) dropTunnel() {
 	if s.an.exists() {
 		s.an = tunnel{}
 		s.completeMove()
+		s.changeAN()
 	}
 }
 
@@ -135,6 +143,11 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 	if ok, err := s.receive("SetupFailure", &ev.Request, ev.Cause.Validate()); !ok {
 		return err
 	}
+	if s.isForMove(ev.Access) {
+		s.failMove(ev.Malformed || ev.Cause == session.NGAPMultipleSessionInstances)
+		s.emit(Reply{Ref: ev.Ref, Status: 200, State: session.Deactivated})
+		return nil
+	}
 	if s.an.exists() && !ev.Malformed {
 		// What was refused is a second setup. The first one stands.
 		s.emit(Reply{Ref: ev.Ref, Status: 200, State: s.upState()})
@@ -148,6 +161,7 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 		s.dropTunnel()
 		s.stale = cmp.Or(s.stale, session.NGAPUnspecified)
 		s.refusedByAN()
+	case s.closing:
 	case s.failsSecurity(ev.Cause):
 		s.releaseForSecurity()
 	case s.establishing:

@@ -42,7 +42,7 @@ func (s *step) startOverAtNewAMF() {
 	case phase.activates() && phase != settingUp:
 		s.restart()
 	}
-	if s.signals.phase != quiet {
+	if phase := s.signals.phase; phase != quiet && phase != settingUp {
 		s.restartSignal()
 	}
 }

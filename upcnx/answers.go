@@ -101,6 +101,7 @@ func (s *step) transferFailure(ev *TransferFailure) error {
 	if err := r.Validate(); err != nil {
 		return check.In("TransferFailure", err)
 	}
+	s.cameBack(ev.Token, &r, toFailure(ev.Cause))
 	s.react(ev.Token, &r, toFailure(ev.Cause))
 	return nil
 }

@@ -36,7 +36,7 @@ func anyConfig(t *rapid.T) *upcnx.Config {
 		KeepNotifying: coin(t), ExtendedBuffering: coin(t), BufferPackets: oneOf[uint16](t, 0, 9),
 		Inactivity: anyDuration(t), AnswerWait: anyDuration(t), PagingWait: anyDuration(t), Guard: anyDuration(t),
 		Block: anyDuration(t), Backoff: anyDuration(t), MaxBackoff: anyDuration(t),
-		Retries: oneOf(t, 0, 1, -1), GuardRetries: oneOf(t, 0, 2),
+		Retries: oneOf(t, 0, 1, -1), GuardRetries: oneOf(t, 0, 2), GiveUpOnHandover: seldom(t),
 	}
 }
 
@@ -53,11 +53,13 @@ func anyContext(t *rapid.T, multiAccess bool) upcnx.Context {
 
 func (w *world) anyEvent(t *rapid.T) upcnx.Event {
 	w.refs++
-	switch oneOf(t, "outcome", "request", "outcome", "report", "host") {
+	switch oneOf(t, "outcome", "request", "outcome", "report", "host", "procedure") {
 	case "outcome":
 		return w.anyOutcome(t)
 	case "request":
 		return anyRequest(t, w.refs)
+	case "procedure":
+		return anyProcedure(t, w.refs)
 	case "report":
 		r := upcnx.Report{Ref: w.refs, Continued: seldom(t)}
 		return oneOf[upcnx.Event](t,
@@ -115,4 +117,23 @@ func anyRequest(t *rapid.T, n session.Ref) upcnx.Event {
 		upcnx.HandoverAcknowledge{Request: r, Tunnel: tunnel, Failed: failed, Security: security},
 		upcnx.HandoverFailure{Request: r, Cause: cause},
 		upcnx.HandoverComplete{Request: r, TooLate: seldom(t)}, upcnx.HandoverCancel{Request: r})
+}
+
+// messageOf returns the Ref of the N1 message that goes with the event n.
+func messageOf(n session.Ref) session.Ref { return n + 1000 }
+
+func anyProcedure(t *rapid.T, n session.Ref) upcnx.Event {
+	r := upcnx.Request{Ref: n, Access: oneOf[session.Access](t, 0, 1, 2)}
+	asked := oneOf(t, nil, &r)
+	changes := mostly(t, upcnx.Changes{Remove: flows(normal)},
+		upcnx.Changes{}, upcnx.Changes{Flows: []session.Flow{video}}, upcnx.Changes{Remove: flows(bulk, video)})
+	some := oneOf(t, 0, flows(video), flows(bulk), flows(normal))
+	return mostly[upcnx.Event](t,
+		upcnx.ReleaseSession{Message: messageOf(n), Request: asked, SkipIfIdle: coin(t), ANReleased: seldom(t)},
+		upcnx.ModifySession{Message: messageOf(n), Request: asked, Changes: changes},
+		upcnx.ModificationComplete{Request: r, Rejected: seldom(t)},
+		upcnx.ModifyResponse{Request: r, Tunnel: mostly(t, target, session.Tunnel{}), Flows: flows(video), Failed: some},
+		upcnx.ModifyFailure{Request: r, Cause: oneOf(t, 0, session.NGAPXnHandover, session.NGAPVoiceFallback)},
+		upcnx.MoveSession{Request: r, Message: messageOf(n)}, upcnx.ReleaseComplete{Request: r},
+		upcnx.Notify{Request: r, Released: some}, upcnx.ModifyIndication{Request: r, Tunnel: anyTunnel(t)})
 }

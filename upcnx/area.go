@@ -1,8 +1,6 @@
 package upcnx
 
 import (
-	"cmp"
-
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
@@ -24,7 +22,7 @@ func (s *step) presenceReport(ev PresenceReport) error {
 	if ev.Presence == 0 {
 		return check.Invalid("PresenceReport: presence", ev.Presence, "one of the constants")
 	}
-	if err := ev.Presence.Validate(); err != nil || s.released {
+	if err := ev.Presence.Validate(); err != nil || s.released || s.closing {
 		return check.In("PresenceReport", err)
 	}
 	s.setPresence(ev.Presence, reportedOutside)
@@ -64,7 +62,7 @@ func (s *step) shutOut() {
 // service area is checked before the LADN (TS 23.501 5.6.5).
 func (c *Conn) barred() session.UpdateCause {
 	switch {
-	case c.hold.reason == restricted && cmp.Or(c.moveTo, c.ctx.Access) == session.Access3GPP:
+	case c.hold.reason == restricted && c.access() == session.Access3GPP:
 		return session.PrioritizedServicesOnly
 	case c.outside():
 		return session.OutOfLADNArea

@@ -29,7 +29,7 @@ const (
 	paging          // the UE, which the AMF is trying to reach
 	stored          // the UE, for which the AMF keeps the request without paging
 	guarding        // any word from an AMF, after a temporary reject
-	settingUp       // the AN's answer to the setup request
+	settingUp       // the AN's answer to the setup request; for an errand, the answers of the UE and the AN
 
 	askingRelease  // the answer to a release command
 	releasing      // the AN's answer to it

@@ -44,6 +44,8 @@ type Config struct {
 	Block      time.Duration // after HIGHER_PRIORITY_REQUEST_ONGOING without retryAfter; 15 s
 	Backoff    time.Duration // the first muting after a failure, which then doubles; 30 s
 	MaxBackoff time.Duration // the longest muting; 10 min
+	T3591      time.Duration // for the UE's answer to a modification command; 16 s
+	T3592      time.Duration // for its answer to a release command; 16 s
 
 	// Retries limits the repeats of one activation, N2 release, N1 message or N4 modification. Zero
 	// means 5, and a negative number none.
@@ -83,7 +85,7 @@ func (c *Config) Validate() error {
 		check.Duration("Inactivity", c.Inactivity), check.Duration("AnswerWait", c.AnswerWait),
 		check.Duration("PagingWait", c.PagingWait), check.Duration("Guard", c.Guard),
 		check.Duration("Block", c.Block), check.Duration("Backoff", c.Backoff),
-		check.Duration("MaxBackoff", c.MaxBackoff),
+		check.Duration("MaxBackoff", c.MaxBackoff), check.Duration("T3591", c.T3591), check.Duration("T3592", c.T3592),
 		check.Range("Retries", max(c.Retries, 0), 0, maxRetries),
 		check.Range("GuardRetries", c.GuardRetries, 0, maxRetries))
 }
@@ -104,6 +106,8 @@ func (c *Config) answerWait() time.Duration { return cmp.Or(c.AnswerWait, 10*tim
 func (c *Config) pagingWait() time.Duration { return cmp.Or(c.PagingWait, time.Minute) }
 func (c *Config) guard() time.Duration      { return cmp.Or(c.Guard, 2*time.Second) }
 func (c *Config) block() time.Duration      { return cmp.Or(c.Block, 15*time.Second) }
+func (c *Config) t3591() time.Duration      { return cmp.Or(c.T3591, 16*time.Second) }
+func (c *Config) t3592() time.Duration      { return cmp.Or(c.T3592, 16*time.Second) }
 func (c *Config) retries() uint8            { return uint8(max(cmp.Or(c.Retries, 5), 0)) }
 
 // patience returns the pause after so many retries. It doubles from the third on, so that the default

@@ -16,14 +16,14 @@ type Conn struct {
 	cfg     *Config
 	ctx     *Context
 	serving *Serving
+	errands *signalling // N1 messages and procedures; nil for most connections
 
-	upf      upf        // what the UPF has been told
-	request  request    // the AMF's request that waits for the UPF
-	attempt  attempt    // what is being waited for from the AMF or the AN
-	hold     hold       // why downlink data wakes nobody for now
-	block    block      // which transfers the AMF does not want for now
-	handover handover   // an N2 handover under way
-	signals  signalling // N1 messages
+	upf      upf      // what the UPF has been told
+	request  request  // the AMF's request that waits for the UPF
+	attempt  attempt  // what is being waited for from the AMF or the AN
+	hold     hold     // why downlink data wakes nobody for now
+	block    block    // which transfers the AMF does not want for now
+	handover handover // an N2 handover under way
 
 	tokens session.Token     // the last one issued
 	stale  session.NGAPCause // when set, the AN may hold resources that it must release for this cause
@@ -37,6 +37,8 @@ type Conn struct {
 
 	connected    bool // the UE was, when it was last heard of
 	establishing bool // the setup request under way carries the establishment's accept
+	managed      bool // the host runs the session's procedures through the connection
+	closing      bool // the release procedure runs, and the N4 session is gone
 	released     bool
 }
 
@@ -68,7 +70,7 @@ func (c *Conn) State() State { return c.state }
 func (c *Conn) Released() bool { return c.released }
 
 // Context returns the session's present attributes, read-only. The connection itself changes the
-// access, the flows and N9.
+// access, the flows, the AMBR and N9.
 func (c *Conn) Context() *Context { return c.ctx }
 
 // Serving returns the AMF, the PLMN and the location that were last reported.
@@ -86,8 +88,11 @@ func (c *Conn) Tunnel() session.Tunnel { return c.an.unpack() }
 func (c *Conn) Deadline() (time.Time, bool) { return c.deadline().Time() }
 
 func (c *Conn) deadline() clock.Instant {
-	return clock.Earliest(c.upf.deadline, c.attempt.deadline, c.hold.until, c.block.until,
-		c.handover.deadline, c.signals.deadline)
+	first := clock.Earliest(c.upf.deadline, c.attempt.deadline, c.hold.until, c.block.until, c.handover.deadline)
+	if c.errands != nil {
+		return clock.Earliest(first, c.errands.deadline)
+	}
+	return first
 }
 
 // String returns the session and the state.

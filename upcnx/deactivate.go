@@ -12,7 +12,13 @@ func (s *step) deactivate(ev *Deactivate) error {
 	if ok, err := s.receive("Deactivate", &ev.Request, ev.Cause.Validate()); !ok {
 		return err
 	}
+	if s.deactivatedElsewhere(ev) {
+		return nil
+	}
 	s.await(&ev.Request, deactivation)
+	if s.closing && s.stale != 0 {
+		s.changeAN()
+	}
 	if s.an.exists() && !ev.Unsure && !keepsGBR(ev.Cause) {
 		s.releaseFlows(s.ctx.gbrFlows())
 	}
@@ -51,7 +57,7 @@ func (s *step) inactivity(ev *Inactivity) error {
 }
 
 func (s *step) sleep() error {
-	if s.released {
+	if s.released || s.closing {
 		return ErrReleased
 	}
 	s.deactivateAN(session.NGAPNormalRelease)
@@ -128,6 +134,10 @@ func (s *step) releaseExpired() {
 func (s *step) releaseResponse(ev *ReleaseResponse) error {
 	if ok, err := s.receive("ReleaseResponse", &ev.Request, nil); !ok {
 		return err
+	}
+	if s.vacated(ev.Access) || s.hasLeft(ev.Access) {
+		s.emit(Reply{Ref: ev.Ref, Status: 204})
+		return nil
 	}
 	if s.an.exists() && !s.attempt.stray {
 		s.emit(Reply{Ref: ev.Ref, Status: 200, State: s.upState()})

@@ -37,14 +37,16 @@ type Signal struct {
 	SkipIfIdle bool        // an idle UE is not worth paging for it (skipInd)
 }
 
-// Modify replaces the session's attributes: after a PDU session modification, a change of UPF, or a
-// change of the always-on status. The ID and MultiAccess cannot change. Start from a copy of
+// Modify replaces the session's attributes: after a change of UPF or of the always-on status, or after a
+// PDU session modification that the host has run itself, not by [ModifySession].
+// The ID and MultiAccess cannot change. Start from a copy of
 // [Conn.Context], since the connection itself changes the access, the flows and N9.
 type Modify struct {
 	Context Context
 }
 
-// Release ends the session. Whatever is outstanding is answered, and [Released] follows.
+// Release ends the session with no word to any peer; [ReleaseSession] is the procedure. Whatever is
+// outstanding is answered, and [Released] follows.
 type Release struct{}
 
 func (Tick) event()      {}

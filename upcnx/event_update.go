@@ -36,6 +36,7 @@ type SetupResponse struct {
 	// Fallback are those of Failed that it refused for EPS or RAT fallback. They stay in the session, to be set
 	// up where the UE is going (TS 23.502 4.13.6.1 step 4).
 	Fallback session.QFISet
+	Flows    session.QFISet // those that it accepted, on any of its tunnels; optional
 }
 
 // SetupFailure is the AN's PDU_RES_SETUP_FAIL, or a setup response that could not be read.

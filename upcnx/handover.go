@@ -24,6 +24,10 @@ func (s *step) pathSwitch(ev *PathSwitch) error {
 	if ok, err := s.receive("PathSwitch", &ev.Request, ev.Tunnel.Validate()); !ok {
 		return err
 	}
+	if s.hasLeft(session.Access3GPP) {
+		s.emit(pathSwitchRefusal(Reply{Ref: ev.Ref, Status: 403, Cause: session.N2SMError}))
+		return nil
+	}
 	s.await(&ev.Request, pathSwitch)
 	s.setPresence(cmp.Or(ev.Presence, session.OutOfArea), saidOutside)
 	s.handover = handover{}
@@ -33,7 +37,13 @@ func (s *step) pathSwitch(ev *PathSwitch) error {
 	}
 	s.an.set(&ev.Tunnel)
 	s.adopt(failed)
+	s.checkFlows(ev.Flows, failed)
 	return nil
+}
+
+func pathSwitchRefusal(r Reply) Reply {
+	r.N2, r.NGAPCause = session.N2PathSwitchFailure, session.NGAPReleaseByCore
+	return r
 }
 
 // pathSwitchFailure deactivates a session that the target has refused. No AN holds it any more, so
@@ -51,9 +61,9 @@ func (s *step) handoverRequired(ev *HandoverRequired) error {
 	if ok, err := s.receive("HandoverRequired", &ev.Request, nil); !ok {
 		return err
 	}
-	if cause := s.barred(); cause != 0 { // TS 29.502 5.2.2.3.4.2 step 2b
+	if cause := s.barred(); cause != 0 || s.closing || s.hasLeft(session.Access3GPP) { // TS 29.502 5.2.2.3.4.2 step 2b
 		r := preparationFailure(ev.Ref, session.NGAPReleaseByCore)
-		r.Cause = cause
+		r.Cause = cmp.Or(cause, r.Cause)
 		s.emit(r)
 		return nil
 	}
@@ -64,7 +74,7 @@ func (s *step) handoverRequired(ev *HandoverRequired) error {
 		s.attempt.end()
 	}
 	s.signOfLife()
-	s.connected = true
+	s.connected, s.signals.offered = true, 0
 	s.handover = handover{s.now.Add(s.cfg.answerWait()), &target{}}
 	s.emit(r)
 	return nil
@@ -100,7 +110,11 @@ func preparationFailure(ref session.Ref, cause session.NGAPCause) Reply {
 
 func (s *step) refusedByTarget(r Reply, forSecurity bool) {
 	s.emit(r)
-	if forSecurity {
+	if s.hasLeft(session.Access3GPP) {
+		s.handover = handover{}
+		return
+	}
+	if forSecurity && !s.closing {
 		s.release(SecurityNotMet)
 		return
 	}
@@ -126,12 +140,18 @@ func (s *step) handoverComplete(ev *HandoverComplete) error {
 	target := s.handover.target
 	s.handover = handover{}
 	switch {
+	case s.hasLeft(session.Access3GPP):
+		s.vacate(session.Access3GPP)
 	case target != nil && target.tunnel.exists() && !ev.TooLate:
 		s.an = target.tunnel
 		s.adopt(target.failed)
+		if s.signals.offered != 0 {
+			s.repairAN(s.signals.offered)
+		}
 	case target != nil || ev.TooLate:
 		s.leftBehind()
 	}
+	s.signals.offered = 0
 	return nil
 }
 

@@ -33,6 +33,7 @@ var (
 	normal = session.Flow{QFI: 1, FiveQI: 9, ARP: session.ARP{Priority: 8}}
 	bulk   = session.Flow{QFI: 2, FiveQI: 8, ARP: session.ARP{Priority: 10, Preemptable: true}}
 	urgent = session.Flow{QFI: 3, FiveQI: 5, ARP: session.ARP{Priority: 2, MayPreempt: true}}
+	video  = session.Flow{QFI: 5, FiveQI: 7, ARP: session.ARP{Priority: 6}} // not one of them at first
 	voice  = session.Flow{QFI: 4, FiveQI: 1, ARP: session.ARP{Priority: 8}, GBR: session.GBR{
 		Maximum: session.Rates{Downlink: 128e3, Uplink: 128e3}, Guaranteed: session.Rates{Downlink: 64e3, Uplink: 64e3},
 	}}

@@ -10,7 +10,7 @@ func (s *step) modify(ev *Modify) error {
 	switch err := next.Validate(); {
 	case err != nil:
 		return check.In("Modify", err)
-	case s.released:
+	case s.released, s.closing:
 		return ErrReleased
 	case next.ID != s.ctx.ID:
 		return check.Invalid("Modify: session ID", next.ID, s.ctx.ID.String())
@@ -19,6 +19,8 @@ func (s *step) modify(ev *Modify) error {
 	case next.MultiAccess && next.Access != s.ctx.Access:
 		return check.Invalid("Modify: Access", next.Access, "that of this leg, "+s.ctx.Access.String())
 	}
+	// The host has given the UPF rules for the new flows, which must not forward to where nobody is.
+	s.upf.unsure = s.upf.unsure || !s.an.exists() && qfis(next.Flows)&^qfis(s.ctx.Flows) != 0
 	s.ctx = next.clone()
 	if !next.LADN {
 		s.setPresence(session.InArea, inside)
@@ -44,6 +46,7 @@ func (s *step) releaseFlows(flows session.QFISet) {
 		}
 	}
 	if gone != 0 {
+		s.outdateHandover()
 		s.edit().Flows = kept
 		s.emit(ReleaseFlows{gone})
 	}

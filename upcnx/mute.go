@@ -141,6 +141,7 @@ func (s *step) reachabilityReport(ev ReachabilityReport) error {
 		return check.In("ReachabilityReport", err)
 	}
 	switch {
+	case s.closing && ev.Reachability != session.Reachable:
 	case ev.Reachability == session.Unreachable:
 		s.connected = s.an.exists()
 		if s.resting() && s.hold.reason == free {

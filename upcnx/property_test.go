@@ -36,6 +36,7 @@ type world struct {
 	inFlight     upcnx.UpdateDownlink
 	applied      upcnx.UpdateDownlink // the last one that the UPF accepted
 	reported     bool                 // the UPF has told of data, and will not again until its buffer is emptied
+	deleted      bool
 	lastTransfer session.Token
 }
 
@@ -67,6 +68,7 @@ func (w *world) fallQuiet(t *rapid.T, upfAnswers bool) {
 		}
 	}
 	require.Empty(t, w.owed, "references without an answer")
+	require.True(t, !w.deleted || w.conn.Released(), "a release does not end")
 	if !w.conn.Released() {
 		require.Equal(t, w.conn.Tunnel(), w.applied.Tunnel, "SMF and UPF agree on the tunnel")
 		require.Equal(t, w.conn.State() == upcnx.Idle, w.applied.Treatment == upcnx.BufferNotify)
@@ -123,6 +125,11 @@ func (w *world) sent(ev upcnx.Event) {
 	switch ev := ev.(type) {
 	case upcnx.Signal:
 		w.owed[ev.Ref] = "SignalResult"
+	case upcnx.ModifySession, upcnx.ReleaseSession, upcnx.MoveSession:
+		w.owed[messageOf(w.refs)] = "ProcedureResult"
+		if !fields.FieldByName("Request").IsZero() {
+			w.owed[w.refs] = "Reply"
+		}
 	case upcnx.DownlinkData, upcnx.Inactivity, upcnx.ErrorIndication:
 		if !fields.FieldByName("Continued").Bool() {
 			w.owed[w.refs] = "Acknowledge"
@@ -157,14 +164,19 @@ func (w *world) received(t *rapid.T, action upcnx.Action, last bool) {
 		answers(a.Ref)
 	case upcnx.SignalResult:
 		answers(a.Ref)
+	case upcnx.ProcedureResult:
+		answers(a.Ref)
+	case upcnx.DeleteSession:
+		w.inFlight, w.applied, w.deleted = upcnx.UpdateDownlink{}, upcnx.UpdateDownlink{}, true
 	case upcnx.UpdateDownlink:
+		require.False(t, w.deleted, "the UPF no longer has the session")
 		require.True(t, w.inFlight.Token == 0 || a == w.inFlight, "%v while %v is in flight", a, w.inFlight)
 		require.Equal(t, a.Treatment == upcnx.Forward, !a.Tunnel.IsZero())
 		require.False(t, a.Discard && (a.Treatment == upcnx.Forward || a.Leg != 0), a)
 		w.inFlight = a
 	case upcnx.Transfer:
 		require.Greater(t, a.Token, w.lastTransfer)
-		require.False(t, a.N2 == session.N2ReleaseCommand && w.applied.Treatment == upcnx.Forward,
+		require.False(t, a.N2 == session.N2ReleaseCommand && a.Target == 0 && w.applied.Treatment == upcnx.Forward,
 			"the UPF stops first")
 		w.lastTransfer = a.Token
 	case upcnx.Released:

@@ -1,6 +1,76 @@
 package upcnx
 
-import "github.com/pdusm/pdusm/session"
+import (
+	"github.com/pdusm/pdusm/session"
+)
+
+// releaseSession is steps 2 and 3 of TS 23.502 4.3.4.2.
+func (s *step) releaseSession(ev *ReleaseSession) error {
+	if _, err := s.carry("ReleaseSession", ev.Request); err != nil {
+		return err
+	}
+	if ev.ANReleased && s.carrier != nil {
+		s.carrier.Status, s.carrier.State = 200, session.Deactivated // TS 29.502 5.2.2.3.2.3
+	}
+	if s.released || s.closing {
+		s.stale = keepIf(!ev.ANReleased, s.stale)
+		s.emit(ProcedureResult{Ref: ev.Message})
+		return nil
+	}
+	if ev.Request != nil {
+		s.signOfLife()
+	}
+	other := s.access().Other()
+	leftOver := s.signals.has(vacation, other) || s.signals.running(move) && s.signals.queue[0].access == other
+	s.dropErrands(0)
+	s.deactivateAN(session.NGAPNormalRelease)
+	if s.request.kind != noRequest {
+		s.answer()
+	}
+	s.emit(DeleteSession{})
+	s.start(errand{kind: sessionRelease, Signal: Signal{Ref: ev.Message, SkipIfIdle: ev.SkipIfIdle}})
+	if leftOver {
+		s.vacate(other)
+	}
+	s.closing, s.stale = true, keepIf(!ev.ANReleased, s.stale)
+	s.upf, s.attempt, s.data = upf{}, attempt{}, data{}
+	return nil
+}
+
+func keepIf(cond bool, cause session.NGAPCause) session.NGAPCause {
+	if cond {
+		return cause
+	}
+	return 0
+}
+
+// releaseComplete is step 10a.
+func (s *step) releaseComplete(ev *ReleaseComplete) error {
+	if ok, err := s.accept("ReleaseComplete", &ev.Request, nil); !ok {
+		return err
+	}
+	s.emit(Reply{Ref: ev.Ref, Status: 204})
+	if g := &s.signals; g.running(sessionRelease) {
+		g.ue.done, g.ue.sent = true, max(g.ue.sent, 1)
+	}
+	s.takeNews(&ev.Request)
+	return nil
+}
+
+// closed is step 11.
+func (s *step) closed() {
+	if s.request.kind != noRequest {
+		s.answer()
+	}
+	if s.carrier != nil {
+		s.replyCarrier()
+	}
+	heard := s.signals.ue.sent > 0
+	e := s.signals.pop()
+	s.emit(ProcedureResult{Ref: e.Ref, Done: heard || e.Ref == 0})
+	s.emit(StatusNotify{})
+	s.release(ReleaseDone)
+}
 
 // release ends the session, and answers whatever is outstanding.
 func (s *step) release(reason Reason) {
@@ -8,13 +78,7 @@ func (s *step) release(reason Reason) {
 		return
 	}
 	s.failRequest(404, session.SMContextNotFound)
-	for len(s.signals.queue) > 0 {
-		fate := Failed
-		if s.signals.token != 0 {
-			fate = Unconfirmed
-		}
-		s.finishSignal(fate, 0)
-	}
+	s.dropErrands(0)
 	*s.Conn = Conn{cfg: s.cfg, ctx: s.ctx, serving: s.serving, tokens: s.tokens, state: s.state, released: true}
 	s.emit(Released{reason})
 }

@@ -28,6 +28,8 @@ const (
 	setupResponse
 	pathSwitch
 	handoverComplete
+	modifyResponse
+	modifyIndication
 )
 
 // receive takes in what every request has, if it accepts the request.
@@ -94,7 +96,11 @@ func (s *step) answer() {
 	switch kind := s.request.kind; {
 	case kind == pathSwitch && up:
 		r.N2, r.Context = session.N2PathSwitchAcknowledge, s.ctx
-	case kind == pathSwitch:
+	case kind == modifyResponse:
+		r.Status = 204
+	case kind == modifyIndication && up:
+		r.N2, r.Context = session.N2ModifyConfirm, s.ctx
+	case kind == pathSwitch, kind == modifyIndication:
 		s.failRequest(403, cmp.Or(s.request.cause, session.N2SMError))
 		return
 	case kind == handoverComplete && up:
@@ -135,8 +141,11 @@ func (s *step) failRequest(status session.Status, cause session.UpdateCause) {
 	if s.request.newAMF && status != 404 {
 		r.Status = 200 // the AMF change has succeeded (TS 29.502 5.2.2.3.6)
 	}
-	if s.request.kind == pathSwitch {
-		r.N2, r.NGAPCause = session.N2PathSwitchFailure, session.NGAPReleaseByCore
+	switch s.request.kind {
+	case pathSwitch:
+		r = pathSwitchRefusal(r)
+	case modifyIndication:
+		r = indicationFailure(r)
 	}
 	s.reply(&r)
 }

@@ -5,70 +5,42 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 
-// maxSignals bounds the N1 messages that wait. One more fails at once.
-const maxSignals = 8
-
-// signalling is the N1 messages that wait, and how far the first has come. They follow the rules of
-// TS 23.502 4.2.3.3 as data does, and share its holds and blocks.
-type signalling struct {
-	queue    []Signal // never changed in place
-	deadline clock.Instant
-	token    session.Token
-	phase    phase // quiet, asking, paging or guarding
-	tries
+// passed is an N1 message that the AMF has passed on, and that can still come back.
+type passed struct {
+	ref   session.Ref
+	token session.Token
 }
 
 func (s *step) signal(ev Signal) error {
-	if s.released || len(s.signals.queue) == maxSignals {
+	if s.released || s.closing || len(s.signals.queue) >= maxErrands {
 		s.emit(SignalResult{Ref: ev.Ref, Fate: Failed})
 		return nil
 	}
-	s.signals.queue = append(slices.Clip(s.signals.queue), ev)
+	s.signals.push(errand{Signal: ev})
 	return nil
 }
 
-// sendSignals is the one place that sends the AMF an N1 message.
-func (s *step) sendSignals() {
-	g := &s.signals
-	for len(g.queue) > 0 && g.phase == quiet {
-		switch s.hold.reason { // step 3a: an AMF that cannot serve the UE is left alone
-		case unreachable, asleep:
-			s.finishSignal(Failed, session.UENotReachable)
-		case restricted:
-			s.finishSignal(Failed, session.UEInNonAllowedArea)
-		default:
-			s.sendSignal(g.queue[0])
-			return
-		}
-	}
-}
-
-func (s *step) sendSignal(m Signal) {
-	flow := s.ctx.flow(m.QFI)
-	// While the UE is paged for data, only a better priority may be signalled (TS 29.518 5.2.2.3.1.2).
-	paged := s.attempt.phase == paging && flow.ARP.Priority >= s.data.askedARP
-	if paged || s.block.stops(flow.ARP) || s.busy() {
-		return
-	}
-	g := &s.signals
-	g.phase, g.token, g.deadline = asking, s.newToken(), s.now.Add(s.cfg.answerWait())
-	s.emit(Transfer{Token: g.token, Context: s.ctx, Message: m.Ref,
-		ARP: flow.ARP, FiveQI: flow.FiveQI, SkipIfIdle: m.SkipIfIdle})
-}
-
+// signalAnswered takes the AMF's word on the transfer of the first errand.
 func (s *step) signalAnswered(r *session.TransferResult, do reaction) {
 	g := &s.signals
-	level := s.ctx.flow(g.queue[0].QFI).ARP.Priority
+	level := g.queue[0].flow(s.ctx).ARP.Priority
 	if g.phase == paging && s.block.level == level {
 		s.block = block{} // the page that it made way for has failed
 	}
+	if g.an.asked && g.queue[0].kind != move && s.anIsGone(r, do) {
+		return
+	}
+	if do > awaitAsync && r.Cause != 0 && r.Cause != session.ANNotResponding {
+		g.ue.missed()
+		g.an.missed()
+	}
 	switch {
 	case do == forget:
-		s.finishSignal(Failed, r.Cause)
+		g.token = 0
+		s.dropErrands(r.Cause)
 		s.forgotten(r.Cause)
 	case r.Cause == session.N1NotTransferred:
 		s.finishSignal(Skipped, 0)
@@ -83,12 +55,12 @@ func (s *step) signalAnswered(r *session.TransferResult, do reaction) {
 		s.emit(WatchReachability{session.ReachableForData})
 	case (do == guard || do == outwait) && r.RetryAfter == 0:
 		g.phase, g.token, g.deadline = guarding, 0, s.now.Add(g.guardTime(s.cfg, do))
+	case r.Cause == session.UEInCMIdle && g.queue[0].kind == move, do == holdBack:
+		s.finishSignal(Failed, r.Cause)
 	case do == guard, do == outwait, do == repeat:
 		s.retrySignal(cmp.Or(r.RetryAfter, s.cfg.guard()), r.Cause)
 	case do == doubt:
 		s.retrySignal(cmp.Or(r.RetryAfter, s.cfg.patience(g.retries)), r.Cause)
-	case do == holdBack:
-		s.finishSignal(Failed, r.Cause)
 	case do == yield:
 		s.retrySignal(0, r.Cause)
 		s.yield(r, level)
@@ -96,12 +68,60 @@ func (s *step) signalAnswered(r *session.TransferResult, do reaction) {
 		s.emit(Relocate{r.Cause})
 		s.finishSignal(Failed, r.Cause)
 	default:
-		s.finishSignal(Failed, r.Cause)
-		if do != refuse && s.resting() {
-			s.notReached(r, do)
-		} else {
-			s.pause(r.RetryAfter)
+		elsewhere := g.queue[0].access != 0
+		if s.finishSignal(Failed, r.Cause); !elsewhere {
+			s.outOfReach(r, do)
 		}
+	}
+}
+
+// anIsGone takes the answers which say that no AN has the session to modify or release (TS 29.518
+// 5.2.2.3.1.2), and reports whether that is all that this one says.
+func (s *step) anIsGone(r *session.TransferResult, do reaction) bool {
+	g := &s.signals
+	idle, withheld := r.Cause == session.UEInCMIdle, r.Cause == session.N2NotTransferred
+	if !idle && !withheld && r.Cause != session.N1NotTransferred && do != awaitUE && do != awaitAsync {
+		return false
+	}
+	g.an.missed()
+	switch g.queue[0].kind {
+	case vacation:
+		g.an.done = true
+		return true
+	case sessionRelease:
+		s.stale = 0
+	default:
+		s.dropTunnel()
+	}
+	switch {
+	case idle:
+		g.ue.missed()
+		s.restartSignal()
+	case withheld:
+		s.awaitAnswers() // the N1 message has gone alone
+	}
+	return idle || withheld || !s.needsUE()
+}
+
+// outOfReach mutes a connection that is down when an N1 message shows that the UE cannot be served.
+func (s *step) outOfReach(r *session.TransferResult, do reaction) {
+	if do != refuse && s.resting() && !s.closing {
+		s.notReached(r, do)
+	} else {
+		s.pause(r.RetryAfter)
+	}
+}
+
+// cameBack takes the failure notification that follows a 200 (TS 29.518 5.2.2.3.2).
+func (s *step) cameBack(token session.Token, r *session.TransferResult, do reaction) {
+	g := &s.signals
+	i := slices.IndexFunc(g.passed, func(p passed) bool { return p.token == token })
+	if i < 0 {
+		return
+	}
+	s.emit(Undelivered{g.passed[i].ref, r.Cause})
+	if g.passed = slices.Delete(slices.Clone(g.passed), i, i+1); do == lose && s.hold.reason == free {
+		s.outOfReach(r, do)
 	}
 }
 
@@ -111,31 +131,37 @@ func (s *step) signalExpired() {
 		s.finishSignal(Unconfirmed, 0)
 	case g.phase == asking:
 		s.retrySignal(0, 0)
-	case g.outlivesGuard(s.cfg):
+	case g.phase == settingUp && g.repeats < maxRepeats && g.queue[0].kind != move:
+		g.repeats++
+		g.sendAgain()
+	case g.phase == settingUp:
+		s.abort()
+	case g.outlivesGuard(s.cfg), !s.needsUE():
 		s.retrySignal(0, 0)
 	default:
 		s.finishSignal(Failed, session.UENotReachable)
-		if s.resting() {
-			s.mute(unreachable, 0)
-		}
+		s.outOfReach(&session.TransferResult{}, lose)
 	}
 }
 
-// restartSignal is retrySignal for a message that another procedure of the UE has cut short.
+// restartSignal is retrySignal for an errand that another procedure of the UE has cut short.
 func (s *step) restartSignal() {
-	if g := &s.signals; g.interrupted() {
-		g.phase, g.token, g.deadline = quiet, 0, 0
+	if s.signals.interrupted() {
+		s.signals.sendAgain()
 	} else {
 		s.retrySignal(0, 0)
 	}
 }
 
 func (s *step) retrySignal(pause time.Duration, cause session.TransferCause) {
-	g := &s.signals
+	g, limit := &s.signals, s.cfg.retries()
+	if !s.needsUE() && s.needsAN() == session.N2ReleaseCommand {
+		limit = max(limit, maxRestarts) // it stays owed, as in releaseExpired
+	}
 	switch {
-	case g.retries < s.cfg.retries():
+	case g.retries < limit:
 		g.retries++
-		g.phase, g.token, g.deadline = quiet, 0, 0
+		g.sendAgain()
 		s.pause(pause)
 	case g.token != 0 && cause == 0:
 		s.finishSignal(Unconfirmed, 0) // no AMF has said that the last try failed
@@ -144,11 +170,37 @@ func (s *step) retrySignal(pause time.Duration, cause session.TransferCause) {
 	}
 }
 
+// finishSignal ends the way of the first errand's transfer. For an N1 message that is all.
 func (s *step) finishSignal(fate Fate, cause session.TransferCause) {
-	queue := s.signals.queue
-	s.signals = signalling{}
-	if len(queue) > 1 {
-		s.signals.queue = queue[1:]
+	switch g := &s.signals; {
+	case g.queue[0].kind == plainSignal:
+		if fate == Delivered {
+			newest := g.passed[max(len(g.passed)-maxErrands+1, 0):]
+			g.passed = append(slices.Clip(newest), passed{g.queue[0].Ref, g.token})
+		}
+		s.emit(SignalResult{Ref: g.pop().Ref, Fate: fate, Cause: cause})
+	case fate == Delivered:
+		s.awaitAnswers()
+	case fate == Skipped && s.closing:
+		g.ue = party{done: true, sent: 1}
+	default:
+		s.abort()
 	}
-	s.emit(SignalResult{Ref: queue[0].Ref, Fate: fate, Cause: cause})
+}
+
+// dropErrands fails all that waits, since the session ends. cause is why the first could not be sent.
+func (s *step) dropErrands(cause session.TransferCause) {
+	for g := &s.signals; len(g.queue) > 0; cause = 0 {
+		fate := Failed
+		if g.token != 0 {
+			fate = Unconfirmed
+		}
+		switch e := g.pop(); {
+		case e.kind == plainSignal:
+			s.emit(SignalResult{Ref: e.Ref, Fate: fate, Cause: cause})
+		case e.kind < repair:
+			s.emit(ProcedureResult{Ref: e.Ref})
+		}
+	}
+	s.signals = signalling{}
 }

@@ -1,6 +1,8 @@
 package upcnx
 
 import (
+	"cmp"
+
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/snap"
 	"github.com/pdusm/pdusm/session"
@@ -38,12 +40,11 @@ func Restore(cfg *Config, snapshot []byte) (Conn, error) {
 
 // validate refuses a restored connection that no sequence of events can have made.
 func (c *Conn) validate() error {
-	g := &c.signals
-	if g.phase == quiet && (g.token != 0 || g.deadline != 0) || g.phase != quiet && len(g.queue) == 0 {
-		return check.Invalid("signalling", "under way", "a message for it")
+	err := check.First(c.ctx.Validate(), c.serving.validate(), c.stale.Validate(), c.request.cause.Validate())
+	if err != nil {
+		return err
 	}
-	return check.First(c.ctx.Validate(), c.serving.validate(), c.stale.Validate(), c.request.cause.Validate(),
-		check.Range("number of signals", len(g.queue), 0, maxSignals))
+	return cmp.Or(c.errands, &signalling{}).validate(c)
 }
 
 // layout is the body of a snapshot. Its order, and the numbers of the constants in it, are fixed.
@@ -66,7 +67,7 @@ func (c *Conn) layout(k *snap.Codec) {
 	snap.Uint(k, &c.data.askedARP)
 	k.PPI(&c.data.askedPPI)
 
-	snap.Enum(k, "request", &c.request.kind, handoverComplete)
+	snap.Enum(k, "request", &c.request.kind, modifyIndication)
 	snap.Uint(k, &c.request.ref)
 	snap.Uint(k, &c.request.cause)
 
@@ -79,11 +80,24 @@ func (c *Conn) layout(k *snap.Codec) {
 	c.upf.layout(k)
 	c.attempt.layout(k)
 	c.handover.layout(k)
-	c.signals.layout(k)
-	if k.Since(2) {
-		c.layout2(k)
-		return
+	var g signalling
+	if c.errands != nil {
+		g = *c.errands
 	}
+	if g.layout(k); k.Since(2) {
+		c.layout2(k)
+		g.layout2(k)
+	} else {
+		c.migrate()
+	}
+	if k.Reading() && (!g.isZero() || g.progress != progress{}) {
+		own := g
+		c.errands = &own
+	}
+}
+
+// migrate works out what version 1 does not say.
+func (c *Conn) migrate() {
 	c.connected = c.an.exists() || c.attempt.phase == settingUp
 	c.establishing = c.tokens == 0 && c.upf.unsure && c.attempt.phase == settingUp
 	c.attempt.stray = c.attempt.phase.releases()
@@ -91,7 +105,7 @@ func (c *Conn) layout(k *snap.Codec) {
 
 // layout2 is what version 2 appends.
 func (c *Conn) layout2(k *snap.Codec) {
-	k.Flags(&c.connected, &c.establishing, &c.attempt.stray, &c.upf.cutsShort)
+	k.Flags(&c.connected, &c.establishing, &c.attempt.stray, &c.upf.cutsShort, &c.managed, &c.closing)
 	k.Date(&c.serving.Location.Time)
 	for i := range c.ctx.Flows {
 		snap.Uint(k, &c.ctx.Flows[i].Priority)
@@ -100,10 +114,12 @@ func (c *Conn) layout2(k *snap.Codec) {
 	c.data.other.layout(k)
 	c.block.only.layout(k)
 	snap.Uint(k, &c.block.refusals)
-	for _, t := range [...]*tries{&c.attempt.tries, &c.signals.tries} {
-		k.Flags(&t.handover)
-		snap.Enum(k, "restarts", &t.restarts, maxRestarts)
-	}
+	c.attempt.tries.layout2(k)
+}
+
+func (t *tries) layout2(k *snap.Codec) {
+	k.Flags(&t.handover)
+	snap.Enum(k, "restarts", &t.restarts, maxRestarts)
 }
 
 func (p *packet) layout(k *snap.Codec) {
@@ -142,21 +158,6 @@ func (h *handover) layout(k *snap.Codec) {
 	}
 	h.target.tunnel.layout(k)
 	snap.Uint(k, &h.target.failed)
-}
-
-func (g *signalling) layout(k *snap.Codec) {
-	snap.Enum(k, "phase", &g.phase, guarding)
-	k.Time(&g.deadline)
-	snap.Uint(k, &g.token)
-	snap.Uint(k, &g.retries)
-	snap.Uint(k, &g.guards)
-	snap.Slice(k, &g.queue)
-	for i := range g.queue {
-		m := &g.queue[i]
-		snap.Uint(k, &m.Ref)
-		snap.Uint(k, &m.QFI)
-		k.Flags(&m.SkipIfIdle)
-	}
 }
 
 func (p *tunnel) layout(k *snap.Codec) {

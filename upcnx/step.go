@@ -34,11 +34,18 @@ func (c *Conn) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, erro
 	}
 	var s step
 	s.Conn, s.now, s.out = c, at, dst // a literal would be built aside and copied
+	if c.errands != nil {
+		s.signals = *c.errands
+	}
 	if err = s.handle(ev); err == nil {
 		err = s.settle()
 	}
 	if err != nil {
 		return dst, check.In("upcnx", err)
+	}
+	if c.errands = nil; !s.signals.isZero() {
+		own := s.signals
+		c.errands = &own
 	}
 	return s.out, nil
 }
@@ -50,6 +57,10 @@ type step struct {
 	*Conn
 	now clock.Instant
 	out []Action
+
+	signals signalling // a copy of the connection's errands, to work on
+	carrier *Reply     // to the request that has started a procedure, which may carry its first message
+	inTouch bool       // the UE has just spoken
 }
 
 func (s *step) emit(a Action) { s.out = append(s.out, a) }
@@ -64,8 +75,9 @@ func (s *step) handle(ev Event) error {
 	case ErrorIndication:
 		return s.errorIndication(&ev)
 	case SessionDeleted:
-		s.acknowledge(ev.Report)
-		s.release(LostByUPF)
+		if s.acknowledge(ev.Report) {
+			s.release(LostByUPF)
+		}
 		return nil
 	case DownlinkUpdated:
 		return s.downlinkUpdated(ev)
@@ -98,6 +110,21 @@ func (s *step) handle(ev Event) error {
 	case HandoverCancel:
 		return s.handoverCancel(&ev)
 
+	case ModifyResponse:
+		return s.modifyResponse(&ev)
+	case ModifyFailure:
+		return s.modifyFailure(&ev)
+	case ModifyIndication:
+		return s.modifyIndication(&ev)
+	case Notify:
+		return s.notify(&ev)
+	case ModificationComplete:
+		return s.modificationComplete(&ev)
+	case ReleaseComplete:
+		return s.releaseComplete(&ev)
+	case MoveSession:
+		return s.moveSession(&ev)
+
 	case TransferAnswer:
 		return s.transferAnswer(&ev)
 	case TransferFailure:
@@ -117,6 +144,10 @@ func (s *step) handle(ev Event) error {
 		return s.signal(ev)
 	case Modify:
 		return s.modify(&ev)
+	case ModifySession:
+		return s.modifySession(&ev)
+	case ReleaseSession:
+		return s.releaseSession(&ev)
 	case Release:
 		s.release(ByHost)
 		return nil
@@ -129,20 +160,16 @@ func (s *step) handle(ev Event) error {
 
 // settle brings the UPF, the AMF and the state in line with the facts.
 func (s *step) settle() error {
-	if s.upf.deadline == 0 && !s.released {
-		s.syncUPF()
-	}
-	if s.request.kind != noRequest {
-		s.answerIfReady()
-	}
-	if s.stale != 0 {
-		s.releaseAN()
-	}
-	if s.wantsWaking() {
-		s.wakeUE()
-	}
+	s.settleUserPlane()
 	if len(s.signals.queue) > 0 {
-		s.sendSignals()
+		s.runErrands()
+		s.settleUserPlane() // an errand may have changed the session, or given its tunnel up
+	}
+	if s.carrier != nil {
+		s.replyCarrier()
+	}
+	if s.signals.unsynced {
+		s.resynchronize()
 	}
 	if next := s.derive(); next != s.state {
 		return s.enter(next)
@@ -150,11 +177,26 @@ func (s *step) settle() error {
 	return nil
 }
 
+func (s *step) settleUserPlane() {
+	if s.upf.deadline == 0 && !s.released && !s.closing {
+		s.syncUPF()
+	}
+	if s.request.kind != noRequest {
+		s.answerIfReady()
+	}
+	if s.stale != 0 && !s.closing {
+		s.releaseAN()
+	}
+	if s.wantsWaking() && !s.signals.running(move) {
+		s.wakeUE()
+	}
+}
+
 func (s *step) enter(next State) error {
 	if transitions[s.state][next] == "" {
 		return fmt.Errorf("no transition from %v to %v", s.state, next)
 	}
-	if s.state == Activated && next != Activating {
+	if s.state == Activated && next != Activating && !s.closing {
 		s.releaseIntermediateUPF()
 	}
 	s.state = next

@@ -150,7 +150,7 @@ func TestCopyingForks(t *testing.T) {
 }
 
 func TestSize(t *testing.T) {
-	assert.LessOrEqual(t, unsafe.Sizeof(upcnx.Conn{}), uintptr(288))
+	assert.LessOrEqual(t, unsafe.Sizeof(upcnx.Conn{}), uintptr(256))
 }
 
 // The events are made in the loop from values that vary, so one that escaped to the heap would count.

@@ -13,6 +13,7 @@ import (
 	"github.com/pdusm/pdusm/sbimsg"
 	released "github.com/pdusm/pdusm/sbimsg/released"
 	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
 )
 
 // newMembers are those that the release does not read. Neither side gets to see them.
@@ -81,8 +82,14 @@ func outcomeOf(result any, err error) outcome {
 	return o
 }
 
-// same compares the fields that the release has.
+// same compares the fields that the release has. Its events and types are today's, so they lack what only
+// today's parsers fill in.
 func same(old, got reflect.Value) bool {
+	if ev, ok := got.Interface().(upcnx.SetupResponse); ok {
+		ev.Flows, ev.Fallback = 0, 0
+		got = reflect.ValueOf(ev)
+		return old.Interface() == got.Interface()
+	}
 	if old.Type() == got.Type() {
 		return reflect.DeepEqual(old.Interface(), got.Interface())
 	}

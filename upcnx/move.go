@@ -1,0 +1,117 @@
+package upcnx
+
+import (
+	"cmp"
+
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// moveSession is the start of TS 23.502 4.9.2.1 and 4.9.2.2. The old tunnel serves until the new one stands.
+func (s *step) moveSession(ev *MoveSession) error {
+	invalid := ev.Access.Validate()
+	switch {
+	case s.ctx.MultiAccess:
+		invalid = check.Invalid("session", s.ctx.ID, "a single-access one")
+	case ev.Message == 0:
+		invalid = check.Invalid("Message", ev.Message, "the Ref of the accept")
+	}
+	ok, err := s.receive("MoveSession", &ev.Request, invalid)
+	if err != nil {
+		return err
+	}
+	if ok {
+		s.emit(Reply{Ref: ev.Ref, Status: 204})
+		s.signOfLife()
+	}
+	s.start(errand{kind: move, Signal: Signal{Ref: ev.Message}, access: ev.Access})
+	return nil
+}
+
+// readyToMove makes way for the setup request of a move, and reports whether nothing is in its way.
+func (s *step) readyToMove() bool {
+	if s.attempt.phase != asking {
+		s.attempt.endTransfer() // the UE is not to be called on the access that it leaves
+	}
+	if s.an.exists() && s.access() == s.signals.queue[0].access && !s.signals.running(move) {
+		s.deactivateAN(session.NGAPReleaseByCore) // the UE asks anew, so it has not got these resources
+	}
+	return s.attempt.phase == quiet && s.stale == 0
+}
+
+// access returns the access of the tunnel that the session has or is about to get.
+func (c *Conn) access() session.Access { return cmp.Or(c.moveTo, c.ctx.Access) }
+
+// hasLeft reports whether news from an access is about resources that the session no longer uses.
+func (s *step) hasLeft(a session.Access) bool {
+	return s.managed && a != 0 && a != s.access() && (s.an.exists() || s.signals.has(vacation, a))
+}
+
+// isForMove reports whether the AN's answer to a setup request is that of a move's target.
+func (s *step) isForMove(a session.Access) bool {
+	g := &s.signals
+	return g.running(move) && g.an.sent > 0 && (a == 0 || a == g.queue[0].access)
+}
+
+// arrive readies the connection for a tunnel on the access a, which may be unnamed.
+func (s *step) arrive(a session.Access) {
+	if s.isForMove(a) {
+		e := s.signals.pop()
+		a = e.access
+		s.emit(ProcedureResult{Ref: e.Ref, Done: true})
+	}
+	s.leaveFor(a)
+	s.moveTo = cmp.Or(a, s.moveTo)
+}
+
+// leaveFor has what the AN of the present access holds released, if a is the other (step 3).
+func (s *step) leaveFor(a session.Access) {
+	if from := s.access(); s.managed && a != 0 && a != from && (s.an.exists() || s.stale != 0) && !s.closing {
+		s.vacate(from)
+		s.releasedByAN()
+	}
+}
+
+func (s *step) vacate(a session.Access) { s.signals.pushFirst(errand{kind: vacation, access: a}) }
+
+// vacated takes the word that the AN of an access, which may be unnamed, holds nothing. It reports whether
+// that is the answer to the command of step 3.
+func (s *step) vacated(a session.Access) bool {
+	g := &s.signals
+	if !g.running(vacation) || g.an.done || cmp.Or(a, g.queue[0].access) != g.queue[0].access || s.access() == g.queue[0].access {
+		return false
+	}
+	g.an.done = true
+	return true
+}
+
+// failMove leaves the session where it was (TS 23.502 4.9.2.0). If the target may have set it up after all,
+// the UE may have left the old tunnel, so both go, and the next activation shows where it is.
+func (s *step) failMove(unsure bool) {
+	e := s.signals.pop()
+	s.emit(ProcedureResult{Ref: e.Ref})
+	switch {
+	case !unsure:
+	case e.access == s.access():
+		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)
+		s.dropTunnel()
+	default:
+		s.vacate(e.access)
+		s.deactivateAN(session.NGAPReleaseByCore)
+	}
+}
+
+// deactivatedElsewhere takes an AN release on another access than the session's, if this is one.
+func (s *step) deactivatedElsewhere(ev *Deactivate) bool {
+	switch other := ev.Access != 0 && ev.Access != s.access(); {
+	case other && s.isForMove(ev.Access):
+		s.failMove(true)
+	case s.hasLeft(ev.Access) && ev.Unsure:
+		s.vacate(ev.Access)
+	case !ev.Unsure && s.vacated(ev.Access), s.hasLeft(ev.Access):
+	default:
+		return false
+	}
+	s.emit(Reply{Ref: ev.Ref, Status: 200, State: session.Deactivated})
+	return true
+}
