@@ -12,7 +12,7 @@ type Reply struct {
 	Result session.TransferResult
 }
 
-// TransferFailure is the failure notification for a [Transfer] that was accepted and stored (TS 29.518
+// TransferFailure is the failure notification for a [Transfer] that was accepted (TS 29.518
 // 5.2.2.3.2). It goes to that transfer's callback URI, if it had one.
 type TransferFailure struct {
 	Ref     session.Ref

@@ -8,16 +8,27 @@ import (
 )
 
 // Deliver sends a payload to the AN or the UE: in a DL NAS TRANSPORT when N2 is zero, else in the NGAP
-// procedure for that container, with the payload's N1 message if it has one.
+// procedure for that container, with the payload's N1 message if it has one. With N2 zero, an N2 part
+// that the payload has stays behind.
 type Deliver struct {
 	Link    Link
 	Ref     session.Ref
 	Session session.ID
 	Access  session.Access
 	N2      session.N2Type
+	Class   Class // of a transfer without a session; ClassNRPPa goes in a Downlink UE Associated NRPPa Transport
 	// InitialContext says that the AN has no UE context yet, so this setup request needs an Initial
 	// Context Setup.
 	InitialContext bool
+}
+
+// ContextSetup is one Initial Context Setup Request with an accept and the setup requests that there are, in
+// place of [ServiceAccept] and [Deliver]. It comes only with Config.OneContextSetup. Its outcome is
+// [SetupResponse] or [ContextSetupFailed].
+type ContextSetup struct {
+	Accept   ServiceAccept // it names the link
+	Sessions session.IDSet
+	Setups   [session.MaxID + 1]session.Ref // by session ID; each gets its Free next
 }
 
 // Page is one NGAP Paging on 3GPP access. A host that cannot send it steps with [PageFailed].
@@ -50,6 +61,9 @@ type ServiceAccept struct {
 
 	Registration bool // these go in the REGISTRATION ACCEPT instead
 	Paged        bool // the UE has answered a page, and so needs a new 5G-GUTI (TS 23.502 4.2.3.3 step 7)
+	// EmergencyFallback has the host ask the AN for it, with the Emergency Fallback Indicator in the Initial
+	// Context Setup or in a UE Context Modification (TS 23.502 4.13.4.2 step 4).
+	EmergencyFallback bool
 }
 
 // ServiceReject is the SERVICE REJECT (TS 24.501 5.6.1.5).
@@ -68,6 +82,7 @@ type ReleaseLink struct {
 }
 
 func (Deliver) action()       {}
+func (ContextSetup) action()  {}
 func (Page) action()          {}
 func (Notification) action()  {}
 func (ServiceAccept) action() {}
@@ -77,7 +92,12 @@ func (ReleaseLink) action()   {}
 // String returns a line for a log.
 func (a Deliver) String() string {
 	return about("Deliver", a.Session, line.Field("link", a.Link), line.Field("ref", a.Ref), line.Value(a.N2),
-		line.If(a.N2 == 0, "N1"), line.If(a.InitialContext, "initial-context"))
+		line.Value(a.Class), line.If(a.N2 == 0 && a.Class == 0, "N1"), line.If(a.InitialContext, "initial-context"))
+}
+
+// String returns a line for a log.
+func (a ContextSetup) String() string {
+	return line.Of("ContextSetup", line.Field("sessions", a.Sessions), a.Accept.String())
 }
 
 // String returns a line for a log.
@@ -94,7 +114,8 @@ func (a Notification) String() string {
 // String returns a line for a log.
 func (a ServiceAccept) String() string {
 	text := line.Of("ServiceAccept", line.Field("link", a.Link), line.Field("status", a.Status),
-		line.Field("failed", a.Reactivation), line.If(a.Registration, "registration"), line.If(a.Paged, "paged"))
+		line.Field("failed", a.Reactivation), line.If(a.Registration, "registration"), line.If(a.Paged, "paged"),
+		line.If(a.EmergencyFallback, "emergency-fallback"))
 	for id, cause := range a.Causes {
 		text = line.Of(text, line.If(cause != 0, fmt.Sprintf("%d:#%d", id, uint8(cause))))
 	}

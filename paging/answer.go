@@ -45,6 +45,9 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 
 	p := s.find(q.session)
 	if ev.Status == 404 && (!doubtful || q.doubted) {
+		for _, a := range bothAccesses {
+			s.access(a).unsynced = s.access(a).unsynced || p.on(a)
+		}
 		s.remove(q.session)
 		s.emit(ReleaseSession{Session: q.session, Reason: UnknownToSMF})
 		return false
@@ -72,7 +75,7 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 	if !ev.N1 && ev.N2 == 0 || s.CM(q.access) != Connected || ev.N2 == session.N2SetupRequest && !ev.Status.OK() {
 		return false
 	}
-	s.deliver(p, q.access, ev.Ref, ev.N2)
+	s.deliver(parcel{ref: ev.Ref, session: p.ID, access: q.access, n2: ev.N2, n1: ev.N1})
 	return true
 }
 

@@ -12,14 +12,34 @@ import (
 type call struct {
 	deadline clock.Instant // zero when there is no call
 	schedule
-	sent     uint8
-	over     session.Access // of a notification; zero for paging
-	access   session.Access // the access type that it names
-	priority uint8
-	voice    bool
+	sent uint8
+	over session.Access // of a notification; zero for paging
+	appeal
 
 	fellBack bool // the notification over non-3GPP access has gone unanswered
 	unasked  bool // page although nothing is stored, for the SMFs that found the UE dozing
+	paused   bool // the UE was being paged when it began to register
+}
+
+// appeal is what a page or a notification says.
+type appeal struct {
+	access   session.Access // the access type that it names
+	priority uint8
+	voice    bool
+}
+
+// add makes one appeal do for another too.
+func (a *appeal) add(b appeal) {
+	a.access, a.voice = max(a.access, b.access), a.voice || b.voice
+	if betterPriority(b.priority, a.priority) {
+		a.priority = b.priority
+	}
+}
+
+// deferPage has an eDRX UE paged once it listens (TS 29.518 5.2.2.3.1.2).
+func (s *step) deferPage(a appeal) {
+	s.pageAt = s.now.Add(s.dozes(s.now))
+	s.deferred.add(a)
 }
 
 func (c *call) pages() bool { return c.deadline != 0 && c.over == 0 }
@@ -60,7 +80,7 @@ func (u *UE) urgency() (priority uint8, voice bool) {
 			if level := u.cfg.PagingPriority[m.ARP.Priority]; betterPriority(level, priority) {
 				priority = level
 			}
-			voice = voice || u.situation(&m.Transfer, u.find(m.Session)).Voice
+			voice = voice || u.situation(&m.Transfer, u.slotOf(m)).Voice
 		}
 	}
 	return priority, voice
@@ -73,24 +93,36 @@ func betterPriority(a, b uint8) bool { return a != 0 && (b == 0 || a < b) }
 func (s *step) callUE() {
 	best, how := s.mostUrgent()
 	next := call{fellBack: s.call.fellBack, unasked: s.call.unasked && s.CM(session.Access3GPP) == Idle}
+	if s.pageAt == 0 && !next.unasked {
+		s.deferred = appeal{}
+	}
 	switch {
+	case s.procedures.registration[0] != 0:
+		// The UE is here already. If its registration fails, it is called afresh.
+		next.paused = s.call.paused || s.call.pages()
+		s.call = next
+		return
 	case how.Verdict == VerdictNotify && s.access(session.Access3GPP).service.running():
 		s.call = next // the UE could not answer yet (TS 24.501 5.6.1.1)
 		return
 	case how.Verdict == VerdictNotify:
 		next.over, next.access, next.schedule = how.Over, how.For, s.cfg.notifying()
-	case best != nil && !s.call.pages() && s.profile.EDRX.wait(s.now) > 0:
-		s.pageAt = s.now.Add(s.profile.EDRX.wait(s.now)) // it would not hear a page now (TS 24.501 5.6.2.1)
+	case best != nil && !s.call.pages() && s.dozes(s.now) > 0:
+		priority, voice := s.urgency()
+		s.deferPage(appeal{how.For, priority, voice}) // it would not hear a page now (TS 24.501 5.6.2.1)
 		s.failCall(session.UENotResponding)
 		return
 	case best != nil:
-		next.access, next.schedule = how.For, s.cfg.paging(s.find(best.Session).DNN, &best.Transfer)
+		next.access, next.schedule = how.For, s.paging(s.slotOf(best), &best.Transfer)
 		next.priority, next.voice = s.urgency()
 	case next.unasked:
-		next.access, next.schedule = session.Access3GPP, s.cfg.paging(session.DNN{}, &Transfer{})
+		next.access, next.schedule = session.Access3GPP, s.paging(nil, &Transfer{})
 	default:
 		s.call = call{}
 		return
+	}
+	if next.unasked && next.over == 0 {
+		next.add(s.deferred)
 	}
 	// A running call goes on, unless a priority service (TS 24.501 5.6.2.2.1) or voice has arrived, or
 	// another strategy applies now.
@@ -100,6 +132,19 @@ func (s *step) callUE() {
 		*c = next
 		s.sendCall()
 	}
+}
+
+// paging returns the schedule of a page for a transfer, whose session may be nil.
+func (u *UE) paging(p *slot, t *Transfer) schedule {
+	var dnn session.DNN
+	if p != nil {
+		dnn = p.DNN
+	}
+	plan := u.cfg.paging(dnn, t)
+	if e := u.eDRX(); e.Window == 0 {
+		plan.interval = max(plan.interval, plan.interval+e.Cycle) // the AN keeps the page until the UE listens
+	}
+	return plan
 }
 
 func (s *step) sendCall() {
@@ -117,15 +162,18 @@ func (s *step) sendCall() {
 // callExpired is steps 5 and 6 of TS 23.502 4.2.3.3.
 func (s *step) callExpired() {
 	switch c := &s.call; {
+	case c.pages() && s.dozes(s.now) > 0:
+		s.failCall(session.UENotResponding) // its window has closed
 	case c.sent < c.times:
 		if best, how := s.mostUrgent(); best != nil {
 			c.access = how.For // transfers may have joined or ended (TS 24.501 5.6.2.2.1)
 		}
+		if c.unasked && c.pages() {
+			c.add(s.deferred)
+		}
 		s.sendCall()
 	case c.over == session.AccessNon3GPP && !s.cfg.NoPagingFallback:
 		*c = call{fellBack: true}
-	case s.procedure == Registering:
-		s.failCall(session.RegistrationOngoing)
 	default:
 		s.failCall(session.UENotResponding)
 	}

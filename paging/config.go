@@ -18,6 +18,15 @@ type Config struct {
 	// JoinPaging stores a transfer of equal or lower priority during paging, to be served by the same
 	// answer. By default it is rejected, as TS 23.502 4.2.3.3 step 3b has it.
 	JoinPaging bool
+	// OneContextSetup gives an AN that has no UE context the accept and all setup requests in one
+	// [ContextSetup], as deployed AMFs do. By default each goes as soon as it is there.
+	OneContextSetup bool
+	// PageForN1 drops the N2 modification or release of a transfer for an idle UE, and pages for its N1 message
+	// (TS 23.502 4.3.4.2 step 4). By default it gets the 409 of TS 29.518 5.2.2.3.1.2.
+	PageForN1 bool
+	// UseStoredSetup delivers a stored setup request that has no area of validity. By default its SMF is asked
+	// again (TS 23.502 4.2.3.2 step 4).
+	UseStoredSetup bool
 
 	T3513         time.Duration // between pages; 4 s
 	Pages         int           // in all; 3
@@ -33,6 +42,7 @@ type Config struct {
 	VoicePPI session.PPI
 
 	AnswerWait    time.Duration // for an SMF or the AN; 10 s
+	AcceptWait    time.Duration // for the SMFs, before a ContextSetup goes without them; 2 s
 	ProcedureWait time.Duration // for the end of a registration or a handover; 30 s
 	StoreWait     time.Duration // the longest that a transfer is stored; 1 h
 	// Retries limits the quick repeats of an Update SM Context that tells the SMF a fact. Zero means 2, and a
@@ -78,12 +88,14 @@ func (c *Config) Validate() error {
 		check.Duration("T3513", c.T3513), check.Range("Pages", c.Pages, 0, maxCount),
 		check.Duration("T3565", c.T3565), check.Range("Notifications", c.Notifications, 0, maxCount),
 		check.Duration("AnswerWait", c.AnswerWait), check.Duration("ProcedureWait", c.ProcedureWait),
+		check.Duration("AcceptWait", c.AcceptWait),
 		check.Duration("StoreWait", c.StoreWait), check.Range("Retries", max(c.Retries, 0), 0, maxCount),
 		check.Range("MaxStored", c.MaxStored, 0, maxCount),
 		check.Range("number of Strategies", len(c.Strategies), 0, 255))
 }
 
 func (c *Config) answerWait() time.Duration    { return cmp.Or(c.AnswerWait, 10*time.Second) }
+func (c *Config) acceptWait() time.Duration    { return cmp.Or(c.AcceptWait, 2*time.Second) }
 func (c *Config) procedureWait() time.Duration { return cmp.Or(c.ProcedureWait, 30*time.Second) }
 func (c *Config) storeWait() time.Duration     { return cmp.Or(c.StoreWait, time.Hour) }
 func (c *Config) retries() uint8               { return uint8(max(cmp.Or(c.Retries, 2), 0)) }

@@ -30,10 +30,16 @@ const (
 	Data       Content = iota + 1 // an N2 setup request, for downlink data
 	Signalling                    // an N1 message alone
 	ANControl                     // an N2 release or modify request, which concerns a connected UE only
+
+	// These have no session.
+	Service     // SMS, LPP or location services for the UE, or EnableUEReachability
+	Mobility    // a UE policy or the AMF's own signalling, which no service area restricts (TS 23.501 5.3.4.1.1)
+	Positioning // NRPPa, for the AN on 3GPP access
 )
 
 var contentNames = enum.New[Content]("content", []string{
 	Data: "data", Signalling: "signalling", ANControl: "AN control",
+	Service: "service", Mobility: "mobility", Positioning: "positioning",
 })
 
 // String returns the content in words.
@@ -45,7 +51,9 @@ type Situation struct {
 	// SeparateAMFs says that another AMF serves the access that is not the session's.
 	SeparateAMFs bool
 
-	Access      session.Access // the session's, or the target access of a multi-access session
+	// Access is the session's, or the target access of a multi-access session. Without a session it is the
+	// access that is asked for, or zero when either will do.
+	Access      session.Access
 	Content     Content
 	MultiAccess bool
 	SkipIfIdle  bool // skipInd, on a transfer that has an N1 message
@@ -107,15 +115,38 @@ func (d Decision) String() string {
 // Decide says how a transfer reaches the UE (TS 23.501 5.6.8; TS 23.502 4.2.3.3 steps 3b and 4;
 // TS 29.518 5.2.2.3.1). It fails only for a field that is out of range.
 func Decide(s Situation, p Policy) (Decision, error) {
-	err := check.First(cmNames.Validate(s.On3GPP), cmNames.Validate(s.OnNon3GPP), s.Access.Validate(),
-		contentNames.Validate(s.Content))
+	err := check.First(cmNames.Validate(s.On3GPP), cmNames.Validate(s.OnNon3GPP), contentNames.Validate(s.Content))
+	if s.Access != 0 || s.Content < Service {
+		err = check.First(err, s.Access.Validate())
+	}
 	if err != nil {
 		return Decision{}, check.In("paging: Situation", err)
 	}
 	return decide(s, p), nil
 }
 
+// accessFor returns the access for content that has no session. Left free, it goes where the UE is connected.
+func (s *Situation) accessFor() session.Access {
+	switch {
+	case s.Content == Positioning:
+		return session.Access3GPP
+	case s.Access != 0:
+		return s.Access
+	case s.On3GPP != Connected && s.OnNon3GPP == Connected && !s.SeparateAMFs:
+		return session.AccessNon3GPP
+	}
+	return session.Access3GPP
+}
+
 func decide(s Situation, p Policy) Decision {
+	if s.Content >= Service {
+		s.Access, s.MultiAccess, s.Immovable = s.accessFor(), false, false
+		if s.Access == session.AccessNon3GPP && s.OnNon3GPP != Connected {
+			return reject(504, session.UENotReachable) // a page names that access for its sessions only
+		}
+		// The area keeps the network from calling the UE, and not a connected one from these (TS 24.501 5.3.5.2).
+		s.NonAllowedArea = s.NonAllowedArea && s.Content != Mobility && s.On3GPP != Connected
+	}
 	own, other, non3GPP := s.On3GPP, s.OnNon3GPP, s.Access == session.AccessNon3GPP
 	if non3GPP {
 		own, other = other, own
@@ -126,6 +157,9 @@ func decide(s Situation, p Policy) Decision {
 	// An N1 message for a non-3GPP session needs no more than a connection on 3GPP access.
 	detour := non3GPP && !s.MultiAccess && other == Connected && s.Content == Signalling
 	stuck := non3GPP && (other == Deregistered || s.Immovable && s.Content == Data)
+	notifies := other == Connected && !stuck && (non3GPP || p.NotifyOverNon3GPP && !s.Voice && !s.MICO && !s.Restricted)
+	// Only of a UE that is reachable does the area count (TS 23.502 4.2.3.3 step 3b).
+	asleep := (s.MICO || s.Dozing) && s.On3GPP == Idle && !notifies && !p.Async
 	switch {
 	case own == Idle && s.SkipIfIdle && !detour:
 		return reject(200, session.N1NotTransferred)
@@ -135,7 +169,7 @@ func decide(s Situation, p Policy) Decision {
 		return reject(409, session.UEInCMIdle)
 	case own == Deregistered, non3GPP && s.MultiAccess: // TS 23.502 4.22.9.4
 		return reject(504, session.UENotReachable)
-	case s.NonAllowedArea && (!non3GPP || other != Deregistered):
+	case s.NonAllowedArea && !asleep && (!non3GPP || other != Deregistered):
 		return reject(403, session.UEInNonAllowedArea)
 	case own == Connected:
 		return deliver(s.Access)
@@ -143,7 +177,7 @@ func decide(s Situation, p Policy) Decision {
 	// From here on the UE is idle on the session's access.
 	case detour:
 		return deliver(session.Access3GPP)
-	case other == Connected && !stuck && (non3GPP || p.NotifyOverNon3GPP && !s.Voice && !s.MICO && !s.Restricted):
+	case notifies:
 		return Decision{VerdictNotify, s.Access.Other(), s.Access, 202, session.AttemptingToReachUE}
 	case p.Async:
 		return Decision{Verdict: VerdictStore, Status: 202, Cause: session.WaitingForAsyncTransfer}

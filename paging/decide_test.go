@@ -87,7 +87,9 @@ func wantedDecision(s paging.Situation, p paging.Policy) string {
 	// TS 29.518 5.2.2.3.1.2: a UE that can be notified is.
 	amend(waits && p.Async && !legOnWifi && !strings.HasPrefix(want, "notify") && s.Content != paging.ANControl,
 		"store 202 WAITING_FOR_ASYNCHRONOUS_TRANSFER")
-	amend(uses3GPP && s.NonAllowedArea, "reject 403 UE_IN_NON_ALLOWED_AREA")
+	// TS 23.502 4.2.3.3 step 3b: the area counts once the UE is found reachable.
+	asleep := s.On3GPP == paging.Idle && (s.MICO || s.Dozing) && !p.Async && !strings.HasPrefix(want, "notify")
+	amend(uses3GPP && s.NonAllowedArea && !asleep, "reject 403 UE_IN_NON_ALLOWED_AREA")
 	// TS 29.518 5.2.2.3.1.2.
 	amend(waits && s.SkipIfIdle, "reject 200 N1_MSG_NOT_TRANSFERRED")
 	return want

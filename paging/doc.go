@@ -12,6 +12,9 @@
 //   - send every Update SM Context of a session through the machine, its own by [Forward];
 //   - step with [Tick] when [UE.Deadline] has come.
 //
+// One page serves every reason to reach the UE: a [Transfer] with or without a session, [EnableReachability],
+// and the AMF's own signalling, by [Reach].
+//
 // A UE in RRC inactive is connected: the RAN pages it.
 //
 // [Terminal] holds the rules of the UE itself, for simulators.

@@ -54,10 +54,15 @@ type ProfileChanged struct {
 // or [Moved] (TS 29.518 5.2.2.3.1.2).
 type ProcedureStarted struct {
 	Procedure Procedure
+	Access    session.Access // of a registration; with zero it holds up both
 }
 
-// ProcedureEnded says that the registration or the handover has failed or is cancelled.
-type ProcedureEnded struct{}
+// ProcedureEnded says that the registration or the handover has failed or is cancelled. It ends the
+// procedures that fit its fields, and a zero field fits all.
+type ProcedureEnded struct {
+	Procedure Procedure
+	Access    session.Access
+}
 
 // Procedure is a procedure of the host that transfers must wait for.
 type Procedure uint8
@@ -107,10 +112,14 @@ func (Tick) String() string { return "Tick" }
 func (e SessionRemoved) String() string { return about("SessionRemoved", e.Session) }
 
 // String returns a line for a log.
-func (e ProcedureStarted) String() string { return "ProcedureStarted " + e.Procedure.String() }
+func (e ProcedureStarted) String() string {
+	return line.Of("ProcedureStarted", e.Procedure.String(), line.Value(e.Access))
+}
 
 // String returns a line for a log.
-func (ProcedureEnded) String() string { return "ProcedureEnded" }
+func (e ProcedureEnded) String() string {
+	return line.Of("ProcedureEnded", line.Value(e.Procedure), line.Value(e.Access))
+}
 
 // String returns a line for a log.
 func (PageFailed) String() string { return "PageFailed" }

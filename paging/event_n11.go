@@ -8,7 +8,7 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// Transfer is an SMF's N1N2MessageTransfer (TS 29.518 5.2.2.3.1). It gets one [Reply] in the same
+// Transfer is an N1N2MessageTransfer (TS 29.518 5.2.2.3.1). It gets one [Reply] in the same
 // step, and one [Free] in that or a later one.
 type Transfer struct {
 	Ref  session.Ref
@@ -16,11 +16,12 @@ type Transfer struct {
 	SMF  session.NFID // optional
 
 	Session session.ID
-	Target  session.Access // the leg of a multi-access session, or the old access of a release command
+	Class   Class          // in place of Session and N2
+	Target  session.Access // the leg of a multi-access session, the old access of a release command, or the one for a Class
 	N1      bool           // whether there is an N1 message
 	N2      session.N2Type // zero when there is no N2 part
 
-	ARP               session.ARP // an absent one ranks last
+	ARP               session.ARP // an absent one ranks last; with a Class it only selects the Paging Priority
 	FiveQI            session.FiveQI
 	PPI               session.PPI
 	SkipIfIdle        bool // skipInd
@@ -54,29 +55,49 @@ func (WatchReachability) event() {}
 
 func (e *Transfer) validate() error {
 	switch {
+	case e.Class != 0 && (e.Session != 0 || e.N2 != 0):
+		return check.Invalid("Class", e.Class, "none beside a session or an N2 SM container")
+	case e.Class != 0:
+		return check.First(classNames.Validate(e.Class), e.validateOptions())
 	case !e.N1 && e.N2 == 0:
 		return check.Invalid("content", "none", "an N1 message, an N2 part or both")
+	}
+	return check.First(e.validateOptions(), e.Session.Validate(), e.N2.Validate())
+}
+
+func (e *Transfer) validateOptions() error {
+	switch {
 	case e.Target != 0 && e.Target.Validate() != nil:
 		return check.In("Target", e.Target.Validate())
 	case e.ARP.Priority > 15:
 		return e.ARP.Validate()
 	}
-	return check.First(e.Session.Validate(), e.N2.Validate(), e.PPI.Validate(), check.In("Area", e.Area.Validate()))
+	return check.First(e.PPI.Validate(), check.In("Area", e.Area.Validate()))
 }
 
 func (e *Transfer) content() Content {
-	switch e.N2 {
-	case 0:
+	switch {
+	case e.Class == ClassNRPPa:
+		return Positioning
+	case e.Class == ClassUEPolicy, e.Class == classReach:
+		return Mobility
+	case e.Class != 0:
+		return Service
+	case e.N2 == 0:
 		return Signalling
-	case session.N2SetupRequest:
+	case e.N2 == session.N2SetupRequest:
 		return Data
 	}
 	return ANControl
 }
 
+func (e *Transfer) parcel(a session.Access) parcel {
+	return parcel{ref: e.Ref, session: e.Session, access: a, n2: e.N2, n1: e.N1, transfer: true}
+}
+
 // String returns a line for a log.
 func (e Transfer) String() string {
-	return about("Transfer", e.Session, line.Field("ref", e.Ref), line.If(e.N1, "N1"), line.Value(e.N2),
+	return about("Transfer", e.Session, line.Field("ref", e.Ref), line.Value(e.Class), line.If(e.N1, "N1"), line.Value(e.N2),
 		line.Field("target", e.Target), line.Field("arp", e.ARP), line.Field("5qi", e.FiveQI),
 		line.Field("ppi", e.PPI), line.If(e.SkipIfIdle, "skip-if-idle"))
 }

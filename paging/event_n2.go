@@ -44,6 +44,23 @@ type ContextEstablished struct {
 	Link Link
 }
 
+// ContextSetupFailed is the AN's Initial Context Setup Failure (TS 38.413 8.3.1.3), whoever sent the request.
+// The machine has the connection released.
+type ContextSetupFailed struct {
+	Link    Link
+	Cause   session.NGAPCause
+	Results []SetupResult // the unsuccessful transfers that it holds, if any
+}
+
+// NASNonDelivery is the AN's NAS Non Delivery Indication (TS 38.413 8.6.4) for the N1 message of a transfer. It
+// hands that transfer back after its [Free], and gets a [TransferFailure] and another Free. So a host that uses
+// it keeps the NAS PDU and the callback URI of what it has delivered, for as long as it cares to match them.
+type NASNonDelivery struct {
+	Ref     session.Ref
+	Session session.ID // zero for a transfer that had none
+	Cause   session.NGAPCause
+}
+
 // Moved says that a handover has brought the UE to a new connection on 3GPP access. The host forwards
 // the path switch or the completion for each session before this.
 type Moved struct {
@@ -55,6 +72,8 @@ func (SetupResponse) event()      {}
 func (ReleaseResponse) event()    {}
 func (ANRelease) event()          {}
 func (ContextEstablished) event() {}
+func (ContextSetupFailed) event() {}
+func (NASNonDelivery) event()     {}
 func (Moved) event()              {}
 
 // String returns a line for a log.
@@ -90,4 +109,14 @@ func (e ContextEstablished) String() string {
 // String returns a line for a log.
 func (e Moved) String() string {
 	return line.Of("Moved", line.Field("link", e.Link), e.Sessions.String())
+}
+
+// String returns a line for a log.
+func (e ContextSetupFailed) String() string {
+	return line.Of("ContextSetupFailed", line.Field("link", e.Link), line.Value(e.Cause))
+}
+
+// String returns a line for a log.
+func (e NASNonDelivery) String() string {
+	return about("NASNonDelivery", e.Session, line.Field("ref", e.Ref), line.Value(e.Cause))
 }

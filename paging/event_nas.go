@@ -20,10 +20,11 @@ type ServiceRequest struct {
 	RejectPaging bool
 }
 
-// ServiceType is the service type of TS 24.501 9.11.3.50, as the UE sent it: 0 to 11.
+// ServiceType is the service type of TS 24.501 9.11.3.50, as the UE sent it: 0 to 15.
 type ServiceType uint8
 
-// The service types. 7 and 8 are read as signalling, and 9 to 11 as data.
+// The service types. 7 and 8 are read as signalling, and 9 to 11 as data. The rest is reserved, and gets
+// SERVICE REJECT #96.
 const (
 	ServiceSignalling ServiceType = iota
 	ServiceData

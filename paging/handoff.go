@@ -21,6 +21,7 @@ type HandoffContext struct {
 // AccessContext is the part of a [HandoffContext] that belongs to one access.
 type AccessContext struct {
 	Registered bool
+	Unsynced   bool          // a session is released, and the UE has not been told
 	Legs       session.IDSet // the multi-access sessions that have a leg here
 	Active     session.IDSet // the AN holds their resources
 	Unsettled  session.IDSet // the AN has not answered a request for them
@@ -32,16 +33,6 @@ func (c *HandoffContext) access(a session.Access) *AccessContext {
 	}
 	return &c.OnNon3GPP
 }
-
-func (s *step) procedureStarted(ev ProcedureStarted) error {
-	if err := procedureNames.Validate(ev.Procedure); err != nil {
-		return check.In("ProcedureStarted", err)
-	}
-	s.procedure, s.procedureUntil = ev.Procedure, s.now.Add(s.cfg.procedureWait())
-	return nil
-}
-
-func (s *step) endProcedure() { s.procedure, s.procedureUntil = 0, 0 }
 
 // leave ends the calls to a UE that is registering elsewhere (TS 29.518 5.2.2.3.2).
 func (s *step) leave() {
@@ -61,15 +52,17 @@ func (s *step) handOff() {
 	}
 	for _, a := range bothAccesses {
 		on := c.access(a)
-		on.Registered = s.access(a).registered
+		on.Registered, on.Unsynced = s.access(a).registered, s.access(a).unsynced
 		for _, p := range s.slots {
 			l := p.leg(a)
 			on.Legs = addIf(on.Legs, p.ID, p.MultiAccess && l.exists)
 			on.Active = addIf(on.Active, p.ID, l.up)
-			on.Unsettled = addIf(on.Unsettled, p.ID, l.awaiting > 0 || l.releasing || l.overdue || l.untold)
+			on.Unsettled = addIf(on.Unsettled, p.ID, l.awaiting > 0 || l.releasing || l.overdue || l.untold || l.unsure && !l.up)
 		}
 	}
+	s.loseParcels(session.RegistrationOngoing, func(*parcel) bool { return true })
 	s.UE = UE{cfg: s.cfg, tokens: s.tokens, gone: true}
+	s.procedures = procedures{}
 	s.emit(Handoff{c})
 }
 
@@ -87,9 +80,10 @@ func (s *step) takeOver(ev TakeOver) error {
 	}
 	c := ev.Context
 	s.UE = UE{cfg: s.cfg, tokens: s.tokens, profile: c.Profile, tai: c.TAI, nonAllowed: c.NonAllowedArea, highPriority: c.HighPriority}
+	s.procedures = procedures{}
 	s.accesses = [2]access{
-		{registered: c.On3GPP.Registered, link: ev.Link3GPP, hasContext: ev.Link3GPP != 0},
-		{registered: c.OnNon3GPP.Registered, link: ev.LinkNon3GPP, hasContext: ev.LinkNon3GPP != 0},
+		{registered: c.On3GPP.Registered, link: ev.Link3GPP, hasContext: ev.Link3GPP != 0, unsynced: c.On3GPP.Unsynced},
+		{registered: c.OnNon3GPP.Registered, link: ev.LinkNon3GPP, hasContext: ev.LinkNon3GPP != 0, unsynced: c.OnNon3GPP.Unsynced},
 	}
 	s.markIdle()
 	for _, handed := range c.Sessions {
@@ -119,7 +113,7 @@ func (u *UE) checkTakeOver(ev TakeOver) error {
 	switch {
 	case c == nil:
 		return check.Invalid("Context", "nil", "the one from Handoff")
-	case u.accesses[0].registered || u.accesses[1].registered:
+	case u.registered():
 		return check.Invalid("UE", u.String(), "one that is registered nowhere")
 	case ev.Link3GPP != 0 && !c.On3GPP.Registered:
 		return check.Invalid("Link3GPP", ev.Link3GPP, "none, since the UE is not registered there")

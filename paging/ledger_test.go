@@ -19,6 +19,7 @@ type ledger struct {
 	now time.Time
 
 	held    map[session.Ref]bool // the payloads that are not freed; true for a transfer's
+	open    map[session.Ref]bool // the requests that have no answer yet
 	tokens  map[session.ID]session.Token
 	sentAt  map[session.ID]time.Time
 	links   map[session.Access]paging.Link
@@ -28,7 +29,7 @@ type ledger struct {
 func newLedger(t require.TestingT, cfg *paging.Config) *ledger {
 	ue, err := paging.New(cfg)
 	require.NoError(t, err)
-	return &ledger{t: t, cfg: cfg, ue: ue, now: start, held: map[session.Ref]bool{},
+	return &ledger{t: t, cfg: cfg, ue: ue, now: start, held: map[session.Ref]bool{}, open: map[session.Ref]bool{},
 		tokens: map[session.ID]session.Token{}, sentAt: map[session.ID]time.Time{},
 		links: map[session.Access]paging.Link{}}
 }
@@ -75,6 +76,14 @@ func (l *ledger) enter(ev paging.Event) {
 	switch ev := ev.(type) {
 	case paging.Transfer:
 		l.held[ev.Ref] = true
+	case paging.NASNonDelivery:
+		l.held[ev.Ref] = true
+	case paging.Reach:
+		l.open[ev.Ref] = true
+	case paging.EnableReachability:
+		l.open[ev.Ref] = true
+	case paging.ContextSetupFailed:
+		l.enter(paging.SetupResponse{Results: ev.Results})
 	case paging.Forward:
 		l.held[ev.Ref] = false
 	case paging.ReleaseResponse:
@@ -138,6 +147,17 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 		holds(a.Ref)
 		live(a.Access, a.Link)
 		require.Contains(l.t, rest, paging.Free{Ref: a.Ref, Fate: paging.Delivered})
+	case paging.Reached:
+		require.True(l.t, l.open[a.Ref], "%v answers no open request", a)
+		if delete(l.open, a.Ref); a.Cause == 0 {
+			live(a.Access, a.Link)
+		}
+	case paging.ContextSetup:
+		require.True(l.t, l.cfg.OneContextSetup)
+		live(a.Accept.Access, a.Accept.Link)
+		for id := range a.Sessions.All() {
+			require.Contains(l.t, rest, paging.Free{Ref: a.Setups[id], Fate: paging.Delivered})
+		}
 	case paging.Notification:
 		live(a.Over, a.Link)
 	case paging.ServiceAccept:
@@ -213,5 +233,6 @@ func (l *ledger) drain() {
 		require.Less(l.t, i, 2000, "the UE does not come to rest")
 	}
 	require.Empty(l.t, l.held)
+	require.Empty(l.t, l.open)
 	require.False(l.t, l.ue.Pending())
 }

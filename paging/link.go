@@ -58,15 +58,14 @@ func (s *step) disconnect(a session.Access, cause session.NGAPCause) {
 			q.void = true
 		}
 	}
-	*s.access(a) = access{registered: s.access(a).registered}
+	s.loseParcels(session.FailureUnspecified, func(c *parcel) bool { return c.access == a })
+	*s.access(a) = access{registered: s.access(a).registered, unsynced: s.access(a).unsynced}
 	if s.call.over == a {
 		s.call = call{}
 	}
 	if a == session.Access3GPP {
 		s.markIdle()
-		if s.procedure == HandingOver {
-			s.endProcedure()
-		}
+		s.procedures.end(HandingOver, a)
 	}
 }
 
@@ -117,9 +116,8 @@ func (s *step) moved(ev Moved) error {
 		}
 	}
 	s.access(a).link, s.access(a).hasContext = ev.Link, true
-	if s.procedure == HandingOver {
-		s.endProcedure()
-	}
+	s.procedures.end(HandingOver, a)
+	s.loseParcels(session.HandoverOngoing, func(c *parcel) bool { return c.access == a && c.n2 == session.N2SetupRequest })
 	return nil
 }
 
@@ -132,7 +130,7 @@ func (s *step) deregistration(ev Deregistration) error {
 		return ending.Has(m.Session) && s.route(&m.Transfer, s.find(m.Session)) == a
 	})
 	s.disconnect(a, session.NGAPDeregister)
-	s.access(a).registered = false
+	*s.access(a) = access{}
 	if a == session.Access3GPP {
 		s.pageAt = 0
 	}

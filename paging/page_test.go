@@ -156,7 +156,7 @@ func TestAskingWhileBeingPagedActivatesOnce(t *testing.T) {
 		request.Type = kind
 		h.expect(request, "Free ref=1 discarded", "Update session=5 activate 3gpp")
 		h.expect(h.activating(5, 2), "Deliver session=5 link=7 ref=2 PDU_RES_SETUP_REQ initial-context",
-			"Free ref=2 delivered", "ServiceAccept link=7 failed={} paged")
+			"Free ref=2 delivered", "ServiceAccept link=7 failed={} paged"+fallbackMark(kind))
 		h.given(setUp(7, 3, 5))
 		h.given(h.ok(5))
 		h.atRest()
@@ -172,11 +172,15 @@ func TestARegistrationAnswersAPage(t *testing.T) {
 	h.atRest()
 }
 
-// TS 29.518 5.2.2.3.2.
-func TestPagingThatEndsDuringARegistrationSaysSo(t *testing.T) {
-	h := idle(t, paging.Config{Pages: 1})
-	h.given(data(1, 5, 9), paging.ProcedureStarted{Procedure: paging.Registering})
-	h.after(4*time.Second, failure(5, "TEMPORARY_REJECT_REGISTRATION_ONGOING")...)
+// TS 24.501 5.6.2.2.1.
+func TestARegistrationStopsThePagingUntilItFails(t *testing.T) {
+	h := idle(t, paging.Config{})
+	h.given(data(1, 5, 9), paging.ProcedureStarted{Procedure: paging.Registering, Access: cell})
+	h.after(30*time.Second, firstPage)
+	h.given(paging.ProcedureStarted{Procedure: paging.Registering})
+	h.expect(paging.ProcedureEnded{}, firstPage)
+	h.given(paging.ProcedureStarted{Procedure: paging.Registering, Access: wifi})
+	h.after(4*time.Second, "Page 2/3 for=3gpp")
 }
 
 // TS 23.502 4.2.3.3 step 6a.

@@ -1,6 +1,7 @@
 package paging
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
@@ -32,9 +33,12 @@ type Profile struct {
 // EDRX says when an idle UE listens for paging (TS 23.501 5.31.7.2). The zero EDRX means always.
 type EDRX struct {
 	Cycle  time.Duration
-	Window time.Duration // the paging time window
+	Window time.Duration // the paging time window; a cycle of up to 10.24 s may have none, and is then left to the AN
 	Offset time.Duration // a window opens this long after the start of 1970, and again with each Cycle
 }
+
+// longestWithoutWindow is from TS 23.501 5.31.7.2.1.
+const longestWithoutWindow = 10240 * time.Millisecond
 
 // Restriction is a paging restriction (TS 24.501 9.11.3.77).
 type Restriction uint8
@@ -64,7 +68,7 @@ func (r *Restriction) UnmarshalText(text []byte) error { return restrictionNames
 
 // Validate refuses a field that is out of range.
 func (p Profile) Validate() error {
-	if e := p.EDRX; e != (EDRX{}) && (e.Window <= 0 || e.Window > e.Cycle || e.Offset < 0 || e.Offset >= e.Cycle) {
+	if e := p.EDRX; e != (EDRX{}) && (e.Window < 0 || e.Window == 0 && e.Cycle > longestWithoutWindow || e.Window > e.Cycle || e.Offset < 0 || e.Offset >= e.Cycle) {
 		return check.Invalid("EDRX", e, "a cycle that holds its window and its offset")
 	}
 	return check.First(check.Duration("PeriodicUpdate", p.PeriodicUpdate),
@@ -80,7 +84,7 @@ func (p *Profile) restricts(s *Session, voice bool) bool {
 
 // wait returns how long it is until the UE listens, which is zero inside a window.
 func (e EDRX) wait(now clock.Instant) time.Duration {
-	if e.Cycle == 0 {
+	if e.Window == 0 {
 		return 0
 	}
 	into := time.Duration(now)%e.Cycle - e.Offset
@@ -91,4 +95,26 @@ func (e EDRX) wait(now clock.Instant) time.Duration {
 		return 0
 	}
 	return e.Cycle - into
+}
+
+func (u *UE) emergency() bool {
+	return slices.ContainsFunc(u.slots, func(p slot) bool { return p.Emergency })
+}
+
+// eDRX returns the cycle in force, which is none during an emergency session (TS 23.501 5.31.7.2.1).
+func (u *UE) eDRX() EDRX {
+	if u.profile.EDRX.Cycle == 0 || u.emergency() {
+		return EDRX{}
+	}
+	return u.profile.EDRX
+}
+
+// dozes returns how long it is until the UE would hear a page.
+func (u *UE) dozes(now clock.Instant) time.Duration { return u.eDRX().wait(now) }
+
+// suspendMICO ends MICO mode for an emergency session. Only a registration brings it back (TS 23.501 5.4.1.3).
+func (s *step) suspendMICO() {
+	if s.profile.MICO && s.emergency() {
+		s.profile.MICO, s.idleSince = false, 0
+	}
 }

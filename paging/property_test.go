@@ -87,7 +87,7 @@ func (g *generator) lists() paging.Lists {
 
 func (g *generator) session(id session.ID) paging.Session {
 	return paging.Session{ID: id, Access: g.access(), MultiAccess: g.oneIn(4), ControlPlaneOnly: g.oneIn(12),
-		Prioritized: g.oneIn(4), Voice: g.oneIn(3), NotAllowedOn3GPP: g.oneIn(10),
+		Prioritized: g.oneIn(4), Emergency: g.oneIn(8), Relocating: g.oneIn(4), Voice: g.oneIn(3), NotAllowedOn3GPP: g.oneIn(10),
 		SMF: session.NFID{pick[byte](g, 0, 1)}}
 }
 
@@ -96,6 +96,7 @@ func (g *generator) config() *paging.Config {
 	return &paging.Config{
 		Policy:           paging.Policy{NotifyOverNon3GPP: g.oneIn(2), Async: g.oneIn(5)},
 		NoPagingFallback: g.oneIn(3), JoinPaging: g.oneIn(2),
+		OneContextSetup: g.oneIn(2), PageForN1: g.oneIn(2), UseStoredSetup: g.oneIn(2), AcceptWait: wait(),
 		T3513: wait(), T3565: wait(), AnswerWait: wait(), ProcedureWait: wait(), StoreWait: wait(),
 		Pages: pick(g, 0, 1, 4), Notifications: pick(g, 0, 1, 2),
 		Retries: pick(g, -1, 0, 1), MaxStored: pick(g, 0, 1, 2),
@@ -116,8 +117,13 @@ func (g *generator) preamble() []paging.Event {
 // event favours the events of a wake-up.
 func (g *generator) event() paging.Event {
 	a := g.access()
-	n2 := mostly(g, pick(g, 0, session.N2SetupRequest, session.N2SetupRequest, session.N2ReleaseCommand), 99)
-	switch pick(g, "transfer", "transfer", "answer", "answer", "request", "setup", "release", "other", "other") {
+	n2 := mostly(g, pick(g, 0, session.N2SetupRequest, session.N2SetupRequest, session.N2ReleaseCommand,
+		session.N2ModifyRequest), 99)
+	switch pick(g, "transfer", "transfer", "answer", "answer", "request", "setup", "release", "other", "other", "reach") {
+	case "reach":
+		return pick[paging.Event](g, paging.Reach{Ref: g.ref(), Access: pick(g, 0, a)},
+			paging.EnableReachability{Ref: g.ref(), Session: pick(g, 0, g.id()), ExtendedBuffering: g.oneIn(2)},
+			paging.Transfer{Ref: g.ref(), Class: pick[paging.Class](g, 1, 2, 4, 5, 0x80), Target: pick(g, 0, a), N1: true})
 	case "transfer":
 		return paging.Transfer{Ref: g.ref(), Session: g.id(), Target: pick(g, 0, a), N1: n2 == 0 || g.oneIn(4), N2: n2,
 			ARP:  session.ARP{Priority: mostly(g, pick[uint8](g, 0, 1, 2, 9), 16)},
@@ -152,12 +158,15 @@ func (g *generator) rareEvent(a session.Access) paging.Event {
 		paging.WatchReachability{Session: g.id()}, paging.Deregistration{Access: a}, paging.UplinkNAS{},
 		paging.NotificationResponse{Status: g.lists().Status}, paging.ContextEstablished{Link: g.link(a)},
 		paging.ReleaseResponse{Link: g.link(a), Ref: g.ref(), Session: g.id(), Notified: g.oneIn(2)},
+		paging.ContextSetupFailed{Link: g.link(a), Results: []paging.SetupResult{{Ref: g.ref(), Session: g.id()}}},
+		paging.NASNonDelivery{Ref: g.ref(), Session: g.id()},
 		paging.Moved{Link: g.link(0), Sessions: g.ids()},
 		paging.AreaChanged{TAI: pick(g, here, there, session.TAI{}), NonAllowedArea: g.oneIn(3)},
 		paging.ProfileChanged{Profile: paging.Profile{MICO: g.oneIn(5), VoicePagingCause: g.oneIn(2), NBIoT: g.oneIn(3),
 			MaxActive: pick[uint8](g, 0, 1, 2, 3), Restriction: pick[paging.Restriction](g, 0, 0, 0, 2, 3),
 			Exempt: g.ids(),
 			EDRX:   pick(g, paging.EDRX{}, paging.EDRX{Cycle: 20 * time.Second, Window: 5 * time.Second})}},
-		paging.ProcedureStarted{Procedure: pick[paging.Procedure](g, 0, 1, 2)}, paging.ProcedureEnded{},
+		paging.ProcedureStarted{Procedure: pick[paging.Procedure](g, 0, 1, 2), Access: pick(g, 0, a)},
+		paging.ProcedureEnded{Procedure: pick[paging.Procedure](g, 0, 1, 2), Access: pick(g, 0, a)},
 		paging.PageFailed{}, paging.Leave{}, paging.TakeOver{}, paging.Tick{}, &paging.Tick{}, nil)
 }

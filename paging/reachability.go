@@ -79,6 +79,7 @@ func (s *step) profileChanged(ev ProfileChanged) error {
 	}
 	confined := s.confined()
 	s.profile = ev.Profile
+	s.suspendMICO()
 	s.markIdle()
 	if confined && !s.confined() {
 		s.reportReachability()

@@ -5,15 +5,14 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// deliver is the one place that sends a payload to the AN, and so keeps the record of what the AN holds.
-func (s *step) deliver(p *slot, a session.Access, ref session.Ref, n2 session.N2Type) {
-	on, l := s.access(a), p.leg(a)
-	d := Deliver{Link: on.link, Ref: ref, Session: p.ID, Access: a, N2: n2}
-	switch n2 {
+// send gives the AN one payload of a session.
+func (s *step) send(c parcel) {
+	on, l := s.access(c.access), s.find(c.session).leg(c.access)
+	d := Deliver{Link: on.link, Ref: c.ref, Session: c.session, Access: c.access, N2: c.n2}
+	switch c.n2 {
 	case session.N2SetupRequest:
 		d.InitialContext, on.hasContext = !on.hasContext, true
-		l.awaiting, l.releasing, l.deadline = min(l.awaiting+1, maxCount), false, s.now.Add(s.cfg.answerWait())
-		p.invited = false
+		l.deadline = s.now.Add(s.cfg.answerWait())
 	case session.N2ReleaseCommand:
 		// A late command can hit a tunnel that its SMF counts on, so the AMF waits for the answer itself.
 		if l.serves() && l.deadline == 0 {
@@ -22,7 +21,7 @@ func (s *step) deliver(p *slot, a session.Access, ref session.Ref, n2 session.N2
 		l.releasing = true
 	}
 	s.emit(d)
-	s.emit(Free{ref, Delivered})
+	s.emit(Free{c.ref, Delivered})
 }
 
 // setupResponse is step 15 of TS 23.502 4.2.3.2. An answer that comes after its time is passed on too,
@@ -66,7 +65,7 @@ func (l *leg) answered() {
 // released records the end of resources. While a setup request is unanswered, this may be the answer to a
 // command before it, so one after it is still waited for.
 func (l *leg) released() {
-	if l.up, l.overdue = false, false; l.awaiting == 0 {
+	if l.up, l.overdue, l.unsure = false, false, false; l.awaiting == 0 {
 		l.releasing, l.deadline = false, 0
 	}
 }
@@ -74,7 +73,7 @@ func (l *leg) released() {
 // arrive records resources in the AN. Only now has a session changed its access.
 func (p *slot) arrive(a session.Access) {
 	p.attach(a)
-	p.leg(a).up = true
+	p.leg(a).up, p.leg(a).unsure = true, false
 }
 
 // expireLegs gives up on the AN's answers, and has the SMF make sure that it holds nothing.

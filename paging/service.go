@@ -46,7 +46,7 @@ func (v *service) fail(id session.ID, cause session.MMCause) {
 
 // serviceRequest is TS 24.501 5.6.1.4.1 and 5.6.1.5, and TS 23.502 4.2.3.2 steps 3 and 4.
 func (s *step) serviceRequest(ev ServiceRequest) error {
-	if err := check.First(s.checkLink(ev.Access, ev.Link), check.Range("service type", ev.Type, 0, 11)); err != nil {
+	if err := check.First(s.checkLink(ev.Access, ev.Link), check.Range("service type", ev.Type, 0, 15)); err != nil {
 		return check.In("ServiceRequest", err)
 	}
 	a, lists := s.access(ev.Access), ev.clean(ev.Access)
@@ -60,22 +60,22 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 		return nil // TS 24.501 5.6.1.8
 	}
 	s.connect(ev.Access, ev.Link)
+	if !serviceNames.Has(ev.Type) { // a reserved value in a mandatory IE (TS 24.501 5.6.1.8, 9.11.3.50)
+		s.rejectService(ev, List{}, mmInvalidMandatoryInformation, known)
+		return nil
+	}
 	s.locate(ev.Access, lists)
 	s.synchronize(ev.Access, lists.Status)
 
 	// A UE that is configured for high priority access gives that type in place of an ordinary one (TS 24.501 5.6.1.2.1).
 	s.highPriority = ev.Type == ServiceHighPriority || s.highPriority && !ev.Type.ordinary()
 	if ev.Access == session.Access3GPP && s.confined() && ev.Type.ordinary() {
-		a.service = service{}
-		s.emit(ServiceReject{ev.Link, ev.Access, s.status(ev.Access, lists), session.MMRestrictedServiceArea})
-		if !known {
-			s.releaseLink(ev.Access, session.NGAPNormalRelease)
-		}
+		s.rejectService(ev, s.status(ev.Access, lists), session.MMRestrictedServiceArea, known)
 		s.reportReachability()
 		return nil
 	}
 	if a.declined = ev.RejectPaging; a.declined {
-		s.failStored(session.PagingRestricted, func(*message) bool { return true })
+		s.failStored(session.PagingRestricted, func(m *message) bool { return m.Class != classReach })
 		lists.Uplink, lists.Allowed = List{}, List{}
 	}
 	// A UE that answers a call for its non-3GPP sessions without the list allows none to move.
@@ -86,13 +86,22 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	return nil
 }
 
+const mmInvalidMandatoryInformation session.MMCause = 96
+
+// rejectService ends a request, and the connection if that was opened for it.
+func (s *step) rejectService(ev ServiceRequest, status List, cause session.MMCause, known bool) {
+	s.access(ev.Access).service = service{}
+	s.emit(ServiceReject{ev.Link, ev.Access, status, cause})
+	if !known {
+		s.releaseLink(ev.Access, session.NGAPNormalRelease)
+	}
+}
+
 func (s *step) registration(ev Registration) error {
 	if err := s.checkLink(ev.Access, ev.Link); err != nil {
 		return check.In("Registration", err)
 	}
-	if s.procedure == Registering {
-		s.endProcedure()
-	}
+	s.procedures.end(Registering, ev.Access)
 	lists := ev.clean(ev.Access)
 	s.access(ev.Access).registered, s.access(ev.Access).declined, s.gone = true, false, false
 	s.connect(ev.Access, ev.Link)
@@ -113,9 +122,11 @@ func (l Lists) clean(a session.Access) Lists {
 // serve processes the lists, whatever the service type. It replaces a request that is running.
 func (s *step) serve(a session.Access, request service, mayMove bool) {
 	v := &s.access(a).service
-	request.paged = a == session.Access3GPP && (request.paged || s.call.pages() || v.paged)
+	request.paged = a == session.Access3GPP && (request.paged || s.call.pages() || s.call.paused || v.paged)
 	request.deadline = s.now.Add(s.cfg.answerWait())
-	*v = request
+	if *v = request; s.gathers(a) {
+		v.deadline = min(v.deadline, s.now.Add(s.cfg.acceptWait()))
+	}
 	if a == session.Access3GPP {
 		s.call = call{}
 	}
@@ -139,7 +150,7 @@ func (s *step) serveUplink(a session.Access, id session.ID) {
 		v.await(id)
 	case s.obstacle(p, a) != 0:
 		v.fail(id, s.obstacle(p, a))
-	case s.storedData(p, a) != nil && s.procedure == 0:
+	case s.storedData(p, a) != nil && !s.occupied(a):
 		// The UE is being paged for it too, so flush brings it up.
 	default:
 		s.activate(p, a, !p.on(a))
@@ -155,38 +166,4 @@ func (u *UE) obstacle(p *slot, a session.Access) session.MMCause {
 		return session.MMInsufficientUserPlane
 	}
 	return 0
-}
-
-// acceptService is step 12 of TS 23.502 4.2.3.2.
-func (s *step) acceptService(a session.Access) {
-	v := &s.access(a).service
-	if !v.running() || v.waiting != 0 {
-		return
-	}
-	s.emit(ServiceAccept{
-		Link: s.access(a).link, Access: a, Status: s.status(a, v.lists),
-		Reactivation: List{v.failed, v.lists.Uplink.Present || v.lists.Allowed.Present}, Causes: v.causes,
-		Registration: v.registration, Paged: v.paged,
-	})
-	*v = service{}
-}
-
-// status returns the AMF's PDU session status, for a UE that has sent its own.
-func (u *UE) status(a session.Access, asked Lists) List {
-	if !asked.Status.Present {
-		return List{}
-	}
-	return List{u.sessionsOn(a), true}
-}
-
-// expireService gives up on the SMFs that have not answered, so that the UE gets its accept.
-func (s *step) expireService(a session.Access) {
-	if v := &s.access(a).service; v.deadline.Due(s.now) {
-		for id := range v.waiting.All() {
-			if p := s.find(id); p != nil && s.cancelActivation(p, a) {
-				s.deactivate(p, a, 0, p.leg(a).busy())
-			}
-		}
-		v.waiting = 0
-	}
 }

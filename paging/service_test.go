@@ -15,6 +15,14 @@ func pagedMark(a session.Access, kind paging.ServiceType) string {
 	if a == cell && kind == paging.ServiceMobileTerminated {
 		return " paged"
 	}
+	return fallbackMark(kind)
+}
+
+// TS 24.501 5.6.1.4.1.
+func fallbackMark(kind paging.ServiceType) string {
+	if kind == paging.ServiceEmergencyFallback {
+		return " emergency-fallback"
+	}
 	return ""
 }
 

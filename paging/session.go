@@ -18,8 +18,12 @@ type Session struct {
 	MultiAccess      bool
 	ControlPlaneOnly bool
 	Prioritized      bool // a regulatory prioritized service, which is served in a non-allowed area too
+	Emergency        bool // it suspends eDRX, and ends MICO until the next ProfileChanged without such a session
 	Voice            bool // for the paging cause and the paging restrictions
 	NotAllowedOn3GPP bool // its S-NSSAI is not in the Allowed NSSAI for 3GPP access
+	// Relocating says that its SM context is on its way to another SMF or I-SMF, so transfers of both are
+	// accepted (TS 29.518 5.2.2.3.1.2).
+	Relocating bool
 }
 
 func (s *Session) validate() error { return check.First(s.ID.Validate(), s.Access.Validate()) }
@@ -41,6 +45,7 @@ type leg struct {
 	up        bool
 	releasing bool // the last request that the AN got was a release command
 	overdue   bool // this AN may hold the resources of a move, so no other may set the session up
+	unsure    bool // the AN has left it open whether it holds the resources
 	exists    bool // a multi-access session has this leg, with or without a user plane
 	untold    bool // the SMF may have missed what became of these resources
 }
@@ -114,6 +119,7 @@ func (s *step) sessionAdded(ev SessionAdded) error {
 		p = &s.slots[at]
 	}
 	p.Session = ev.Session
+	s.suspendMICO()
 	if p.attach(access); ev.Active {
 		p.leg(access).up, s.access(access).hasContext = true, true
 	}
@@ -131,6 +137,7 @@ func (s *step) sessionRemoved(ev SessionRemoved) error {
 // remove forgets a session, with all that is pending for it.
 func (s *step) remove(id session.ID) {
 	s.discardStored(func(m *message) bool { return m.Session == id })
+	s.loseParcels(0, func(c *parcel) bool { return c.session == id })
 	for i := len(s.updates) - 1; i >= 0; i-- {
 		if s.updates[i].session == id {
 			s.finishUpdate(i, Discarded)

@@ -36,60 +36,13 @@ func Restore(cfg *Config, snapshot []byte) (UE, error) {
 	return u, nil
 }
 
-// validate refuses a restored UE that no sequence of events can have made.
-func (u *UE) validate() error {
-	var known session.IDSet
-	for i := range u.slots {
-		p := &u.slots[i]
-		if err := p.validate(); err != nil {
-			return err
-		}
-		if known.Has(p.ID) {
-			return check.Invalid("session ID", p.ID, "each session to have its own")
-		}
-		known = known.With(p.ID)
-	}
-	for i := range u.stored {
-		m := &u.stored[i]
-		if !known.Has(m.Session) || m.content() == ANControl {
-			return check.Invalid("stored transfer", m.String(), "data or signalling for a session of the UE")
-		}
-		if err := m.validate(); err != nil {
-			return err
-		}
-	}
-	for _, q := range u.updates {
-		if !known.Has(q.session) || q.kind == 0 || (q.access == 0) != (q.kind == KindAMFChange || q.kind == KindForward) {
-			return check.Invalid("update", q.kind, "a whole one, for a session of the UE")
-		}
-	}
-	if !u.tai.IsZero() && u.tai.Validate() != nil {
-		return u.tai.Validate()
-	}
-	return check.First(u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP),
-		u.profile.Validate())
-}
-
-// validateAccess makes sure that nothing will be sent on a connection that is not there.
-func (u *UE) validateAccess(a session.Access) error {
-	on := u.access(a)
-	inUse := on.service.running() || u.call.over == a
-	for i := range u.slots {
-		inUse = inUse || u.slots[i].leg(a).busy() || u.activating(u.slots[i].ID, a)
-	}
-	if on.link == 0 && inUse || on.link != 0 && (!on.registered || on.link == u.access(a.Other()).link) {
-		return check.Invalid("link on "+a.String(), on.link, "one that fits the UE's state there")
-	}
-	return nil
-}
-
 // layout is the body of a snapshot. Its order, and the numbers of the constants in it, are fixed.
 func (u *UE) layout(k *snap.Codec) {
 	snap.Uint(k, &u.tokens)
 	k.Flags(&u.nonAllowed, &u.leaving, &u.gone)
 	k.TAI(&u.tai)
-	snap.Enum(k, "procedure", &u.procedure, HandingOver)
-	k.Time(&u.procedureUntil)
+	t := u.transient.unpack()
+	t.procedures.layout(k)
 	k.Time(&u.pageAt)
 	snap.Uint(k, &u.idleSince)
 	u.profile.layout(k)
@@ -110,21 +63,61 @@ func (u *UE) layout(k *snap.Codec) {
 		u.updates[i].layout(k)
 	}
 	if k.Since(2) {
-		u.layout2(k)
+		u.layout2(k, &t)
+	} else {
+		for _, q := range u.updates { // version 1 has this in the update alone
+			if p := u.find(q.session); p != nil && q.unsure && !q.void && q.access != 0 {
+				p.leg(q.access).unsure = true
+			}
+		}
+	}
+	if k.Reading() {
+		u.transient = t.pack()
+	}
+}
+
+// layout is version 1's one slot for a procedure. Version 2 has them all further on.
+func (g *procedures) layout(k *snap.Codec) {
+	procedure, until := g.runningOn(session.Access3GPP)
+	snap.Enum(k, "procedure", &procedure, HandingOver)
+	if k.Time(&until); k.Reading() && procedure != 0 {
+		g.start(procedure, 0, until)
 	}
 }
 
 // layout2 is what version 2 appends.
-func (u *UE) layout2(k *snap.Codec) {
-	k.Flags(&u.highPriority, &u.profile.HighPriority, &u.accesses[0].silent, &u.accesses[1].silent)
+func (u *UE) layout2(k *snap.Codec, t *transient) {
+	if k.Reading() {
+		t.procedures = procedures{}
+	}
+	k.Flags(&u.highPriority, &u.profile.HighPriority, &u.accesses[0].silent, &u.accesses[1].silent,
+		&u.accesses[0].unsynced, &u.accesses[1].unsynced, &t.procedures.unnamed, &u.call.paused, &u.deferred.voice)
 	k.Time(&u.remindAt)
 	snap.Enum(k, "reminders", &u.reminders, maxReminders)
 	for i := range u.slots {
 		p := &u.slots[i]
-		k.Flags(&p.untold, &p.legs[0].untold, &p.legs[1].untold)
+		k.Flags(&p.untold, &p.legs[0].untold, &p.legs[1].untold, &p.legs[0].unsure, &p.legs[1].unsure, &p.Emergency, &p.Relocating)
 	}
 	for i := range u.updates {
 		k.Flags(&u.updates[i].doubted)
+	}
+	k.Time(&t.procedures.handover)
+	k.Time(&t.procedures.registration[0])
+	k.Time(&t.procedures.registration[1])
+	layoutAccess(k, &u.deferred.access)
+	snap.Uint(k, &u.deferred.priority)
+	for i := range u.stored {
+		snap.Uint(k, &u.stored[i].Class)
+		snap.Enum(k, "session", &u.stored[i].about, session.MaxID)
+	}
+	snap.Slice(k, &t.parcels)
+	for i := range t.parcels {
+		c := &t.parcels[i]
+		snap.Uint(k, &c.ref)
+		snap.Uint(k, &c.session)
+		layoutAccess(k, &c.access)
+		snap.Uint(k, &c.n2)
+		k.Flags(&c.n1, &c.transfer)
 	}
 }
 

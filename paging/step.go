@@ -28,12 +28,13 @@ func (u *UE) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, error)
 	if err != nil {
 		return dst, check.In("paging", err)
 	}
-	s := step{UE: *u, now: at, out: dst}
+	s := step{UE: *u, transient: u.transient.unpack(), now: at, out: dst}
 	s.slots, s.stored, s.updates = slices.Clone(u.slots), slices.Clone(u.stored), slices.Clone(u.updates)
 	if err := s.handle(ev); err != nil {
 		return dst, check.In("paging", err)
 	}
 	s.settle()
+	s.UE.transient = s.pack()
 	*u = s.UE
 	return s.out, nil
 }
@@ -42,6 +43,7 @@ func (u *UE) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, error)
 // out what can be sent, so procedures that overlap need not know each other.
 type step struct {
 	UE
+	transient
 	now clock.Instant
 	out []Action
 }
@@ -56,6 +58,10 @@ func (s *step) handle(ev Event) error {
 		return s.updateAnswer(ev)
 	case WatchReachability:
 		return s.watch(ev)
+	case EnableReachability:
+		return s.enableReachability(ev)
+	case Reach:
+		return s.reach(ev)
 
 	case ServiceRequest:
 		return s.serviceRequest(ev)
@@ -78,6 +84,10 @@ func (s *step) handle(ev Event) error {
 		return s.anRelease(ev)
 	case ContextEstablished:
 		return s.contextEstablished(ev)
+	case ContextSetupFailed:
+		return s.contextSetupFailed(ev)
+	case NASNonDelivery:
+		return s.nasNonDelivery(ev)
 	case Moved:
 		return s.moved(ev)
 
@@ -94,8 +104,7 @@ func (s *step) handle(ev Event) error {
 	case ProcedureStarted:
 		return s.procedureStarted(ev)
 	case ProcedureEnded:
-		s.endProcedure()
-		return nil
+		return s.procedureEnded(ev)
 	case PageFailed:
 		s.pageFailed()
 		return nil
@@ -114,10 +123,11 @@ func (s *step) handle(ev Event) error {
 // settle sends all that can be sent. Its order is that of TS 23.502 4.2.3.2: user planes are asked for,
 // then the Service Accept goes out, and then the N1 messages.
 func (s *step) settle() {
-	s.flush(Data)
+	s.flush(true)
 	s.acceptService(session.Access3GPP)
 	s.acceptService(session.AccessNon3GPP)
-	s.flush(Signalling)
+	s.sendParcels()
+	s.flush(false)
 	s.callUE()
 	s.sendUpdates()
 	s.handOff()
@@ -136,9 +146,7 @@ func (s *step) tick() {
 	if s.call.deadline.Due(s.now) {
 		s.callExpired()
 	}
-	if s.procedureUntil.Due(s.now) {
-		s.endProcedure()
-	}
+	s.procedures.expire(s.now)
 	if s.pageAt.Due(s.now) {
 		s.pageAt, s.call.unasked = 0, true
 	}

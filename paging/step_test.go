@@ -35,7 +35,7 @@ func TestInvalidEvents(t *testing.T) {
 		{asks(0), `Link "0"`},
 		{asks(2), "in use on non-3gpp"},
 		{paging.ServiceRequest{Link: 7}, `access "0"`},
-		{paging.ServiceRequest{Link: 7, Access: cell, Type: 12}, `service type "12"`},
+		{paging.ServiceRequest{Link: 7, Access: cell, Type: 16}, `service type "16"`},
 		{paging.Registration{Access: cell}, `Link "0"`},
 		{paging.Deregistration{Access: 3}, `access "3"`},
 		{paging.SetupResponse{}, `Link "0"`},

@@ -7,15 +7,41 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// message is a transfer that waits for the UE.
+// message is a transfer or an open request that waits for the UE.
 type message struct {
 	Transfer
 	deadline clock.Instant
+	about    session.ID // the session that an open request names, and outlives
 }
 
-// store keeps a transfer that cannot be delivered yet, unless it loses to the ones that are there.
-func (s *step) store(t *Transfer, d Decision) {
-	if best, _ := s.mostUrgent(); best != nil && d.reaches() && !s.cfg.JoinPaging && !t.ARP.Outranks(best.ARP) {
+// slotOf returns a message's session, or nil.
+func (u *UE) slotOf(m *message) *slot { return u.find(max(m.Session, m.about)) }
+
+var congested = session.TransferResult{Status: 503, Cause: session.AMFCongested}
+
+// crowded reports whether no further transfer can be kept.
+func (s *step) crowded() bool {
+	n := len(s.stored)
+	for _, c := range s.parcels {
+		if c.transfer {
+			n++
+		}
+	}
+	return n >= s.cfg.maxStored()
+}
+
+// loses reports whether a transfer is turned away for the sake of the most urgent one. That is for paging
+// alone (TS 29.518 5.2.2.3.1.2), and ranks only sessions. Voice joins a page that lacks its paging cause.
+func (s *step) loses(t *Transfer, best *message, how Decision) bool {
+	_, voice := s.urgency()
+	return !s.cfg.JoinPaging && how.Verdict == VerdictPage && t.Class == 0 && best.Class == 0 &&
+		!t.ARP.Outranks(best.ARP) && (voice || !s.situation(t, s.find(t.Session)).Voice)
+}
+
+// store keeps a message that cannot be delivered yet, unless it loses to the ones that are there.
+func (s *step) store(next *message, d Decision) {
+	t := &next.Transfer
+	if best, how := s.mostUrgent(); best != nil && d.reaches() && s.loses(t, best, how) {
 		s.refuse(t, session.TransferResult{Status: 409, Cause: session.HigherPriorityOngoing,
 			HighestARP: best.ARP, RetryAfter: wholeSeconds(s.call.remaining(s.now))})
 		return
@@ -25,27 +51,30 @@ func (s *step) store(t *Transfer, d Decision) {
 			return m.Session == t.Session && m.Target == t.Target && m.content() == Data && !m.N1
 		})
 	}
-	if len(s.stored) >= s.cfg.maxStored() {
-		s.refuse(t, session.TransferResult{Status: 503, Cause: session.AMFCongested})
+	if s.crowded() {
+		s.refuse(t, congested)
 		return
 	}
-	m := message{*t, s.now.Add(s.cfg.storeWait())}
+	m := message{*t, s.now.Add(s.cfg.storeWait()), next.about}
 	m.Area, m.SMF = slices.Clone(t.Area), session.NFID{}
 	s.stored = append(s.stored, m)
-	s.emit(Reply{t.Ref, session.TransferResult{Status: d.Status, Cause: d.Cause}})
+	s.accept(t, session.TransferResult{Status: d.Status, Cause: d.Cause})
 }
 
 // overtakes reports whether an N1 message would pass an older one of its session, which waits for the
-// Service Accept.
-func (u *UE) overtakes(t *Transfer) bool {
-	return t.content() == Signalling && slices.ContainsFunc(u.stored, func(m message) bool {
-		return m.Session == t.Session && m.content() == Signalling && u.decision(&m).Verdict == VerdictDeliver
+// Service Accept. What has no session always lets the accept, or a procedure, go first.
+func (s *step) overtakes(t *Transfer, over session.Access) bool {
+	if t.Class != 0 {
+		return s.access(over).service.running() || s.occupied(over)
+	}
+	return t.content() == Signalling && slices.ContainsFunc(s.stored, func(m message) bool {
+		return m.Session == t.Session && m.content() == Signalling && s.decision(&m).Verdict == VerdictDeliver
 	})
 }
 
 // decision returns what is to be done with a stored message now.
 func (u *UE) decision(m *message) Decision {
-	situation, policy := u.situation(&m.Transfer, u.find(m.Session)), u.cfg.Policy
+	situation, policy := u.situation(&m.Transfer, u.slotOf(m)), u.policy(&m.Transfer)
 	situation.SkipIfIdle = false
 	policy.NotifyOverNon3GPP = policy.NotifyOverNon3GPP && !u.call.fellBack
 	return decide(situation, policy)
@@ -73,28 +102,36 @@ func (s *step) failStored(cause session.TransferCause, fails func(*message) bool
 }
 
 func (s *step) fail(m *message, cause session.TransferCause) {
-	s.emit(TransferFailure{m.Ref, m.Session, cause})
-	s.emit(Free{m.Ref, Failed})
+	if m.Class.open() {
+		s.missed(m.Ref, session.TransferResult{Cause: cause})
+	} else {
+		s.failTransfer(m.Ref, m.Session, cause)
+	}
 }
 
-// flush ends the stored messages of one kind that need wait no longer, for better or worse.
-func (s *step) flush(content Content) {
+func (s *step) failTransfer(ref session.Ref, id session.ID, cause session.TransferCause) {
+	s.emit(TransferFailure{ref, id, cause})
+	s.emit(Free{ref, Failed})
+}
+
+// flush ends the stored setup requests, or the other messages, that need wait no longer, for better or worse.
+func (s *step) flush(data bool) {
 	s.takeStored(func(m *message) bool {
-		if m.content() != content {
+		if (m.content() == Data) != data {
 			return false
 		}
-		p, d := s.find(m.Session), s.decision(m)
+		p, d := s.slotOf(m), s.decision(m)
 		switch {
 		case d.Verdict == VerdictReject:
 			s.failRejected(m, p, d.Cause)
-		case d.Verdict != VerdictDeliver, s.procedure != 0:
+		case d.Verdict != VerdictDeliver, s.occupied(d.Over):
 			return false
-		case content == Data:
+		case data:
 			s.resume(m, p, d.Over)
 		case s.access(d.Over).service.running():
 			return false // it follows the Service Accept (TS 24.501 5.6.1.4.1)
 		default:
-			s.deliver(p, d.Over, m.Ref, 0)
+			s.hand(&m.Transfer, d.Over)
 		}
 		return true
 	})
@@ -103,12 +140,15 @@ func (s *step) flush(content Content) {
 // failRejected fails a message that would be rejected if it came now. A failure notification has fewer
 // causes than an answer, so a non-allowed area goes by a reachability report (TS 23.502 4.2.3.3 step 6a).
 func (s *step) failRejected(m *message, p *slot, cause session.TransferCause) {
-	switch cause {
-	case session.PagingRestricted:
+	switch {
+	case m.Class.open() && !s.registered():
+		s.fail(m, session.UEContextNotFound)
+	case m.Class.open(), cause == session.PagingRestricted:
 		s.fail(m, cause)
-	case session.UEInNonAllowedArea:
-		s.fail(m, session.FailureUnspecified)
-		s.report(p, session.RegulatoryOnly)
+	case cause == session.UEInNonAllowedArea:
+		if s.fail(m, session.FailureUnspecified); p != nil {
+			s.report(p, session.RegulatoryOnly)
+		}
 	default:
 		s.fail(m, session.UENotResponding)
 	}
@@ -117,7 +157,8 @@ func (s *step) failRejected(m *message, p *slot, cause session.TransferCause) {
 // resume brings up the session of a stored setup request. The request itself is good only where the SMF
 // said that it is; else the SMF is asked again (TS 23.502 4.2.3.2 step 4).
 func (s *step) resume(m *message, p *slot, a session.Access) {
-	valid := a == session.Access3GPP && m.Area.Contains(s.tai) || m.N1 && len(m.Area) == 0
+	valid := a == session.Access3GPP && m.Area.Contains(s.tai) ||
+		len(m.Area) == 0 && (m.N1 || s.cfg.UseStoredSetup && p.on(a))
 	switch {
 	case p.leg(a).serves() || s.activating(p.ID, a):
 		s.supersede(m)
@@ -125,7 +166,7 @@ func (s *step) resume(m *message, p *slot, a session.Access) {
 		s.access(a).service.fail(p.ID, session.MMInsufficientUserPlane)
 		s.fail(m, session.FailureUnspecified)
 	case valid:
-		s.deliver(p, a, m.Ref, m.N2)
+		s.hand(&m.Transfer, a)
 	default:
 		s.supersede(m)
 		s.activate(p, a, !p.MultiAccess && p.Access != a)

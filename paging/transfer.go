@@ -1,7 +1,6 @@
 package paging
 
 import (
-	"cmp"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
@@ -13,36 +12,58 @@ func (s *step) transfer(t *Transfer) error {
 	if err := t.validate(); err != nil {
 		return check.In("Transfer", err)
 	}
-	p := s.find(t.Session)
+	s.admit(&message{Transfer: *t})
+	return nil
+}
+
+// admit answers, delivers or stores whatever needs the UE.
+func (s *step) admit(m *message) {
+	t, p := &m.Transfer, s.slotOf(m)
 	if refusal := s.screen(t, p); refusal.Status != 0 {
 		s.refuse(t, refusal)
-		return nil
+		return
+	}
+	if s.cfg.PageForN1 && t.N1 && changes(t.N2) && s.CM(s.route(t, p)) == Idle {
+		t.N2 = 0
 	}
 	d := s.decideNow(t, p)
 	result := session.TransferResult{Status: d.Status, Cause: d.Cause}
 	switch {
 	case d.Verdict == VerdictReject:
 		s.refuse(t, s.unserved(t, p, result))
-	case d.Verdict != VerdictDeliver, s.overtakes(t):
-		s.store(t, d)
+	case d.Verdict != VerdictDeliver, s.overtakes(t, d.Over):
+		s.store(m, d)
 	case d.Over == session.Access3GPP && len(t.Area) > 0 && !s.tai.IsZero() && !t.Area.Contains(s.tai) && t.N2 != 0:
 		s.refuse(t, session.TransferResult{Status: 200, Cause: session.N2NotTransferred})
+	case t.Class == 0 && s.crowded() && s.waits(t.parcel(d.Over), s.parcels):
+		s.refuse(t, congested)
+	case !t.N1 && changes(t.N2) && s.pointless(p, d.Over, t.N2):
+		s.refuse(t, session.TransferResult{Status: 409, Cause: session.UEInCMIdle}) // as far as this session goes
 	default:
-		s.emit(Reply{t.Ref, result})
-		s.deliver(p, d.Over, t.Ref, t.N2)
+		if changes(t.N2) && s.pointless(p, d.Over, t.N2) {
+			result.Cause = session.N2NotTransferred // the N1 message goes alone
+		}
+		s.accept(t, result)
+		s.hand(t, d.Over)
 	}
-	return nil
 }
 
 // decideNow returns the decision on a transfer that comes at this moment.
 func (s *step) decideNow(t *Transfer, p *slot) Decision {
 	situation := s.situation(t, p)
-	situation.Dozing = s.profile.EDRX.wait(s.now) > 0
-	d := decide(situation, s.cfg.Policy)
-	if d.Over != 0 && s.access(d.Over).declined && situation.Content != ANControl {
+	situation.Dozing = s.dozes(s.now) > 0
+	d := decide(situation, s.policy(t))
+	if d.Over != 0 && s.access(d.Over).declined && situation.Content != ANControl && t.Class != classReach {
 		return reject(409, session.PagingRestricted)
 	}
 	return d
+}
+
+// policy returns the operator's choices for a transfer. A request that stays open cannot wait for an hour.
+func (u *UE) policy(t *Transfer) Policy {
+	policy := u.cfg.Policy
+	policy.Async = policy.Async && !t.Class.open()
+	return policy
 }
 
 // screen returns the rejection of a transfer that never gets as far as the decision, if it is one.
@@ -53,19 +74,17 @@ func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
 	switch {
 	case s.leaving, s.gone:
 		return conflict(session.RegistrationOngoing)
-	case p == nil:
+	case t.Class == 0 && p == nil, !s.registered():
 		return session.TransferResult{Status: 404, Cause: session.UEContextNotFound}
-	case !t.SMF.IsZero() && !p.SMF.IsZero() && t.SMF != p.SMF:
+	case t.Class == 0 && !t.SMF.IsZero() && !p.SMF.IsZero() && t.SMF != p.SMF && !p.Relocating:
 		return session.TransferResult{Status: 403, Cause: session.InvalidSMContext}
 	}
-	a := s.route(t, p)
-	switch {
-	case s.procedure == Registering:
-		// The UE stays here, so no update will end the SMF's guard. It is to come back, and the later the longer this takes.
-		taken := s.cfg.procedureWait() - time.Duration(s.procedureUntil-s.now)
-		return session.TransferResult{Status: 409, Cause: session.RegistrationOngoing, RetryAfter: wholeSeconds(max(taken, 2*time.Second))}
-	case s.procedure == HandingOver && (a == session.Access3GPP || s.CM(a) != Connected):
-		return conflict(session.HandoverOngoing)
+	situation := s.situation(t, p)
+	a := situation.accessFor()
+	switch busy := s.temporaryReject(a); {
+	case t.Class == classReach, t.Class == classEnable && busy.Cause == session.HandoverOngoing:
+	case busy.Status != 0:
+		return busy
 	case t.content() != Data:
 	case p.leg(a).awaiting > 0 && !p.leg(a).releasing, s.activating(p.ID, a):
 		return conflict(session.ServiceRequestOngoing) // the AN gets one setup request, not two
@@ -75,75 +94,29 @@ func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
 	return session.TransferResult{}
 }
 
-// route returns the access that a transfer is for. A session that is moving is where its resources are.
-func (u *UE) route(t *Transfer, p *slot) session.Access {
-	other := p.Access.Other()
-	switch {
-	case p.MultiAccess && t.N2 == 0 && t.Target == 0:
-		return u.signallingLeg(p)
-	case p.MultiAccess, t.N2 == session.N2ReleaseCommand && t.Target != 0:
-		return cmp.Or(t.Target, p.Access)
-	case p.leg(other).awaiting > 0, p.leg(other).overdue, u.activating(p.ID, other):
-		return other
-	case p.invited:
-		return session.Access3GPP
-	}
-	return p.Access
-}
-
-// signallingLeg returns the access for an N1 message whose SMF leaves the choice (TS 23.502 4.22.9.4).
-func (u *UE) signallingLeg(p *slot) session.Access {
-	const cell, other = session.Access3GPP, session.AccessNon3GPP
-	if !p.on(cell) || p.on(other) && u.CM(cell) != Connected && u.CM(other) == Connected {
-		return other
-	}
-	return cell
-}
-
-func (u *UE) situation(t *Transfer, p *slot) Situation {
-	voice := p.Voice || t.PPI.Set && t.PPI == u.cfg.VoicePPI
-	return Situation{
-		On3GPP: u.CM(session.Access3GPP), OnNon3GPP: u.CM(session.AccessNon3GPP),
-		Access: u.route(t, p), Content: t.content(), MultiAccess: p.MultiAccess,
-		SkipIfIdle:     t.SkipIfIdle && t.N1,
-		NonAllowedArea: u.confined() && !p.Prioritized,
-		MICO:           u.profile.MICO,
-		Restricted:     u.profile.restricts(&p.Session, voice),
-		Voice:          u.profile.VoicePagingCause && voice && t.content() == Data,
-		Immovable:      p.NotAllowedOn3GPP || u.controlPlaneOnly(),
-	}
-}
-
-// controlPlaneOnly reports whether the UE has sessions on 3GPP access, and none may have a user plane.
-func (u *UE) controlPlaneOnly() bool {
-	found := false
-	for i := range u.slots {
-		if p := &u.slots[i]; p.on(session.Access3GPP) {
-			if found = true; !p.ControlPlaneOnly {
-				return false
-			}
-		}
-	}
-	return found
-}
+func (u *UE) registered() bool { return u.accesses[0].registered || u.accesses[1].registered }
 
 // unserved completes a rejection by step 3b: the AMF remembers whom it has told, and says how long a
 // sleeping UE will be.
 func (s *step) unserved(t *Transfer, p *slot, r session.TransferResult) session.TransferResult {
-	p.watched = p.watched || r.Cause == session.UENotReachable || r.Cause == session.UEInNonAllowedArea
+	if p != nil && (r.Cause == session.UENotReachable || r.Cause == session.UEInNonAllowedArea) {
+		p.watched = true
+	}
 	if r.Cause != session.UENotReachable {
 		return r
 	}
 	awake := s.situation(t, p)
-	awake.MICO = false
-	if !decide(awake, s.cfg.Policy).reaches() {
+	confined := awake.NonAllowedArea && awake.Content != Mobility
+	awake.MICO, awake.NonAllowedArea = false, false
+	d := decide(awake, s.policy(t))
+	if !d.reaches() {
 		return r // sleep is not the reason
 	}
-	wait := s.profile.EDRX.wait(s.now)
+	wait := s.dozes(s.now)
 	if s.profile.MICO {
 		wait = max(time.Duration(s.idleSince.Add(s.profile.PeriodicUpdate)-s.now), time.Second)
-	} else {
-		s.pageAt = s.now.Add(wait) // it is still paged once it listens (TS 29.518 5.2.2.3.1.2)
+	} else if !confined {
+		s.deferPage(appeal{d.For, s.cfg.PagingPriority[t.ARP.Priority], awake.Voice})
 	}
 	if t.ExtendedBuffering {
 		r.MaxWait = wholeSeconds(wait)
@@ -156,7 +129,31 @@ func wholeSeconds(d time.Duration) time.Duration {
 	return max((d + time.Second - 1).Truncate(time.Second), d.Truncate(time.Second))
 }
 
+// accept answers a transfer. An open request gets its one answer at its end.
+func (s *step) accept(t *Transfer, r session.TransferResult) {
+	if !t.Class.open() {
+		s.emit(Reply{t.Ref, r})
+	}
+}
+
+// hand passes on what has been accepted, now that the UE is connected on an access.
+func (s *step) hand(t *Transfer, a session.Access) {
+	switch link := s.access(a).link; {
+	case t.Class == 0:
+		s.deliver(t.parcel(a))
+	case t.Class.open():
+		s.emit(Reached{Ref: t.Ref, Link: link, Access: a})
+	default:
+		s.emit(Deliver{Link: link, Ref: t.Ref, Access: a, Class: t.Class})
+		s.emit(Free{t.Ref, Delivered})
+	}
+}
+
 func (s *step) refuse(t *Transfer, r session.TransferResult) {
+	if t.Class.open() {
+		s.missed(t.Ref, r)
+		return
+	}
 	s.emit(Reply{t.Ref, r})
 	s.emit(Free{t.Ref, Discarded})
 }

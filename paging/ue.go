@@ -2,6 +2,7 @@ package paging
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
@@ -16,9 +17,10 @@ type UE struct {
 	cfg *Config
 
 	// A step works on copies of these, so forks can share them.
-	slots   []slot    // by session ID
-	stored  []message // transfers that wait for the UE, oldest first
-	updates []update  // Update SM Context requests, oldest first
+	slots     []slot     // by session ID
+	stored    []message  // transfers that wait for the UE, oldest first
+	updates   []update   // Update SM Context requests, oldest first
+	transient *transient // nil when it is empty
 
 	accesses [2]access
 	call     call // the paging or notification under way
@@ -27,16 +29,37 @@ type UE struct {
 	idleSince clock.Instant // of a MICO UE
 	pageAt    clock.Instant // when an eDRX UE that was asked for next listens
 
-	remindAt       clock.Instant // when SMFs that have not taken a fact hear it again
-	procedureUntil clock.Instant
-	tai            session.TAI
-	tokens         session.Token // the last one issued
-	procedure      Procedure
-	reminders      uint8 // since the SMFs last had everything
-	nonAllowed     bool
-	highPriority   bool // by its last Service Request
-	leaving        bool // for another AMF, once the SMFs have been told everything
-	gone           bool
+	remindAt     clock.Instant // when SMFs that have not taken a fact hear it again
+	tai          session.TAI
+	tokens       session.Token // the last one issued
+	deferred     appeal        // what the page at pageAt says
+	reminders    uint8         // since the SMFs last had everything
+	nonAllowed   bool
+	highPriority bool // by its last Service Request
+	leaving      bool // for another AMF, once the SMFs have been told everything
+	gone         bool
+}
+
+// transient is state that a UE seldom has, and so keeps out of line.
+type transient struct {
+	parcels    []parcel // payloads that wait for the AN, oldest first
+	procedures procedures
+}
+
+// unpack returns a copy to work on.
+func (t *transient) unpack() transient {
+	if t == nil {
+		return transient{}
+	}
+	return transient{slices.Clone(t.parcels), t.procedures}
+}
+
+func (t *transient) pack() *transient {
+	if len(t.parcels) == 0 && t.procedures == (procedures{}) {
+		return nil
+	}
+	packed := *t
+	return &packed
 }
 
 // Link is the host's own name for one N2 connection of the UE, such as its AMF UE NGAP ID. It is not
@@ -51,6 +74,7 @@ type access struct {
 	hasContext bool // the AN has had an Initial Context Setup on this link
 	declined   bool // the UE has come on this link only to reject the page
 	silent     bool // the AN has left a request unanswered, and has answered none since
+	unsynced   bool // a session of this access is released, and the UE has not been told
 }
 
 // New returns a UE that is registered nowhere. [Registration] or [TakeOver] comes first.
@@ -123,15 +147,18 @@ func (u *UE) Pending() bool {
 			return true
 		}
 	}
-	return u.call.deadline != 0
+	return u.call.deadline != 0 || u.transient != nil && len(u.transient.parcels) > 0
 }
 
 // Deadline returns when the UE next needs a [Tick], if it does. Any step can change it.
 func (u *UE) Deadline() (time.Time, bool) { return u.deadline().Time() }
 
 func (u *UE) deadline() clock.Instant {
-	first := clock.Earliest(u.call.deadline, u.pageAt, u.procedureUntil, u.remindAt,
+	first := clock.Earliest(u.call.deadline, u.pageAt, u.remindAt,
 		u.accesses[0].service.deadline, u.accesses[1].service.deadline)
+	if t := u.transient; t != nil {
+		first = clock.Earliest(first, t.procedures.handover, t.procedures.registration[0], t.procedures.registration[1])
+	}
 	for i := range u.slots {
 		first = clock.Earliest(first, u.slots[i].legs[0].deadline, u.slots[i].legs[1].deadline)
 	}

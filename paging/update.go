@@ -76,6 +76,9 @@ func (s *step) activate(p *slot, a session.Access, canChange bool) {
 }
 
 func (s *step) deactivate(p *slot, a session.Access, cause session.NGAPCause, unsure bool) {
+	if l := p.leg(a); unsure {
+		l.unsure = true
+	}
 	if p.hasLeft(a) {
 		return
 	}

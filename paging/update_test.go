@@ -65,7 +65,7 @@ func TestASessionThatItsSMFDoesNotKnowIsReleased(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(asks(7, 5))
 	h.expect(h.answer(5, paging.UpdateAnswer{Status: 404, Cause: session.SMContextNotFound}),
-		"ReleaseSession session=5 unknown-to-smf", "ServiceAccept link=7 failed={5}")
+		"ReleaseSession session=5 unknown-to-smf", "ServiceAccept link=7 status={6} failed={5}")
 }
 
 func TestTheQueueOfUpdatesIsBounded(t *testing.T) {

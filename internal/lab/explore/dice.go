@@ -11,7 +11,8 @@ import (
 
 // In these lines of the scenario language, ID stands for any session and {a|b} for either word.
 var (
-	// settings has every setting, but that a sticky UPF always gets an SMF that knows of it.
+	// settings has every setting but one-context-setup, which is drawn more often. A sticky UPF always gets an SMF
+	// that knows of it.
 	settings = []string{
 		"upf=sticky", "drop-with-nocp=on", "one-octet-apply-action=on", "snapshots=on",
 		"n3-profile={buffer|drop}", "upf-keeps-buffer=on", "inactivity=20s", "release-intermediate-upf=on",
@@ -21,6 +22,7 @@ var (
 		"async=on", "notify-over-non-3gpp=on", "no-paging-fallback=on", "join-paging=on", "t3513={1s|8s}", "pages={1|5}",
 		"t3565={2s|9s}", "notifications={1|3}", "strategy=5qi:5,t3513:1s,pages:2", "paging-priority=2:1", "voice-ppi=5",
 		"amf-answer-wait={3s|20s}", "procedure-wait={5s|1m}", "store-wait=30s", "amf-retries={0|5}", "max-stored={1|3}",
+		"page-for-n1=on", "use-stored-setup=on", "accept-wait={500ms|15s}",
 	}
 
 	sessionKinds = []string{
@@ -37,9 +39,10 @@ var (
 		"reconnect {3gpp|3gpp|non-3gpp} {|sessions=ID}", "registration {|sessions=ID}",
 		"handover xn", "handover n2 {||cancel}", "amf-change", "gnb forgets {3gpp|non-3gpp}",
 		"{inactivity|error-indication|sleep|wake} ID", "{inactivity|sleep} ID", "signalling ID {||skip-if-idle}",
+		"message {sms|lpp|ue-policy|nrppa}", "{configuration-update|enable-reachability}", "gnb {fails-context|loses-nas}",
 		"ue {misses 1|misses 3|silent|answers|answers}", "ue {area=non-allowed|area=allowed|ladn=out|ladn=in}",
 		"ue profile {||mico=on periodic-update=1m|edrx-cycle=20s edrx-window=3s|nb-iot=on max-active=1|restriction=all|" +
-			"restriction=all-but-voice|high-priority=on}",
+			"edrx-cycle=10.24s|restriction=all-but-voice|high-priority=on}",
 		"{gnb rejects|gnb rejects cause=ue-context-transfer|upf rejects|upf rejects cause=72|smf answers 503|smf answers 404}",
 		"amf answers {404 none|504 none|500 SYSTEM_FAILURE|503 NF_CONGESTION retry-after=5s|409 TEMPORARY_REJECT_HANDOVER_ONGOING|" +
 			"409 TEMPORARY_REJECT_REGISTRATION_ONGOING|409 HIGHER_PRIORITY_REQUEST_ONGOING}",
@@ -61,6 +64,9 @@ func (d *dice) setup() []string {
 		if d.IntN(12) == 0 {
 			lines = append(lines, "config "+d.fill(setting))
 		}
+	}
+	if d.IntN(3) == 0 {
+		lines = append(lines, "config one-context-setup=on")
 	}
 	lines = append(lines, "register non-3gpp")
 	d.sessions, d.haste = 1+d.IntN(4), 5+d.IntN(40)

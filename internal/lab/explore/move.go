@@ -52,7 +52,7 @@ func (k *walker) charge(a account, m move) account {
 	switch {
 	case m.kind == event:
 		a.Events++
-		a.excused = a.excused || m.index >= len(k.network.Events)
+		a.excused = a.excused || k.network.Asleep || m.index >= len(k.network.Events)
 	case m.kind >= drop:
 		a.Faults++
 		a.excused = a.excused || m.harsh || a.Faults > 1
@@ -115,7 +115,7 @@ func (k *walker) moves(dst []move, w *sim.World, spent account) []move {
 }
 
 func isHarsh(name sim.Name, fault sim.Faults) bool {
-	return fault == sim.Refusal && (name == sim.ResourceSetup || name == sim.Notification) ||
+	return fault == sim.Refusal && (name == sim.ResourceSetup || name == sim.InitialContextSetup || name == sim.Notification) ||
 		fault == sim.Loss && (name == sim.ServiceRequest || name == sim.RegistrationRequest)
 }
 

@@ -18,6 +18,8 @@ type Network struct {
 	Events []string // what can happen to it from outside, in any state
 	// Hazards are further events, of the kind that excuses the loss of data.
 	Hazards []string
+	// Asleep says that the UE cannot always be reached, which excuses that from the start.
+	Asleep bool
 	// A path is explored if it keeps within one of the budgets.
 	Quick, Deep []Budget
 }

@@ -46,6 +46,9 @@ var commands = []command{
 	{"wake", " ID", Command, onSession((*sim.World).Wake)},
 	{"release-session", " ID", Command, onSession((*sim.World).Release)},
 	{"amf-change", "", Command, always((*sim.World).ChangeAMF)},
+	{"message", " sms|lpp|lcs|ue-policy|nrppa", Command, parseMessage},
+	{"configuration-update", "", Command, always((*sim.World).ConfigurationUpdate)},
+	{"enable-reachability", "", Command, always((*sim.World).EnableReachability)},
 
 	{"ue silent", "", Command, always(func(w *sim.World) { w.Silence(sim.Forever) })},
 	{"ue answers", "", Command, always(func(w *sim.World) { w.Silence(0) })},
@@ -55,6 +58,8 @@ var commands = []command{
 	{"ue profile", " [KEY=VALUE...]", Command, parseProfile},
 	{"gnb rejects", " [cause=NAME]", Command, parseGNBRejects},
 	{"gnb forgets", " [ACCESS]", Command, parseForgets},
+	{"gnb fails-context", "", Command, always((*sim.World).FailContext)},
+	{"gnb loses-nas", "", Command, always((*sim.World).LoseNAS)},
 	{"upf rejects", " [cause=N]", Command, parseUPFRejects},
 	{"amf answers", " STATUS CAUSE [retry-after=DURATION] [max-wait=DURATION]", Command, parseAMFAnswers},
 	{"smf answers", " STATUS", Command, parseSMFAnswers},

@@ -152,3 +152,11 @@ func parseForgets(a *args) action {
 	}
 	return event(func(w *sim.World) { w.Forget(access) })
 }
+
+func parseMessage(a *args) action {
+	classes := []paging.Class{paging.ClassSMS, paging.ClassLPP, paging.ClassLCS, paging.ClassUEPolicy, paging.ClassNRPPa}
+	class := choose(a, "class", a.next(), classes, func(c paging.Class) string {
+		return strings.ToLower(strings.Replace(c.String(), "UPDP", "ue-policy", 1))
+	})
+	return event(func(w *sim.World) { w.Message(class) })
+}

@@ -127,7 +127,7 @@ func TestAWrongLineIsRefusedWithWhatIsValid(t *testing.T) {
 		"amf answers 99 UNSPECIFIED":          `wrong status "99"; want a number from 200 to 599`,
 		"amf answers 409 BUSY":                `HIGHER_PRIORITY_REQUEST_ONGOING`,
 		"ue area=far":                         `wrong value "far"; want one of allowed, non-allowed`,
-		"ue profile edrx-cycle=1s":            `a cycle that holds its window`,
+		"ue profile edrx-cycle=1m":            `a cycle that holds its window`,
 		"config":                              `missing option; want one of upf=,`,
 		"config notify=no":                    `wrong notify "no"; want one of off, on`,
 		"config guard=0s":                     `wrong guard "0s"; want a time above zero`,

@@ -107,7 +107,9 @@ func (p *player) observe(e sim.Entry) {
 	p.Entries = append(p.Entries, e)
 	if e.Kind == sim.Sent {
 		p.work++
-		p.sent[e.Message.Name]++
+		for _, name := range e.Message.CountsAs() {
+			p.sent[name]++
+		}
 		if p.held[e.Message.Name] {
 			p.waiting = append(p.waiting, e.Message)
 		}

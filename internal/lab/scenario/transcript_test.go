@@ -81,7 +81,7 @@ func TestTheSharedScenariosPass(t *testing.T) {
 	require.NoError(t, err)
 	require.NotEmpty(t, paths)
 	for _, path := range paths {
-		if slices.Contains([]string{"life", "reach"}, filepath.Base(filepath.Dir(path))) {
+		if filepath.Base(filepath.Dir(path)) == "life" {
 			continue // their procedures are not in the machines
 		}
 		data, err := os.ReadFile(path)

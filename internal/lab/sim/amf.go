@@ -48,6 +48,13 @@ func (w *World) amfReceives(m *Message) {
 		}
 		w.owe(amfReply, m.ref)
 		w.owe(transferPayload, m.ref)
+	case EnableUEReachability:
+		w.owe(reachAnswer, m.ref)
+	case NASNonDelivery:
+		if m.origin.Name != N1N2MessageTransfer {
+			return // nobody has asked to hear of it
+		}
+		w.owe(transferPayload, m.origin.ref)
 	case UpdateSMContextResponse:
 		w.updateAnswered(m)
 		return
@@ -73,7 +80,7 @@ func (w *World) amfReceives(m *Message) {
 // intercept answers a transfer as the driver has planned, if it has.
 func (w *World) intercept(m *Message) bool {
 	result, general := w.plan.transferAnswer, w.plan.generalCause
-	if result.Status == 0 {
+	if result.Status == 0 || m.Session == 0 {
 		return false
 	}
 	w.plan.transferAnswer, w.plan.generalCause = session.TransferResult{}, ""
@@ -92,15 +99,18 @@ func (w *World) intercept(m *Message) bool {
 
 // formerAMFReceives lets an AMF that the UE has left turn a transfer away.
 func (w *World) formerAMFReceives(m *Message) {
-	if m.Name != N1N2MessageTransfer || w.intercept(m) {
+	if m.Name != N1N2MessageTransfer && m.Name != EnableUEReachability || w.intercept(m) {
 		return
 	}
 	former := w.amf.former.ue
 	actions, err := former.Step(w.clock(w.amf.ahead), m.amfEvent)
 	w.must(err)
 	for _, a := range actions {
-		if reply, ok := a.(paging.Reply); ok {
-			w.send(w.transferResponse(reply))
+		switch a := a.(type) {
+		case paging.Reply:
+			w.send(w.transferResponse(a))
+		case paging.Reached:
+			w.send(w.reachabilityResponse(a))
 		}
 	}
 }
@@ -160,7 +170,12 @@ func (w *World) executeAMF(action paging.Action) {
 	case paging.ReachabilityReport:
 		w.send(w.reachabilityReport(a))
 	case paging.Deliver:
-		w.deliver(a)
+		w.checkDelivery(a)
+		w.send(w.delivery(a))
+	case paging.ContextSetup:
+		w.contextSetup(a)
+	case paging.Reached:
+		w.reached(a)
 	case paging.Page:
 		w.pages++
 		w.send(w.page(a))
@@ -182,7 +197,7 @@ func (w *World) executeAMF(action paging.Action) {
 	}
 }
 
-func (w *World) deliver(a paging.Deliver) {
+func (w *World) checkDelivery(a paging.Deliver) {
 	if a.Link != w.amf.links[a.Access-1] {
 		w.must(fmt.Errorf("a message for session %v goes to a connection that has ended", a.Session))
 	}
@@ -196,7 +211,9 @@ func (w *World) deliver(a paging.Deliver) {
 	if a.N2 == session.N2SetupRequest && w.amf.contexts[a.Access-1] != a.Link {
 		w.must(fmt.Errorf("the setup of session %v goes to an AN that has no UE context", a.Session))
 	}
-	w.send(w.delivery(a))
+	if a.N2 == session.N2ReleaseCommand && w.amf.contexts[a.Access-1] != a.Link {
+		w.must(fmt.Errorf("the release of session %v goes to an AN that has no UE context", a.Session))
+	}
 }
 
 func (w *World) freed(a paging.Free) {

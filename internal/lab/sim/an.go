@@ -13,6 +13,7 @@ import (
 type radio struct {
 	link       paging.Link // zero when the UE is idle
 	hasContext bool
+	refused    bool // it has failed the Initial Context Setup
 
 	moving    bool          // a handover is under way
 	disturbed bool          // its sessions have changed meanwhile, so it will be cancelled (TS 38.413 8.4.1.2)
@@ -57,7 +58,13 @@ func (w *World) held(a session.Access) (ids session.IDSet) {
 }
 
 func (w *World) anReceives(m *Message) {
+	if m.Name != UEContextReleaseCommand && w.refusesContext(m) {
+		return
+	}
 	switch m.Name {
+	case NRPPaTransport:
+	case InitialContextSetup:
+		w.createContext(m)
 	case ResourceSetup:
 		w.setUp(m)
 	case ResourceRelease:

@@ -12,8 +12,8 @@ import (
 
 var seed = maphash.MakeSeed()
 
-// Fingerprint returns a hash of all that decides how the network goes on. It leaves out the time of day,
-// the order of messages that have none, and the counts of pages and delivered packets.
+// Fingerprint returns a hash of all that decides how the network goes on. It leaves out the time of day
+// but for the place in an eDRX cycle, the order of messages that have none, and the counts of pages and delivered packets.
 func (w *World) Fingerprint() uint64 {
 	for i := range w.legs {
 		if m := w.legs[i].smf.smfMachine; m.hash == 0 {
@@ -39,11 +39,14 @@ func (w *World) Fingerprint() uint64 {
 	for i, r := range w.radios {
 		p.add(uint64(w.amf.links[i]), uint64(w.amf.floors[i]), uint64(w.amf.lapsed[i]&w.amf.updating))
 		p.add(uint64(r.link), uint64(r.offered), w.until(w.ue.t3517[i]))
-		p.add(bits(r.hasContext, r.moving, r.disturbed, w.ue.fromIdle[i], w.amf.contexts[i] == w.amf.links[i]))
+		p.add(bits(r.refused, r.hasContext, r.moving, r.disturbed, w.ue.fromIdle[i], w.amf.contexts[i] == w.amf.links[i]))
 	}
 	p.add(uint64(w.ue.deaf), uint64(w.serial.link), uint64(w.serial.tunnel), uint64(w.serial.report), uint64(len(w.reports)))
 	p.add(uint64(w.plan.transferAnswer.Status), uint64(w.plan.transferAnswer.Cause), uint64(w.plan.updateStatus),
-		uint64(w.plan.setupCause), uint64(w.plan.n4Cause))
+		uint64(w.plan.setupCause), uint64(w.plan.n4Cause), bits(w.plan.failsContext, w.plan.losesNAS))
+	if profile := w.amf.profile; profile != nil && profile.EDRX.Window > 0 {
+		p.add(uint64((w.now + w.amf.ahead) % profile.EDRX.Cycle))
+	}
 	for _, r := range w.reports {
 		p.add(uint64(r.ref), w.until(r.repeatAt))
 	}

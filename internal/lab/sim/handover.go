@@ -30,7 +30,7 @@ func (w *World) handoverReceived(m *Message) {
 	case HandoverRequired:
 		w.stepAMF(paging.ProcedureStarted{Procedure: paging.HandingOver})
 	case HandoverCancel:
-		w.stepAMF(paging.ProcedureEnded{})
+		w.stepAMF(paging.ProcedureEnded{Procedure: paging.HandingOver})
 	}
 	w.amf.handover = handover{stage: m, pending: 1}
 	for id := range (m.sessions | m.failed).All() {

@@ -29,6 +29,7 @@ type Message struct {
 	amfEvent     paging.Event
 	modification upfmodel.Modification
 	setup        *setup
+	parts        []*Message // of an Initial Context Setup
 }
 
 // Container is an N2 SM container.

@@ -26,11 +26,12 @@ const (
 	amfReply
 	transferPayload
 	payload
+	reachAnswer
 )
 
 func (k debtKind) String() string {
 	return [...]string{"acknowledgement of a report", "reply of the SMF", "result of an N1 message",
-		"reply of the AMF", "end of a transfer", "end of a payload"}[k]
+		"reply of the AMF", "end of a transfer", "end of a payload", "answer to an open request"}[k]
 }
 
 func compareDebts(a, b debt) int {

@@ -60,6 +60,14 @@ const (
 	RegistrationRequest
 	RegistrationAccept
 	DLNASTransport
+
+	InitialContextSetup
+	InitialContextSetupFailure
+	NASNonDelivery
+	NRPPaTransport
+	ConfigurationUpdateCommand
+	EnableUEReachability
+	EnableUEReachabilityResponse
 )
 
 // Faults are the things that can go wrong with a kind of message.
@@ -115,7 +123,15 @@ var kinds = [...]struct {
 	ServiceReject:        {"ServiceReject", AMF, UE, Loss},
 	RegistrationRequest:  {"RegistrationRequest", UE, AMF, Loss},
 	RegistrationAccept:   {"RegistrationAccept", AMF, UE, Loss},
-	DLNASTransport:       {"DLNASTransport", AMF, UE, 0},
+	DLNASTransport:       {"DLNASTransport", AMF, UE, Refusal},
+
+	InitialContextSetup:          {"InitialContextSetup", AMF, GNB, Loss | Refusal},
+	InitialContextSetupFailure:   {"InitialContextSetupFailure", GNB, AMF, 0},
+	NASNonDelivery:               {"NASNonDelivery", GNB, AMF, 0},
+	NRPPaTransport:               {"NRPPaTransport", AMF, GNB, 0},
+	ConfigurationUpdateCommand:   {"ConfigurationUpdateCommand", AMF, UE, 0},
+	EnableUEReachability:         {"EnableUEReachability", SMF, AMF, Duplication},
+	EnableUEReachabilityResponse: {"EnableUEReachabilityResponse", AMF, SMF, 0},
 }
 
 // Names returns every kind of message.

@@ -22,6 +22,9 @@ type smfMachine struct {
 }
 
 func (w *World) smfReceives(m *Message) {
+	if m.Session == 0 {
+		return // it is for another network function
+	}
 	i := w.find(m.Session, m.Access)
 	l := &w.legs[i]
 	switch m.Name {

@@ -83,6 +83,10 @@ func (w *World) Refuse(i int) {
 		w.AnswerTransfer(session.TransferResult{Status: 504}, "")
 	case ResourceSetup, HandoverRequest:
 		w.RejectSetup(session.NGAPRadioResourcesNotAvailable)
+	case InitialContextSetup:
+		w.FailContext()
+	case DLNASTransport:
+		w.LoseNAS()
 	case HandoverCommand:
 		w.radio(session.Access3GPP).disturbed = w.radio(session.Access3GPP).moving
 	case UpdateSMContext:

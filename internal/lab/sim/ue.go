@@ -105,6 +105,10 @@ func (w *World) ueReceives(m *Message) {
 		if page, _ := m.content.(paging.Page); !w.Connected(session.Access3GPP) {
 			w.answerCall(page.For)
 		}
+	case DLNASTransport:
+		if w.plan.losesNAS {
+			w.returnNAS(m)
+		}
 	case Notification:
 		w.answerCall(m.Access.Other())
 	}

@@ -42,8 +42,13 @@ func (w *World) delivery(a paging.Deliver) *Message {
 	case session.N2ReleaseCommand:
 		h.Name = ResourceRelease
 	}
+	if a.Class == paging.ClassNRPPa {
+		h.Name = NRPPaTransport
+	}
 	return w.message(h, func(m *Message) error {
-		m.Containers = m.origin.Containers
+		if m.Text = line.Value(a.Class); a.N2 != 0 {
+			m.Containers = m.origin.Containers
+		}
 		data := m.container(a.Session).Bytes
 		switch m.Name {
 		case ResourceSetup:

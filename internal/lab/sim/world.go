@@ -73,11 +73,12 @@ type serials struct {
 
 // plan holds what the driver has decided for the next message of a kind.
 type plan struct {
-	setupCause     session.NGAPCause
-	transferAnswer session.TransferResult
-	generalCause   GeneralCause
-	updateStatus   session.Status
-	n4Cause        uint8
+	setupCause             session.NGAPCause
+	transferAnswer         session.TransferResult
+	generalCause           GeneralCause
+	updateStatus           session.Status
+	n4Cause                uint8
+	failsContext, losesNAS bool
 }
 
 // epoch is the time at which every network starts.

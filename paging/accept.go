@@ -1,0 +1,61 @@
+package paging
+
+import "github.com/pdusm/pdusm/session"
+
+// acceptService is step 12 of TS 23.502 4.2.3.2.
+func (s *step) acceptService(a session.Access) {
+	v := &s.access(a).service
+	if !v.running() || v.waiting != 0 {
+		return
+	}
+	accept := ServiceAccept{
+		Link: s.access(a).link, Access: a, Status: s.status(a, v.lists),
+		Reactivation: List{v.failed, v.lists.Uplink.Present || v.lists.Allowed.Present}, Causes: v.causes,
+		Registration: v.registration, Paged: v.paged, EmergencyFallback: v.kind == ServiceEmergencyFallback,
+	}
+	if s.gathers(a) {
+		s.setUpContext(accept)
+	} else {
+		s.emit(accept)
+	}
+	*v, s.access(a).unsynced = service{}, false
+}
+
+// status returns the AMF's PDU session status, for a UE that has sent its own or has a session too many
+// (TS 24.501 5.6.1.4.1).
+func (u *UE) status(a session.Access, asked Lists) List {
+	if !asked.Status.Present && !u.access(a).unsynced {
+		return List{}
+	}
+	return List{u.sessionsOn(a), true}
+}
+
+// expireService gives up on the SMFs that have not answered, so that the UE gets its accept.
+func (s *step) expireService(a session.Access) {
+	if v := &s.access(a).service; v.deadline.Due(s.now) {
+		for id := range v.waiting.All() {
+			if p := s.find(id); p != nil && s.cancelActivation(p, a) {
+				s.deactivate(p, a, 0, p.leg(a).busy())
+			}
+		}
+		v.waiting = 0
+	}
+}
+
+// setUpContext sends an accept with the setup requests that have waited for it (TS 23.502 4.2.3.2 step 12).
+func (s *step) setUpContext(accept ServiceAccept) {
+	c := ContextSetup{Accept: accept}
+	s.takeParcels(func(_ int, o *parcel) bool {
+		if o.access != accept.Access || o.n2 != session.N2SetupRequest || c.Sessions.Has(o.session) {
+			return false
+		}
+		c.Sessions, c.Setups[o.session] = c.Sessions.With(o.session), o.ref
+		s.find(o.session).leg(o.access).deadline = s.now.Add(s.cfg.answerWait())
+		return true
+	})
+	s.access(accept.Access).hasContext = true
+	s.emit(c)
+	for id := range c.Sessions.All() {
+		s.emit(Free{c.Setups[id], Delivered})
+	}
+}

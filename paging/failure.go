@@ -1,0 +1,44 @@
+package paging
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// contextSetupFailed is TS 38.413 8.3.1.3. Whatever has followed the request has found no context either, and
+// an accept in it is lost, so the connection ends and the next one starts afresh.
+func (s *step) contextSetupFailed(ev ContextSetupFailed) error {
+	results := slices.Clone(ev.Results)
+	for i := range results {
+		results[i].Failed = true
+	}
+	if err := check.First(ev.Cause.Validate(), s.setupResponse(SetupResponse{Link: ev.Link, Results: results})); err != nil {
+		return check.In("ContextSetupFailed", err)
+	}
+	if a := s.accessOf(ev.Link); a != 0 {
+		s.releaseLink(a, cmp.Or(ev.Cause, session.NGAPReleaseByCore))
+	}
+	return nil
+}
+
+// nasNonDelivery is the last case of TS 29.518 5.2.2.3.2.
+func (s *step) nasNonDelivery(ev NASNonDelivery) error {
+	if err := check.First(ev.Cause.Validate(), check.Range("Session", ev.Session, 0, session.MaxID)); err != nil {
+		return check.In("NASNonDelivery", err)
+	}
+	cause := session.FailureUnspecified
+	switch ev.Cause {
+	case session.NGAPXnHandover, session.NGAPIntraSystemHandover, session.NGAPInterSystemHandover:
+		cause = session.HandoverOngoing
+	case session.NGAPRadioConnectionLost, ngapInactiveUnreachable:
+		cause = session.UENotResponding
+	}
+	s.failTransfer(ev.Ref, ev.Session, cause)
+	return nil
+}
+
+// ngapInactiveUnreachable is "ue-in-rrc-inactive-state-not-reachable" (TS 38.413 9.3.1.2).
+const ngapInactiveUnreachable session.NGAPCause = 0x100 + 40

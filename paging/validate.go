@@ -1,0 +1,61 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// validate refuses a restored UE that no sequence of events can have made.
+func (u *UE) validate() error {
+	var known session.IDSet
+	for i := range u.slots {
+		p := &u.slots[i]
+		if err := p.validate(); err != nil {
+			return err
+		}
+		if known.Has(p.ID) {
+			return check.Invalid("session ID", p.ID, "each session to have its own")
+		}
+		known = known.With(p.ID)
+	}
+	for i := range u.stored {
+		m := &u.stored[i]
+		if m.Class.open() && m.Session == 0 && m.N2 == 0 && m.validateOptions() == nil {
+			continue
+		}
+		if m.Class == 0 && !known.Has(m.Session) || m.about != 0 || m.content() == ANControl {
+			return check.Invalid("stored transfer", m.String(), "data or signalling for a session of the UE")
+		}
+		if err := m.validate(); err != nil {
+			return err
+		}
+	}
+	for _, c := range u.transient.unpack().parcels {
+		if !known.Has(c.session) || c.access == 0 || c.n2.Validate() != nil || u.CM(c.access) != Connected {
+			return check.Invalid("waiting payload", c.ref, "one that waits for an AN, for a session of the UE")
+		}
+	}
+	for _, q := range u.updates {
+		if !known.Has(q.session) || q.kind == 0 || (q.access == 0) != (q.kind == KindAMFChange || q.kind == KindForward) {
+			return check.Invalid("update", q.kind, "a whole one, for a session of the UE")
+		}
+	}
+	if !u.tai.IsZero() && u.tai.Validate() != nil {
+		return u.tai.Validate()
+	}
+	return check.First(u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP),
+		u.profile.Validate())
+}
+
+// validateAccess makes sure that nothing will be sent on a connection that is not there.
+func (u *UE) validateAccess(a session.Access) error {
+	on := u.access(a)
+	inUse := on.service.running() || u.call.over == a
+	for i := range u.slots {
+		inUse = inUse || u.slots[i].leg(a).busy() || u.activating(u.slots[i].ID, a)
+	}
+	if on.link == 0 && inUse || on.link != 0 && (!on.registered || on.link == u.access(a.Other()).link) {
+		return check.Invalid("link on "+a.String(), on.link, "one that fits the UE's state there")
+	}
+	return nil
+}
