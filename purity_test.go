@@ -120,3 +120,19 @@ func TestTheDriverAddsNoDependency(t *testing.T) {
 		assert.True(t, strings.HasPrefix(path, module) || !strings.Contains(root, "."), path)
 	}
 }
+
+// What the library imports stands below all of it, and nothing of the library imports the laboratory.
+func TestInternalStandsBelowOrAboveTheLibrary(t *testing.T) {
+	folders, err := filepath.Glob("internal/*")
+	require.NoError(t, err)
+	assert.Equal(t, []string{"internal/base", "internal/interop", "internal/lab"}, folders)
+
+	for _, dir := range glob(t, "internal/base/*") {
+		for _, path := range imports(t, dir) {
+			own, ok := strings.CutPrefix(path, module)
+			// snap alone knows the shared values, which it lays out for both machines and for alwayson.
+			below := strings.HasPrefix(own, "internal/base/") || own == "session" && dir == "internal/base/snap"
+			assert.True(t, !ok || below, "%s imports %s", dir, own)
+		}
+	}
+}

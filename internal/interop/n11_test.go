@@ -21,7 +21,7 @@ func TestN11AgreesWithFree5GC(t *testing.T) {
 	sbiSeed(t)
 	relay := newN11Relay(t)
 	for name, check := range map[string]func(*n11Relay, sbiDraw){
-		"update": n11Update, "transfer": n11Transfer, "transfer failure": n11Failure, "watch": n11Watch,
+		"update": n11Update, "transfer": n11Transfer, "transfer failure": n11Failure, "watch": n11Watch, "status": n11Status,
 	} {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) { check(relay, sbiDraw{t}) }))
 	}
@@ -74,6 +74,15 @@ func n11Failure(relay *n11Relay, d sbiDraw) {
 			n11Must(sbimsg.ParseTransferFailure(theirs, 1)))
 		return sbiOneOf(d, sbimsg.Message{Status: 204}, sbimsg.BuildError(io.ErrClosedPipe))
 	})
+}
+
+func n11Status(_ *n11Relay, d sbiDraw) {
+	cause := sbiMaybe(d, "REL_DUE_TO_DUPLICATE_SESSION_ID")
+	ours := n11Must(sbimsg.BuildStatusNotify(cause))
+	read := n11Read[models.SmfPduSessionSmContextStatusNotification](d, ours)
+	n11Same(d, ours, read)
+	theirs := sbimsg.Message{ContentType: ours.ContentType, Body: n11Must(openapi.Serialize(read, ours.ContentType))}
+	require.Equal(d, sbimsg.Status{Released: true, Cause: cause, JSON: theirs.Body}, n11Must(sbimsg.ParseStatusNotify(theirs)))
 }
 
 func n11Watch(relay *n11Relay, d sbiDraw) {

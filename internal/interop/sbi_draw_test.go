@@ -107,13 +107,16 @@ func (d sbiDraw) updateReply() upcnx.Reply {
 		State: sbiIn(d, 0, session.Activating), Handover: sbiIn(d, 0, session.HoCancelled),
 		Cause: sbiIn(d, 0, session.UPFNotResponding), NGAPCause: d.ngapCause(),
 		N2: sbiOneOf(d, 0, session.N2SetupRequest, session.N2ReleaseCommand, session.N2PathSwitchAcknowledge,
-			session.N2PathSwitchFailure, session.N2HandoverCommand, session.N2HandoverPreparationFailure),
+			session.N2PathSwitchFailure, session.N2HandoverCommand, session.N2HandoverPreparationFailure,
+			session.N2ModifyRequest, session.N2ModifyConfirm, session.N2ModifyIndicationFailure),
+		Changes: &upcnx.Changes{Flows: d.context().Flows},
 	}
 }
 
 func (d sbiDraw) transfer() (upcnx.Transfer, sbimsg.TransferParams) {
 	a := upcnx.Transfer{
-		Context: d.context(), N2: sbiOneOf(d, 0, session.N2SetupRequest, session.N2ReleaseCommand),
+		Context: d.context(), N2: sbiOneOf(d, 0, session.N2SetupRequest, session.N2ModifyRequest, session.N2ReleaseCommand),
+		Changes: &upcnx.Changes{Remove: 1 << 2}, Target: sbiIn(d, 0, session.AccessNon3GPP),
 		Cause: d.ngapCause(), ARP: sbiMaybe(d, d.arp()), FiveQI: sbiIn[session.FiveQI](d, 0, 255),
 		PPI:        sbiMaybe(d, session.PPI{Value: sbiIn[uint8](d, 0, 7), Set: true}),
 		SkipIfIdle: d.flag(), ExtendedBuffering: d.flag(),
