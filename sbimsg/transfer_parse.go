@@ -14,13 +14,18 @@ const classSM = "SM"
 // Transfer is an N1N2MessageTransfer request as an AMF reads it.
 type Transfer struct {
 	// Other says that the request is not session management signalling, but SMS, positioning, a UE policy or
-	// user data. It is the host's to handle, and of the other fields only JSON is set.
+	// user data. If Event has a Class, the machine can take it. Else it is the host's to handle, and of the other
+	// fields only JSON is set.
 	Other bool
 
 	Event       paging.Transfer
 	N1, N2      []byte         // the payload, which the host keeps under the Ref of the event
 	SNSSAI      session.SNSSAI // for the NGAP message that carries N2, if the SMF gave a sound one
 	CallbackURI string         // for BuildTransferFailure; empty when the SMF wants no notification
+
+	// With a Class, these let the host route what comes back: the sender's NF ID, and lcsCorrelationId.
+	Sender        session.NFID
+	CorrelationID string
 
 	// JSON is the N1N2MessageTransferReqData as it came, for a host that reads further members.
 	JSON []byte
@@ -34,7 +39,7 @@ func ParseTransfer(m Message, ref session.Ref) (Transfer, error) {
 	n1, n2 := r.object(d.Get("n1MessageContainer")), r.object(d.Get("n2InfoContainer"))
 	n1Class, n2Class := r.text(n1.Get("n1MessageClass")), r.text(n2.Get("n2InformationClass"))
 	if r.err == nil && (isOther(n1Class) || isOther(n2Class) || d.Get("mtData").Get("contentId").Text() != "") {
-		return Transfer{Other: true, JSON: r.json}, nil
+		return r.classed(d, ref), nil
 	}
 	sm := r.object(n2.Get("smInfo"))
 	content := r.object(sm.Get("n2InfoContent"))

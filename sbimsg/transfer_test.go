@@ -125,7 +125,8 @@ func TestParseTransferIsLiberal(t *testing.T) {
 
 func TestParseTransferLeavesOtherClassesToTheHost(t *testing.T) {
 	for _, body := range []string{
-		`{"n1MessageContainer":{"n1MessageClass":"SMS","n1MessageContent":{"contentId":"nas"}}}`,
+		`{"n1MessageContainer":{"n1MessageClass":"5GMM","n1MessageContent":{"contentId":"nas"}}}`,
+		`{"n1MessageContainer":{"n1MessageClass":"SMS","n1MessageContent":{"contentId":"missing"}}}`,
 		`{"n2InfoContainer":{"n2InformationClass":"NRPPa"}}`,
 		`{"mtData":{"contentId":"nas"},"pduSessionId":5}`,
 	} {

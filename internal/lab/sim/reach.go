@@ -2,27 +2,40 @@ package sim
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
 )
 
-// The network functions that have no session with the UE stand on the SMF's line, and only listen.
+// otherID stands for the network functions that have no session with the UE. They are on the SMF's line.
+var otherID = session.NFID{0: 0x0f, 6: 0x40, 8: 0x80, 15: 1}
 
-// Message has another network function send a transfer of that class.
+// Message has another network function send a transfer of that class. Its payload is a stand-in.
 func (w *World) Message(class paging.Class) {
 	w.send(w.message(header{Name: N1N2MessageTransfer, amf: w.amf.number, content: class}, func(m *Message) error {
-		m.Text, m.amfEvent = class.String(), paging.Transfer{Ref: m.ref, Class: class, N1: class != paging.ClassNRPPa}
-		return nil
+		media, container := "5gnas", `"n1MessageContainer":{"n1MessageClass":%q,"nfId":"%v","n1MessageContent":{"contentId":"p"}}`
+		if class == paging.ClassNRPPa {
+			media = "ngap"
+			container = `"n2InfoContainer":{"n2InformationClass":%q,"nrppaInfo":{"nfId":"%v","nrppaPdu":{"ngapData":{"contentId":"p"}}}}`
+		}
+		m.SBI = sbimsg.Message{ContentType: "multipart/related; boundary=b", Body: fmt.Appendf(nil,
+			"--b\r\nContent-Type: application/json\r\n\r\n{"+container+`,"n1n2FailureTxfNotifURI":"http://nf.example/failures"}`+
+				"\r\n--b\r\nContent-Type: application/vnd.3gpp.%s\r\nContent-Id: p\r\n\r\n\x00\r\n--b--\r\n", class.N11(), otherID, media)}
+		read, err := sbimsg.ParseTransfer(m.SBI, m.ref)
+		m.Text, m.amfEvent = class.String(), read.Event
+		return err
 	}))
 }
 
 // EnableReachability has another network function call EnableUEReachability.
 func (w *World) EnableReachability() {
-	w.send(w.message(header{Name: EnableUEReachability, amf: w.amf.number}, func(m *Message) error {
-		m.amfEvent = paging.EnableReachability{Ref: m.ref, ExtendedBuffering: true}
-		return nil
+	w.send(w.message(header{Name: EnableUEReachability, amf: w.amf.number}, func(m *Message) (err error) {
+		m.SBI = sbimsg.Message{ContentType: "application/json", Body: []byte(`{"reachability":"REACHABLE","extBufSupport":true}`)}
+		m.amfEvent, err = sbimsg.ParseEnableReachability(m.SBI, m.ref)
+		return err
 	}))
 }
 
@@ -49,9 +62,10 @@ func (w *World) reached(a paging.Reached) {
 }
 
 func (w *World) reachabilityResponse(a paging.Reached) *Message {
-	return w.message(answerTo(w.byRef(a.Ref), EnableUEReachabilityResponse, a), func(m *Message) error {
+	return w.message(answerTo(w.byRef(a.Ref), EnableUEReachabilityResponse, a), func(m *Message) (err error) {
 		m.Text = line.Of(line.Value(a.Cause.Status()), line.Value(a.Cause), line.Field("max-wait", a.MaxWait))
-		return nil
+		m.SBI, err = sbimsg.BuildReached(a)
+		return err
 	})
 }
 
