@@ -5,17 +5,19 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/internal/lab/sim"
+	"github.com/pdusm/pdusm/upcnx"
 )
 
 // move is one step from a state to the next.
 type move struct {
 	kind  moveKind
 	index int // of the message, the timer or the event
-	// harsh marks a fault after which no core could save the data: the AN or the UE says no, or the UE sits
-	// on a connection that nobody knows of, and hears no page.
+	// harsh marks a fault after which no core could save the data: the AN or the UE says no, the UE sits
+	// on a connection that nobody knows of and hears no page, or the network stalls for longer than paging takes.
 	harsh bool
 }
 
@@ -98,12 +100,12 @@ func (k *walker) moves(dst []move, w *sim.World, spent account) []move {
 		}
 	}
 	var room [8]sim.Timer
-	for i := range w.Timers(room[:0]) {
+	for i, t := range w.Timers(room[:0]) {
 		switch {
 		case len(flight) == 0 && i == 0:
 			dst = append(dst, move{kind: elapse})
 		case len(flight) > 0 && faulty:
-			dst = append(dst, move{kind: expire, index: i})
+			dst = append(dst, move{expire, i, outlastsPaging(w, t)})
 		}
 	}
 	if k.affords(spent, event) {
@@ -117,6 +119,16 @@ func (k *walker) moves(dst []move, w *sim.World, spent account) []move {
 func isHarsh(name sim.Name, fault sim.Faults) bool {
 	return fault == sim.Refusal && (name == sim.ResourceSetup || name == sim.InitialContextSetup || name == sim.Notification) ||
 		fault == sim.Loss && (name == sim.ServiceRequest || name == sim.RegistrationRequest)
+}
+
+// outlastsPaging reports whether a timer is an SMF's wait for the UE to be paged, the only long one of an
+// activation. If that fires early, not one message is late, but every page and the failure notification too.
+func outlastsPaging(w *sim.World, t sim.Timer) bool {
+	const longestOtherWait = 15 * time.Second
+	var room [4]sim.Status
+	return t.Node == sim.SMF && t.In > longestOtherWait && slices.ContainsFunc(w.Legs(room[:0]), func(s sim.Status) bool {
+		return s.Session.ID == t.Session && s.State == upcnx.Activating
+	})
 }
 
 func (k *walker) apply(w *sim.World, m move) {

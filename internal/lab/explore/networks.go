@@ -89,5 +89,33 @@ func Networks() []Network {
 		Name: "multi-access", Setup: idle("session 5 multi-access"),
 		Events:  with("an-release non-3gpp", "service-request non-3gpp sessions=5"),
 		Hazards: silence, Quick: small, Deep: wide,
+	}, {
+		Name: "one-context", Setup: idle("config one-context-setup=on", "session 5", "session 6 area=none"),
+		Events:  []string{"downlink 5", "service-request 3gpp sessions=5,6", "an-release 3gpp"},
+		Hazards: []string{"gnb fails-context"}, Quick: []Budget{{2, 0}}, Deep: small,
+	}, {
+		Name: "context", Setup: idle("config one-context-setup=on use-stored-setup=on page-for-n1=on", "session 5 area=none"),
+		Events: with("signalling 5"), Hazards: []string{"gnb fails-context", "sleep 5"}, Quick: []Budget{{2, 0}}, Deep: longer,
+	}, {
+		Name: "context-faults", Setup: idle("config one-context-setup=on", "session 5"),
+		Events: []string{"service-request 3gpp sessions=5", "signalling 5"}, Quick: small, Deep: wide,
+	}, {
+		Name: "reasons", Setup: idle("session 5"),
+		Events:  []string{"an-release 3gpp", "message sms", "message nrppa", "configuration-update", "enable-reachability", "amf-change"},
+		Hazards: []string{"ue misses 3", "gnb loses-nas"}, Quick: small, Deep: wide,
+	}, {
+		Name: "shared-page", Setup: idle("session 5"),
+		Events:  []string{"downlink 5", "message ue-policy", "configuration-update", "enable-reachability"},
+		Hazards: []string{"ue misses 3", "gnb fails-context"}, Quick: []Budget{{2, 0}}, Deep: longer,
+	}, {
+		Name: "mico", Setup: idle("config extended-buffering=on", "session 5", "ue profile mico=on periodic-update=1m"),
+		Events: with("registration", "enable-reachability", "ue area=non-allowed"), Asleep: true, Quick: []Budget{{2, 0}}, Deep: small,
+	}, {
+		Name: "edrx", Setup: idle("config extended-buffering=on", "session 5", "ue profile edrx-cycle=20s edrx-window=5s edrx-offset=10s"),
+		Events: []string{"downlink 5", "service-request 3gpp sessions=5", "message sms", "configuration-update", "ue misses 3"},
+		Asleep: true, Quick: []Budget{{2, 0}}, Deep: small,
+	}, {
+		Name: "asynchronous", Setup: idle("config async=on store-wait=30s", "session 5"),
+		Events: with("signalling 5", "message ue-policy", "enable-reachability"), Asleep: true, Quick: []Budget{{2, 0}}, Deep: small,
 	}}
 }
