@@ -52,8 +52,8 @@ var faults = []fault{
 	{"an answer of the AN that never comes leaves its session as it is", "-quick one-session", []edit{
 		{"paging/resources.go", "l.up && !l.releasing\n\t\t\ts.deactivate(p, a, 0, true)", "l.up && !l.releasing"},
 		{"upcnx/attempt.go", "s.deactivateAN(session.NGAPReleaseByCore) // it may", "// it may"}}},
-	{"a failed Initial Context Setup leaves the UE on a connection without a context", "-quick context", []edit{
-		{"paging/failure.go", "s.releaseLink(a, cmp.Or(ev.Cause, session.NGAPReleaseByCore))", "_ = cmp.Or(a)"}}},
+	{"a setup request that waits for the accept outlives its connection", "-quick one-context", []edit{
+		{"paging/link.go", "bool { return c.access == a })", "bool { return false })"}}},
 	{"an EnableUEReachability whose page goes unanswered stays open", "-quick reasons", []edit{
 		{"paging/store.go", "s.missed(m.Ref, session.TransferResult{Cause: cause})", ""}}},
 }
