@@ -84,7 +84,7 @@ func Networks() []Network {
 		Events: []string{"amf-change", "an-release 3gpp", "reconnect 3gpp sessions=5"}, Quick: small, Deep: wide,
 	}, {
 		Name: "amf-change", Setup: idle(patient, "session 5"),
-		Events: with("amf-change", "signalling 5"), Quick: small, Deep: small,
+		Events: with("amf-change", "signalling 5"), Quick: []Budget{{1, 1}}, Deep: small,
 	}, {
 		Name: "multi-access", Setup: idle("session 5 multi-access"),
 		Events:  with("an-release non-3gpp", "service-request non-3gpp sessions=5"),
