@@ -61,7 +61,7 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	}
 	s.connect(ev.Access, ev.Link)
 	if !serviceNames.Has(ev.Type) { // a reserved value in a mandatory IE (TS 24.501 5.6.1.8, 9.11.3.50)
-		s.rejectService(ev, List{}, mmInvalidMandatoryInformation, known)
+		s.rejectService(ev, List{}, session.MMInvalidMandatoryInfo, known)
 		return nil
 	}
 	s.locate(ev.Access, lists)
@@ -85,8 +85,6 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	s.serve(ev.Access, service{lists: lists, kind: ev.Type, paged: paged}, lists.Allowed.Present || answers)
 	return nil
 }
-
-const mmInvalidMandatoryInformation session.MMCause = 96
 
 // rejectService ends a request, and the connection if that was opened for it.
 func (s *step) rejectService(ev ServiceRequest, status List, cause session.MMCause, known bool) {

@@ -10,6 +10,8 @@
 //	N1N2MessageTransfer   BuildTransfer (SMF)       ParseTransfer (AMF)
 //	  its answer          BuildTransferReply        ParseTransferReply
 //	  its notification    BuildTransferFailure      ParseTransferFailure
+//	EnableUEReachability                            ParseEnableReachability (AMF)
+//	  its answer          BuildReached
 //	Subscribe             BuildWatch (SMF)          ParseWatch (AMF)
 //	  its answer          BuildWatchReply           ParseWatchReply
 //	  its notification    BuildReachabilityReport   ParseReachabilityReport

@@ -34,8 +34,11 @@ func parseAll(m sbimsg.Message) (p parsed) {
 		p.smf = append(p.smf, f.Event)
 	}
 	p.smf = append(p.smf, upcnx.TransferAnswer{Token: token, Result: sbimsg.ParseTransferReply(m)})
-	if t, err := sbimsg.ParseTransfer(m, ref); ok(err) && !t.Other {
+	if t, err := sbimsg.ParseTransfer(m, ref); ok(err) && (!t.Other || t.Event.Class != 0) {
 		p.amf = append(p.amf, t.Event)
+	}
+	if ev, err := sbimsg.ParseEnableReachability(m, ref); ok(err) {
+		p.amf = append(p.amf, ev)
 	}
 	a, err := sbimsg.ParseUpdateReply(m, token, ref)
 	ok(err)

@@ -18,6 +18,7 @@ const (
 	MMPayloadNotForwarded       MMCause = 90
 	MMDNNNotSupportedInSlice    MMCause = 91
 	MMInsufficientUserPlane     MMCause = 92
+	MMInvalidMandatoryInfo      MMCause = 96
 )
 
 var mmCauseNames = map[MMCause]string{
@@ -31,6 +32,7 @@ var mmCauseNames = map[MMCause]string{
 	MMPayloadNotForwarded:       "payload was not forwarded",
 	MMDNNNotSupportedInSlice:    "DNN not supported or not subscribed in the slice",
 	MMInsufficientUserPlane:     "insufficient user-plane resources for the PDU session",
+	MMInvalidMandatoryInfo:      "invalid mandatory information",
 }
 
 // String returns the number and the name, as in "#22 congestion".
