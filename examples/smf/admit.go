@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"hash/fnv"
+	"net/netip"
+	"os"
+	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"sync"
 
@@ -17,15 +19,43 @@ import (
 // provisioned is a session of the configuration. What changes about it is in its record.
 type provisioned struct {
 	supi     string
+	id       session.ID
 	ref      string // the smContextRef, and the key of the record
-	seid     uint64 // the SMF's own, which is the same at every instance
+	removed  bool   // only the store has it, so the fields below are zero
+	address  netip.Addr
 	admitted session.Admitted
+	faults   []session.Fault // of its subscription
 	request  alwayson.Request
 	serving  upcnx.Serving
 	policy   *upcnx.Config
 
-	mu   sync.Mutex // serializes this instance's changes of the record, and guards sent
-	sent sentUpdate
+	sent sentUpdate // for the driver's handler alone
+
+	tending sync.Mutex   // guards the rest
+	onUPF   n4Session    // as this instance has last seen it
+	checked *association // under which the UPF has last shown that it has the session
+}
+
+// seid is the SMF's own, which is the same at every instance.
+func (p *provisioned) seid() uint64 {
+	hash := fnv.New64a()
+	hash.Write([]byte(p.ref))
+	return hash.Sum64()
+}
+
+// outdates names what the configuration says otherwise than when a session was established, if anything.
+func (p *provisioned) outdates(r *record) string {
+	switch now, then := &p.admitted.Session, r.Context(); {
+	case p.removed:
+		return "the session is removed"
+	case now.DNN != then.DNN || now.SNSSAI != then.SNSSAI:
+		return "the DNN or the slice"
+	case p.address != r.Address:
+		return "the address"
+	case now.Flows[0] != then.Flows[0] || now.AMBR != r.AMBR || now.AlwaysOn != then.AlwaysOn:
+		return "the QoS or always-on"
+	}
+	return ""
 }
 
 var supiForm = regexp.MustCompile(`^(imsi-[0-9]{5,15}|nai-[\w.@-]+)$`)
@@ -61,11 +91,22 @@ func (c *config) provision() error {
 			AnswerWait: c.Timers.Answer, PagingWait: c.Timers.Paging, Backoff: c.Timers.Backoff,
 		}
 	}
-	for i := range c.Sessions {
+	type holder struct {
+		dnn     session.DNN
+		address netip.Addr
+	}
+	refs, held := map[string]bool{}, map[holder]bool{}
+	for i, s := range c.Sessions {
 		p, err := c.admit(i, admission)
-		if err != nil {
+		switch {
+		case err != nil:
 			return err
+		case refs[p.ref]:
+			return c.errorf(fmt.Sprintf("sessions[%d].id", i), "%s has a session %v already", s.SUPI, s.ID)
+		case held[holder{s.DNN, s.Address}]:
+			return c.errorf(fmt.Sprintf("sessions[%d].address", i), "another session in %v has %v", s.DNN, s.Address)
 		}
+		refs[p.ref], held[holder{s.DNN, s.Address}] = true, true
 		profile, _ := admission.Profile(p.admitted.Session.DNN, p.admitted.Session.SNSSAI)
 		p.policy = policies[profile.DNN]
 		c.provisioned = append(c.provisioned, p)
@@ -103,12 +144,8 @@ func (c *config) admit(i int, admission session.SMFPolicy) (*provisioned, error)
 	switch {
 	case !supiForm.MatchString(s.SUPI):
 		return nil, c.errorf(at+".supi", "got %q, want imsi- and 5 to 15 digits, or nai- and a name", s.SUPI)
-	case slices.ContainsFunc(c.Sessions[:i], func(o sessionEntry) bool { return o.SUPI == s.SUPI && o.ID == s.ID }):
-		return nil, c.errorf(at+".id", "%s has a session %v already", s.SUPI, s.ID)
 	case !s.Address.Is4() || !s.Address.IsGlobalUnicast():
 		return nil, c.errorf(at+".address", "got %v, want the UE's IPv4 address", s.Address)
-	case slices.ContainsFunc(c.Sessions[:i], func(o sessionEntry) bool { return o.DNN == s.DNN && o.Address == s.Address }):
-		return nil, c.errorf(at+".address", "another session in %v has %v", s.DNN, s.Address)
 	case c.amfs[amf] == "":
 		return nil, c.errorf(at+".amf", "%v is not among the amfs", amf)
 	}
@@ -118,24 +155,42 @@ func (c *config) admit(i int, admission session.SMFPolicy) (*provisioned, error)
 		ID: s.ID, Access: cmp.Or(s.Access, session.Access3GPP), SNSSAI: s.Slice,
 		DNN: s.DNN, Selection: session.SelectionVerified,
 	}
-	subscription := session.Subscription{{SNSSAI: s.Slice, DNNs: map[session.DNN]session.DNNConfiguration{s.DNN: {
-		Types:           session.SubscribedTypes{Default: session.IPv4},
-		StaticAddresses: []session.StaticAddress{{IPv4: s.Address}},
-	}}}}
-	admitted, err := admission.Admit(route, session.SMRequest{}, subscription)
+	subscription, err := c.subscription(s)
+	if err != nil {
+		return nil, c.errorf(at+".subscription", "%w", err)
+	}
+	admitted, err := admission.Admit(route, session.SMRequest{Type: session.IPv4}, subscription)
 	if err != nil {
 		return nil, c.errorf(at+".dnn", "%w", err)
 	}
+	if static := admitted.Address.IPv4; static.IsValid() && static != s.Address {
+		return nil, c.errorf(at+".address", "got %v, but the subscription has %v", s.Address, static)
+	}
 
 	p := &provisioned{
-		supi: s.SUPI, ref: s.SUPI + "-" + s.ID.String(), admitted: admitted,
+		supi: s.SUPI, id: s.ID, ref: s.SUPI + "-" + s.ID.String(), address: s.Address,
+		admitted: admitted, faults: subscription.Faults(),
 		serving: upcnx.Serving{AMF: amf, PLMN: s.TAI.PLMN, Location: session.Location{TAI: s.TAI}},
 	}
 	if s.AlwaysOnRequested {
 		p.request = alwayson.Requested
 	}
-	hash := fnv.New64a()
-	hash.Write([]byte(p.ref))
-	p.seid = hash.Sum64()
 	return p, nil
+}
+
+// subscription reads the UDM's data of a session, or makes up data that allows just that session.
+func (c *config) subscription(s sessionEntry) (session.Subscription, error) {
+	path := s.Subscription
+	if path == "" {
+		allowed := session.DNNConfiguration{Types: session.SubscribedTypes{Default: session.IPv4}}
+		return session.Subscription{{SNSSAI: s.Slice, DNNs: map[session.DNN]session.DNNConfiguration{s.DNN: allowed}}}, nil
+	}
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(c.name), path)
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return session.ParseSubscription(data)
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -11,101 +12,138 @@ import (
 	"github.com/wmnsk/go-pfcp/message"
 )
 
-var errNoAssociation = errors.New("the UPF has no association with this instance")
+var (
+	errNoAssociation = errors.New("the UPF has no association with this instance")
+	errNoSession     = errors.New("the UPF does not have the session")
+	errReleaseAsked  = errors.New("the UPF asks for the release of the association")
+)
 
-// associate keeps up the PFCP association until ctx ends (TS 29.244 6.2.6).
+// association is a PFCP association that stands.
+type association struct {
+	node    []byte // the UPF's Node ID
+	started uint32 // and its recovery time stamp
+	lose    context.CancelCauseFunc
+}
+
+// associate keeps up the PFCP association until ctx ends (TS 29.244 6.2.6), with one setup a heartbeat at most.
 func (h *host) associate(ctx context.Context) {
-	for pause := time.Duration(0); sleep(ctx, pause); pause = h.cfg.Timers.Heartbeat {
-		upfStarted, err := h.setUpAssociation(ctx)
-		if err == nil {
-			h.log.Info("associated", "upf", h.n4.upf)
-			err = h.keepAssociation(ctx, upfStarted)
+	for next := time.Now(); sleep(ctx, time.Until(next)); {
+		next = time.Now().Add(h.cfg.Timers.Heartbeat)
+		err := h.keepAssociation(ctx)
+		if ctx.Err() != nil {
+			return // it stands for the shutdown
 		}
-		if ctx.Err() == nil {
-			h.log.Warn("no association", "upf", h.n4.upf, "error", err)
+		h.n4.association.Store(nil)
+		if errors.Is(err, errReleaseAsked) { // 6.2.7.3.2
+			_, failed := nodeRequest[*message.AssociationReleaseResponse](ctx, h.n4,
+				message.NewAssociationReleaseRequest(h.n4.nextSequence(), h.nodeID()))
+			err, next = errors.Join(err, failed), time.Now().Add(h.cfg.Timers.Heartbeat)
 		}
+		h.log.Warn("no association", "upf", h.n4.upf, "error", err)
 	}
 }
 
-// setUpAssociation returns the UPF's recovery time stamp.
-func (h *host) setUpAssociation(ctx context.Context) (uint32, error) {
+// keepAssociation sets an association up, and sends heartbeats until the UPF fails or restarts (6.2.2).
+//
+// It stands after the first heartbeat. Only that has a time stamp that counts (7.4.4.2). And Open5GS learns of
+// this node's restart only from one, and then deletes all its sessions, the new ones too.
+func (h *host) keepAssociation(ctx context.Context) error {
 	ies := []*ie.IE{h.nodeID(), ie.NewRecoveryTimeStamp(h.started)}
 	if h.retain { // else a UPF that knows this node deletes its sessions
 		ies = append(ies, ie.NewPFCPSessionRetentionInformation(ie.NewCPPFCPEntityIPAddress(h.n4.self.Addr().AsSlice(), nil)))
 	}
-	m, err := request[*message.AssociationSetupResponse](ctx, h.n4,
+	setup, err := nodeRequest[*message.AssociationSetupResponse](ctx, h.n4,
 		message.NewAssociationSetupRequest(h.n4.nextSequence(), ies...))
 	if err != nil {
-		return 0, err
-	}
-	if err := refusal(m, m.Cause); err != nil {
-		return 0, err
+		return err
 	}
 	h.retain = true
-	return timeStamp(m.RecoveryTimeStamp), nil
+	ctx, lose := context.WithCancelCause(ctx)
+	defer lose(nil)
+	a := &association{node: payload(setup.NodeID), lose: lose}
+	if a.started, err = h.heartbeat(ctx); err != nil {
+		return err
+	}
+	h.n4.association.Store(a)
+	h.log.Info("associated", "upf", h.n4.upf)
+	select {
+	case <-h.ready:
+	default:
+		close(h.ready)
+	}
+	h.tendSoon()
+
+	for sleep(ctx, h.cfg.Timers.Heartbeat) {
+		if started, err := h.heartbeat(ctx); err != nil {
+			lose(err)
+		} else if started != a.started {
+			lose(errors.New("the UPF has restarted"))
+		}
+	}
+	return context.Cause(ctx)
 }
 
-// keepAssociation sends a heartbeat and tends the sessions, in turn, until the UPF fails or restarts
-// (TS 29.244 6.2.2). The heartbeat comes first: Open5GS learns of this node's restart only from one, and
-// then deletes all its sessions, the new ones too.
-func (h *host) keepAssociation(ctx context.Context, upfStarted uint32) error {
-	for fresh := true; ; fresh = false {
-		m, err := request[*message.HeartbeatResponse](ctx, h.n4,
-			message.NewHeartbeatRequest(h.n4.nextSequence(), ie.NewRecoveryTimeStamp(h.started), nil))
-		if err != nil {
-			return err
-		}
-		if timeStamp(m.RecoveryTimeStamp) != upfStarted {
-			return errors.New("the UPF has restarted")
-		}
-		for _, p := range h.cfg.provisioned {
-			switch err := h.tend(ctx, p, upfStarted, fresh); {
-			case errors.Is(err, errSilent), errors.Is(err, errNoAssociation):
-				return err
-			case err != nil && !errors.Is(err, errStale):
-				h.warn("not established", p, err)
-			}
-		}
-		sleep(ctx, h.cfg.Timers.Heartbeat)
+// heartbeat returns the UPF's recovery time stamp, or zero if it gives none.
+func (h *host) heartbeat(ctx context.Context) (uint32, error) {
+	m, err := nodeRequest[*message.HeartbeatResponse](ctx, h.n4,
+		message.NewHeartbeatRequest(h.n4.nextSequence(), ie.NewRecoveryTimeStamp(h.started), nil))
+	if err != nil || len(payload(m.RecoveryTimeStamp)) < 4 {
+		return 0, err
+	}
+	return binary.BigEndian.Uint32(m.RecoveryTimeStamp.Payload), nil
+}
+
+// updateAssociation answers an Association Update Request (6.2.7.3.2). No feature of the UPF matters here.
+func (h *host) updateAssociation(m *message.AssociationUpdateRequest, respond func(message.Message)) {
+	const sarr = 0x01 // 8.2.77
+	a, cause := h.associationOf(m.NodeID)
+	respond(message.NewAssociationUpdateResponse(m.Sequence(), h.nodeID(), cause))
+	if flags := payload(m.PFCPAssociationReleaseRequest); a != nil && len(flags) > 0 && flags[0]&sarr != 0 {
+		a.lose(errReleaseAsked)
 	}
 }
 
-// recoveryTime returns when the state in the store began, and whether that was before this instance.
-// With Redis a restart loses no session, so the UPF must not see one.
-func recoveryTime(ctx context.Context, s store) (started time.Time, earlier bool, _ error) {
-	const key = "started"
-	first, err := s.Swap(ctx, key, nil, time.Now().AppendFormat(nil, time.RFC3339), time.Time{})
-	if err != nil {
-		return started, false, err
+// associationOf returns the association with a node, if there is one, and the cause for that node's request.
+func (h *host) associationOf(node *ie.IE) (*association, *ie.IE) {
+	if a := h.n4.association.Load(); a != nil && bytes.Equal(a.node, payload(node)) {
+		return a, ie.NewCause(ie.CauseRequestAccepted)
 	}
-	value, err := s.Load(ctx, key)
-	if err == nil {
-		err = started.UnmarshalText(value)
-	}
-	return started, !first, err
+	return nil, ie.NewCause(ie.CauseNoEstablishedPFCPAssociation)
 }
 
 func (h *host) nodeID() *ie.IE { return ie.NewNodeID(h.n4.self.Addr().String(), "", "") }
 
-// timeStamp returns the value of a Recovery Time Stamp, or zero.
-func timeStamp(i *ie.IE) uint32 {
-	if i == nil || len(i.Payload) < 4 {
-		return 0
+func payload(i *ie.IE) []byte {
+	if i == nil {
+		return nil
 	}
-	return binary.BigEndian.Uint32(i.Payload)
+	return i.Payload
 }
 
-// refusal returns an error unless a response has a cause of acceptance (TS 29.244 8.2.1).
-func refusal(m message.Message, cause *ie.IE) error {
+// refusal returns an error if a response should have a cause of acceptance, and has none (8.2.1).
+func refusal(m message.Message) error {
+	var cause []byte
+	switch m := m.(type) {
+	case *message.AssociationSetupResponse:
+		cause = payload(m.Cause)
+	case *message.SessionEstablishmentResponse:
+		cause = payload(m.Cause)
+	case *message.SessionModificationResponse:
+		cause = payload(m.Cause)
+	case *message.SessionDeletionResponse:
+		cause = payload(m.Cause)
+	default:
+		return nil
+	}
 	switch {
-	case cause == nil || len(cause.Payload) == 0:
+	case len(cause) == 0:
 		return fmt.Errorf("%s: no cause", m.MessageTypeName())
-	case cause.Payload[0] == ie.CauseNoEstablishedPFCPAssociation:
+	case cause[0] == ie.CauseNoEstablishedPFCPAssociation:
 		return errNoAssociation
-	case cause.Payload[0] == ie.CauseSessionContextNotFound:
+	case cause[0] == ie.CauseSessionContextNotFound:
 		return errNoSession
-	case cause.Payload[0] == 0 || cause.Payload[0] >= ie.CauseRequestRejected:
-		return fmt.Errorf("%s: cause %d", m.MessageTypeName(), cause.Payload[0])
+	case cause[0] == 0 || cause[0] >= ie.CauseRequestRejected:
+		return fmt.Errorf("%s: cause %d", m.MessageTypeName(), cause[0])
 	}
 	return nil
 }

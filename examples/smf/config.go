@@ -21,6 +21,7 @@ type config struct {
 		PFCP         netip.AddrPort `yaml:"pfcp"`
 		CallbackRoot apiRoot        `yaml:"callback-root"`
 		Redis        string         `yaml:"redis"`
+		Multipart    multipartForm  `yaml:"multipart-replies"`
 	} `yaml:"smf,required"`
 	UPF struct {
 		Address             netip.AddrPort `yaml:"address,required"`
@@ -36,6 +37,7 @@ type config struct {
 		Answer    time.Duration `yaml:"answer"`
 		Paging    time.Duration `yaml:"paging"`
 		Backoff   time.Duration `yaml:"backoff"`
+		Ping      time.Duration `yaml:"ping"`
 	} `yaml:"timers"`
 	N3Profiles  []n3Profile    `yaml:"n3-tunnel-profiles"`
 	DNNProfiles []dnnProfile   `yaml:"dnn-profiles,required"`
@@ -73,6 +75,7 @@ type sessionEntry struct {
 	AMF               session.NFID   `yaml:"amf"`
 	TAI               session.TAI    `yaml:"tai"`
 	AlwaysOnRequested bool           `yaml:"always-on-requested"`
+	Subscription      string         `yaml:"subscription"`
 }
 
 // apiRoot is the start of a peer's URIs, without a slash at its end (TS 29.501 4.4.1).
@@ -84,6 +87,22 @@ func (r *apiRoot) UnmarshalText(text []byte) error {
 		return fmt.Errorf("got %q, want http://host:port (there is no TLS)", text)
 	}
 	*r = apiRoot(strings.TrimRight(u.String(), "/"))
+	return nil
+}
+
+// multipartForm says when an answer to Update SM Context is multipart although it has JSON alone.
+type multipartForm string
+
+const (
+	ifAccepted multipartForm = "if-accepted"
+	always     multipartForm = "always"
+	never      multipartForm = "never"
+)
+
+func (f *multipartForm) UnmarshalText(text []byte) error {
+	if *f = multipartForm(strings.ToLower(string(text))); *f != ifAccepted && *f != always && *f != never {
+		return fmt.Errorf("got %q, want %s, %s or %s", text, ifAccepted, always, never)
+	}
 	return nil
 }
 
@@ -105,6 +124,10 @@ func parseConfig(name string, data []byte) (*config, error) {
 	}
 	c.Timers.Heartbeat = cmp.Or(c.Timers.Heartbeat, 5*time.Second)
 	c.Timers.Answer = cmp.Or(c.Timers.Answer, 10*time.Second)
+	c.SMF.Multipart = cmp.Or(c.SMF.Multipart, ifAccepted)
+	if c.Timers.Ping = cmp.Or(c.Timers.Ping, time.Minute); c.Timers.Ping < time.Minute {
+		return nil, c.errorf("timers.ping", "got %v, want 1m or more (TS 29.500 5.2.6)", c.Timers.Ping)
+	}
 	if err := c.checkPeers(); err != nil {
 		return nil, err
 	}

@@ -22,24 +22,22 @@ const (
 	onlyBAR      = 1
 )
 
-func (h *host) n4Session(r *record) pfcpmsg.Session {
+func (h *host) rulesOf(r *record) pfcpmsg.Session {
 	return pfcpmsg.Session{
 		SEID: r.UPF.SEID, FARs: []uint32{downlinkRule}, BAR: onlyBAR, OneOctetApplyAction: h.cfg.UPF.OneOctetApplyAction,
 	}
 }
 
 func (h *host) fseid(p *provisioned) *ie.IE {
-	return ie.NewFSEID(p.seid, h.n4.self.Addr().AsSlice(), nil)
+	return ie.NewFSEID(p.seid(), h.n4.self.Addr().AsSlice(), nil)
 }
 
 // establish sets a session up on the UPF (TS 29.244 7.5.2). It starts without an AN tunnel, as if its UE
 // had gone idle since.
-func (h *host) establish(ctx context.Context, p *provisioned, r *record, upfStarted uint32) error {
-	m, err := request[*message.SessionEstablishmentResponse](ctx, h.n4,
+func (h *host) establish(ctx context.Context, p *provisioned, life uint64, a *association) error {
+	s := n4Session{Started: a.started, AMBR: p.admitted.Session.AMBR}
+	m, err := sessionRequest[*message.SessionEstablishmentResponse](ctx, h.n4, s,
 		message.NewSessionEstablishmentRequest(0, 0, 0, h.n4.nextSequence(), 0, h.rules(p)...))
-	if err == nil {
-		err = refusal(m, m.Cause)
-	}
 	if err != nil {
 		return err
 	}
@@ -50,21 +48,27 @@ func (h *host) establish(ctx context.Context, p *provisioned, r *record, upfStar
 	if err != nil {
 		return fmt.Errorf("%s: F-SEID: %w", m.MessageTypeName(), err)
 	}
-	r.UPF.SEID, r.UPF.Started = theirs.SEID, upfStarted
+	if s.SEID = theirs.SEID; !theirs.IPv4Address.IsUnspecified() {
+		s.Address, _ = netip.AddrFromSlice(theirs.IPv4Address.To4())
+	}
+	h.remember(p, s)
 
 	conn, err := upcnx.New(p.policy, upcnx.Context{Session: p.admitted.Session, Uplink: createdTunnel(m)}, p.serving)
 	if err == nil {
-		_, err = h.update(ctx, p, r.Life, func(stored *record) error {
-			if stored.Owner != h.n4.self || stored.conn != nil {
-				return errStale
+		err = h.update(ctx, p, life, func(r *record) (upcnx.Event, error) {
+			if r.Owner != h.n4.self || r.established() {
+				return nil, errStale
 			}
-			stored.UPF, stored.Address, stored.conn = r.UPF, p.admitted.Address.IPv4, &conn
-			return nil
+			r.Conn, r.UPF, r.Address, r.AMBR = conn, s, p.address, s.AMBR
+			r.alwaysOn, _ = p.alwaysOn(nil) // the admission may have been under another configuration
+			return nil, nil
 		})
 	}
 	if err != nil {
-		return errors.Join(err, h.deleteSession(ctx, r))
+		h.remember(p, n4Session{})
+		return errors.Join(err, h.deleteSession(ctx, s))
 	}
+	p.checked = a
 	h.log.Info("established", "session", p.ref, "uplink", conn.Context().Uplink, "state", conn.State())
 	return nil
 }
@@ -84,11 +88,10 @@ func (h *host) rules(p *provisioned) []*ie.IE {
 		}
 		return ie.NewApplyAction(flags, 0)
 	}
-	s, ue := p.admitted.Session, p.admitted.Address.IPv4.String()
+	s, ue := p.admitted.Session, p.address.String()
 	network, qfi := ie.NewNetworkInstanceFQDN(s.DNN.String()), ie.NewQFI(uint8(s.Flows[0].QFI))
 	// The interface types are optional, but Open5GS forwards no uplink without these two, on either access.
 	n3, n6 := ie.NewTGPPInterfaceType(ie.TGPPInterfaceTypeN33GPPAccess), ie.NewTGPPInterfaceType(ie.TGPPInterfaceTypeN6)
-	kbps := func(r session.BitRate) uint64 { return (uint64(r) + 999) / 1000 }
 
 	return []*ie.IE{
 		h.nodeID(), h.fseid(p), ie.NewPDNType(ie.PDNTypeIPv4),
@@ -102,10 +105,14 @@ func (h *host) rules(p *provisioned) []*ie.IE {
 		ie.NewCreateFAR(ie.NewFARID(uplinkRule), apply(forward),
 			ie.NewForwardingParameters(ie.NewDestinationInterface(ie.DstInterfaceCore), network, n6)),
 		ie.NewCreateFAR(ie.NewFARID(downlinkRule), apply(idle[p.policy.N3Profile]), ie.NewBARID(onlyBAR)),
-		ie.NewCreateQER(ie.NewQERID(onlyQER), ie.NewGateStatus(ie.GateStatusOpen, ie.GateStatusOpen),
-			ie.NewMBR(kbps(s.AMBR.Uplink), kbps(s.AMBR.Downlink)), qfi),
+		ie.NewCreateQER(ie.NewQERID(onlyQER), ie.NewGateStatus(ie.GateStatusOpen, ie.GateStatusOpen), mbr(s.AMBR), qfi),
 		ie.NewCreateBAR(ie.NewBARID(onlyBAR)),
 	}
+}
+
+// mbr rounds up to kbit/s.
+func mbr(r session.Rates) *ie.IE {
+	return ie.NewMBR((uint64(r.Uplink)+999)/1000, (uint64(r.Downlink)+999)/1000)
 }
 
 // createdTunnel returns the end of N3 that the UPF has chosen, or the zero tunnel.

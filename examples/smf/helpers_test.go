@@ -30,6 +30,8 @@ const (
 	amfID      = "a3e91b04-6c27-4f85-8d10-000000000001"
 	modifyPath = "/nsmf-pdusession/v1/sm-contexts/" + supi + "-1/modify"
 	patience   = time.Minute // of every wait, so that only a hang ends one
+	// releaseNow needs no answer from the UE, so it ends an idle session at once.
+	releaseNow = `{"release": true, "cause": "REL_DUE_TO_DUPLICATE_SESSION_ID"}`
 	asCommand  = "SMF_TEST_AS_COMMAND"
 )
 
@@ -103,7 +105,7 @@ func (l *logBuffer) String() string {
 }
 
 func newInstance(t *testing.T) *instance {
-	i := &instance{t: t, log: new(logBuffer), client: newClient()}
+	i := &instance{t: t, log: new(logBuffer), client: newClient(0)}
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Logf("the log of %s:\n%s", i.root, i.log)
@@ -121,14 +123,25 @@ func startOn(t *testing.T, cfg *config, s store) *instance {
 	i := newInstance(t)
 	ctx, cancel := context.WithCancel(context.Background())
 	t.Cleanup(cancel)
-	h, err := newHost(ctx, cfg, s, slog.New(slog.NewTextHandler(i.log, &slog.HandlerOptions{Level: slog.LevelDebug})))
+	h, err := newHost(ctx, cfg, s, slog.New(slog.NewTextHandler(i.log, &slog.HandlerOptions{Level: logLevel(cfg)})))
 	require.NoError(t, err)
 	done := make(chan error)
 	go func() { done <- h.run(ctx) }()
 	i.root, i.pfcp = "http://"+h.listener.Addr().String(), h.n4.self
-	i.stop = sync.OnceValue(func() error { i.client.CloseIdleConnections(); cancel(); return errors.Join(<-done, s.Close()) })
+	i.stop = sync.OnceValue(func() error { i.client.CloseIdleConnections(); cancel(); return <-done })
+	if s != nil {
+		t.Cleanup(func() { assert.NoError(t, s.Close()) })
+	}
 	t.Cleanup(func() { assert.NoError(t, i.stop()) })
 	return i
+}
+
+// logLevel spares a test of many sessions the log of their steps.
+func logLevel(cfg *config) slog.Level {
+	if len(cfg.provisioned) > 100 {
+		return slog.LevelWarn
+	}
+	return slog.LevelDebug
 }
 
 // command returns the command with a configuration file of that text.
@@ -171,9 +184,18 @@ func (i *instance) get(path string) (status int, body string) {
 	return response.StatusCode, string(must(io.ReadAll(response.Body)))
 }
 
+func post(ctx context.Context, client *http.Client, uri string, m sbimsg.Message) (sbimsg.Message, error) {
+	return send(ctx, client, http.MethodPost, uri, m)
+}
+
 func (i *instance) post(path, body string) sbimsg.Message {
 	i.t.Helper()
-	m, err := post(i.t.Context(), i.client, i.root+path, sbimsg.Message{ContentType: "application/json", Body: []byte(body)})
+	return i.send(http.MethodPost, path, body)
+}
+
+func (i *instance) send(method, path, body string) sbimsg.Message {
+	i.t.Helper()
+	m, err := send(i.t.Context(), i.client, method, i.root+path, sbimsg.Message{ContentType: "application/json", Body: []byte(body)})
 	assert.NoError(i.t, err)
 	return m
 }

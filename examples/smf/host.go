@@ -12,41 +12,60 @@ import (
 	"time"
 
 	"github.com/pdusm/pdusm/alwayson"
+	"github.com/pdusm/pdusm/driver"
+	"github.com/pdusm/pdusm/session"
 )
 
 // host is one instance of the SMF.
 type host struct {
-	cfg    *config
-	log    *slog.Logger
-	store  store
-	byRef  map[string]*provisioned
-	bySEID map[uint64]*provisioned
-	stats  alwayson.Stats
+	cfg      *config
+	log      *slog.Logger
+	sessions *driver.SMF[string, record] // by smContextRef
+	store    store                       // nil without Redis
+	all      []*provisioned              // those of the configuration, and those that the store has besides
+	byRef    map[string]*provisioned
+	bySEID   map[uint64]*provisioned
+	stats    alwayson.Stats
 
 	n4           *endpoint
-	started      time.Time // the recovery time stamp: when the store's state began
-	retain       bool      // the UPF may have sessions from since then
+	started      time.Time     // the recovery time stamp: when the state began
+	retain       bool          // the UPF may have sessions from since then
+	ready        chan struct{} // closed when the first association stands
+	untended     chan struct{} // has a value when some session should not wait for its turn
 	listener     net.Listener
-	client       *http.Client
+	amfs         map[session.NFID]*amf
 	callbackRoot apiRoot
 
-	waiting sync.Map        // the requests that wait here for an action; see await
-	work    context.Context // of what steps have started; it ends last
-	wg      sync.WaitGroup
+	work context.Context // of what steps have started; it ends last
+	wg   sync.WaitGroup
 }
 
 // newHost admits the sessions that the store lacks, and opens the sockets.
 func newHost(ctx context.Context, cfg *config, store store, log *slog.Logger) (_ *host, err error) {
 	h := &host{
-		cfg: cfg, log: log, store: store, client: newClient(),
+		cfg: cfg, log: log, store: store, started: time.Now(), amfs: newAMFs(cfg),
 		byRef: map[string]*provisioned{}, bySEID: map[uint64]*provisioned{},
+		ready: make(chan struct{}), untended: make(chan struct{}, 1),
 	}
-	if h.started, h.retain, err = recoveryTime(ctx, store); err != nil {
+	for _, p := range cfg.provisioned {
+		h.add(p)
+	}
+	opts := driver.Options[string, record]{Logger: log, Encode: (*record).encode, Decode: h.decode}
+	if store != nil {
+		opts.Store = ownDeadlines{store, h.byRef}
+		if err := h.joinStore(ctx); err != nil {
+			return nil, err
+		}
+	}
+	opts.Busy = len(h.all)
+	if h.sessions, err = driver.NewSMF(h.execute, opts); err != nil {
 		return nil, err
 	}
 	for _, p := range cfg.provisioned {
-		h.byRef[p.ref], h.bySEID[p.seid] = p, p
-		if _, err := h.admit(ctx, p, 0); err != nil && !errors.Is(err, errStale) {
+		for _, fault := range p.faults {
+			log.Warn("fault in the subscription", "session", p.ref, "fault", fault)
+		}
+		if err := h.admit(ctx, p, nil); err != nil && !errors.Is(err, driver.ErrExists) {
 			return nil, err
 		}
 	}
@@ -60,6 +79,10 @@ func newHost(ctx context.Context, cfg *config, store store, log *slog.Logger) (_
 	return h, nil
 }
 
+func (h *host) add(p *provisioned) {
+	h.all, h.byRef[p.ref], h.bySEID[p.seid()] = append(h.all, p), p, p
+}
+
 // run serves until ctx ends. It then answers the requests that it holds, and returns when all its
 // goroutines have.
 func (h *host) run(ctx context.Context) error {
@@ -68,22 +91,21 @@ func (h *host) run(ctx context.Context) error {
 	h.work = work
 	server := h.newServer()
 	var failed error
-	tended := make(chan struct{})
 
-	h.log.Info("listening", "http", h.listener.Addr(), "pfcp", h.n4.self, "sessions", len(h.byRef))
+	h.log.Info("listening", "http", h.listener.Addr(), "pfcp", h.n4.self, "sessions", len(h.cfg.provisioned))
 	h.spawn(func() { h.n4.serve(h.handlePFCP, h.spawn) })
-	h.spawn(func() { h.every(pollEvery, "timers", h.tick) })
-	h.spawn(func() { h.every(h.cfg.Timers.Heartbeat, "lease", h.renewLease) })
-	h.spawn(func() { h.associate(ctx); close(tended) })
+	h.spawn(func() { h.associate(ctx) })
+	if h.store != nil {
+		h.spawn(h.keepStore)
+	}
 	h.spawn(func() {
 		if err := server.Serve(h.listener); !errors.Is(err, http.ErrServerClosed) {
 			failed = fmt.Errorf("serving HTTP: %w", err)
 			quit()
 		}
 	})
-	<-ctx.Done()
+	h.tendAll(ctx)
 	quit()
-	<-tended
 
 	h.log.Info("shutting down")
 	grace, cancel := context.WithTimeout(work, h.replyWait())
@@ -91,14 +113,20 @@ func (h *host) run(ctx context.Context) error {
 	if server.Shutdown(grace) != nil {
 		_ = server.Close() // a client that does not finish is cut off
 	}
-	if h.cfg.SMF.Redis == "" {
-		h.deleteAll(work)
+	err := h.sessions.Close(grace)
+	if h.store == nil {
+		err = errors.Join(err, h.deleteAll())
 	}
 	stopWork()
-	closed := h.n4.conn.Close()
+	err = errors.Join(err, h.n4.conn.Close())
 	h.wg.Wait()
-	h.client.CloseIdleConnections()
-	return errors.Join(failed, closed, h.store.Lease(context.WithoutCancel(ctx), h.n4.self.String(), 0))
+	for _, amf := range h.amfs {
+		amf.client.Load().CloseIdleConnections()
+	}
+	if h.store != nil {
+		err = errors.Join(err, h.store.Lease(context.WithoutCancel(ctx), h.n4.self.String(), 0))
+	}
+	return errors.Join(failed, err)
 }
 
 func (h *host) spawn(f func()) {
@@ -109,20 +137,9 @@ func (h *host) spawn(f func()) {
 	}()
 }
 
-// every repeats a job until the host stops, and after an error once a second at most.
-func (h *host) every(d time.Duration, name string, job func(context.Context) error) {
-	for pause := time.Duration(0); sleep(h.work, pause); {
-		pause = d
-		if err := job(h.work); err != nil && h.work.Err() == nil {
-			h.log.Error(name, "error", err)
-			pause = max(d, time.Second)
-		}
-	}
-}
-
-// warn logs what went wrong for a session, unless shutdown has caused it.
+// warn logs what went wrong for a session, if anything did, unless shutdown or the session's end has caused it.
 func (h *host) warn(what string, p *provisioned, err error) {
-	if !errors.Is(err, context.Canceled) {
+	if err != nil && !errors.Is(err, context.Canceled) && !errors.Is(err, driver.ErrClosed) && !isStale(err) {
 		h.log.Warn(what, "session", p.ref, "error", err)
 	}
 }
@@ -135,3 +152,17 @@ func sleep(ctx context.Context, d time.Duration) bool {
 	}
 	return ctx.Err() == nil
 }
+
+// slots limits how many goroutines do something at once. One that has taken a slot frees it.
+type slots chan struct{}
+
+func (s slots) take(ctx context.Context) error {
+	select {
+	case s <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (s slots) free() { <-s }

@@ -45,8 +45,9 @@ func run(cfg *config, log *slog.Logger) error {
 	store, err := openStore(ctx, cfg.SMF.Redis)
 	if err != nil {
 		return err
+	} else if store != nil {
+		defer store.Close() //nolint:errcheck // every write has been confirmed
 	}
-	defer store.Close() //nolint:errcheck // every write has been confirmed
 	h, err := newHost(ctx, cfg, store, log)
 	if err != nil {
 		return err
@@ -58,6 +59,9 @@ func printSessions(w io.Writer, cfg *config) {
 	for _, p := range cfg.provisioned {
 		s := p.admitted.Session
 		_, _ = fmt.Fprintf(w, "%s: %v address=%v flow=%v ambr=(%v) always-on=%t n3=%v amf=%v\n",
-			p.ref, s, p.admitted.Address.IPv4, s.Flows[0], s.AMBR, s.AlwaysOn, p.policy.N3Profile, p.serving.AMF)
+			p.ref, s, p.address, s.Flows[0], s.AMBR, s.AlwaysOn, p.policy.N3Profile, p.serving.AMF)
+		for _, fault := range p.faults {
+			_, _ = fmt.Fprintf(w, "  fault in the subscription: %v\n", fault)
+		}
 	}
 }

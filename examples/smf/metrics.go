@@ -34,8 +34,8 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	}
 	var stored alwayson.Stats
 	for _, p := range c.cfg.provisioned {
-		r, _, err := c.load(c.work, p)
-		if err != nil {
+		r, err := c.sessions.State(c.work, p.ref)
+		if err != nil && !isStale(err) {
 			out <- prometheus.NewInvalidMetric(sessionsByState, err)
 			return
 		}

@@ -37,6 +37,7 @@ type mockAMF struct {
 	smf       string // where updates go
 	gNB       netip.Addr
 	seen      amfView
+	mux       *http.ServeMux // for a test's further routes
 }
 
 type amfView struct {
@@ -58,12 +59,12 @@ func newH2CServer(t *testing.T, handler http.Handler) *httptest.Server {
 
 func newMockAMF(t *testing.T) *mockAMF {
 	a := &mockAMF{
-		t: t, client: newClient(), ue: must(paging.New(nil)), now: time.Now(), link: 1, gNB: netip.MustParseAddr("192.0.2.1"),
+		t: t, client: newClient(0), ue: must(paging.New(nil)), now: time.Now(), link: 1, gNB: netip.MustParseAddr("192.0.2.1"),
 		payloads: map[session.Ref][]byte{}, callbacks: map[session.Ref]string{},
 	}
-	mux := http.NewServeMux()
-	mux.HandleFunc("POST /namf-comm/v1/ue-contexts/"+supi+"/n1-n2-messages", a.transfer)
-	a.server = newH2CServer(t, mux)
+	a.mux = http.NewServeMux()
+	a.mux.HandleFunc("POST /namf-comm/v1/ue-contexts/"+supi+"/n1-n2-messages", a.transfer)
+	a.server = newH2CServer(t, a.mux)
 	t.Cleanup(func() { a.calls.Wait(); a.client.CloseIdleConnections() })
 	a.do(func() {
 		a.step(paging.Registration{Link: a.link, Access: session.Access3GPP})
@@ -84,7 +85,10 @@ func (a *mockAMF) view() (v amfView) {
 	return v
 }
 
-func (a *mockAMF) use(smf *instance) { a.do(func() { a.smf = smf.root }) }
+func (a *mockAMF) use(smf *instance) {
+	a.do(func() { a.smf = smf.root })
+	a.t.Cleanup(a.client.CloseIdleConnections) // which the SMF's shutdown would wait a second for
+}
 
 // release sends the UE to CM-IDLE, and returns when the SMF has answered.
 func (a *mockAMF) release() {
@@ -156,7 +160,7 @@ func (a *mockAMF) step(ev paging.Event) []paging.Action {
 				defer a.setUp(x.Link, must(ngapie.ParseSetupRequest(a.payloads[x.Ref])))
 			}
 		case paging.Update:
-			where := session.Location{TAI: must(session.ParseTAI("001-01-000002")), Cell: 0x10}
+			where := session.Location{TAI: must(session.ParseTAI("001-01-000002")), Cell: 0x10, Time: time.Date(2030, 1, 2, 3, 4, 5, 0, time.UTC)}
 			m := must(sbimsg.BuildUpdate(x, sbimsg.UpdateParams{N2: a.payloads[x.Ref], Location: where}))
 			a.call(a.smf+modifyPath, m, func(m sbimsg.Message) {
 				a.lastRef++

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"net"
 	"net/netip"
 	"slices"
@@ -31,12 +32,22 @@ type mockUPF struct {
 	seen      []datagram
 	responses map[string][]byte
 	lose      map[uint8]int // how many more messages of a type never arrive
+	quirks
+}
+
+// quirks are what a test may set, with do.
+type quirks struct {
+	ignored      string       // the UE whose establishment gets no response
+	setupStamp   time.Time    // the Association Setup Response's, in the place of the true one
+	sessionConn  *net.UDPConn // the socket of the F-SEIDs, which alone serves the sessions
+	unassociated bool         // session requests get cause 72 until the next setup
 }
 
 type datagram struct {
 	message.Message
 	raw  []byte
 	from netip.AddrPort
+	at   *net.UDPConn
 }
 
 type upfSession struct {
@@ -45,6 +56,7 @@ type upfSession struct {
 	smf           netip.AddrPort // the sender of the last F-SEID, which itself has no port
 	action        uint8
 	teid          uint32
+	downlinkKbps  uint64
 	buffered      []string
 	delivered     []delivery
 }
@@ -59,6 +71,13 @@ func newMockUPF(t *testing.T) *mockUPF {
 	require.NoError(t, err)
 	u := &mockUPF{t: t, conn: conn, started: time.Now(), lose: map[uint8]int{}}
 	u.restart()
+	u.serve(conn)
+	return u
+}
+
+func (u *mockUPF) serve(conn *net.UDPConn) {
+	t := u.t
+	_ = conn.SetReadBuffer(4 << 20) // as far as the system allows
 	done := make(chan struct{})
 	t.Cleanup(func() { _ = conn.Close(); <-done })
 	go func() {
@@ -70,11 +89,21 @@ func newMockUPF(t *testing.T) *mockUPF {
 			}
 			raw := bytes.Clone(buffer[:n])
 			if m, err := message.Parse(raw); assert.NoError(t, err) {
-				u.receive(datagram{m, raw, from})
+				u.receive(datagram{m, raw, from, conn})
 			}
 		}
 	}()
-	return u
+}
+
+func (u *mockUPF) do(f func()) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	f()
+}
+
+func (u *mockUPF) count() (n int) {
+	u.do(func() { n = len(u.sessions) })
+	return n
 }
 
 func (u *mockUPF) address() string { return u.conn.LocalAddr().String() }
@@ -95,6 +124,9 @@ func (u *mockUPF) receive(d datagram) {
 		u.lose[d.MessageType()]--
 		return
 	}
+	if u.sessionConn != nil && d.SEID() != 0 && d.at != u.sessionConn {
+		return
+	}
 	key := d.from.String() + string(d.raw)
 	if u.responses[key] == nil {
 		response := u.handle(d)
@@ -103,7 +135,7 @@ func (u *mockUPF) receive(d datagram) {
 		}
 		u.responses[key] = u.marshal(response)
 	}
-	u.send(u.responses[key], d.from)
+	_, _ = d.at.WriteToUDPAddrPort(u.responses[key], d.from)
 }
 
 func (u *mockUPF) handle(d datagram) message.Message {
@@ -114,17 +146,30 @@ func (u *mockUPF) handle(d datagram) message.Message {
 	case *message.HeartbeatRequest:
 		return message.NewHeartbeatResponse(m.Sequence(), stamp)
 	case *message.AssociationSetupRequest:
+		if u.unassociated = false; !u.setupStamp.IsZero() {
+			stamp = ie.NewRecoveryTimeStamp(u.setupStamp)
+		}
 		return message.NewAssociationSetupResponse(m.Sequence(), node, accepted, stamp)
+	case *message.AssociationReleaseRequest:
+		clear(u.sessions)
+		return message.NewAssociationReleaseResponse(m.Sequence(), node, accepted)
 	case *message.SessionEstablishmentRequest:
 		u.lastSEID++
 		s = &upfSession{seid: u.lastSEID, smfSEID: must(m.CPFSEID.FSEID()).SEID, smf: d.from}
 		s.ue = must(child(child(m.CreatePDR[1], ie.PDI), ie.UEIPAddress).UEIPAddress()).IPv4Address.String()
 		s.action = child(m.CreateFAR[1], ie.ApplyAction).Payload[0]
+		if s.ue == u.ignored {
+			return nil
+		}
+		s.downlinkKbps = must(m.CreateQER[0].MBRDL())
 		u.sessions[s.seid] = s
+		own := cmp.Or(u.sessionConn, u.conn).LocalAddr().(*net.UDPAddr).IP
 		return message.NewSessionEstablishmentResponse(0, 0, s.smfSEID, m.Sequence(), 0, node, accepted,
-			ie.NewFSEID(s.seid, ip, nil), ie.NewCreatedPDR(ie.NewPDRID(1), ie.NewFTEID(0x01, 0x100+uint32(s.seid), ip, nil, 0)))
+			ie.NewFSEID(s.seid, own, nil), ie.NewCreatedPDR(ie.NewPDRID(1), ie.NewFTEID(0x01, 0xff+uint32(netip.MustParseAddr(s.ue).As4()[3]), ip, nil, 0)))
 	case *message.SessionModificationRequest:
-		if s == nil {
+		if u.unassociated {
+			return message.NewSessionModificationResponse(0, 0, 0, m.Sequence(), 0, ie.NewCause(ie.CauseNoEstablishedPFCPAssociation))
+		} else if s == nil {
 			return message.NewSessionModificationResponse(0, 0, 0, m.Sequence(), 0, unknown)
 		}
 		s.modify(m, d.from)
@@ -145,6 +190,9 @@ func (s *upfSession) modify(m *message.SessionModificationRequest, from netip.Ad
 	}
 	if m.PFCPSMReqFlags != nil && m.PFCPSMReqFlags.HasDROBU() {
 		s.buffered = nil
+	}
+	for _, qer := range m.UpdateQER {
+		s.downlinkKbps = must(qer.MBRDL())
 	}
 	for _, far := range m.UpdateFAR {
 		if s.action = child(far, ie.ApplyAction).Payload[0]; s.action == actForward {
@@ -168,7 +216,7 @@ func (u *mockUPF) downlink(ue string, packets ...string) {
 		} else if s.action&actBuffer != 0 {
 			if s.buffered = append(s.buffered, packet); len(s.buffered) == 1 && s.action&actNotify != 0 {
 				u.sequence++
-				u.send(u.marshal(dataReport(s.smfSEID, u.sequence)), s.smf)
+				_, _ = cmp.Or(u.sessionConn, u.conn).WriteToUDPAddrPort(u.marshal(dataReport(s.smfSEID, u.sequence)), s.smf)
 			}
 		}
 	}

@@ -29,33 +29,24 @@ func (h *host) updateDownlink(p *provisioned, r *record, a upcnx.UpdateDownlink)
 	if p.sent.life != r.Life || p.sent.token != a.Token {
 		p.sent = sentUpdate{life: r.Life, token: a.Token, sequence: h.n4.nextSequence()}
 	}
+	m, err := h.rulesOf(r).ModificationRequest(a, p.sent.sequence)
+	if err != nil {
+		h.warn("modification", p, err)
+		return
+	}
 	ctx, cancel := context.WithCancel(h.work)
 	p.sent.cancel = cancel
-	sequence := p.sent.sequence
 	h.spawn(func() {
 		defer cancel()
-		ev, err := h.modify(ctx, r, a, sequence)
-		if err != nil {
-			h.warn("modification", p, err)
+		response, err := sessionRequest[*message.SessionModificationResponse](ctx, h.n4, r.UPF, m)
+		if response != nil { // a refusal is for the connection too
+			var ev upcnx.Event
+			if ev, err = pfcpmsg.ReadModificationResponse(response, a.Token); err == nil {
+				h.outcome(p, r, ev)
+			}
 		}
-		h.outcome(p, r, ev)
+		h.warn("modification", p, err)
 	})
-}
-
-func (h *host) modify(ctx context.Context, r *record, a upcnx.UpdateDownlink, sequence uint32) (upcnx.Event, error) {
-	m, err := h.n4Session(r).ModificationRequest(a, sequence)
-	if err != nil {
-		return nil, err
-	}
-	response, err := request[*message.SessionModificationResponse](ctx, h.n4, m)
-	if err != nil {
-		return nil, err
-	}
-	ev, err := pfcpmsg.ReadModificationResponse(response, a.Token)
-	if err != nil {
-		return nil, err
-	}
-	return ev, nil
 }
 
 // handlePFCP serves the UPF's requests.
@@ -63,16 +54,21 @@ func (h *host) handlePFCP(m message.Message, respond func(message.Message)) {
 	switch m := m.(type) {
 	case *message.HeartbeatRequest:
 		respond(message.NewHeartbeatResponse(m.Sequence(), ie.NewRecoveryTimeStamp(h.started)))
+	case *message.AssociationUpdateRequest:
+		h.updateAssociation(m, respond)
+	case *message.NodeReportRequest: // TS 29.244 6.2.9.3
+		_, cause := h.associationOf(m.NodeID)
+		h.log.Warn("node report", "type", payload(m.NodeReportType))
+		respond(message.NewNodeReportResponse(m.Sequence(), h.nodeID(), cause, nil))
 	case *message.SessionReportRequest:
-		err := errStale
-		if p := h.bySEID[m.SEID()]; p != nil {
+		p, err := h.bySEID[m.SEID()], errStale
+		if p != nil {
 			err = h.report(p, m, respond)
 		}
-		if errors.Is(err, errStale) {
+		if isStale(err) {
 			respond(pfcpmsg.Session{}.ReportResponse(upcnx.Acknowledge{Released: true}, m.Sequence()))
-		} else if err != nil { // no response, so the UPF asks again
-			h.warn("report", h.bySEID[m.SEID()], err)
 		}
+		h.warn("report", p, err) // it has no response, so the UPF asks again
 	default:
 		h.log.Debug("message ignored", "type", m.MessageTypeName())
 	}
@@ -80,25 +76,33 @@ func (h *host) handlePFCP(m message.Message, respond func(message.Message)) {
 
 // report serves a Session Report Request (TS 23.502 4.2.3.3 step 2a).
 func (h *host) report(p *provisioned, m *message.SessionReportRequest, respond func(message.Message)) error {
-	r, _, err := h.load(h.work, p)
+	if err := h.awaitReady(h.work); err != nil {
+		return err
+	}
+	var rules pfcpmsg.Session
+	var report pfcpmsg.Report
+	var invalid error
+	request, err := h.sessions.Begin(h.work, p.ref, func(r *record, ref session.Ref) ([]upcnx.Event, error) {
+		if !r.established() {
+			return nil, errors.New("the session's establishment is not stored yet")
+		}
+		rules = h.rulesOf(r)
+		report, invalid = rules.ReadReport(m, ref)
+		return report.Events, nil
+	})
 	if err != nil {
 		return err
 	}
-	if r.conn == nil {
-		return errors.New("the session's establishment is not stored yet")
+	defer request.Close()
+	answer := upcnx.Action(upcnx.Acknowledge{})
+	if invalid != nil {
+		respond(message.NewSessionReportResponse(0, 0, rules.SEID, m.Sequence(), 0, ie.NewCause(ie.CauseMandatoryIEIncorrect)))
+		return invalid
+	} else if len(report.Events) > 0 {
+		answer, err = request.Wait(h.work)
 	}
-	n4 := h.n4Session(r)
-	ref, done := h.await(func(a upcnx.Action) { respond(n4.ReportResponse(a.(upcnx.Acknowledge), m.Sequence())) })
-	defer done()
-
-	switch report, err := n4.ReadReport(m, ref); {
-	case err != nil:
-		h.warn("report rejected", p, err)
-		respond(message.NewSessionReportResponse(0, 0, n4.SEID, m.Sequence(), 0, ie.NewCause(ie.CauseMandatoryIEIncorrect)))
-	case len(report.Events) == 0:
-		h.answer(ref, upcnx.Acknowledge{})
-	default:
-		return h.step(h.work, p, r.Life, report.Events...)
+	if err == nil {
+		respond(rules.ReportResponse(answer.(upcnx.Acknowledge), m.Sequence()))
 	}
-	return nil
+	return err
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"math"
 	"net"
 	"net/http"
 	"slices"
@@ -68,8 +67,7 @@ func TestRepeatedRequestIsAnsweredAlike(t *testing.T) {
 	assert.EqualValues(t, 77, first.Sequence())
 
 	// Handled anew, the report would now be refused.
-	upf.loseNext(math.MaxInt, message.MsgTypeSessionDeletionRequest)
-	require.EqualValues(t, http.StatusNoContent, smf.post(modifyPath, `{"release": true}`).Status)
+	require.EqualValues(t, http.StatusOK, smf.post(modifyPath, `{"release": true}`).Status) // which waits for the UE
 	assert.Equal(t, first.raw, upf.ask(report, smf.pfcp).raw)
 	assert.Equal(t, ie.CauseSessionContextNotFound, causeOf(upf.ask(dataReport(report.SEID(), 78), smf.pfcp)))
 }
@@ -153,7 +151,7 @@ func TestReleasedSessionIsDeletedAndProvisionedAgain(t *testing.T) {
 	old := upf.session(ue).seid
 	upf.downlink(ue, "data")
 	amf.awaitTransfers(1)
-	require.EqualValues(t, http.StatusNoContent, smf.post(modifyPath, `{"release": true}`).Status)
+	require.EqualValues(t, http.StatusNoContent, smf.post(modifyPath, releaseNow).Status)
 	eventually(t, "a new session", func() bool { return upf.session(ue).seid > old })
 	smf.awaitState("idle")
 	assert.Equal(t, old, upf.received(message.MsgTypeSessionDeletionRequest)[0].SEID())

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"math/rand/v2"
 	"net"
@@ -18,88 +16,69 @@ import (
 )
 
 const (
-	transmissions = 4                // of one request, spread over the wait for its answer
-	rememberFor   = 30 * time.Second // how long a repeated request gets the same response
+	rememberFor = 30 * time.Second // how long a repeated request gets the same response
+	handlers    = 64               // of the UPF's requests, at one time
+	perDatagram = 1280             // bytes of the socket's buffer that a report takes, with the system's overhead
 )
-
-var errSilent = errors.New("the UPF does not answer")
 
 // endpoint is the N4 socket, with the reliable delivery of TS 29.244 6.4. It talks to one UPF.
 type endpoint struct {
-	conn      *net.UDPConn
-	self, upf netip.AddrPort
-	wait      time.Duration
-	log       *slog.Logger
-	sequence  atomic.Uint32
+	conn        *net.UDPConn
+	self, upf   netip.AddrPort
+	addresses   sync.Map // the UPF's, as netip.Addr: that of the configuration and those of its F-SEIDs (5.8.1)
+	association atomic.Pointer[association]
+	wait        time.Duration
+	log         *slog.Logger
+	sequence    atomic.Uint32
+	window      slots       // of the session requests in flight
+	requests    chan func() // the UPF's, which wait for a handler
 
 	mu        sync.Mutex
 	pending   map[transaction]chan message.Message
 	responses map[string][]byte // by sender and request; nil while that is being handled
 }
 
-// transaction identifies a response.
-type transaction struct {
-	messageType uint8
-	sequence    uint32
-}
-
+// listenPFCP makes room for a report on every session at once.
 func listenPFCP(cfg *config, log *slog.Logger) (*endpoint, error) {
 	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(cfg.SMF.PFCP))
 	if err != nil {
 		return nil, err
 	}
+	burst := len(cfg.provisioned) + 2*window
+	if err := prepareSocket(conn, burst*perDatagram); err != nil {
+		log.Warn("a burst of reports may overflow the PFCP socket", "error", err)
+	}
 	e := &endpoint{
 		conn: conn, self: conn.LocalAddr().(*net.UDPAddr).AddrPort(), upf: cfg.UPF.Address,
-		wait: cfg.Timers.Answer, log: log,
+		wait: cfg.Timers.Answer, log: log, window: make(slots, window), requests: make(chan func(), 2*burst),
 		pending: map[transaction]chan message.Message{}, responses: map[string][]byte{},
 	}
+	e.addresses.Store(e.upf.Addr(), true)
 	e.sequence.Store(rand.Uint32()) // the UPF may remember the numbers from before a restart
 	return e, nil
 }
 
-func (e *endpoint) nextSequence() uint32 { return e.sequence.Add(1) & (1<<24 - 1) }
-
-// request sends the same datagram until the response comes, which is then of type R.
-func request[R message.Message](ctx context.Context, e *endpoint, m message.Message) (none R, _ error) {
-	datagram, err := marshal(m)
-	if err != nil {
-		return none, err
-	}
-	t, response := transaction{m.MessageType() + 1, m.Sequence()}, make(chan message.Message, 1)
-	e.mu.Lock()
-	e.pending[t] = response
-	e.mu.Unlock()
-	defer func() {
-		e.mu.Lock()
-		defer e.mu.Unlock()
-		if e.pending[t] == response { // else a repeated action has taken the number over
-			delete(e.pending, t)
-		}
-	}()
-	for i := 0; i < transmissions && ctx.Err() == nil; i++ {
-		e.send(datagram, e.upf)
-		select {
-		case r := <-response:
-			return r.(R), nil
-		case <-ctx.Done():
-		case <-time.After(e.wait / transmissions):
-		}
-	}
-	if ctx.Err() != nil {
-		return none, ctx.Err()
-	}
-	return none, fmt.Errorf("%s: %w", m.MessageTypeName(), errSilent)
-}
-
 // serve reads until the socket is closed. It gives each new request to handle, which may call respond.
 func (e *endpoint) serve(handle func(m message.Message, respond func(message.Message)), spawn func(func())) {
-	buffer := make([]byte, 1<<16)
+	defer close(e.requests)
+	for range handlers {
+		spawn(func() {
+			for request := range e.requests {
+				request()
+			}
+		})
+	}
+	buffer, control, dropped := make([]byte, 1<<16), make([]byte, 64), uint32(0)
 	for {
-		n, from, err := e.conn.ReadFromUDPAddrPort(buffer)
+		n, controlLen, _, from, err := e.conn.ReadMsgUDPAddrPort(buffer, control)
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
-		if err != nil || from.Addr() != e.upf.Addr() {
+		if total := droppedSoFar(control[:max(controlLen, 0)]); total > dropped {
+			e.log.Warn("the PFCP socket has overflowed", "datagrams", total-dropped)
+			dropped = total
+		}
+		if _, known := e.addresses.Load(from.Addr()); err != nil || !known {
 			e.log.Debug("datagram ignored", "from", from, "error", err)
 			continue
 		}
@@ -119,9 +98,12 @@ func (e *endpoint) serve(handle func(m message.Message, respond func(message.Mes
 			waiter <- m
 		case response != nil:
 			e.send(response, from)
-		case !repeated:
+		case repeated:
+		case len(e.requests) == cap(e.requests):
+			e.log.Warn("request dropped, since too many wait", "type", m.MessageTypeName())
+		default:
 			e.responses[key] = nil
-			spawn(func() { e.handleOnce(key, from, m, handle) })
+			e.requests <- func() { e.handleOnce(key, from, m, handle) }
 		}
 		e.mu.Unlock()
 	}
@@ -144,8 +126,8 @@ func (e *endpoint) handleOnce(
 			return
 		}
 		e.mu.Lock()
-		defer e.mu.Unlock()
 		e.responses[key], answered = datagram, true
+		e.mu.Unlock()
 		e.send(datagram, from)
 	})
 	if answered {

@@ -1,13 +1,10 @@
 package main
 
 import (
-	"bytes"
-	"context"
+	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/netip"
-	"time"
 
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -15,21 +12,31 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-// record is the state of one session. The zero record is a session that is not admitted.
+// record is the state of one session. The driver copies it, so what it points to is replaced, never changed.
 type record struct {
+	upcnx.Conn // zero until the UPF has the session
+	alwaysOn   alwayson.Status
+	Snapshots  struct{ Conn, AlwaysOn []byte } // of those two, in the store
+
 	// Life is drawn at each admission. Tokens start anew then, so an outcome names its life too.
 	Life    uint64
 	Address netip.Addr     // the UE's
+	AMBR    session.Rates  `json:",omitzero"` // as it was admitted
 	Owner   netip.AddrPort // the instance that sets the session up, and that the UPF reports to
-	UPF     struct {
-		SEID    uint64
-		Started uint32 // the UPF's recovery time stamp, without which SEID means nothing
-	}
-	Replies []leftReply // the latest, for requests that wait at other instances
+	UPF     n4Session      // until it is deleted there
+	Closing bool           `json:",omitzero"` // the release procedure has begun
 
-	Snapshots struct{ Conn, AlwaysOn []byte }
-	conn      *upcnx.Conn // nil until the UPF has the session
-	alwaysOn  alwayson.Status
+	Replies   []leftReply   // the latest, for requests that wait at other instances
+	StatusURI string        `json:",omitzero"` // the serving AMF's
+	Watch     *sbimsg.Watch `json:",omitzero"` // the last subscription to the UE's reachability
+}
+
+// n4Session is a session as the UPF has it.
+type n4Session struct {
+	SEID    uint64
+	Started uint32        // the UPF's recovery time stamp, without which SEID means nothing
+	Address netip.Addr    `json:",omitzero"` // of the F-SEID; zero stands for that of the configuration
+	AMBR    session.Rates `json:",omitzero"`
 }
 
 type leftReply struct {
@@ -37,70 +44,32 @@ type leftReply struct {
 	Message sbimsg.Message
 }
 
-// live reports whether the session is established and not released.
-func (r *record) live() bool { return r.conn != nil && !r.conn.Released() }
+func (r *record) established() bool { return r.Context() != nil }
 
-// load returns a session's record, and the value that it was read from.
-func (h *host) load(ctx context.Context, p *provisioned) (*record, []byte, error) {
-	r := new(record)
-	value, err := h.store.Load(ctx, p.ref)
-	if err != nil || value == nil {
-		return r, nil, err
+func (r *record) live() bool { return r.established() && !r.Closing && !r.Released() }
+
+func (r *record) encode() (_ []byte, err error) {
+	if r.Snapshots.AlwaysOn, err = r.alwaysOn.MarshalBinary(); err == nil && r.established() {
+		r.Snapshots.Conn, err = r.MarshalBinary()
 	}
-	if err = json.Unmarshal(value, r); err == nil {
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(r)
+}
+
+func (h *host) decode(key string, value []byte) (r record, err error) {
+	if err = json.Unmarshal(value, &r); err == nil {
 		err = r.alwaysOn.UnmarshalBinary(r.Snapshots.AlwaysOn)
 	}
 	if err == nil && r.Snapshots.Conn != nil {
-		r.conn = new(upcnx.Conn)
-		*r.conn, err = upcnx.Restore(p.policy, r.Snapshots.Conn)
+		r.Conn, err = upcnx.Restore(h.byRef[key].policy, r.Snapshots.Conn)
 	}
-	if err != nil { // not wrapped: ErrInvalid would blame the peer's request
-		return nil, nil, errors.New("the stored record of " + p.ref + " is unreadable: " + err.Error())
+	if err != nil {
+		return r, fmt.Errorf("the stored record of %s is unreadable: %w", key, err)
 	}
-	return r, value, nil
-}
-
-func (r *record) encode() (value []byte, deadline time.Time, err error) {
-	if r.Snapshots.AlwaysOn, err = r.alwaysOn.MarshalBinary(); err == nil && r.conn != nil {
-		r.Snapshots.Conn, err = r.conn.MarshalBinary()
-		if at, ok := r.conn.Deadline(); ok {
-			deadline = at
-		}
+	if r.live() { // a record of version 1 has the rates in its snapshot alone
+		r.AMBR, r.UPF.AMBR = cmp.Or(r.AMBR, r.Context().AMBR), cmp.Or(r.UPF.AMBR, r.Context().AMBR)
 	}
-	if err == nil {
-		value, err = json.Marshal(r)
-	}
-	return value, deadline, err
-}
-
-// errStale says that a record is no longer what a change was meant for.
-var errStale = errors.New("the session has been replaced meanwhile")
-
-// update changes the record of one life of a session by compare-and-set. If another instance is faster,
-// change runs again on the newer record, so it must have no other effect.
-func (h *host) update(ctx context.Context, p *provisioned, life uint64, change func(*record) error) (*record, error) {
-	for ctx.Err() == nil {
-		r, old, err := h.load(ctx, p)
-		if err != nil {
-			return nil, err
-		}
-		if r.Life != life {
-			return nil, errStale
-		}
-		if err := change(r); err != nil {
-			return nil, err
-		}
-		value, deadline, err := r.encode()
-		if err != nil || bytes.Equal(value, old) {
-			return r, err
-		}
-		swapped, err := h.store.Swap(ctx, p.ref, old, value, deadline)
-		if err != nil {
-			return nil, fmt.Errorf("storing %s: %w", p.ref, err)
-		}
-		if swapped {
-			return r, nil
-		}
-	}
-	return nil, ctx.Err()
+	return r, nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -20,13 +21,17 @@ const (
 var swapScript = redis.NewScript(`
 local key, old, value, deadline = unpack(ARGV)
 if (redis.call('GET', KEYS[1]) or '') ~= old then return 0 end
-redis.call('SET', KEYS[1], value)
+if value == '' then redis.call('DEL', KEYS[1]) else redis.call('SET', KEYS[1], value) end
 if deadline == '0' then redis.call('ZREM', KEYS[2], key) else redis.call('ZADD', KEYS[2], deadline, key) end
 return 1`)
 
 type redisStore struct{ *redis.Client }
 
-func openRedis(ctx context.Context, address string) (store, error) {
+// openStore returns nil if there is no address.
+func openStore(ctx context.Context, address string) (store, error) {
+	if address == "" {
+		return nil, nil
+	}
 	// No retries: a swap whose answer was lost would look like a conflict, and its event be applied twice.
 	client := redis.NewClient(&redis.Options{Addr: address, MaxRetries: -1})
 	if err := client.Ping(ctx).Err(); err != nil {
@@ -55,6 +60,14 @@ func (r redisStore) Due(ctx context.Context, now time.Time) ([]string, error) {
 	return r.ZRangeArgs(ctx, redis.ZRangeArgs{
 		Key: deadlinesKey, ByScore: true, Start: "-inf", Stop: strconv.FormatInt(now.UnixMilli(), 10),
 	}).Result()
+}
+
+func (r redisStore) Keys(ctx context.Context) (keys []string, _ error) {
+	found := r.Scan(ctx, 0, valuePrefix+"*", 1000).Iterator()
+	for found.Next(ctx) {
+		keys = append(keys, strings.TrimPrefix(found.Val(), valuePrefix))
+	}
+	return keys, found.Err()
 }
 
 func (r redisStore) Lease(ctx context.Context, instance string, d time.Duration) error {

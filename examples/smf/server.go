@@ -1,27 +1,37 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"io"
 	"log/slog"
 	"net/http"
-	"slices"
 	"strconv"
 	"time"
 
+	"github.com/pdusm/pdusm/driver"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-var errNoContext = &sbimsg.ProblemDetails{Status: http.StatusNotFound, Cause: session.SMContextNotFound.String()}
+var (
+	errNoContext = &sbimsg.ProblemDetails{Status: http.StatusNotFound, Cause: session.SMContextNotFound.String()}
+	errCongested = &sbimsg.ProblemDetails{Status: http.StatusServiceUnavailable, Cause: "NF_CONGESTION", RetryAfter: time.Second}
+)
 
 // newServer serves HTTP/2 in cleartext with prior knowledge, and HTTP/1 for curl and Prometheus.
 func (h *host) newServer() *http.Server {
 	mux := http.NewServeMux()
-	mux.Handle("POST /nsmf-pdusession/v1/sm-contexts/{ref}/modify", h.handler(h.updateSMContext, sbimsg.BuildUpdateError))
-	mux.Handle("POST /callbacks/{ref}/{life}/{token}", h.handler(h.transferFailure, sbimsg.BuildError))
-	mux.Handle("GET /subscribers/{supi}", h.handler(h.subscriber, sbimsg.BuildError))
+	route := func(pattern string, f func(*http.Request, sbimsg.Message) (sbimsg.Message, error)) {
+		mux.HandleFunc(pattern, func(w http.ResponseWriter, req *http.Request) { respond(w, h.answer(req, f, sbimsg.BuildError)) })
+	}
+	mux.HandleFunc("POST /nsmf-pdusession/v1/sm-contexts/{ref}/modify", h.serveUpdate)
+	route("POST /callbacks/{ref}/{life}/{token}", h.transferFailure)
+	route("POST /callbacks/{ref}/{life}/reachability", h.reachabilityReport)
+	route("PATCH /sessions/{ref}", h.modifyByOperator)
+	route("DELETE /sessions/{ref}", h.releaseByOperator)
+	route("GET /subscribers/{supi}", h.subscriber)
 	mux.Handle("GET /metrics", h.metrics())
 	server := &http.Server{
 		Handler: mux, Protocols: new(http.Protocols), ReadTimeout: 10 * time.Second, IdleTimeout: 5 * time.Minute,
@@ -32,27 +42,37 @@ func (h *host) newServer() *http.Server {
 	return server
 }
 
-// handler carries messages to and from f, and has refuse make the operation's error body of its error.
-func (h *host) handler(
-	f func(*http.Request, sbimsg.Message) (sbimsg.Message, error), refuse func(error) sbimsg.Message,
-) http.HandlerFunc {
-	return func(w http.ResponseWriter, req *http.Request) {
-		m, err := readMessage(req.Header, req.Body)
-		if err == nil {
-			m, err = f(req, m)
+// answer gives a request to f, and has refuse make the operation's error body of its error.
+func (h *host) answer(
+	req *http.Request, f func(*http.Request, sbimsg.Message) (sbimsg.Message, error), refuse func(error) sbimsg.Message,
+) sbimsg.Message {
+	m, err := readMessage(req.Header, req.Body)
+	if err == nil {
+		m, err = f(req, m)
+	}
+	if err == nil {
+		return m
+	}
+	h.log.Warn("request refused", "path", req.URL.Path, "error", err)
+	if isStale(err) {
+		err = errNoContext
+	} else if errors.Is(err, driver.ErrOverloaded) || errors.Is(err, driver.ErrClosed) {
+		err = errCongested // TS 29.500 6.4.2
+	}
+	return refuse(err)
+}
+
+func respond(w http.ResponseWriter, m sbimsg.Message) {
+	writeHeader(w.Header(), m)
+	w.WriteHeader(int(m.Status))
+	_, _ = w.Write(m.Body) // a client that has gone asks again
+}
+
+func writeHeader(header http.Header, m sbimsg.Message) {
+	for name, value := range map[string]string{"Content-Type": m.ContentType, "Location": m.Location, "Retry-After": m.RetryAfter} {
+		if value != "" {
+			header.Set(name, value)
 		}
-		if errors.Is(err, errStale) {
-			err = errNoContext
-		}
-		if err != nil {
-			h.log.Warn("request refused", "path", req.URL.Path, "error", err)
-			m = refuse(err)
-		}
-		if m.ContentType != "" {
-			w.Header().Set("Content-Type", m.ContentType)
-		}
-		w.WriteHeader(int(m.Status))
-		_, _ = w.Write(m.Body) // a client that has gone asks again
 	}
 }
 
@@ -62,80 +82,56 @@ func readMessage(header http.Header, body io.Reader) (sbimsg.Message, error) {
 		RetryAfter: header.Get("Retry-After"), Date: header.Get("Date")}, err
 }
 
-// updateSMContext serves Nsmf_PDUSession_UpdateSMContext (TS 29.502 5.2.2.3).
-func (h *host) updateSMContext(req *http.Request, m sbimsg.Message) (none sbimsg.Message, _ error) {
-	ctx, p := req.Context(), h.byRef[req.PathValue("ref")]
+// subject returns the session that a request names, once it may be stepped.
+func (h *host) subject(req *http.Request) (*provisioned, error) {
+	p := h.byRef[req.PathValue("ref")]
 	if p == nil {
-		return none, errNoContext
+		return nil, errNoContext
 	}
-	reply := make(chan upcnx.Reply, 1)
-	ref, done := h.await(func(a upcnx.Action) { reply <- a.(upcnx.Reply) })
-	defer done()
-	update, err := sbimsg.ParseUpdate(m, ref)
-	if err != nil {
-		return none, err
-	}
-	r, _, err := h.load(ctx, p)
-	switch {
-	case err != nil:
-		return none, err
-	case r.conn == nil:
-		return none, upfNotResponding("the UPF does not have the session yet")
-	case update.Release:
-		return sbimsg.Message{Status: http.StatusNoContent}, h.step(ctx, p, r.Life, upcnx.Release{})
-	case update.Event == nil:
-		return none, &sbimsg.ProblemDetails{Status: http.StatusNotImplemented, Detail: "only the user plane is served"}
-	}
-	if err := h.step(ctx, p, r.Life, update.Event); err != nil {
-		return none, err
-	}
-
-	for limit := time.After(h.replyWait()); ; {
-		select {
-		case a := <-reply:
-			return h.buildReply(a), nil
-		case <-ctx.Done():
-			return none, ctx.Err()
-		case <-limit:
-			return none, errors.New("the reply was lost, since the store has failed")
-		case <-time.After(pollEvery): // another instance may have made the reply
-			if r, _, err := h.load(ctx, p); err == nil {
-				if i := slices.IndexFunc(r.Replies, func(l leftReply) bool { return l.Ref == ref }); i >= 0 {
-					return r.Replies[i].Message, nil
-				}
-			}
-		}
-	}
+	return p, h.awaitReady(req.Context())
 }
 
-// replyWait outlasts the longest wait for a reply: for the modification in flight, and then for its own.
-func (h *host) replyWait() time.Duration { return 2*h.cfg.Timers.Answer + 5*time.Second }
-
-func (h *host) buildReply(a upcnx.Reply) sbimsg.Message {
-	m, err := sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{})
-	if err != nil {
-		h.log.Error("reply not built", "reply", a, "error", err)
-		return sbimsg.BuildUpdateError(&sbimsg.ProblemDetails{Status: http.StatusInternalServerError})
+// awaitReady holds back what would step a stored session before the first association stands (TS 29.244 6.2.6.2.1).
+func (h *host) awaitReady(ctx context.Context) error {
+	if h.store == nil { // no session is established before then
+		return nil
 	}
-	return m
+	select {
+	case <-h.ready:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(h.cfg.Timers.Answer / 2):
+		return upfNotResponding("there is no PFCP association yet")
+	}
 }
 
 func upfNotResponding(detail string) error {
 	return &sbimsg.ProblemDetails{Status: http.StatusGatewayTimeout, Cause: session.UPFNotResponding.String(), Detail: detail}
 }
 
-// transferFailure serves the AMF's failure notification (TS 29.518 5.2.2.3.2). Its URI says all that an
-// instance needs to know, so any can take it.
-func (h *host) transferFailure(req *http.Request, m sbimsg.Message) (none sbimsg.Message, _ error) {
-	p := h.byRef[req.PathValue("ref")]
-	life, badLife := strconv.ParseUint(req.PathValue("life"), 10, 64)
-	token, badToken := strconv.ParseUint(req.PathValue("token"), 10, 32)
-	if p == nil || badLife != nil || badToken != nil {
-		return none, errNoContext
+// transferFailure serves the AMF's failure notification (TS 29.518 5.2.2.3.2).
+func (h *host) transferFailure(req *http.Request, m sbimsg.Message) (sbimsg.Message, error) {
+	return h.callback(req, func(*record) (upcnx.Event, error) {
+		token, err := strconv.ParseUint(req.PathValue("token"), 10, 32)
+		if err != nil {
+			return nil, errNoContext
+		}
+		failure, err := sbimsg.ParseTransferFailure(m, session.Token(token))
+		return failure.Event, err
+	})
+}
+
+// reachabilityReport serves Namf_EventExposure_Notify (TS 29.518 5.3.2.4).
+func (h *host) reachabilityReport(req *http.Request, m sbimsg.Message) (sbimsg.Message, error) {
+	return h.callback(req, func(r *record) (upcnx.Event, error) { return r.readWatch(m, sbimsg.ParseReachabilityReport) })
+}
+
+func (h *host) callback(req *http.Request, read func(*record) (upcnx.Event, error)) (sbimsg.Message, error) {
+	life, _ := strconv.ParseUint(req.PathValue("life"), 10, 64) // none is zero
+	p, err := h.subject(req)
+	if err == nil {
+		err = h.update(req.Context(), p, life, read)
 	}
-	failure, err := sbimsg.ParseTransferFailure(m, session.Token(token))
-	if err != nil {
-		return none, err
-	}
-	return sbimsg.Message{Status: http.StatusNoContent}, h.step(req.Context(), p, life, failure.Event)
+	return sbimsg.Message{Status: http.StatusNoContent}, err
 }

@@ -29,11 +29,12 @@ func TestSubscriber(t *testing.T) {
 	assert.JSONEq(t, `{"supi": "imsi-001010000000001", "sessions": [{`+same+`,
 		"smContextRef": "imsi-001010000000001-1", "pduSessionId": 1, "dnn": "internet", "allocatedIp": "10.45.0.2",
 		"alwaysOn": "UE Requested", "tai": {"plmnId": {"mcc": "001", "mnc": "01"}, "tac": "000002"}, "nrCellId": "000000010",
+		"ueLocationTimestamp": "2030-01-02T03:04:05Z", "cmStatus": "connected",
 		"upState": "activated", "upCnxState": "ACTIVATED", "smfSeid": "`+s[0].SEID+`",
 		"upfTunnel": "127.0.0.1/0x101", "anTunnel": "192.0.2.1/0x1"
 	}, {`+same+`,
 		"smContextRef": "imsi-001010000000001-2", "pduSessionId": 2, "dnn": "ims", "allocatedIp": "10.45.0.3",
-		"alwaysOn": "UE Requested & Enabled",
+		"alwaysOn": "UE Requested & Enabled", "cmStatus": "idle",
 		"upState": "deactivated", "upCnxState": "DEACTIVATED", "smfSeid": "`+s[1].SEID+`", "upfTunnel": "127.0.0.1/0x102"
 	}]}`, body)
 	assert.Contains(t, body, "UE Requested & Enabled", "as it is written, not escaped")
@@ -109,10 +110,10 @@ func TestServesBeforeTheUPFAnswers(t *testing.T) {
 }
 
 func TestUnreadableRecordIsLeftAlone(t *testing.T) {
-	t.Parallel()
-	ctx, key := t.Context(), supi+"-1"
-	s := must(openStore(ctx, ""))
-	smf := startOn(t, testConfig(newMockUPF(t).address(), newMockAMF(t).server.URL), s)
+	file, _, _ := cluster(t, "10s")
+	ctx, key, cfg := t.Context(), supi+"-1", configOf(file)
+	s := must(openStore(ctx, cfg.SMF.Redis))
+	smf := startOn(t, cfg, s)
 	smf.awaitState("idle")
 	good := must(s.Load(ctx, key))
 	damaged := []byte(strings.Replace(string(good), `"Conn":"`, `"Conn":"AAAA`, 1))

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/netip"
+	"time"
 
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
@@ -24,6 +25,8 @@ type sessionView struct {
 	PLMN     session.PLMN `json:"plmnId,omitzero"`
 	TAI      session.TAI  `json:"tai,omitzero"`
 	Cell     string       `json:"nrCellId,omitempty"`
+	Located  time.Time    `json:"ueLocationTimestamp,omitzero"`
+	CM       string       `json:"cmStatus,omitempty"`
 	AMF      session.NFID `json:"amfId"`
 
 	UPState    string             `json:"upState"`
@@ -36,18 +39,18 @@ type sessionView struct {
 
 // The states of a session beside the four of its connection.
 const (
-	pending  = "pending" // admitted, and not on the UPF yet
-	released = "released"
+	pending  = "pending"  // admitted, and not on the UPF yet
+	released = "released" // or being released
 )
 
 func (r *record) state() string {
 	switch {
-	case r.conn == nil:
+	case !r.established():
 		return pending
-	case r.conn.Released():
+	case !r.live():
 		return released
 	}
-	return r.conn.State().String()
+	return r.State().String()
 }
 
 // subscriber shows the sessions of one UE.
@@ -55,11 +58,11 @@ func (h *host) subscriber(req *http.Request, _ sbimsg.Message) (sbimsg.Message, 
 	view := subscriberView{SUPI: req.PathValue("supi")}
 	for _, p := range h.cfg.provisioned {
 		if p.supi == view.SUPI {
-			r, _, err := h.load(req.Context(), p)
-			if err != nil {
+			r, err := h.sessions.State(req.Context(), p.ref)
+			if err != nil && !isStale(err) {
 				return sbimsg.Message{}, err
 			}
-			view.Sessions = append(view.Sessions, viewOf(p, r))
+			view.Sessions = append(view.Sessions, viewOf(p, &r))
 		}
 	}
 	if view.Sessions == nil {
@@ -75,15 +78,16 @@ func (h *host) subscriber(req *http.Request, _ sbimsg.Message) (sbimsg.Message, 
 
 func viewOf(p *provisioned, r *record) sessionView {
 	v := sessionView{
-		Ref: p.ref, Session: p.admitted.Session, AlwaysOn: r.alwaysOn.String(), Address: p.admitted.Address.IPv4,
-		UPState: r.state(), SEID: fmt.Sprintf("%#x", p.seid), Owner: r.Owner,
+		Ref: p.ref, Session: p.admitted.Session, AlwaysOn: r.alwaysOn.String(), Address: p.address,
+		UPState: r.state(), SEID: fmt.Sprintf("%#x", p.seid()), Owner: r.Owner,
 	}
 	serving := p.serving
-	if c := r.conn; c != nil {
+	if c := &r.Conn; r.established() {
 		serving, v.Session, v.Address = c.Serving(), c.Context().Session, r.Address
 		v.UpCnxState, v.UPFTunnel, v.ANTunnel = c.State().UpCnxState(), c.Context().Uplink, c.Tunnel()
+		v.CM = c.CM().String()
 	}
-	v.AMF, v.PLMN, v.TAI = serving.AMF, serving.PLMN, serving.Location.TAI
+	v.AMF, v.PLMN, v.TAI, v.Located = serving.AMF, serving.PLMN, serving.Location.TAI, serving.Location.Time
 	if serving.Location.Cell != 0 {
 		v.Cell = fmt.Sprintf("%09x", serving.Location.Cell)
 	}

@@ -3,129 +3,213 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
+	"sync"
+	"sync/atomic"
 	"time"
 
+	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/alwayson"
+	"github.com/pdusm/pdusm/driver"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-var errNoSession = errors.New("the UPF does not have the session")
+// tendAll tends the sessions at each heartbeat until ctx ends. One that waits for the UPF holds up no other,
+// and half of the window is left for the connections.
+func (h *host) tendAll(ctx context.Context) {
+	tenders := make(slots, window/2)
+	for ctx.Err() == nil {
+		for _, p := range h.all {
+			a := h.n4.association.Load()
+			if a == nil || tenders.take(ctx) != nil {
+				break
+			}
+			h.spawn(func() {
+				defer tenders.free()
+				if p.tending.TryLock() {
+					defer p.tending.Unlock()
+					h.warn("not established", p, h.tend(h.work, p, a))
+				}
+			})
+		}
+		select {
+		case <-ctx.Done():
+		case <-h.untended:
+		case <-time.After(h.cfg.Timers.Heartbeat):
+		}
+	}
+	for range cap(tenders) { // so that no establishment is left half done
+		_ = tenders.take(h.work)
+	}
+}
 
-// tend sees to it that a provisioned session is admitted, is on the UPF, and has a living owner there.
-// It goes by the record alone, so it also finishes what an instance that died has begun. fresh says that
-// the association is new, and the UPF may have dropped sessions with the last.
-func (h *host) tend(ctx context.Context, p *provisioned, upfStarted uint32, fresh bool) error {
-	r, _, err := h.load(ctx, p)
+func (h *host) tendSoon() {
+	select {
+	case h.untended <- struct{}{}:
+	default:
+	}
+}
+
+// tend sees to it that a session is admitted, is on the UPF as the configuration has it, and has a living owner
+// there. It goes by the record, so it also finishes what an instance that died has begun.
+func (h *host) tend(ctx context.Context, p *provisioned, a *association) error {
+	r, err := h.sessions.State(ctx, p.ref)
+	if errors.Is(err, driver.ErrNotFound) && !p.removed { // the store has lost it
+		if err = h.admit(ctx, p, nil); err == nil || errors.Is(err, driver.ErrExists) {
+			r, err = h.sessions.State(ctx, p.ref)
+		}
+	}
 	if err != nil {
 		return err
 	}
+	h.remember(p, r.UPF)
 	if r.Owner.IsValid() && r.Owner != h.n4.self {
 		if alive, err := h.store.Leased(ctx, r.Owner.String()); alive || err != nil {
 			return err
 		}
 	}
 	if r.live() {
-		switch {
-		case r.UPF.Started != upfStarted:
-			err = errNoSession
-		case r.Owner != h.n4.self || fresh:
-			err = h.takeOver(ctx, p, r)
-		}
-		if errors.Is(err, errNoSession) {
-			return h.step(ctx, p, r.Life, upcnx.Release{})
-		}
-		return err
+		return h.keep(ctx, p, &r, a)
 	}
-	if r.conn != nil && r.UPF.Started == upfStarted { // released
-		if err := h.deleteSession(ctx, r); err != nil && !errors.Is(err, errNoSession) {
+	if err = h.claim(ctx, p, &r); err == nil && r.UPF.SEID != 0 {
+		if err = h.deleteSession(ctx, r.UPF); err == nil {
+			h.remember(p, n4Session{})
+			err = h.update(ctx, p, r.Life, func(r *record) (upcnx.Event, error) { r.UPF = n4Session{}; return nil, nil })
+		}
+	}
+	switch {
+	case err != nil:
+		return err
+	case r.established() && !r.Released(): // its release goes on, perhaps with another's timer
+		return h.step(ctx, p, r.Life, upcnx.Tick{})
+	case p.removed:
+		return h.sessions.Remove(ctx, p.ref)
+	case r.established():
+		if err := h.admit(ctx, p, &r); err != nil {
 			return err
 		}
+		return h.tend(ctx, p, a)
 	}
-	if r.conn != nil || r.Life == 0 {
-		if r, err = h.admit(ctx, p, r.Life); err != nil {
-			return err
+	return h.establish(ctx, p, r.Life, a)
+}
+
+// keep tends a session that is live.
+func (h *host) keep(ctx context.Context, p *provisioned, r *record, a *association) (err error) {
+	switch ambr := r.Context().AMBR; {
+	case r.UPF.Started != a.started:
+		err = errNoSession
+	case r.Owner != h.n4.self || p.checked != a: // the UPF may have dropped it with the last association
+		if err = h.modifySession(ctx, r, h.fseid(p), h.nodeID()); err == nil { // TS 29.244 7.5.4.1
+			p.checked, err = a, h.claim(ctx, p, r)
+		}
+	case r.UPF.AMBR != ambr: // TS 23.502 4.3.3.2 step 12
+		if err = h.modifySession(ctx, r, ie.NewUpdateQER(ie.NewQERID(onlyQER), mbr(ambr))); err == nil {
+			err = h.update(ctx, p, r.Life, func(r *record) (upcnx.Event, error) { r.UPF.AMBR = ambr; return nil, nil })
 		}
 	}
-	if r, err = h.claim(ctx, p, r); err != nil {
-		return err
+	if errors.Is(err, errNoSession) {
+		return h.step(ctx, p, r.Life, upcnx.SessionDeleted{Report: upcnx.Report{Continued: true}})
 	}
-	return h.establish(ctx, p, r, upfStarted)
-}
-
-// admit starts a session's next life, in the place of the given one.
-func (h *host) admit(ctx context.Context, p *provisioned, life uint64) (*record, error) {
-	policy := alwayson.Policy{Enabled: p.admitted.Session.AlwaysOn}
-	r, err := h.update(ctx, p, life, func(r *record) error {
-		*r = record{Life: rand.Uint64() | 1, Replies: r.Replies}
-		r.alwaysOn.Establish(p.request, policy, nil)
-		return nil
-	})
-	if err == nil { // counted only now, since the change may have run twice or lost to another instance
-		indication := new(alwayson.Status).Establish(p.request, policy, &h.stats)
-		h.log.Info("admitted", "session", p.ref, "always-on-indication", indication)
-	}
-	return r, err
-}
-
-// claim makes this instance the owner, unless another has done so since the record was seen.
-func (h *host) claim(ctx context.Context, p *provisioned, seen *record) (*record, error) {
-	if err := h.renewLease(ctx); err != nil {
-		return nil, err
-	}
-	return h.update(ctx, p, seen.Life, func(r *record) error {
-		if r.Owner != seen.Owner {
-			return errStale
-		}
-		r.Owner = h.n4.self
-		return nil
-	})
-}
-
-func (h *host) renewLease(ctx context.Context) error {
-	return h.store.Lease(ctx, h.n4.self.String(), 3*h.cfg.Timers.Heartbeat)
-}
-
-// takeOver has the UPF send a session's reports to this instance (TS 29.244 7.5.4.1).
-func (h *host) takeOver(ctx context.Context, p *provisioned, r *record) error {
-	m, err := request[*message.SessionModificationResponse](ctx, h.n4,
-		message.NewSessionModificationRequest(0, 0, r.UPF.SEID, h.n4.nextSequence(), 0, h.fseid(p), h.nodeID()))
-	if err == nil {
-		err = refusal(m, m.Cause)
-	}
-	if err != nil || r.Owner == h.n4.self {
-		return err
-	}
-	if _, err = h.claim(ctx, p, r); err == nil {
-		h.log.Info("taken over", "session", p.ref, "from", r.Owner)
+	if why := p.outdates(r); err == nil && why != "" {
+		h.log.Warn("the configuration has changed", "session", p.ref, "what", why)
+		return h.step(ctx, p, r.Life, upcnx.ReleaseSession{Message: releaseCommand(0), SkipIfIdle: true})
 	}
 	return err
 }
 
-func (h *host) deleteSession(ctx context.Context, r *record) error {
-	m, err := request[*message.SessionDeletionResponse](ctx, h.n4,
-		message.NewSessionDeletionRequest(0, 0, r.UPF.SEID, h.n4.nextSequence(), 0))
-	if err != nil {
-		return err
+// remember keeps a session's place on the UPF outside the store, which may lose it.
+func (h *host) remember(p *provisioned, s n4Session) {
+	if p.onUPF != s && s.Address.IsValid() {
+		h.n4.addresses.Store(s.Address, true)
 	}
-	return refusal(m, m.Cause)
+	p.onUPF = s
 }
 
-// deleteAll takes the sessions off the UPF when their state ends with this process. It gives up when the
-// UPF is silent for a second.
-func (h *host) deleteAll(ctx context.Context) {
-	for _, p := range h.cfg.provisioned {
-		r, _, err := h.load(ctx, p)
-		if err == nil && r.conn != nil {
-			brief, cancel := context.WithTimeout(ctx, time.Second)
-			err = h.deleteSession(brief, r)
-			cancel()
+// admit starts a session's next life in the place of the last, or its first.
+func (h *host) admit(ctx context.Context, p *provisioned, last *record) (err error) {
+	next := record{Life: rand.Uint64() | 1, UPF: p.onUPF}
+	next.alwaysOn, _ = p.alwaysOn(nil)
+	if last == nil {
+		err = h.sessions.Add(p.ref, next)
+	} else {
+		err = h.update(ctx, p, last.Life, func(r *record) (upcnx.Event, error) {
+			next.Replies, next.Owner = r.Replies, r.Owner
+			*r = next
+			return nil, nil
+		})
+	}
+	if err == nil { // counted only now, since the change may have run twice or lost to another instance
+		_, indication := p.alwaysOn(&h.stats)
+		h.log.Info("admitted", "session", p.ref, "always-on-indication", indication)
+	}
+	return err
+}
+
+func (p *provisioned) alwaysOn(stats *alwayson.Stats) (status alwayson.Status, _ alwayson.Indication) {
+	indication := status.Establish(p.request, alwayson.Policy{Enabled: p.admitted.Session.AlwaysOn}, stats)
+	return status, indication
+}
+
+// claim makes this instance the owner, unless another has done so since the record was seen.
+func (h *host) claim(ctx context.Context, p *provisioned, seen *record) error {
+	if seen.Owner == h.n4.self {
+		return nil
+	}
+	if err := h.renewLease(ctx); err != nil {
+		return err
+	}
+	err := h.update(ctx, p, seen.Life, func(r *record) (upcnx.Event, error) {
+		if r.Owner != seen.Owner {
+			return nil, errStale
 		}
-		if err != nil && !errors.Is(err, errNoSession) {
-			h.warn("sessions are left on the UPF", p, err)
-			return
+		r.Owner = h.n4.self
+		return nil, nil
+	})
+	if err == nil && seen.Owner.IsValid() {
+		h.log.Info("taken over", "session", p.ref, "from", seen.Owner)
+	}
+	return err
+}
+
+func (h *host) modifySession(ctx context.Context, r *record, ies ...*ie.IE) error {
+	_, err := sessionRequest[*message.SessionModificationResponse](ctx, h.n4, r.UPF,
+		message.NewSessionModificationRequest(0, 0, r.UPF.SEID, h.n4.nextSequence(), 0, ies...))
+	return err
+}
+
+func (h *host) deleteSession(ctx context.Context, s n4Session) error {
+	_, err := sessionRequest[*message.SessionDeletionResponse](ctx, h.n4, s,
+		message.NewSessionDeletionRequest(0, 0, s.SEID, h.n4.nextSequence(), 0))
+	if errors.Is(err, errNoSession) {
+		return nil
+	}
+	return err
+}
+
+// deleteAll takes the sessions off the UPF when their state ends with this process. It gives up once the UPF
+// has been silent on a whole window of them.
+func (h *host) deleteAll() error {
+	ctx, giveUp := context.WithCancel(h.work)
+	defer giveUp()
+	var wg sync.WaitGroup
+	var left atomic.Int32
+	for _, p := range h.all {
+		if r, _ := h.sessions.State(ctx, p.ref); r.UPF.SEID != 0 {
+			wg.Add(1)
+			go func() {
+				defer wg.Done()
+				err := h.deleteSession(ctx, r.UPF)
+				if h.warn("not deleted", p, err); err != nil && left.Add(1) >= window {
+					giveUp()
+				}
+			}()
 		}
 	}
+	if wg.Wait(); left.Load() > 0 {
+		return fmt.Errorf("sessions left on the UPF: %d", left.Load())
+	}
+	return nil
 }

@@ -1,0 +1,151 @@
+package main
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"github.com/wmnsk/go-pfcp/message"
+
+	"github.com/pdusm/pdusm/paging"
+)
+
+func redisOf(t *testing.T, file string) *redis.Client {
+	client := redis.NewClient(&redis.Options{Addr: configOf(file).SMF.Redis})
+	t.Cleanup(func() { _ = client.Close() })
+	return client
+}
+
+// inherit fills Redis with what release 319fa2e has left there, and gives the UPF the sessions to match.
+func inherit(t *testing.T, name, file string, upf *mockUPF) {
+	var dump struct {
+		Values    map[string]string
+		Deadlines map[string]float64
+	}
+	require.NoError(t, json.Unmarshal(must(os.ReadFile("testdata/319fa2e/"+name+".json")), &dump))
+	client := redisOf(t, file)
+	for key, value := range dump.Values {
+		require.NoError(t, client.Set(t.Context(), key, value, 0).Err())
+	}
+	for key, at := range dump.Deadlines {
+		require.NoError(t, client.ZAdd(t.Context(), "smf:deadlines", redis.Z{Score: at, Member: key}).Err())
+	}
+	upf.do(func() {
+		upf.started, upf.lastSEID = time.Unix(4007121143-2208988800, 0), 2
+		upf.sessions[1] = &upfSession{seid: 1, smfSEID: configOf(file).provisioned[0].seid(), ue: ue, action: actBuffer | actNotify}
+		upf.sessions[2] = &upfSession{seid: 2, ue: "10.45.0.3", action: actBuffer}
+	})
+}
+
+func TestRecordsOfTheReleaseGoOn(t *testing.T) {
+	for _, name := range []string{"activated", "paging"} {
+		t.Run(name, func(t *testing.T) {
+			file, upf, amf := cluster(t, "10s")
+			inherit(t, name, file, upf)
+			smf := start(t, configOf(file))
+			amf.use(smf)
+			s := smf.sessions()
+			assert.Equal(t, "127.0.0.1/0x101", s[0].UPFTunnel.String())
+			assert.Equal(t, "UE Requested & Enabled", s[1].AlwaysOn)
+			eventually(t, "the takeover", func() bool { return upf.session(ue).smf == smf.pfcp })
+
+			if name == "activated" {
+				assert.Equal(t, []string{"activated", "192.0.2.1/0x1"}, []string{s[0].UPState, s[0].ANTunnel.String()})
+				require.True(t, smf.post(modifyPath, `{"upCnxState": "DEACTIVATED"}`).Status.OK())
+			} else { // whether or not its wait has run out by today
+				amf.serviceRequest(paging.ServiceData)
+				amf.calls.Wait()
+				amf.release()
+			}
+			wakes(t, upf, amf)
+			assert.Empty(t, upf.received(message.MsgTypeSessionEstablishmentRequest))
+			assert.Empty(t, upf.received(message.MsgTypeSessionDeletionRequest))
+		})
+	}
+}
+
+func TestRedisRestartsEmpty(t *testing.T) {
+	file, upf, amf := cluster(t, "10s")
+	smf := start(t, configOf(file))
+	amf.use(smf)
+	smf.awaitState("idle")
+	client := redisOf(t, file)
+	started := must(client.Get(t.Context(), "smf:value:started").Result())
+	require.NoError(t, client.FlushAll(t.Context()).Err())
+
+	eventually(t, "both sessions anew", func() bool { return upf.session(ue).seid > 2 && upf.session("10.45.0.3").seid > 2 })
+	smf.awaitState("idle")
+	assert.Equal(t, 2, upf.count())
+	wakes(t, upf, amf)
+	smf.awaitLog("the store has lost its state")
+	assert.Equal(t, started, must(client.Get(t.Context(), "smf:value:started").Result()), "for the next instance")
+}
+
+func TestChangedConfiguration(t *testing.T) {
+	for name, c := range map[string]struct{ old, new string }{
+		"address": {"address: " + ue, "address: 10.45.0.9"},
+		"DNN":     {"dnn: internet", "dnn: other"},
+		"rate":    {"{dnn: internet", "{downlink: 5 Mbps, dnn: internet"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			file, upf, _ := cluster(t, "10s")
+			first := start(t, configOf(file))
+			first.awaitState("idle")
+			require.NoError(t, first.stop())
+			kept := upf.session("10.45.0.3").seid
+
+			cfg := configOf(strings.ReplaceAll(file, c.old, c.new))
+			want, second := cfg.provisioned[0].admitted.Session, start(t, cfg)
+			second.awaitLog("msg=established session=" + supi + "-1")
+			got := second.sessions()[0]
+			assert.Equal(t, []any{want.DNN, want.AMBR, cfg.Sessions[0].Address}, []any{got.DNN, got.AMBR, got.Address})
+			assert.EqualValues(t, want.AMBR.Downlink/1000, upf.session(got.Address.String()).downlinkKbps)
+			assert.Equal(t, 2, upf.count())
+			assert.Equal(t, kept, upf.session("10.45.0.3").seid)
+			assert.Contains(t, second.log.String(), "the configuration has changed")
+		})
+	}
+}
+
+func TestRemovedSessionLeavesTheUPF(t *testing.T) {
+	file, upf, amf := cluster(t, "10s")
+	first := start(t, configOf(longLease(file)))
+	first.awaitState("idle")
+	line := file[strings.Index(file, "  - {supi"):strings.LastIndex(file, "  - {supi")]
+	second := start(t, configOf(strings.Replace(file, line, "", 1)))
+
+	// While an instance that has the session lives, it stays.
+	second.awaitLog("msg=associated")
+	amf.use(first)
+	wakes(t, upf, amf)
+	amf.release()
+
+	require.NoError(t, first.stop())
+	client := redisOf(t, file)
+	eventually(t, "the record to go", func() bool { return client.Exists(t.Context(), "smf:value:"+supi+"-1").Val() == 0 })
+	assert.Zero(t, upf.session(ue).seid)
+	assert.Equal(t, 1, upf.count())
+}
+
+func TestStoredTimersWaitForTheAssociation(t *testing.T) {
+	file, upf, amf := cluster(t, "1s")
+	cfg := configOf(file)
+	first := startOn(t, cfg, &crashing{store: must(openStore(t.Context(), cfg.SMF.Redis))})
+	first.awaitState("idle")
+	upf.downlink(ue, "data")
+	first.awaitState("activating")
+	require.NoError(t, first.stop())
+
+	upf.loseNext(math.MaxInt, message.MsgTypeAssociationSetupRequest)
+	second := start(t, configOf(file))
+	second.awaitLog(`(?s)no association.*no association`) // by when the deadline has passed
+	assert.NotContains(t, second.log.String(), "Tick")
+	upf.loseNext(0, message.MsgTypeAssociationSetupRequest)
+	amf.awaitTransfers(1)
+}

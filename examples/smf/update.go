@@ -1,0 +1,97 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+var errPending = upfNotResponding("the UPF does not have the session yet")
+
+// serveUpdate answers in the form that the AMF can read. The client of free5GC reads multipart alone, and is
+// known by naming that in Accept.
+func (h *host) serveUpdate(w http.ResponseWriter, req *http.Request) {
+	m := h.answer(req, h.updateSMContext, sbimsg.BuildUpdateError)
+	accepted := strings.Contains(strings.ToLower(strings.Join(req.Header.Values("Accept"), ",")), "multipart/related")
+	if when := h.cfg.SMF.Multipart; when == always || when == ifAccepted && accepted {
+		m = m.Multipart()
+	}
+	respond(w, m)
+}
+
+// updateSMContext serves Nsmf_PDUSession_UpdateSMContext (TS 29.502 5.2.2.3).
+func (h *host) updateSMContext(req *http.Request, m sbimsg.Message) (none sbimsg.Message, _ error) {
+	p, err := h.subject(req)
+	if err != nil {
+		return none, err
+	}
+	ctx, cancel := context.WithTimeout(req.Context(), h.replyWait())
+	defer cancel()
+	request, err := h.sessions.Begin(ctx, p.ref, func(r *record, ref session.Ref) ([]upcnx.Event, error) {
+		update, err := sbimsg.ParseUpdate(m, ref)
+		if err == nil && !r.established() {
+			err = errPending
+		}
+		if err != nil {
+			return nil, err
+		}
+		r.StatusURI = cmp.Or(update.StatusURI, r.StatusURI)
+		ev, err := eventOf(&update)
+		return []upcnx.Event{ev}, err
+	})
+	if err != nil {
+		return none, err
+	}
+	defer request.Close()
+	return h.awaitReply(ctx, p, request)
+}
+
+// replyWait outlasts the longest wait for a reply: for the modification in flight, and then for its own.
+func (h *host) replyWait() time.Duration { return 2*h.cfg.Timers.Answer + 5*time.Second }
+
+// news are the members of SmContextUpdateData that ask for nothing (TS 29.502 6.1.6.2.4).
+var news = []string{"ratType", "anType", "ueTimeZone", "pei", "addUeLocation", "smContextStatusUri", "supportedFeatures"}
+
+// eventOf returns the event that gets a request its reply.
+func eventOf(u *sbimsg.Update) (upcnx.Event, error) {
+	switch {
+	case u.Event != nil:
+		return u.Event, nil
+	case u.Procedure != nil:
+		return u.Procedure, nil
+	case u.Asks == sbimsg.AsksRelease: // TS 23.502 4.3.4.2 step 1a
+		return upcnx.ReleaseSession{Request: &u.Request, Message: releaseCommand(u.N1[2])}, nil
+	}
+	var members map[string]json.RawMessage
+	_ = json.Unmarshal(u.JSON, &members) // ParseUpdate has read it as an object
+	if u.Release {
+		ev := upcnx.ReleaseSession{Request: &u.Request, Message: releaseCommand(0), ANReleased: u.ANReleased}
+		if string(members["cause"]) == `"REL_DUE_TO_DUPLICATE_SESSION_ID"` {
+			ev.Message = 0 // the UE has that ID for another session (TS 29.502 5.2.2.3.11)
+		}
+		return ev, nil
+	}
+	for name, value := range members {
+		if !slices.Contains(news, name) && string(value) != "null" {
+			return nil, &sbimsg.ProblemDetails{Status: http.StatusNotImplemented, Detail: "only the user plane and releases are served"}
+		}
+	}
+	return upcnx.AMFChange{Request: u.Request}, nil
+}
+
+func (h *host) buildReply(p *provisioned, a upcnx.Reply) sbimsg.Message {
+	m, err := sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{N1: n1Message(p.id, a.Message)})
+	if err != nil {
+		h.log.Error("reply not built", "reply", a, "error", err)
+		return sbimsg.BuildUpdateError(&sbimsg.ProblemDetails{Status: http.StatusInternalServerError})
+	}
+	return m
+}
