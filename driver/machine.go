@@ -24,10 +24,16 @@ type rules[S, E, A any] struct {
 	step     func(s *S, dst []A, now time.Time, ev E) ([]A, error)
 	deadline func(s *S) (time.Time, bool)
 	tick     E
-	answers  func(A) session.Ref // the request that an action answers, or zero
+	answers  func(A) answer
 }
 
-func rulesOf[S, E, A any, M Machine[S, E, A]](tick E, answers func(A) session.Ref) rules[S, E, A] {
+// answer says which request an action answers.
+type answer struct {
+	ref    session.Ref // zero for none
+	shared bool        // the handler must see it too, since the actions that follow rely on what it does
+}
+
+func rulesOf[S, E, A any, M Machine[S, E, A]](tick E, answers func(A) answer) rules[S, E, A] {
 	return rules[S, E, A]{
 		step:     func(s *S, dst []A, now time.Time, ev E) ([]A, error) { return M(s).AppendStep(dst, now, ev) },
 		deadline: func(s *S) (time.Time, bool) { return M(s).Deadline() },
@@ -36,22 +42,28 @@ func rulesOf[S, E, A any, M Machine[S, E, A]](tick E, answers func(A) session.Re
 	}
 }
 
-func connAnswers(a upcnx.Action) session.Ref {
+// connAnswers leaves out Undelivered, which comes after the SignalResult of its Ref.
+func connAnswers(a upcnx.Action) answer {
 	switch a := a.(type) {
 	case upcnx.Reply:
-		return a.Ref
+		return answer{ref: a.Ref}
 	case upcnx.Acknowledge:
-		return a.Ref
+		return answer{ref: a.Ref}
 	case upcnx.SignalResult:
-		return a.Ref
+		return answer{ref: a.Ref}
+	case upcnx.ProcedureResult:
+		return answer{ref: a.Ref, shared: true}
 	}
-	return 0
+	return answer{}
 }
 
 // ueAnswers leaves out the actions that name a Ref for its payload, since the handler must see those.
-func ueAnswers(a paging.Action) session.Ref {
-	if a, ok := a.(paging.Reply); ok {
-		return a.Ref
+func ueAnswers(a paging.Action) answer {
+	switch a := a.(type) {
+	case paging.Reply:
+		return answer{ref: a.Ref}
+	case paging.Reached:
+		return answer{ref: a.Ref}
 	}
-	return 0
+	return answer{}
 }

@@ -12,16 +12,17 @@ type item[S, A any] struct {
 	state   S
 	action  A
 	request *Request[A] // that the action answers, if any
+	handled bool        // the handler has had a copy
 }
 
 func (q *queue[S, A]) len() int { return len(q.items) - q.done }
 
 func (q *queue[S, A]) head() *item[S, A] { return &q.items[q.done] }
 
-func (q *queue[S, A]) push(state *S, a A, r *Request[A]) {
+func (q *queue[S, A]) push(state *S, a A, r *Request[A], handled bool) {
 	q.items = slices.Grow(q.items, 1)[:len(q.items)+1]
 	it := &q.items[len(q.items)-1]
-	it.state, it.action, it.request = *state, a, r
+	it.state, it.action, it.request, it.handled = *state, a, r, handled
 }
 
 // pop does not clear what it leaves behind, which goes with the work that holds the queue.
@@ -35,7 +36,7 @@ func (q *queue[S, A]) pop() {
 // follows.
 func (q *queue[S, A]) answer() bool {
 	for ; q.len() > 0; q.pop() {
-		if it := q.head(); it.request == nil || !it.request.finish(it.action, nil) {
+		if it := q.head(); it.request == nil || !it.request.finish(it.action, nil) && !it.handled {
 			return true
 		}
 	}

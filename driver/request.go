@@ -10,7 +10,11 @@ import (
 
 // Ask steps a key with a request, and waits for the action that answers it, in that step or a later one.
 // event puts the Ref into the request. The answers are [upcnx.Reply], [upcnx.Acknowledge],
-// [upcnx.SignalResult] and [paging.Reply]. When Ask returns one, the actions before it have been executed.
+// [upcnx.SignalResult], [upcnx.ProcedureResult], [paging.Reply] and [paging.Reached]. When Ask returns one, the
+// actions before it have been executed. A ProcedureResult has been to the handler as well.
+//
+// In a [upcnx.ModifySession], [upcnx.ReleaseSession] or [upcnx.MoveSession] the Ref goes either into Request, to
+// wait for the Reply, or into Message, to wait for the result.
 //
 // If ctx ends first, the request stays with the machine, and its answer goes to the handler.
 func (d *Driver[K, S, E, A]) Ask(ctx context.Context, key K, event func(session.Ref) E) (reply A, err error) {

@@ -110,7 +110,14 @@ func (d *Driver[K, S, E, A]) commit(j job[K, S, A], op Op, r *Request[A]) {
 		d.arm(e, j.key, w.deadline)
 	}
 	for _, a := range w.actions {
-		w.queue.push(&w.next, a, w.takeRequest(d.rules.answers(a)))
+		answers := d.rules.answers(a)
+		request := w.takeRequest(answers.ref)
+		if request == nil || answers.shared {
+			w.queue.push(&w.next, a, nil, false)
+		}
+		if request != nil {
+			w.queue.push(&w.next, a, request, answers.shared)
+		}
 	}
 	if !w.running && w.queue.answer() {
 		w.running = true
