@@ -1,0 +1,109 @@
+package main
+
+// All in this file is PRETEND. It stands where a real AMF has NGAP over SCTP and NAS with its security, and steps the
+// machine with what those would bring.
+
+import (
+	"context"
+	"net/http"
+	"net/netip"
+	"sync/atomic"
+	"time"
+
+	"github.com/pdusm/pdusm/ngapie"
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
+)
+
+// pretendRadio is a gNB that accepts every request, and one UE that obeys every command.
+type pretendRadio struct {
+	*amf
+	supi       string
+	link, teid atomic.Uint32 // the last that were given out
+	away       atomic.Bool   // the UE is out of coverage
+}
+
+func pretendLocation() session.Location {
+	tai, _ := session.ParseTAI("001-01-000001") // which is valid
+	return session.Location{TAI: tai, Cell: 0x10, Time: time.Now().UTC()}
+}
+
+// register leaves the UE registered and idle, with its sessions.
+func (r *pretendRadio) register(ctx context.Context, sessions []session.ID) error {
+	link := paging.Link(r.link.Add(1))
+	events := []paging.Event{paging.Registration{Link: link, Access: session.Access3GPP}}
+	for _, id := range sessions {
+		events = append(events, paging.SessionAdded{Session: paging.Session{ID: id, Access: session.Access3GPP}})
+	}
+	return r.ues.Step(ctx, r.supi, append(events, paging.ANRelease{Link: link, Cause: session.NGAPUserInactivity})...)
+}
+
+func (r *pretendRadio) serviceRequest(kind paging.ServiceType, uplink paging.List) paging.Event {
+	return paging.ServiceRequest{Link: paging.Link(r.link.Add(1)), Access: session.Access3GPP, Type: kind, Lists: paging.Lists{Uplink: uplink}}
+}
+
+// pretend lets the user play the UE.
+func (a *amf) pretend(req *http.Request, _ sbimsg.Message) (sbimsg.Message, error) {
+	return noContent, a.ues.Update(req.Context(), req.PathValue("supi"), func(u *ue) ([]paging.Event, error) {
+		what := req.PathValue("what")
+		ev, known := map[string]func() paging.Event{
+			"data":   func() paging.Event { return u.radio.serviceRequest(paging.ServiceData, paging.ListOf(a.sessions...)) },
+			"signal": func() paging.Event { return u.radio.serviceRequest(paging.ServiceSignalling, paging.List{}) },
+			"idle":   u.radio.release, "away": u.radio.release,
+		}[what]
+		if !known {
+			return nil, &sbimsg.ProblemDetails{Status: http.StatusNotFound, Detail: "want data, signal, idle or away"}
+		}
+		u.radio.away.Store(what == "away")
+		return []paging.Event{ev()}, nil
+	})
+}
+
+func (r *pretendRadio) release() paging.Event {
+	return paging.ANRelease{Link: paging.Link(r.link.Load()), Cause: session.NGAPUserInactivity}
+}
+
+func (r *pretendRadio) page(ctx context.Context) {
+	r.log.Info("pretend UE is paged", "answers", !r.away.Load())
+	if !r.away.Load() {
+		r.step(ctx, r.supi, r.serviceRequest(paging.ServiceMobileTerminated, paging.List{}))
+	}
+}
+
+// setUp gives each session a new tunnel. A request that it cannot read gets no result, and so fails.
+func (r *pretendRadio) setUp(ctx context.Context, link paging.Link, setups map[session.ID]payload) {
+	response := paging.SetupResponse{Link: link}
+	for id, p := range setups {
+		request, err := ngapie.ParseSetupRequest(p.n2)
+		answer := ngapie.SetupResponse{Tunnel: session.Tunnel{IPv4: netip.AddrFrom4([4]byte{127, 0, 0, 9}), TEID: r.teid.Add(1)}}
+		for _, f := range request.Flows {
+			answer.Flows = answer.Flows.With(f.QFI)
+		}
+		if n2, unwritten := answer.AppendBinary(nil); err == nil && unwritten == nil {
+			r.log.Info("pretend gNB sets up", "session", id, "tunnel", answer.Tunnel)
+			response.Results = append(response.Results, paging.SetupResult{Session: id, Ref: r.keep(payload{n2: n2})})
+		}
+		response.Requested = response.Requested.With(id)
+	}
+	r.step(ctx, r.supi, response)
+}
+
+// deliver has the gNB answer the container, and then the UE the 5GSM message.
+func (r *pretendRadio) deliver(ctx context.Context, d paging.Deliver, p payload) {
+	switch d.N2 {
+	case session.N2SetupRequest:
+		r.setUp(ctx, d.Link, map[session.ID]payload{d.Session: p})
+	case session.N2ModifyRequest:
+		n2, _ := ngapie.ModifyResponse{}.AppendBinary(nil) // which accepts a new Session-AMBR
+		r.step(ctx, r.supi, paging.Forward{Session: d.Session, Ref: r.keep(payload{n2: n2, n2Type: session.N2ModifyResponse})})
+	case session.N2ReleaseCommand:
+		n2, _ := ngapie.ReleaseResponse{}.AppendBinary(nil) // which has nothing to refuse
+		r.step(ctx, r.supi, paging.ReleaseResponse{Link: d.Link, Session: d.Session, Ref: r.keep(payload{n2: n2})})
+	}
+	// The "complete" of a modification or a release command is the next message type (TS 24.501 9.7).
+	if len(p.n1) >= 4 && (p.n1[3] == 0xcb || p.n1[3] == 0xd3) {
+		complete := []byte{p.n1[0], p.n1[1], p.n1[2], p.n1[3] + 1}
+		r.step(ctx, r.supi, paging.UplinkNAS{}, paging.Forward{Session: d.Session, Ref: r.keep(payload{n1: complete})})
+	}
+}
