@@ -55,6 +55,7 @@ type conn struct {
 type side struct {
 	from, to netip.AddrPort
 	seq      uint32
+	peer     *side
 	block    bytes.Buffer
 	hpack    *hpack.Encoder
 }
@@ -101,8 +102,8 @@ func (c *capture) conn(ends [2]node) *conn {
 		c.conns[ends] = n
 		for i := range n.sides {
 			s := &n.sides[i]
-			s.hpack = hpack.NewEncoder(&s.block)
-			c.ip(s.from, s.to, layers.IPProtocolTCP, &layers.TCP{SrcPort: layers.TCPPort(s.from.Port()), DstPort: layers.TCPPort(s.to.Port()), Seq: s.seq - 1, SYN: true, ACK: i == 1})
+			s.hpack, s.peer = hpack.NewEncoder(&s.block), &n.sides[1-i]
+			c.ip(s.from, s.to, layers.IPProtocolTCP, &layers.TCP{SrcPort: layers.TCPPort(s.from.Port()), DstPort: layers.TCPPort(s.to.Port()), Seq: s.seq - 1, SYN: true, ACK: i == 1, Ack: s.peer.seq})
 		}
 		settings := "\x00\x00\x00\x04\x00\x00\x00\x00\x00"
 		c.tcp(&n.sides[0], []byte(http2.ClientPreface+settings))
@@ -150,7 +151,7 @@ func (c *capture) tcp(s *side, data []byte) {
 	start := len(c.packets)
 	write := func(from, to int) {
 		c.ip(s.from, s.to, layers.IPProtocolTCP, &layers.TCP{SrcPort: layers.TCPPort(s.from.Port()), DstPort: layers.TCPPort(s.to.Port()),
-			Seq: s.seq + uint32(from), ACK: true}, gopacket.Payload(data[from:min(to, len(data))]))
+			Seq: s.seq + uint32(from), ACK: true, Ack: s.peer.seq}, gopacket.Payload(data[from:min(to, len(data))]))
 	}
 	for i, size := 0, cmp.Or(c.mss, 1<<15); i < len(data); i += size {
 		if write(i, i+size); c.repeat {

@@ -99,7 +99,8 @@ func (t *tracker) http(it wire.Item) {
 	content := sha256.Sum256(append([]byte(kinds[k].name+about+callbackOf(k, r.Path)), r.Body...))
 	last := t.hops.get(content)
 	m := last.message
-	if m == nil || m.answer != nil || last.To == it.To || it.At-m.At > t.wait {
+	if own := t.byKey[contextKey(server(it), about)]; m == nil || m.answer != nil || last.To == it.To || it.At-m.At > t.wait ||
+		own != nil && own != m.of.root() {
 		m = t.newMessage(k)
 		h := t.request(it, m, about, body)
 		if h == nil {

@@ -127,6 +127,11 @@ func TestEachKindOfDifferenceIsFound(t *testing.T) {
 		{"an activation without a setup request", idle + "service-request 3gpp sessions=5\n", func(s script) script {
 			return s.until("200 ACTIVATING").with("200 ACTIVATING", sbimsg.Message{Status: 204})
 		}, "200 ACTIVATING", noContainer, "TS 29.502 5.2.2.3.2.2 step 2a"},
+		{"a session that goes on after the AMF has missed it", woken, func(s script) script {
+			later := played(t, idle+"service-request 3gpp sessions=5\n")
+			return s.until("N1N2MessageTransferResponse").with("N1N2MessageTransferResponse", jsonBody(404, `{"status":404,"cause":"CONTEXT_NOT_FOUND"}`)).
+				then(time.Second, later[later.index("UpdateSMContext ACTIVATING"):].without("SessionModification forward"))
+		}, "PDU_RES_SETUP_RSP", noForwarding, "TS 29.502 5.2.2.3.2.2 step 3"},
 		{"a report without an answer", woken, func(s script) script { return s.without("SessionReportResponse") },
 			"SessionReport data", unansweredReport, "TS 29.244 6.3.5.3"},
 	} {

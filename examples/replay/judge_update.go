@@ -13,6 +13,9 @@ import (
 // shows in the command that it sends.
 func (j *judge) update(m *message) {
 	u, reply := m.update, cmp.Or(m.answer, &message{})
+	if j.conn.Released() && !j.closing && (reply.setup != nil || reply.state == session.Activated) {
+		j.restart(session.Tunnel{}) // the SMF has kept a session that the Conn has given up
+	}
 	switch {
 	case u.release, reply.n1 == releaseCommand:
 		j.stepAll(m.events)

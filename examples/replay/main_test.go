@@ -1,7 +1,9 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
+	"encoding/binary"
 	"go/parser"
 	"go/token"
 	"io"
@@ -19,6 +21,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/examples/replay/internal/wire"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/sbimsg"
 )
@@ -58,22 +61,22 @@ func TestTheManualShowsTheOutput(t *testing.T) {
 }
 
 var (
-	printable = regexp.MustCompile(`^[ -~\n]*$`)
+	markdownLine = regexp.MustCompile(`^(|Cannot read, [\w .,:>\[\]/'-]*|None of the [\w ,/']*\.|\d+ updates, [\w ,]*)$`)
 	// mermaidLine is all that may stand inside a diagram.
 	mermaidLine = regexp.MustCompile(`^(sequenceDiagram|    participant \w+|    (Note over AMF,UPF|\w+--?>>\w+): ([\w .,/=+()'-]|#\d+;|<br/>)*)$`)
 )
 
 func assertOnlyText(t *testing.T, data []byte) {
-	assert.Regexp(t, printable, replayed(data).out)
+	if out := replayed(data).out; strings.ContainsFunc(out, func(r rune) bool { return r != '\n' && (r < ' ' || r > '~') }) {
+		t.Errorf("not text: %q", out)
+	}
 	inside := false
 	for l := range strings.SplitSeq(replayed(data, "-mermaid").out, "\n") {
 		switch {
 		case l == "```mermaid" && !inside, l == "```" && inside:
 			inside = !inside
-		case inside:
-			assert.Regexp(t, mermaidLine, l)
-		default:
-			assert.Regexp(t, `^(|Cannot read, [\w .,:>\[\]/'-]*|None of the [\w ,/']*\.|\d+ updates, [\w ,]*)$`, l)
+		case inside && !mermaidLine.MatchString(l), !inside && !markdownLine.MatchString(l):
+			t.Errorf("not text: %q", l)
 		}
 	}
 }
@@ -205,5 +208,32 @@ func FuzzExchange(f *testing.F) {
 			seen[x] = true
 			return !seen[x.request]
 		})).bytes())
+	})
+}
+
+// FuzzPFCP aims at the IEs that are read here.
+func FuzzPFCP(f *testing.F) {
+	s := played(f, woken+"error-indication 5\n").then(0, released(5))
+	for _, x := range s {
+		if x.pfcp != nil {
+			f.Add(x.pfcp)
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if len(data) < 16 {
+			return
+		}
+		var out tail
+		w := bufio.NewWriter(&out)
+		tracker := newTracker(options{wait: time.Second}, w)
+		for _, messageType := range []byte{50 + data[1]%8&^1, 50 + data[1]%8 | 1} { // as a request, and as its answer
+			data = bytes.Clone(data)
+			data[0], data[1] = 0x21, messageType
+			binary.BigEndian.PutUint16(data[2:], uint16(len(data)-4))
+			tracker.take(wire.Item{PFCP: data})
+		}
+		tracker.close(wire.Place{})
+		require.NoError(t, w.Flush())
+		require.Contains(t, string(out), "0 updates, 0 transfers")
 	})
 }

@@ -129,6 +129,16 @@ func TestNoPartOfACaptureHasADifference(t *testing.T) {
 	}
 }
 
+func TestALostLastSegment(t *testing.T) {
+	s := played(t, woken).until("N1N2MessageTransferResponse")
+	c := form{}.capture(s.lingering())
+	c.packets[c.frameOf(s[s.index("N1N2MessageTransfer PDU")])-1].data = nil
+	r := replayed(c.bytes())
+	assert.Equal(t, same, r.code, r.out)
+	assert.Contains(t, r.out, string(wire.Gap))
+	assert.Contains(t, r.out, "Not judged, frame")
+}
+
 func TestACutEnd(t *testing.T) {
 	s := played(t, woken).until("SessionReportResponse")
 	for _, f := range []form{{}, {ng: true}} {
@@ -166,9 +176,9 @@ func TestWhatCannotBeReadIsNamed(t *testing.T) {
 	assert.Contains(t, r.out, string(wire.Fragment))
 	assert.Equal(t, same, r.code)
 
-	c = form{}.capture(script{{}}[:0])
+	c = form{}.capture(nil)
 	c.now = &sent{}
-	c.tcp(&side{from: c.addr(amf, 1), to: c.addr(smf, 2)}, []byte("POST "+contextURI(5)+"/modify HTTP/1.1\r\n"))
+	c.tcp(&side{from: c.addr(amf, 1), to: c.addr(smf, 2), peer: &side{}}, []byte("POST "+contextURI(5)+"/modify HTTP/1.1\r\n"))
 	r = replayed(c.bytes())
 	assert.Contains(t, r.out, string(wire.HTTP1))
 	assert.Contains(t, r.out, "None of the 1 frames")

@@ -60,7 +60,7 @@ func open(file io.Reader) (next func() (frame, error), err error) {
 		case starts("PK\x03\x04"), starts("7z\xbc\xaf"), starts("Rar!"), strings.HasSuffix(string(head), "ustar"):
 			return nil, errors.New("it is an archive: unpack it, and name the capture inside")
 		default:
-			return nil, errors.New("it is neither pcap nor pcapng")
+			return nil, errors.New("it is neither pcap nor pcapng; editcap converts other captures")
 		}
 		if err != nil {
 			return nil, fmt.Errorf("its compression is damaged: %w", err)

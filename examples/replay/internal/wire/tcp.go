@@ -28,6 +28,11 @@ type segment struct {
 
 func (r *reader) segment(flow Flow, tcp *layers.TCP, cut bool) {
 	s, seq := r.streams[flow], tcp.Seq
+	// An acknowledgement shows a loss that no later segment may. A FIN takes one number, and is no loss.
+	if back := r.streams[flow.Back()]; tcp.ACK && !tcp.RST && back != nil && back.anchored && !back.closed && int32(tcp.Ack-back.next) > 1 {
+		back.insert(segment{Place: r.now, seq: tcp.Ack})
+		r.waiting[back] = true
+	}
 	if tcp.SYN {
 		seq++
 	}
@@ -50,15 +55,19 @@ func (r *reader) segment(flow Flow, tcp *layers.TCP, cut bool) {
 		r.fault(r.now, flow, Snapped)
 	}
 	if len(tcp.Payload) > 0 && !tcp.RST {
-		i, _ := slices.BinarySearchFunc(s.ahead, seq, func(g segment, seq uint32) int {
-			if int32(g.seq-seq) > 0 {
-				return 1
-			}
-			return -1 // a repeat goes behind the original
-		})
-		s.ahead = slices.Insert(s.ahead, i, segment{r.now, seq, tcp.Payload})
+		s.insert(segment{r.now, seq, tcp.Payload})
 	}
 	s.deliver(r.now)
+}
+
+func (s *stream) insert(g segment) {
+	i, _ := slices.BinarySearchFunc(s.ahead, g.seq, func(other segment, seq uint32) int {
+		if int32(other.seq-seq) > 0 {
+			return 1
+		}
+		return -1 // a repeat goes behind the original
+	})
+	s.ahead = slices.Insert(s.ahead, i, g)
 }
 
 // deliver passes on the segments that are next. None counts as earlier than from, since its receiver had to wait too.
@@ -83,7 +92,7 @@ func (s *stream) deliver(from Place) {
 
 // skipHole goes on with the first segment that waits.
 func (s *stream) skipHole() {
-	if s.anchored {
+	if g := s.ahead[0]; s.anchored && (g.data != nil || g.seq-s.next > 1 || !s.closed) {
 		s.http.lose(s.ahead[0].Place, Gap)
 	}
 	s.next, s.anchored = s.ahead[0].seq, true
