@@ -104,6 +104,9 @@ func startSMF(t *testing.T, upf, amf string) (string, *logbook) {
 	if _, err := os.Stat("../smf/go.mod"); err != nil {
 		t.Skip("the reference SMF is in the repository, and not in the module's download")
 	}
+	for _, source := range must(filepath.Glob("../smf/*.go")) {
+		must(os.Stat(source)) // so that go test caches no result past a change there
+	}
 	program, file := filepath.Join(t.TempDir(), "smf"), filepath.Join(t.TempDir(), "smf.yaml")
 	info, _ := debug.ReadBuildInfo()
 	race := slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
