@@ -32,7 +32,7 @@ type Update struct {
 
 	Session     session.ID
 	Kind        UpdateKind
-	Access      session.Access // the access that it is about; zero with KindAMFChange and KindForward
+	Access      session.Access // the access that it is about; zero where that says nothing new
 	MultiAccess bool
 	// AccessCanChange lets a non-3GPP session move to 3GPP access, with KindActivate.
 	AccessCanChange bool
@@ -54,18 +54,25 @@ const (
 	KindReleaseResponse // PDU_RES_REL_RSP
 	KindReleaseNotify   // upCnxState DEACTIVATED with PDU_RES_NTY_REL
 	KindForward         // the host's own
+
+	// These come only from a [Relay].
+	KindUplink  // a 5GSM message of the UE
+	KindMove    // its request to bring the session to the access that it came over
+	KindModify  // the AN's PDU_RES_MOD_RSP, PDU_RES_MOD_FAIL, PDU_RES_MOD_IND or PDU_RES_NTY
+	KindRelease // the AMF asks for the session's release
 )
 
 var kindNames = enum.New[UpdateKind]("update kind", []string{
 	KindActivate: "activate", KindDeactivate: "deactivate", KindAMFChange: "amf-change", KindSetupResponse: "set-up",
 	KindSetupFailure: "setup-failed", KindReleaseResponse: "released", KindReleaseNotify: "released-by-an", KindForward: "forwarded",
+	KindUplink: "uplink", KindMove: "move", KindModify: "modify", KindRelease: "release",
 })
 
 // String returns the kind in words.
 func (k UpdateKind) String() string { return kindNames.String(k) }
 
 // HasRef reports whether an update of this kind carries a payload.
-func (k UpdateKind) HasRef() bool { return k >= KindSetupResponse && k <= KindForward }
+func (k UpdateKind) HasRef() bool { return k >= KindSetupResponse && k <= KindRelease }
 
 // ReachabilityReport is for an SMF that watches, or that was told that the UE cannot be served, when the
 // UE next sends a NAS message or changes area (TS 29.518 5.3.1). On entering a non-allowed area the SMFs

@@ -65,6 +65,8 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 		if !s.activationAnswered(p, &q, ev) {
 			return false
 		}
+	case q.kind == KindUplink, q.kind == KindMove, q.kind == KindRelease:
+		return s.relayAnswered(p, &q, ev)
 	case q.handover && !ev.Status.OK():
 		s.deactivate(p, session.Access3GPP, 0, s.CM(session.Access3GPP) == Connected)
 		return false
@@ -121,7 +123,7 @@ func errorCause(cause session.UpdateCause) session.MMCause {
 // them and hearing one twice does no harm. An activation is not: the UE will not wait that long.
 func (s *step) retry(i int) bool {
 	q := &s.updates[i]
-	if q.kind == KindActivate || q.kind == KindForward || q.retries >= s.cfg.retries() {
+	if q.kind == KindActivate || q.kind == KindForward || q.kind == KindMove || q.retries >= s.cfg.retries() {
 		return false
 	}
 	q.retries++

@@ -84,6 +84,8 @@ func (l *ledger) enter(ev paging.Event) {
 		l.open[ev.Ref] = true
 	case paging.ContextSetupFailed:
 		l.enter(paging.SetupResponse{Results: ev.Results})
+	case paging.Relay:
+		l.held[ev.Ref] = false
 	case paging.Forward:
 		l.held[ev.Ref] = false
 	case paging.ReleaseResponse:

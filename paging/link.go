@@ -49,7 +49,7 @@ func (s *step) disconnect(a session.Access, cause session.NGAPCause) {
 		if s.cancelActivation(p, a) || p.leg(a).busy() || p.invited && a == session.Access3GPP {
 			s.deactivate(p, a, cause, false)
 		}
-		p.unanswered(a)
+		s.unanswered(p, a)
 		p.leg(a).clear()
 		p.invited = p.invited && a != session.Access3GPP
 	}
@@ -110,8 +110,11 @@ func (s *step) moved(ev Moved) error {
 		if !there && l.busy() {
 			s.deactivate(p, a, session.NGAPCoreDetectedMobility, false)
 		}
-		p.unanswered(a)
-		if l.clear(); there {
+		s.unanswered(p, a)
+		leftOver := !p.on(a) && l.up && !l.overdue // its SMF is releasing these resources
+		if l.clear(); there && leftOver {
+			l.up = true
+		} else if there {
 			p.arrive(a)
 		}
 	}

@@ -37,17 +37,29 @@ func (p *slot) unanswered(a session.Access) {
 	}
 }
 
+// unanswered is that of the slot. A UE that has asked for the move may have left its old tunnel too, so that
+// is given up, and the next activation shows where it is.
+func (s *step) unanswered(p *slot, a session.Access) {
+	p.unanswered(a)
+	if !p.moving || a == p.Access {
+		return
+	}
+	if p.moving = false; p.leg(a).overdue && p.leg(p.Access).busy() {
+		s.deactivate(p, p.Access, 0, true)
+	}
+}
+
 // locate completes the moves that the AN has not confirmed, where the UE's lists show that they took place.
 func (s *step) locate(a session.Access, lists Lists) {
 	for i := range s.slots {
 		p := &s.slots[i]
 		named := (lists.Status.IDs | lists.Uplink.IDs).Has(p.ID)
 		moved := lists.Status.Present && !named
-		if a == session.Access3GPP {
+		if a != p.Access {
 			moved = named || !lists.Status.Present && lists.Allowed.Present && !lists.Allowed.IDs.Has(p.ID)
 		}
 		if p.adrift && moved {
-			p.attach(session.Access3GPP)
+			p.attach(p.Access.Other())
 		}
 	}
 }
@@ -59,10 +71,10 @@ func (p *slot) hasLeft(a session.Access) bool {
 }
 
 // setUp records the AN's resources, and sees to it that a single-access session has no others. Late
-// answers can leave it with a tunnel on each access. The SMF can name only one of them in a release
-// command, so the other goes with its connection.
+// answers can leave it with a tunnel on each access. Unless the UE has asked for the move, the SMF names
+// only one of them in a release command, so the other goes with its connection.
 func (s *step) setUp(p *slot, a session.Access) {
-	other, twice := a.Other(), p.hasLeft(a)
+	other, twice := a.Other(), p.hasLeft(a) && !p.moving
 	if p.arrive(a); !p.MultiAccess {
 		s.cancelActivation(p, other)
 	}

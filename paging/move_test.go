@@ -70,7 +70,9 @@ func TestTheEndOfResourcesOnTheOldAccessIsNotPassedOn(t *testing.T) {
 	h, command := moved(), releaseCommand(1, 5)
 	command.Target = cell
 	h.expect(command, initiated, "Deliver session=5 link=1 ref=1 PDU_RES_REL_CMD", "Free ref=1 delivered")
-	h.expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5}, "Free ref=3 discarded")
+	h.expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5}, "Update session=5 released 3gpp ref=3") // it has asked
+
+	moved().expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5, Notified: true}, "Free ref=3 discarded")
 }
 
 func TestALateAnswerToAMoveCancelsTheActivationOnTheOldAccess(t *testing.T) {

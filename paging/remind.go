@@ -11,7 +11,7 @@ import (
 // next one, which must not wait for ever.
 func (s *step) owe(p *slot, q *update, retryAfter time.Duration) {
 	switch q.kind {
-	case KindActivate, KindForward:
+	case KindActivate, KindForward, KindUplink, KindMove, KindRelease:
 		return
 	case KindAMFChange:
 		p.untold = true

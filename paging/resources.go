@@ -43,14 +43,16 @@ func (s *step) setupResponse(ev SetupResponse) error {
 		if !r.Failed {
 			kind = KindSetupResponse
 			s.setUp(p, a)
+		} else if a != p.Access && p.leg(a).awaiting == 0 {
+			p.moving = false
 		}
 		s.enqueue(update{session: p.ID, kind: kind, access: a, ref: r.Ref})
 	}
 	for id := range missing.All() {
 		if p := s.find(id); p != nil && a != 0 && p.leg(a).awaiting > 0 {
-			p.unanswered(a)
-			p.leg(a).answered()
 			s.deactivate(p, a, 0, true)
+			s.unanswered(p, a)
+			p.leg(a).answered()
 		}
 	}
 	return nil
@@ -65,7 +67,7 @@ func (l *leg) answered() {
 // released records the end of resources. While a setup request is unanswered, this may be the answer to a
 // command before it, so one after it is still waited for.
 func (l *leg) released() {
-	if l.up, l.overdue, l.unsure = false, false, false; l.awaiting == 0 {
+	if l.up, l.overdue, l.unsure, l.named = false, false, false, false; l.awaiting == 0 {
 		l.releasing, l.deadline = false, 0
 	}
 }
@@ -87,9 +89,9 @@ func (s *step) expireLegs(a session.Access) {
 				s.releaseLink(a, session.NGAPRadioConnectionLost)
 				return
 			}
-			p.unanswered(a)
-			l.awaiting, l.deadline, l.up = 0, 0, l.up && !l.releasing
 			s.deactivate(p, a, 0, true)
+			s.unanswered(p, a)
+			l.awaiting, l.deadline, l.up = 0, 0, l.up && !l.releasing
 		}
 	}
 }
@@ -104,9 +106,10 @@ func (s *step) releaseResponse(ev ReleaseResponse) error {
 		s.emit(Free{ev.Ref, Discarded})
 		return nil
 	}
+	awaited := p.leg(a).named && !ev.Notified
 	p.leg(a).released()
 	s.access(a).silent = false
-	if p.hasLeft(a) {
+	if p.hasLeft(a) && !awaited {
 		s.emit(Free{ev.Ref, Discarded})
 		return nil
 	}

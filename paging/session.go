@@ -34,6 +34,7 @@ type slot struct {
 	watched bool // its SMF wants the next reachability report
 	invited bool // its SMF has been told that it may move to 3GPP access, and has not acted yet
 	adrift  bool // the AN has not answered the setup request for that move, so only the UE knows where it is
+	moving  bool // the UE has asked to bring it to the other access, and its SMF will release the old one
 	untold  bool // its SMF may not know that this AMF serves the UE
 	legs    [2]leg
 }
@@ -47,6 +48,7 @@ type leg struct {
 	overdue   bool // this AN may hold the resources of a move, so no other may set the session up
 	unsure    bool // the AN has left it open whether it holds the resources
 	exists    bool // a multi-access session has this leg, with or without a user plane
+	named     bool // the SMF has named this access in a release command, so it can tell the answer from the other's
 	untold    bool // the SMF may have missed what became of these resources
 }
 
@@ -79,7 +81,7 @@ func (u *UE) belongs(p *slot, a session.Access) bool {
 func (p *slot) attach(a session.Access) {
 	p.leg(a).exists = true
 	if !p.MultiAccess {
-		p.Access, p.leg(a.Other()).exists, p.adrift = a, false, false
+		p.Access, p.leg(a.Other()).exists, p.adrift, p.moving = a, false, false, p.moving && p.Access == a
 		p.legs[0].overdue, p.legs[1].overdue = false, false
 	}
 }

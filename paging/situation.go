@@ -14,12 +14,22 @@ func (u *UE) route(t *Transfer, p *slot) session.Access {
 		return u.signallingLeg(p)
 	case p.MultiAccess, t.N2 == session.N2ReleaseCommand && t.Target != 0:
 		return cmp.Or(t.Target, p.Access)
+	case t.moves(p):
+		return other
+	case changes(t.N2) && p.leg(p.Access).busy():
+		return p.Access
 	case p.leg(other).awaiting > 0, p.leg(other).overdue, u.activating(p.ID, other):
 		return other
 	case p.invited:
 		return session.Access3GPP
 	}
 	return p.Access
+}
+
+// moves reports whether a transfer brings a session to the other access at the UE's request (TS 23.502 4.9.2).
+func (t *Transfer) moves(p *slot) bool {
+	return t.Class == 0 && t.N1 && t.N2 == session.N2SetupRequest && !p.MultiAccess &&
+		(t.Target == p.Access.Other() || t.Target == 0 && p.moving)
 }
 
 // signallingLeg returns the access for an N1 message whose SMF leaves the choice (TS 23.502 4.22.9.4).

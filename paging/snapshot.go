@@ -96,7 +96,8 @@ func (u *UE) layout2(k *snap.Codec, t *transient) {
 	snap.Enum(k, "reminders", &u.reminders, maxReminders)
 	for i := range u.slots {
 		p := &u.slots[i]
-		k.Flags(&p.untold, &p.legs[0].untold, &p.legs[1].untold, &p.legs[0].unsure, &p.legs[1].unsure, &p.Emergency, &p.Relocating)
+		k.Flags(&p.untold, &p.legs[0].untold, &p.legs[1].untold, &p.legs[0].unsure, &p.legs[1].unsure, &p.Emergency, &p.Relocating,
+			&p.moving, &p.legs[0].named, &p.legs[1].named)
 	}
 	for i := range u.updates {
 		k.Flags(&u.updates[i].doubted)
@@ -198,7 +199,7 @@ func (m *message) layout(k *snap.Codec) {
 
 func (q *update) layout(k *snap.Codec) {
 	snap.Uint(k, &q.session)
-	snap.Enum(k, "update kind", &q.kind, KindForward)
+	snap.Enum(k, "update kind", &q.kind, KindRelease)
 	layoutAccess(k, &q.access)
 	k.Flags(&q.canChange, &q.unsure, &q.void, &q.handover)
 	snap.Uint(k, &q.ref)

@@ -97,6 +97,8 @@ func (s *step) handle(ev Event) error {
 		return s.sessionRemoved(ev)
 	case Forward:
 		return s.forward(ev)
+	case Relay:
+		return s.relay(ev)
 	case AreaChanged:
 		return s.areaChanged(ev)
 	case ProfileChanged:

@@ -86,6 +86,8 @@ func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
 	case busy.Status != 0:
 		return busy
 	case t.content() != Data:
+	case t.moves(p) && s.CM(a) != Connected:
+		return conflict(session.UEInCMIdle) // nobody is called to an access that it has left again
 	case p.leg(a).awaiting > 0 && !p.leg(a).releasing, s.activating(p.ID, a):
 		return conflict(session.ServiceRequestOngoing) // the AN gets one setup request, not two
 	case s.full(p, a):
@@ -140,6 +142,9 @@ func (s *step) accept(t *Transfer, r session.TransferResult) {
 func (s *step) hand(t *Transfer, a session.Access) {
 	switch link := s.access(a).link; {
 	case t.Class == 0:
+		p := s.find(t.Session)
+		p.moving = p.moving || t.moves(p)
+		p.leg(a).named = p.leg(a).named || t.N2 == session.N2ReleaseCommand && t.Target != 0
 		s.deliver(t.parcel(a))
 	case t.Class.open():
 		s.emit(Reached{Ref: t.Ref, Link: link, Access: a})

@@ -79,7 +79,7 @@ func (s *step) deactivate(p *slot, a session.Access, cause session.NGAPCause, un
 	if l := p.leg(a); unsure {
 		l.unsure = true
 	}
-	if p.hasLeft(a) {
+	if p.hasLeft(a) && !p.moving {
 		return
 	}
 	if i := s.unsentDeactivation(p.ID, a); i >= 0 {
@@ -127,11 +127,12 @@ func (s *step) sendUpdates() {
 	for i := range s.updates {
 		q := &s.updates[i]
 		if !seen.Has(q.session) && q.deadline == 0 {
+			p := s.find(q.session)
 			s.tokens = max(s.tokens+1, 1)
 			q.token, q.deadline = s.tokens, s.now.Add(s.cfg.answerWait())
 			s.emit(Update{
-				Ref: q.ref, Token: q.token, Cause: q.cause, Session: q.session, Kind: q.kind, Access: q.access,
-				MultiAccess: s.find(q.session).MultiAccess, AccessCanChange: q.canChange, Unsure: q.unsure,
+				Ref: q.ref, Token: q.token, Cause: q.cause, Session: q.session, Kind: q.kind, Access: q.accessFor(p),
+				MultiAccess: p.MultiAccess, AccessCanChange: q.canChange, Unsure: q.unsure,
 			})
 		}
 		seen = seen.With(q.session)

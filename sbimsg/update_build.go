@@ -25,7 +25,7 @@ type UpdateParams struct {
 	PLMN      session.PLMN // the serving network
 	StatusURI string       // where this AMF takes the SM context's status notifications
 
-	// The rest is for paging.KindForward only.
+	// The rest is for paging.KindForward only, and N2Type for paging.KindModify too.
 
 	// N2Type says what N2 holds. The containers of a path switch bring toBeSwitched or failedToBeSwitched
 	// with them, and those of an N2 handover its hoState.
@@ -59,6 +59,10 @@ var updateKinds = map[paging.UpdateKind]struct {
 	paging.KindReleaseResponse: {n2: session.N2ReleaseResponse},
 	paging.KindReleaseNotify:   {session.Deactivated, session.N2NotifyReleased},
 	paging.KindForward:         {},
+	paging.KindUplink:          {},
+	paging.KindMove:            {},
+	paging.KindModify:          {},
+	paging.KindRelease:         {},
 }
 
 // hoStates holds the hoState that goes with a container (TS 29.502 5.2.2.3.4.2).
@@ -71,7 +75,7 @@ var hoStates = map[session.N2Type]session.HoState{
 // BuildUpdate returns an AMF's Update SM Context request, to be posted to
 // {apiRoot}/nsmf-pdusession/v1/sm-contexts/{smContextRef}/modify.
 //
-// A path switch, a step of an N2 handover or a 5GSM message is an update of the kind paging.KindForward.
+// A path switch or a step of an N2 handover is an update of the kind paging.KindForward.
 func BuildUpdate(u paging.Update, p UpdateParams) (Message, error) {
 	if err := p.validate(&u); err != nil {
 		return Message{}, check.In("Update", err)
@@ -98,6 +102,7 @@ func BuildUpdate(u paging.Update, p UpdateParams) (Message, error) {
 	w.Text("hoState", nameOf(handover))
 	writeTarget(&w, "targetId", p.Target)
 	writeNFID(&w, "targetServingNfId", p.Target.AMF)
+	w.Flag("release", u.Kind == paging.KindRelease)
 	w.Flag("toBeSwitched", n2 == session.N2PathSwitchRequest)
 	w.Flag("failedToBeSwitched", n2 == session.N2PathSwitchSetupFailure)
 	switch {
@@ -123,7 +128,11 @@ func (p *UpdateParams) validate(u *paging.Update) error {
 		return check.Invalid("Kind", uint8(u.Kind), "one of the kinds of update")
 	case u.Kind == paging.KindAMFChange && p.AMF.IsZero():
 		return check.Invalid("AMF", "none", "the ID of this AMF")
-	case u.Kind != paging.KindForward && (p.N2Type != 0 || p.Handover != 0):
+	case u.Kind == paging.KindModify && p.N2Type == 0:
+		return check.Invalid("N2Type", n2, "the type of the AN's container")
+	case (u.Kind == paging.KindUplink || u.Kind == paging.KindMove) && len(p.N1) == 0:
+		return check.Invalid("N1", "", "the UE's message")
+	case u.Kind != paging.KindForward && (p.N2Type != 0 && u.Kind != paging.KindModify || p.Handover != 0):
 		return check.Invalid("Kind", u.Kind, "KindForward, with N2Type or Handover")
 	case n2 == session.N2Other, n2 == 0 && len(p.N2) > 0:
 		return check.Invalid("N2Type", n2, "the type of the container in N2")

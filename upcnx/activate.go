@@ -171,7 +171,7 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 		// The AN holds a tunnel that the SMF does not know: release that, and set up again.
 		if s.attempt.phase.activates() {
 			s.noteData(0, session.PPI{})
-			s.restart()
+			s.retry(0)
 		}
 		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)
 	case isMoving(ev.Cause), ev.Cause == session.NGAPVoiceFallback:

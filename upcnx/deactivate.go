@@ -95,7 +95,11 @@ func (s *step) releaseAN() {
 	}
 	s.attempt.stray = true
 	s.attempt.ask(askingRelease, s.newToken(), s.now.Add(s.cfg.answerWait()))
-	s.emit(Transfer{Token: s.attempt.token, Context: s.ctx, N2: session.N2ReleaseCommand, Cause: s.stale})
+	t := Transfer{Token: s.attempt.token, Context: s.ctx, N2: session.N2ReleaseCommand, Cause: s.stale}
+	if s.signals.running(move) {
+		t.Target = s.access() // the AMF may have the session on the other by now
+	}
+	s.emit(t)
 }
 
 // releaseAnswered takes the AMF's word on a release command.

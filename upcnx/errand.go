@@ -32,6 +32,7 @@ type errand struct {
 	changes *Changes // of a modification
 	kind    errandKind
 	access  session.Access // of a move or a vacation
+	fate    Fate           // of the command of a release that has gone to the back of the queue
 }
 
 type errandKind uint8
@@ -78,6 +79,12 @@ func (p *party) missed() {
 		p.sent--
 	}
 	p.asked = false
+}
+
+// doubt takes back the UE's answer to a command that may not have reached it. A modification command has no
+// number (TS 24.501 6.3.2.2), so the answer may be a late one to another.
+func (g *signalling) doubt() {
+	g.ue.done = g.ue.done && (!g.ue.asked || g.queue[0].kind != modification)
 }
 
 // maxRepeats is how often a command goes out again for want of its answer (TS 24.501 6.3.2.5, 6.3.3.5).
@@ -133,13 +140,13 @@ func (s *step) start(e errand) {
 // needsUE reports whether the first errand has an N1 message that the UE is yet to get.
 func (s *step) needsUE() bool {
 	e := &s.signals.queue[0]
-	return e.kind == plainSignal || e.Ref != 0 && !s.signals.ue.done
+	return e.kind == plainSignal || e.Ref != 0 && !s.signals.ue.done && e.fate == 0
 }
 
 // needsAN returns the N2 container that the first errand calls for now, if any.
 func (s *step) needsAN() session.N2Type {
 	switch e, done := &s.signals.queue[0], s.signals.an.done; {
-	case e.kind == sessionRelease && s.stale != 0, e.kind == vacation && !done && s.access() != e.access:
+	case e.kind == sessionRelease && s.stale != 0, e.kind == vacation && !done && !s.uses(e.access):
 		return session.N2ReleaseCommand
 	case e.kind == move:
 		return session.N2SetupRequest
@@ -154,11 +161,13 @@ func (s *step) runErrands() {
 	for g := &s.signals; len(g.queue) > 0; {
 		ue, an := s.needsUE(), s.needsAN()
 		switch {
+		case g.phase == asking && g.ue.asked && g.queue[0].kind == modification:
+			return // the UE's answer counts only if the AMF takes the command
 		case !ue && an == 0:
 			if g.sendAgain(); !s.conclude() {
 				return
 			}
-		case g.phase != quiet && (ue || g.an.asked):
+		case g.phase == guarding, g.phase != quiet && (ue || g.an.asked):
 			return
 		case ue && s.hold.reason == restricted && an != session.N2SetupRequest: // step 3a: an AMF that cannot serve the UE is left alone
 			s.finishSignal(Failed, session.UEInNonAllowedArea)
@@ -189,7 +198,7 @@ func (s *step) send(e *errand, n1 bool, n2 session.N2Type) {
 	flow := e.flow(s.ctx)
 	// While the UE is paged for data, only a better priority may be signalled (TS 29.518 5.2.2.3.1.2).
 	paged := s.attempt.phase == paging && flow.ARP.Priority >= s.data.askedARP
-	if s.busy() || e.kind == move && !s.readyToMove() {
+	if s.busy() || e.kind == move && !s.readyToMove() || e.kind == vacation && e.access == s.access() && s.mayForward() {
 		return
 	}
 	carried := s.carrier != nil && len(s.signals.queue) == 1

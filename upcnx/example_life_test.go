@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pdusm/pdusm/alwayson"
+	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
@@ -32,6 +33,7 @@ func ExampleModifySession() {
 	const command = 1 // the host's name for the PDU Session Modification Command that holds this indication
 	fmt.Println("indication:", status.ModifyByNetwork(alwayson.Policy{Enabled: true}, nil))
 	step(upcnx.ModifySession{Message: command})
+	step(upcnx.TransferAnswer{Token: 1, Result: session.TransferResult{Status: 200}})
 	fmt.Println("always-on:", conn.Context().AlwaysOn)
 	step(upcnx.ModificationComplete{Request: upcnx.Request{Ref: 2}})
 	fmt.Println("always-on:", conn.Context().AlwaysOn)

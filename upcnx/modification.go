@@ -77,6 +77,7 @@ func (s *step) modifyFailure(ev *ModifyFailure) error {
 	case !s.awaitsModifyAnswer():
 		s.repairAN(0) // the answer that was taken for this one was an older request's
 	default:
+		g.doubt()
 		g.ue.missed()
 		g.an.missed()
 		switch {
@@ -104,9 +105,10 @@ func (s *step) modificationComplete(ev *ModificationComplete) error {
 	switch g := &s.signals; {
 	case !g.running(modification) || g.ue.sent == 0 || g.ue.done:
 		// The commands have no number, so this may be the answer to any, and any may have come last.
-		g.unsynced = g.unsynced || !ev.Rejected && !s.closing
+		g.unsynced = g.unsynced || !s.closing
+	case !g.ue.asked || g.phase == quiet || g.phase == guarding: // the command is to go out again anyway
 	case ev.Rejected:
-		g.ue = party{done: true}
+		g.ue = party{done: true, sent: g.ue.sent - 1} // it may have taken another copy
 		s.failModification()
 	default:
 		g.ue.done = true
@@ -201,6 +203,7 @@ func (s *step) changeAN() {
 	}
 	unanswered := g.an.asked && !g.an.done
 	if g.an.asked, g.an.done, g.refused, g.fallback = false, false, 0, 0; unanswered {
+		g.doubt()
 		s.restartSignal()
 	}
 }

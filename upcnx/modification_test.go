@@ -162,9 +162,22 @@ func TestTheUEFailsAModificationThatTheANHas(t *testing.T) {
 	r.has(asItWas)
 }
 
+// TS 24.501 6.3.2.2: nothing ties an answer to its command.
+func TestAnAnswerCountsOnlyIfTheAMFHasTakenTheCommand(t *testing.T) {
+	r := idle(t, nil)
+	r.on(addVideo, commandAlone)
+	r.on(ueAccepts, noContent(2))
+	refused := *r
+	r.on(r.answer(200, session.TransferInitiated), done, notify)
+
+	refused.on(refused.answer(409, session.HandoverOngoing))
+	refused.after(guardTime, commandAlone)
+}
+
 func TestAnANThatWasSetUpFromAnOldRequestIsRepaired(t *testing.T) {
 	r := idle(t, nil)
-	r.play(addVideo, ueAccepts)
+	r.play(addVideo)
+	r.play(r.answer(200, session.TransferInitiated), ueAccepts)
 	r.accepted()
 	r.on(upcnx.SetupResponse{Request: ref(4), Tunnel: gnb, Flows: flows(asItWas...)}, forward(gnb))
 	r.accepted(reply(4, session.Activated),

@@ -39,6 +39,12 @@ func (s *step) readyToMove() bool {
 	return s.attempt.phase == quiet && s.stale == 0
 }
 
+// relocating reports whether a move, or the release that follows one, is in the way of a wake-up.
+func (s *step) relocating() bool {
+	g := &s.signals
+	return len(g.queue) > 0 && (g.queue[0].kind == move || g.has(vacation, s.access()))
+}
+
 // access returns the access of the tunnel that the session has or is about to get.
 func (c *Conn) access() session.Access { return cmp.Or(c.moveTo, c.ctx.Access) }
 
@@ -66,7 +72,7 @@ func (s *step) arrive(a session.Access) {
 
 // leaveFor has what the AN of the present access holds released, if a is the other (step 3).
 func (s *step) leaveFor(a session.Access) {
-	if from := s.access(); s.managed && a != 0 && a != from && (s.an.exists() || s.stale != 0) && !s.closing {
+	if from := s.access(); s.managed && a != 0 && a != from && (s.an.exists() || s.stale != 0) {
 		s.vacate(from)
 		s.releasedByAN()
 	}
@@ -74,15 +80,20 @@ func (s *step) leaveFor(a session.Access) {
 
 func (s *step) vacate(a session.Access) { s.signals.pushFirst(errand{kind: vacation, access: a}) }
 
+// uses reports whether the session has a tunnel on an access, or is about to get one.
+func (c *Conn) uses(a session.Access) bool {
+	return c.access() == a && (c.an.exists() || c.attempt.phase == settingUp)
+}
+
 // vacated takes the word that the AN of an access, which may be unnamed, holds nothing. It reports whether
-// that is the answer to the command of step 3.
+// that is the answer to the command of step 3, and so says nothing about the session's own access.
 func (s *step) vacated(a session.Access) bool {
 	g := &s.signals
-	if !g.running(vacation) || g.an.done || cmp.Or(a, g.queue[0].access) != g.queue[0].access || s.access() == g.queue[0].access {
+	if !g.running(vacation) || g.an.done || cmp.Or(a, g.queue[0].access) != g.queue[0].access {
 		return false
 	}
 	g.an.done = true
-	return true
+	return g.queue[0].access != s.access()
 }
 
 // failMove leaves the session where it was (TS 23.502 4.9.2.0). If the target may have set it up after all,
@@ -90,15 +101,15 @@ func (s *step) vacated(a session.Access) bool {
 func (s *step) failMove(unsure bool) {
 	e := s.signals.pop()
 	s.emit(ProcedureResult{Ref: e.Ref})
-	switch {
-	case !unsure:
-	case e.access == s.access():
-		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)
-		s.dropTunnel()
-	default:
-		s.vacate(e.access)
-		s.deactivateAN(session.NGAPReleaseByCore)
+	if !unsure {
+		return
 	}
+	if s.an.exists() || s.stale != 0 {
+		s.vacate(s.access()) // by name, since the AMF may have the session on the other by now
+		s.dropTunnel()
+		s.releasedByAN()
+	}
+	s.vacate(e.access)
 }
 
 // deactivatedElsewhere takes an AN release on another access than the session's, if this is one.

@@ -1,6 +1,8 @@
 package upcnx
 
 import (
+	"cmp"
+
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -59,15 +61,22 @@ func (s *step) releaseComplete(ev *ReleaseComplete) error {
 
 // closed is step 11.
 func (s *step) closed() {
+	fate := Failed
+	if s.signals.ue.sent > 0 {
+		fate = Delivered
+	}
+	e := s.signals.pop()
+	if e.fate = cmp.Or(e.fate, fate); len(s.signals.queue) > 0 {
+		s.signals.push(e) // the other access has resources too
+		return
+	}
 	if s.request.kind != noRequest {
 		s.answer()
 	}
 	if s.carrier != nil {
 		s.replyCarrier()
 	}
-	heard := s.signals.ue.sent > 0
-	e := s.signals.pop()
-	s.emit(ProcedureResult{Ref: e.Ref, Done: heard || e.Ref == 0})
+	s.emit(ProcedureResult{Ref: e.Ref, Done: e.fate == Delivered || e.Ref == 0})
 	s.emit(StatusNotify{})
 	s.release(ReleaseDone)
 }

@@ -30,6 +30,9 @@ func (s *step) signalAnswered(r *session.TransferResult, do reaction) {
 	if g.phase == paging && s.block.level == level {
 		s.block = block{} // the page that it made way for has failed
 	}
+	if do > awaitAsync && r.Cause != session.N2NotTransferred {
+		g.doubt()
+	}
 	if g.an.asked && g.queue[0].kind != move && s.anIsGone(r, do) {
 		return
 	}

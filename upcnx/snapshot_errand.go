@@ -81,7 +81,7 @@ func (g *signalling) layout2(k *snap.Codec) {
 func (e *errand) layout2(k *snap.Codec) {
 	snap.Enum(k, "errand", &e.kind, vacation)
 	snap.Enum(k, "access", &e.access, session.AccessNon3GPP)
-	if e.kind != modification {
+	if snap.Enum(k, "fate", &e.fate, Failed); e.kind != modification {
 		return
 	}
 	if k.Reading() {

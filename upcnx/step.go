@@ -187,7 +187,7 @@ func (s *step) settleUserPlane() {
 	if s.stale != 0 && !s.closing {
 		s.releaseAN()
 	}
-	if s.wantsWaking() && !s.signals.running(move) {
+	if s.wantsWaking() && !s.relocating() {
 		s.wakeUE()
 	}
 }

@@ -18,7 +18,7 @@ var (
 		"n3-profile={buffer|drop}", "upf-keeps-buffer=on", "inactivity=20s", "release-intermediate-upf=on",
 		"ppi=10:1,46:5", "resend-on-ppi-change=on", "keep-notifying=on", "extended-buffering=on", "extended-packets=8",
 		"smf-answer-wait={3s|20s}", "paging-wait={10s|2m}", "guard={500ms|5s}", "block={3s|1m}", "backoff={5s|2m}",
-		"max-backoff=1m", "smf-retries={0|1|9}", "guard-retries={1|5}", "give-up-on-handover=on",
+		"max-backoff=1m", "smf-retries={0|1|9}", "guard-retries={1|5}", "give-up-on-handover=on", "t3591={2s|40s}", "t3592={2s|40s}",
 		"async=on", "notify-over-non-3gpp=on", "no-paging-fallback=on", "join-paging=on", "t3513={1s|8s}", "pages={1|5}",
 		"t3565={2s|9s}", "notifications={1|3}", "strategy=5qi:5,t3513:1s,pages:2", "paging-priority=2:1", "voice-ppi=5",
 		"amf-answer-wait={3s|20s}", "procedure-wait={5s|1m}", "store-wait=30s", "amf-retries={0|5}", "max-stored={1|3}",
@@ -40,6 +40,10 @@ var (
 		"handover xn", "handover n2 {||cancel}", "amf-change", "gnb forgets {3gpp|non-3gpp}",
 		"{inactivity|error-indication|sleep|wake} ID", "{inactivity|sleep} ID", "signalling ID {||skip-if-idle}",
 		"message {sms|lpp|ue-policy|nrppa}", "{configuration-update|enable-reachability}", "gnb {fails-context|loses-nas}",
+		"modify ID {add=4:1:3:gbr|add=5:7:9|remove=4|add=4:5:6 remove=2,5|}", "{modify|ue modifies} ID {add=4:1:3:gbr|remove=4}",
+		"move ID {3gpp|non-3gpp}", "{gnb drops-flow ID 2|gnb drops-flow ID 4|gnb moves-tunnel ID|gnb rejects-flows|ue rejects}",
+		"{release-session ID tell-ue|release-session ID tell-ue skip-if-idle|ue releases ID|amf releases ID|move ID 3gpp|move ID non-3gpp|" +
+			"downlink ID|downlink ID|signalling ID|an-release 3gpp}",
 		"ue {misses 1|misses 3|silent|answers|answers}", "ue {area=non-allowed|area=allowed|ladn=out|ladn=in}",
 		"ue profile {||mico=on periodic-update=1m|edrx-cycle=20s edrx-window=3s|nb-iot=on max-active=1|restriction=all|" +
 			"edrx-cycle=10.24s|restriction=all-but-voice|high-priority=on}",

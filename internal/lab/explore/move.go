@@ -81,6 +81,9 @@ func (a account) breach(w *sim.World) error {
 	if w.Violation() == nil && w.Discarded() > 0 && !a.excused {
 		return errors.New("data for a reachable UE is discarded, though one message at most has gone wrong")
 	}
+	if w.Violation() == nil && w.Orphans() > 0 && !a.excused {
+		return errors.New("a released session keeps its tunnel in the AN, though one message at most has gone wrong")
+	}
 	return w.Violation()
 }
 

@@ -90,6 +90,25 @@ func Networks() []Network {
 		Events:  with("an-release non-3gpp", "service-request non-3gpp sessions=5"),
 		Hazards: silence, Quick: small, Deep: wide,
 	}, {
+		Name: "modification", Setup: []string{"session 5"},
+		Events:  with("modify 5 add=2:1:2:gbr", "ue modifies 5 add=3:5:4", "handover xn", "handover n2", "inactivity 5"),
+		Hazards: []string{"ue rejects", "gnb rejects-flows"}, Quick: []Budget{{2, 0}}, Deep: small,
+	}, {
+		// It starts with a modification under way.
+		Name: "modifying", Setup: []string{"session 5 flows=1:9:8,2:5:2", "hold N1N2MessageTransfer", "modify 5 add=3:7:9 remove=2"},
+		Events: []string{"an-release 3gpp", "reconnect 3gpp sessions=5", "modify 5 add=2:5:2 remove=3", "gnb drops-flow 5 3",
+			"gnb moves-tunnel 5", "handover xn", "release-session 5 tell-ue"},
+		Quick: least, Deep: []Budget{{2, 0}, {1, 1}},
+	}, {
+		Name: "release", Setup: []string{"session 5"},
+		Events: with("release-session 5 tell-ue", "release-session 5 tell-ue skip-if-idle", "ue releases 5", "amf releases 5", "handover xn"),
+		Quick:  small, Deep: longer,
+	}, {
+		Name: "ue-moves", Setup: []string{"register non-3gpp", "session 5"},
+		Events: []string{"move 5 non-3gpp", "move 5 3gpp", "downlink 5", "an-release 3gpp", "an-release non-3gpp", "handover xn",
+			"release-session 5 tell-ue"},
+		Quick: []Budget{{2, 0}, {1, 1}}, Deep: longer,
+	}, {
 		Name: "one-context", Setup: idle("config one-context-setup=on", "session 5", "session 6 area=none"),
 		Events:  []string{"downlink 5", "service-request 3gpp sessions=5,6", "an-release 3gpp"},
 		Hazards: []string{"gnb fails-context"}, Quick: []Budget{{2, 0}}, Deep: small,

@@ -112,7 +112,7 @@ func check(w *sim.World) error {
 		return err
 	}
 	for _, leg := range w.Legs(nil) {
-		if leg.Released {
+		if leg.Released && !leg.Closed {
 			return fmt.Errorf("session %v is released, though nobody asked for that", leg.Session.ID)
 		}
 	}

@@ -89,6 +89,7 @@ func (s *stroll) end() *Trace {
 	if slices.ContainsFunc(s.lines, func(l string) bool { return strings.Contains(l, "restriction=") }) {
 		s.take(stride{event: "ue profile"})
 	}
+	s.take(stride{})
 	err, expectation := s.Sound(), "expect sound"
 	if err == nil {
 		err, expectation = s.Kept(), "expect kept"

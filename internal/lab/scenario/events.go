@@ -36,10 +36,7 @@ func parseANRelease(a *args) action {
 func request(send func(*sim.World, session.Access, paging.ServiceType, session.IDSet) error) func(*args) action {
 	return func(a *args) action {
 		const unset paging.ServiceType = 0xff
-		access, kind := a.access(), unset
-		if access == session.AccessNon3GPP && !a.non3GPP {
-			a.fail(`the UE is not registered on non-3gpp; put "register non-3gpp" first`)
-		}
+		access, kind := a.registered(a.access()), unset
 		var wanted session.IDSet
 		a.options(a.sessionList("sessions", &wanted), named(a, "type", &kind, serviceTypes))
 		if kind == unset {

@@ -71,6 +71,8 @@ func (a *args) smfSettings() []option {
 		a.timer("block", &c.Block),
 		a.timer("backoff", &c.Backoff),
 		a.timer("max-backoff", &c.MaxBackoff),
+		a.timer("t3591", &c.T3591),
+		a.timer("t3592", &c.T3592),
 		a.retries("smf-retries", &c.Retries),
 		integer(a, "guard-retries", &c.GuardRetries, 0, maxCount),
 		a.toggle("give-up-on-handover", &c.GiveUpOnHandover),

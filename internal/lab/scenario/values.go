@@ -42,6 +42,14 @@ func (a *args) access() session.Access {
 	return choose(a, "access", a.next(), accesses, session.Access.String)
 }
 
+// registered checks that the UE is registered on an access.
+func (a *args) registered(access session.Access) session.Access {
+	if access == session.AccessNon3GPP && !a.non3GPP {
+		a.fail(`the UE is not registered on non-3gpp; put "register non-3gpp" first`)
+	}
+	return access
+}
+
 func (a *args) id(word string) session.ID {
 	return session.ID(a.number("session ID", word, 1, int(session.MaxID)))
 }

@@ -37,6 +37,10 @@ type amfMachine struct {
 }
 
 func (w *World) amfReceives(m *Message) {
+	if m.Name == StatusNotify {
+		w.statusNotified(m)
+		return
+	}
 	if m.Name.From() == SMF && m.amf != w.amf.number {
 		w.formerAMFReceives(m)
 		return
@@ -58,7 +62,7 @@ func (w *World) amfReceives(m *Message) {
 	case UpdateSMContextResponse:
 		w.updateAnswered(m)
 		return
-	case ResourceSetupResponse, ResourceReleaseResponse:
+	case ResourceSetupResponse, ResourceReleaseResponse, ResourceModifyResponse, ResourceNotify, ResourceModifyIndication, ULNASTransport:
 		w.owe(payload, m.ref)
 	case ServiceRequest, RegistrationRequest:
 		if m.link < w.amf.floors[m.Access-1] {
@@ -211,8 +215,8 @@ func (w *World) checkDelivery(a paging.Deliver) {
 	if a.N2 == session.N2SetupRequest && w.amf.contexts[a.Access-1] != a.Link {
 		w.must(fmt.Errorf("the setup of session %v goes to an AN that has no UE context", a.Session))
 	}
-	if a.N2 == session.N2ReleaseCommand && w.amf.contexts[a.Access-1] != a.Link {
-		w.must(fmt.Errorf("the release of session %v goes to an AN that has no UE context", a.Session))
+	if (a.N2 == session.N2ReleaseCommand || a.N2 == session.N2ModifyRequest) && w.amf.contexts[a.Access-1] != a.Link {
+		w.must(fmt.Errorf("a change of session %v goes to an AN that has no UE context", a.Session))
 	}
 }
 

@@ -20,9 +20,10 @@ type radio struct {
 	offered   session.IDSet // to the target
 }
 
-// setup is what an AN reads from a setup request.
+// setup is what an AN reads from a setup or modify request.
 type setup struct {
 	flows     session.QFISet
+	released  session.QFISet // by a modify request
 	protected bool
 }
 
@@ -62,7 +63,7 @@ func (w *World) anReceives(m *Message) {
 		return
 	}
 	switch m.Name {
-	case NRPPaTransport:
+	case NRPPaTransport, ResourceModifyConfirm:
 	case InitialContextSetup:
 		w.createContext(m)
 	case ResourceSetup:
@@ -71,6 +72,9 @@ func (w *World) anReceives(m *Message) {
 		w.legs[w.find(m.Session, m.Access)].teids[m.Access-1] = 0
 		w.disturb(m.Access)
 		w.send(w.releaseResponse(m))
+		w.ueObeys(m)
+	case ResourceModify:
+		w.modifyResources(m)
 	case UEContextReleaseCommand:
 		w.dropConnection(m.Access)
 	default:
@@ -92,6 +96,7 @@ func (w *World) setUp(m *Message) {
 		cause, w.plan.setupCause = w.plan.setupCause, 0
 	default:
 		l.teids[m.Access-1], l.ueAccess = w.newTunnels()|uint32(l.id), m.Access
+		l.anFlows[m.Access-1] = m.setup.flows
 	}
 	w.send(w.setupResponse(m, l.teids[m.Access-1], cause))
 }

@@ -31,7 +31,8 @@ func (w *World) Fingerprint() uint64 {
 		p.add(l.smf.hash, w.remaining(l.smf.ahead, l.smf.conn.Deadline), uint64(l.smf.inFlight))
 		p.add(uint64(l.teids[0]), uint64(l.teids[1]), uint64(l.ueAccess), bits(l.released))
 		p.add(uint64(f.treatment), uint64(f.teid), bits(f.buffered > 0), uint64(f.reported), uint64(f.lastToken), uint64(f.lastCause))
-		p.add(bits(f.teid == f.broken, f.teid == l.lingering))
+		p.add(bits(f.teid == f.broken, f.teid == l.lingering, l.closing, l.ueGone))
+		p.add(uint64(l.anFlows[0]), uint64(l.anFlows[1]), uint64(l.targetFlows), uint64(l.ueFlows), uint64(l.dropped))
 	}
 	h := &w.amf.handover
 	p.add(w.amf.hash, w.remaining(w.amf.ahead, w.amf.ue.Deadline), uint64(w.amf.number), uint64(w.amf.updating))
@@ -43,7 +44,7 @@ func (w *World) Fingerprint() uint64 {
 	}
 	p.add(uint64(w.ue.deaf), uint64(w.serial.link), uint64(w.serial.tunnel), uint64(w.serial.report), uint64(len(w.reports)))
 	p.add(uint64(w.plan.transferAnswer.Status), uint64(w.plan.transferAnswer.Cause), uint64(w.plan.updateStatus),
-		uint64(w.plan.setupCause), uint64(w.plan.n4Cause), bits(w.plan.failsContext, w.plan.losesNAS))
+		uint64(w.plan.setupCause), uint64(w.plan.n4Cause), bits(w.plan.failsContext, w.plan.losesNAS, w.plan.ueRejects, w.plan.refusesFlows))
 	if profile := w.amf.profile; profile != nil && profile.EDRX.Window > 0 {
 		p.add(uint64((w.now + w.amf.ahead) % profile.EDRX.Cycle))
 	}

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
@@ -51,6 +52,11 @@ func (w *World) handoverAnswered() {
 	h := &w.amf.handover
 	if m := h.answer; m != nil && m.origin.origin == h.stage && m.SBI.Status == 200 && len(m.Containers) > 0 {
 		h.accepted = h.accepted.With(m.Session)
+		if c := m.Containers[0]; c.Type == session.N2SetupRequest {
+			request, err := ngapie.ParseSetupRequest(c.Bytes)
+			w.must(err)
+			w.legs[w.find(m.Session, session.Access3GPP)].targetFlows = qfis(request.Flows)
+		}
 	}
 	if h.pending--; h.pending > 0 {
 		return
@@ -134,7 +140,9 @@ func (w *World) anHandover(m *Message) {
 	case m.Name == PathSwitchAcknowledge:
 		r.moving, r.disturbed = false, false
 		for id := range m.failed.All() {
-			w.each(id, func(l *leg) { l.teids[0] = 0 })
+			if l := &w.legs[w.find(id, m.Access)]; l.teids[0] == m.teid|uint32(id) { // and not one set up since
+				l.teids[0] = 0
+			}
 		}
 		return
 	case r.link != m.source:
@@ -147,14 +155,10 @@ func (w *World) anHandover(m *Message) {
 		*r = radio{link: r.link, hasContext: true}
 	default:
 		h.Name, h.link = HandoverNotify, w.moveTo(m.sessions, m.teid)
+		for id := range m.sessions.All() {
+			l := &w.legs[w.find(id, m.Access)]
+			l.anFlows[0] = l.targetFlows
+		}
 	}
 	w.send(w.handoverMessage(h))
-}
-
-// flowsOf returns the QFIs of a session, as the SMF first had them.
-func (w *World) flowsOf(id session.ID) (flows session.QFISet) {
-	for _, f := range w.legs[w.find(id, 0)].Flows {
-		flows = flows.With(f.QFI)
-	}
-	return flows
 }

@@ -7,11 +7,14 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
+// signalRef names the N1 message of every signal, and no message of the network.
+const signalRef = session.Ref(1 << 40)
+
 // Signalling gives the SMF an N1 message for the UE. The session must exist, as for all calls here.
 func (w *World) Signalling(id session.ID, skipIfIdle bool) {
 	w.say(SMF, "has an N1 message")
 	w.owe(signalResult, session.Ref(id))
-	w.stepSMF(w.steer(id), upcnx.Signal{Ref: session.Ref(id), SkipIfIdle: skipIfIdle})
+	w.stepSMF(w.steer(id), upcnx.Signal{Ref: signalRef, SkipIfIdle: skipIfIdle})
 }
 
 // Sleep has the SMF deactivate a session.
@@ -25,14 +28,14 @@ func (w *World) Release(id session.ID) { w.command(id, upcnx.Release{}) }
 
 func (w *World) command(id session.ID, ev upcnx.Event) {
 	w.each(id, func(l *leg) {
-		if !l.smf.conn.Released() {
+		if !l.smf.conn.Released() && (!l.closing || ev == upcnx.Release{}) {
 			w.note(Note, SMF, func() string { return "host: " + ev.String() })
 			w.stepSMF(l, ev)
 		}
 	})
 }
 
-// releaseSession ends a session in every node at once. The release procedure is the hosts' own.
+// releaseSession ends what is left of a session in every node at once.
 func (w *World) releaseSession(id session.ID) {
 	if w.legs[w.find(id, 0)].released {
 		return
@@ -108,6 +111,7 @@ type Status struct {
 	Leg       session.Access // for a multi-access session
 	State     upcnx.State
 	Released  bool
+	Closed    bool           // by the release procedure
 	Access    session.Access // at the SMF
 	Flows     session.QFISet // at the SMF
 	Treatment upcnx.Treatment
@@ -125,14 +129,12 @@ func (w *World) Legs(dst []Status) []Status {
 		l := &w.legs[i]
 		conn, f := &l.smf.conn, &l.upf
 		s := Status{
-			Session: l.Session, Leg: l.only, State: conn.State(), Released: conn.Released(), Access: conn.Context().Access,
+			Session: l.Session, Leg: l.only, State: conn.State(), Released: conn.Released(), Closed: l.closing, Access: conn.Context().Access,
 			Treatment: f.treatment, Buffered: f.buffered, Delivered: l.delivered,
 			Working:  f.treatment == upcnx.Forward && (f.teid == l.teids[0] || f.teid == l.teids[1]),
 			UEAccess: l.ueAccess, UEActive: l.teids[l.ueAccess-1] != 0,
 		}
-		for j := range conn.Context().Flows {
-			s.Flows = s.Flows.With(conn.Context().Flows[j].QFI)
-		}
+		s.Flows = qfis(conn.Context().Flows)
 		dst = append(dst, s)
 	}
 	return dst

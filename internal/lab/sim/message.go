@@ -29,6 +29,7 @@ type Message struct {
 	amfEvent     paging.Event
 	modification upfmodel.Modification
 	setup        *setup
+	n1           *sm        // of a procedure
 	parts        []*Message // of an Initial Context Setup
 }
 
@@ -78,6 +79,7 @@ type tables struct {
 	messages []*Message // by ref, from 1
 	byHeader map[header]*Message
 	contexts map[contextKey]*upcnx.Context
+	changes  map[changesKey]*upcnx.Changes
 	scratch  []byte
 }
 
@@ -100,7 +102,32 @@ func (w *World) byRef(ref session.Ref) *Message { return w.messages[ref-1] }
 type contextKey struct {
 	id     session.ID
 	access session.Access
-	flows  session.QFISet
+	flows  uint64
+}
+
+type changesKey struct {
+	flows  uint64
+	remove session.QFISet
+	ambr   session.Rates
+}
+
+func hashFlows(flows []session.Flow) (h uint64) {
+	for i := range flows {
+		f := &flows[i]
+		h = h*0x9e3779b97f4a7c15 + uint64(f.QFI)<<24 + uint64(f.FiveQI)<<16 + uint64(f.ARP.Priority)<<8 + bits(f.IsGBR())
+	}
+	return h
+}
+
+func (w *World) canonicalChanges(c *upcnx.Changes) *upcnx.Changes {
+	if c == nil {
+		return nil
+	}
+	key := changesKey{hashFlows(c.Flows), c.Remove, c.AMBR}
+	if w.changes[key] == nil {
+		w.changes[key] = c
+	}
+	return w.changes[key]
 }
 
 // canonical returns one pointer for equal contexts, so that equal actions compare equal.
@@ -108,10 +135,7 @@ func (w *World) canonical(c *upcnx.Context) *upcnx.Context {
 	if c == nil {
 		return nil
 	}
-	key := contextKey{id: c.ID, access: c.Access}
-	for _, f := range c.Flows {
-		key.flows = key.flows.With(f.QFI)
-	}
+	key := contextKey{c.ID, c.Access, hashFlows(c.Flows)}
 	if w.contexts[key] == nil {
 		w.contexts[key] = c
 	}

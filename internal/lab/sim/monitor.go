@@ -30,7 +30,7 @@ const (
 )
 
 func (k debtKind) String() string {
-	return [...]string{"acknowledgement of a report", "reply of the SMF", "result of an N1 message",
+	return [...]string{"acknowledgement of a report", "reply of the SMF", "result of an N1 message or a procedure",
 		"reply of the AMF", "end of a transfer", "end of a payload", "answer to an open request"}[k]
 }
 
@@ -64,7 +64,7 @@ func (w *World) checkSMFWaits() error {
 	for i := range w.legs {
 		l := &w.legs[i]
 		state := l.smf.conn.State()
-		muted := state == upcnx.Deactivated && w.cfg.SMF.N3Profile == upcnx.BufferNotify && !l.LADN && !l.released
+		muted := state == upcnx.Deactivated && w.cfg.SMF.N3Profile == upcnx.BufferNotify && !l.LADN && !l.released && !l.closing
 		if _, timed := l.smf.conn.Deadline(); !timed && (state == upcnx.Activating || muted || l.smf.inFlight != 0) {
 			return fmt.Errorf("%s is %v and waits without a deadline", l.label(), state)
 		}
@@ -126,10 +126,30 @@ func (w *World) Agreement() error {
 	}
 	for i := range w.legs {
 		if l := &w.legs[i]; !l.released {
-			if err := l.agreement(w.cfg.SMF.N3Profile); err != nil {
+			if err := cmp.Or(l.agreement(w.cfg.SMF.N3Profile), w.sameSession(l)); err != nil {
 				return fmt.Errorf("%s: %w", l.label(), err)
 			}
 		}
+	}
+	return nil
+}
+
+// sameSession returns how SMF, AMF, AN and UE differ on the flows or the access of an active leg, if they do.
+// While it is down, the UE cannot be set right.
+func (w *World) sameSession(l *leg) error {
+	ctx := l.smf.conn.Context()
+	flows, a := qfis(ctx.Flows), ctx.Access
+	atAMF, _ := w.amf.ue.Session(l.id)
+	switch excused := l.dropped &^ flows; {
+	case l.closing:
+		return errors.New("its release does not end")
+	case l.smf.conn.State() != upcnx.Activated:
+	case l.anFlows[a-1]&^excused != flows:
+		return fmt.Errorf("the SMF has the flows %v, but the AN %v", flows, l.anFlows[a-1])
+	case l == w.primary(l.id) && l.ueFlows&^excused != flows:
+		return fmt.Errorf("the SMF has the flows %v, but the UE %v", flows, l.ueFlows)
+	case l.only == 0 && (l.ueAccess != a || atAMF.Access != a):
+		return fmt.Errorf("the SMF has it on %v, the AMF on %v, and the UE on %v", a, atAMF.Access, l.ueAccess)
 	}
 	return nil
 }
@@ -159,7 +179,7 @@ func (l *leg) agreement(profile upcnx.Treatment) error {
 
 // blame records a release for a peer's sake, unless the driver's answers could have proved the need.
 func (w *World) blame(id session.ID, by Node, reason fmt.Stringer, provable bool) {
-	if w.wronged == nil && !w.legs[w.find(id, 0)].released && (!provable || w.disowned < 2) {
+	if w.wronged == nil && !w.primary(id).released && !w.primary(id).closing && (!provable || w.disowned < 2) {
 		w.wronged = fmt.Errorf("the %v releases session %v as %v, though no peer has lost it", by, id, reason)
 	}
 }

@@ -68,6 +68,14 @@ const (
 	ConfigurationUpdateCommand
 	EnableUEReachability
 	EnableUEReachabilityResponse
+
+	ResourceModify
+	ResourceModifyResponse
+	ResourceNotify
+	ResourceModifyIndication
+	ResourceModifyConfirm
+	ULNASTransport
+	StatusNotify
 )
 
 // Faults are the things that can go wrong with a kind of message.
@@ -132,6 +140,14 @@ var kinds = [...]struct {
 	ConfigurationUpdateCommand:   {"ConfigurationUpdateCommand", AMF, UE, 0},
 	EnableUEReachability:         {"EnableUEReachability", SMF, AMF, Duplication},
 	EnableUEReachabilityResponse: {"EnableUEReachabilityResponse", AMF, SMF, 0},
+
+	ResourceModify:           {"ResourceModify", AMF, GNB, Loss | Refusal},
+	ResourceModifyResponse:   {"ResourceModifyResponse", GNB, AMF, Loss},
+	ResourceNotify:           {"ResourceNotify", GNB, AMF, 0},
+	ResourceModifyIndication: {"ResourceModifyIndication", GNB, AMF, 0},
+	ResourceModifyConfirm:    {"ResourceModifyConfirm", AMF, GNB, 0},
+	ULNASTransport:           {"ULNASTransport", UE, AMF, Loss},
+	StatusNotify:             {"StatusNotify", SMF, AMF, 0},
 }
 
 // Names returns every kind of message.

@@ -48,7 +48,8 @@ func amfID(n uint8) session.NFID { return session.NFID{0: 0xaf, 6: 0x40, 8: 0x80
 
 // New returns a network whose UE is registered and connected on 3GPP access.
 func New(cfg Config) (*World, error) {
-	w := &World{tables: &tables{cfg: cfg, byHeader: map[header]*Message{}, contexts: map[contextKey]*upcnx.Context{}}}
+	w := &World{tables: &tables{cfg: cfg, byHeader: map[header]*Message{},
+		contexts: map[contextKey]*upcnx.Context{}, changes: map[changesKey]*upcnx.Changes{}}}
 	machine, err := paging.New(&w.cfg.AMF)
 	if err = errors.Join(err, w.cfg.SMF.Validate()); err != nil {
 		return nil, err
@@ -147,7 +148,8 @@ func (w *World) addLeg(s Session, admitted session.Session, only session.Access)
 		SEID: uint64(s.ID), FARs: []uint32{uint32(max(only, 1))}, BAR: 1,
 		DropWithNOCP: w.cfg.DropWithNOCP, OneOctetApplyAction: w.cfg.OneOctetApplyAction,
 	}}
-	l := leg{legInfo: info, ueAccess: a}
+	l := leg{legInfo: info, ueAccess: a, ueFlows: qfis(s.Flows)}
+	l.anFlows[a-1] = l.ueFlows
 	l.teids[a-1] = w.newTunnels() | uint32(s.ID)
 	l.upf = far{treatment: upcnx.Forward, teid: l.teids[a-1], access: a}
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -49,7 +50,7 @@ func (w *World) smfReceives(m *Message) {
 		w.tellOtherLeg(l, m)
 	}
 	for _, ev := range m.smfEvents {
-		w.stepSMF(l, ev)
+		w.start(l, ev)
 	}
 }
 
@@ -89,6 +90,11 @@ func (w *World) stepSMF(l *leg, ev upcnx.Event) {
 	for _, a := range actions {
 		w.executeSMF(l, a)
 	}
+	for len(w.followUps) > 0 {
+		next := w.followUps[0]
+		w.followUps = w.followUps[1:]
+		w.start(&w.legs[next.leg], next.event)
+	}
 }
 
 func (w *World) executeSMF(l *leg, action upcnx.Action) {
@@ -112,7 +118,7 @@ func (w *World) executeSMF(l *leg, action upcnx.Action) {
 	case upcnx.WatchReachability:
 		w.send(w.subscription(l, a))
 	case upcnx.SignalResult:
-		w.settle(signalResult, a.Ref)
+		w.settle(signalResult, session.Ref(l.id))
 		w.note(Note, SMF, func() string { return l.label() + " N1 " + a.Fate.String() })
 	case upcnx.AccessChanged:
 		w.note(Note, SMF, func() string { return l.label() + " now on " + a.Access.String() })
@@ -120,12 +126,25 @@ func (w *World) executeSMF(l *leg, action upcnx.Action) {
 		w.say(SMF, "finds the new AMF")
 	case upcnx.Released:
 		w.note(Note, SMF, func() string { return l.label() + " released: " + a.Reason.String() })
+		if a.Reason == upcnx.ReleaseDone {
+			w.releaseDone(l.id)
+			return
+		}
 		if a.Reason == upcnx.UnknownToAMF || a.Reason == upcnx.DisownedByAMF || a.Reason == upcnx.LostByUPF {
 			w.blame(l.id, SMF, a.Reason, true)
 		}
 		w.releaseSession(l.id)
+	case upcnx.StatusNotify: // it goes once every leg has ended
+	case upcnx.ProcedureResult:
+		w.note(Note, SMF, func() string {
+			return line.Of(l.label(), line.If(a.Done, "done"), line.If(!a.Done, "failed"), line.Field("but for", a.Refused))
+		})
+		w.executeLife(l, a)
+	case upcnx.Undelivered:
+		w.note(Note, SMF, func() string { return l.label() + " N1 undelivered" })
 	default:
 		w.note(Note, SMF, func() string { return l.label() + " " + a.String() })
+		w.executeLife(l, a)
 	}
 }
 

@@ -81,7 +81,7 @@ func (w *World) Refuse(i int) {
 		w.RejectModification(causeNoResources)
 	case N1N2MessageTransfer:
 		w.AnswerTransfer(session.TransferResult{Status: 504}, "")
-	case ResourceSetup, HandoverRequest:
+	case ResourceSetup, ResourceModify, HandoverRequest:
 		w.RejectSetup(session.NGAPRadioResourcesNotAvailable)
 	case InitialContextSetup:
 		w.FailContext()

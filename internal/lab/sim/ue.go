@@ -33,7 +33,7 @@ func (w *World) terminal(wanted session.IDSet) paging.Terminal {
 		Requesting3GPP: w.ue.t3517[0] != 0, RequestingNon3GPP: w.ue.t3517[1] != 0,
 	}
 	for i := range w.legs {
-		if l := &w.legs[i]; !l.released {
+		if l := &w.legs[i]; !l.released && !l.ueGone {
 			t.Sessions = append(t.Sessions, paging.TerminalSession{
 				ID: l.id, Access: l.ueAccess, SNSSAI: slice, Active: l.teids[l.ueAccess-1] != 0, HasData: wanted.Has(l.id),
 				AlwaysOn: l.AlwaysOn, MultiAccess: l.MultiAccess, Prioritized: l.Prioritized, Pinned: l.Pinned,
@@ -108,6 +108,8 @@ func (w *World) ueReceives(m *Message) {
 	case DLNASTransport:
 		if w.plan.losesNAS {
 			w.returnNAS(m)
+		} else {
+			w.ueObeys(m)
 		}
 	case Notification:
 		w.answerCall(m.Access.Other())

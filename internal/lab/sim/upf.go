@@ -50,7 +50,7 @@ func (w *World) upfReceives(m *Message) {
 	case m.txn < f.lastToken:
 		return
 	case m.txn == f.lastToken:
-	case l.released:
+	case l.released, l.closing:
 		f.lastCause = causeNotFound
 	case w.plan.n4Cause != 0:
 		if f.lastCause, w.plan.n4Cause = w.plan.n4Cause, 0; f.lastCause == causeNotFound {
@@ -155,7 +155,9 @@ func (w *World) Downlink(d Downlink) {
 		w.forward(l, n)
 		return
 	case upcnx.Drop:
-		w.discarded += n
+		if !l.closing {
+			w.discarded += n
+		}
 		w.note(Note, UPF, func() string { return "drops " + packets(n) })
 		return
 	}

@@ -11,9 +11,19 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-// modificationCommand is the N1 message of the scenarios: a PDU SESSION MODIFICATION COMMAND without
-// optional IEs (TS 24.501 8.3.9).
-func modificationCommand(id session.ID) []byte { return []byte{0x2e, byte(id), 0, 0xcb} }
+// n1For returns the bytes of the message that an SMF's action names. Those of a signal are a command that
+// changes nothing and that the UE does not answer.
+func (w *World) n1For(m *Message, ref session.Ref, signal bool) []byte {
+	switch {
+	case signal:
+		return sm{kind: modificationCommand}.bytes(m.Session)
+	case ref == 0:
+		return nil
+	}
+	n1 := w.kept(ref)
+	m.n1 = &n1
+	return n1.bytes(m.Session)
+}
 
 func (m *Message) location() string {
 	return fmt.Sprintf("http://amf%d.example/namf-comm/v1/ue-contexts/imsi-001010000000001/n1-n2-messages/%d", m.amf+1, m.txn)
@@ -32,15 +42,13 @@ func (m *Message) carry(kind session.N2Type, n2 []byte) {
 }
 
 func (w *World) transfer(l *leg, a upcnx.Transfer) *Message {
-	a.Context = w.canonical(a.Context)
+	a.Context, a.Changes = w.canonical(a.Context), w.canonicalChanges(a.Changes)
 	h := l.header(N1N2MessageTransfer, uint32(a.Token), a)
 	h.amf = l.servingAMF()
 	return w.message(h, func(m *Message) (err error) {
-		m.Text = line.Of(line.Value(a.N2), line.If(a.N2 == 0, "N1"), line.Field("arp", a.ARP), line.Field("5qi", a.FiveQI), line.Field("ppi", a.PPI))
+		m.Text = line.Of(line.Value(a.N2), line.If(a.Message != 0, "N1"), line.Field("to", a.Target), line.Field("arp", a.ARP), line.Field("5qi", a.FiveQI), line.Field("ppi", a.PPI))
 		params := sbimsg.TransferParams{SMF: smfID, CallbackURI: fmt.Sprintf("http://smf.example/failures/%v/%d", l.id, a.Token)}
-		if a.N2 == 0 {
-			params.N1 = modificationCommand(l.id)
-		}
+		params.N1 = w.n1For(m, a.Message, a.Message == signalRef)
 		if m.SBI, err = sbimsg.BuildTransfer(a, params); err != nil {
 			return err
 		}
@@ -90,20 +98,32 @@ func (w *World) update(a paging.Update) *Message {
 	h := header{Name: UpdateSMContext, Session: a.Session, amf: w.amf.number, txn: uint32(a.Token), content: a,
 		presence: w.presence(a.Session)}
 	if a.MultiAccess {
-		h.Access = max(a.Access, session.Access3GPP)
+		if h.Access = max(a.Access, session.Access3GPP); a.Kind == paging.KindUplink || a.Kind == paging.KindRelease {
+			h.Access = session.Access3GPP
+		}
 	}
 	if a.Kind.HasRef() {
 		h.origin = w.byRef(a.Ref)
 	}
 	return w.message(h, func(m *Message) (err error) {
+		if a.Kind == paging.KindUplink || a.Kind == paging.KindRelease {
+			a.Access = 0 // the SMF's host gives it to the leg that carries the 5GSM messages
+		}
 		if m.SBI, err = sbimsg.BuildUpdate(a, m.updateParams(a)); err != nil {
 			return err
 		}
 		read, err := sbimsg.ParseUpdate(m.SBI, m.ref)
-		if err == nil && read.Event == nil {
-			err = errors.New("it is not read as a request about the user plane")
+		ev := read.Event
+		if ev == nil {
+			ev = w.procedureEvent(m, &read)
 		}
-		m.Text, m.smfEvents = updateText(a, read), []upcnx.Event{read.Event}
+		if err == nil && ev == nil {
+			err = errors.New("it is not read as a request that the SMF knows")
+		}
+		m.Text, m.smfEvents = updateText(a, read), []upcnx.Event{ev}
+		if m.origin != nil && m.origin.n1 != nil {
+			m.Text = m.origin.n1.String()
+		}
 		m.carry(read.N2Type, read.N2)
 		return err
 	})
@@ -119,8 +139,11 @@ func (m *Message) updateParams(a paging.Update) sbimsg.UpdateParams {
 	}
 	c := m.origin.container(a.Session)
 	p.N2 = c.Bytes
-	if a.Kind == paging.KindForward {
+	if a.Kind == paging.KindForward || a.Kind == paging.KindModify {
 		p.N2Type = c.Type
+	}
+	if m.origin.n1 != nil {
+		p.N1 = m.origin.n1.bytes(a.Session)
 	}
 	switch m.origin.Name {
 	case HandoverRequired:
@@ -146,17 +169,32 @@ func updateText(a paging.Update, read sbimsg.Update) string {
 	case upcnx.HandoverCancel:
 		return "CANCELLED"
 	}
+	if read.Release {
+		return "release"
+	}
 	return read.N2Type.String()
 }
 
 func (w *World) updateResponse(a upcnx.Reply) *Message {
-	a.Context = w.canonical(a.Context)
+	a.Context, a.Changes = w.canonical(a.Context), w.canonicalChanges(a.Changes)
 	return w.message(answerTo(w.byRef(a.Ref), UpdateSMContextResponse, a), func(m *Message) (err error) {
-		m.Text = line.Of(line.Value(a.Status), line.Value(a.State), line.Value(a.Handover), line.Value(a.Cause), line.Value(a.N2))
-		if m.SBI, err = sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{}); err != nil {
+		m.Text = line.Of(line.Value(a.Status), line.Value(a.State), line.Value(a.Handover), line.Value(a.Cause), line.Value(a.N2),
+			line.If(a.Message != 0, "N1"))
+		if m.SBI, err = sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{N1: w.n1For(m, a.Message, false)}); err != nil {
 			return err
 		}
 		return m.readUpdateResponse()
+	})
+}
+
+func (w *World) statusNotify(id session.ID) *Message {
+	return w.message(header{Name: StatusNotify, Session: id, content: upcnx.StatusNotify{}}, func(m *Message) (err error) {
+		if m.SBI, err = sbimsg.BuildStatusNotify(""); err != nil {
+			return err
+		}
+		read, err := sbimsg.ParseStatusNotify(m.SBI)
+		m.Text = line.If(read.Released, "RELEASED")
+		return err
 	})
 }
 

@@ -41,6 +41,10 @@ func (w *World) delivery(a paging.Deliver) *Message {
 		h.Name = ResourceSetup
 	case session.N2ReleaseCommand:
 		h.Name = ResourceRelease
+	case session.N2ModifyRequest:
+		h.Name = ResourceModify
+	case session.N2ModifyConfirm, session.N2ModifyIndicationFailure:
+		h.Name = ResourceModifyConfirm
 	}
 	if a.Class == paging.ClassNRPPa {
 		h.Name = NRPPaTransport
@@ -49,14 +53,25 @@ func (w *World) delivery(a paging.Deliver) *Message {
 		if m.Text = line.Value(a.Class); a.N2 != 0 {
 			m.Containers = m.origin.Containers
 		}
+		defer func() {
+			if m.origin.n1 != nil {
+				m.Text = line.Of(m.Text, m.origin.n1.String())
+			}
+		}()
 		data := m.container(a.Session).Bytes
 		switch m.Name {
 		case ResourceSetup:
 			request, err := ngapie.ParseSetupRequest(data)
 			m.Text, m.setup = line.If(a.InitialContext, "with UE context"), &setup{protected: !request.Security.IsZero()}
-			for _, f := range request.Flows {
-				m.setup.flows = m.setup.flows.With(f.QFI)
+			m.setup.flows = qfis(request.Flows)
+			return err
+		case ResourceModify:
+			request, err := ngapie.ParseModifyRequest(data)
+			m.setup = &setup{flows: qfis(request.Flows)}
+			for _, f := range request.Released {
+				m.setup.released = m.setup.released.With(f.QFI)
 			}
+			m.Text = line.Of(line.Field("flows", m.setup.flows), line.Field("remove", m.setup.released))
 			return err
 		case ResourceRelease:
 			command, err := ngapie.ParseReleaseCommand(data)
@@ -99,12 +114,25 @@ func (w *World) releaseResponse(request *Message) *Message {
 	})
 }
 
+// flowList holds the flows of each session.
+type flowList [session.MaxID + 1]session.QFISet
+
+func (flowList) String() string { return "flows" }
+
 // handoverMessage returns a gNB's message in a handover, with a container for each session.
 func (w *World) handoverMessage(h header) *Message {
+	var all flowList
+	for id := range h.sessions.All() {
+		l := &w.legs[w.find(id, h.Access)]
+		if all[id] = l.anFlows[0]; h.Name == HandoverAcknowledge {
+			all[id] = l.targetFlows
+		}
+	}
+	h.content = all
 	return w.message(h, func(m *Message) (err error) {
 		m.Text = h.summary()
 		for id := range (h.sessions | h.failed).All() {
-			tunnel, flows, failed := anTunnel(h.Access, h.teid|uint32(id)), w.flowsOf(id), h.failed.Has(id)
+			tunnel, flows, failed := anTunnel(h.Access, h.teid|uint32(id)), all[id], h.failed.Has(id)
 			switch {
 			case err != nil:
 			case h.Name == HandoverRequired:

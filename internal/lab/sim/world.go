@@ -34,21 +34,23 @@ type World struct {
 	// Observe, if set, is told all that happens.
 	Observe func(Entry)
 
-	now     time.Duration
-	legs    []leg
-	amf     amf
-	radios  [2]radio
-	ue      ue
-	flight  []*Message
-	reports []report // that the UPF repeats until they are answered
-	debts   []debt
-	serial  serials
-	plan    plan
+	now       time.Duration
+	legs      []leg
+	amf       amf
+	radios    [2]radio
+	ue        ue
+	flight    []*Message
+	reports   []report // that the UPF repeats until they are answered
+	debts     []debt
+	followUps []followUp // empty between the steps of the network
+	serial    serials
+	plan      plan
 
 	pages     int
 	discarded int
 	disowned  int // how far the driver's answers have said that a peer lacks a session: 2 is proof
 	wronged   error
+	orphans   int
 	violation error
 }
 
@@ -61,6 +63,14 @@ type leg struct {
 	teids     [2]uint32
 	lingering uint32 // the tunnel at the source of the last handover, which forwards and does not complain
 	ueAccess  session.Access
+	// The flows as each AN, the target of an N2 handover and the UE have them.
+	anFlows              [2]session.QFISet
+	targetFlows, ueFlows session.QFISet
+	dropped              session.QFISet // those that the SMF has left its host to remove
+
+	closing   bool      // the release procedure has begun,
+	doomed    [2]uint32 // with these tunnels,
+	ueGone    bool      // and the UE has had its command
 	released  bool
 	delivered int
 }
@@ -73,12 +83,13 @@ type serials struct {
 
 // plan holds what the driver has decided for the next message of a kind.
 type plan struct {
-	setupCause             session.NGAPCause
-	transferAnswer         session.TransferResult
-	generalCause           GeneralCause
-	updateStatus           session.Status
-	n4Cause                uint8
-	failsContext, losesNAS bool
+	setupCause              session.NGAPCause
+	transferAnswer          session.TransferResult
+	generalCause            GeneralCause
+	updateStatus            session.Status
+	n4Cause                 uint8
+	failsContext, losesNAS  bool
+	ueRejects, refusesFlows bool
 }
 
 // epoch is the time at which every network starts.
@@ -95,6 +106,7 @@ func (w *World) Clone() *World {
 func (w *World) CloneInto(c *World) {
 	legs, flight, reports, debts := c.legs[:0], c.flight[:0], c.reports[:0], c.debts[:0]
 	*c = *w
+	c.followUps = nil
 	c.legs, c.flight = append(legs, w.legs...), append(flight, w.flight...)
 	c.reports, c.debts = append(reports, w.reports...), append(debts, w.debts...)
 }

@@ -47,10 +47,15 @@ var faults = []fault{
 	{"any 404 releases the session", "-quick proxies", []edit{{"upcnx/answers.go", "\t\treturn doubt\n", "\t\treturn forget\n"}}},
 	{"an AMF change that the SMF has not taken is forgotten", "-quick forgetful", []edit{{"paging/remind.go",
 		"\t\tp.untold = true\n", ""}}},
+	{"a modification that the UE has rejected stays in the AN", "-quick modification", []edit{{"upcnx/modification.go",
+		"if was.an.sent > 0 {", "if false {"}}},
+	{"a release ends with the UE's answer, whatever the AN holds", "-quick release", []edit{{"upcnx/errand.go",
+		"case e.kind == sessionRelease && s.stale != 0, e.kind", "case e.kind"}}},
+	{"the old access keeps its tunnel after a move", "-quick ue-moves", []edit{{"upcnx/move.go", "\t\ts.vacate(from)\n", ""}}},
 	{"a transfer without an answer has no exit", "-quick one-session", []edit{{"upcnx/wake.go",
 		"a.ask(asking, s.newToken(), s.now.Add(s.cfg.answerWait()))", "a.ask(asking, s.newToken(), 0)"}}},
 	{"an answer of the AN that never comes leaves its session as it is", "-quick one-session", []edit{
-		{"paging/resources.go", "l.up && !l.releasing\n\t\t\ts.deactivate(p, a, 0, true)", "l.up && !l.releasing"},
+		{"paging/resources.go", "\t\t\t}\n\t\t\ts.deactivate(p, a, 0, true)\n", "\t\t\t}\n"},
 		{"upcnx/attempt.go", "s.deactivateAN(session.NGAPReleaseByCore) // it may", "// it may"}}},
 	{"a setup request that waits for the accept outlives its connection", "-quick one-context", []edit{
 		{"paging/link.go", "bool { return c.access == a })", "bool { return false })"}}},

@@ -1,0 +1,176 @@
+package sim
+
+import (
+	"github.com/pdusm/pdusm/internal/base/line"
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// The types of 5GSM message (TS 24.501 9.7).
+const (
+	establishmentRequest smType = 0xc1
+	establishmentAccept  smType = 0xc2
+	modificationRequest  smType = 0xc9
+	modificationCommand  smType = 0xcb
+	modificationComplete smType = 0xcc
+	modificationReject   smType = 0xcd
+	releaseRequest       smType = 0xd1
+	releaseCommand       smType = 0xd3
+	releaseComplete      smType = 0xd4
+)
+
+type smType uint8
+
+var smNames = map[smType]string{
+	establishmentRequest: "move request", establishmentAccept: "accept",
+	modificationRequest: "modification request", modificationCommand: "modification command",
+	modificationComplete: "modification complete", modificationReject: "modification reject",
+	releaseRequest: "release request", releaseCommand: "release command", releaseComplete: "release complete",
+}
+
+// sm is a 5GSM message. Its header travels as bytes, and the rest as this value.
+type sm struct {
+	kind        smType
+	add, remove session.QFISet
+	changes     *upcnx.Changes // that a request asks for
+}
+
+func (m sm) String() string { return smNames[m.kind] }
+
+func (m sm) bytes(id session.ID) []byte { return []byte{0x2e, byte(id), 0, byte(m.kind)} }
+
+// keep returns the Ref under which the SMF's host keeps a message.
+func (w *World) keep(id session.ID, m sm) session.Ref {
+	return w.plain(header{Name: DLNASTransport, Session: id, content: m}, nil).ref
+}
+
+func (w *World) kept(ref session.Ref) sm {
+	m, _ := w.byRef(ref).content.(sm)
+	return m
+}
+
+func qfis(flows []session.Flow) (set session.QFISet) {
+	for i := range flows {
+		set = set.With(flows[i].QFI)
+	}
+	return set
+}
+
+// Modify has the SMF's host modify a session. The changes must spare its default flow.
+func (w *World) Modify(id session.ID, changes upcnx.Changes) {
+	w.note(Note, SMF, func() string { return "host: modify " + changes.String() })
+	w.start(w.primary(id), w.modifySession(id, w.canonicalChanges(&changes)))
+}
+
+func (w *World) modifySession(id session.ID, changes *upcnx.Changes) upcnx.ModifySession {
+	command := sm{modificationCommand, qfis(changes.Flows), changes.Remove, changes}
+	return upcnx.ModifySession{Message: w.keep(id, command), Changes: *changes}
+}
+
+// TellUE has the SMF's host run the release procedure.
+func (w *World) TellUE(id session.ID, skipIfIdle bool) {
+	w.say(SMF, "host: release")
+	w.start(w.primary(id), upcnx.ReleaseSession{Message: w.keep(id, sm{kind: releaseCommand}), SkipIfIdle: skipIfIdle})
+}
+
+// primary returns the leg that carries a session's 5GSM messages.
+func (w *World) primary(id session.ID) *leg { return &w.legs[w.find(id, 0)] }
+
+// start steps a leg with an event, and keeps the books if that starts a procedure.
+func (w *World) start(l *leg, ev upcnx.Event) {
+	switch ev.(type) {
+	case upcnx.ModifySession, upcnx.MoveSession, upcnx.ReleaseSession:
+		w.owe(signalResult, session.Ref(l.id))
+	}
+	w.stepSMF(l, ev)
+}
+
+// executeLife does the SMF host's part in the procedures.
+func (w *World) executeLife(l *leg, action upcnx.Action) {
+	switch a := action.(type) {
+	case upcnx.ProcedureResult:
+		w.settle(signalResult, session.Ref(l.id))
+		if !a.Done || a.Ref == 0 || w.kept(a.Ref).changes == nil {
+			return
+		}
+		changes := w.kept(a.Ref).changes
+		w.each(l.id, func(o *leg) {
+			if o.dropped &^= qfis(changes.Flows) &^ a.Refused; o != l {
+				w.afterwards(o, upcnx.ModifySession{Changes: *changes})
+			}
+		})
+	case upcnx.ReleaseFlows:
+		l.dropped |= a.Flows
+	case upcnx.Resynchronize:
+		flows := qfis(l.smf.conn.Context().Flows)
+		w.afterwards(l, upcnx.ModifySession{Message: w.keep(l.id, sm{kind: modificationCommand, add: flows, remove: ^flows})})
+	case upcnx.DeleteSession:
+		l.closing, l.doomed, l.smf.inFlight = true, l.teids, 0
+		l.upf.treatment, l.upf.teid, l.upf.buffered = upcnx.Drop, 0, 0
+		w.each(l.id, func(o *leg) {
+			if !o.closing {
+				w.afterwards(o, upcnx.ReleaseSession{})
+			}
+		})
+	}
+}
+
+// followUp is an event that a host steps with once it has executed the actions of the present step.
+type followUp struct {
+	leg   uint32
+	event upcnx.Event
+}
+
+func (w *World) afterwards(l *leg, ev upcnx.Event) {
+	w.followUps = append(w.followUps, followUp{l.index, ev})
+}
+
+// releaseDone notifies the AMF once every leg of a session has ended.
+func (w *World) releaseDone(id session.ID) {
+	done := true
+	w.each(id, func(l *leg) { done = done && l.smf.conn.Released() })
+	if done {
+		w.send(w.statusNotify(id))
+	}
+}
+
+func (w *World) statusNotified(m *Message) {
+	w.each(m.Session, func(l *leg) {
+		for i, teid := range l.doomed {
+			if teid != 0 && l.teids[i] == teid {
+				w.orphans++
+			}
+		}
+	})
+	w.releaseSession(m.Session)
+}
+
+// Orphans returns how many tunnels a release procedure has left in an AN.
+func (w *World) Orphans() int { return w.orphans }
+
+// AMFReleases has the AMF ask the SMF for a session's release.
+func (w *World) AMFReleases(id session.ID) {
+	wish := w.plain(header{Name: StatusNotify, Session: id}, nil)
+	w.say(AMF, line.Of("wants session", id.String(), "released"))
+	w.owe(payload, wish.ref)
+	w.stepAMF(paging.Relay{Ref: wish.ref, Session: id, Kind: paging.KindRelease})
+}
+
+// procedureEvent returns what the SMF's host steps with for a request that has no event of its own.
+func (w *World) procedureEvent(m *Message, read *sbimsg.Update) upcnx.Event {
+	request := read.Request
+	switch {
+	case read.Release, read.Asks == sbimsg.AsksRelease:
+		return upcnx.ReleaseSession{Message: w.keep(m.Session, sm{kind: releaseCommand}), Request: &request, SkipIfIdle: read.Release}
+	case read.Asks == sbimsg.AsksModification:
+		asked, _ := m.origin.content.(sm)
+		ev := w.modifySession(m.Session, asked.changes)
+		ev.Request = &request
+		return ev
+	case read.Asks == sbimsg.AsksMove:
+		return upcnx.MoveSession{Request: request, Message: w.keep(m.Session, sm{kind: establishmentAccept})}
+	}
+	return read.Procedure
+}

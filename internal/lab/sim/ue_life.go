@@ -1,0 +1,70 @@
+package sim
+
+import (
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// AskModification has the UE ask for changes, which the SMF's host grants.
+func (w *World) AskModification(id session.ID, changes upcnx.Changes) {
+	w.ask(id, w.primary(id).ueAccess, sm{kind: modificationRequest, changes: w.canonicalChanges(&changes)})
+}
+
+// AskRelease has the UE ask for a session's release.
+func (w *World) AskRelease(id session.ID) {
+	w.ask(id, w.primary(id).ueAccess, sm{kind: releaseRequest})
+}
+
+// Move has the UE ask to bring a session to an access, if it is of a kind that can go there.
+func (w *World) Move(id session.ID, to session.Access) {
+	if l := w.primary(id); l.ueAccess != to && !l.MultiAccess && !l.LADN && !l.Pinned {
+		w.ask(id, to, sm{kind: establishmentRequest})
+	}
+}
+
+// RejectCommand makes the UE reject the next modification command.
+func (w *World) RejectCommand() { w.plan.ueRejects = true }
+
+// ask sends a request. An idle UE connects first.
+func (w *World) ask(id session.ID, a session.Access, request sm) {
+	if l := w.primary(id); l.released || l.ueGone || !w.ue.registered[a-1] {
+		return
+	}
+	if !w.Connected(a) {
+		w.must(w.ServiceRequest(a, paging.ServiceSignalling, 0))
+	}
+	w.uplink(id, a, request)
+}
+
+func (w *World) uplink(id session.ID, a session.Access, content sm) {
+	h := header{Name: ULNASTransport, Session: id, Access: a, link: w.radio(a).link, content: content}
+	w.send(w.message(h, func(m *Message) error {
+		relay := paging.Relay{Link: m.link, Ref: m.ref, Session: id, Kind: paging.KindUplink}
+		if content.kind == establishmentRequest {
+			relay.Kind = paging.KindMove
+		}
+		m.Text, m.amfEvent, m.n1 = content.String(), relay, &content
+		return nil
+	}))
+}
+
+// ueObeys takes the 5GSM command that a message for the AN or the UE carries, if it has one.
+func (w *World) ueObeys(m *Message) {
+	command := m.origin.n1
+	if command == nil || w.primary(m.Session).released {
+		return
+	}
+	switch l := w.primary(m.Session); {
+	case command.kind == releaseCommand:
+		w.each(l.id, func(l *leg) { l.ueGone = true })
+		w.uplink(l.id, m.Access, sm{kind: releaseComplete})
+	case command.kind != modificationCommand, l.ueGone:
+	case w.plan.ueRejects && command.changes != nil:
+		w.plan.ueRejects = false
+		w.uplink(l.id, m.Access, sm{kind: modificationReject})
+	default:
+		l.ueFlows = (l.ueFlows | command.add) &^ command.remove
+		w.uplink(l.id, m.Access, sm{kind: modificationComplete})
+	}
+}
