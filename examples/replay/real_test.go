@@ -105,5 +105,6 @@ func TestPartsOfOpen5GS(t *testing.T) {
 	}
 }
 
-// partStride keeps the test short. It holds with 1 too.
+// partStride keeps the test short. Of all parts one differs: without frame 174, "idle" shows that frame's
+// difference at its repeat, 181.
 const partStride = 101
