@@ -36,6 +36,7 @@ func main() {
 	var level slog.Level
 	flag.TextVar(&level, "log", slog.LevelInfo, "the log `level`; debug shows every event and action")
 	flag.Parse()
+	cfg.smf = strings.TrimRight(cfg.smf, "/")
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 

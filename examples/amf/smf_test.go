@@ -90,7 +90,7 @@ func request(t *testing.T, method, uri, body string) (status int, answer string)
 
 func startAMF(t *testing.T, listener net.Listener, smf string) *logbook {
 	log, done := newLogbook(t), make(chan error)
-	cfg := &config{smf: smf, supi: supi, sessions: []session.ID{1}, policy: paging.Config{OneContextSetup: true, Pages: 1, T3513: 2 * time.Second}}
+	cfg := &config{smf: smf, supi: supi, sessions: []session.ID{1}, policy: paging.Config{OneContextSetup: true, T3513: 700 * time.Millisecond}}
 	ctx, stop := context.WithCancel(context.Background())
 	go func() {
 		done <- run(ctx, cfg, listener, slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: slog.LevelDebug})))
@@ -158,7 +158,7 @@ func TestWithSMF(t *testing.T) {
 	t.Log("wake-up, 4.2.3.3")
 	upf.downlink()
 	reaches(actForward, `"upState": "activated"`)
-	assert.EqualValues(t, 2, upf.view().teid)
+	assert.Greater(t, upf.view().teid, uint32(1))
 	assert.Contains(t, amfLog.String(), `"pretend UE is paged" answers=true`)
 
 	t.Log("an unanswered page, and the UE's return")

@@ -3,14 +3,10 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math/rand/v2"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/wmnsk/go-pfcp/ie"
-	"github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/driver"
@@ -172,44 +168,4 @@ func (h *host) claim(ctx context.Context, p *provisioned, seen *record) error {
 		h.log.Info("taken over", "session", p.ref, "from", seen.Owner)
 	}
 	return err
-}
-
-func (h *host) modifySession(ctx context.Context, r *record, ies ...*ie.IE) error {
-	_, err := sessionRequest[*message.SessionModificationResponse](ctx, h.n4, r.UPF,
-		message.NewSessionModificationRequest(0, 0, r.UPF.SEID, h.n4.nextSequence(), 0, ies...))
-	return err
-}
-
-func (h *host) deleteSession(ctx context.Context, s n4Session) error {
-	_, err := sessionRequest[*message.SessionDeletionResponse](ctx, h.n4, s,
-		message.NewSessionDeletionRequest(0, 0, s.SEID, h.n4.nextSequence(), 0))
-	if errors.Is(err, errNoSession) {
-		return nil
-	}
-	return err
-}
-
-// deleteAll takes the sessions off the UPF when their state ends with this process. It gives up once the UPF
-// has been silent on a whole window of them.
-func (h *host) deleteAll() error {
-	ctx, giveUp := context.WithCancel(h.work)
-	defer giveUp()
-	var wg sync.WaitGroup
-	var left atomic.Int32
-	for _, p := range h.all {
-		if r, _ := h.sessions.State(ctx, p.ref); r.UPF.SEID != 0 {
-			wg.Add(1)
-			go func() {
-				defer wg.Done()
-				err := h.deleteSession(ctx, r.UPF)
-				if h.warn("not deleted", p, err); err != nil && left.Add(1) >= window {
-					giveUp()
-				}
-			}()
-		}
-	}
-	if wg.Wait(); left.Load() > 0 {
-		return fmt.Errorf("sessions left on the UPF: %d", left.Load())
-	}
-	return nil
 }
