@@ -33,7 +33,9 @@ func TestAProcedureResultGoesToTheHandlerOnceAndThenToItsRequest(t *testing.T) {
 		r := newRig(t, options{}, "a")
 		request, err := r.begin("a", func(ref session.Ref) upcnx.Event { return upcnx.ModifySession{Message: ref} })
 		require.NoError(t, err)
-		require.Equal(t, request.Ref, r.action().(upcnx.Transfer).Message)
+		transfer := r.action().(upcnx.Transfer)
+		require.Equal(t, request.Ref, transfer.Message)
+		r.step("a", upcnx.TransferAnswer{Token: transfer.Token, Result: session.TransferResult{Status: 200, Cause: session.TransferInitiated}})
 		r.step("a", upcnx.ModificationComplete{Request: upcnx.Request{Ref: 2}})
 		if !callerStays {
 			request.Close()

@@ -37,7 +37,7 @@ type ue struct {
 // payload is what the machine knows by its Ref alone.
 type payload struct {
 	n1, n2   []byte
-	n2Type   session.N2Type // of a forwarded container
+	n2Type   session.N2Type // of a relayed container
 	callback string         // of a transfer
 }
 

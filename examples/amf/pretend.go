@@ -91,19 +91,21 @@ func (r *pretendRadio) setUp(ctx context.Context, link paging.Link, setups map[s
 
 // deliver has the gNB answer the container, and then the UE the 5GSM message.
 func (r *pretendRadio) deliver(ctx context.Context, d paging.Deliver, p payload) {
+	relay := func(kind paging.UpdateKind, p payload) {
+		r.step(ctx, r.supi, paging.Relay{Link: d.Link, Session: d.Session, Kind: kind, Ref: r.keep(p)})
+	}
 	switch d.N2 {
 	case session.N2SetupRequest:
 		r.setUp(ctx, d.Link, map[session.ID]payload{d.Session: p})
 	case session.N2ModifyRequest:
 		n2, _ := ngapie.ModifyResponse{}.AppendBinary(nil) // which accepts a new Session-AMBR
-		r.step(ctx, r.supi, paging.Forward{Session: d.Session, Ref: r.keep(payload{n2: n2, n2Type: session.N2ModifyResponse})})
+		relay(paging.KindModify, payload{n2: n2, n2Type: session.N2ModifyResponse})
 	case session.N2ReleaseCommand:
 		n2, _ := ngapie.ReleaseResponse{}.AppendBinary(nil) // which has nothing to refuse
 		r.step(ctx, r.supi, paging.ReleaseResponse{Link: d.Link, Session: d.Session, Ref: r.keep(payload{n2: n2})})
 	}
 	// The "complete" of a modification or a release command is the next message type (TS 24.501 9.7).
 	if len(p.n1) >= 4 && (p.n1[3] == 0xcb || p.n1[3] == 0xd3) {
-		complete := []byte{p.n1[0], p.n1[1], p.n1[2], p.n1[3] + 1}
-		r.step(ctx, r.supi, paging.UplinkNAS{}, paging.Forward{Session: d.Session, Ref: r.keep(payload{n1: complete})})
+		relay(paging.KindUplink, payload{n1: []byte{p.n1[0], p.n1[1], p.n1[2], p.n1[3] + 1}})
 	}
 }
