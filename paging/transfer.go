@@ -88,7 +88,7 @@ func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
 	case t.content() != Data:
 	case t.moves(p) && s.CM(a) != Connected:
 		return conflict(session.UEInCMIdle) // nobody is called to an access that it has left again
-	case p.leg(a).awaiting > 0 && !p.leg(a).releasing, s.activating(p.ID, a):
+	case p.leg(a).awaiting > 0 && !p.leg(a).releasing, s.activating(p.ID, a), s.behind(p.ID, a):
 		return conflict(session.ServiceRequestOngoing) // the AN gets one setup request, not two
 	case s.full(p, a):
 		return conflict(session.MaxActiveSessionsExceeded)

@@ -63,6 +63,16 @@ func (u *UE) unsentDeactivation(id session.ID, a session.Access) int {
 	return -1
 }
 
+// behind reports whether a session's SMF has yet to hear what an AN has, or may have, done about a setup or
+// a release. It would take that for the answer to a request that it makes now.
+func (u *UE) behind(id session.ID, a session.Access) bool {
+	return slices.ContainsFunc(u.updates, func(q update) bool {
+		// An SMF that has a release's answer may ask at once, before the AMF has its reply.
+		release := (q.kind == KindReleaseResponse || q.unsure) && q.deadline == 0
+		return q.session == id && q.access == a && !q.void && (q.kind == KindSetupResponse || release)
+	})
+}
+
 // activate asks the SMF for a setup request (TS 23.502 4.2.3.2 step 4).
 func (s *step) activate(p *slot, a session.Access, canChange bool) {
 	// For a session that follows the UE to a new connection, the activation does the deactivation's work.

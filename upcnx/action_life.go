@@ -20,7 +20,8 @@ type ProcedureResult struct {
 }
 
 // Resynchronize says that the UE may have other flows than the Context, after a modification that has partly
-// or wholly failed (TS 23.502 4.3.3.2 steps 1d and 7). It comes when the UE is in touch. The host runs a
+// or wholly failed (TS 23.502 4.3.3.2 steps 1d and 7), or whose answer may have been a late one to another.
+// It comes when the UE is in touch. The host runs a
 // [ModifySession] without Changes, whose command sets the UE right.
 type Resynchronize struct{}
 

@@ -93,7 +93,7 @@ func (s *step) adopt(failed session.QFISet) {
 	case s.stale != 0 && s.attempt.phase != settingUp:
 		// The tunnel is to be released. A command that is not answered yet may have come too early.
 		s.dropTunnel()
-		if s.attempt.phase == askingRelease {
+		if s.attempt.releases = 0; s.attempt.phase == askingRelease {
 			s.attempt.end()
 		}
 	case failed.Has(s.ctx.Flows[0].QFI):

@@ -105,8 +105,9 @@ func (s *step) releaseAN() {
 // releaseAnswered takes the AMF's word on a release command.
 func (s *step) releaseAnswered(r *session.TransferResult, do reaction) {
 	s.attempt.stray = s.attempt.stray && (s.attempt.releases > 0 || r.Status == 0)
+	s.attempt.phase = releasing
 	switch {
-	case r.Cause == session.UEInCMIdle:
+	case r.Cause == session.UEInCMIdle, s.stale == 0:
 		s.releasedByAN()
 	case do == awaitAN:
 		s.attempt.enter(releasing, s.now.Add(s.cfg.answerWait()))
@@ -127,7 +128,7 @@ func (s *step) releaseExpired() {
 		limit = max(limit, maxRestarts)
 	}
 	a.end()
-	if a.releases++; a.releases > limit {
+	if a.releases++; a.releases > limit || s.stale == 0 {
 		s.releasedByAN()
 	}
 }
@@ -150,7 +151,12 @@ func (s *step) releaseResponse(ev *ReleaseResponse) error {
 	s.attempt.stray = false
 	s.await(&ev.Request, deactivation)
 	s.dropTunnel()
-	s.releasedByAN()
+	if s.attempt.phase == askingRelease && s.wantsWaking() {
+		// This may answer an earlier command. A setup request could overtake the last, and lose its tunnel to it.
+		s.stale, s.attempt.stray = 0, true
+	} else {
+		s.releasedByAN()
+	}
 	return nil
 }
 

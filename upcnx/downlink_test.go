@@ -42,6 +42,7 @@ func TestUPFRefusesToForward(t *testing.T) {
 		r.on(data(normal), ack)
 		r.on(r.outcome(upcnx.Rejected), down(2, 500, session.SystemFailure), notify, noUserPlane)
 		r.accepted()
+		r.on(r.answer(200, session.TransferInitiated))
 		r.on(upcnx.ReleaseResponse{Request: ref(3)}, reply(3, session.Deactivated))
 		r.after(guardTime, setup(normal))
 	})

@@ -23,6 +23,7 @@ type signalling struct {
 	// offered are the flows with which a handover was prepared, if the session has changed since.
 	offered  session.QFISet
 	unsynced bool  // the UE may have other flows than the session
+	echoes   bool  // answers to the last modification's commands may still come
 	resyncs  uint8 // how often in a row that could not be set right
 }
 
@@ -57,6 +58,7 @@ type progress struct {
 	repeats uint8 // for want of those answers
 
 	ue, an            party
+	suspect           bool // the UE's answer may be one to another command
 	refused, fallback session.QFISet
 }
 
@@ -91,7 +93,7 @@ func (g *signalling) doubt() {
 const maxRepeats = 4
 
 func (g *signalling) isZero() bool {
-	return len(g.queue) == 0 && len(g.passed) == 0 && g.surplus == 0 && g.offered == 0 && !g.unsynced && g.resyncs == 0
+	return len(g.queue) == 0 && len(g.passed) == 0 && g.surplus == 0 && g.offered == 0 && !g.unsynced && !g.echoes && g.resyncs == 0
 }
 
 // running reports whether the first errand is of that kind, and has been sent.
@@ -164,6 +166,9 @@ func (s *step) runErrands() {
 		case g.phase == asking && g.ue.asked && g.queue[0].kind == modification:
 			return // the UE's answer counts only if the AMF takes the command
 		case !ue && an == 0:
+			if g.token != 0 && g.ue.asked && g.queue[0].kind == modification {
+				g.pass()
+			}
 			if g.sendAgain(); !s.conclude() {
 				return
 			}

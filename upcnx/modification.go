@@ -111,7 +111,7 @@ func (s *step) modificationComplete(ev *ModificationComplete) error {
 		g.ue = party{done: true, sent: g.ue.sent - 1} // it may have taken another copy
 		s.failModification()
 	default:
-		g.ue.done = true
+		g.ue.done, g.suspect = true, g.echoes || g.phase == asking
 	}
 	s.takeNews(&ev.Request)
 	s.signOfLife()
@@ -132,12 +132,17 @@ func (s *step) commit() bool {
 		return true
 	}
 	result := ProcedureResult{Done: true, Refused: g.refused, Fallback: g.fallback}
+	recheck := g.suspect && g.resyncs < maxResyncs
+	g.echoes = g.ue.sent > 1 || g.echoes && g.ue.sent == 0
 	result.Ref = g.pop().Ref
 	s.emit(result)
 	s.upf.unsure = s.upf.unsure || qfis(next.Flows)&^qfis(s.ctx.Flows) != 0
 	s.outdateHandover()
 	s.ctx = next
-	g.unsynced, g.resyncs = g.unsynced || result.Refused != 0 && result.Ref != 0, 0
+	g.unsynced = g.unsynced || recheck || result.Refused != 0 && result.Ref != 0
+	if g.resyncs++; !recheck {
+		g.resyncs = 0
+	}
 	return true
 }
 
@@ -154,7 +159,7 @@ func (s *step) failModification() {
 		s.repairAN(qfis(e.changes.Flows))
 	}
 	resync := e.changes.isZero() && e.Ref != 0 && !was.ue.done
-	g.unsynced = g.unsynced || was.ue.sent > 0 || resync
+	g.unsynced, g.echoes = g.unsynced || was.ue.sent > 0 || resync, g.echoes || was.ue.sent > 0
 	if !resync {
 		return
 	}

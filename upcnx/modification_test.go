@@ -169,6 +169,8 @@ func TestAnAnswerCountsOnlyIfTheAMFHasTakenTheCommand(t *testing.T) {
 	r.on(ueAccepts, noContent(2))
 	refused := *r
 	r.on(r.answer(200, session.TransferInitiated), done, notify)
+	assert.Contains(t, r.play(upcnx.SetupResponse{Tunnel: gnb}, r.outcome(upcnx.Accepted)), forward(gnb))
+	assert.Contains(t, r.play(r.outcome(upcnx.Accepted)), upcnx.Resynchronize{}, "since the answer came before the AMF's")
 
 	refused.on(refused.answer(409, session.HandoverOngoing))
 	refused.after(guardTime, commandAlone)

@@ -50,7 +50,8 @@ func TestTunnelThatOnlyTheANKnowsIsReleasedAndSetUpAgain(t *testing.T) {
 	r := activating(t, nil)
 	r.on(upcnx.SetupFailure{Request: ref(2), Cause: session.NGAPMultipleSessionInstances},
 		reply(2, session.Deactivated), command(session.NGAPReleaseByCore))
-	r.on(upcnx.ReleaseResponse{Request: ref(3)}, reply(3, session.Deactivated), setup(normal))
+	r.on(upcnx.ReleaseResponse{Request: ref(3)}, reply(3, session.Deactivated))
+	r.on(r.answer(200, session.TransferInitiated), setup(normal)) // which can no longer overtake the command
 	r.comesUp()
 }
 

@@ -10,8 +10,15 @@ import (
 
 // passed is an N1 message that the AMF has passed on, and that can still come back.
 type passed struct {
-	ref   session.Ref
-	token session.Token
+	ref     session.Ref
+	token   session.Token
+	command bool // of a modification that is done
+}
+
+// pass remembers the message of the first errand, in place of the oldest.
+func (g *signalling) pass() {
+	newest := g.passed[max(len(g.passed)-maxErrands+1, 0):]
+	g.passed = append(slices.Clip(newest), passed{g.queue[0].Ref, g.token, g.queue[0].kind == modification})
 }
 
 func (s *step) signal(ev Signal) error {
@@ -122,7 +129,11 @@ func (s *step) cameBack(token session.Token, r *session.TransferResult, do react
 	if i < 0 {
 		return
 	}
-	s.emit(Undelivered{g.passed[i].ref, r.Cause})
+	if p := g.passed[i]; p.command {
+		g.unsynced = !s.closing // so the answer was to another
+	} else {
+		s.emit(Undelivered{p.ref, r.Cause})
+	}
 	if g.passed = slices.Delete(slices.Clone(g.passed), i, i+1); do == lose && s.hold.reason == free {
 		s.outOfReach(r, do)
 	}
@@ -178,8 +189,7 @@ func (s *step) finishSignal(fate Fate, cause session.TransferCause) {
 	switch g := &s.signals; {
 	case g.queue[0].kind == plainSignal:
 		if fate == Delivered {
-			newest := g.passed[max(len(g.passed)-maxErrands+1, 0):]
-			g.passed = append(slices.Clip(newest), passed{g.queue[0].Ref, g.token})
+			g.pass()
 		}
 		s.emit(SignalResult{Ref: g.pop().Ref, Fate: fate, Cause: cause})
 	case fate == Delivered:

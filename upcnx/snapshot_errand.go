@@ -61,7 +61,7 @@ func (g *signalling) layout2(k *snap.Codec) {
 		return
 	}
 	g.tries.layout2(k)
-	k.Flags(&g.ue.asked, &g.ue.done, &g.an.asked, &g.an.done, &g.unsynced)
+	k.Flags(&g.ue.asked, &g.ue.done, &g.an.asked, &g.an.done, &g.unsynced, &g.echoes, &g.suspect)
 	for _, n := range [...]*uint8{&g.ue.sent, &g.an.sent, &g.repeats, &g.resyncs} {
 		snap.Enum(k, "count", n, maxRetries)
 	}
@@ -75,6 +75,7 @@ func (g *signalling) layout2(k *snap.Codec) {
 	for i := range g.passed {
 		snap.Uint(k, &g.passed[i].ref)
 		snap.Uint(k, &g.passed[i].token)
+		k.Flags(&g.passed[i].command)
 	}
 }
 
