@@ -1,4 +1,4 @@
-MODULES := . internal/interop examples/smf
+MODULES := . internal/interop examples/smf examples/replay
 
 # Further flags for go test, as in: make test TESTFLAGS=-race
 TESTFLAGS ?=

@@ -54,7 +54,7 @@ func TestTheREADMEShowsTheExample(t *testing.T) {
 }
 
 func TestEveryLinkLeadsSomewhere(t *testing.T) {
-	for _, page := range append(glob(t, "docs/*.md"), "README.md", "examples/smf/README.md") {
+	for _, page := range append(glob(t, "docs/*.md"), "README.md", "examples/smf/README.md", "examples/replay/README.md") {
 		for _, link := range captures(`\]\(([^):]+)\)`, read(t, page)) {
 			path, anchor, _ := strings.Cut(link, "#")
 			target := filepath.Join(filepath.Dir(page), path)
