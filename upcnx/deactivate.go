@@ -29,6 +29,9 @@ func (s *step) deactivate(ev *Deactivate) error {
 	}
 	if ev.Unsure {
 		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)
+		if s.attempt.phase == releasing {
+			s.attempt.end() // the command has not done its work, and may have gone to an AN that the UE has left
+		}
 	} else {
 		s.moveTo, s.connected = 0, false
 		s.releasedByAN()
