@@ -11,11 +11,16 @@ LIBRARY := session alwayson upcnx paging pfcpmsg ngapie sbimsg
 APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
 APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
-.PHONY: test lint compat differ explore walks mutants fuzz bench
+.PHONY: test race lint compat differ explore walks mutants fuzz bench
 
 # Every test of every module.
 test:
 	@set -e; for m in $(MODULES); do go -C $$m test $(TESTFLAGS) ./...; done
+
+# The packages that have goroutines, with the race detector. The machines have none.
+race:
+	go test -race ./driver ./examples/amf ./examples/minimal
+	go -C examples/smf test -race ./...
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }

@@ -156,7 +156,7 @@ func (s *step) downlinkUpdated(ev DownlinkUpdated) error {
 		s.release(LostByUPF)
 	case NoAssociation:
 		// It says nothing about this session, so no number of them ends it.
-		if s.upfRejected(session.SystemFailure) {
+		if u.unsure = true; s.keepsTunnel() || s.upfRejected(session.SystemFailure) {
 			u.deadline = s.now.Add(s.cfg.guard())
 		}
 	default:
@@ -169,6 +169,18 @@ func (s *step) downlinkUpdated(ev DownlinkUpdated) error {
 		}
 	}
 	return nil
+}
+
+// keepsTunnel reports whether an activation may wait for one more try of its modification, and counts that.
+func (s *step) keepsTunnel() bool {
+	u := &s.upf
+	if !s.an.exists() || u.sent.tunnel != s.an || !s.awaitsUPF() {
+		return false
+	}
+	if u.retries++; u.retries > s.cfg.retries() {
+		u.retries = 0
+	}
+	return u.retries != 0
 }
 
 // upfRejected fails the activation that needed the modification. Any other modification must hold in

@@ -60,6 +60,16 @@ func TestAMissingAssociationEndsNoSession(t *testing.T) {
 		r.after(guardTime, notify)
 	}
 	r.accepted(sleepCommand)
+
+	r = activating(t, nil)
+	r.on(upcnx.SetupResponse{Request: ref(2), Tunnel: gnb}, forward(gnb))
+	for range retries {
+		r.on(r.outcome(upcnx.NoAssociation))
+		r.after(guardTime, forward(gnb))
+	}
+	mended := *r
+	mended.accepted(reply(2, session.Activated))
+	r.on(r.outcome(upcnx.NoAssociation), down(2, 500, session.SystemFailure), notify, command(session.NGAPNoUserPlaneResources))
 }
 
 func TestTheUPFsOwnDeletionEndsTheSession(t *testing.T) {

@@ -43,7 +43,7 @@ func Networks() []Network {
 		Events: with("an-release non-3gpp"), Hazards: []string{"ue misses 5"}, Quick: small, Deep: wide,
 	}, {
 		Name: "two-sessions", Setup: idle("session 5", "session 6 area=none"),
-		Events: with("downlink 6", "service-request 3gpp sessions=5,6"), Quick: small, Deep: small,
+		Events: with("downlink 6", "service-request 3gpp sessions=5,6"), Quick: []Budget{{2, 0}}, Deep: small,
 	}, {
 		Name: "asks-again", Setup: idle("session 5 area=none"),
 		Events: with("registration"), Hazards: silence, Quick: small, Deep: wide,
@@ -98,7 +98,7 @@ func Networks() []Network {
 		Name: "modifying", Setup: []string{"session 5 flows=1:9:8,2:5:2", "hold N1N2MessageTransfer", "modify 5 add=3:7:9 remove=2"},
 		Events: []string{"an-release 3gpp", "reconnect 3gpp sessions=5", "modify 5 add=2:5:2 remove=3", "gnb drops-flow 5 3",
 			"gnb moves-tunnel 5", "handover xn", "release-session 5 tell-ue"},
-		Quick: least, Deep: []Budget{{2, 0}, {1, 1}},
+		Quick: []Budget{{0, 1}}, Deep: least,
 	}, {
 		Name: "release", Setup: []string{"session 5"},
 		Events: with("release-session 5 tell-ue", "release-session 5 tell-ue skip-if-idle", "ue releases 5", "amf releases 5", "handover xn"),
