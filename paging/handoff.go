@@ -11,7 +11,7 @@ type HandoffContext struct {
 	Sessions          []Session
 	On3GPP, OnNon3GPP AccessContext
 	Watched           session.IDSet // their SMFs want the next reachability report
-	Adrift            session.IDSet // they may have moved to 3GPP access, though no AN has said so
+	Adrift            session.IDSet // they may have moved to the other access, though no AN has said so
 	Profile           Profile
 	TAI               session.TAI
 	NonAllowedArea    bool
@@ -47,7 +47,7 @@ func (s *step) handOff() {
 	c := &HandoffContext{Profile: s.profile, TAI: s.tai, NonAllowedArea: s.nonAllowed, HighPriority: s.highPriority}
 	for _, p := range s.slots {
 		c.Sessions = append(c.Sessions, p.Session)
-		p.unanswered(session.Access3GPP)
+		p.unanswered(p.Access.Other())
 		c.Watched, c.Adrift = addIf(c.Watched, p.ID, p.watched), addIf(c.Adrift, p.ID, p.adrift)
 	}
 	for _, a := range bothAccesses {

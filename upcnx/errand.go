@@ -83,10 +83,12 @@ func (p *party) missed() {
 	p.asked = false
 }
 
-// doubt takes back the UE's answer to a command that may not have reached it. A modification command has no
-// number (TS 24.501 6.3.2.2), so the answer may be a late one to another.
+// doubt takes back the answers to a modification that may not have reached the UE and the AN. Nothing ties
+// an answer to its command (TS 24.501 6.3.2.2), so they may be late ones to another.
 func (g *signalling) doubt() {
-	g.ue.done = g.ue.done && (!g.ue.asked || g.queue[0].kind != modification)
+	if kind := g.queue[0].kind; kind == modification || kind == repair {
+		g.ue.done, g.an.done = g.ue.done && !g.ue.asked, g.an.done && !g.an.asked
+	}
 }
 
 // maxRepeats is how often a command goes out again for want of its answer (TS 24.501 6.3.2.5, 6.3.3.5).
@@ -107,13 +109,13 @@ func (g *signalling) has(kind errandKind, a session.Access) bool {
 
 func (g *signalling) push(e errand) { g.queue = append(slices.Clip(g.queue), e) }
 
-// pushFirst puts an errand of the connection's own before all that have not been sent.
+// pushFirst puts an errand before all that have not been sent, unless it is among them.
 func (g *signalling) pushFirst(e errand) {
 	at := 0
 	if len(g.queue) > 0 && g.running(g.queue[0].kind) {
 		at = 1
 	}
-	if !slices.Contains(g.queue[at:], e) {
+	if e.kind == move || !slices.Contains(g.queue[at:], e) {
 		g.queue = slices.Insert(slices.Clone(g.queue), at, e)
 	}
 }
@@ -135,8 +137,11 @@ func (s *step) start(e errand) {
 		s.emit(ProcedureResult{Ref: e.Ref})
 		return
 	}
-	s.managed = true
-	s.signals.push(e)
+	if s.managed = true; e.kind == move {
+		s.signals.pushFirst(e) // the UE may have lost the access on which the others would reach it
+	} else {
+		s.signals.push(e)
+	}
 }
 
 // needsUE reports whether the first errand has an N1 message that the UE is yet to get.
@@ -162,9 +167,10 @@ func (s *step) needsAN() session.N2Type {
 func (s *step) runErrands() {
 	for g := &s.signals; len(g.queue) > 0; {
 		ue, an := s.needsUE(), s.needsAN()
+		unasked := ue && s.carrier == nil && g.queue[0].kind != move
 		switch {
-		case g.phase == asking && g.ue.asked && g.queue[0].kind == modification:
-			return // the UE's answer counts only if the AMF takes the command
+		case g.phase == asking && (g.ue.asked || g.an.asked) && g.queue[0].kind == modification:
+			return // the answers count only if the AMF takes the transfer
 		case !ue && an == 0:
 			if g.token != 0 && g.ue.asked && g.queue[0].kind == modification {
 				g.pass()
@@ -174,9 +180,9 @@ func (s *step) runErrands() {
 			}
 		case g.phase == guarding, g.phase != quiet && (ue || g.an.asked):
 			return
-		case ue && s.hold.reason == restricted && an != session.N2SetupRequest: // step 3a: an AMF that cannot serve the UE is left alone
+		case unasked && s.hold.reason == restricted: // step 3a: an AMF that cannot serve the UE is left alone
 			s.finishSignal(Failed, session.UEInNonAllowedArea)
-		case ue && (s.hold.reason == unreachable || s.hold.reason == asleep):
+		case unasked && (s.hold.reason == unreachable || s.hold.reason == asleep):
 			s.finishSignal(Failed, session.UENotReachable)
 		default:
 			g.sendAgain()

@@ -17,6 +17,9 @@ func (s *step) modifySession(ev *ModifySession) error {
 	}
 	if ev.Request != nil && ev.Message != 0 {
 		s.signOfLife()
+		if s.hold.reason == restricted {
+			s.lift() // as for an activation
+		}
 	}
 	changes := ev.Changes
 	changes.Flows = slices.Clone(changes.Flows)
@@ -132,9 +135,12 @@ func (s *step) commit() bool {
 		return true
 	}
 	result := ProcedureResult{Done: true, Refused: g.refused, Fallback: g.fallback}
-	recheck := g.suspect && g.resyncs < maxResyncs
-	g.echoes = g.ue.sent > 1 || g.echoes && g.ue.sent == 0
-	result.Ref = g.pop().Ref
+	recheck, recheckAN := g.suspect && g.resyncs < maxResyncs, g.echoes && g.an.done
+	g.echoes = g.ue.sent > 1 || g.an.sent > 1 || g.echoes && g.ue.sent == 0
+	e := g.pop()
+	if result.Ref = e.Ref; recheckAN {
+		s.repairAN(e.changes.Remove)
+	}
 	s.emit(result)
 	s.upf.unsure = s.upf.unsure || qfis(next.Flows)&^qfis(s.ctx.Flows) != 0
 	s.outdateHandover()
@@ -159,7 +165,7 @@ func (s *step) failModification() {
 		s.repairAN(qfis(e.changes.Flows))
 	}
 	resync := e.changes.isZero() && e.Ref != 0 && !was.ue.done
-	g.unsynced, g.echoes = g.unsynced || was.ue.sent > 0 || resync, g.echoes || was.ue.sent > 0
+	g.unsynced, g.echoes = g.unsynced || was.ue.sent > 0 || resync, g.echoes || was.ue.sent > 0 || was.an.sent > 0
 	if !resync {
 		return
 	}

@@ -86,6 +86,7 @@ func TestAnIdleSessionIsModifiedByN1Alone(t *testing.T) {
 	up.on(ueAccepts, noContent(2))
 	up.on(upcnx.SetupResponse{Request: ref(4), Tunnel: gnb}, forward(gnb))
 	up.accepted(reply(4, session.Activated), requestAlone)
+	up.on(up.answer(200, session.TransferInitiated))
 	up.on(anAccepts, noContent(1), done, forward(gnb))
 }
 

@@ -22,6 +22,9 @@ func (s *step) moveSession(ev *MoveSession) error {
 	}
 	if ok {
 		s.emit(Reply{Ref: ev.Ref, Status: 204})
+		if s.signals.running(modification) {
+			s.failModification() // TS 24.501 6.3.2.5 h
+		}
 		s.signOfLife()
 	}
 	s.start(errand{kind: move, Signal: Signal{Ref: ev.Message}, access: ev.Access})
