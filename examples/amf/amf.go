@@ -5,22 +5,22 @@ import (
 	"errors"
 	"log/slog"
 	"net"
-	"net/http"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/pdusm/pdusm/driver"
+	"github.com/pdusm/pdusm/driver/sbihttp"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
 
 type amf struct {
 	*config
-	log    *slog.Logger
-	root   string // its own API root
-	client *http.Client
-	ues    *driver.AMF[string, ue] // by SUPI
+	log   *slog.Logger
+	root  string                  // its own API root
+	toSMF *sbihttp.Peer           // which calls nobody else whom a callback URI may name
+	ues   *driver.AMF[string, ue] // by SUPI
 
 	payloads sync.Map // from session.Ref to payload, until its Free
 	lastRef  atomic.Uint64
@@ -43,7 +43,8 @@ type payload struct {
 
 // run serves until ctx ends.
 func run(ctx context.Context, cfg *config, listener net.Listener, log *slog.Logger) (err error) {
-	a := &amf{config: cfg, log: log, root: "http://" + listener.Addr().String(), client: newClient()}
+	a := &amf{config: cfg, log: log, root: "http://" + listener.Addr().String(), toSMF: sbihttp.NewPeer(cfg.smf, "AMF", answerWait, time.Minute)}
+	defer a.toSMF.CloseIdleConnections()
 	if a.ues, err = driver.NewAMF(a.execute, driver.Options[string, ue]{Logger: log}); err != nil {
 		return err
 	}
@@ -54,17 +55,11 @@ func run(ctx context.Context, cfg *config, listener net.Listener, log *slog.Logg
 	if err := errors.Join(a.ues.Add(cfg.supi, u), u.radio.register(ctx, cfg.sessions)); err != nil {
 		return err
 	}
-	server, failed := a.newServer(), make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
 	log.Info("listening", "http", listener.Addr(), "pretend-ue", cfg.supi)
-	select {
-	case err = <-failed:
-	case <-ctx.Done():
-	}
+	err = a.newServer().Serve(ctx, listener, answerWait)
 	grace, cancel := context.WithTimeout(context.Background(), answerWait)
 	defer cancel()
-	defer a.client.CloseIdleConnections()
-	return errors.Join(err, server.Shutdown(grace), a.ues.Close(grace))
+	return errors.Join(err, a.ues.Close(grace))
 }
 
 // answerWait is the machine's default for a peer's answer.
@@ -77,13 +72,9 @@ func (a *amf) execute(ctx context.Context, supi string, u ue, action paging.Acti
 	case paging.Page:
 		u.radio.page(ctx)
 	case paging.ContextSetup:
-		setups := map[session.ID]payload{}
-		for id := range x.Sessions.All() {
-			setups[id] = a.payload(x.Setups[id])
-		}
-		u.radio.setUp(ctx, x.Accept.Link, setups)
+		u.radio.setUp(ctx, x.Accept.Link, x.Sessions, x.Setups)
 	case paging.Deliver:
-		u.radio.deliver(ctx, x, a.payload(x.Ref))
+		u.radio.deliver(ctx, x)
 	case paging.Update:
 		if u.abandon[x.Session] != nil {
 			u.abandon[x.Session]()

@@ -11,7 +11,6 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"strconv"
 	"strings"
 	"syscall"
 
@@ -36,14 +35,14 @@ func main() {
 	var level slog.Level
 	flag.TextVar(&level, "log", slog.LevelInfo, "the log `level`; debug shows every event and action")
 	flag.Parse()
-	cfg.smf = strings.TrimRight(cfg.smf, "/")
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 
 	listener, err := net.Listen("tcp", *address)
 	for text := range strings.SplitSeq(*ids, ",") {
-		id, bad := strconv.ParseUint(text, 10, 8)
-		cfg.sessions, err = append(cfg.sessions, session.ID(id)), errors.Join(err, bad)
+		var id session.ID
+		err = errors.Join(err, id.UnmarshalText([]byte(text)))
+		cfg.sessions = append(cfg.sessions, id)
 	}
 	if err == nil {
 		err = run(ctx, &cfg, listener, slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level})))

@@ -46,22 +46,20 @@ func (r *pretendRadio) serviceRequest(kind paging.ServiceType, uplink paging.Lis
 // pretend lets the user play the UE.
 func (a *amf) pretend(req *http.Request, _ sbimsg.Message) (sbimsg.Message, error) {
 	return noContent, a.ues.Update(req.Context(), req.PathValue("supi"), func(u *ue) ([]paging.Event, error) {
-		what := req.PathValue("what")
-		ev, known := map[string]func() paging.Event{
-			"data":   func() paging.Event { return u.radio.serviceRequest(paging.ServiceData, paging.ListOf(a.sessions...)) },
-			"signal": func() paging.Event { return u.radio.serviceRequest(paging.ServiceSignalling, paging.List{}) },
-			"idle":   u.radio.release, "away": u.radio.release,
-		}[what]
-		if !known {
+		var ev paging.Event
+		switch req.PathValue("what") {
+		case "data":
+			ev = u.radio.serviceRequest(paging.ServiceData, paging.ListOf(a.sessions...))
+		case "signal":
+			ev = u.radio.serviceRequest(paging.ServiceSignalling, paging.List{})
+		case "idle", "away":
+			ev = paging.ANRelease{Link: paging.Link(u.radio.link.Load()), Cause: session.NGAPUserInactivity}
+		default:
 			return nil, &sbimsg.ProblemDetails{Status: http.StatusNotFound, Detail: "want data, signal, idle or away"}
 		}
-		u.radio.away.Store(what == "away")
-		return []paging.Event{ev()}, nil
+		u.radio.away.Store(req.PathValue("what") == "away")
+		return []paging.Event{ev}, nil
 	})
-}
-
-func (r *pretendRadio) release() paging.Event {
-	return paging.ANRelease{Link: paging.Link(r.link.Load()), Cause: session.NGAPUserInactivity}
 }
 
 func (r *pretendRadio) page(ctx context.Context) {
@@ -72,10 +70,10 @@ func (r *pretendRadio) page(ctx context.Context) {
 }
 
 // setUp gives each session a new tunnel. A request that it cannot read gets no result, and so fails.
-func (r *pretendRadio) setUp(ctx context.Context, link paging.Link, setups map[session.ID]payload) {
-	response := paging.SetupResponse{Link: link}
-	for id, p := range setups {
-		request, err := ngapie.ParseSetupRequest(p.n2)
+func (r *pretendRadio) setUp(ctx context.Context, link paging.Link, ids session.IDSet, setups [session.MaxID + 1]session.Ref) {
+	response := paging.SetupResponse{Link: link, Requested: ids}
+	for id := range ids.All() {
+		request, err := ngapie.ParseSetupRequest(r.payload(setups[id]).n2)
 		answer := ngapie.SetupResponse{Tunnel: session.Tunnel{IPv4: netip.AddrFrom4([4]byte{127, 0, 0, 9}), TEID: r.teid.Add(1)}}
 		for _, f := range request.Flows {
 			answer.Flows = answer.Flows.With(f.QFI)
@@ -84,19 +82,20 @@ func (r *pretendRadio) setUp(ctx context.Context, link paging.Link, setups map[s
 			r.log.Info("pretend gNB sets up", "session", id, "tunnel", answer.Tunnel)
 			response.Results = append(response.Results, paging.SetupResult{Session: id, Ref: r.keep(payload{n2: n2})})
 		}
-		response.Requested = response.Requested.With(id)
 	}
 	r.step(ctx, r.supi, response)
 }
 
 // deliver has the gNB answer the container, and then the UE the 5GSM message.
-func (r *pretendRadio) deliver(ctx context.Context, d paging.Deliver, p payload) {
+func (r *pretendRadio) deliver(ctx context.Context, d paging.Deliver) {
 	relay := func(kind paging.UpdateKind, p payload) {
 		r.step(ctx, r.supi, paging.Relay{Link: d.Link, Session: d.Session, Kind: kind, Ref: r.keep(p)})
 	}
 	switch d.N2 {
 	case session.N2SetupRequest:
-		r.setUp(ctx, d.Link, map[session.ID]payload{d.Session: p})
+		var setups [session.MaxID + 1]session.Ref
+		setups[d.Session] = d.Ref
+		r.setUp(ctx, d.Link, session.IDSet(0).With(d.Session), setups)
 	case session.N2ModifyRequest:
 		n2, _ := ngapie.ModifyResponse{}.AppendBinary(nil) // which accepts a new Session-AMBR
 		relay(paging.KindModify, payload{n2: n2, n2Type: session.N2ModifyResponse})
@@ -105,7 +104,7 @@ func (r *pretendRadio) deliver(ctx context.Context, d paging.Deliver, p payload)
 		r.step(ctx, r.supi, paging.ReleaseResponse{Link: d.Link, Session: d.Session, Ref: r.keep(payload{n2: n2})})
 	}
 	// The "complete" of a modification or a release command is the next message type (TS 24.501 9.7).
-	if len(p.n1) >= 4 && (p.n1[3] == 0xcb || p.n1[3] == 0xd3) {
-		relay(paging.KindUplink, payload{n1: []byte{p.n1[0], p.n1[1], p.n1[2], p.n1[3] + 1}})
+	if n1 := r.payload(d.Ref).n1; len(n1) >= 4 && (n1[3] == 0xcb || n1[3] == 0xd3) {
+		relay(paging.KindUplink, payload{n1: []byte{n1[0], n1[1], n1[2], n1[3] + 1}})
 	}
 }

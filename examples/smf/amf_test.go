@@ -3,28 +3,21 @@ package main
 import (
 	"io"
 	"net"
-	"net/http"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
-
-	"github.com/stretchr/testify/assert"
-
-	"github.com/pdusm/pdusm/sbimsg"
 )
 
 // deadFirst returns a way to a server whose first connection swallows all, as one does whose peer has lost power.
-// The channel is closed when the client gives that connection up.
-func deadFirst(t *testing.T, server string) (apiRoot, chan struct{}) {
-	listener, closed := must(net.Listen("tcp", "127.0.0.1:0")), make(chan struct{})
+func deadFirst(t *testing.T, server string) apiRoot {
+	listener := must(net.Listen("tcp", "127.0.0.1:0"))
 	t.Cleanup(func() { _ = listener.Close() })
 	var dead atomic.Bool
 	relay := func(client net.Conn) {
 		defer client.Close() //nolint:errcheck // the test is over by then
 		if dead.CompareAndSwap(false, true) {
 			_, _ = io.Copy(io.Discard, client)
-			close(closed)
 		} else if behind, err := net.Dial("tcp", strings.TrimPrefix(server, "http://")); err == nil {
 			go io.Copy(client, behind) //nolint:errcheck // it ends with the connection
 			_, _ = io.Copy(behind, client)
@@ -36,24 +29,14 @@ func deadFirst(t *testing.T, server string) (apiRoot, chan struct{}) {
 			go relay(client)
 		}
 	}()
-	return apiRoot("http://" + listener.Addr().String()), closed
+	return apiRoot("http://" + listener.Addr().String())
 }
 
 // TS 29.500 5.2.6.
 func TestDeadConnectionIsReplaced(t *testing.T) {
 	_, upf, amf := network(t, answerWait(time.Second), func(c *config) {
-		c.amfs[c.AMFs[0].ID], _ = deadFirst(t, string(c.AMFs[0].Root))
+		c.amfs[c.AMFs[0].ID] = deadFirst(t, string(c.AMFs[0].Root))
 	})
 	upf.downlink(ue, "data")
 	amf.awaitTransfers(1)
-}
-
-func TestSilentConnectionIsPinged(t *testing.T) {
-	t.Parallel()
-	root, closed := deadFirst(t, "")
-	client := newClient(10 * time.Millisecond)
-	client.Transport.(*http.Transport).HTTP2.PingTimeout = 10 * time.Millisecond
-	_, err := post(t.Context(), client, string(root), sbimsg.Message{})
-	assert.ErrorContains(t, err, "connection lost")
-	<-closed
 }

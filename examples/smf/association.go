@@ -66,11 +66,7 @@ func (h *host) keepAssociation(ctx context.Context) error {
 	}
 	h.n4.association.Store(a)
 	h.log.Info("associated", "upf", h.n4.upf)
-	select {
-	case <-h.ready:
-	default:
-		close(h.ready)
-	}
+	h.setReady()
 	h.tendSoon()
 
 	for sleep(ctx, h.cfg.Timers.Heartbeat) {

@@ -22,7 +22,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/driver/sbihttp"
 	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
 )
 
 const (
@@ -107,7 +109,7 @@ func (l *logBuffer) String() string {
 }
 
 func newInstance(t *testing.T) *instance {
-	i := &instance{t: t, log: new(logBuffer), client: newClient(0)}
+	i := &instance{t: t, log: new(logBuffer), client: newClient()}
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Logf("the log of %s:\n%s", i.root, i.log)
@@ -233,4 +235,23 @@ func network(t *testing.T, adjust ...func(*config)) (*instance, *mockUPF, *mockA
 
 func answerWait(d time.Duration) func(*config) {
 	return func(c *config) { c.Timers.Answer, c.provisioned[0].policy.AnswerWait = d, d }
+}
+
+func newClient() *http.Client {
+	transport := &http.Transport{Protocols: new(http.Protocols)}
+	transport.Protocols.SetUnencryptedHTTP2(true)
+	return &http.Client{Transport: transport}
+}
+
+func send(ctx context.Context, client *http.Client, method, uri string, m sbimsg.Message) (sbimsg.Message, error) {
+	req := must(http.NewRequestWithContext(ctx, method, uri, bytes.NewReader(m.Body)))
+	req.Header.Set("Content-Type", m.ContentType)
+	response, err := client.Do(req)
+	if err != nil {
+		return sbimsg.Message{}, err
+	}
+	defer response.Body.Close() //nolint:errcheck // it was only read
+	m, err = sbihttp.Read(response.Header, response.Body)
+	m.Status = session.Status(response.StatusCode)
+	return m, err
 }

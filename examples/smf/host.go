@@ -4,15 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net"
-	"net/http"
 	"sync"
 	"time"
 
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/driver"
+	"github.com/pdusm/pdusm/driver/sbihttp"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -31,9 +30,10 @@ type host struct {
 	started      time.Time     // the recovery time stamp: when the state began
 	retain       bool          // the UPF may have sessions from since then
 	ready        chan struct{} // closed when the first association stands
+	setReady     func()
 	untended     chan struct{} // has a value when some session should not wait for its turn
 	listener     net.Listener
-	amfs         map[session.NFID]*amf
+	amfs         map[session.NFID]*sbihttp.Peer
 	callbackRoot apiRoot
 
 	work context.Context // of what steps have started; it ends last
@@ -43,9 +43,13 @@ type host struct {
 // newHost admits the sessions that the store lacks, and opens the sockets.
 func newHost(ctx context.Context, cfg *config, store store, log *slog.Logger) (_ *host, err error) {
 	h := &host{
-		cfg: cfg, log: log, store: store, started: time.Now(), amfs: newAMFs(cfg),
+		cfg: cfg, log: log, store: store, started: time.Now(), amfs: map[session.NFID]*sbihttp.Peer{},
 		byRef: map[string]*provisioned{}, bySEID: map[uint64]*provisioned{},
 		ready: make(chan struct{}), untended: make(chan struct{}, 1),
+	}
+	h.setReady = sync.OnceFunc(func() { close(h.ready) })
+	for id, root := range cfg.amfs {
+		h.amfs[id] = sbihttp.NewPeer(string(root), "SMF", cfg.Timers.Answer, cfg.Timers.Ping)
 	}
 	for _, p := range cfg.provisioned {
 		h.add(p)
@@ -89,8 +93,6 @@ func (h *host) run(ctx context.Context) error {
 	ctx, quit := context.WithCancel(ctx)
 	work, stopWork := context.WithCancel(context.WithoutCancel(ctx))
 	h.work = work
-	server := h.newServer()
-	var failed error
 
 	h.log.Info("listening", "http", h.listener.Addr(), "pfcp", h.n4.self, "sessions", len(h.cfg.provisioned))
 	h.spawn(func() { h.n4.serve(h.handlePFCP, h.spawn) })
@@ -98,22 +100,17 @@ func (h *host) run(ctx context.Context) error {
 	if h.store != nil {
 		h.spawn(h.keepStore)
 	}
+	served := make(chan error, 1)
 	h.spawn(func() {
-		if err := server.Serve(h.listener); !errors.Is(err, http.ErrServerClosed) {
-			failed = fmt.Errorf("serving HTTP: %w", err)
-			quit()
-		}
+		defer quit()
+		served <- h.newServer().Serve(ctx, h.listener, h.replyWait())
 	})
 	h.tendAll(ctx)
-	quit()
 
 	h.log.Info("shutting down")
 	grace, cancel := context.WithTimeout(work, h.replyWait())
 	defer cancel()
-	if server.Shutdown(grace) != nil {
-		_ = server.Close() // a client that does not finish is cut off
-	}
-	err := h.sessions.Close(grace)
+	err := errors.Join(<-served, h.sessions.Close(grace))
 	if h.store == nil {
 		err = errors.Join(err, h.deleteAll())
 	}
@@ -121,12 +118,12 @@ func (h *host) run(ctx context.Context) error {
 	err = errors.Join(err, h.n4.conn.Close())
 	h.wg.Wait()
 	for _, amf := range h.amfs {
-		amf.client.Load().CloseIdleConnections()
+		amf.CloseIdleConnections()
 	}
 	if h.store != nil {
 		err = errors.Join(err, h.store.Lease(context.WithoutCancel(ctx), h.n4.self.String(), 0))
 	}
-	return errors.Join(failed, err)
+	return err
 }
 
 func (h *host) spawn(f func()) {

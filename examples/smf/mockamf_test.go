@@ -13,6 +13,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/pdusm/pdusm/driver/sbihttp"
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -59,7 +60,7 @@ func newH2CServer(t *testing.T, handler http.Handler) *httptest.Server {
 
 func newMockAMF(t *testing.T) *mockAMF {
 	a := &mockAMF{
-		t: t, client: newClient(0), ue: must(paging.New(nil)), now: time.Now(), link: 1, gNB: netip.MustParseAddr("192.0.2.1"),
+		t: t, client: newClient(), ue: must(paging.New(nil)), now: time.Now(), link: 1, gNB: netip.MustParseAddr("192.0.2.1"),
 		payloads: map[session.Ref][]byte{}, callbacks: map[session.Ref]string{},
 	}
 	a.mux = http.NewServeMux()
@@ -125,7 +126,7 @@ func (a *mockAMF) awaitTransfers(n int) {
 }
 
 func (a *mockAMF) transfer(w http.ResponseWriter, req *http.Request) {
-	m, err := readMessage(req.Header, req.Body)
+	m, err := sbihttp.Read(req.Header, req.Body)
 	if err != nil {
 		return
 	}

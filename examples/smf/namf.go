@@ -12,6 +12,15 @@ import (
 
 const subscriptions = "/namf-evts/v1/subscriptions"
 
+// call sends a request to a session's serving AMF.
+func (h *host) call(r *record, method, uri string, m sbimsg.Message) (none sbimsg.Message, _ error) {
+	to := h.amfs[r.Serving().AMF]
+	if to == nil {
+		return none, fmt.Errorf("the serving AMF %v is not in the configuration", r.Serving().AMF)
+	}
+	return to.Call(h.work, method, uri, m)
+}
+
 // callbackURI says all that an instance needs to know of a notification, so any can take it.
 func (h *host) callbackURI(p *provisioned, r *record, what string) string {
 	return fmt.Sprintf("%s/callbacks/%s/%d/%s", h.callbackRoot, p.ref, r.Life, what)
@@ -68,8 +77,8 @@ func (r *record) readWatch(m sbimsg.Message, parse func(sbimsg.Message, *sbimsg.
 
 // unwatch gives up the subscription of that record, if it has not ended (TS 29.518 5.3.2.3).
 func (h *host) unwatch(p *provisioned, r *record) {
-	if to := h.amfs[r.Serving().AMF]; to != nil && r.Watch != nil && !r.Watch.Ended && r.Watch.URI != "" {
-		uri, err := url.Parse(string(to.root) + subscriptions)
+	if root := h.cfg.amfs[r.Serving().AMF]; root != "" && r.Watch != nil && !r.Watch.Ended && r.Watch.URI != "" {
+		uri, err := url.Parse(string(root) + subscriptions)
 		if err == nil {
 			uri, err = uri.Parse(r.Watch.URI)
 		}

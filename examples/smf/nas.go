@@ -6,17 +6,21 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// This SMF writes three 5GSM messages. They are so short that each is its own Ref, so none has to be stored: the
-// Ref has the octet of the PTI, up to six of content, and the message type. A whole SMF keeps its messages in the
-// record under their Refs, until the ProcedureResult.
+// Three of this SMF's 5GSM messages go through the connection. They are so short that each is its own Ref, so none
+// has to be stored: the Ref has the octet of the PTI, up to six of content, and the message type. A whole SMF keeps
+// its messages in the record under their Refs, until the ProcedureResult.
 
-// Message types (TS 24.501 9.7) and causes (9.11.4.2).
+// The protocol (TS 24.501 9.2), message types (9.7) and causes (9.11.4.2).
 const (
+	discriminator = 0x2e
+
 	typeEstablishmentReject = 0xc3
+	typeModificationReject  = 0xca
 	typeModificationCommand = 0xcb
 	typeReleaseCommand      = 0xd3
 
 	causeInsufficientResources = 26
+	causeNotSupported          = 32
 	causeRegularDeactivation   = 36
 )
 
@@ -29,7 +33,7 @@ func refOf(messageType, pti byte, content ...byte) session.Ref {
 
 // n1Message returns the message that a Ref stands for, or nil for zero.
 func n1Message(id session.ID, ref session.Ref) []byte {
-	const discriminator, sessionAMBR = 0x2e, 0x2a
+	const sessionAMBR = 0x2a
 	if ref == 0 {
 		return nil
 	}
@@ -54,6 +58,11 @@ func releaseCommand(pti byte) session.Ref {
 // modificationCommand is 8.3.9, with a Session-AMBR alone.
 func modificationCommand(ambr session.Rates) session.Ref {
 	return refOf(typeModificationCommand, 0, append(nasRate(ambr.Downlink), nasRate(ambr.Uplink)...)...)
+}
+
+// modificationReject is 8.3.8, with the PTI of the UE's request (6.4.2.4.1).
+func modificationReject(id session.ID, pti byte) []byte {
+	return []byte{discriminator, byte(id), pti, typeModificationReject, causeNotSupported}
 }
 
 // nasRate returns the finest unit in which a rate fits two octets, and the rate in it, rounded up (9.11.4.14).

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -82,10 +83,10 @@ type stateChanged struct {
 
 func (a stateChanged) String() string { return "StateChanged " + a.to.String() }
 
-// errStale says that a record is no longer what a change was meant for.
-var errStale = errors.New("the session has been replaced meanwhile")
+// errStale says that a record is no longer what a change was meant for. To a peer that is a session that has gone.
+var errStale = fmt.Errorf("the session has been replaced meanwhile (%w)", driver.ErrNotFound)
 
-func isStale(err error) bool { return errors.Is(err, errStale) || errors.Is(err, driver.ErrNotFound) }
+func isStale(err error) bool { return errors.Is(err, driver.ErrNotFound) }
 
 // update changes the record of one life of a session, and steps it with the event if that is not nil.
 func (h *host) update(ctx context.Context, p *provisioned, life uint64, change func(*record) (upcnx.Event, error)) error {

@@ -16,15 +16,14 @@ import (
 
 var errPending = upfNotResponding("the UPF does not have the session yet")
 
-// serveUpdate answers in the form that the AMF can read. The client of free5GC reads multipart alone, and is
+// readableBy gives an answer the form that the AMF can read. The client of free5GC reads multipart alone, and is
 // known by naming that in Accept.
-func (h *host) serveUpdate(w http.ResponseWriter, req *http.Request) {
-	m := h.answer(req, h.updateSMContext, sbimsg.BuildUpdateError)
+func (h *host) readableBy(req *http.Request, m sbimsg.Message) sbimsg.Message {
 	accepted := strings.Contains(strings.ToLower(strings.Join(req.Header.Values("Accept"), ",")), "multipart/related")
 	if when := h.cfg.SMF.Multipart; when == always || when == ifAccepted && accepted {
-		m = m.Multipart()
+		return m.Multipart()
 	}
-	respond(w, m)
+	return m
 }
 
 // updateSMContext serves Nsmf_PDUSession_UpdateSMContext (TS 29.502 5.2.2.3).
@@ -35,8 +34,9 @@ func (h *host) updateSMContext(req *http.Request, m sbimsg.Message) (none sbimsg
 	}
 	ctx, cancel := context.WithTimeout(req.Context(), h.replyWait())
 	defer cancel()
-	request, err := h.sessions.Begin(ctx, p.ref, func(r *record, ref session.Ref) ([]upcnx.Event, error) {
-		update, err := sbimsg.ParseUpdate(m, ref)
+	var update sbimsg.Update
+	request, err := h.sessions.Begin(ctx, p.ref, func(r *record, ref session.Ref) (_ []upcnx.Event, err error) {
+		update, err = sbimsg.ParseUpdate(m, ref)
 		if err == nil && !r.established() {
 			err = errPending
 		}
@@ -51,7 +51,12 @@ func (h *host) updateSMContext(req *http.Request, m sbimsg.Message) (none sbimsg
 		return none, err
 	}
 	defer request.Close()
-	return h.awaitReply(ctx, p, request)
+	m, err = h.awaitReply(ctx, p, request)
+	if m.Status == http.StatusNoContent && update.Asks == sbimsg.AsksModification {
+		reject := modificationReject(p.id, update.N1[2])
+		return sbimsg.BuildUpdateReply(upcnx.Reply{Status: http.StatusOK}, sbimsg.UpdateReplyParams{N1: reject})
+	}
+	return m, err
 }
 
 // replyWait outlasts the longest wait for a reply: for the modification in flight, and then for its own.
@@ -69,6 +74,8 @@ func eventOf(u *sbimsg.Update) (upcnx.Event, error) {
 		return u.Procedure, nil
 	case u.Asks == sbimsg.AsksRelease: // TS 23.502 4.3.4.2 step 1a
 		return upcnx.ReleaseSession{Request: &u.Request, Message: releaseCommand(u.N1[2])}, nil
+	case u.Asks == sbimsg.AsksModification && !u.Release: // it is rejected, so the connection gets the news alone
+		return upcnx.AMFChange{Request: u.Request}, nil
 	}
 	var members map[string]json.RawMessage
 	_ = json.Unmarshal(u.JSON, &members) // ParseUpdate has read it as an object

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/driver/sbihttp"
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -38,7 +39,7 @@ func TestReleaseByTheAMF(t *testing.T) {
 	smf, upf, amf := activated(t)
 	statuses, old := make(chan sbimsg.Status, 1), upf.session(ue).seid
 	amf.mux.HandleFunc("POST /status", func(_ http.ResponseWriter, req *http.Request) {
-		statuses <- must(sbimsg.ParseStatusNotify(must(readMessage(req.Header, req.Body))))
+		statuses <- must(sbimsg.ParseStatusNotify(must(sbihttp.Read(req.Header, req.Body))))
 	})
 	reply := must(sbimsg.ParseUpdateReply(smf.post(modifyPath, `{"release": true, "smContextStatusUri": "`+amf.server.URL+`/status"}`), 1, 1))
 	require.Equal(t, session.N2ReleaseCommand, reply.Event.N2)
@@ -62,12 +63,28 @@ func TestReleaseByTheUE(t *testing.T) {
 	assert.Equal(t, []byte{0x2e, 1, 9, 0xd3, 36}, reply.N1)
 }
 
+// TS 24.501 6.4.2.4.1, 8.3.8: the reject has the PTI of the request, and cause #32.
+func TestModificationByTheUEIsRejected(t *testing.T) {
+	smf, _, amf := network(t)
+	for _, state := range []string{"idle", "activated"} {
+		if state == "activated" {
+			amf.serviceRequest(paging.ServiceData)
+			amf.calls.Wait()
+		}
+		reply := smf.forward(sbimsg.UpdateParams{N1: []byte{0x2e, 1, 9, 0xc9}})
+		assert.EqualValues(t, http.StatusOK, reply.Event.Status)
+		assert.Equal(t, []byte{0x2e, 1, 9, 0xca, 32}, reply.N1)
+		assert.Empty(t, reply.N2)
+		assert.Equal(t, state, smf.sessions()[0].UPState)
+	}
+}
+
 func TestStatusGoesToConfiguredAMFsOnly(t *testing.T) {
 	smf, _, _ := network(t)
 	stranger := newH2CServer(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("the stranger is called") }))
 	require.EqualValues(t, http.StatusNoContent, smf.post(modifyPath, `{"smContextStatusUri": "`+stranger.URL+`/status"}`).Status)
 	require.EqualValues(t, http.StatusAccepted, smf.send(http.MethodDelete, sessionPath, "").Status)
-	smf.awaitLog("status notification.*is not under the serving AMF's api-root")
+	smf.awaitLog("status notification.*is not under the api-root")
 }
 
 // TS 23.502 4.3.3.2.

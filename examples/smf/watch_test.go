@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/driver/sbihttp"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
@@ -18,8 +19,8 @@ func unreachable(t *testing.T) (*instance, *mockUPF, *mockAMF, *sbimsg.Watch, ch
 	smf, upf, amf := network(t, func(c *config) { c.provisioned[0].policy.Backoff = 10 * time.Minute })
 	watches, deleted := make(chan *sbimsg.Watch, 1), make(chan string, 1)
 	amf.mux.HandleFunc("POST /namf-evts/v1/subscriptions", func(w http.ResponseWriter, req *http.Request) {
-		watch := must(sbimsg.ParseWatch(must(readMessage(req.Header, req.Body)))).Watch
-		respond(w, must(sbimsg.BuildWatchReply(&watch, amf.server.URL+req.URL.Path+"/7", session.Unreachable, sbimsg.ReportParams{Time: time.Now()})))
+		watch := must(sbimsg.ParseWatch(must(sbihttp.Read(req.Header, req.Body)))).Watch
+		sbihttp.Write(w, must(sbimsg.BuildWatchReply(&watch, amf.server.URL+req.URL.Path+"/7", session.Unreachable, sbimsg.ReportParams{Time: time.Now()})))
 		watches <- &watch
 	})
 	amf.mux.HandleFunc("DELETE /namf-evts/v1/subscriptions/{id}", func(_ http.ResponseWriter, req *http.Request) {

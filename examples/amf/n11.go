@@ -1,14 +1,14 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"strconv"
 	"time"
 
-	"github.com/pdusm/pdusm/driver"
+	"github.com/pdusm/pdusm/driver/sbihttp"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
@@ -16,45 +16,14 @@ import (
 
 var noContent = sbimsg.Message{Status: http.StatusNoContent}
 
-// newServer serves HTTP/2 in cleartext with prior knowledge, and HTTP/1 for curl.
-func (a *amf) newServer() *http.Server {
-	mux := http.NewServeMux()
-	route := func(pattern string, f func(*http.Request, sbimsg.Message) (sbimsg.Message, error)) {
-		mux.HandleFunc(pattern, func(w http.ResponseWriter, req *http.Request) {
-			m, err := read(req.Header, req.Body)
-			if err == nil {
-				m, err = f(req, m)
-			}
-			if errors.Is(err, driver.ErrNotFound) {
-				err = &sbimsg.ProblemDetails{Status: http.StatusNotFound, Cause: session.UEContextNotFound.String()}
-			}
-			if err != nil {
-				a.log.Warn("request refused", "path", req.URL.Path, "error", err)
-				m = sbimsg.BuildError(err)
-			}
-			for name, value := range map[string]string{"Content-Type": m.ContentType, "Location": m.Location, "Retry-After": m.RetryAfter} {
-				if value != "" {
-					w.Header().Set(name, value)
-				}
-			}
-			w.WriteHeader(int(m.Status))
-			_, _ = w.Write(m.Body) // a client that has gone asks again
-		})
-	}
-	route("POST /namf-comm/v1/ue-contexts/{supi}/n1-n2-messages", a.transfer)
-	route("POST /namf-evts/v1/subscriptions", a.subscribe)
-	route("DELETE /namf-evts/v1/subscriptions/{id}", a.unsubscribe)
-	route("POST /status/{supi}/{id}", a.status)
-	route("POST /pretend/{supi}/{what}", a.pretend)
-	server := &http.Server{Handler: mux, Protocols: new(http.Protocols), ReadTimeout: answerWait}
-	server.Protocols.SetHTTP1(true)
-	server.Protocols.SetUnencryptedHTTP2(true)
-	return server
-}
-
-func read(header http.Header, body io.Reader) (sbimsg.Message, error) {
-	data, err := io.ReadAll(io.LimitReader(body, sbimsg.MaxBody+1))
-	return sbimsg.Message{ContentType: header.Get("Content-Type"), Body: data, RetryAfter: header.Get("Retry-After"), Date: header.Get("Date")}, err
+func (a *amf) newServer() *sbihttp.Server {
+	s := &sbihttp.Server{NotFound: session.UEContextNotFound.String(), Logger: a.log}
+	s.Route("POST /namf-comm/v1/ue-contexts/{supi}/n1-n2-messages", a.transfer)
+	s.Route("POST /namf-evts/v1/subscriptions", a.subscribe)
+	s.Route("DELETE /namf-evts/v1/subscriptions/{id}", a.unsubscribe)
+	s.Route("POST /status/{supi}/{id}", a.status)
+	s.Route("POST /pretend/{supi}/{what}", a.pretend)
+	return s
 }
 
 func (a *amf) transferURI(supi string, ref session.Ref) string {
@@ -125,4 +94,48 @@ func (a *amf) status(req *http.Request, m sbimsg.Message) (sbimsg.Message, error
 		err = a.ues.Step(req.Context(), req.PathValue("supi"), paging.SessionRemoved{Session: session.ID(id)})
 	}
 	return noContent, err
+}
+
+// update calls Nsmf_PDUSession_UpdateSMContext (TS 29.502 5.2.2.3). Silence is left to the machine's deadline.
+func (a *amf) update(ctx context.Context, supi string, u paging.Update, p payload) {
+	m, err := sbimsg.BuildUpdate(u, sbimsg.UpdateParams{
+		N1: p.n1, N2: p.n2, N2Type: p.n2Type, Location: pretendLocation(), StatusURI: fmt.Sprintf("%s/status/%s/%d", a.root, supi, u.Session),
+	})
+	if err == nil {
+		m, err = a.toSMF.Call(ctx, http.MethodPost, fmt.Sprintf("/nsmf-pdusession/v1/sm-contexts/%s-%d/modify", supi, u.Session), m)
+	}
+	if err == nil {
+		reply, malformed := sbimsg.ParseUpdateReply(m, u.Token, a.newRef())
+		if reply.Event.Ref != 0 {
+			a.payloads.Store(reply.Event.Ref, payload{n1: reply.N1, n2: reply.N2})
+		}
+		if err = a.ues.Step(ctx, supi, reply.Event); err != nil {
+			a.payloads.Delete(reply.Event.Ref)
+		}
+		err = errors.Join(err, malformed)
+	}
+	a.warn("update", supi, err)
+}
+
+// notifyFailure is TS 29.518 5.2.2.3.2.
+func (a *amf) notifyFailure(ctx context.Context, supi string, f paging.TransferFailure, callback string) {
+	m, err := sbimsg.BuildTransferFailure(f, a.transferURI(supi, f.Ref))
+	if err == nil && callback != "" {
+		_, err = a.toSMF.Call(ctx, http.MethodPost, callback, m)
+	}
+	a.warn("failure notification", supi, err)
+}
+
+// report ends each subscription to a UE with a notification (TS 29.518 5.3.2.4).
+func (a *amf) report(ctx context.Context, supi string, r paging.ReachabilityReport) {
+	for id, kept := range a.watches.Range {
+		if w := kept.(sbimsg.Watch); w.SUPI == supi && a.watches.CompareAndDelete(id, kept) {
+			w.MaxReports = w.Reports + 1 // which tells the SMF that it is the last
+			m, err := sbimsg.BuildReachabilityReport(r, &w, sbimsg.ReportParams{Time: time.Now()})
+			if err == nil {
+				_, err = a.toSMF.Call(ctx, http.MethodPost, w.CallbackURI, m)
+			}
+			a.warn("reachability report", supi, err)
+		}
+	}
 }
