@@ -33,8 +33,12 @@ type errand struct {
 	changes *Changes // of a modification
 	kind    errandKind
 	access  session.Access // of a move or a vacation
+	wakes   bool           // it brings the user plane up once it is done
 	fate    Fate           // of the command of a release that has gone to the back of the queue
 }
+
+// isWaiting reports whether an errand has something to send for the host.
+func (e errand) isWaiting() bool { return e.kind < repair && e.fate == 0 }
 
 type errandKind uint8
 
@@ -178,6 +182,11 @@ func (s *step) runErrands() {
 			if g.sendAgain(); !s.conclude() {
 				return
 			}
+		case g.phase == settingUp && g.queue[0].kind == vacation && slices.ContainsFunc(g.queue, errand.isWaiting):
+			g.push(g.pop()) // the AN that the session has left holds nothing up
+		case g.queue[0].kind == plainSignal && g.phase == quiet && len(g.queue) > 1 && g.queue[1].kind == move:
+			g.queue = slices.Concat(g.queue[1:2], g.queue[:1], g.queue[2:])
+			g.progress = progress{}
 		case g.phase == guarding, g.phase != quiet && (ue || g.an.asked):
 			return
 		case unasked && s.hold.reason == restricted: // step 3a: an AMF that cannot serve the UE is left alone
@@ -213,7 +222,11 @@ func (s *step) send(e *errand, n1 bool, n2 session.N2Type) {
 		return
 	}
 	carried := s.carrier != nil && len(s.signals.queue) == 1
-	if !carried && (paged && e.kind != move || s.block.stops(flow.ARP)) {
+	waits := paged || s.block.stops(flow.ARP)
+	if e.kind == move { // it needs no page, so it waits only for an AMF that wants nothing at all
+		waits = s.block.stops(session.ARP{Priority: 1})
+	}
+	if waits && !carried {
 		return
 	}
 	t := Transfer{Context: s.ctx, N2: n2, Target: e.access}

@@ -23,7 +23,7 @@ func (s *step) modifySession(ev *ModifySession) error {
 	}
 	changes := ev.Changes
 	changes.Flows = slices.Clone(changes.Flows)
-	s.start(errand{kind: modification, Signal: Signal{Ref: ev.Message}, changes: &changes})
+	s.start(errand{kind: modification, Signal: Signal{Ref: ev.Message}, changes: &changes, wakes: ev.Request != nil && ev.Message != 0})
 	return nil
 }
 
@@ -144,7 +144,9 @@ func (s *step) commit() bool {
 	s.emit(result)
 	s.upf.unsure = s.upf.unsure || qfis(next.Flows)&^qfis(s.ctx.Flows) != 0
 	s.outdateHandover()
-	s.ctx = next
+	if s.ctx = next; e.wakes && !s.an.exists() {
+		s.noteData(0, session.PPI{}) // step 3a
+	}
 	g.unsynced = g.unsynced || recheck || result.Refused != 0 && result.Ref != 0
 	if g.resyncs++; !recheck {
 		g.resyncs = 0

@@ -36,8 +36,14 @@ func (s *step) readyToMove() bool {
 	if s.attempt.phase != asking {
 		s.attempt.endTransfer() // the UE is not to be called on the access that it leaves
 	}
-	if s.an.exists() && s.access() == s.signals.queue[0].access && !s.signals.running(move) {
-		s.deactivateAN(session.NGAPReleaseByCore) // the UE asks anew, so it has not got these resources
+	switch anew := s.access() == s.signals.queue[0].access; {
+	case anew && s.an.exists() && !s.signals.running(move):
+		s.deactivateAN(session.NGAPReleaseByCore) // the UE asks again, so it has not got these resources
+	case !anew && s.stale != 0 && s.attempt.phase != askingRelease:
+		if !s.signals.has(vacation, s.access()) {
+			s.signals.push(errand{kind: vacation, access: s.access()})
+		}
+		s.releasedByAN()
 	}
 	return s.attempt.phase == quiet && s.stale == 0
 }

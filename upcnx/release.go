@@ -79,6 +79,7 @@ func (s *step) closed() {
 	s.emit(ProcedureResult{Ref: e.Ref, Done: e.fate == Delivered || e.Ref == 0})
 	s.emit(StatusNotify{})
 	s.release(ReleaseDone)
+	s.closing = s.ctx.MultiAccess
 }
 
 // release ends the session, and answers whatever is outstanding.

@@ -49,11 +49,13 @@ func (s *step) accept(name string, r *Request, invalid error) (ok bool, err erro
 	if s.ctx.MultiAccess && r.Access != 0 && r.Access != s.ctx.Access {
 		return false, check.In(name, check.Invalid("Access", r.Access, "that of this leg, "+s.ctx.Access.String()))
 	}
-	if s.released {
+	switch {
+	case s.released && s.closing:
+		s.emit(Reply{Ref: r.Ref, Status: 204}) // the other leg may still need the AMF to know the session
+	case s.released:
 		s.emit(Reply{Ref: r.Ref, Status: 404, Cause: session.SMContextNotFound})
-		return false, nil
 	}
-	return true, nil
+	return !s.released, nil
 }
 
 func (s *step) takeNews(r *Request) {

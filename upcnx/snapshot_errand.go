@@ -6,9 +6,8 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// maxOwnErrands is how many the connection can add to the host's: a repair and a vacation of each access, and
-// one more that is running.
-const maxOwnErrands = 4
+// maxOwnErrands is how many the connection can add to the host's: repairs and vacations.
+const maxOwnErrands = 8
 
 func (g *signalling) validate(c *Conn) error {
 	if g.phase == quiet && (g.token != 0 || g.deadline != 0) || g.progress != (progress{}) && len(g.queue) == 0 {
@@ -17,7 +16,7 @@ func (g *signalling) validate(c *Conn) error {
 	if g.phase == settingUp && g.queue[0].kind == plainSignal {
 		return check.Invalid("signalling", "waiting for an answer", "a procedure for it")
 	}
-	if c.closing != g.has(sessionRelease, 0) {
+	if (c.closing && !c.released) != g.has(sessionRelease, 0) {
 		return check.Invalid("release", c.closing, "its command")
 	}
 	for _, e := range g.queue {
@@ -85,7 +84,7 @@ func (e *errand) layout2(k *snap.Codec) {
 	if snap.Enum(k, "fate", &e.fate, Failed); e.kind != modification {
 		return
 	}
-	if k.Reading() {
+	if k.Flags(&e.wakes); k.Reading() {
 		e.changes = new(Changes)
 	}
 	snap.Slice(k, &e.changes.Flows)

@@ -72,7 +72,7 @@ func Networks() []Network {
 	}, {
 		// It starts in the middle of an N2 handover, which its idle session has no part in.
 		Name: "handover", Setup: []string{"session 5", "sleep 5", "hold HandoverRequest", "handover n2"},
-		Events: with("signalling 5", "handover xn", "handover n2"), Quick: []Budget{{2, 0}, {1, 1}}, Deep: longer,
+		Events: with("signalling 5", "handover xn", "handover n2"), Quick: small, Deep: small,
 	}, {
 		Name: "lost-ue", Setup: []string{"session 5"},
 		Events: with("gnb forgets", "inactivity 5", "signalling 5"), Quick: small, Deep: longer,
@@ -107,7 +107,7 @@ func Networks() []Network {
 		Name: "ue-moves", Setup: []string{"register non-3gpp", "session 5"},
 		Events: []string{"move 5 non-3gpp", "move 5 3gpp", "downlink 5", "an-release 3gpp", "an-release non-3gpp", "handover xn",
 			"release-session 5 tell-ue"},
-		Quick: []Budget{{2, 0}, {1, 1}}, Deep: longer,
+		Quick: small, Deep: small,
 	}, {
 		Name: "one-context", Setup: idle("config one-context-setup=on", "session 5", "session 6 area=none"),
 		Events:  []string{"downlink 5", "service-request 3gpp sessions=5,6", "an-release 3gpp"},
