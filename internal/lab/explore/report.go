@@ -10,6 +10,7 @@ import (
 
 	"github.com/pdusm/pdusm/internal/lab/ladder"
 	"github.com/pdusm/pdusm/internal/lab/scenario"
+	"github.com/pdusm/pdusm/internal/lab/sim"
 )
 
 // SearchAll explores the networks on all cores, within their deep or their quick budgets. It writes a
@@ -99,13 +100,16 @@ func (r Result) String() string {
 }
 
 // String returns the violation with its call flow and its scenario.
-func (t *Trace) String() string {
+func (t *Trace) String() string { return t.With(sim.Guest{}) }
+
+// With is String for the trace of a network with that guest.
+func (t *Trace) With(guest sim.Guest) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "\nVIOLATION: %v\n\n", t.Violation)
 	if s, err := scenario.Parse("trace", []byte(t.Scenario)); err != nil {
 		fmt.Fprintln(&b, err)
 	} else {
-		b.WriteString(ladder.Text(s.Play(scenario.Options{}).Entries, ladder.Options{}))
+		b.WriteString(ladder.Text(s.Play(scenario.Options{Guest: guest}).Entries, ladder.Options{}))
 	}
 	fmt.Fprintf(&b, "\nAs a scenario:\n\n%s\n", t.Scenario)
 	return b.String()

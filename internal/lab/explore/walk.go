@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -16,6 +17,7 @@ import (
 type walk struct {
 	setup   []string
 	strides []stride
+	guest   sim.Guest
 }
 
 // stride is a step of a walk. It names its message by kind, so that it keeps its meaning when others are
@@ -33,16 +35,23 @@ type stroll struct {
 	*sim.World
 	scenario *scenario.Scenario
 	lines    []string
+	omitted  []string // the events that a guest cannot be asked
 }
 
-func newStroll(setup []string) (*stroll, error) {
-	s, err := scenario.Parse("walk", []byte(strings.Join(setup, "\n")))
+func (w walk) start() (*stroll, error) {
+	s, err := scenario.Parse("walk", []byte(strings.Join(w.setup, "\n")))
 	if err != nil {
 		return nil, err
 	}
-	run := s.Play(scenario.Options{})
+	run := s.Play(scenario.Options{Guest: w.guest})
+	switch {
+	case len(run.Failures) > 0:
+		return nil, errors.Join(run.Failures...)
+	case run.Abandoned:
+		return nil, run.Skipped[0]
+	}
 	run.World.Observe = nil
-	return &stroll{run.World, s, append(slices.Clone(setup), "pause")}, errors.Join(run.Failures...)
+	return &stroll{World: run.World, scenario: s, lines: append(slices.Clone(w.setup), "pause")}, nil
 }
 
 // take plays a stride, unless it cannot happen here.
@@ -51,8 +60,11 @@ func (s *stroll) take(st stride) {
 	case s.Check() != nil:
 	case st.event != "":
 		if apply, err := s.scenario.Event(st.event); err == nil {
-			s.lines = append(s.lines, st.event)
-			apply(s.World)
+			if apply(s.World); s.Excuse() {
+				s.omitted = append(s.omitted, st.event)
+			} else {
+				s.lines = append(s.lines, st.event)
+			}
 		}
 	case st.wait > 0:
 		s.lines = append(s.lines, "wait "+st.wait.String())
@@ -97,58 +109,92 @@ func (s *stroll) end() *Trace {
 	if err == nil {
 		return nil
 	}
-	text := strings.Join(slices.Concat([]string{"# " + err.Error()}, s.lines, []string{"resume", expectation, ""}), "\n")
+	text := strings.Join(slices.Concat([]string{"# " + strings.ReplaceAll(err.Error(), "\n", "\n# ")}, s.lines, []string{"resume", expectation, ""}), "\n")
 	return &Trace{err, strings.ReplaceAll(text, "pause\nresume\n", "")}
 }
 
 // play returns how the walk ends badly, if it can be played and does.
 func (w walk) play() *Trace {
-	s, err := newStroll(w.setup)
+	s, err := w.start()
 	if err != nil {
 		return nil
 	}
 	for _, st := range w.strides {
 		s.take(st)
 	}
-	return s.end()
+	if trace := s.end(); trace != nil && !errors.Is(trace.Violation, errors.ErrUnsupported) {
+		return trace
+	}
+	return nil
 }
 
 // Walk plays the walk with that seed: 10 to 60 outside events, between which messages arrive late, twice or
 // never. It returns nil if the network is sound after it, and else the walk, shrunk.
 func Walk(seed uint64) (*Trace, error) {
+	trace, _, err := WalkGuest(seed, sim.Guest{})
+	return trace, err
+}
+
+// WalkGuest is [Walk] with a guest. It goes without the settings, sessions and events that the guest cannot be
+// asked, and returns their lines. If that leaves no session, or the guest declines a message, the error wraps
+// errors.ErrUnsupported.
+func WalkGuest(seed uint64, guest sim.Guest) (trace *Trace, omitted []string, err error) {
 	d := dice{Rand: rand.New(rand.NewPCG(seed, 0))}
-	w := walk{setup: d.setup()}
-	s, err := newStroll(w.setup)
+	w := walk{setup: d.setup(), guest: guest}
+	s, err := w.start()
+	if errors.Is(err, errors.ErrUnsupported) {
+		if omitted = w.trim(); strings.HasPrefix(w.setup[len(w.setup)-1], "session") {
+			s, err = w.start()
+		}
+	}
 	if err != nil {
-		return nil, fmt.Errorf("walk %d: %w", seed, err)
+		return nil, omitted, fmt.Errorf("walk %d: %w", seed, err)
 	}
 	for events := 10 + d.IntN(51); events > 0; {
 		st := d.stride(s.World)
 		if st.event != "" {
-			if _, err := s.scenario.Event(st.event); err != nil {
-				return nil, fmt.Errorf("walk %d: %w", seed, err)
+			if _, err := s.scenario.Event(st.event); err != nil && omitted == nil {
+				return nil, nil, fmt.Errorf("walk %d: %w", seed, err)
 			}
 			events--
 		}
 		w.strides = append(w.strides, st)
 		s.take(st)
 	}
-	if s.end() == nil {
-		return nil, nil
+	omitted = append(omitted, s.omitted...)
+	if trace = s.end(); trace != nil && errors.Is(trace.Violation, errors.ErrUnsupported) {
+		return nil, omitted, fmt.Errorf("walk %d: %w", seed, trace.Violation)
+	} else if trace != nil {
+		trace = cmp.Or(w.shrink(), trace) // a guest may not fail twice in the same way
 	}
-	return w.shrink(), nil
+	return trace, omitted, nil
+}
+
+// trim takes the lines that the guest cannot be asked out of the set-up, and returns them.
+func (w *walk) trim() (omitted []string) {
+	lines := w.setup
+	w.setup = nil
+	for _, line := range lines {
+		longer := walk{setup: append(slices.Clone(w.setup), line), guest: w.guest}
+		if _, err := longer.start(); errors.Is(err, errors.ErrUnsupported) {
+			omitted = append(omitted, line)
+		} else {
+			w.setup = longer.setup
+		}
+	}
+	return omitted
 }
 
 // shrink takes out whatever a walk that ends badly can do without.
 func (w walk) shrink() *Trace {
 	for size := -1; size != len(w.setup)+len(w.strides); {
 		size = len(w.setup) + len(w.strides)
-		w.strides = pare(w.strides, func(fewer []stride) bool { return walk{w.setup, fewer}.play() != nil })
-		w.setup = pare(w.setup, func(fewer []string) bool { return walk{fewer, w.strides}.play() != nil })
+		w.strides = pare(w.strides, func(fewer []stride) bool { return walk{w.setup, fewer, w.guest}.play() != nil })
+		w.setup = pare(w.setup, func(fewer []string) bool { return walk{fewer, w.strides, w.guest}.play() != nil })
 		// Messages that arrive one by one may as well all arrive.
 		for i := range w.strides {
 			plain := slices.Clone(w.strides)
-			if plain[i] = (stride{}); w.strides[i].name != 0 && (walk{w.setup, plain}).play() != nil {
+			if plain[i] = (stride{}); w.strides[i].name != 0 && (walk{w.setup, plain, w.guest}).play() != nil {
 				w.strides = plain
 			}
 		}

@@ -1,6 +1,8 @@
 package scenario
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,7 +17,7 @@ import (
 func expectState(a *args) action {
 	s := a.session(a.next())
 	want := choose(a, "state", a.next(), []string{"idle", "activating", "activated", "deactivated", "released"}, itself)
-	return a.everyLeg(s, want, func(l sim.Status) string {
+	return a.atSMF(s, want, func(l sim.Status) string {
 		if l.Released {
 			return "released"
 		}
@@ -28,7 +30,7 @@ func expectAccess(a *args) action {
 	if s.MultiAccess {
 		a.fail("session %v is multi-access, so it is on both accesses", s.ID)
 	}
-	return a.everyLeg(s, want.String(), func(l sim.Status) string { return l.Access.String() })
+	return a.atSMF(s, want.String(), func(l sim.Status) string { return l.Access.String() })
 }
 
 func expectUPF(a *args) action {
@@ -42,7 +44,7 @@ func expectFlows(a *args) action {
 	for word := range strings.SplitSeq(a.next(), ",") {
 		want = want.With(a.qfi(word))
 	}
-	return a.everyLeg(s, want.String(), func(l sim.Status) string { return l.Flows.String() })
+	return a.atSMF(s, want.String(), func(l sim.Status) string { return l.Flows.String() })
 }
 
 func expectPackets(of func(sim.Status) int) func(*args) action {
@@ -64,15 +66,40 @@ func expectSent(a *args) action {
 	return task(func(p *player) error { return want.check(p.sent[name]) })
 }
 
+// maxSequel is how much is drawn of a fork that is not sound.
+const maxSequel = 80
+
+// fork returns a copy of the network. A guest cannot be copied, so a new one is taken through the same lines.
+func (p *player) fork() (*sim.World, error) {
+	if !p.World.HasGuest() {
+		return p.World.Clone(), nil
+	}
+	second := p.again()
+	if len(second.Failures) > 0 || second.Abandoned {
+		return nil, errors.Join(append([]error{errors.New("the lines above go another way when they are played again")}, second.Failures...)...)
+	}
+	return second.World, nil
+}
+
 func expectSound(*args) action {
 	return task(func(p *player) error {
-		fork := p.World.Clone()
+		fork, err := p.fork()
+		if err != nil {
+			return err
+		}
+		sequel := []sim.Entry{{At: fork.Now(), Kind: Command, Text: "expect sound, on a second network that has come as far"}}
 		fork.Observe = func(e sim.Entry) {
 			if e.Kind == sim.Arrived || e.Kind == sim.Lost {
 				p.work++
 			}
+			if fork.HasGuest() && len(sequel) < maxSequel {
+				sequel = append(sequel, e)
+			}
 		}
 		if err := fork.Sound(); err != nil {
+			if len(sequel) > 1 {
+				p.sequel = sequel
+			}
 			return fmt.Errorf("wanted a sound network, got: %w", err)
 		}
 		return nil
@@ -81,7 +108,10 @@ func expectSound(*args) action {
 
 func expectKept(*args) action {
 	return task(func(p *player) error {
-		fork := p.World.Clone()
+		fork, err := p.fork()
+		if err != nil {
+			return err
+		}
 		fork.Observe = nil
 		_ = fork.Sound() // it runs the network to its end; what else is wrong is for "expect sound" to say
 		if err := fork.Kept(); err != nil {
@@ -100,6 +130,12 @@ func (a *args) legs(s sim.Session) func(*sim.World) []sim.Status {
 			return l.Session.ID != s.ID || only != 0 && l.Leg != only
 		})
 	}
+}
+
+// atSMF is everyLeg for what only the SMF can tell.
+func (a *args) atSMF(s sim.Session, want string, of func(sim.Status) string) action {
+	compare := a.everyLeg(s, want, of).task
+	return task(func(p *player) error { return cmp.Or(p.World.CanInspect(), compare(p)) })
 }
 
 func (a *args) everyLeg(s sim.Session, want string, of func(sim.Status) string) action {

@@ -25,6 +25,8 @@ const (
 type Options struct {
 	// Snapshots saves and restores a machine after each of its steps.
 	Snapshots bool
+	// Guest takes the place of the network's own SMF or AMF.
+	Guest sim.Guest
 }
 
 // Run is a scenario that has been played.
@@ -33,6 +35,10 @@ type Run struct {
 	// Failures give file, line, wanted and got. A run goes on after an expectation fails, and ends with
 	// any other failure. One that is over a limit wraps ErrTooLong.
 	Failures []error
+	// Skipped are the lines that a guest cannot be asked. A run goes on after such an expectation, and is
+	// Abandoned at any other.
+	Skipped   []error
+	Abandoned bool
 	// World is the network as the run has left it. It adds to Entries until its Observe is cleared.
 	World *sim.World
 }
@@ -40,6 +46,11 @@ type Run struct {
 // player is the driver of a network.
 type player struct {
 	Run
+	// again plays the lines before the present one on a new network.
+	again func() *player
+	// sequel is what has led to a failure on a fork of the network.
+	sequel []sim.Entry
+
 	paused bool
 	// These are by sim.Name.
 	held         [math.MaxUint8 + 1]bool
@@ -51,19 +62,35 @@ type player struct {
 }
 
 // Play runs the scenario on a new network.
-func (s *Scenario) Play(opts Options) *Run {
+func (s *Scenario) Play(opts Options) *Run { return &s.play(s.steps, opts).Run }
+
+func (s *Scenario) play(steps []step, opts Options) *player {
 	config := s.scope.config
+	config.Guest = opts.Guest
+	config.SMFValues, config.AMFValues = s.scope.values()
 	config.Snapshots = config.Snapshots || opts.Snapshots
 	w, err := sim.New(config)
-	if err != nil {
-		return &Run{Failures: []error{fmt.Errorf("%s: %w", s.Name, err)}}
+	if errors.Is(err, errors.ErrUnsupported) {
+		return &player{Run: Run{Skipped: []error{fmt.Errorf("%s: config: %w", s.Name, err)}, Abandoned: true}}
+	} else if err != nil {
+		return &player{Run: Run{Failures: []error{fmt.Errorf("%s: %w", s.Name, err)}}}
 	}
 	p := &player{Run: Run{World: w}}
 	w.Observe = p.observe
-	for _, st := range s.steps {
-		if err := p.play(st); err != nil {
+	for i, st := range steps {
+		p.again = func() *player {
+			return s.play(slices.DeleteFunc(slices.Clone(steps[:i]), func(st step) bool { return st.kind == Expectation }), opts)
+		}
+		if err := p.play(st); errors.Is(err, errors.ErrUnsupported) {
+			p.Skipped = append(p.Skipped, s.at(st.line, fmt.Errorf("%s: %w", st.text, err)))
+			p.log(Comment, "skipped: "+st.text)
+			if p.Abandoned = st.kind != Expectation; p.Abandoned {
+				break
+			}
+		} else if err != nil {
 			err = fmt.Errorf("%s: %w", st.text, err)
 			p.Failures = append(p.Failures, s.at(st.line, err))
+			p.Entries, p.sequel = append(p.Entries, p.sequel...), nil
 			p.log(Failure, fmt.Sprintf("line %d: %v", st.line, err))
 			if st.kind != Expectation || errors.Is(err, ErrTooLong) {
 				break
@@ -76,7 +103,7 @@ func (s *Scenario) Play(opts Options) *Run {
 		}
 	}
 	p.showHeld()
-	return &p.Run
+	return p
 }
 
 func (p *player) play(st step) error {
@@ -123,13 +150,19 @@ func (p *player) showHeld() {
 	p.waiting = nil
 }
 
+// maxBurst is how many messages one line may cause, with no time passing, where there is a guest.
+const maxBurst = 2000
+
 // settle delivers the messages that are not held, oldest first, with no time passing.
 func (p *player) settle() error {
 	defer p.showHeld()
 	w := p.World
-	for {
+	for most := p.work + maxBurst; ; {
 		if err := cmp.Or(w.Check(), p.withinLimits()); err != nil || p.paused {
 			return err
+		}
+		if p.work > most && w.HasGuest() {
+			return errors.New("messages go round and round with no time passing")
 		}
 		i := slices.IndexFunc(w.Flight(), func(m *sim.Message) bool { return !p.held[m.Name] })
 		if i < 0 {

@@ -28,6 +28,24 @@ func parseConfig(a *args) action {
 	return action{}
 }
 
+// values returns the settings that a guest SMF, and those that a guest AMF, has to know.
+func (sc *scope) values() (smf, amf map[string]string) {
+	smf, amf = map[string]string{}, map[string]string{}
+	forAMF := (&args{scope: new(scope)}).amfSettings()
+	for key, value := range sc.settings {
+		switch {
+		case slices.ContainsFunc(forAMF, func(o option) bool { return o.key == key+"=" }):
+			amf[key] = value
+		case key != "upf" && key != "snapshots":
+			smf[key] = value
+		}
+	}
+	if sc.config.SMF.UPFKeepsBuffer {
+		smf["upf-keeps-buffer"] = "on"
+	}
+	return smf, amf
+}
+
 // maxCount is the most that the machines' counters take.
 const maxCount = 100
 

@@ -70,6 +70,9 @@ func expire(node sim.Node) func(*args) action {
 			want.Access = a.access()
 		}
 		return task(func(p *player) error {
+			if err := p.World.CanHasten(node); err != nil {
+				return err
+			}
 			for _, t := range p.World.Timers(nil) {
 				if t.Node == node && t.Session == want.Session && (want.Access == 0 || t.Access == want.Access) {
 					p.World.Expire(t)

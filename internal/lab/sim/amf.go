@@ -37,6 +37,17 @@ type amfMachine struct {
 }
 
 func (w *World) amfReceives(m *Message) {
+	if p := w.guestAMF; p != nil && m.Name.From() == SMF {
+		if m.Name != StatusNotify {
+			p = p.ports[m.amf]
+		}
+		p.receives(m)
+		return
+	}
+	if m.Name == ReachabilitySubscribe && w.guestSMF != nil {
+		w.guestSMF.subscribes(m)
+		return
+	}
 	if m.Name == StatusNotify {
 		w.statusNotified(m)
 		return
@@ -133,12 +144,23 @@ func (w *World) updateAnswered(m *Message) {
 func (w *World) tickAMF() {
 	w.amf.updating = 0 // any of them may have timed out
 	w.stepAMF(paging.Tick{})
-	if at, ok := w.amf.ue.Deadline(); ok && !at.After(w.clock(w.amf.ahead)) {
+	if at, ok := w.amfDeadline(); ok && !at.After(w.clock(w.amf.ahead)) {
 		w.must(errors.New("the AMF's deadline outlasts its tick"))
 	}
 }
 
+func (w *World) amfDeadline() (time.Time, bool) {
+	if w.guestAMF != nil {
+		return w.guestAMF.guest.Deadline()
+	}
+	return w.amf.ue.Deadline()
+}
+
 func (w *World) stepAMF(ev paging.Event) {
+	if w.guestAMF != nil {
+		w.guestAMF.step(ev)
+		return
+	}
 	next := &amfMachine{ue: w.amf.ue}
 	var room [8]paging.Action
 	actions, err := next.ue.AppendStep(room[:0], w.clock(w.amf.ahead), ev)
@@ -168,11 +190,17 @@ func (w *World) executeAMF(action paging.Action) {
 	case paging.Free:
 		w.freed(a)
 	case paging.TransferFailure:
-		w.send(w.transferFailure(a))
+		if w.guestSMF == nil || w.byRef(a.Ref).Session == 0 || w.byRef(a.Ref).callback != "" {
+			w.send(w.transferFailure(a))
+		}
 	case paging.Update:
 		w.sendUpdate(a)
 	case paging.ReachabilityReport:
-		w.send(w.reachabilityReport(a))
+		if w.guestSMF != nil {
+			w.guestSMF.report(a)
+		} else {
+			w.send(w.reachabilityReport(a))
+		}
 	case paging.Deliver:
 		w.checkDelivery(a)
 		w.send(w.delivery(a))
@@ -240,9 +268,13 @@ func (w *World) sendUpdate(a paging.Update) {
 	for i, ids := range w.amf.lapsed {
 		w.amf.lapsed[i] = ids.Without(a.Session)
 	}
-	// The host abandons the request before, so the SMF does not see it after this one (TS 29.500 6.11).
-	w.purge(func(m *Message) bool { return m.Name == UpdateSMContext && m.Session == a.Session })
+	w.abandonUpdates(a.Session)
 	w.send(w.update(a))
+}
+
+// abandonUpdates keeps the SMF from seeing a session's earlier request after the next one (TS 29.500 6.11).
+func (w *World) abandonUpdates(id session.ID) {
+	w.purge(func(m *Message) bool { return m.Name == UpdateSMContext && m.Session == id })
 }
 
 func (w *World) forgetLink(link paging.Link) {
@@ -263,7 +295,9 @@ func (w *World) takeOver(c *paging.HandoffContext) {
 	fresh, err := paging.New(&w.cfg.AMF)
 	w.must(err)
 	w.amf.former, w.amf.amfMachine = w.amf.amfMachine, &amfMachine{ue: fresh}
-	w.amf.number++
+	if w.amf.number++; w.guestAMF != nil {
+		w.inviteAMF()
+	}
 	w.say(AMF, "a new AMF takes over")
 	w.amf.contexts = w.amf.links
 	w.stepAMF(paging.TakeOver{Context: c, Link3GPP: w.amf.links[0], LinkNon3GPP: w.amf.links[1]})

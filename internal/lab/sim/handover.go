@@ -35,7 +35,7 @@ func (w *World) handoverReceived(m *Message) {
 	}
 	w.amf.handover = handover{stage: m, pending: 1}
 	for id := range (m.sessions | m.failed).All() {
-		if _, ok := w.amf.ue.Session(id); ok {
+		if _, ok := w.amf.ue.Session(id); ok || w.guestAMF != nil && !w.primary(id).released {
 			w.amf.handover.pending++
 			w.owe(payload, m.ref)
 			w.stepAMF(paging.Forward{Ref: m.ref, Session: id, Handover: true})

@@ -13,6 +13,10 @@ const signalRef = session.Ref(1 << 40)
 // Signalling gives the SMF an N1 message for the UE. The session must exist, as for all calls here.
 func (w *World) Signalling(id session.ID, skipIfIdle bool) {
 	w.say(SMF, "has an N1 message")
+	if w.guestSMF != nil {
+		w.guestSMF.signal(id, skipIfIdle)
+		return
+	}
 	w.owe(signalResult, session.Ref(id))
 	w.stepSMF(w.steer(id), upcnx.Signal{Ref: signalRef, SkipIfIdle: skipIfIdle})
 }
@@ -27,6 +31,10 @@ func (w *World) Wake(id session.ID) { w.command(id, upcnx.Wake{}) }
 func (w *World) Release(id session.ID) { w.command(id, upcnx.Release{}) }
 
 func (w *World) command(id session.ID, ev upcnx.Event) {
+	if w.guestSMF != nil {
+		w.guestSMF.order(id, ev)
+		return
+	}
 	w.each(id, func(l *leg) {
 		if !l.smf.conn.Released() && (!l.closing || ev == upcnx.Release{}) {
 			w.note(Note, SMF, func() string { return "host: " + ev.String() })
@@ -44,7 +52,11 @@ func (w *World) releaseSession(id session.ID) {
 		l.released, l.teids, l.smf.inFlight = true, [2]uint32{}, 0
 		l.upf.treatment, l.upf.teid, l.upf.buffered = upcnx.Drop, 0, 0
 	})
-	w.each(id, func(l *leg) { w.stepSMF(l, upcnx.Release{}) })
+	if w.guestSMF != nil {
+		w.guestSMF.released(id)
+	} else {
+		w.each(id, func(l *leg) { w.stepSMF(l, upcnx.Release{}) })
+	}
 	w.stepAMF(paging.SessionRemoved{Session: id})
 }
 
@@ -127,14 +139,13 @@ type Status struct {
 func (w *World) Legs(dst []Status) []Status {
 	for i := range w.legs {
 		l := &w.legs[i]
-		conn, f := &l.smf.conn, &l.upf
+		v, f := w.view(l), &l.upf
 		s := Status{
-			Session: l.Session, Leg: l.only, State: conn.State(), Released: conn.Released(), Closed: l.closing, Access: conn.Context().Access,
+			Session: l.Session, Leg: l.only, State: v.State, Released: v.Released, Closed: l.closing, Access: v.Access, Flows: v.Flows,
 			Treatment: f.treatment, Buffered: f.buffered, Delivered: l.delivered,
 			Working:  f.treatment == upcnx.Forward && (f.teid == l.teids[0] || f.teid == l.teids[1]),
 			UEAccess: l.ueAccess, UEActive: l.teids[l.ueAccess-1] != 0,
 		}
-		s.Flows = qfis(conn.Context().Flows)
 		dst = append(dst, s)
 	}
 	return dst

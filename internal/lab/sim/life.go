@@ -33,13 +33,14 @@ var smNames = map[smType]string{
 // sm is a 5GSM message. Its header travels as bytes, and the rest as this value.
 type sm struct {
 	kind        smType
+	pti         uint8
 	add, remove session.QFISet
 	changes     *upcnx.Changes // that a request asks for
 }
 
 func (m sm) String() string { return smNames[m.kind] }
 
-func (m sm) bytes(id session.ID) []byte { return []byte{0x2e, byte(id), 0, byte(m.kind)} }
+func (m sm) bytes(id session.ID) []byte { return []byte{0x2e, byte(id), m.pti, byte(m.kind)} }
 
 // keep returns the Ref under which the SMF's host keeps a message.
 func (w *World) keep(id session.ID, m sm) session.Ref {
@@ -61,17 +62,25 @@ func qfis(flows []session.Flow) (set session.QFISet) {
 // Modify has the SMF's host modify a session. The changes must spare its default flow.
 func (w *World) Modify(id session.ID, changes upcnx.Changes) {
 	w.note(Note, SMF, func() string { return "host: modify " + changes.String() })
+	if w.guestSMF != nil {
+		w.guestSMF.modify(id, changes)
+		return
+	}
 	w.start(w.primary(id), w.modifySession(id, w.canonicalChanges(&changes)))
 }
 
 func (w *World) modifySession(id session.ID, changes *upcnx.Changes) upcnx.ModifySession {
-	command := sm{modificationCommand, qfis(changes.Flows), changes.Remove, changes}
+	command := sm{kind: modificationCommand, add: qfis(changes.Flows), remove: changes.Remove, changes: changes}
 	return upcnx.ModifySession{Message: w.keep(id, command), Changes: *changes}
 }
 
 // TellUE has the SMF's host run the release procedure.
 func (w *World) TellUE(id session.ID, skipIfIdle bool) {
 	w.say(SMF, "host: release")
+	if w.guestSMF != nil {
+		w.guestSMF.tellUE(id, skipIfIdle)
+		return
+	}
 	w.start(w.primary(id), upcnx.ReleaseSession{Message: w.keep(id, sm{kind: releaseCommand}), SkipIfIdle: skipIfIdle})
 }
 
@@ -107,14 +116,18 @@ func (w *World) executeLife(l *leg, action upcnx.Action) {
 		flows := qfis(l.smf.conn.Context().Flows)
 		w.afterwards(l, upcnx.ModifySession{Message: w.keep(l.id, sm{kind: modificationCommand, add: flows, remove: ^flows})})
 	case upcnx.DeleteSession:
-		l.closing, l.doomed, l.smf.inFlight = true, l.teids, 0
-		l.upf.treatment, l.upf.teid, l.upf.buffered = upcnx.Drop, 0, 0
+		l.deleteAtUPF()
 		w.each(l.id, func(o *leg) {
 			if !o.closing {
 				w.afterwards(o, upcnx.ReleaseSession{})
 			}
 		})
 	}
+}
+
+func (l *leg) deleteAtUPF() {
+	l.closing, l.doomed, l.smf.inFlight = true, l.teids, 0
+	l.upf.treatment, l.upf.teid, l.upf.buffered = upcnx.Drop, 0, 0
 }
 
 // followUp is an event that a host steps with once it has executed the actions of the present step.
@@ -144,6 +157,9 @@ func (w *World) statusNotified(m *Message) {
 			}
 		}
 	})
+	if p := w.guestSMF; p != nil {
+		p.answer(p.requests[m], sbimsg.Message{Status: 204})
+	}
 	w.releaseSession(m.Session)
 }
 

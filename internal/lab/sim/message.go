@@ -28,6 +28,7 @@ type Message struct {
 	smfEvents    []upcnx.Event
 	amfEvent     paging.Event
 	modification upfmodel.Modification
+	callback     string // for a guest SMF: where a transfer's failure goes, or where a report does
 	setup        *setup
 	n1           *sm        // of a procedure
 	parts        []*Message // of an Initial Context Setup
@@ -81,6 +82,11 @@ type tables struct {
 	contexts map[contextKey]*upcnx.Context
 	changes  map[changesKey]*upcnx.Changes
 	scratch  []byte
+
+	// With a guest, the machine of that node stays as it was set up.
+	guestSMF *SMFPort
+	guestAMF *AMFPort // the one that serves the UE
+	ptis     map[*upcnx.Changes]uint8
 }
 
 // message returns the message with that header. If it is new, build gives it its content.

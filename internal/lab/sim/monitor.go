@@ -39,6 +39,9 @@ func compareDebts(a, b debt) int {
 }
 
 func (w *World) owe(kind debtKind, ref session.Ref) {
+	if w.guestAMF != nil && (kind == payload || kind == transferPayload) {
+		return // what a guest keeps is its own affair
+	}
 	i, _ := slices.BinarySearchFunc(w.debts, debt{kind, ref}, compareDebts)
 	w.debts = slices.Insert(w.debts, i, debt{kind, ref})
 }
@@ -61,7 +64,7 @@ func (w *World) Check() error {
 }
 
 func (w *World) checkSMFWaits() error {
-	for i := range w.legs {
+	for i := 0; i < len(w.legs) && w.guestSMF == nil; i++ {
 		l := &w.legs[i]
 		state := l.smf.conn.State()
 		muted := state == upcnx.Deactivated && w.cfg.SMF.N3Profile == upcnx.BufferNotify && !l.LADN && !l.released && !l.closing
@@ -77,6 +80,9 @@ func (w *World) checkDebts() error {
 	stored := 0
 	for _, d := range w.debts {
 		timed := amfTimed
+		if w.guestSMF != nil && d.kind == smfReply || w.guestAMF != nil && d.kind >= amfReply {
+			continue // a guest may take its time, until the network is quiet
+		}
 		switch d.kind {
 		case acknowledgement, amfReply:
 			timed = false // these come at once
@@ -117,21 +123,42 @@ func (w *World) Quiet() bool {
 // Agreement returns how the nodes of a quiet network disagree, if they do.
 func (w *World) Agreement() error {
 	if len(w.debts) > 0 {
-		return fmt.Errorf("the %v never comes", w.debts[0].kind)
+		return w.unpaid()
 	}
 	for _, a := range bothAccesses {
-		if at, held := w.amf.ue.Active(a), w.held(a); at != held {
+		at, held := w.amf.ue.Active(a), w.held(a)
+		if p := w.guestAMF; p != nil {
+			if at = held; p.guest.Active != nil {
+				at = p.guest.Active(a)
+			}
+		}
+		if at != held {
 			return fmt.Errorf("on %v the AN holds the sessions %v, but the AMF records %v", a, held, at)
 		}
 	}
 	for i := range w.legs {
 		if l := &w.legs[i]; !l.released {
-			if err := cmp.Or(l.agreement(w.cfg.SMF.N3Profile), w.sameSession(l)); err != nil {
+			if err := w.agreement(l); err != nil {
 				return fmt.Errorf("%s: %w", l.label(), err)
 			}
 		}
 	}
 	return nil
+}
+
+func (w *World) unpaid() error {
+	d := w.debts[0]
+	if w.HasGuest() && d.kind != signalResult {
+		return fmt.Errorf("the %v to %v never comes", d.kind, w.byRef(d.ref))
+	}
+	return fmt.Errorf("the %v never comes", d.kind)
+}
+
+func (w *World) agreement(l *leg) error {
+	if w.guestSMF != nil {
+		return w.guestSMF.agreement(l)
+	}
+	return cmp.Or(l.agreement(w.cfg.SMF.N3Profile), w.sameSession(l))
 }
 
 // sameSession returns how SMF, AMF, AN and UE differ on the flows or the access of an active leg, if they do.
@@ -140,6 +167,9 @@ func (w *World) sameSession(l *leg) error {
 	ctx := l.smf.conn.Context()
 	flows, a := qfis(ctx.Flows), ctx.Access
 	atAMF, _ := w.amf.ue.Session(l.id)
+	if w.guestAMF != nil {
+		atAMF.Access = a // a guest is not asked
+	}
 	switch excused := l.dropped &^ flows; {
 	case l.closing:
 		return errors.New("its release does not end")

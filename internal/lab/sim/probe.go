@@ -83,8 +83,7 @@ func (w *World) comeInReach() {
 // because its UPF keeps the buffer. It reports whether there is one.
 func (w *World) askAgain() bool {
 	i := slices.IndexFunc(w.legs, func(l leg) bool {
-		_, waits := l.smf.conn.Deadline()
-		return waits && l.smf.conn.State() == upcnx.Deactivated && !w.wakeable(l.legInfo) && w.CanRequest(l.ueAccess)
+		return w.muted(&l) && !w.wakeable(l.legInfo) && w.CanRequest(l.ueAccess)
 	})
 	if i < 0 || !w.cfg.SMF.UPFKeepsBuffer || w.cfg.SMF.N3Profile != upcnx.BufferNotify {
 		return false
@@ -92,6 +91,16 @@ func (w *World) askAgain() bool {
 	l := &w.legs[i]
 	w.must(w.ServiceRequest(l.ueAccess, paging.ServiceData, session.SetOf(l.id)))
 	return true
+}
+
+// muted reports whether the SMF waits to try a leg again.
+func (w *World) muted(l *leg) bool {
+	if p := w.guestSMF; p != nil {
+		_, waits := p.guest.Deadline()
+		return waits && p.live(l.id) && l.upf.treatment == upcnx.Drop
+	}
+	_, waits := l.smf.conn.Deadline()
+	return waits && l.smf.conn.State() == upcnx.Deactivated
 }
 
 // wakeable reports whether downlink data can bring a leg up.

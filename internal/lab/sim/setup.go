@@ -34,6 +34,8 @@ type legInfo struct {
 	only  session.Access // the access of a multi-access session's leg; else zero
 	index uint32
 	n4    pfcpmsg.Session
+
+	farTunnel session.Tunnel // the last that a guest SMF has named; this alone changes, where there are no forks
 }
 
 // The one place, slice and data network that there are.
@@ -49,12 +51,18 @@ func amfID(n uint8) session.NFID { return session.NFID{0: 0xaf, 6: 0x40, 8: 0x80
 // New returns a network whose UE is registered and connected on 3GPP access.
 func New(cfg Config) (*World, error) {
 	w := &World{tables: &tables{cfg: cfg, byHeader: map[header]*Message{},
-		contexts: map[contextKey]*upcnx.Context{}, changes: map[changesKey]*upcnx.Changes{}}}
+		contexts: map[contextKey]*upcnx.Context{}, changes: map[changesKey]*upcnx.Changes{}, ptis: map[*upcnx.Changes]uint8{}}}
 	machine, err := paging.New(&w.cfg.AMF)
 	if err = errors.Join(err, w.cfg.SMF.Validate()); err != nil {
 		return nil, err
 	}
 	w.amf.amfMachine = &amfMachine{ue: machine}
+	switch {
+	case cfg.Guest.SMF != nil:
+		w.inviteSMF()
+	case cfg.Guest.AMF != nil:
+		w.inviteAMF()
+	}
 	w.prepareAMF(paging.AreaChanged{TAI: home})
 	w.Register(session.Access3GPP)
 	return w, w.violation
@@ -85,10 +93,15 @@ func (w *World) AddSession(s Session) error {
 	if err != nil {
 		return err
 	}
-	if !s.MultiAccess {
-		return w.addLeg(s, admitted, 0)
+	if s.MultiAccess {
+		err = cmp.Or(w.addLeg(s, admitted, session.Access3GPP), w.addLeg(s, admitted, session.AccessNon3GPP))
+	} else {
+		err = w.addLeg(s, admitted, 0)
 	}
-	return errors.Join(w.addLeg(s, admitted, session.Access3GPP), w.addLeg(s, admitted, session.AccessNon3GPP))
+	if err == nil && w.guestSMF != nil {
+		w.guestSMF.establish(s, admitted)
+	}
+	return cmp.Or(err, w.violation)
 }
 
 // admit runs the AMF's and the SMF's admission for a UE that has subscribed to just such a session.
@@ -152,6 +165,7 @@ func (w *World) addLeg(s Session, admitted session.Session, only session.Access)
 	l.anFlows[a-1] = l.ueFlows
 	l.teids[a-1] = w.newTunnels() | uint32(s.ID)
 	l.upf = far{treatment: upcnx.Forward, teid: l.teids[a-1], access: a}
+	l.farTunnel = anTunnel(a, l.upf.teid)
 
 	_, errEstablish := conn.Step(w.clock(0), upcnx.Establish{})
 	actions, errSetup := conn.Step(w.clock(0), upcnx.SetupResponse{
@@ -173,6 +187,10 @@ func (w *World) addLeg(s Session, admitted session.Session, only session.Access)
 
 // prepareAMF steps the AMF's machine, and sends nothing.
 func (w *World) prepareAMF(ev paging.Event) {
+	if w.guestAMF != nil {
+		w.guestAMF.prepare(ev)
+		return
+	}
 	next := &amfMachine{ue: w.amf.ue}
 	_, err := next.ue.Step(w.clock(w.amf.ahead), ev)
 	w.must(err)

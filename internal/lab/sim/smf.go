@@ -26,6 +26,17 @@ func (w *World) smfReceives(m *Message) {
 	if m.Session == 0 {
 		return // it is for another network function
 	}
+	if status := w.plan.updateStatus; status != 0 && m.Name == UpdateSMContext {
+		if w.plan.updateStatus = 0; status == 404 {
+			w.disowned++
+		}
+		w.send(w.proxyError(m, status))
+		return
+	}
+	if w.guestSMF != nil {
+		w.guestSMF.receives(m)
+		return
+	}
 	i := w.find(m.Session, m.Access)
 	l := &w.legs[i]
 	switch m.Name {
@@ -39,13 +50,6 @@ func (w *World) smfReceives(m *Message) {
 	case SessionReport:
 		w.owe(acknowledgement, m.ref)
 	case UpdateSMContext:
-		if status := w.plan.updateStatus; status != 0 {
-			if w.plan.updateStatus = 0; status == 404 {
-				w.disowned++
-			}
-			w.send(w.proxyError(m, status))
-			return
-		}
 		w.owe(smfReply, m.ref)
 		w.tellOtherLeg(l, m)
 	}

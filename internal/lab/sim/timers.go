@@ -16,13 +16,18 @@ type Timer struct {
 
 // Timers appends the timers that are running.
 func (w *World) Timers(dst []Timer) []Timer {
-	for i := range w.legs {
+	if p := w.guestSMF; p != nil {
+		if at, ok := p.guest.Deadline(); ok {
+			dst = append(dst, Timer{Node: SMF, In: at.Sub(p.Now())})
+		}
+	}
+	for i := 0; i < len(w.legs) && w.guestSMF == nil; i++ {
 		l := &w.legs[i]
 		if at, ok := l.smf.conn.Deadline(); ok {
 			dst = append(dst, Timer{SMF, l.id, l.only, at.Sub(w.clock(l.smf.ahead))})
 		}
 	}
-	if at, ok := w.amf.ue.Deadline(); ok {
+	if at, ok := w.amfDeadline(); ok {
 		dst = append(dst, Timer{Node: AMF, In: at.Sub(w.clock(w.amf.ahead))})
 	}
 	for _, a := range bothAccesses {
@@ -47,6 +52,14 @@ func (w *World) NextTimer() (next Timer, ok bool) {
 	return next, ok
 }
 
+// CanHasten returns an error that wraps errors.ErrUnsupported if a node's timer cannot fire before it is due.
+func (w *World) CanHasten(node Node) error {
+	if node == SMF && w.guestSMF != nil {
+		return lacks{SMF, "clock for each session"}
+	}
+	return nil
+}
+
 // clock returns the time at a machine whose timers have fired early by so much in all.
 func (w *World) clock(ahead time.Duration) time.Time { return epoch.Add(w.now + ahead) }
 
@@ -67,6 +80,10 @@ func (w *World) Elapse() {
 func (w *World) Expire(t Timer) {
 	switch t.Node {
 	case SMF:
+		if w.guestSMF != nil {
+			w.guestSMF.tick()
+			return
+		}
 		l := &w.legs[w.find(t.Session, t.Access)]
 		l.smf.ahead += max(t.In, 0)
 		w.tickSMF(l)

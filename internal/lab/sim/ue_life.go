@@ -8,7 +8,10 @@ import (
 
 // AskModification has the UE ask for changes, which the SMF's host grants.
 func (w *World) AskModification(id session.ID, changes upcnx.Changes) {
-	w.ask(id, w.primary(id).ueAccess, sm{kind: modificationRequest, changes: w.canonicalChanges(&changes)})
+	request := sm{kind: modificationRequest, changes: w.canonicalChanges(&changes)}
+	if request.pti = w.pti(request.changes); w.guestSMF == nil || w.guestSMF.grant(id, request) {
+		w.ask(id, w.primary(id).ueAccess, request)
+	}
 }
 
 // AskRelease has the UE ask for a session's release.

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -44,24 +45,34 @@ func (w *World) upfReceives(m *Message) {
 		w.reports = slices.DeleteFunc(w.reports, func(r report) bool { return r.Message == m.origin })
 		return
 	}
+	if w.guestSMF != nil {
+		w.guestSMF.reachesUPF(m)
+		return
+	}
 	l := &w.legs[w.find(m.Session, m.Access)]
 	f := &l.upf
 	switch {
 	case m.txn < f.lastToken:
 		return
 	case m.txn == f.lastToken:
-	case l.released, l.closing:
-		f.lastCause = causeNotFound
-	case w.plan.n4Cause != 0:
-		if f.lastCause, w.plan.n4Cause = w.plan.n4Cause, 0; f.lastCause == causeNotFound {
-			w.disowned += 2
-		}
 	default:
-		f.lastCause = causeAccepted
-		w.apply(l, &m.modification)
+		if f.lastCause = w.verdict(l); f.lastCause == causeAccepted {
+			w.apply(l, &m.modification)
+		}
 	}
 	f.lastToken = m.txn
 	w.send(w.modificationResponse(m, f.lastCause))
+}
+
+// verdict returns the cause for a new modification.
+func (w *World) verdict(l *leg) (cause uint8) {
+	if l.released || l.closing {
+		return causeNotFound
+	}
+	if cause, w.plan.n4Cause = w.plan.n4Cause, 0; cause == causeNotFound {
+		w.disowned += 2
+	}
+	return cmp.Or(cause, causeAccepted)
 }
 
 func (w *World) apply(l *leg, mod *upfmodel.Modification) {

@@ -1,8 +1,10 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/paging"
@@ -16,17 +18,17 @@ import (
 func (w *World) n1For(m *Message, ref session.Ref, signal bool) []byte {
 	switch {
 	case signal:
-		return sm{kind: modificationCommand}.bytes(m.Session)
+		return w.stamp(sm{kind: modificationCommand}.bytes(m.Session), m)
 	case ref == 0:
 		return nil
 	}
 	n1 := w.kept(ref)
 	m.n1 = &n1
-	return n1.bytes(m.Session)
+	return w.stamp(n1.bytes(m.Session), m)
 }
 
 func (m *Message) location() string {
-	return fmt.Sprintf("http://amf%d.example/namf-comm/v1/ue-contexts/imsi-001010000000001/n1-n2-messages/%d", m.amf+1, m.txn)
+	return fmt.Sprint(amfRoot(m.amf), transfersPath, "/", m.txn)
 }
 
 // answerTo returns the header of a message that goes back to the sender of request.
@@ -48,6 +50,9 @@ func (w *World) transfer(l *leg, a upcnx.Transfer) *Message {
 	return w.message(h, func(m *Message) (err error) {
 		m.Text = line.Of(line.Value(a.N2), line.If(a.Message != 0, "N1"), line.Field("to", a.Target), line.Field("arp", a.ARP), line.Field("5qi", a.FiveQI), line.Field("ppi", a.PPI))
 		params := sbimsg.TransferParams{SMF: smfID, CallbackURI: fmt.Sprintf("http://smf.example/failures/%v/%d", l.id, a.Token)}
+		if w.guestAMF != nil && l.only != 0 {
+			params.CallbackURI += "/" + l.only.String()
+		}
 		params.N1 = w.n1For(m, a.Message, a.Message == signalRef)
 		if m.SBI, err = sbimsg.BuildTransfer(a, params); err != nil {
 			return err
@@ -75,6 +80,9 @@ func (w *World) generalError(request *Message, r session.TransferResult, cause G
 	return w.message(h, func(m *Message) error {
 		m.Text = line.Of(line.Value(r.Status), cause.String(), line.Field("retry-after", r.RetryAfter))
 		m.SBI = sbimsg.BuildError(&sbimsg.ProblemDetails{Status: r.Status, Cause: cause.String()})
+		if r.RetryAfter > 0 {
+			m.SBI.RetryAfter = fmt.Sprint(math.Ceil(r.RetryAfter.Seconds()))
+		}
 		read := sbimsg.ParseTransferReply(m.SBI)
 		read.RetryAfter = r.RetryAfter
 		m.smfEvents = []upcnx.Event{upcnx.TransferAnswer{Token: session.Token(m.txn), Result: read}}
@@ -109,24 +117,31 @@ func (w *World) update(a paging.Update) *Message {
 		if a.Kind == paging.KindUplink || a.Kind == paging.KindRelease {
 			a.Access = 0 // the SMF's host gives it to the leg that carries the 5GSM messages
 		}
-		if m.SBI, err = sbimsg.BuildUpdate(a, m.updateParams(a)); err != nil {
+		params := m.updateParams(a)
+		if w.guestSMF != nil && a.Kind == paging.KindAMFChange {
+			params.StatusURI = statusURI(m.amf, a.Session)
+		}
+		if m.SBI, err = sbimsg.BuildUpdate(a, params); err != nil {
 			return err
 		}
 		read, err := sbimsg.ParseUpdate(m.SBI, m.ref)
-		ev := read.Event
-		if ev == nil {
-			ev = w.procedureEvent(m, &read)
-		}
-		if err == nil && ev == nil {
-			err = errors.New("it is not read as a request that the SMF knows")
-		}
-		m.Text, m.smfEvents = updateText(a, read), []upcnx.Event{ev}
-		if m.origin != nil && m.origin.n1 != nil {
-			m.Text = m.origin.n1.String()
-		}
-		m.carry(read.N2Type, read.N2)
-		return err
+		return cmp.Or(err, w.readUpdate(m, read))
 	})
+}
+
+func (w *World) readUpdate(m *Message, read sbimsg.Update) error {
+	ev := read.Event
+	if ev == nil {
+		ev = w.procedureEvent(m, &read)
+	}
+	m.Text, m.smfEvents = updateText(read), []upcnx.Event{ev}
+	if m.origin != nil && m.origin.n1 != nil {
+		m.Text = m.origin.n1.String()
+	}
+	if m.carry(read.N2Type, read.N2); ev == nil {
+		return errors.New("it is not read as a request that the SMF knows")
+	}
+	return nil
 }
 
 func (m *Message) updateParams(a paging.Update) sbimsg.UpdateParams {
@@ -156,12 +171,12 @@ func (m *Message) updateParams(a paging.Update) sbimsg.UpdateParams {
 	return p
 }
 
-func updateText(a paging.Update, read sbimsg.Update) string {
-	switch read.Event.(type) {
+func updateText(read sbimsg.Update) string {
+	switch ev := read.Event.(type) {
 	case upcnx.Activate:
-		return line.Of("ACTIVATING", line.If(a.AccessCanChange, "access can change"))
+		return line.Of("ACTIVATING", line.If(ev.AccessCanChange, "access can change"))
 	case upcnx.Deactivate:
-		return line.Of("DEACTIVATED", line.Value(a.Cause), line.If(a.Unsure, "AN silent"))
+		return line.Of("DEACTIVATED", line.Value(ev.Cause), line.If(ev.Unsure, "AN silent"))
 	case upcnx.AMFChange:
 		return "new AMF"
 	case upcnx.HandoverComplete:
@@ -232,5 +247,8 @@ func (w *World) reachabilityReport(a paging.ReachabilityReport) *Message {
 }
 
 func (w *World) presenceReport(id session.ID) *Message {
+	if w.guestSMF != nil {
+		return w.guestSMF.presenceReport(id)
+	}
 	return w.exposure(PresenceReport, id, upcnx.PresenceReport{Presence: w.presence(id)}, w.presence(id))
 }

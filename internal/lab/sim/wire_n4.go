@@ -61,7 +61,7 @@ func (w *World) downlinkReport(l *leg, d Downlink) *Message {
 	about := upcnx.DownlinkData{QFI: d.QFI, DSCP: d.DSCP, HasDSCP: d.HasDSCP}
 	return w.sessionReport(l, about, func(seq uint32) (string, []byte) {
 		return line.Of("data", line.Field("qfi", d.QFI), line.If(d.HasDSCP, fmt.Sprint("dscp=", d.DSCP))),
-			upfmodel.DownlinkReport(uint64(l.id), seq, uint16(d.QFI), d.QFI, d.DSCP, d.HasDSCP)
+			upfmodel.DownlinkReport(uint64(l.id), seq, w.pdr(l, d.QFI), d.QFI, d.DSCP, d.HasDSCP)
 	})
 }
 
@@ -81,6 +81,9 @@ func (w *World) sessionReport(l *leg, about upcnx.Event, write func(seq uint32) 
 	w.serial.report++
 	return w.message(l.header(SessionReport, w.serial.report, about), func(m *Message) error {
 		m.Text, m.PFCP = write(m.txn)
+		if w.guestSMF != nil {
+			w.guestSMF.address(m)
+		}
 		request, err := parsePFCP[*message.SessionReportRequest](m.PFCP)
 		if err != nil {
 			return err

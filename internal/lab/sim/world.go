@@ -25,6 +25,10 @@ type Config struct {
 	DropWithNOCP, OneOctetApplyAction bool
 	// Snapshots saves and restores a machine after each of its steps.
 	Snapshots bool
+
+	Guest Guest
+	// SMFValues and AMFValues are the settings of that node as a scenario has written them, for a guest.
+	SMFValues, AMFValues map[string]string
 }
 
 // World is a network with one UE. [World.Clone] forks it. Forks share their tables, so one goroutine
@@ -104,6 +108,9 @@ func (w *World) Clone() *World {
 
 // CloneInto makes c a fork of the network, reusing its memory.
 func (w *World) CloneInto(c *World) {
+	if w.HasGuest() {
+		panic("sim: a network with a guest cannot be cloned")
+	}
 	legs, flight, reports, debts := c.legs[:0], c.flight[:0], c.reports[:0], c.debts[:0]
 	*c = *w
 	c.followUps = nil
