@@ -1,0 +1,108 @@
+package smf
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/pdusm/pdusm/flowtest"
+	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+var noContent = sbimsg.Message{Status: 204}
+
+// Serve takes a request of the AMF.
+func (s *SMF) Serve(r flowtest.Request) error {
+	if handle := s.routes[r.URI]; handle != nil {
+		return handle(r)
+	}
+	return errors.New("this SMF has never given out that URI")
+}
+
+// route returns a new URI, whose requests go to handle.
+func (s *SMF) route(kind string, handle func(flowtest.Request) error) string {
+	uri := fmt.Sprint(apiRoot, "/", kind, "/", s.next())
+	s.routes[uri] = handle
+	return uri
+}
+
+// update is Update SM Context (TS 29.502 5.2.2.3).
+func (s *SMF) update(p *pdu, r flowtest.Request) error {
+	ref := session.Ref(s.next())
+	u, err := sbimsg.ParseUpdate(r.Message, ref)
+	if err != nil {
+		return err
+	}
+	s.requests[ref], p.StatusURI = r, cmp.Or(u.StatusURI, p.StatusURI)
+	l := p.leg(u.Request.Access)
+	if change, ok := u.Event.(upcnx.AMFChange); ok {
+		change.Ref, change.Access = 0, 0
+		err = s.stepAll(p, l, change)
+	}
+	return errors.Join(err, s.step(l, s.eventOf(p, &u)))
+}
+
+// eventOf grants whatever the UE or the AMF asks for.
+func (s *SMF) eventOf(p *pdu, u *sbimsg.Update) upcnx.Event {
+	var pti uint8
+	if u.Asks != 0 {
+		pti = u.N1[2]
+	}
+	switch {
+	case u.Release, u.Asks == sbimsg.AsksRelease:
+		return upcnx.ReleaseSession{Request: &u.Request, Message: s.keep(releaseCommand(p.ID, pti), nil), SkipIfIdle: u.Release}
+	case u.Asks == sbimsg.AsksModification:
+		ev := s.modification(p, pti, p.granted[pti])
+		ev.Request = &u.Request
+		return ev
+	case u.Asks == sbimsg.AsksMove:
+		return upcnx.MoveSession{Request: u.Request, Message: s.keep(establishmentAccept(p.ID, pti), nil)}
+	case u.Event != nil:
+		return u.Event
+	}
+	return u.Procedure
+}
+
+func (s *SMF) reply(a upcnx.Reply) error {
+	r, open := s.requests[a.Ref]
+	if !open {
+		return nil // the event came from the other leg
+	}
+	delete(s.requests, a.Ref)
+	m, err := sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{N1: s.commands[a.Message].n1})
+	if err != nil {
+		return err
+	}
+	return r.Reply(m)
+}
+
+// releaseContext is Release SM Context (TS 29.502 5.2.2.4).
+func (s *SMF) releaseContext(p *pdu, r flowtest.Request) error {
+	p.ended = true
+	return errors.Join(s.stepAll(p, nil, upcnx.Release{}), s.deleteAtUPF(p), r.Reply(noContent))
+}
+
+// event takes a notification of the subscription that lasts as long as the session (TS 29.518 6.2.6.2.4).
+func (s *SMF) event(p *pdu, r flowtest.Request) error {
+	var notification struct {
+		ReportList []struct {
+			Reachability session.Reachability
+			AreaList     []struct {
+				LADNInfo struct{ Presence session.Presence }
+			}
+		}
+	}
+	err := json.Unmarshal(r.Message.Body, &notification)
+	for _, report := range notification.ReportList {
+		if report.Reachability != 0 {
+			err = errors.Join(err, s.stepAll(p, nil, upcnx.ReachabilityReport{Reachability: report.Reachability}))
+		}
+		for _, area := range report.AreaList {
+			err = errors.Join(err, s.stepAll(p, nil, upcnx.PresenceReport{Presence: area.LADNInfo.Presence}))
+		}
+	}
+	return errors.Join(err, r.Reply(noContent))
+}

@@ -1,0 +1,41 @@
+package smf
+
+import (
+	"testing"
+
+	"github.com/pdusm/pdusm/flowtest"
+)
+
+func TestSMF(t *testing.T) {
+	flowtest.Run(t, flowtest.Options{SMF: func(net *flowtest.SMFNetwork) flowtest.SMF { return New(net) }, Walks: 50})
+}
+
+func TestNothingIsSkipped(t *testing.T) {
+	for _, r := range play(t, func(net *flowtest.SMFNetwork) flowtest.SMF { return New(net) }, 0) {
+		if r.Skipped != nil || r.Omitted != nil {
+			t.Errorf("%s: skipped: %v, omitted: %q", r.Name, r.Skipped, r.Omitted)
+		}
+	}
+}
+
+// bytesOnly hides every optional interface.
+type bytesOnly struct{ flowtest.SMF }
+
+func TestByBytesAlone(t *testing.T) {
+	results := play(t, func(net *flowtest.SMFNetwork) flowtest.SMF { return bytesOnly{New(net)} }, 20)
+	for _, r := range results {
+		if r.Failure != nil {
+			t.Errorf("%s: %v", r.Name, r.Failure)
+		}
+	}
+	for name, want := range map[string]string{
+		"smf/host-commands":           "the SMF has no method",
+		"basic/signalling-idle":       "the SMF has no method Signal",
+		"basic/buffer-without-notify": "config: the SMF has no method Configure",
+	} {
+		wantText(t, results[name].Skipped, want)
+	}
+	if r := results["basic/downlink-idle"]; r.Skipped != nil || len(r.Omitted) == 0 {
+		t.Errorf("want a verdict without the lines that ask for the state, got %+v", r)
+	}
+}

@@ -1,0 +1,98 @@
+package smf
+
+import (
+	"errors"
+
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// step gives a connection an event and executes its actions. Those that call for a further step come last.
+func (s *SMF) step(l *leg, ev upcnx.Event) error {
+	actions, err := l.conn.Step(s.net.Now(), ev)
+	for _, a := range actions {
+		err = errors.Join(err, s.send(l, a))
+	}
+	for _, a := range actions {
+		err = errors.Join(err, s.followUp(l, a))
+	}
+	return err
+}
+
+// stepAll steps every leg of a session but one, which may be nil.
+func (s *SMF) stepAll(p *pdu, but *leg, ev upcnx.Event) (err error) {
+	for _, l := range p.legs {
+		if l != but && !l.conn.Released() {
+			err = errors.Join(err, s.step(l, ev))
+		}
+	}
+	return err
+}
+
+func (s *SMF) send(l *leg, action upcnx.Action) error {
+	switch a := action.(type) {
+	case upcnx.UpdateDownlink:
+		return s.modifyAtUPF(l, a)
+	case upcnx.Acknowledge:
+		return s.acknowledge(l, a)
+	case upcnx.Transfer:
+		return s.transfer(l, a)
+	case upcnx.Reply:
+		return s.reply(a)
+	case upcnx.WatchReachability:
+		return s.watch(l, a)
+	}
+	return nil
+}
+
+func (s *SMF) followUp(l *leg, action upcnx.Action) error {
+	switch p := l.pdu; a := action.(type) {
+	case upcnx.SignalResult:
+		delete(s.commands, a.Ref)
+	case upcnx.ProcedureResult:
+		changes := s.commands[a.Ref].changes
+		if delete(s.commands, a.Ref); a.Done && changes != nil {
+			return s.stepAll(p, l, upcnx.ModifySession{Changes: *changes})
+		}
+	case upcnx.Resynchronize:
+		flows := l.conn.Context().Flows
+		return s.step(l, upcnx.ModifySession{Message: s.keep(modificationCommand(p.ID, 0, flows, p.told&^qfis(flows)), nil)})
+	case upcnx.DeleteSession:
+		if !p.deleted {
+			return errors.Join(s.deleteAtUPF(p), s.stepAll(p, l, upcnx.ReleaseSession{}))
+		}
+	case upcnx.Released:
+		return s.released(l, a.Reason)
+	}
+	return nil
+}
+
+// released tells the peers that still know a session, once its last leg has ended.
+func (s *SMF) released(l *leg, reason upcnx.Reason) error {
+	p := l.pdu
+	other := p.leg(l.conn.Context().Access.Other())
+	if p.ended || reason == upcnx.ReleaseDone && !other.conn.Released() {
+		return nil
+	}
+	p.ended = true
+	err := s.stepAll(p, l, upcnx.Release{})
+	if reason != upcnx.LostByUPF {
+		err = errors.Join(err, s.deleteAtUPF(p))
+	}
+	if reason != upcnx.UnknownToAMF && reason != upcnx.DisownedByAMF {
+		err = errors.Join(err, s.notifyStatus(p))
+	}
+	return err
+}
+
+// command is a 5GSM message, which the connection knows only by its Ref.
+type command struct {
+	n1      []byte
+	changes *upcnx.Changes // of a modification
+}
+
+func (s *SMF) keep(n1 []byte, changes *upcnx.Changes) session.Ref {
+	ref := session.Ref(s.next())
+	s.commands[ref] = command{n1, changes}
+	return ref
+}
