@@ -1,4 +1,4 @@
-MODULES := . internal/interop examples/smf examples/replay
+MODULES := . internal/interop examples/smf examples/replay examples/selftest
 
 # Further flags for go test, as in: make test TESTFLAGS=-race
 TESTFLAGS ?=

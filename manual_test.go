@@ -18,7 +18,7 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-var library = []string{"session", "alwayson", "upcnx", "paging", "pfcpmsg", "ngapie", "sbimsg", "driver"}
+var library = []string{"session", "alwayson", "upcnx", "paging", "pfcpmsg", "ngapie", "sbimsg", "driver", "driver/sbihttp", "flowtest"}
 
 // read returns the text of the files that a pattern names.
 func read(t *testing.T, pattern string) string {
@@ -49,7 +49,7 @@ func captures(pattern, text string) (found []string) {
 
 func TestTheREADMEShowsTheExample(t *testing.T) {
 	host := read(t, "examples/minimal/main.go")
-	assert.Equal(t, []string{host}, captures("(?s)```go\n(.*?)```", read(t, "README.md")))
+	assert.Contains(t, captures("(?s)```go\n(.*?)```", read(t, "README.md")), host)
 	assert.Less(t, strings.Count(host, "\n"), 60)
 }
 

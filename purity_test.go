@@ -103,6 +103,8 @@ func TestImportsRunOneWay(t *testing.T) {
 		"pfcpmsg":  {"session", "upcnx"},
 		"sbimsg":   {"session", "upcnx", "paging", "ngapie"},
 		"driver":   {"session", "alwayson", "upcnx", "paging"},
+
+		"driver/sbihttp": {"session", "alwayson", "upcnx", "paging", "ngapie", "sbimsg", "driver"},
 	} {
 		for _, path := range imports(t, dir) {
 			if own, ok := strings.CutPrefix(path, module); ok && !strings.HasPrefix(own, "internal/base/") {
