@@ -112,7 +112,8 @@ func (s *step) moved(ev Moved) error {
 		}
 		s.unanswered(p, a)
 		leftOver := !p.on(a) && l.up && !l.overdue // its SMF is releasing these resources
-		if l.clear(); there && leftOver {
+		inDoubt := p.adrift && p.Access == a       // the AN holds it, but the UE may have taken it elsewhere
+		if l.clear(); there && (leftOver || inDoubt) {
 			l.up = true
 		} else if there {
 			p.arrive(a)

@@ -15,6 +15,7 @@ type hold struct {
 	until    clock.Instant
 	reason   holdReason
 	failures uint8 // holds since the last activation, for the back-off
+	onTrial  bool  // a report has ended the last one, and the next transfer shows whether it was about this session
 }
 
 type holdReason uint8
@@ -73,12 +74,14 @@ func (s *step) notReached(r *session.TransferResult, do reaction) {
 
 // mute discards the data and stops the reports, for d or else by the back-off.
 func (s *step) mute(reason holdReason, d time.Duration) {
+	// A report is about the UE, which may be in reach on the other access only. A new subscription would be answered at once.
+	misled := s.hold.onTrial
 	s.discardData()
 	s.keep(reason, d)
-	switch reason {
-	case unreachable:
+	switch {
+	case reason == unreachable && !misled:
 		s.emit(WatchReachability{session.ReachableForData})
-	case restricted:
+	case reason == restricted:
 		s.emit(WatchReachability{session.StatusChange})
 	}
 }
@@ -89,7 +92,7 @@ func (s *step) keep(reason holdReason, d time.Duration) {
 	if grows && d == 0 {
 		s.hold.failures++
 	}
-	s.hold.reason, s.hold.until = reason, s.now.Add(cmp.Or(d, backoff))
+	s.hold.reason, s.hold.until, s.hold.onTrial = reason, s.now.Add(cmp.Or(d, backoff)), false
 }
 
 func (s *step) lift() {
@@ -148,6 +151,9 @@ func (s *step) reachabilityReport(ev ReachabilityReport) error {
 			s.mute(unreachable, 0)
 		}
 	case ev.Reachability == session.Reachable, s.ctx.Prioritized:
+		if s.hold.reason == unreachable {
+			s.hold.onTrial = s.data.pending || s.ctx.Access != session.Access3GPP
+		}
 		s.signOfLife()
 		if s.hold.reason == restricted {
 			s.lift()

@@ -105,7 +105,7 @@ func (c *Conn) migrate() {
 
 // layout2 is what version 2 appends.
 func (c *Conn) layout2(k *snap.Codec) {
-	k.Flags(&c.connected, &c.establishing, &c.attempt.stray, &c.upf.cutsShort, &c.managed, &c.closing)
+	k.Flags(&c.connected, &c.establishing, &c.attempt.stray, &c.upf.cutsShort, &c.managed, &c.closing, &c.hold.onTrial)
 	k.Date(&c.serving.Location.Time)
 	for i := range c.ctx.Flows {
 		snap.Uint(k, &c.ctx.Flows[i].Priority)

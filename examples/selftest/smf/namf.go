@@ -3,7 +3,6 @@ package smf
 import (
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/pdusm/pdusm/flowtest"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -31,12 +30,6 @@ func (s *SMF) transfer(l *leg, a upcnx.Transfer) error {
 
 // watch subscribes to the UE's reachability (TS 29.518 5.3.2.2.2).
 func (s *SMF) watch(l *leg, a upcnx.WatchReachability) error {
-	// A subscription is about the UE, which may be in reach on another access than this session's. The report then comes
-	// at once and the next transfer fails again, so a second time it is left to the connection's timer.
-	if s.net.Now().Sub(l.watched) < time.Second {
-		return nil
-	}
-	l.watched = s.net.Now()
 	watch := &sbimsg.Watch{SUPI: l.pdu.SUPI, SMF: instanceID, CorrelationID: fmt.Sprint(s.next())}
 	watch.CallbackURI = s.route("reachability", func(r flowtest.Request) error {
 		ev, err := sbimsg.ParseReachabilityReport(r.Message, watch)

@@ -53,7 +53,6 @@ type leg struct {
 	// The last modification, whose repeats need the same sequence number.
 	token    session.Token
 	sequence uint32
-	watched  time.Time // when it last subscribed
 }
 
 const apiRoot = "http://smf.test"

@@ -16,9 +16,6 @@ const (
 	maxDepth = 600 // moves; a longer path counts as endless
 )
 
-// maxViolations ends the search of a network that is plainly broken.
-const maxViolations = 100
-
 var errEndless = errors.New("the network does not fall quiet")
 
 // Result is what the search of one network has found.
@@ -30,7 +27,7 @@ type Result struct {
 	// The most time and the most pages that it takes any state to fall quiet, without a further fault.
 	Time  time.Duration
 	Pages int
-	// Violations counts the states that break a property, and Trace leads to one of them.
+	// Violations counts the states that break a property, and Trace leads to one. The first ends a network's search.
 	Violations int
 	Trace      *Trace
 }
@@ -127,7 +124,7 @@ func (s *search) expand(w *sim.World, state uint64, spent account) (worst tail) 
 	next := s.spare[depth]
 	var room [48]move
 	for _, m := range s.moves(room[:0], w, spent) {
-		if s.result.Violations >= maxViolations || errors.Is(s.failure, errEndless) {
+		if s.failure != nil {
 			break
 		}
 		w.CloneInto(next)

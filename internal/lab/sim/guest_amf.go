@@ -48,8 +48,7 @@ type amfBooks struct {
 	callbacks map[string]*Message         // the last transfer or subscription with that URI
 	watches   map[*Message]*sbimsg.Watch
 	requests  map[*Message]Request
-	watched   [session.MaxID + 1]time.Time // when the SMF last subscribed
-	removed   session.IDSet                // by a status notification
+	removed   session.IDSet // by a status notification
 }
 
 // parcel is a payload with the message that has brought it.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
@@ -71,12 +70,6 @@ func (p *AMFPort) ask(request *Message, owed debtKind, method, path string, resp
 }
 
 func (p *AMFPort) subscribe(m *Message) {
-	// On the wire a subscription is about the UE, which may be in reach on another access than this session's. So
-	// that report and refusal do not chase each other, the SMF's host subscribes once a second at most.
-	if p.Now().Sub(p.watched[m.Session]) < time.Second {
-		return
-	}
-	p.watched[m.Session] = p.Now()
 	w, id := p.w, fmt.Sprint(len(p.callbacks))
 	watch := &sbimsg.Watch{SUPI: SUPI, SMF: smfID, CallbackURI: "http://smf.example/reachability/" + id, CorrelationID: id}
 	a, _ := m.content.(upcnx.WatchReachability)

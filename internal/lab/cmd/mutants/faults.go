@@ -11,7 +11,7 @@ type fault struct {
 type edit struct{ file, old, new string }
 
 var faults = []fault{
-	{"a report that crosses a Service Request is forgotten", "-budget 2,1 asks-again", []edit{{"upcnx/wake.go",
+	{"a report that crosses a Service Request is forgotten", "-budget 3,0 asks-again", []edit{{"upcnx/wake.go",
 		"BufferNotify || s.forwarding() {", "BufferNotify || s.forwarding() || s.attempt.phase == settingUp {"}}},
 	{"a refused second setup tears down the tunnel", "-quick one-session", []edit{
 		{"paging/transfer.go", "case t.content() != Data:", "case true:"},
