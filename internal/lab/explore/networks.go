@@ -25,11 +25,11 @@ func Networks() []Network {
 		Name: "both-accesses", Setup: []string{"session 5 access=non-3gpp", "an-release non-3gpp"},
 		Events: []string{"downlink 5", "signalling 5", "an-release 3gpp", "an-release non-3gpp",
 			"service-request non-3gpp sessions=5", "service-request 3gpp", "reconnect 3gpp"},
-		Hazards: []string{"ue misses 5"}, Quick: small, Deep: []Budget{{2, 1}},
+		Hazards: []string{"ue misses 5"}, Quick: small, Deep: longer,
 	}, {
 		Name: "one-session", Setup: idle("session 5"),
 		Events:  with("service-request 3gpp", "reconnect 3gpp", "reconnect 3gpp sessions=5"),
-		Hazards: []string{"ue misses 3", "ue silent"}, Quick: small, Deep: []Budget{{3, 0}, {1, 2}},
+		Hazards: []string{"ue misses 3", "ue silent"}, Quick: small, Deep: longer,
 	}, {
 		Name: "move", Setup: []string{patient, "session 5 access=non-3gpp", "an-release non-3gpp", "hold ServiceRequest", "downlink 5"},
 		Events: []string{"an-release 3gpp", "an-release non-3gpp", "service-request non-3gpp sessions=5",
@@ -37,19 +37,19 @@ func Networks() []Network {
 		Quick: least, Deep: []Budget{{1, 1}},
 	}, {
 		Name: "sticky-upf", Setup: idle("config upf=sticky", "session 5"),
-		Events: with("error-indication 5"), Hazards: silence, Quick: small, Deep: wide,
+		Events: with("error-indication 5"), Hazards: silence, Quick: small, Deep: longer,
 	}, {
 		Name: "notification", Setup: idle("config notify-over-non-3gpp=on", "register non-3gpp", "session 5"),
-		Events: with("an-release non-3gpp"), Hazards: []string{"ue misses 5"}, Quick: small, Deep: wide,
+		Events: with("an-release non-3gpp"), Hazards: []string{"ue misses 5"}, Quick: small, Deep: longer,
 	}, {
 		Name: "two-sessions", Setup: idle("session 5", "session 6 area=none"),
 		Events: with("downlink 6", "service-request 3gpp sessions=5,6"), Quick: []Budget{{2, 0}}, Deep: small,
 	}, {
 		Name: "asks-again", Setup: idle("session 5 area=none"),
-		Events: with("registration"), Hazards: silence, Quick: small, Deep: wide,
+		Events: with("registration"), Hazards: silence, Quick: small, Deep: longer,
 	}, {
 		Name: "notify-off", Setup: idle("config notify=off", "session 5"),
-		Events: with("wake 5"), Hazards: silence, Quick: small, Deep: wide,
+		Events: with("wake 5"), Hazards: silence, Quick: small, Deep: longer,
 	}, {
 		Name: "deactivation", Setup: []string{"session 5"},
 		Events: with("inactivity 5", "error-indication 5"), Hazards: []string{"sleep 5"}, Quick: small, Deep: longer,
@@ -121,7 +121,7 @@ func Networks() []Network {
 	}, {
 		Name: "reasons", Setup: idle("session 5"),
 		Events:  []string{"an-release 3gpp", "message sms", "message nrppa", "configuration-update", "enable-reachability", "amf-change"},
-		Hazards: []string{"ue misses 3", "gnb loses-nas"}, Quick: small, Deep: wide,
+		Hazards: []string{"ue misses 3", "gnb loses-nas"}, Quick: small, Deep: longer,
 	}, {
 		Name: "shared-page", Setup: idle("session 5"),
 		Events:  []string{"downlink 5", "message ue-policy", "configuration-update", "enable-reachability"},

@@ -45,7 +45,7 @@ var faults = []fault{
 	{"a handover silences an idle session", "-quick handover", []edit{{"upcnx/answers.go",
 		"session.HandoverOngoing:           outwait", "session.HandoverOngoing:           guard"}}},
 	{"any 404 releases the session", "-quick proxies", []edit{{"upcnx/answers.go", "\t\treturn doubt\n", "\t\treturn forget\n"}}},
-	{"an AMF change that the SMF has not taken is forgotten", "-quick forgetful", []edit{{"paging/remind.go",
+	{"an AMF change that the SMF has not taken is forgotten", "-budget 2,1 forgetful", []edit{{"paging/remind.go",
 		"\t\tp.untold = true\n", ""}}},
 	{"a modification that the UE has rejected stays in the AN", "-quick modification", []edit{{"upcnx/modification.go",
 		"if was.an.sent > 0 {", "if false {"}}},
