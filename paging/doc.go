@@ -12,6 +12,9 @@
 //   - send every Update SM Context of a session through the machine, its own by [Forward];
 //   - step with [Tick] when [UE.Deadline] has come.
 //
+// [New] makes a UE that is registered nowhere, so its first event is a [Registration].
+// docs/embedding-amf.md pairs the events and actions with their messages.
+//
 // One page serves every reason to reach the UE: a [Transfer] with or without a session, [EnableReachability],
 // and the AMF's own signalling, by [Reach].
 //

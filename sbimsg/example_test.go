@@ -75,6 +75,27 @@ func ExampleBuildTransfer() {
 	// UE_NOT_RESPONDING
 }
 
+// An AMF pages an idle UE for an SMS, and delivers it when the UE answers.
+func ExampleParseTransfer_sms() {
+	ue, now := must(paging.New(nil)), time.Unix(1e9, 0)
+	must(ue.Step(now, paging.Registration{Access: session.Access3GPP, Link: 1}))
+	must(ue.Step(now, paging.ANRelease{Link: 1}))
+
+	request := sbimsg.Message{ContentType: "multipart/related; boundary=b", Body: []byte(
+		"--b\r\nContent-Type: application/json\r\n\r\n" +
+			`{"n1MessageContainer":{"n1MessageClass":"SMS","n1MessageContent":{"contentId":"sms"}}}` +
+			"\r\n--b\r\nContent-Type: application/vnd.3gpp.5gnas\r\nContent-Id: sms\r\n\r\n\x09\x04\r\n--b--\r\n")}
+	transfer := must(sbimsg.ParseTransfer(request, 7)) // the host keeps transfer.N1 until the Free of this Ref
+	if transfer.Other && transfer.Event.Class == 0 {
+		return // not for the machine
+	}
+	fmt.Println(must(ue.Step(now, transfer.Event)))
+	fmt.Println(must(ue.Step(now, paging.ServiceRequest{Access: session.Access3GPP, Link: 2, Type: paging.ServiceMobileTerminated})))
+	// Output:
+	// [Reply ref=7 202 ATTEMPTING_TO_REACH_UE Page 1/3 for=3gpp]
+	// [ServiceAccept link=2 paged Deliver link=2 ref=7 SMS Free ref=7 delivered]
+}
+
 func ExampleBuildUpdate() {
 	update := paging.Update{Session: 5, Kind: paging.KindDeactivate, Cause: session.NGAPUserInactivity}
 	fmt.Printf("%s\n", must(sbimsg.BuildUpdate(update, sbimsg.UpdateParams{})).Body)

@@ -26,8 +26,8 @@
 //   - [Reject] is the error that turns a request down, with the cause for the UE. Any other error wraps
 //     [ErrInvalid].
 //
-// These are pure functions, which may run concurrently on one policy. The examples show one job each,
-// and docs/admission.md what follows in a session's life.
+// These are pure functions, which may run concurrently on one policy. The examples in example_test.go
+// show one job each, and docs/admission.md what follows in a session's life.
 //
 // # Compatibility
 //
