@@ -23,7 +23,8 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 		s.signOfLife()
 	}
 	other := s.access().Other()
-	leftOver := s.signals.has(vacation, other) || s.signals.running(move) && s.signals.queue[0].access == other
+	moving := s.signals.running(move) && s.signals.queue[0].access == other
+	leftOver := moving || s.signals.has(vacation, other)
 	s.dropErrands(0)
 	s.deactivateAN(session.NGAPNormalRelease)
 	if s.request.kind != noRequest {
@@ -31,6 +32,10 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 	}
 	s.emit(DeleteSession{})
 	s.start(errand{kind: sessionRelease, Signal: Signal{Ref: ev.Message, SkipIfIdle: ev.SkipIfIdle}})
+	if moving && s.stale != 0 {
+		s.vacate(s.access()) // by name, since the AMF may have the session on the other by now
+		s.stale = 0
+	}
 	if leftOver {
 		s.vacate(other)
 	}
