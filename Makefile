@@ -19,7 +19,7 @@ test:
 
 # The packages that have goroutines, with the race detector. The machines have none.
 race:
-	go test -race ./driver ./examples/amf ./examples/minimal
+	go test -race ./driver/... ./examples/amf ./examples/minimal
 	go -C examples/smf test -race ./...
 
 lint:
