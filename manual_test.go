@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -54,7 +55,7 @@ func TestTheREADMEShowsTheExample(t *testing.T) {
 }
 
 func TestEveryLinkLeadsSomewhere(t *testing.T) {
-	for _, page := range append(glob(t, "docs/*.md"), "README.md", "examples/smf/README.md", "examples/replay/README.md") {
+	for _, page := range slices.Concat(glob(t, "docs/*.md"), glob(t, "examples/*/README.md"), []string{"README.md"}) {
 		for _, link := range captures(`\]\(([^):]+)\)`, read(t, page)) {
 			path, anchor, _ := strings.Cut(link, "#")
 			target := filepath.Join(filepath.Dir(page), path)

@@ -86,16 +86,16 @@ func (s *step) adopt(failed session.QFISet) {
 	s.signOfLife()
 	s.connected, s.establishing = true, false
 	s.changeAN()
+	if s.attempt.phase == askingRelease {
+		s.attempt.end() // a command that is not answered yet may have come too early for this tunnel
+	}
 	switch cause := s.barred(); {
 	case cause != 0, s.closing:
 		s.request.cause = cause
 		s.deactivateAN(session.NGAPReleaseByCore)
-	case s.stale != 0 && s.attempt.phase != settingUp:
-		// The tunnel is to be released. A command that is not answered yet may have come too early.
+	case s.stale != 0 && s.attempt.phase != settingUp: // the tunnel is to be released
 		s.dropTunnel()
-		if s.attempt.releases = 0; s.attempt.phase == askingRelease {
-			s.attempt.end()
-		}
+		s.attempt.releases = 0
 	case failed.Has(s.ctx.Flows[0].QFI):
 		// No session can do without the flow of its default QoS rule (TS 23.501 5.7.1.1).
 		s.request.cause = session.InsufficientUPResources

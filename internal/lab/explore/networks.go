@@ -49,7 +49,7 @@ func Networks() []Network {
 		Events: with("registration"), Hazards: silence, Quick: small, Deep: longer,
 	}, {
 		Name: "notify-off", Setup: idle("config notify=off", "session 5"),
-		Events: with("wake 5"), Hazards: silence, Quick: small, Deep: longer,
+		Events: with("wake 5"), Hazards: silence, Quick: small, Deep: wide,
 	}, {
 		Name: "deactivation", Setup: []string{"session 5"},
 		Events: with("inactivity 5", "error-indication 5"), Hazards: []string{"sleep 5"}, Quick: small, Deep: longer,
@@ -64,7 +64,7 @@ func Networks() []Network {
 	}, {
 		Name: "areas", Setup: []string{"session 5 ladn"},
 		Events:  with("ue area=allowed", "ue ladn=in"),
-		Hazards: []string{"ue area=non-allowed", "ue ladn=out"}, Quick: small, Deep: wide,
+		Hazards: []string{"ue area=non-allowed", "ue ladn=out"}, Quick: small, Deep: longer,
 	}, {
 		Name: "handover-active", Setup: []string{patient, "session 5"},
 		Events: with("handover xn", "handover n2", "inactivity 5", "error-indication 5", "amf-change"),
@@ -81,7 +81,7 @@ func Networks() []Network {
 		Events: with("amf answers 404 none", "smf answers 404", "upf rejects cause=72"), Quick: small, Deep: []Budget{{3, 0}},
 	}, {
 		Name: "forgetful", Setup: []string{patient, "config amf-retries=0", "session 5"},
-		Events: []string{"amf-change", "an-release 3gpp", "reconnect 3gpp sessions=5"}, Quick: small, Deep: wide,
+		Events: []string{"amf-change", "an-release 3gpp", "reconnect 3gpp sessions=5"}, Quick: small, Deep: []Budget{{2, 1}},
 	}, {
 		Name: "amf-change", Setup: idle(patient, "session 5"),
 		Events: with("amf-change", "signalling 5"), Quick: []Budget{{1, 1}}, Deep: small,
@@ -114,14 +114,14 @@ func Networks() []Network {
 		Hazards: []string{"gnb fails-context"}, Quick: []Budget{{2, 0}}, Deep: small,
 	}, {
 		Name: "context", Setup: idle("config one-context-setup=on use-stored-setup=on page-for-n1=on", "session 5 area=none"),
-		Events: with("signalling 5"), Hazards: []string{"gnb fails-context", "sleep 5"}, Quick: []Budget{{2, 0}}, Deep: longer,
+		Events: with("signalling 5"), Hazards: []string{"gnb fails-context", "sleep 5"}, Quick: []Budget{{2, 0}}, Deep: small,
 	}, {
 		Name: "context-faults", Setup: idle("config one-context-setup=on", "session 5"),
 		Events: []string{"service-request 3gpp sessions=5", "signalling 5"}, Quick: small, Deep: wide,
 	}, {
 		Name: "reasons", Setup: idle("session 5"),
 		Events:  []string{"an-release 3gpp", "message sms", "message nrppa", "configuration-update", "enable-reachability", "amf-change"},
-		Hazards: []string{"ue misses 3", "gnb loses-nas"}, Quick: small, Deep: longer,
+		Hazards: []string{"ue misses 3", "gnb loses-nas"}, Quick: small, Deep: wide,
 	}, {
 		Name: "shared-page", Setup: idle("session 5"),
 		Events:  []string{"downlink 5", "message ue-policy", "configuration-update", "enable-reachability"},
