@@ -55,14 +55,14 @@ func TestSnapshotBytes(t *testing.T) {
 	} {
 		data, err := s.MarshalBinary()
 		require.NoError(t, err)
-		assert.Equal(t, sealed('A', 1, body...), data)
+		assert.Equal(t, sealed('A', 2, body...), data)
 	}
 }
 
 func TestBadSnapshotChangesNothing(t *testing.T) {
 	good := sealed('A', 1, 0x0C, 0x03)
 	bad := [][]byte{
-		sealed('A', 2, 0, 0), sealed('C', 1, 0, 0), sealed('A', 1, 0), sealed('A', 1, 0, 0, 0),
+		sealed('A', 3, 0, 0), sealed('C', 1, 0, 0), sealed('A', 1, 0), sealed('A', 1, 0, 0, 0),
 		sealed('A', 1, 0x20, 0), sealed('A', 1, 0x08, 0x08), // unknown flags
 		sealed('A', 1, 0x11, 0), sealed('A', 1, 0, 0x01), sealed('A', 1, 0x08, 0x04), // flags that contradict
 		append(slices.Clone(good), 0),

@@ -86,8 +86,10 @@ func (s *step) adopt(failed session.QFISet) {
 	s.signOfLife()
 	s.connected, s.establishing = true, false
 	s.changeAN()
-	if s.attempt.phase == askingRelease {
-		s.attempt.end() // a command that is not answered yet may have come too early for this tunnel
+	// A command that is not answered yet may have come too early for this tunnel, so the next is its repeat.
+	if s.attempt.releases = 0; s.attempt.phase == askingRelease {
+		s.attempt.releases = 1
+		s.attempt.end()
 	}
 	switch cause := s.barred(); {
 	case cause != 0, s.closing:
@@ -95,7 +97,6 @@ func (s *step) adopt(failed session.QFISet) {
 		s.deactivateAN(session.NGAPReleaseByCore)
 	case s.stale != 0 && s.attempt.phase != settingUp: // the tunnel is to be released
 		s.dropTunnel()
-		s.attempt.releases = 0
 	case failed.Has(s.ctx.Flows[0].QFI):
 		// No session can do without the flow of its default QoS rule (TS 23.501 5.7.1.1).
 		s.request.cause = session.InsufficientUPResources

@@ -108,13 +108,13 @@ func (s *step) transferFailure(ev *TransferFailure) error {
 
 func (s *step) react(token session.Token, r *session.TransferResult, do reaction) {
 	a := &s.attempt
-	switch {
-	case token == 0:
-	case token == a.earlier:
+	switch token {
+	case 0:
+	case a.earlier:
 		if do > awaitAsync {
 			a.earlier = 0
 		}
-	case token == a.token, token == s.signals.token:
+	case a.token, s.signals.token:
 		s.answered(token, r, s.weigh(r, do))
 	}
 }

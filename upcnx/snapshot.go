@@ -114,7 +114,7 @@ func (c *Conn) layout2(k *snap.Codec) {
 	c.data.other.layout(k)
 	c.block.only.layout(k)
 	snap.Uint(k, &c.block.refusals)
-	c.attempt.tries.layout2(k)
+	c.attempt.layout2(k)
 }
 
 func (t *tries) layout2(k *snap.Codec) {

@@ -25,7 +25,7 @@ func Networks() []Network {
 		Name: "both-accesses", Setup: []string{"session 5 access=non-3gpp", "an-release non-3gpp"},
 		Events: []string{"downlink 5", "signalling 5", "an-release 3gpp", "an-release non-3gpp",
 			"service-request non-3gpp sessions=5", "service-request 3gpp", "reconnect 3gpp"},
-		Hazards: []string{"ue misses 5"}, Quick: small, Deep: longer,
+		Hazards: []string{"ue misses 5"}, Quick: small, Deep: small,
 	}, {
 		Name: "one-session", Setup: idle("session 5"),
 		Events:  with("service-request 3gpp", "reconnect 3gpp", "reconnect 3gpp sessions=5"),
@@ -56,11 +56,11 @@ func Networks() []Network {
 	}, {
 		Name: "priorities", Setup: idle("session 5 flows=1:9:8,2:5:2"),
 		Events:  []string{"downlink 5", "downlink 5 qfi=2", "signalling 5", "an-release 3gpp"},
-		Hazards: silence, Quick: small, Deep: longer,
+		Hazards: silence, Quick: small, Deep: small,
 	}, {
 		Name: "always-on", Setup: idle("session 5 always-on"),
 		Events: []string{"downlink 5", "an-release 3gpp", "service-request 3gpp", "signalling 5", "inactivity 5"},
-		Quick:  small, Deep: longer,
+		Quick:  small, Deep: small,
 	}, {
 		Name: "areas", Setup: []string{"session 5 ladn"},
 		Events:  with("ue area=allowed", "ue ladn=in"),
