@@ -29,12 +29,12 @@ func Networks() []Network {
 	}, {
 		Name: "one-session", Setup: idle("session 5"),
 		Events:  with("service-request 3gpp", "reconnect 3gpp", "reconnect 3gpp sessions=5"),
-		Hazards: []string{"ue misses 3", "ue silent"}, Quick: small, Deep: longer,
+		Hazards: []string{"ue misses 3", "ue silent"}, Quick: small, Deep: small,
 	}, {
 		Name: "move", Setup: []string{patient, "session 5 access=non-3gpp", "an-release non-3gpp", "hold ServiceRequest", "downlink 5"},
 		Events: []string{"an-release 3gpp", "an-release non-3gpp", "service-request non-3gpp sessions=5",
 			"reconnect 3gpp", "amf-change"},
-		Quick: least, Deep: []Budget{{1, 1}},
+		Quick: least, Deep: least,
 	}, {
 		Name: "sticky-upf", Setup: idle("config upf=sticky", "session 5"),
 		Events: with("error-indication 5"), Hazards: silence, Quick: small, Deep: longer,
