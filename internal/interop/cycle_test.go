@@ -1,7 +1,6 @@
 package interop
 
 import (
-	"context"
 	"fmt"
 	"net/netip"
 	"runtime"
@@ -9,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/looplab/fsm"
 	"github.com/stretchr/testify/require"
 
 	"github.com/pdusm/pdusm/session"
@@ -112,17 +110,6 @@ func BenchmarkCycle(b *testing.B) {
 				upcnx.Acknowledge{Ref: n}, upcnx.Transfer{Token: token}, upcnx.UpdateDownlink{Token: token}, upcnx.Reply{Ref: n})
 		}
 		require.Len(b, actions, cycleActions)
-	})
-	b.Run("looplab", func(b *testing.B) {
-		machine, ctx := fsm.NewFSM("activated", upcnx.Transitions(), nil), context.Background()
-		for b.Loop() {
-			for _, event := range [...]string{"rest", "activate", "forward"} {
-				if err := machine.Event(ctx, event); err != nil {
-					b.Fatal(err)
-				}
-			}
-		}
-		require.Equal(b, "activated", machine.Current())
 	})
 }
 

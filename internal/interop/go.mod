@@ -7,7 +7,6 @@ require (
 	github.com/free5gc/ngap v1.2.0
 	github.com/free5gc/openapi v1.2.4
 	github.com/getkin/kin-openapi v0.146.0
-	github.com/looplab/fsm v1.0.3
 	github.com/pdusm/pdusm v0.0.0
 	github.com/stretchr/testify v1.11.1
 	github.com/wmnsk/go-pfcp v0.0.24
@@ -24,6 +23,7 @@ require (
 	github.com/golang-jwt/jwt/v5 v5.2.2 // indirect
 	github.com/h2non/gock v1.2.0 // indirect
 	github.com/h2non/parth v0.0.0-20190131123155-b4df798d6542 // indirect
+	github.com/looplab/fsm v1.0.3 // indirect
 	github.com/mitchellh/mapstructure v1.5.0 // indirect
 	github.com/oasdiff/yaml v0.1.1 // indirect
 	github.com/oasdiff/yaml3 v0.0.14 // indirect
