@@ -65,8 +65,11 @@ func (c *connection) write(at Place, data []byte) {
 			break
 		}
 		data, rest := c.buffer[:size], c.buffer[size:]
-		if f, err := parseFrame(data); err != nil || !c.frame(at, f) {
-			c.lose(at, Malformed)
+		// The frames of extensions are passed over (RFC 9113 5.5). The framer of x/net v0.50.0 panics on some of their types.
+		if h.Type <= http2.FrameContinuation {
+			if f, err := parseFrame(data); err != nil || !c.frame(at, f) {
+				c.lose(at, Malformed)
+			}
 		}
 		c.buffer = rest
 	}
