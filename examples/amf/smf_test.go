@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"io"
@@ -15,13 +14,13 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
@@ -44,10 +43,7 @@ func eventually(t *testing.T, what string, holds func() bool) {
 }
 
 // logbook is a program's log, which a test that fails prints.
-type logbook struct {
-	mu   sync.Mutex
-	text bytes.Buffer
-}
+type logbook struct{ testenv.Log }
 
 func newLogbook(t *testing.T) *logbook {
 	l := new(logbook)
@@ -57,18 +53,6 @@ func newLogbook(t *testing.T) *logbook {
 		}
 	})
 	return l
-}
-
-func (l *logbook) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.Write(p)
-}
-
-func (l *logbook) String() string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.String()
 }
 
 func (l *logbook) await(t *testing.T, pattern string) (found []string) {

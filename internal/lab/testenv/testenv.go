@@ -1,5 +1,5 @@
 // Package testenv finds what tests need from outside the repository, and skips a test that cannot
-// have it.
+// have it. It also has the helpers that the tests of several packages share.
 package testenv
 
 import (
