@@ -19,7 +19,7 @@ type alarm struct {
 }
 
 // arm sees to it that the key's alarm rings no later than at. The shard is locked.
-func (d *Driver[K, S, E, A]) arm(e *entry[S, A], key K, at time.Time) {
+func (d *Driver[K, S, E, A]) arm(e *entry[K, S, A], key K, at time.Time) {
 	if e.alarm != nil && !e.alarm.at.After(at) {
 		return
 	}
@@ -29,7 +29,7 @@ func (d *Driver[K, S, E, A]) arm(e *entry[S, A], key K, at time.Time) {
 	e.alarm = a
 }
 
-func (e *entry[S, A]) disarm() {
+func (e *entry[K, S, A]) disarm() {
 	if e.alarm != nil {
 		e.alarm.stop()
 		e.alarm = nil
@@ -41,7 +41,7 @@ func (d *Driver[K, S, E, A]) ring(key K, a *alarm) {
 	e, waits := sh.entries[key], false
 	if e != nil && e.alarm == a {
 		e.alarm, waits = nil, e.waits
-		d.tidy(job[K, S, A]{sh, e, key})
+		d.tidy(sh, e, key)
 	}
 	sh.mu.Unlock()
 	if !waits {

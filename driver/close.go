@@ -53,7 +53,7 @@ func (d *Driver[K, S, E, A]) stop(sh *shard[K, S, A]) {
 			w.queue.drop()
 			w.failRequests(ErrClosed)
 		}
-		d.tidy(job[K, S, A]{sh, e, key})
+		d.tidy(sh, e, key)
 	}
 }
 

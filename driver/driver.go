@@ -32,7 +32,7 @@ type Driver[K comparable, S, E, A any] struct {
 	phase  atomic.Int32
 	rested chan struct{} // has a value when no key is busy, once Close has begun
 
-	works    sync.Pool // of *work[S, A]
+	works    sync.Pool // of *work[K, S, A]
 	requests sync.Pool // of *Request[A], for Ask
 	seed     maphash.Seed
 	shards   [shardCount]shard[K, S, A]
@@ -87,9 +87,9 @@ func newDriver[K comparable, S, E, A any](
 	}
 	d.ctx, d.cancel = context.WithCancel(context.Background())
 	d.requests.New = func() any { return newRequest[A]() }
-	d.works.New = func() any { return &work[S, A]{turn: make(chan struct{}, 1)} }
+	d.works.New = func() any { return &work[K, S, A]{turn: make(chan struct{}, 1)} }
 	for i := range d.shards {
-		d.shards[i].entries = map[K]*entry[S, A]{}
+		d.shards[i].entries = map[K]*entry[K, S, A]{}
 	}
 	return d, nil
 }

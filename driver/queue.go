@@ -27,7 +27,9 @@ func (q *queue[S, A]) push(state *S, a A, r *Request[A], handled bool) {
 
 // pop does not clear what it leaves behind, which goes with the work that holds the queue.
 func (q *queue[S, A]) pop() {
-	if q.done++; q.done >= q.len() {
+	if q.done++; q.len() == 0 {
+		q.items, q.done = q.items[:0], 0
+	} else if q.done >= q.len() {
 		q.items, q.done = append(q.items[:0], q.items[q.done:]...), 0
 	}
 }

@@ -114,11 +114,11 @@ func (d *Driver[K, S, E, A]) abandon(key K, r *Request[A], err error) {
 	r.fail(err)
 	e := sh.entries[key] // an open request keeps its key busy
 	e.work.takeRequest(r.Ref)
-	d.tidy(job[K, S, A]{sh, e, key})
+	d.tidy(sh, e, key)
 }
 
 // takeRequest removes and returns the request with that Ref, or returns nil.
-func (w *work[S, A]) takeRequest(ref session.Ref) *Request[A] {
+func (w *work[K, S, A]) takeRequest(ref session.Ref) *Request[A] {
 	for i, r := range w.requests {
 		if r.Ref == ref {
 			w.requests = slices.Delete(w.requests, i, i+1)
@@ -128,7 +128,7 @@ func (w *work[S, A]) takeRequest(ref session.Ref) *Request[A] {
 	return nil
 }
 
-func (w *work[S, A]) failRequests(err error) {
+func (w *work[K, S, A]) failRequests(err error) {
 	for _, r := range w.requests {
 		r.fail(err)
 	}

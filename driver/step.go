@@ -16,22 +16,22 @@ func (d *Driver[K, S, E, A]) do(
 		started := d.opts.started()
 		defer func() { d.opts.observe(op, started, err) }()
 	}
-	j, err := d.enter(ctx, key, op, r != nil)
+	w, err := d.enter(ctx, key, op, r != nil)
 	if err != nil {
 		return err
 	}
-	w, made := j.work, false
+	sh, made := w.shard, false
 	defer func() { // also after a panic in the host's code
-		j.shard.mu.Lock()
-		defer j.shard.mu.Unlock()
+		sh.mu.Lock()
+		defer sh.mu.Unlock()
 		if made {
-			d.commit(j, op, r)
+			d.commit(w, op, r)
 		}
-		d.leave(j)
+		d.leave(w)
 	}()
 
 	for stored := false; !stored; {
-		old, err := d.read(ctx, key, op, j.entry)
+		old, err := d.read(ctx, key, op, w.entry)
 		if err == nil && change != nil {
 			events, err = change(&w.next)
 		}
@@ -54,7 +54,7 @@ func (d *Driver[K, S, E, A]) do(
 }
 
 // read puts a copy of the key's state into its work, and returns the stored value that it comes from.
-func (d *Driver[K, S, E, A]) read(ctx context.Context, key K, op Op, e *entry[S, A]) (value []byte, err error) {
+func (d *Driver[K, S, E, A]) read(ctx context.Context, key K, op Op, e *entry[K, S, A]) (value []byte, err error) {
 	found := e.present
 	e.work.next = e.state
 	if d.opts.Store != nil {
@@ -76,7 +76,7 @@ func (d *Driver[K, S, E, A]) read(ctx context.Context, key K, op Op, e *entry[S,
 	return value, nil
 }
 
-func (d *Driver[K, S, E, A]) step(w *work[S, A], events []E) (err error) {
+func (d *Driver[K, S, E, A]) step(w *work[K, S, A], events []E) (err error) {
 	w.actions = w.actions[:0]
 	for _, ev := range events {
 		if w.actions, err = d.rules.step(&w.next, w.actions, d.opts.Clock.Now(), ev); err != nil {
@@ -88,8 +88,8 @@ func (d *Driver[K, S, E, A]) step(w *work[S, A], events []E) (err error) {
 }
 
 // commit makes a step known: its state, its deadline, its request and its actions. The shard is locked.
-func (d *Driver[K, S, E, A]) commit(j job[K, S, A], op Op, r *Request[A]) {
-	e, w := j.entry, j.work
+func (d *Driver[K, S, E, A]) commit(w *work[K, S, A], op Op, r *Request[A]) {
+	e := w.entry
 	if op == OpRemove {
 		e.disarm()
 		e.state, e.present, e.waits = *new(S), false, false
@@ -107,7 +107,7 @@ func (d *Driver[K, S, E, A]) commit(j job[K, S, A], op Op, r *Request[A]) {
 		return
 	}
 	if e.waits = w.waits; w.waits {
-		d.arm(e, j.key, w.deadline)
+		d.arm(e, w.key, w.deadline)
 	}
 	for _, a := range w.actions {
 		answers := d.rules.answers(a)
@@ -121,6 +121,6 @@ func (d *Driver[K, S, E, A]) commit(j job[K, S, A], op Op, r *Request[A]) {
 	}
 	if !w.running && w.queue.answer() {
 		w.running = true
-		d.start(j)
+		d.start(w)
 	}
 }

@@ -78,7 +78,7 @@ func (d *Driver[K, S, E, A]) load(ctx context.Context, key K, state *S) ([]byte,
 }
 
 // save stores a state in the place of old. It reports false if another instance was faster.
-func (d *Driver[K, S, E, A]) save(ctx context.Context, key K, op Op, old []byte, w *work[S, A]) (saved bool, err error) {
+func (d *Driver[K, S, E, A]) save(ctx context.Context, key K, op Op, old []byte, w *work[K, S, A]) (saved bool, err error) {
 	if d.opts.Store == nil {
 		return true, nil
 	}
