@@ -60,7 +60,9 @@ func (d *Driver[K, S, E, A]) enter(ctx context.Context, key K, op Op, request bo
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	w, first, err := d.admit(key, op, request)
+	sh := d.lock(key)
+	w, first, err := d.admit(sh, key, op, request)
+	sh.mu.Unlock()
 	if first || err != nil {
 		return w, err
 	}
@@ -69,7 +71,6 @@ func (d *Driver[K, S, E, A]) enter(ctx context.Context, key K, op Op, request bo
 		return w, nil
 	case <-ctx.Done():
 	}
-	sh := w.shard
 	sh.mu.Lock()
 	defer sh.mu.Unlock()
 	if w.steps--; w.steps == 0 { // the turn is on its way, with nobody left to take it
@@ -79,10 +80,8 @@ func (d *Driver[K, S, E, A]) enter(ctx context.Context, key K, op Op, request bo
 	return nil, ctx.Err()
 }
 
-// admit puts a step in line, and reports whether it is the first there.
-func (d *Driver[K, S, E, A]) admit(key K, op Op, request bool) (_ *work[K, S, A], first bool, _ error) {
-	sh := d.lock(key)
-	defer sh.mu.Unlock()
+// admit puts a step in line, and reports whether it is the first there. The shard is locked.
+func (d *Driver[K, S, E, A]) admit(sh *shard[K, S, A], key K, op Op, request bool) (_ *work[K, S, A], first bool, _ error) {
 	e := sh.entries[key]
 	switch phase := d.phase.Load(); {
 	case phase == closed, phase == draining && (request || op == OpAdd):

@@ -20,8 +20,12 @@ func (q *queue[S, A]) len() int { return len(q.items) - q.done }
 func (q *queue[S, A]) head() *item[S, A] { return &q.items[q.done] }
 
 func (q *queue[S, A]) push(state *S, a A, r *Request[A], handled bool) {
-	q.items = slices.Grow(q.items, 1)[:len(q.items)+1]
-	it := &q.items[len(q.items)-1]
+	n := len(q.items)
+	if n == cap(q.items) {
+		q.items = slices.Grow(q.items, 1)
+	}
+	q.items = q.items[:n+1]
+	it := &q.items[n]
 	it.state, it.action, it.request, it.handled = *state, a, r, handled
 }
 

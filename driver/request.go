@@ -3,7 +3,6 @@ package driver
 import (
 	"context"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/pdusm/pdusm/session"
 )
@@ -19,7 +18,6 @@ import (
 // If ctx ends first, the request stays with the machine, and its answer goes to the handler.
 func (d *Driver[K, S, E, A]) Ask(ctx context.Context, key K, event func(session.Ref) E) (reply A, err error) {
 	r := d.requests.Get().(*Request[A])
-	r.Ref = newRef()
 	if err := d.do(ctx, key, OpStep, r, []E{event(r.Ref)}, nil); err != nil {
 		return reply, err
 	}
@@ -28,8 +26,8 @@ func (d *Driver[K, S, E, A]) Ask(ctx context.Context, key K, event func(session.
 		return r.reply, r.err // the reply after all, if it has come in between
 	}
 	reply, err = r.reply, r.err
-	*r = Request[A]{done: r.done}
-	d.requests.Put(r) // unlike one that was abandoned, it is in no queue
+	r.Ref, r.finished = r.Ref+2, false // the next Ask counts on from the random start
+	d.requests.Put(r)                  // unlike one that was abandoned, it is in no queue
 	return reply, err
 }
 
@@ -39,7 +37,6 @@ func (d *Driver[K, S, E, A]) Begin(
 	ctx context.Context, key K, change func(*S, session.Ref) ([]E, error),
 ) (*Request[A], error) {
 	r := newRequest[A]()
-	r.Ref = newRef()
 	if err := d.do(ctx, key, OpStep, r, nil, func(s *S) ([]E, error) { return change(s, r.Ref) }); err != nil {
 		return nil, err
 	}
@@ -60,9 +57,9 @@ type Request[A any] struct {
 	err      error
 }
 
-func newRequest[A any]() *Request[A] { return &Request[A]{done: make(chan struct{}, 1)} }
-
-func newRef() session.Ref { return session.Ref(rand.Uint64() | 1) }
+func newRequest[A any]() *Request[A] {
+	return &Request[A]{Ref: session.Ref(rand.Uint64() | 1), done: make(chan struct{}, 1)}
+}
 
 // Wait returns the reply. If ctx ends first, the request stays open, and Wait can be called again.
 func (r *Request[A]) Wait(ctx context.Context) (none A, _ error) {
@@ -121,7 +118,8 @@ func (d *Driver[K, S, E, A]) abandon(key K, r *Request[A], err error) {
 func (w *work[K, S, A]) takeRequest(ref session.Ref) *Request[A] {
 	for i, r := range w.requests {
 		if r.Ref == ref {
-			w.requests = slices.Delete(w.requests, i, i+1)
+			last := len(w.requests) - 1
+			w.requests[i], w.requests = w.requests[last], w.requests[:last]
 			return r
 		}
 	}

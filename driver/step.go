@@ -110,16 +110,23 @@ func (d *Driver[K, S, E, A]) commit(w *work[K, S, A], op Op, r *Request[A]) {
 		d.arm(e, w.key, w.deadline)
 	}
 	for _, a := range w.actions {
-		answers := d.rules.answers(a)
+		var answers answer
+		if len(w.requests) > 0 {
+			answers = d.rules.answers(a)
+		}
 		request := w.takeRequest(answers.ref)
 		if request == nil || answers.shared {
 			w.queue.push(&w.next, a, nil, false)
 		}
-		if request != nil {
+		switch {
+		case request == nil:
+		case w.running || w.queue.len() > 0:
 			w.queue.push(&w.next, a, request, answers.shared)
+		default: // no action comes before it
+			request.finish(a, nil)
 		}
 	}
-	if !w.running && w.queue.answer() {
+	if !w.running && w.queue.len() > 0 {
 		w.running = true
 		d.start(w)
 	}
