@@ -78,6 +78,7 @@ const (
 	InsufficientResources                            // INSUFFICIENT_RESOURCES
 	SystemFailure                                    // SYSTEM_FAILURE
 	UPFNotResponding                                 // UPF_NOT_RESPONDING
+	N1SMError                                        // N1_SM_ERROR
 )
 
 var updateCauseNames = enum.New[UpdateCause]("update cause", []string{
@@ -92,6 +93,7 @@ var updateCauseNames = enum.New[UpdateCause]("update cause", []string{
 	InsufficientResources:     "INSUFFICIENT_RESOURCES",
 	SystemFailure:             "SYSTEM_FAILURE",
 	UPFNotResponding:          "UPF_NOT_RESPONDING",
+	N1SMError:                 "N1_SM_ERROR",
 })
 
 // Validate refuses a value that is neither zero nor one of the constants.

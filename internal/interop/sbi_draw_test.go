@@ -105,7 +105,7 @@ func (d sbiDraw) updateReply() upcnx.Reply {
 	return upcnx.Reply{
 		Status: sbiOneOf[session.Status](d, 200, 204, 400, 403, 404, 500, 504), Context: d.context(),
 		State: sbiIn(d, 0, session.Activating), Handover: sbiIn(d, 0, session.HoCancelled),
-		Cause: sbiIn(d, 0, session.UPFNotResponding), NGAPCause: d.ngapCause(),
+		Cause: sbiIn(d, 0, session.N1SMError), NGAPCause: d.ngapCause(),
 		N2: sbiOneOf(d, 0, session.N2SetupRequest, session.N2ReleaseCommand, session.N2PathSwitchAcknowledge,
 			session.N2PathSwitchFailure, session.N2HandoverCommand, session.N2HandoverPreparationFailure,
 			session.N2ModifyRequest, session.N2ModifyConfirm, session.N2ModifyIndicationFailure),
