@@ -10,6 +10,7 @@
 //	sbimsg          N11: the bodies of Nsmf and Namf, for both sides
 //	driver          runs the machines: order, timers, replies and a store
 //	driver/sbihttp  carries the bodies of sbimsg over net/http
+//	driver/pfcpudp  carries the messages of pfcpmsg over UDP, and keeps the association up
 //	flowtest        plays the scenarios against your own SMF or AMF, in your tests
 //
 // The first four are pure: they open nothing, start no goroutine, read no clock and log nothing. Each

@@ -19,7 +19,7 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-var library = []string{"session", "alwayson", "upcnx", "paging", "pfcpmsg", "ngapie", "sbimsg", "driver", "driver/sbihttp", "flowtest"}
+var library = []string{"session", "alwayson", "upcnx", "paging", "pfcpmsg", "ngapie", "sbimsg", "driver", "driver/sbihttp", "driver/pfcpudp", "flowtest"}
 
 // read returns the text of the files that a pattern names.
 func read(t *testing.T, pattern string) string {

@@ -105,6 +105,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		"driver":   {"session", "alwayson", "upcnx", "paging"},
 
 		"driver/sbihttp": {"session", "alwayson", "upcnx", "paging", "ngapie", "sbimsg", "driver"},
+		"driver/pfcpudp": {"session", "alwayson", "upcnx", "paging", "pfcpmsg", "driver"},
 	} {
 		for _, path := range imports(t, dir) {
 			if own, ok := strings.CutPrefix(path, module); ok && !strings.HasPrefix(own, "internal/base/") {

@@ -8,7 +8,7 @@
 //	reply, err := d.Ask(ctx, key, func(ref session.Ref) upcnx.Event { /* a peer's request */ })
 //
 // [NewSMF] and [NewAMF] take [Options], and a state of the host's own that embeds the machine.
-// Package sbihttp, below this one, carries N11 over net/http for a host that wants it.
+// Below this package, sbihttp carries N11 over net/http and pfcpudp N4 over UDP, for a host that wants them.
 //
 // # Steps and actions
 //

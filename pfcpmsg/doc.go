@@ -1,6 +1,7 @@
 // Package pfcpmsg is the N4 edge: it turns the actions of [upcnx] into PFCP messages, and PFCP messages
 // into its events (TS 29.244). Messages and IEs are go-pfcp's, so a host can add to them and read the
-// rest. The socket, the association, the sequence numbers and the rules of a session stay with the host.
+// rest. The socket, the association, the sequence numbers and the rules of a session stay with the host,
+// which can leave the first three to driver/pfcpudp.
 //
 //	upcnx.UpdateDownlink           Session.ModificationRequest, or Session.ModificationIEs
 //	upcnx.Acknowledge              Session.ReportResponse

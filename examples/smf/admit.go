@@ -29,11 +29,9 @@ type provisioned struct {
 	serving  upcnx.Serving
 	policy   *upcnx.Config
 
-	sent sentUpdate // for the driver's handler alone
-
-	tending sync.Mutex   // guards the rest
-	onUPF   n4Session    // as this instance has last seen it
-	checked *association // under which the UPF has last shown that it has the session
+	tending sync.Mutex // guards the rest
+	onUPF   n4Session  // as this instance has last seen it
+	checked int        // the association under which the UPF has last shown that it has the session
 }
 
 // seid is the SMF's own, which is the same at every instance.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,33 +20,12 @@ const (
 	repliesLeft = 16                    // how many of those a record keeps
 )
 
-// store holds all state that outlives a request. Instances that share one are one SMF.
-type store interface {
-	driver.Store[string]
-	Keys(ctx context.Context) ([]string, error)
-	// Lease says that an instance is alive for so long, and Leased whether it still is.
-	Lease(ctx context.Context, instance string, d time.Duration) error
-	Leased(ctx context.Context, instance string) (bool, error)
-	Close() error
-}
-
-// ownDeadlines leaves the sessions that this configuration lacks to the instances that have them.
-type ownDeadlines struct {
-	store
-	byRef map[string]*provisioned
-}
-
-func (s ownDeadlines) Due(ctx context.Context, t time.Time) ([]string, error) {
-	keys, err := s.store.Due(ctx, t)
-	return slices.DeleteFunc(keys, func(key string) bool { return s.byRef[key] == nil || s.byRef[key].removed }), err
-}
-
 // joinStore takes up the sessions that an earlier configuration has left, and the time at which the state began.
-// A restart loses no session, so the UPF must not see one.
-func (h *host) joinStore(ctx context.Context) error {
+// A restart loses no session, so the UPF must not see one. It reports whether there was such a time.
+func (h *host) joinStore(ctx context.Context) (joined bool, _ error) {
 	keys, err := h.store.Keys(ctx)
 	if err != nil {
-		return err
+		return false, err
 	}
 	for _, key := range keys {
 		end := strings.LastIndex(key, "-")
@@ -53,15 +33,14 @@ func (h *host) joinStore(ctx context.Context) error {
 			h.add(&provisioned{supi: key[:end], id: session.ID(id), ref: key, removed: true})
 		}
 	}
-	first, err := h.offerStarted(ctx)
-	if h.retain = !first; first || err != nil {
-		return err
+	if first, err := h.offerStarted(ctx); first || err != nil {
+		return false, err
 	}
 	value, err := h.store.Load(ctx, startedKey)
 	if err != nil {
-		return err
+		return false, err
 	}
-	return h.started.UnmarshalText(value)
+	return true, h.started.UnmarshalText(value)
 }
 
 func (h *host) offerStarted(ctx context.Context) (taken bool, _ error) {
@@ -71,22 +50,24 @@ func (h *host) offerStarted(ctx context.Context) (taken bool, _ error) {
 // keepStore renews the lease, and once there is an association takes up the stored deadlines: all of them at
 // first, and then those that another instance has let pass.
 func (h *host) keepStore() {
-	takeUp := h.sessions.Resume
-	for pause := time.Duration(0); sleep(h.work, pause); {
-		pause = min(h.cfg.Timers.Heartbeat, time.Second)
-		err := h.renewLease(h.work)
+	for takeUp := h.sessions.Resume; h.work.Err() == nil; {
+		pause, lost, err := min(h.cfg.Timers.Heartbeat, time.Second), false, h.renewLease(h.work)
 		if err == nil {
-			var lost bool
-			if lost, err = h.offerStarted(h.work); lost {
-				h.log.Warn("the store has lost its state, so the sessions are provisioned again")
-			}
+			lost, err = h.offerStarted(h.work)
 		}
-		if err == nil && h.n4.association.Load() != nil {
+		if lost {
+			h.log.Warn("the store has lost its state, so the sessions are provisioned again")
+		}
+		if err == nil && h.upf.Association() != 0 {
 			err, takeUp = takeUp(h.work), h.sessions.Sweep
 		}
 		if err != nil && h.work.Err() == nil {
 			h.log.Error("store", "error", err)
 			pause = time.Second
+		}
+		select {
+		case <-h.work.Done():
+		case <-time.After(pause):
 		}
 	}
 }
@@ -95,7 +76,7 @@ func (h *host) renewLease(ctx context.Context) error {
 	if h.store == nil {
 		return nil
 	}
-	return h.store.Lease(ctx, h.n4.self.String(), 3*h.cfg.Timers.Heartbeat)
+	return h.store.Lease(ctx, h.upf.Addr().String(), 3*h.cfg.Timers.Heartbeat)
 }
 
 // leaveReply puts into the record the reply to a request that this instance does not hold. Its step may have
@@ -112,14 +93,12 @@ func (h *host) leaveReply(ctx context.Context, p *provisioned, a upcnx.Reply) {
 
 // awaitReply waits for the reply of this instance, or for one that another has left.
 func (h *host) awaitReply(ctx context.Context, p *provisioned, request *driver.Request[upcnx.Action]) (sbimsg.Message, error) {
-	for ctx.Err() == nil {
+	for {
 		brief, cancel := context.WithTimeout(ctx, pollEvery)
 		a, err := request.Wait(brief)
-		pending := brief.Err() != nil
-		cancel()
-		if err == nil {
+		if cancel(); err == nil {
 			return h.buildReply(p, a.(upcnx.Reply)), nil
-		} else if !pending {
+		} else if ctx.Err() != nil || !errors.Is(err, context.DeadlineExceeded) {
 			return sbimsg.Message{}, err
 		}
 		r, _ := h.sessions.State(ctx, p.ref) // a store that fails has no reply yet
@@ -127,5 +106,4 @@ func (h *host) awaitReply(ctx context.Context, p *provisioned, request *driver.R
 			return r.Replies[i].Message, nil
 		}
 	}
-	return sbimsg.Message{}, ctx.Err()
 }

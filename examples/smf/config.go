@@ -1,12 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 
@@ -106,27 +104,14 @@ func (f *multipartForm) UnmarshalText(text []byte) error {
 	return nil
 }
 
-func loadConfig(path string) (*config, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	return parseConfig(path, data)
-}
-
 // parseConfig reads a file and admits its sessions. An error names the line and the setting.
 func parseConfig(name string, data []byte) (*config, error) {
 	c := &config{source: source{name: name}, amfs: map[session.NFID]apiRoot{}}
 	loopback := netip.AddrFrom4([4]byte{127, 0, 0, 1})
 	c.SMF.HTTP, c.SMF.PFCP = netip.AddrPortFrom(loopback, 7777), netip.AddrPortFrom(loopback, 8805)
+	c.SMF.Multipart, c.Timers.Heartbeat, c.Timers.Answer, c.Timers.Ping = ifAccepted, 5*time.Second, 10*time.Second, time.Minute
 	if err := c.decode(data, c); err != nil {
 		return nil, err
-	}
-	c.Timers.Heartbeat = cmp.Or(c.Timers.Heartbeat, 5*time.Second)
-	c.Timers.Answer = cmp.Or(c.Timers.Answer, 10*time.Second)
-	c.SMF.Multipart = cmp.Or(c.SMF.Multipart, ifAccepted)
-	if c.Timers.Ping = cmp.Or(c.Timers.Ping, time.Minute); c.Timers.Ping < time.Minute {
-		return nil, c.errorf("timers.ping", "got %v, want 1m or more (TS 29.500 5.2.6)", c.Timers.Ping)
 	}
 	if err := c.checkPeers(); err != nil {
 		return nil, err
@@ -145,6 +130,8 @@ func (c *config) checkPeers() error {
 		return c.errorf("smf.http", "an AMF cannot call %v back: set callback-root too", c.SMF.HTTP)
 	case c.SMF.Redis != "" && (badRedis != nil || strings.Contains(c.SMF.Redis, "/")):
 		return c.errorf("smf.redis", "got %q, want host:port", c.SMF.Redis)
+	case c.Timers.Ping < time.Minute:
+		return c.errorf("timers.ping", "got %v, want 1m or more (TS 29.500 5.2.6)", c.Timers.Ping)
 	}
 	for i, amf := range c.AMFs {
 		if c.amfs[amf.ID] != "" {

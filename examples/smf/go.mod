@@ -9,6 +9,7 @@ require (
 	github.com/stretchr/testify v1.11.1
 	github.com/wmnsk/go-pfcp v0.0.24
 	go.yaml.in/yaml/v3 v3.0.4
+	golang.org/x/sync v0.16.0
 )
 
 require (

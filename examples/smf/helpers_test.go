@@ -123,7 +123,7 @@ func start(t *testing.T, cfg *config) *instance {
 	return startOn(t, cfg, must(openStore(t.Context(), cfg.SMF.Redis)))
 }
 
-func startOn(t *testing.T, cfg *config, s store) *instance {
+func startOn(t *testing.T, cfg *config, s *redisStore) *instance {
 	i := newInstance(t)
 	ctx, cancel := context.WithCancel(context.Background())
 	t.Cleanup(cancel)
@@ -131,7 +131,7 @@ func startOn(t *testing.T, cfg *config, s store) *instance {
 	require.NoError(t, err)
 	done := make(chan error)
 	go func() { done <- h.run(ctx) }()
-	i.root, i.pfcp = "http://"+h.listener.Addr().String(), h.n4.self
+	i.root, i.pfcp = "http://"+h.listener.Addr().String(), h.upf.Addr()
 	i.stop = sync.OnceValue(func() error { i.client.CloseIdleConnections(); cancel(); return <-done })
 	if s != nil {
 		t.Cleanup(func() { assert.NoError(t, s.Close()) })

@@ -9,8 +9,11 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/driver"
+	"github.com/pdusm/pdusm/driver/pfcpudp"
 	"github.com/pdusm/pdusm/driver/sbihttp"
 	"github.com/pdusm/pdusm/session"
 )
@@ -20,17 +23,15 @@ type host struct {
 	cfg      *config
 	log      *slog.Logger
 	sessions *driver.SMF[string, record] // by smContextRef
-	store    store                       // nil without Redis
+	store    *redisStore                 // nil without Redis
 	all      []*provisioned              // those of the configuration, and those that the store has besides
 	byRef    map[string]*provisioned
 	bySEID   map[uint64]*provisioned
 	stats    alwayson.Stats
 
-	n4           *endpoint
+	upf          *pfcpudp.Peer
 	started      time.Time     // the recovery time stamp: when the state began
-	retain       bool          // the UPF may have sessions from since then
-	ready        chan struct{} // closed when the first association stands
-	setReady     func()
+	associated   chan struct{} // closed when the first association stands
 	untended     chan struct{} // has a value when some session should not wait for its turn
 	listener     net.Listener
 	amfs         map[session.NFID]*sbihttp.Peer
@@ -41,23 +42,23 @@ type host struct {
 }
 
 // newHost admits the sessions that the store lacks, and opens the sockets.
-func newHost(ctx context.Context, cfg *config, store store, log *slog.Logger) (_ *host, err error) {
+func newHost(ctx context.Context, cfg *config, store *redisStore, log *slog.Logger) (_ *host, err error) {
 	h := &host{
 		cfg: cfg, log: log, store: store, started: time.Now(), amfs: map[session.NFID]*sbihttp.Peer{},
 		byRef: map[string]*provisioned{}, bySEID: map[uint64]*provisioned{},
-		ready: make(chan struct{}), untended: make(chan struct{}, 1),
+		associated: make(chan struct{}), untended: make(chan struct{}, 1),
 	}
-	h.setReady = sync.OnceFunc(func() { close(h.ready) })
 	for id, root := range cfg.amfs {
 		h.amfs[id] = sbihttp.NewPeer(string(root), "SMF", cfg.Timers.Answer, cfg.Timers.Ping)
 	}
 	for _, p := range cfg.provisioned {
 		h.add(p)
 	}
+	retain := false // whether the UPF may have sessions from an earlier process
 	opts := driver.Options[string, record]{Logger: log, Encode: (*record).encode, Decode: h.decode}
 	if store != nil {
-		opts.Store = ownDeadlines{store, h.byRef}
-		if err := h.joinStore(ctx); err != nil {
+		opts.Store, store.serves = store, func(key string) bool { return h.byRef[key] != nil && !h.byRef[key].removed }
+		if retain, err = h.joinStore(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -76,11 +77,25 @@ func newHost(ctx context.Context, cfg *config, store store, log *slog.Logger) (_
 	if h.listener, err = net.Listen("tcp", cfg.SMF.HTTP.String()); err != nil {
 		return nil, cfg.errorf("smf.http", "%w", err)
 	}
-	if h.n4, err = listenPFCP(cfg, log); err != nil {
+	if err := h.listenPFCP(retain); err != nil {
 		return nil, errors.Join(cfg.errorf("smf.pfcp", "%w", err), h.listener.Close())
 	}
 	h.callbackRoot = cmp.Or(cfg.SMF.CallbackRoot, apiRoot("http://"+h.listener.Addr().String()))
 	return h, nil
+}
+
+func (h *host) listenPFCP(retain bool) error {
+	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(h.cfg.SMF.PFCP))
+	if err != nil {
+		return err
+	}
+	first := sync.OnceFunc(func() { close(h.associated) })
+	h.upf, err = pfcpudp.NewPeer(conn, pfcpudp.Config{
+		UPF: h.cfg.UPF.Address, Started: h.started, Retain: retain, Sessions: len(h.all), Logger: h.log,
+		Heartbeat: h.cfg.Timers.Heartbeat, Wait: h.cfg.Timers.Answer,
+		Report: h.report, Associated: func() { first(); h.tendSoon() },
+	})
+	return err
 }
 
 func (h *host) add(p *provisioned) {
@@ -90,38 +105,34 @@ func (h *host) add(p *provisioned) {
 // run serves until ctx ends. It then answers the requests that it holds, and returns when all its
 // goroutines have.
 func (h *host) run(ctx context.Context) error {
-	ctx, quit := context.WithCancel(ctx)
 	work, stopWork := context.WithCancel(context.WithoutCancel(ctx))
 	h.work = work
 
-	h.log.Info("listening", "http", h.listener.Addr(), "pfcp", h.n4.self, "sessions", len(h.cfg.provisioned))
-	h.spawn(func() { h.n4.serve(h.handlePFCP, h.spawn) })
-	h.spawn(func() { h.associate(ctx) })
+	h.log.Info("listening", "http", h.listener.Addr(), "pfcp", h.upf.Addr(), "sessions", len(h.cfg.provisioned))
+	h.spawn(func() { h.upf.Run(work) })
 	if h.store != nil {
 		h.spawn(h.keepStore)
 	}
-	served := make(chan error, 1)
-	h.spawn(func() {
-		defer quit()
-		served <- h.newServer().Serve(ctx, h.listener, h.replyWait())
-	})
-	h.tendAll(ctx)
+	serving, ctx := errgroup.WithContext(ctx)
+	serving.Go(func() error { return h.newServer().Serve(ctx, h.listener, h.replyWait()) })
+	serving.Go(func() error { return h.tendAll(ctx) })
+	<-ctx.Done()
 
 	h.log.Info("shutting down")
+	err := serving.Wait()
 	grace, cancel := context.WithTimeout(work, h.replyWait())
 	defer cancel()
-	err := errors.Join(<-served, h.sessions.Close(grace))
+	err = errors.Join(err, h.sessions.Close(grace))
 	if h.store == nil {
 		err = errors.Join(err, h.deleteAll())
 	}
 	stopWork()
-	err = errors.Join(err, h.n4.conn.Close())
 	h.wg.Wait()
 	for _, amf := range h.amfs {
 		amf.CloseIdleConnections()
 	}
 	if h.store != nil {
-		err = errors.Join(err, h.store.Lease(context.WithoutCancel(ctx), h.n4.self.String(), 0))
+		err = errors.Join(err, h.store.Lease(context.WithoutCancel(ctx), h.upf.Addr().String(), 0))
 	}
 	return err
 }
@@ -140,26 +151,3 @@ func (h *host) warn(what string, p *provisioned, err error) {
 		h.log.Warn(what, "session", p.ref, "error", err)
 	}
 }
-
-// sleep reports whether the time has passed before ctx ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
-	}
-	return ctx.Err() == nil
-}
-
-// slots limits how many goroutines do something at once. One that has taken a slot frees it.
-type slots chan struct{}
-
-func (s slots) take(ctx context.Context) error {
-	select {
-	case s <- struct{}{}:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-func (s slots) free() { <-s }

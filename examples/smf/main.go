@@ -25,19 +25,24 @@ func main() {
 		os.Exit(2)
 	}
 
-	cfg, err := loadConfig(*path)
-	if err == nil && *check {
-		printSessions(os.Stdout, cfg)
-	} else if err == nil {
-		err = run(cfg, slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level})))
-	}
-	if err != nil {
+	if err := run(*path, *check, slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))); err != nil {
 		fmt.Fprintln(os.Stderr, "smf:", err)
 		os.Exit(1)
 	}
 }
 
-func run(cfg *config, log *slog.Logger) error {
+func run(path string, check bool, log *slog.Logger) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	cfg, err := parseConfig(path, data)
+	if err != nil {
+		return err
+	} else if check {
+		printSessions(os.Stdout, cfg)
+		return nil
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once

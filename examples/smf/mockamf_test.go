@@ -125,6 +125,20 @@ func (a *mockAMF) awaitTransfers(n int) {
 	eventually(a.t, fmt.Sprintf("transfer %d", n), func() bool { return len(a.view().transfers) >= n })
 }
 
+// acceptSubscriptions serves the first few subscriptions to reachability. It returns them, and the IDs of those given up.
+func (a *mockAMF) acceptSubscriptions() (watches chan *sbimsg.Watch, deleted chan string) {
+	watches, deleted = make(chan *sbimsg.Watch, 8), make(chan string, 8)
+	a.mux.HandleFunc("POST /namf-evts/v1/subscriptions", func(w http.ResponseWriter, req *http.Request) {
+		watch := must(sbimsg.ParseWatch(must(sbihttp.Read(req.Header, req.Body)))).Watch
+		sbihttp.Write(w, must(sbimsg.BuildWatchReply(&watch, a.server.URL+req.URL.Path+"/7", session.Unreachable, sbimsg.ReportParams{Time: time.Now()})))
+		watches <- &watch
+	})
+	a.mux.HandleFunc("DELETE /namf-evts/v1/subscriptions/{id}", func(_ http.ResponseWriter, req *http.Request) {
+		deleted <- req.PathValue("id")
+	})
+	return watches, deleted
+}
+
 func (a *mockAMF) transfer(w http.ResponseWriter, req *http.Request) {
 	m, err := sbihttp.Read(req.Header, req.Body)
 	if err != nil {

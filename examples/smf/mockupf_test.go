@@ -273,6 +273,10 @@ func (u *mockUPF) ask(m message.Message, to netip.AddrPort) datagram {
 
 func (u *mockUPF) send(raw []byte, to netip.AddrPort) { _, _ = u.conn.WriteToUDPAddrPort(raw, to) }
 
-func (u *mockUPF) marshal(m message.Message) []byte { return must(marshal(m)) }
+func (u *mockUPF) marshal(m message.Message) []byte {
+	datagram := make([]byte, m.MarshalLen())
+	assert.NoError(u.t, m.MarshalTo(datagram))
+	return datagram
+}
 
 func child(group *ie.IE, ieType uint16) *ie.IE { return must(group.FindByType(ieType)) }

@@ -17,6 +17,9 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
+// transmissions is how often a PFCP request is sent.
+const transmissions = 4
+
 func TestN3ProfilesReachTheUPF(t *testing.T) {
 	_, upf, _ := network(t)
 	assert.EqualValues(t, actBuffer|actNotify, upf.session(ue).action)
@@ -39,7 +42,7 @@ func TestHeartbeatComesBeforeTheSessions(t *testing.T) {
 	assert.Equal(t, message.MsgTypeHeartbeatRequest, upf.seen[next].MessageType())
 }
 
-// Five losses outlast the endpoint's transmissions, so the connection repeats its action too.
+// Five losses outlast the peer's transmissions, so the connection repeats its action too.
 func TestRetransmissionKeepsTheSequenceNumber(t *testing.T) {
 	smf, upf, amf := network(t, answerWait(time.Second))
 	upf.loseNext(transmissions+1, message.MsgTypeSessionModificationRequest)
@@ -103,7 +106,7 @@ func TestOnlyTheConfiguredUPFIsHeard(t *testing.T) {
 		t.Skipf("no second loopback address: %v", err)
 	}
 	defer stranger.Close() //nolint:errcheck // it was only written to
-	must(stranger.WriteToUDPAddrPort(must(marshal(dataReport(upf.session(ue).smfSEID, 1))), smf.pfcp))
+	must(stranger.WriteToUDPAddrPort(upf.marshal(dataReport(upf.session(ue).smfSEID, 1)), smf.pfcp))
 	smf.awaitLog(`datagram ignored" from=127\.0\.0\.2:`)
 	assert.Equal(t, "idle", smf.sessions()[0].UPState)
 	assert.Empty(t, amf.view().transfers)

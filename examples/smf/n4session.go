@@ -5,13 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"sync"
 	"sync/atomic"
 
 	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
+	"golang.org/x/sync/errgroup"
 
-	"github.com/pdusm/pdusm/pfcpmsg"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -24,98 +23,59 @@ const (
 	onlyBAR      = 1
 )
 
-func (h *host) rulesOf(r *record) pfcpmsg.Session {
-	return pfcpmsg.Session{
-		SEID: r.UPF.SEID, FARs: []uint32{downlinkRule}, BAR: onlyBAR, OneOctetApplyAction: h.cfg.UPF.OneOctetApplyAction,
-	}
-}
-
-func (h *host) fseid(p *provisioned) *ie.IE {
-	return ie.NewFSEID(p.seid(), h.n4.self.Addr().AsSlice(), nil)
-}
-
 // establish sets a session up on the UPF (TS 29.244 7.5.2). It starts without an AN tunnel, as if its UE
 // had gone idle since.
-func (h *host) establish(ctx context.Context, p *provisioned, life uint64, a *association) error {
-	s := n4Session{Started: a.started, AMBR: p.admitted.Session.AMBR}
-	m, err := sessionRequest[*message.SessionEstablishmentResponse](ctx, h.n4, s,
-		message.NewSessionEstablishmentRequest(0, 0, 0, h.n4.nextSequence(), 0, h.rules(p)...))
+func (h *host) establish(ctx context.Context, p *provisioned, life uint64, association int) error {
+	place, m, err := h.upf.Establish(ctx, p.seid(), h.rules(p)...)
 	if err != nil {
 		return err
 	}
-	if m.UPFSEID == nil {
-		return fmt.Errorf("%s: no F-SEID", m.MessageTypeName())
-	}
-	theirs, err := m.UPFSEID.FSEID()
-	if err != nil {
-		return fmt.Errorf("%s: F-SEID: %w", m.MessageTypeName(), err)
-	}
-	if s.SEID = theirs.SEID; !theirs.IPv4Address.IsUnspecified() {
-		s.Address, _ = netip.AddrFromSlice(theirs.IPv4Address.To4())
-	}
-	h.remember(p, s)
-
+	p.onUPF = n4Session{Session: place, AMBR: p.admitted.Session.AMBR}
 	conn, err := upcnx.New(p.policy, upcnx.Context{Session: p.admitted.Session, Uplink: createdTunnel(m)}, p.serving)
 	if err == nil {
 		err = h.update(ctx, p, life, func(r *record) (upcnx.Event, error) {
-			if r.Owner != h.n4.self || r.established() {
+			if r.Owner != h.upf.Addr() || r.established() {
 				return nil, errStale
 			}
-			r.Conn, r.UPF, r.Address, r.AMBR = conn, s, p.address, s.AMBR
+			r.Conn, r.UPF, r.Address, r.AMBR = conn, p.onUPF, p.address, p.onUPF.AMBR
 			r.alwaysOn, _ = p.alwaysOn(nil) // the admission may have been under another configuration
 			return nil, nil
 		})
 	}
 	if err != nil {
-		h.remember(p, n4Session{})
-		return errors.Join(err, h.deleteSession(ctx, s))
+		_, left := h.upf.Delete(ctx, place)
+		p.onUPF = n4Session{}
+		return errors.Join(err, left)
 	}
-	p.checked = a
+	p.checked = association
 	h.log.Info("established", "session", p.ref, "uplink", conn.Context().Uplink, "state", conn.State())
 	return nil
 }
 
-func (h *host) modifySession(ctx context.Context, r *record, ies ...*ie.IE) error {
-	_, err := sessionRequest[*message.SessionModificationResponse](ctx, h.n4, r.UPF,
-		message.NewSessionModificationRequest(0, 0, r.UPF.SEID, h.n4.nextSequence(), 0, ies...))
-	return err
-}
-
-func (h *host) deleteSession(ctx context.Context, s n4Session) error {
-	_, err := sessionRequest[*message.SessionDeletionResponse](ctx, h.n4, s,
-		message.NewSessionDeletionRequest(0, 0, s.SEID, h.n4.nextSequence(), 0))
-	if errors.Is(err, errNoSession) {
-		return nil
-	}
-	return err
-}
-
 // deleteAll takes the sessions off the UPF when their state ends with this process. It gives up once the UPF
-// has been silent on a whole window of them.
+// has been silent on as many as are asked at once.
 func (h *host) deleteAll() error {
-	ctx, giveUp := context.WithCancel(h.work)
-	defer giveUp()
-	var wg sync.WaitGroup
 	var left atomic.Int32
+	deletions, ctx := errgroup.WithContext(h.work)
+	deletions.SetLimit(atOnce)
 	for _, p := range h.all {
 		if r, _ := h.sessions.State(ctx, p.ref); r.UPF.SEID != 0 {
-			wg.Add(1)
-			go func() {
-				defer wg.Done()
-				err := h.deleteSession(ctx, r.UPF)
-				if h.warn("not deleted", p, err); err != nil && left.Add(1) >= window {
-					giveUp()
+			deletions.Go(func() error {
+				_, err := h.upf.Delete(ctx, r.UPF.Session)
+				if h.warn("not deleted", p, err); err != nil && left.Add(1) >= atOnce {
+					return err
 				}
-			}()
+				return nil
+			})
 		}
 	}
-	if wg.Wait(); left.Load() > 0 {
+	if deletions.Wait() != nil || left.Load() > 0 {
 		return fmt.Errorf("sessions left on the UPF: %d", left.Load())
 	}
 	return nil
 }
 
-// rules returns the IEs of a Session Establishment Request.
+// rules returns what a Session Establishment Request says of the session.
 func (h *host) rules(p *provisioned) []*ie.IE {
 	const (
 		drop, forward, buffer, notify = 0x01, 0x02, 0x04, 0x08 // Apply Action, 8.2.26
@@ -136,7 +96,7 @@ func (h *host) rules(p *provisioned) []*ie.IE {
 	n3, n6 := ie.NewTGPPInterfaceType(ie.TGPPInterfaceTypeN33GPPAccess), ie.NewTGPPInterfaceType(ie.TGPPInterfaceTypeN6)
 
 	return []*ie.IE{
-		h.nodeID(), h.fseid(p), ie.NewPDNType(ie.PDNTypeIPv4),
+		ie.NewPDNType(ie.PDNTypeIPv4),
 		ie.NewCreatePDR(ie.NewPDRID(uplinkRule), ie.NewPrecedence(255),
 			ie.NewPDI(ie.NewSourceInterface(ie.SrcInterfaceAccess), ie.NewFTEID(chooseTEID, 0, nil, nil, 0),
 				network, ie.NewUEIPAddress(source, ue, "", 0, 0), qfi, n3),

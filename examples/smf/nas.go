@@ -6,7 +6,7 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// Three of this SMF's 5GSM messages go through the connection. They are so short that each is its own Ref, so none
+// Two of this SMF's 5GSM messages go through the connection. They are so short that each is its own Ref, so none
 // has to be stored: the Ref has the octet of the PTI, up to six of content, and the message type. A whole SMF keeps
 // its messages in the record under their Refs, until the ProcedureResult.
 
@@ -14,17 +14,15 @@ import (
 const (
 	discriminator = 0x2e
 
-	typeEstablishmentReject = 0xc3
 	typeModificationReject  = 0xca
 	typeModificationCommand = 0xcb
 	typeReleaseCommand      = 0xd3
 
-	causeInsufficientResources = 26
-	causeNotSupported          = 32
-	causeRegularDeactivation   = 36
+	causeNotSupported        = 32
+	causeRegularDeactivation = 36
 )
 
-// refOf leaves out the last bit of the type, which is set in all three: odd Refs are the driver's.
+// refOf leaves out the last bit of the type, which is set in both: odd Refs are the driver's.
 func refOf(messageType, pti byte, content ...byte) session.Ref {
 	octets := [8]byte{0: pti, 7: messageType &^ 1}
 	copy(octets[1:7], content)
@@ -45,12 +43,7 @@ func n1Message(id session.ID, ref session.Ref) []byte {
 	return append(header, octets[1])
 }
 
-// establishmentReject is TS 24.501 8.3.3. A provisioned session has had no request, and so has no PTI.
-func establishmentReject() session.Ref {
-	return refOf(typeEstablishmentReject, 0, causeInsufficientResources)
-}
-
-// releaseCommand is 8.3.14. The PTI is that of the UE's request, or zero.
+// releaseCommand is TS 24.501 8.3.14. The PTI is that of the UE's request, or zero.
 func releaseCommand(pti byte) session.Ref {
 	return refOf(typeReleaseCommand, pti, causeRegularDeactivation)
 }

@@ -29,6 +29,7 @@ func TestRealUPF(t *testing.T) {
 	plane := userPlane{t: t, n6: listenUDP(t, dataNetworkAddress(t), 0), n3: listenUDP(t, local, gtpuPort)}
 	amf := newMockAMF(t)
 	amf.do(func() { amf.gNB = local })
+	amf.acceptSubscriptions()
 	cfg, err := parseConfig("SMF_TEST_UPF", []byte(testFile(upf, amf.server.URL, "", "10s")))
 	require.NoError(t, err)
 	cfg.SMF.PFCP = netip.AddrPortFrom(local, 8805)

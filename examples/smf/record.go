@@ -7,6 +7,7 @@ import (
 	"net/netip"
 
 	"github.com/pdusm/pdusm/alwayson"
+	"github.com/pdusm/pdusm/driver/pfcpudp"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
@@ -33,10 +34,8 @@ type record struct {
 
 // n4Session is a session as the UPF has it.
 type n4Session struct {
-	SEID    uint64
-	Started uint32        // the UPF's recovery time stamp, without which SEID means nothing
-	Address netip.Addr    `json:",omitzero"` // of the F-SEID; zero stands for that of the configuration
-	AMBR    session.Rates `json:",omitzero"`
+	pfcpudp.Session
+	AMBR session.Rates `json:",omitzero"`
 }
 
 type leftReply struct {

@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/redis/go-redis/v9"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/wmnsk/go-pfcp/message"
@@ -101,28 +102,41 @@ func TestTimersSurviveTheirOwner(t *testing.T) {
 	eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
 }
 
-// crashing is the store of an instance that dies between storing a deadline and executing the actions.
-type crashing struct {
-	store
-	dead atomic.Bool
+// crashing returns the store of an instance that dies between storing a deadline and executing the actions.
+func crashing(t *testing.T, cfg *config) *redisStore {
+	s := must(openStore(t.Context(), cfg.SMF.Redis))
+	s.AddHook(new(crash))
+	return s
 }
 
-func (c *crashing) Swap(ctx context.Context, key string, old, value []byte, deadline time.Time) (bool, error) {
-	if c.dead.Load() {
-		return false, errors.New("crashed")
+type crash struct{ dead atomic.Bool }
+
+func (*crash) DialHook(next redis.DialHook) redis.DialHook { return next }
+
+func (*crash) ProcessPipelineHook(next redis.ProcessPipelineHook) redis.ProcessPipelineHook {
+	return next
+}
+
+func (c *crash) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
+	return func(ctx context.Context, cmd redis.Cmder) error {
+		swap, _ := cmd.(*redis.Cmd) // a script's, whose last argument is the deadline
+		if swap == nil {
+			return next(ctx, cmd)
+		}
+		if !c.dead.Load() {
+			if err := next(ctx, cmd); swap.Val() != int64(1) || cmd.Args()[len(cmd.Args())-1] == int64(0) {
+				return err
+			}
+			c.dead.Store(true)
+		}
+		return errors.New("crashed")
 	}
-	swapped, err := c.store.Swap(ctx, key, old, value, deadline)
-	if swapped && !deadline.IsZero() {
-		c.dead.Store(true)
-		return false, errors.New("crashed")
-	}
-	return swapped, err
 }
 
 func TestCrashBetweenStoringAndActing(t *testing.T) {
 	file, upf, amf := cluster(t, "2s")
 	cfg := configOf(file)
-	first := startOn(t, cfg, &crashing{store: must(openStore(t.Context(), cfg.SMF.Redis))})
+	first := startOn(t, cfg, crashing(t, cfg))
 	first.awaitState("idle")
 	upf.downlink(ue, "data")
 	first.awaitState("activating")
@@ -175,6 +189,7 @@ func TestStore(t *testing.T) {
 	s := must(openStore(ctx, startRedis(t)))
 	defer func() { assert.NoError(t, s.Close()) }()
 	assert.Nil(t, must(s.Load(ctx, "k")))
+	s.serves = func(key string) bool { return key == "k" }
 
 	var wins atomic.Int32
 	var racers sync.WaitGroup
@@ -192,7 +207,9 @@ func TestStore(t *testing.T) {
 
 	assert.False(t, must(s.Swap(ctx, "k", []byte("stale"), []byte("x"), time.Time{})))
 	assert.Empty(t, must(s.Due(ctx, now.Add(-time.Second))))
+	require.True(t, must(s.Swap(ctx, "another's", nil, []byte("x"), now)))
 	assert.Equal(t, []string{"k"}, must(s.Due(ctx, now)))
+	require.True(t, must(s.Swap(ctx, "another's", []byte("x"), nil, time.Time{})))
 	assert.True(t, must(s.Swap(ctx, "k", must(s.Load(ctx, "k")), []byte("x"), time.Time{})))
 	assert.Empty(t, must(s.Due(ctx, now)))
 	assert.Equal(t, []string{"k"}, must(s.Keys(ctx)))

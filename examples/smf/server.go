@@ -29,25 +29,23 @@ func (h *host) newServer() *sbihttp.Server {
 
 // subject returns the session that a request names, once it may be stepped.
 func (h *host) subject(req *http.Request) (*provisioned, error) {
-	p := h.byRef[req.PathValue("ref")]
-	if p == nil {
-		return nil, driver.ErrNotFound
-	}
-	return p, h.awaitReady(req.Context())
+	return h.ready(req.Context(), h.byRef[req.PathValue("ref")])
 }
 
-// awaitReady holds back what would step a stored session before the first association stands (TS 29.244 6.2.6.2.1).
-func (h *host) awaitReady(ctx context.Context) error {
-	if h.store == nil { // no session is established before then
-		return nil
+// ready holds back what would step a stored session before the first association stands (TS 29.244 6.2.6.2.1).
+func (h *host) ready(ctx context.Context, p *provisioned) (*provisioned, error) {
+	if p == nil {
+		return nil, driver.ErrNotFound
+	} else if h.store == nil { // no session is established before then
+		return p, nil
 	}
 	select {
-	case <-h.ready:
-		return nil
+	case <-h.associated:
+		return p, nil
 	case <-ctx.Done():
-		return ctx.Err()
+		return nil, ctx.Err()
 	case <-time.After(h.cfg.Timers.Answer / 2):
-		return upfNotResponding("there is no PFCP association yet")
+		return nil, upfNotResponding("there is no PFCP association yet")
 	}
 }
 

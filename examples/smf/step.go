@@ -36,9 +36,6 @@ func (h *host) execute(ctx context.Context, key string, r record, a upcnx.Action
 	case upcnx.Released:
 		h.log.Info("released", "session", key, "reason", a.Reason)
 		h.spawn(func() { h.unwatch(p, &r) })
-		if a.Reason == upcnx.NotEstablished { // TS 23.502 4.3.2.2.1 step 18
-			h.spawn(func() { h.notifyStatus(p, &r) })
-		}
 		h.tendSoon()
 	case stateChanged:
 		h.log.Info("user plane", "session", key, "from", a.from, "to", a.to)
@@ -60,14 +57,6 @@ func (r *record) AppendStep(actions []upcnx.Action, now time.Time, ev upcnx.Even
 	r.Closing = r.Closing || slices.Contains(actions, upcnx.Action(upcnx.DeleteSession{}))
 	if slices.Contains(actions, upcnx.Action(upcnx.Released{Reason: upcnx.LostByUPF})) {
 		r.UPF = n4Session{} // its SEID may be another session's soon
-	}
-	if slices.Contains(actions, upcnx.Action(upcnx.Released{Reason: upcnx.NotEstablished})) {
-		for i, a := range actions {
-			if reply, ok := a.(upcnx.Reply); ok { // TS 23.502 4.3.2.2.1 step 15
-				reply.Message = establishmentReject()
-				actions[i] = reply
-			}
-		}
 	}
 	if r.State() != before {
 		actions = append(actions, stateChanged{from: before, to: r.State()})

@@ -136,7 +136,7 @@ func TestRemovedSessionLeavesTheUPF(t *testing.T) {
 func TestStoredTimersWaitForTheAssociation(t *testing.T) {
 	file, upf, amf := cluster(t, "1s")
 	cfg := configOf(file)
-	first := startOn(t, cfg, &crashing{store: must(openStore(t.Context(), cfg.SMF.Redis))})
+	first := startOn(t, cfg, crashing(t, cfg))
 	first.awaitState("idle")
 	upf.downlink(ue, "data")
 	first.awaitState("activating")

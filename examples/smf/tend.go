@@ -7,29 +7,30 @@ import (
 	"time"
 
 	"github.com/wmnsk/go-pfcp/ie"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/driver"
+	"github.com/pdusm/pdusm/driver/pfcpudp"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-// tendAll tends the sessions at each heartbeat until ctx ends. One that waits for the UPF holds up no other,
-// and half of the window is left for the connections.
-func (h *host) tendAll(ctx context.Context) {
-	tenders := make(slots, window/2)
-	for ctx.Err() == nil {
+// atOnce limits the sessions that are tended at one time, which leaves half of pfcpudp's window to the connections.
+const atOnce = 32
+
+// tendAll tends the sessions at each heartbeat until ctx ends. One that waits for the UPF holds up no other, and
+// none is left half done.
+func (h *host) tendAll(ctx context.Context) error {
+	var tenders errgroup.Group
+	for tenders.SetLimit(atOnce); ctx.Err() == nil; {
 		for _, p := range h.all {
-			a := h.n4.association.Load()
-			if a == nil || tenders.take(ctx) != nil {
-				break
-			}
-			h.spawn(func() {
-				defer tenders.free()
-				if p.tending.TryLock() {
+			if association := h.upf.Association(); association != 0 && ctx.Err() == nil && p.tending.TryLock() {
+				tenders.Go(func() error {
 					defer p.tending.Unlock()
-					h.warn("not established", p, h.tend(h.work, p, a))
-				}
-			})
+					h.warn("not established", p, h.tend(h.work, p, association))
+					return nil
+				})
+			}
 		}
 		select {
 		case <-ctx.Done():
@@ -37,9 +38,7 @@ func (h *host) tendAll(ctx context.Context) {
 		case <-time.After(h.cfg.Timers.Heartbeat):
 		}
 	}
-	for range cap(tenders) { // so that no establishment is left half done
-		_ = tenders.take(h.work)
-	}
+	return tenders.Wait()
 }
 
 func (h *host) tendSoon() {
@@ -51,7 +50,7 @@ func (h *host) tendSoon() {
 
 // tend sees to it that a session is admitted, is on the UPF as the configuration has it, and has a living owner
 // there. It goes by the record, so it also finishes what an instance that died has begun.
-func (h *host) tend(ctx context.Context, p *provisioned, a *association) error {
+func (h *host) tend(ctx context.Context, p *provisioned, association int) error {
 	r, err := h.sessions.State(ctx, p.ref)
 	if errors.Is(err, driver.ErrNotFound) && !p.removed { // the store has lost it
 		if err = h.admit(ctx, p, nil); err == nil || errors.Is(err, driver.ErrExists) {
@@ -61,18 +60,18 @@ func (h *host) tend(ctx context.Context, p *provisioned, a *association) error {
 	if err != nil {
 		return err
 	}
-	h.remember(p, r.UPF)
-	if r.Owner.IsValid() && r.Owner != h.n4.self {
+	p.onUPF = r.UPF // outside the store, which may lose it
+	if r.Owner.IsValid() && r.Owner != h.upf.Addr() {
 		if alive, err := h.store.Leased(ctx, r.Owner.String()); alive || err != nil {
 			return err
 		}
 	}
 	if r.live() {
-		return h.keep(ctx, p, &r, a)
+		return h.keep(ctx, p, &r, association)
 	}
 	if err = h.claim(ctx, p, &r); err == nil && r.UPF.SEID != 0 {
-		if err = h.deleteSession(ctx, r.UPF); err == nil {
-			h.remember(p, n4Session{})
+		if _, err = h.upf.Delete(ctx, r.UPF.Session); err == nil {
+			p.onUPF = n4Session{}
 			err = h.update(ctx, p, r.Life, func(r *record) (upcnx.Event, error) { r.UPF = n4Session{}; return nil, nil })
 		}
 	}
@@ -87,26 +86,24 @@ func (h *host) tend(ctx context.Context, p *provisioned, a *association) error {
 		if err := h.admit(ctx, p, &r); err != nil {
 			return err
 		}
-		return h.tend(ctx, p, a)
+		return h.tend(ctx, p, association)
 	}
-	return h.establish(ctx, p, r.Life, a)
+	return h.establish(ctx, p, r.Life, association)
 }
 
 // keep tends a session that is live.
-func (h *host) keep(ctx context.Context, p *provisioned, r *record, a *association) (err error) {
+func (h *host) keep(ctx context.Context, p *provisioned, r *record, association int) (err error) {
 	switch ambr := r.Context().AMBR; {
-	case r.UPF.Started != a.started:
-		err = errNoSession
-	case r.Owner != h.n4.self || p.checked != a: // the UPF may have dropped it with the last association
-		if err = h.modifySession(ctx, r, h.fseid(p), h.nodeID()); err == nil { // TS 29.244 7.5.4.1
-			p.checked, err = a, h.claim(ctx, p, r)
+	case r.Owner != h.upf.Addr() || p.checked != association: // the UPF may have dropped it with the last one
+		if err = h.upf.Claim(ctx, r.UPF.Session, p.seid()); err == nil {
+			p.checked, err = association, h.claim(ctx, p, r)
 		}
 	case r.UPF.AMBR != ambr: // TS 23.502 4.3.3.2 step 12
-		if err = h.modifySession(ctx, r, ie.NewUpdateQER(ie.NewQERID(onlyQER), mbr(ambr))); err == nil {
+		if _, err = h.upf.Modify(ctx, r.UPF.Session, ie.NewUpdateQER(ie.NewQERID(onlyQER), mbr(ambr))); err == nil {
 			err = h.update(ctx, p, r.Life, func(r *record) (upcnx.Event, error) { r.UPF.AMBR = ambr; return nil, nil })
 		}
 	}
-	if errors.Is(err, errNoSession) {
+	if errors.Is(err, pfcpudp.ErrNoSession) {
 		return h.step(ctx, p, r.Life, upcnx.SessionDeleted{Report: upcnx.Report{Continued: true}})
 	}
 	if why := p.outdates(r); err == nil && why != "" {
@@ -114,14 +111,6 @@ func (h *host) keep(ctx context.Context, p *provisioned, r *record, a *associati
 		return h.step(ctx, p, r.Life, upcnx.ReleaseSession{Message: releaseCommand(0), SkipIfIdle: true})
 	}
 	return err
-}
-
-// remember keeps a session's place on the UPF outside the store, which may lose it.
-func (h *host) remember(p *provisioned, s n4Session) {
-	if p.onUPF != s && s.Address.IsValid() {
-		h.n4.addresses.Store(s.Address, true)
-	}
-	p.onUPF = s
 }
 
 // admit starts a session's next life in the place of the last, or its first.
@@ -151,7 +140,7 @@ func (p *provisioned) alwaysOn(stats *alwayson.Stats) (status alwayson.Status, _
 
 // claim makes this instance the owner, unless another has done so since the record was seen.
 func (h *host) claim(ctx context.Context, p *provisioned, seen *record) error {
-	if seen.Owner == h.n4.self {
+	if seen.Owner == h.upf.Addr() {
 		return nil
 	}
 	if err := h.renewLease(ctx); err != nil {
@@ -161,7 +150,7 @@ func (h *host) claim(ctx context.Context, p *provisioned, seen *record) error {
 		if r.Owner != seen.Owner {
 			return nil, errStale
 		}
-		r.Owner = h.n4.self
+		r.Owner = h.upf.Addr()
 		return nil, nil
 	})
 	if err == nil && seen.Owner.IsValid() {

@@ -14,8 +14,6 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-var errPending = upfNotResponding("the UPF does not have the session yet")
-
 // readableBy gives an answer the form that the AMF can read. The client of free5GC reads multipart alone, and is
 // known by naming that in Accept.
 func (h *host) readableBy(req *http.Request, m sbimsg.Message) sbimsg.Message {
@@ -38,7 +36,7 @@ func (h *host) updateSMContext(req *http.Request, m sbimsg.Message) (none sbimsg
 	request, err := h.sessions.Begin(ctx, p.ref, func(r *record, ref session.Ref) (_ []upcnx.Event, err error) {
 		update, err = sbimsg.ParseUpdate(m, ref)
 		if err == nil && !r.established() {
-			err = errPending
+			err = upfNotResponding("the UPF does not have the session yet")
 		}
 		if err != nil {
 			return nil, err
@@ -53,8 +51,8 @@ func (h *host) updateSMContext(req *http.Request, m sbimsg.Message) (none sbimsg
 	defer request.Close()
 	m, err = h.awaitReply(ctx, p, request)
 	if m.Status == http.StatusNoContent && update.Asks == sbimsg.AsksModification {
-		reject := modificationReject(p.id, update.N1[2])
-		return sbimsg.BuildUpdateReply(upcnx.Reply{Status: http.StatusOK}, sbimsg.UpdateReplyParams{N1: reject})
+		refusal := upcnx.Reply{Status: http.StatusForbidden, Cause: session.N1SMError} // TS 29.502 5.2.2.3.1 step 2b
+		return sbimsg.BuildUpdateReply(refusal, sbimsg.UpdateReplyParams{N1: modificationReject(p.id, update.N1[2])})
 	}
 	return m, err
 }

@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -16,7 +15,6 @@ import (
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
-	"github.com/pdusm/pdusm/upcnx"
 )
 
 const sessionPath = "/sessions/" + supi + "-1"
@@ -63,7 +61,8 @@ func TestReleaseByTheUE(t *testing.T) {
 	assert.Equal(t, []byte{0x2e, 1, 9, 0xd3, 36}, reply.N1)
 }
 
-// TS 24.501 6.4.2.4.1, 8.3.8: the reject has the PTI of the request, and cause #32.
+// TS 24.501 6.4.2.4.1, 8.3.8: the reject has the PTI of the request, and cause #32. It comes in an error
+// (TS 29.502 5.2.2.3.1 step 2b).
 func TestModificationByTheUEIsRejected(t *testing.T) {
 	smf, _, amf := network(t)
 	for _, state := range []string{"idle", "activated"} {
@@ -72,7 +71,8 @@ func TestModificationByTheUEIsRejected(t *testing.T) {
 			amf.calls.Wait()
 		}
 		reply := smf.forward(sbimsg.UpdateParams{N1: []byte{0x2e, 1, 9, 0xc9}})
-		assert.EqualValues(t, http.StatusOK, reply.Event.Status)
+		assert.EqualValues(t, http.StatusForbidden, reply.Event.Status)
+		assert.Equal(t, "N1_SM_ERROR", reply.Event.Cause.String())
 		assert.Equal(t, []byte{0x2e, 1, 9, 0xca, 32}, reply.N1)
 		assert.Empty(t, reply.N2)
 		assert.Equal(t, state, smf.sessions()[0].UPState)
@@ -115,17 +115,6 @@ func TestRatesOfTheUE(t *testing.T) {
 	} {
 		assert.Equal(t, want, nasRate(rate), rate)
 	}
-}
-
-// TS 23.502 4.3.2.2.1 step 15.
-func TestRefusedEstablishmentIsRejected(t *testing.T) {
-	p := configOf(smallFile).provisioned[0]
-	r := record{Conn: must(upcnx.New(nil, upcnx.Context{Session: p.admitted.Session, Uplink: session.Tunnel{IPv4: p.address, TEID: 1}}, p.serving))}
-	must(r.AppendStep(nil, time.Now(), upcnx.Establish{}))
-	actions := must(r.AppendStep(nil, time.Now(), upcnx.SetupFailure{Request: upcnx.Request{Ref: 1}, Cause: session.NGAPReleaseByCore}))
-	require.Contains(t, actions, upcnx.Released{Reason: upcnx.NotEstablished})
-	reply := must(sbimsg.ParseUpdateReply(new(host).buildReply(p, actions[0].(upcnx.Reply)), 1, 1))
-	assert.Equal(t, []byte{0x2e, 1, 0, 0xc3, 26}, reply.N1)
 }
 
 // TS 29.502 5.2.2.3.1.

@@ -8,7 +8,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pdusm/pdusm/driver/sbihttp"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
@@ -17,15 +16,7 @@ import (
 // unreachable returns a network whose UE has not answered a page, the SMF's subscription, and word of its end.
 func unreachable(t *testing.T) (*instance, *mockUPF, *mockAMF, *sbimsg.Watch, chan string) {
 	smf, upf, amf := network(t, func(c *config) { c.provisioned[0].policy.Backoff = 10 * time.Minute })
-	watches, deleted := make(chan *sbimsg.Watch, 1), make(chan string, 1)
-	amf.mux.HandleFunc("POST /namf-evts/v1/subscriptions", func(w http.ResponseWriter, req *http.Request) {
-		watch := must(sbimsg.ParseWatch(must(sbihttp.Read(req.Header, req.Body)))).Watch
-		sbihttp.Write(w, must(sbimsg.BuildWatchReply(&watch, amf.server.URL+req.URL.Path+"/7", session.Unreachable, sbimsg.ReportParams{Time: time.Now()})))
-		watches <- &watch
-	})
-	amf.mux.HandleFunc("DELETE /namf-evts/v1/subscriptions/{id}", func(_ http.ResponseWriter, req *http.Request) {
-		deleted <- req.PathValue("id")
-	})
+	watches, deleted := amf.acceptSubscriptions()
 	upf.downlink(ue, "lost")
 	amf.awaitTransfers(1)
 	amf.giveUp()

@@ -1,4 +1,4 @@
-package main
+package pfcpudp
 
 import (
 	"encoding/binary"

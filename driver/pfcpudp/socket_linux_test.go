@@ -1,0 +1,28 @@
+package pfcpudp_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/pdusm/pdusm/driver/pfcpudp"
+)
+
+func TestOverflowIsLogged(t *testing.T) {
+	r := newRig(t, loopback, pfcpudp.Config{})
+	require.NoError(t, r.conn.SetReadBuffer(1))
+	for range 100 {
+		r.upf.send(dataReport(1), r.Addr())
+	}
+	r.run()
+	eventually(t, "word of the overflow", func() bool {
+		r.upf.send(dataReport(1), r.Addr()) // the count comes with the next datagram that fits
+		return strings.Contains(r.log.String(), "the PFCP socket has overflowed")
+	})
+}
+
+// A million reports take more than a gigabyte.
+func TestDeniedBufferIsLogged(t *testing.T) {
+	newRig(t, loopback, pfcpudp.Config{Sessions: 1 << 20}).awaitLog("raise net.core.rmem_max")
+}
