@@ -77,7 +77,7 @@ type Peer struct {
 
 	mu        sync.Mutex
 	pending   map[transaction]chan message.Message
-	responses map[string][]byte // by sender and request; nil while that is being handled
+	responses map[identity][]byte // nil while the request is being handled
 	updates   map[Session][]*update
 }
 
@@ -103,7 +103,7 @@ func NewPeer(conn *net.UDPConn, cfg Config) (*Peer, error) {
 	p := &Peer{
 		cfg: cfg, conn: conn, self: self,
 		window: make(chan struct{}, window), requests: make(chan request, 2*burst), closed: make(chan struct{}),
-		pending: map[transaction]chan message.Message{}, responses: map[string][]byte{}, updates: map[Session][]*update{},
+		pending: map[transaction]chan message.Message{}, responses: map[identity][]byte{}, updates: map[Session][]*update{},
 	}
 	p.addresses.Store(cfg.UPF.Addr(), true)
 	p.sequence.Store(rand.Uint32()) // the UPF may remember the numbers from before a restart

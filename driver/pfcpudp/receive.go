@@ -22,8 +22,15 @@ const (
 // request is one of the UPF's.
 type request struct {
 	message.Message
-	from netip.AddrPort
-	key  string // in Peer.responses
+	identity
+}
+
+// identity is what a request shares with its repetitions. A UPF that restarts uses its sequence numbers again, and
+// its first report may well be the same as before, octet for octet.
+type identity struct {
+	association int
+	from        netip.AddrPort
+	datagram    string
 }
 
 // receive reads until the socket is closed.
@@ -54,8 +61,7 @@ func (p *Peer) receive() {
 		case err != nil:
 			log.Warn("datagram ignored", "from", from, "error", err)
 		default:
-			// The whole request counts, since a UPF that restarts uses its sequence numbers again.
-			p.dispatch(request{m, from, from.String() + string(buffer[:n])})
+			p.dispatch(request{m, identity{p.Association(), from, string(buffer[:n])}})
 		}
 	}
 }
@@ -65,7 +71,7 @@ func (p *Peer) dispatch(r request) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	t := transaction{r.MessageType(), r.Sequence()}
-	switch response, repeated := p.responses[r.key]; {
+	switch response, repeated := p.responses[r.identity]; {
 	case p.pending[t] != nil:
 		p.pending[t] <- r.Message
 		delete(p.pending, t)
@@ -75,7 +81,7 @@ func (p *Peer) dispatch(r request) {
 	case len(p.requests) == cap(p.requests):
 		p.cfg.Logger.Warn("request dropped, since too many wait", "type", r.MessageTypeName())
 	default:
-		p.responses[r.key] = nil
+		p.responses[r.identity] = nil
 		p.requests <- r
 	}
 }
@@ -129,7 +135,7 @@ func (p *Peer) respond(r request, response message.Message) {
 		return
 	}
 	p.mu.Lock()
-	p.responses[r.key] = datagram
+	p.responses[r.identity] = datagram
 	p.mu.Unlock()
 	p.send(datagram, r.from)
 	time.AfterFunc(rememberFor, func() { p.forget(r) })
@@ -139,7 +145,7 @@ func (p *Peer) respond(r request, response message.Message) {
 func (p *Peer) forget(r request) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	delete(p.responses, r.key)
+	delete(p.responses, r.identity)
 }
 
 func payload(i *ie.IE) []byte {

@@ -74,6 +74,19 @@ func TestReportsReachTheConnection(t *testing.T) {
 	assert.Zero(t, gone.SEID())
 }
 
+// Open5GS numbers its requests from 1 again after a restart, and the host's SEID may be the same.
+func TestReportAfterARestartIsNoRepetition(t *testing.T) {
+	var theirs atomic.Uint64
+	r := associated(t, pfcpudp.Config{Report: func(_ context.Context, m *message.SessionReportRequest) (*message.SessionReportResponse, error) {
+		return pfcpmsg.Session{SEID: theirs.Add(1)}.ReportResponse(upcnx.Acknowledge{}, m.Sequence()), nil
+	}})
+	assert.EqualValues(t, 1, r.ask(dataReport(1)).SEID())
+	assert.EqualValues(t, 1, r.ask(dataReport(1)).SEID())
+	r.restart.Store(1)
+	r.awaitAssociation(2)
+	assert.EqualValues(t, 2, r.ask(dataReport(1)).SEID())
+}
+
 func TestBusyHostStillAnswersHeartbeats(t *testing.T) {
 	var calls atomic.Int32
 	r := associated(t, pfcpudp.Config{Report: func(ctx context.Context, _ *message.SessionReportRequest) (*message.SessionReportResponse, error) {

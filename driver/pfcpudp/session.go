@@ -29,7 +29,7 @@ func (p *Peer) Establish(ctx context.Context, seid uint64, ies ...*ie.IE) (Sessi
 	}
 	s := Session{Started: a.started}
 	m, err := sessionRequest[*message.SessionEstablishmentResponse](ctx, p, s,
-		message.NewSessionEstablishmentRequest(0, 0, 0, p.nextSequence(), 0, append(p.identity(seid), ies...)...))
+		message.NewSessionEstablishmentRequest(0, 0, 0, p.nextSequence(), 0, append(p.ownIDs(seid), ies...)...))
 	if err != nil {
 		return Session{}, m, err
 	}
@@ -58,7 +58,7 @@ func (p *Peer) Modify(ctx context.Context, s Session, ies ...*ie.IE) (*message.S
 // Claim has the UPF report on a session to this node, under seid (TS 29.244 7.5.4.1). It serves to take over another
 // instance's session, and to learn whether the UPF still has one.
 func (p *Peer) Claim(ctx context.Context, s Session, seid uint64) error {
-	_, err := p.Modify(ctx, s, p.identity(seid)...)
+	_, err := p.Modify(ctx, s, p.ownIDs(seid)...)
 	return err
 }
 
@@ -74,7 +74,7 @@ func (p *Peer) Delete(ctx context.Context, s Session) (*message.SessionDeletionR
 	return m, err
 }
 
-func (p *Peer) identity(seid uint64) []*ie.IE {
+func (p *Peer) ownIDs(seid uint64) []*ie.IE {
 	v4, v6 := p.ownIPs()
 	return []*ie.IE{p.nodeID(), ie.NewFSEID(seid, v4, v6)}
 }
