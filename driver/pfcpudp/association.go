@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"net"
 	"time"
 
@@ -17,9 +18,10 @@ var errReleaseAsked = errors.New("the UPF asks for the release of the associatio
 // association is a PFCP association that stands.
 type association struct {
 	number  int
-	node    []byte // the UPF's Node ID
-	started uint32 // and its recovery time stamp
+	setup   *message.AssociationSetupResponse
+	started uint32 // the UPF's recovery time stamp
 	lose    context.CancelCauseFunc
+	checked map[Session]bool // that the UPF is known to have under it; Peer.mu guards it
 }
 
 // Association returns zero while none stands, and else a number that is greater for each new one. The UPF may have
@@ -35,9 +37,9 @@ func (p *Peer) Association() int {
 func (p *Peer) associate(ctx context.Context) {
 	for number, next := 1, time.Now(); sleep(ctx, time.Until(next)); {
 		next = time.Now().Add(p.cfg.Heartbeat)
-		node, err := p.setUp(ctx, p.cfg.Retain || number > 1)
+		setup, err := p.setUp(ctx, p.cfg.Retain || number > 1)
 		if err == nil {
-			err = p.keep(ctx, &association{number: number, node: node})
+			err = p.keep(ctx, &association{number: number, setup: setup, checked: map[Session]bool{}})
 			number++
 		}
 		if errors.Is(err, errReleaseAsked) { // 6.2.7.3.2
@@ -45,23 +47,19 @@ func (p *Peer) associate(ctx context.Context) {
 				message.NewAssociationReleaseRequest(p.nextSequence(), p.nodeID()))
 			err, next = errors.Join(err, failed), time.Now().Add(p.cfg.Heartbeat)
 		}
-		if ctx.Err() == nil {
+		if ctx.Err() == nil && !errors.Is(err, net.ErrClosed) {
 			p.cfg.Logger.Warn("no association", "upf", p.cfg.UPF, "error", err)
 		}
 	}
 }
 
-// setUp returns the UPF's Node ID. Without retain, a UPF that knows this node deletes its sessions (6.2.6.2.2).
-func (p *Peer) setUp(ctx context.Context, retain bool) (node []byte, _ error) {
+// setUp is the exchange alone. Without retain, a UPF that knows this node deletes its sessions (6.2.6.2.2).
+func (p *Peer) setUp(ctx context.Context, retain bool) (*message.AssociationSetupResponse, error) {
 	ies := []*ie.IE{p.nodeID(), p.recoveryTimeStamp()}
 	if retain {
 		ies = append(ies, ie.NewPFCPSessionRetentionInformation(ie.NewCPPFCPEntityIPAddress(p.ownIPs())))
 	}
-	m, err := nodeRequest[*message.AssociationSetupResponse](ctx, p, message.NewAssociationSetupRequest(p.nextSequence(), ies...))
-	if err != nil {
-		return nil, err
-	}
-	return payload(m.NodeID), nil
+	return nodeRequest[*message.AssociationSetupResponse](ctx, p, message.NewAssociationSetupRequest(p.nextSequence(), ies...))
 }
 
 // keep sends heartbeats until the UPF fails or restarts (6.2.2), and says why the association has ended.
@@ -78,16 +76,36 @@ func (p *Peer) keep(ctx context.Context, a *association) (err error) {
 	defer p.association.Store(nil)
 	p.cfg.Logger.Info("associated", "upf", p.cfg.UPF)
 	if p.cfg.Associated != nil {
-		p.cfg.Associated()
+		p.cfg.Associated(a.setup)
 	}
 	for sleep(ctx, p.cfg.Heartbeat) {
-		if started, err := p.heartbeat(ctx); err != nil {
+		if err := p.confirm(ctx, a); err != nil {
 			a.lose(err)
-		} else if started != a.started {
-			a.lose(errors.New("the UPF has restarted"))
 		}
 	}
 	return context.Cause(ctx)
+}
+
+// confirm fails unless the UPF is alive, and has not restarted since the association came to stand.
+func (p *Peer) confirm(ctx context.Context, a *association) error {
+	started, err := p.heartbeat(ctx)
+	if err == nil && started != a.started {
+		err = fmt.Errorf("the UPF has restarted: %w", ErrNoAssociation)
+	}
+	return err
+}
+
+// standing returns the association, or why there is none.
+func (p *Peer) standing() (*association, error) {
+	select {
+	case <-p.closed:
+		return nil, net.ErrClosed
+	default:
+	}
+	if a := p.association.Load(); a != nil {
+		return a, nil
+	}
+	return nil, ErrNoAssociation
 }
 
 // heartbeat returns the UPF's recovery time stamp, or zero if it gives none.
@@ -99,12 +117,16 @@ func (p *Peer) heartbeat(ctx context.Context) (uint32, error) {
 	return binary.BigEndian.Uint32(m.RecoveryTimeStamp.Payload), nil
 }
 
-// associationOf returns the association with a node, if there is one, and the cause for that node's request.
-func (p *Peer) associationOf(node *ie.IE) (*association, *ie.IE) {
-	if a := p.association.Load(); a != nil && bytes.Equal(a.node, payload(node)) {
-		return a, ie.NewCause(ie.CauseRequestAccepted)
+func (a *association) isWith(node *ie.IE) bool {
+	return a != nil && bytes.Equal(payload(a.setup.NodeID), payload(node))
+}
+
+// causeFor returns the cause in the response to a node's request.
+func (a *association) causeFor(node *ie.IE) *ie.IE {
+	if a.isWith(node) {
+		return ie.NewCause(ie.CauseRequestAccepted)
 	}
-	return nil, ie.NewCause(ie.CauseNoEstablishedPFCPAssociation)
+	return ie.NewCause(ie.CauseNoEstablishedPFCPAssociation)
 }
 
 func (p *Peer) recoveryTimeStamp() *ie.IE { return ie.NewRecoveryTimeStamp(p.cfg.Started) }

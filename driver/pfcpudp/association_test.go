@@ -3,6 +3,7 @@ package pfcpudp_test
 import (
 	"net"
 	"net/netip"
+	"os"
 	"testing"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 
 	"github.com/pdusm/pdusm/driver/pfcpudp"
 	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
 )
 
 func TestConfigIsChecked(t *testing.T) {
@@ -36,19 +38,20 @@ func TestConfigIsChecked(t *testing.T) {
 
 // TS 29.244 6.2.6.2.2: without the retention information, a UPF deletes the sessions of the last association.
 func TestRestartOfTheUPF(t *testing.T) {
-	calls := make(chan bool, 8)
-	r := associated(t, pfcpudp.Config{Started: epoch, Associated: func() { calls <- true }})
+	calls := make(chan string, 8)
+	r := established(t, pfcpudp.Config{Started: epoch, Associated: func(m *message.AssociationSetupResponse) { calls <- must(m.NodeID.NodeID()) }})
 	first := receive(t, r.setups)
 	assert.Equal(t, "127.0.0.1", must(first.NodeID.NodeID()))
 	assert.True(t, epoch.Equal(must(first.RecoveryTimeStamp.RecoveryTimeStamp())))
 	assert.Nil(t, first.PFCPSessionRetentionInformation)
-	receive(t, calls)
+	assert.Equal(t, "upf.example", receive(t, calls))
 
 	r.restart.Store(1)
 	receive(t, calls)
 	assert.Equal(t, 2, r.Association())
 	assert.NotNil(t, receive(t, r.setups).PFCPSessionRetentionInformation)
 	require.ErrorIs(t, receive(t, r.modify(known)), pfcpudp.ErrNoSession)
+	assert.Equal(t, upcnx.SessionLost, receive(t, r.update(1, 2)).Event.Outcome)
 	r.silent() // the SEID may be another session's now
 }
 
@@ -59,22 +62,27 @@ func TestRetainAtTheFirstSetup(t *testing.T) {
 
 // TS 29.244 6.2.6.2.1.
 func TestNoSessionRequestWithoutAnAssociation(t *testing.T) {
-	r := newRig(t, loopback, pfcpudp.Config{Wait: 400 * time.Millisecond})
+	r := newRig(t, loopback, pfcpudp.Config{})
 	r.refuse.Store(true)
 	r.run().awaitLog("cause 64")
 	_, _, err := r.Establish(t.Context(), ownSEID)
 	require.ErrorIs(t, err, pfcpudp.ErrNoAssociation)
 	require.ErrorIs(t, receive(t, r.modify(known)), pfcpudp.ErrNoAssociation)
 	assert.Zero(t, r.Association())
+	update := message.NewAssociationUpdateRequest(1, upfNode) // which may be for the one that is being set up
+	r.upf.send(update, r.Addr())
+	r.upf.send(message.NewNodeReportRequest(2, upfNode), r.Addr())
+	r.awaitLog("node report")
 	r.silent()
 
 	r.refuse.Store(false)
 	r.awaitAssociation(1)
+	assert.Equal(t, ie.CauseRequestAccepted, must(r.ask(update).Message.(*message.AssociationUpdateResponse).Cause.Cause()))
 }
 
 // TS 29.244 8.2.1: the UPF has not restarted, so no heartbeat tells.
 func TestCause72SetsTheAssociationUpAgain(t *testing.T) {
-	r := associated(t, pfcpudp.Config{})
+	r := established(t, pfcpudp.Config{})
 	result := r.modify(known)
 	r.answer(r.nextModification(), ie.NewCause(ie.CauseNoEstablishedPFCPAssociation))
 	require.ErrorIs(t, receive(t, result), pfcpudp.ErrNoAssociation)
@@ -133,11 +141,19 @@ func TestStrangerGetsHeartbeatsAlone(t *testing.T) {
 }
 
 func TestEndOfRunFailsTheRequests(t *testing.T) {
-	r := associated(t, pfcpudp.Config{})
+	r := established(t, pfcpudp.Config{})
 	result := r.modify(known)
 	r.nextModification()
 	r.stop()
 	require.ErrorIs(t, receive(t, result), net.ErrClosed)
+	_, _, err := r.Establish(t.Context(), ownSEID)
+	require.ErrorIs(t, err, net.ErrClosed)
 	assert.Zero(t, r.Association())
 	assert.NotContains(t, r.log.String(), "no association")
+}
+
+func TestSocketThatFailsEndsRun(t *testing.T) {
+	r := newRig(t, loopback, pfcpudp.Config{})
+	require.NoError(t, r.conn.SetReadDeadline(time.Now()))
+	require.ErrorIs(t, r.Run(t.Context()), os.ErrDeadlineExceeded)
 }

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
+	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/pfcpmsg"
@@ -14,49 +16,68 @@ import (
 
 // update is an UpdateDownlink that the UPF has not answered. The FARs tell the legs of a multi-access session apart.
 type update struct {
-	fars     []uint32
-	token    session.Token
-	sequence uint32
-	cancel   context.CancelCauseFunc
-	silent   chan struct{} // closed when it sends no more
+	fars    []uint32
+	token   session.Token
+	request *message.SessionModificationRequest
+	cancel  context.CancelCauseFunc
+	silent  chan struct{} // closed when it sends no more
 }
 
 var errGivenUp = errors.New("a later request has taken its place")
 
-// UpdateDownlink carries out an action, with the rules of the session s, whose SEID it fills in. It does not wait, so a
-// driver's handler can call it. On another goroutine, done gets the event for the connection, or the error for which
-// there is none. The connection needs no word of an error: it tries again at its deadline.
+// Outcome is what has become of an UpdateDownlink.
+type Outcome struct {
+	// Event is for the connection, unless there is an error. It needs no word of that: it tries again at its deadline.
+	Event upcnx.DownlinkUpdated
+	Err   error
+	// Response is the UPF's, if there is one.
+	Response *message.SessionModificationResponse
+}
+
+// UpdateDownlink carries out an action, with the rules of the session s and any further IEs. It does not wait, so a
+// driver's handler can call it. done runs on another goroutine, perhaps after [Peer.Run] has returned.
 //
 // Call it in the order of the connection's actions. An earlier one for the same FARs is then given up, without a call
-// of its done, and is never sent after this one. An action that comes again unanswered keeps its sequence number, so
-// that the UPF applies it once.
+// of its done, and is never sent after this one. An action that comes again unanswered is sent as it was, with its
+// sequence number, so that the UPF applies it once.
 func (p *Peer) UpdateDownlink(
-	ctx context.Context, s Session, rules pfcpmsg.Session, a upcnx.UpdateDownlink, done func(upcnx.DownlinkUpdated, error),
+	ctx context.Context, s Session, rules pfcpmsg.Session, a upcnx.UpdateDownlink, done func(Outcome), further ...*ie.IE,
 ) {
+	rules.SEID = s.SEID
+	ies, err := rules.ModificationIEs(a)
+	if err != nil {
+		go done(Outcome{Err: err})
+		return
+	}
 	ctx, cancel := context.WithCancelCause(ctx)
-	u := &update{fars: slices.Clone(rules.FARs), token: a.Token, sequence: p.nextSequence(), cancel: cancel, silent: make(chan struct{})}
+	u := &update{
+		fars: slices.Clone(rules.FARs), token: a.Token, cancel: cancel, silent: make(chan struct{}),
+		request: message.NewSessionModificationRequest(0, 0, s.SEID, p.nextSequence(), 0, append(ies, further...)...),
+	}
 	earlier := p.replaceUpdates(s, u.overlaps, u)
 	if i := slices.IndexFunc(earlier, func(e *update) bool { return e.token == a.Token }); i >= 0 {
-		u.sequence = earlier[i].sequence
+		u.request = earlier[i].request
 	}
-	rules.SEID = s.SEID
-	m, err := rules.ModificationRequest(a, u.sequence)
 	go func() {
 		defer cancel(nil)
 		giveUp(earlier)
-		var response *message.SessionModificationResponse
-		if err == nil {
-			response, err = sessionRequest[*message.SessionModificationResponse](ctx, p, s, m)
-		}
+		var o Outcome
+		o.Response, o.Err = sessionRequest[*message.SessionModificationResponse](ctx, p, s, u.request)
 		close(u.silent)
-		if response != nil || errors.Is(err, ErrNoSession) {
-			p.replaceUpdates(s, func(e *update) bool { return e == u })
+		forget := func() { p.replaceUpdates(s, func(e *update) bool { return e == u }) }
+		switch {
+		case o.Response != nil: // a refusal is for the connection too
+			o.Event, o.Err = pfcpmsg.ReadModificationResponse(o.Response, a.Token)
+			forget()
+		case errors.Is(context.Cause(ctx), errGivenUp):
+			return
+		case errors.Is(o.Err, ErrNoSession):
+			o.Event, o.Err = upcnx.DownlinkUpdated{Token: a.Token, Outcome: upcnx.SessionLost}, nil
+			forget()
+		default:
+			time.AfterFunc(p.cfg.Wait+rememberFor, forget)
 		}
-		if response != nil { // a refusal is for the connection too
-			done(pfcpmsg.ReadModificationResponse(response, a.Token))
-		} else if !errors.Is(context.Cause(ctx), errGivenUp) {
-			done(upcnx.DownlinkUpdated{}, err)
-		}
+		done(o)
 	}()
 }
 

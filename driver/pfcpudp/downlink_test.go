@@ -15,35 +15,34 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-type outcome struct {
-	upcnx.DownlinkUpdated
-	err error
-}
-
-func (r *rig) update(token session.Token, fars ...uint32) <-chan outcome {
-	result := make(chan outcome, 1)
+func (r *rig) update(token session.Token, fars ...uint32) <-chan pfcpudp.Outcome {
+	result := make(chan pfcpudp.Outcome, 1)
 	r.UpdateDownlink(r.t.Context(), known, pfcpmsg.Session{FARs: fars}, upcnx.UpdateDownlink{Token: token, Treatment: upcnx.BufferNotify},
-		func(ev upcnx.DownlinkUpdated, err error) { result <- outcome{ev, err} })
+		func(o pfcpudp.Outcome) { result <- o }, ie.NewQueryURR(ie.NewURRID(1)))
 	return result
 }
 
 func TestUpdateGivesItsEvent(t *testing.T) {
-	r := associated(t, pfcpudp.Config{})
+	r := established(t, pfcpudp.Config{})
 	for cause, want := range map[uint8]upcnx.Outcome{ie.CauseRequestAccepted: upcnx.Accepted, ie.CauseSessionContextNotFound: upcnx.SessionLost} {
 		result := r.update(7, 2)
 		request := r.nextModification()
 		assert.EqualValues(t, upfSEID, request.SEID())
 		r.answer(request, ie.NewCause(cause))
-		assert.Equal(t, outcome{DownlinkUpdated: upcnx.DownlinkUpdated{Token: 7, Outcome: want}}, receive(t, result))
+		assert.Len(t, request.Message.(*message.SessionModificationRequest).QueryURR, 1)
+		o := receive(t, result)
+		require.NoError(t, o.Err)
+		assert.Equal(t, upcnx.DownlinkUpdated{Token: 7, Outcome: want}, o.Event)
+		assert.Equal(t, request.Sequence(), o.Response.Sequence())
 	}
-	assert.ErrorIs(t, receive(t, r.update(8)).err, session.ErrInvalid, "it has no FAR")
+	assert.ErrorIs(t, receive(t, r.update(8)).Err, session.ErrInvalid, "it has no FAR")
 }
 
 // TS 29.244 6.4: the UPF knows a repetition by its sequence number.
 func TestRepeatedActionIsTheSameRequest(t *testing.T) {
-	r := associated(t, pfcpudp.Config{Wait: time.Second})
-	require.ErrorIs(t, receive(t, r.update(7, 2)).err, pfcpudp.ErrSilent)
-	r.update(7, 2)
+	r := established(t, pfcpudp.Config{Wait: time.Second})
+	require.ErrorIs(t, receive(t, r.update(7, 2)).Err, pfcpudp.ErrSilent)
+	r.update(7, 2, 4) // the host has added a FAR meanwhile
 	first := r.nextModification()
 	for range 4 {
 		assert.Equal(t, first.raw, r.nextModification().raw)
@@ -51,8 +50,8 @@ func TestRepeatedActionIsTheSameRequest(t *testing.T) {
 }
 
 func TestNoUpdateIsSentAfterALaterOne(t *testing.T) {
-	r := associated(t, pfcpudp.Config{})
-	var results []<-chan outcome
+	r := established(t, pfcpudp.Config{})
+	var results []<-chan pfcpudp.Outcome
 	for token := range session.Token(200) {
 		results = append(results, r.update(token+1, 2, 100+uint32(token)))
 	}
@@ -64,7 +63,7 @@ func TestNoUpdateIsSentAfterALaterOne(t *testing.T) {
 			r.answer(request, accepted)
 		}
 	}
-	assert.EqualValues(t, 200, receive(t, results[199]).Token)
+	assert.EqualValues(t, 200, receive(t, results[199]).Event.Token)
 	r.silent()
 	for _, result := range results {
 		assert.Empty(t, result)
@@ -73,14 +72,14 @@ func TestNoUpdateIsSentAfterALaterOne(t *testing.T) {
 
 // Each leg of a multi-access session is a connection, and counts its own tokens.
 func TestLegsDoNotDisturbEachOther(t *testing.T) {
-	r := associated(t, pfcpudp.Config{})
+	r := established(t, pfcpudp.Config{})
 	one, other := r.update(1, 2), r.update(1, 4)
 	first, second := r.nextModification(), r.nextModification()
 	assert.NotEqual(t, first.Sequence(), second.Sequence())
 	r.answer(first, accepted)
 	r.answer(second, accepted)
-	assert.Equal(t, upcnx.Accepted, receive(t, one).Outcome)
-	assert.Equal(t, upcnx.Accepted, receive(t, other).Outcome)
+	assert.Equal(t, upcnx.Accepted, receive(t, one).Event.Outcome)
+	assert.Equal(t, upcnx.Accepted, receive(t, other).Event.Outcome)
 }
 
 // The UPF may give the SEID to the next session, whose tokens start anew.
@@ -96,7 +95,7 @@ func TestUpdatesEndWithTheirSession(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := associated(t, pfcpudp.Config{})
+			r := established(t, pfcpudp.Config{})
 			old := r.update(1, 2)
 			unanswered := r.nextModification()
 			end(r)

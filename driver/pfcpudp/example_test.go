@@ -2,6 +2,7 @@ package pfcpudp_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"log/slog"
@@ -28,6 +29,9 @@ func Example() {
 		onUPF pfcpudp.Session
 	}
 	rules := func(s *state) (pfcpmsg.Session, error) {
+		if s.onUPF.SEID == 0 {
+			return pfcpmsg.Session{}, errors.New("not established yet")
+		}
 		return pfcpmsg.Session{SEID: s.onUPF.SEID, FARs: []uint32{2}}, nil
 	}
 
@@ -36,9 +40,9 @@ func Example() {
 	d, err := driver.NewSMF(func(ctx context.Context, seid uint64, s state, a upcnx.Action) {
 		if update, ok := a.(upcnx.UpdateDownlink); ok {
 			r, _ := rules(&s)
-			upf.UpdateDownlink(ctx, s.onUPF, r, update, func(ev upcnx.DownlinkUpdated, err error) {
-				if err == nil { // else the connection tries again
-					check(d.Step(ctx, seid, ev))
+			upf.UpdateDownlink(ctx, s.onUPF, r, update, func(o pfcpudp.Outcome) {
+				if o.Err == nil { // else the connection tries again
+					check(d.Step(ctx, seid, o.Event))
 				}
 			})
 		}
@@ -53,7 +57,7 @@ func Example() {
 		Report: func(ctx context.Context, m *message.SessionReportRequest) (*message.SessionReportResponse, error) {
 			return pfcpudp.StepReport(ctx, d, m.SEID(), m, rules)
 		},
-		Associated: func() {
+		Associated: func(*message.AssociationSetupResponse) {
 			select {
 			case associated <- true:
 			default:
@@ -61,12 +65,13 @@ func Example() {
 		},
 	})
 	check(err)
-	go upf.Run(ctx)
+	go func() { check(upf.Run(ctx)) }()
 	<-associated
 
+	check(d.Add(1, state{})) // so that an early report is asked again, not refused
 	onUPF, _, err := upf.Establish(ctx, 1 /* , the PDRs and FARs */)
 	check(err)
-	check(d.Add(1, state{idleConn(), onUPF}))
+	check(d.Update(ctx, 1, func(s *state) ([]upcnx.Event, error) { *s = state{idleConn(), onUPF}; return nil, nil }))
 	reply, err := d.Ask(ctx, 1, func(ref session.Ref) upcnx.Event {
 		return upcnx.SetupResponse{Request: upcnx.Request{Ref: ref}, Tunnel: session.Tunnel{IPv4: netip.MustParseAddr("192.0.2.10"), TEID: 2}}
 	})

@@ -2,6 +2,7 @@ package pfcpudp_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"log/slog"
 	"net"
@@ -151,11 +152,9 @@ func newRig(t *testing.T, at netip.AddrPort, cfg pfcpudp.Config) *rig {
 		}
 		return nil
 	})
-	cfg.UPF, cfg.Heartbeat = r.upf.addr(), 20*time.Millisecond
+	cfg.UPF, cfg.Heartbeat = r.upf.addr(), cmp.Or(cfg.Heartbeat, 20*time.Millisecond)
 	cfg.Logger = slog.New(slog.NewTextHandler(&r.log, &slog.HandlerOptions{Level: slog.LevelDebug}))
-	if cfg.Wait == 0 {
-		cfg.Wait = time.Hour // so that nothing is sent twice
-	}
+	cfg.Wait = cmp.Or(cfg.Wait, time.Hour) // so that nothing is sent twice
 	if cfg.Report == nil {
 		cfg.Report = unknown
 	}
@@ -169,8 +168,8 @@ func unknown(context.Context, *message.SessionReportRequest) (*message.SessionRe
 
 func (r *rig) run() *rig {
 	ctx, cancel := context.WithCancel(context.Background())
-	done := start(func() bool { r.Run(ctx); return true })
-	r.stop = sync.OnceFunc(func() { cancel(); receive(r.t, done) })
+	done := start(func() error { return r.Run(ctx) })
+	r.stop = sync.OnceFunc(func() { cancel(); assert.NoError(r.t, receive(r.t, done)) })
 	r.t.Cleanup(r.stop)
 	return r
 }
@@ -178,6 +177,15 @@ func (r *rig) run() *rig {
 func associated(t *testing.T, cfg pfcpudp.Config) *rig {
 	r := newRig(t, loopback, cfg).run()
 	r.awaitAssociation(1)
+	return r
+}
+
+// established returns a rig whose Peer has set up the known session.
+func established(t *testing.T, cfg pfcpudp.Config) *rig {
+	r := associated(t, cfg)
+	s, _, err := r.establish(accepted, ie.NewFSEID(upfSEID, nil, nil))
+	require.NoError(t, err)
+	require.Equal(t, known, s)
 	return r
 }
 
@@ -201,7 +209,7 @@ func start[T any](f func() T) <-chan T {
 var stamp = uint32(epoch.Unix() + 2208988800)
 
 // known is a session that the UPF has had since then.
-var known = pfcpudp.Session{SEID: upfSEID, Started: stamp}
+var known = pfcpudp.Session{SEID: upfSEID, OwnSEID: ownSEID, Started: stamp}
 
 func (r *rig) modify(s pfcpudp.Session) <-chan error {
 	return start(func() error { _, err := r.Modify(r.t.Context(), s); return err })

@@ -1,12 +1,13 @@
 // Package pfcpudp carries the messages of [pfcpmsg] over UDP, for an SMF that has no PFCP stack of its own. A [Peer]
-// is the way to one UPF: it keeps the association up, repeats what is lost, and handles no request twice (TS 29.244
-// 6.2, 6.4). The rules of a session stay with the host.
+// is the way to one UPF: it keeps the association up, repeats what is lost, and answers a repeated request alike
+// (TS 29.244 6.2, 6.4). The rules of a session stay with the host.
 package pfcpudp
 
 import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"math/rand/v2"
 	"net"
@@ -38,13 +39,15 @@ type Config struct {
 	Sessions int
 
 	// Report returns the response to a Session Report Request, as [StepReport] does. driver.ErrNotFound tells the UPF
-	// that the session is unknown. Any other error is logged, and without a response the UPF asks again. Up to 64
-	// calls run at once, with the context of [Peer.Run].
+	// that the session is unknown, so give the driver a key before its establishment if a report may overtake that.
+	// Any other error is logged, as is a panic, and without a response the UPF asks again. Up to 64 calls run at once,
+	// with the context of [Peer.Run].
 	Report func(context.Context, *message.SessionReportRequest) (*message.SessionReportResponse, error)
 	// NodeReport gets each Node Report Request that is accepted. By default it is logged.
 	NodeReport func(*message.NodeReportRequest)
-	// Associated is called whenever an association has come to stand. It must be quick.
-	Associated func()
+	// Associated is called whenever an association has come to stand, with the response that has the UPF's features.
+	// It must be quick.
+	Associated func(*message.AssociationSetupResponse)
 	// Logger gets the changes of the association, and the datagrams that are lost or unreadable. The default is
 	// [slog.Default].
 	Logger *slog.Logger
@@ -81,7 +84,8 @@ type Peer struct {
 	updates   map[Session][]*update
 }
 
-// NewPeer returns the way to a UPF through a socket, whose address is this node's ID. [Peer.Run] closes the socket.
+// NewPeer returns the way to a UPF through a socket, whose address is this node's ID. The Peer has the socket to
+// itself, and [Peer.Run] closes it.
 func NewPeer(conn *net.UDPConn, cfg Config) (*Peer, error) {
 	var self netip.AddrPort
 	if conn != nil {
@@ -113,10 +117,10 @@ func NewPeer(conn *net.UDPConn, cfg Config) (*Peer, error) {
 // Addr returns the address of the socket.
 func (p *Peer) Addr() netip.AddrPort { return p.self }
 
-// Run serves the socket and keeps the association up until ctx ends or the socket is closed. It then fails the
-// requests that wait, and returns when its calls of the host have. It leaves the association and the sessions on the
-// UPF. Call it once.
-func (p *Peer) Run(ctx context.Context) {
+// Run serves the socket and keeps the association up until ctx ends or the socket fails, which is its error. It
+// then fails the requests that wait, and returns when its calls of the Config's functions have. It leaves the
+// association and the sessions on the UPF. Call it once.
+func (p *Peer) Run(ctx context.Context) error {
 	ctx, stop := context.WithCancel(ctx)
 	var wg sync.WaitGroup
 	spawn := func(f func(context.Context)) {
@@ -131,10 +135,14 @@ func (p *Peer) Run(ctx context.Context) {
 		spawn(p.handleRequests)
 	}
 	context.AfterFunc(ctx, func() { _ = p.conn.Close() }) // which ends receive
-	p.receive()
-	stop()
+	err := fmt.Errorf("pfcpudp: %w", p.receive())
+	if ctx.Err() != nil {
+		err = nil
+	}
 	close(p.closed)
+	stop()
 	wg.Wait()
+	return err
 }
 
 // send treats an error as a lost datagram.

@@ -2,9 +2,8 @@ package pfcpudp
 
 import (
 	"context"
-	"errors"
-	"net"
 	"net/netip"
+	"runtime/debug"
 	"time"
 
 	"github.com/wmnsk/go-pfcp/ie"
@@ -33,17 +32,14 @@ type identity struct {
 	datagram    string
 }
 
-// receive reads until the socket is closed.
-func (p *Peer) receive() {
+// receive reads until the socket fails or is closed.
+func (p *Peer) receive() error {
 	log := p.cfg.Logger
 	buffer, control, dropped := make([]byte, 1<<16), make([]byte, 64), uint32(0)
 	for {
 		n, controlLen, _, from, err := p.conn.ReadMsgUDPAddrPort(buffer, control)
-		if errors.Is(err, net.ErrClosed) {
-			return
-		} else if err != nil {
-			log.Debug("datagram ignored", "error", err)
-			continue
+		if err != nil {
+			return err
 		}
 		if total := droppedSoFar(control[:controlLen]); total > dropped {
 			log.Warn("the PFCP socket has overflowed", "datagrams", total-dropped)
@@ -97,32 +93,43 @@ func (p *Peer) handleRequests(ctx context.Context) {
 	}
 }
 
+// handle leaves a node request unanswered while no association stands: it may be the one that is being set up.
 func (p *Peer) handle(ctx context.Context, r request) {
+	defer func() {
+		if panicked := recover(); panicked != nil { // some of go-pfcp's getters do on a short IE
+			p.cfg.Logger.Error("the host has panicked", "type", r.MessageTypeName(), "panic", panicked, "stack", string(debug.Stack()))
+		}
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		if p.responses[r.identity] == nil { // so that a repetition is handled anew
+			delete(p.responses, r.identity)
+		}
+	}()
+	a := p.association.Load()
 	switch m := r.Message.(type) {
 	case *message.SessionReportRequest:
 		if response := p.report(ctx, m); response != nil {
 			p.respond(r, response)
-		} else {
-			p.forget(r)
 		}
-	case *message.AssociationUpdateRequest: // TS 29.244 6.2.7.3.2; no feature of the UPF matters here
+	case *message.AssociationUpdateRequest: // TS 29.244 6.2.7.3.2
 		const sarr = 0x01 // 8.2.77
-		a, cause := p.associationOf(m.NodeID)
-		p.respond(r, message.NewAssociationUpdateResponse(m.Sequence(), p.nodeID(), cause))
-		if flags := payload(m.PFCPAssociationReleaseRequest); a != nil && len(flags) > 0 && flags[0]&sarr != 0 {
+		if a != nil {
+			p.respond(r, message.NewAssociationUpdateResponse(m.Sequence(), p.nodeID(), a.causeFor(m.NodeID)))
+		}
+		if flags := payload(m.PFCPAssociationReleaseRequest); a.isWith(m.NodeID) && len(flags) > 0 && flags[0]&sarr != 0 {
 			a.lose(errReleaseAsked)
 		}
 	case *message.NodeReportRequest: // 6.2.9.3
-		a, cause := p.associationOf(m.NodeID)
-		p.respond(r, message.NewNodeReportResponse(m.Sequence(), p.nodeID(), cause, nil))
-		if a != nil && p.cfg.NodeReport != nil {
+		if a != nil {
+			p.respond(r, message.NewNodeReportResponse(m.Sequence(), p.nodeID(), a.causeFor(m.NodeID), nil))
+		}
+		if a.isWith(m.NodeID) && p.cfg.NodeReport != nil {
 			p.cfg.NodeReport(m)
 		} else {
-			p.cfg.Logger.Warn("node report", "type", payload(m.NodeReportType), "accepted", a != nil)
+			p.cfg.Logger.Warn("node report", "type", payload(m.NodeReportType), "accepted", a.isWith(m.NodeID))
 		}
 	default:
 		p.cfg.Logger.Debug("message ignored", "type", m.MessageTypeName())
-		p.forget(r)
 	}
 }
 
@@ -131,21 +138,18 @@ func (p *Peer) respond(r request, response message.Message) {
 	datagram, err := marshal(response)
 	if err != nil {
 		p.cfg.Logger.Error("no response", "error", err)
-		p.forget(r)
 		return
 	}
 	p.mu.Lock()
 	p.responses[r.identity] = datagram
 	p.mu.Unlock()
 	p.send(datagram, r.from)
-	time.AfterFunc(rememberFor, func() { p.forget(r) })
-}
-
-// forget has a repetition of the request handled anew.
-func (p *Peer) forget(r request) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	delete(p.responses, r.identity)
+	id := r.identity // and not the whole message
+	time.AfterFunc(rememberFor, func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		delete(p.responses, id)
+	})
 }
 
 func payload(i *ie.IE) []byte {

@@ -116,3 +116,15 @@ func TestUnreadableDatagramIsLogged(t *testing.T) {
 	r.silent()
 	assert.Regexp(t, `(?s)(WARN msg="datagram ignored".*){2}`, r.log.String())
 }
+
+func TestPanicOfTheHostLosesOneRequest(t *testing.T) {
+	var calls atomic.Int32
+	r := associated(t, pfcpudp.Config{Report: func(ctx context.Context, m *message.SessionReportRequest) (*message.SessionReportResponse, error) {
+		if calls.Add(1) == 1 {
+			panic("short IE")
+		}
+		return unknown(ctx, m)
+	}})
+	eventually(t, "a response", func() bool { r.upf.send(dataReport(1), r.Addr()); return len(r.upf.seen) > 0 })
+	assert.Contains(t, r.log.String(), `panic="short IE"`)
+}

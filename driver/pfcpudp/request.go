@@ -22,9 +22,9 @@ const (
 var (
 	// ErrSilent leaves open whether the UPF has carried the request out.
 	ErrSilent = errors.New("the UPF does not answer")
-	// ErrNoAssociation says that none stood, or that the UPF knows of none. The Peer sets one up by itself.
+	// ErrNoAssociation says that none stands, or that it has ended during the request. The Peer sets one up by itself.
 	ErrNoAssociation = errors.New("the UPF has no association with this node")
-	// ErrNoSession is the UPF's own word, or says that its recovery time stamp is no longer the session's.
+	// ErrNoSession is the UPF's own word, or says that it has restarted or given the SEID to another session.
 	ErrNoSession = errors.New("the UPF does not have the session")
 )
 
@@ -44,33 +44,38 @@ func nodeRequest[R message.Message](ctx context.Context, p *Peer, m message.Mess
 	})
 }
 
-// sessionRequest is nodeRequest for a session. It goes to the address of the F-SEID (TS 29.244 5.8.1), only while
-// the association stands (6.2.6.2.1), and never to a UPF that has restarted, where the SEID may be another's.
+// sessionRequest is nodeRequest for a session, which it checks first.
 func sessionRequest[R message.Message](ctx context.Context, p *Peer, s Session, m message.Message) (none R, _ error) {
+	a, err := p.standing()
+	if err == nil {
+		err = p.check(ctx, a, s)
+	}
+	if err != nil {
+		return none, err
+	}
+	return requestUnder[R](ctx, p, a, s.Address, m)
+}
+
+// requestUnder sends a session's request to the address of its F-SEID (TS 29.244 5.8.1), and only while that
+// association stands (6.2.6.2.1).
+func requestUnder[R message.Message](ctx context.Context, p *Peer, a *association, address netip.Addr, m message.Message) (none R, _ error) {
 	select {
 	case p.window <- struct{}{}:
 		defer func() { <-p.window }()
 	case <-ctx.Done():
 		return none, ctx.Err()
 	}
-	to := netip.AddrPortFrom(cmp.Or(s.Address, p.cfg.UPF.Addr()), p.cfg.UPF.Port())
+	to := netip.AddrPortFrom(cmp.Or(address, p.cfg.UPF.Addr()), p.cfg.UPF.Port())
 	p.addresses.LoadOrStore(to.Addr(), true)
-	var under *association
 	response, err := exchange[R](ctx, p, m, func(datagram []byte) error {
-		a := p.association.Load()
-		if a != nil && a.started != s.Started {
-			return ErrNoSession
-		} else if a != nil {
-			under = a
-			p.send(datagram, to)
+		if now, err := p.standing(); now != a {
+			return cmp.Or(err, ErrNoAssociation)
 		}
+		p.send(datagram, to)
 		return nil
 	})
-	switch {
-	case under == nil && errors.Is(err, ErrSilent):
-		err = ErrNoAssociation
-	case under != nil && errors.Is(err, ErrNoAssociation):
-		under.lose(err)
+	if errors.Is(err, ErrNoAssociation) {
+		a.lose(err)
 	}
 	return response, err
 }

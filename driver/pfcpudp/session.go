@@ -16,6 +16,7 @@ import (
 // can use it.
 type Session struct {
 	SEID    uint64     // the UPF's
+	OwnSEID uint64     // the host's, which tells the session from a later one with that SEID
 	Started uint32     // the UPF's recovery time stamp, without which SEID means nothing
 	Address netip.Addr `json:",omitzero"` // of the F-SEID; zero stands for that of the Config
 }
@@ -23,12 +24,12 @@ type Session struct {
 // Establish sets a session up (TS 29.244 7.5.2). seid is the host's own, which the UPF's reports will carry. ies are
 // the rules, to which it adds the Node ID and the F-SEID. A refusal has its response beside the error.
 func (p *Peer) Establish(ctx context.Context, seid uint64, ies ...*ie.IE) (Session, *message.SessionEstablishmentResponse, error) {
-	a := p.association.Load()
-	if a == nil {
-		return Session{}, nil, ErrNoAssociation
+	a, err := p.standing()
+	if err != nil {
+		return Session{}, nil, err
 	}
-	s := Session{Started: a.started}
-	m, err := sessionRequest[*message.SessionEstablishmentResponse](ctx, p, s,
+	s := Session{OwnSEID: seid, Started: a.started}
+	m, err := requestUnder[*message.SessionEstablishmentResponse](ctx, p, a, netip.Addr{},
 		message.NewSessionEstablishmentRequest(0, 0, 0, p.nextSequence(), 0, append(p.ownIDs(seid), ies...)...))
 	if err != nil {
 		return Session{}, m, err
@@ -45,7 +46,8 @@ func (p *Peer) Establish(ctx context.Context, seid uint64, ies ...*ie.IE) (Sessi
 		s.Address, _ = netip.AddrFromSlice(ip)
 		p.addresses.Store(s.Address, true)
 	}
-	p.endUpdates(s) // of an earlier session with that SEID
+	p.endUpdates(s) // of an earlier session with these SEIDs
+	p.setChecked(a, s, true)
 	return s, m, nil
 }
 
@@ -55,10 +57,10 @@ func (p *Peer) Modify(ctx context.Context, s Session, ies ...*ie.IE) (*message.S
 		message.NewSessionModificationRequest(0, 0, s.SEID, p.nextSequence(), 0, ies...))
 }
 
-// Claim has the UPF report on a session to this node, under seid (TS 29.244 7.5.4.1). It serves to take over another
+// Claim has the UPF report on a session to this node (TS 29.244 7.5.4.1). It serves to take over another
 // instance's session, and to learn whether the UPF still has one.
-func (p *Peer) Claim(ctx context.Context, s Session, seid uint64) error {
-	_, err := p.Modify(ctx, s, p.ownIDs(seid)...)
+func (p *Peer) Claim(ctx context.Context, s Session) error {
+	_, err := p.Modify(ctx, s, p.ownIDs(s.OwnSEID)...)
 	return err
 }
 
@@ -70,6 +72,9 @@ func (p *Peer) Delete(ctx context.Context, s Session) (*message.SessionDeletionR
 		message.NewSessionDeletionRequest(0, 0, s.SEID, p.nextSequence(), 0))
 	if errors.Is(err, ErrNoSession) {
 		err = nil
+	}
+	if a := p.association.Load(); a != nil && err == nil {
+		p.setChecked(a, s, false)
 	}
 	return m, err
 }

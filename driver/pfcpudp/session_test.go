@@ -37,7 +37,7 @@ func TestEstablish(t *testing.T) {
 			r.awaitAssociation(1)
 			s, request, err := r.establish(accepted, ie.NewFSEID(upfSEID, net.IPv4(127, 0, 0, 1), net.IPv6loopback))
 			require.NoError(t, err)
-			assert.Equal(t, pfcpudp.Session{SEID: upfSEID, Started: stamp, Address: address}, s)
+			assert.Equal(t, pfcpudp.Session{SEID: upfSEID, OwnSEID: ownSEID, Started: stamp, Address: address}, s)
 			assert.Zero(t, request.SEID())
 			assert.Equal(t, own, must(request.NodeID.NodeID()))
 			assert.Equal(t, append([]byte{0, 0, 0, 0, 0, 0, 0, ownSEID}, address.AsSlice()...), request.CPFSEID.Payload[1:])
@@ -68,18 +68,18 @@ func TestSessionsUseTheAddressOfTheFSEID(t *testing.T) {
 	other.send(dataReport(1), r.Addr())
 	other.next(message.MsgTypeSessionReportResponse)
 
-	result := start(func() error { return r.Claim(t.Context(), s, ownSEID+1) })
+	result := start(func() error { return r.Claim(t.Context(), s) })
 	request := other.next(message.MsgTypeSessionModificationRequest).Message.(*message.SessionModificationRequest)
 	assert.EqualValues(t, upfSEID, request.SEID())
-	assert.EqualValues(t, ownSEID+1, must(request.CPFSEID.FSEID()).SEID)
-	other.send(message.NewSessionModificationResponse(0, 0, ownSEID+1, request.Sequence(), 0, accepted), r.Addr())
+	assert.EqualValues(t, ownSEID, must(request.CPFSEID.FSEID()).SEID)
+	other.send(message.NewSessionModificationResponse(0, 0, ownSEID, request.Sequence(), 0, accepted), r.Addr())
 	require.NoError(t, receive(t, result))
 	r.silent()
 }
 
 // TS 29.244 6.4.
 func TestRetransmissionsAreAlike(t *testing.T) {
-	r := associated(t, pfcpudp.Config{Wait: time.Second})
+	r := established(t, pfcpudp.Config{Wait: time.Second})
 	require.ErrorIs(t, receive(t, r.modify(known)), pfcpudp.ErrSilent)
 	first := r.nextModification()
 	for range 3 {
@@ -93,6 +93,7 @@ func TestRetransmissionsAreAlike(t *testing.T) {
 func TestDeleteOfASessionThatHasGone(t *testing.T) {
 	r := associated(t, pfcpudp.Config{})
 	for cause, fails := range map[uint8]bool{ie.CauseRequestAccepted: false, ie.CauseSessionContextNotFound: false, ie.CauseSystemFailure: true} {
+		_, _, _ = r.establish(accepted, ie.NewFSEID(upfSEID, nil, nil))
 		result := start(func() error { _, err := r.Delete(t.Context(), known); return err })
 		request := r.upf.next(message.MsgTypeSessionDeletionRequest)
 		assert.EqualValues(t, upfSEID, request.SEID())
@@ -102,7 +103,7 @@ func TestDeleteOfASessionThatHasGone(t *testing.T) {
 }
 
 func TestSessionRequestsWaitForTheWindow(t *testing.T) {
-	r := associated(t, pfcpudp.Config{})
+	r := established(t, pfcpudp.Config{})
 	var last datagram
 	for range 64 {
 		r.modify(known)

@@ -8,7 +8,7 @@ import (
 	"syscall"
 )
 
-// prepareSocket asks for a receive buffer of that size, and for word of the datagrams that do not fit.
+// prepareSocket asks for a receive buffer of that size at least, and for word of the datagrams that do not fit.
 // Linux cuts the size to its limit without an error.
 func prepareSocket(conn *net.UDPConn, size int) error {
 	raw, err := conn.SyscallConn()
@@ -17,11 +17,14 @@ func prepareSocket(conn *net.UDPConn, size int) error {
 	}
 	var got int
 	var failed error
-	err = errors.Join(conn.SetReadBuffer(size), raw.Control(func(fd uintptr) {
-		if failed = syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_RXQ_OVFL, 1); failed == nil {
-			got, failed = syscall.GetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_RCVBUF)
+	err = raw.Control(func(descriptor uintptr) {
+		fd := int(descriptor)
+		if got, failed = syscall.GetsockoptInt(fd, syscall.SOL_SOCKET, syscall.SO_RCVBUF); got/2 < size { // it counts double
+			_ = syscall.SetsockoptInt(fd, syscall.SOL_SOCKET, syscall.SO_RCVBUF, size) // what it gets tells
+			got, failed = syscall.GetsockoptInt(fd, syscall.SOL_SOCKET, syscall.SO_RCVBUF)
 		}
-	}))
+		failed = errors.Join(failed, syscall.SetsockoptInt(fd, syscall.SOL_SOCKET, syscall.SO_RXQ_OVFL, 1))
+	})
 	if err = errors.Join(err, failed); err == nil && got < size {
 		err = fmt.Errorf("its buffer has %d bytes: raise net.core.rmem_max to %d", got, size)
 	}

@@ -1,7 +1,9 @@
 package pfcpudp_test
 
 import (
+	"net/netip"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -25,4 +27,18 @@ func TestOverflowIsLogged(t *testing.T) {
 // A million reports take more than a gigabyte.
 func TestDeniedBufferIsLogged(t *testing.T) {
 	newRig(t, loopback, pfcpudp.Config{Sessions: 1 << 20}).awaitLog("raise net.core.rmem_max")
+}
+
+func TestLargerBufferIsKept(t *testing.T) {
+	conn := listen(t, loopback)
+	size := func() (n int) {
+		require.NoError(t, must(conn.SyscallConn()).Control(func(fd uintptr) {
+			n = must(syscall.GetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_RCVBUF))
+		}))
+		return n
+	}
+	require.NoError(t, conn.SetReadBuffer(4<<20))
+	before := size()
+	must(pfcpudp.NewPeer(conn, pfcpudp.Config{UPF: netip.MustParseAddrPort("127.0.0.1:8805"), Report: unknown}))
+	require.Equal(t, before, size())
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/wmnsk/go-pfcp/message"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pdusm/pdusm/alwayson"
@@ -93,7 +94,7 @@ func (h *host) listenPFCP(retain bool) error {
 	h.upf, err = pfcpudp.NewPeer(conn, pfcpudp.Config{
 		UPF: h.cfg.UPF.Address, Started: h.started, Retain: retain, Sessions: len(h.all), Logger: h.log,
 		Heartbeat: h.cfg.Timers.Heartbeat, Wait: h.cfg.Timers.Answer,
-		Report: h.report, Associated: func() { first(); h.tendSoon() },
+		Report: h.report, Associated: func(*message.AssociationSetupResponse) { first(); h.tendSoon() },
 	})
 	return err
 }
@@ -102,14 +103,15 @@ func (h *host) add(p *provisioned) {
 	h.all, h.byRef[p.ref], h.bySEID[p.seid()] = append(h.all, p), p, p
 }
 
-// run serves until ctx ends. It then answers the requests that it holds, and returns when all its
-// goroutines have.
+// run serves until ctx ends. It then answers the requests that it holds, and returns when its sockets are
+// closed and its calls have ended.
 func (h *host) run(ctx context.Context) error {
 	work, stopWork := context.WithCancel(context.WithoutCancel(ctx))
 	h.work = work
 
 	h.log.Info("listening", "http", h.listener.Addr(), "pfcp", h.upf.Addr(), "sessions", len(h.cfg.provisioned))
-	h.spawn(func() { h.upf.Run(work) })
+	n4, ctx := errgroup.WithContext(ctx)
+	n4.Go(func() error { return h.upf.Run(work) })
 	if h.store != nil {
 		h.spawn(h.keepStore)
 	}
@@ -127,6 +129,7 @@ func (h *host) run(ctx context.Context) error {
 		err = errors.Join(err, h.deleteAll())
 	}
 	stopWork()
+	err = errors.Join(err, n4.Wait())
 	h.wg.Wait()
 	for _, amf := range h.amfs {
 		amf.CloseIdleConnections()

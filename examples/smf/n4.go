@@ -20,9 +20,9 @@ func (h *host) rulesOf(r *record) pfcpmsg.Session {
 
 // updateDownlink sends a Session Modification Request. Silence is left to the connection's deadline.
 func (h *host) updateDownlink(p *provisioned, r *record, a upcnx.UpdateDownlink) {
-	h.upf.UpdateDownlink(h.work, r.UPF.Session, h.rulesOf(r), a, func(ev upcnx.DownlinkUpdated, err error) {
-		if h.warn("modification", p, err); err == nil {
-			h.outcome(p, r, ev)
+	h.upf.UpdateDownlink(h.work, r.UPF.Session, h.rulesOf(r), a, func(o pfcpudp.Outcome) {
+		if h.warn("modification", p, o.Err); o.Err == nil {
+			h.outcome(p, r, o.Event)
 		}
 	})
 }

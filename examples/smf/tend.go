@@ -95,7 +95,7 @@ func (h *host) tend(ctx context.Context, p *provisioned, association int) error 
 func (h *host) keep(ctx context.Context, p *provisioned, r *record, association int) (err error) {
 	switch ambr := r.Context().AMBR; {
 	case r.Owner != h.upf.Addr() || p.checked != association: // the UPF may have dropped it with the last one
-		if err = h.upf.Claim(ctx, r.UPF.Session, p.seid()); err == nil {
+		if err = h.upf.Claim(ctx, r.UPF.Session); err == nil {
 			p.checked, err = association, h.claim(ctx, p, r)
 		}
 	case r.UPF.AMBR != ambr: // TS 23.502 4.3.3.2 step 12
