@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/http"
 	"os/exec"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -79,6 +80,22 @@ func TestNodeRequestsAreAnswered(t *testing.T) {
 	assert.Equal(t, ie.CauseRequestAccepted, update(node, ie.NewPFCPAssociationReleaseRequest(1, 0)))
 	eventually(t, "the session under the next association", func() bool { return upf.session(ue).seid > old })
 	assert.NotEmpty(t, upf.received(message.MsgTypeAssociationReleaseRequest))
+}
+
+// One session's first request is lost, so by its repetition the UPF has given its SEID to another.
+func TestSessionsReturnToAUPFThatReusesSEIDs(t *testing.T) {
+	t.Parallel()
+	const sessions = 200
+	upf := newMockUPF(t)
+	upf.do(func() { upf.reusesSEIDs = true })
+	file := manySessions(upf.address(), newMockAMF(t).server.URL, sessions)
+	smf := start(t, configOf(strings.NewReplacer("heartbeat: 1m", "heartbeat: 100ms", "answer: 1m", "answer: 4s").Replace(file)))
+	eventually(t, "all sessions", func() bool { _, m := smf.get("/metrics"); return strings.Contains(m, `{state="idle"} 200`) })
+
+	upf.loseNext(1, message.MsgTypeSessionModificationRequest)
+	upf.ask(message.NewAssociationUpdateRequest(1, ie.NewNodeID("127.0.0.1", "", ""), ie.NewPFCPAssociationReleaseRequest(1, 0)), smf.pfcp)
+	eventually(t, "the release", func() bool { return len(upf.received(message.MsgTypeAssociationReleaseRequest)) > 0 })
+	eventually(t, "all sessions anew", func() bool { return upf.count() == sessions })
 }
 
 // TS 29.244 8.2.1: the UPF has not restarted, so no heartbeat tells.

@@ -40,6 +40,7 @@ type quirks struct {
 	ignored      string       // the UE whose establishment gets no response
 	setupStamp   time.Time    // the Association Setup Response's, in the place of the true one
 	sessionConn  *net.UDPConn // the socket of the F-SEIDs, which alone serves the sessions
+	reusesSEIDs  bool         // after a release of the association
 	unassociated bool         // session requests get cause 72 until the next setup
 }
 
@@ -151,7 +152,9 @@ func (u *mockUPF) handle(d datagram) message.Message {
 		}
 		return message.NewAssociationSetupResponse(m.Sequence(), node, accepted, stamp)
 	case *message.AssociationReleaseRequest:
-		clear(u.sessions)
+		if clear(u.sessions); u.reusesSEIDs {
+			u.lastSEID = 0
+		}
 		return message.NewAssociationReleaseResponse(m.Sequence(), node, accepted)
 	case *message.SessionEstablishmentRequest:
 		u.lastSEID++
