@@ -25,7 +25,7 @@ func TestAnothersSessionIsLeftAlone(t *testing.T) {
 	r := established(t, pfcpudp.Config{})
 	lost := r.modify(known)
 	r.answer(r.nextModification(), ie.NewCause(ie.CauseNoEstablishedPFCPAssociation))
-	receive(t, lost)
+	require.ErrorIs(t, receive(t, lost), pfcpudp.ErrNoAssociation)
 	r.awaitAssociation(2)
 
 	claimed := start(func() error { return r.Claim(t.Context(), known) })
