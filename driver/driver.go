@@ -54,7 +54,7 @@ type Handler[K comparable, S, A any] func(ctx context.Context, key K, state S, a
 
 // New returns a driver of bare connections, with the default options.
 func New[K comparable](handle func(ctx context.Context, key K, a upcnx.Action)) *SMF[K, upcnx.Conn] {
-	d, _ := newDriver(bareConn, func(ctx context.Context, key K, _ upcnx.Conn, a upcnx.Action) { handle(ctx, key, a) },
+	d, _ := NewSMF(func(ctx context.Context, key K, _ upcnx.Conn, a upcnx.Action) { handle(ctx, key, a) },
 		Options[K, upcnx.Conn]{}) // which are valid
 	return d
 }

@@ -42,11 +42,6 @@ func rulesOf[S, E, A any, M Machine[S, E, A]](tick E, answers func(A) answer) ru
 	}
 }
 
-// bareConn is what rulesOf gives for a upcnx.Conn, without the detour through a type parameter.
-var bareConn = rules[upcnx.Conn, upcnx.Event, upcnx.Action]{
-	step: (*upcnx.Conn).AppendStep, deadline: (*upcnx.Conn).Deadline, tick: upcnx.Tick{}, answers: connAnswers,
-}
-
 // connAnswers leaves out Undelivered, which comes after the SignalResult of its Ref.
 func connAnswers(a upcnx.Action) answer {
 	switch a := a.(type) {
