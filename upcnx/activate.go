@@ -9,7 +9,7 @@ import (
 
 func (s *step) establish() error {
 	switch {
-	case s.released, s.closing:
+	case s.ending():
 		return ErrReleased
 	case s.tokens != 0 || s.state == Activating:
 		return check.Invalid("event", "Establish", "a new connection")

@@ -22,7 +22,7 @@ func (s *step) presenceReport(ev PresenceReport) error {
 	if ev.Presence == 0 {
 		return check.Invalid("PresenceReport: presence", ev.Presence, "one of the constants")
 	}
-	if err := ev.Presence.Validate(); err != nil || s.released || s.closing {
+	if err := ev.Presence.Validate(); err != nil || s.ending() {
 		return check.In("PresenceReport", err)
 	}
 	s.setPresence(ev.Presence, reportedOutside)

@@ -69,6 +69,9 @@ func (c *Conn) State() State { return c.state }
 // Released reports whether the session has ended.
 func (c *Conn) Released() bool { return c.released }
 
+// ending reports whether the session has ended, or its release procedure runs.
+func (c *Conn) ending() bool { return c.released || c.closing }
+
 // Context returns the session's present attributes, read-only. The connection itself changes the
 // access, the flows, the AMBR and N9.
 func (c *Conn) Context() *Context { return c.ctx }

@@ -60,7 +60,7 @@ func (s *step) inactivity(ev *Inactivity) error {
 }
 
 func (s *step) sleep() error {
-	if s.released || s.closing {
+	if s.ending() {
 		return ErrReleased
 	}
 	s.deactivateAN(session.NGAPNormalRelease)

@@ -137,7 +137,7 @@ func (g *progress) sendAgain() { g.phase, g.token, g.deadline = quiet, 0, 0 }
 
 // start queues a procedure of the host's, or fails it.
 func (s *step) start(e errand) {
-	if s.released || s.closing || len(s.signals.queue) >= maxErrands {
+	if s.ending() || len(s.signals.queue) >= maxErrands {
 		s.emit(ProcedureResult{Ref: e.Ref})
 		return
 	}

@@ -10,7 +10,7 @@ func (s *step) modify(ev *Modify) error {
 	switch err := next.Validate(); {
 	case err != nil:
 		return check.In("Modify", err)
-	case s.released, s.closing:
+	case s.ending():
 		return ErrReleased
 	case next.ID != s.ctx.ID:
 		return check.Invalid("Modify: session ID", next.ID, s.ctx.ID.String())

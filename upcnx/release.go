@@ -14,7 +14,7 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 	if ev.ANReleased && s.carrier != nil {
 		s.carrier.Status, s.carrier.State = 200, session.Deactivated // TS 29.502 5.2.2.3.2.3
 	}
-	if s.released || s.closing {
+	if s.ending() {
 		s.stale = keepIf(!ev.ANReleased, s.stale)
 		s.emit(ProcedureResult{Ref: ev.Message})
 		return nil

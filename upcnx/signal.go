@@ -22,7 +22,7 @@ func (g *signalling) pass() {
 }
 
 func (s *step) signal(ev Signal) error {
-	if s.released || s.closing || len(s.signals.queue) >= maxErrands {
+	if s.ending() || len(s.signals.queue) >= maxErrands {
 		s.emit(SignalResult{Ref: ev.Ref, Fate: Failed})
 		return nil
 	}

@@ -90,7 +90,7 @@ var transitions = func() (lookup [Activated + 1][Activated + 1]string) {
 // derive returns the state that the facts amount to.
 func (c *Conn) derive() State {
 	switch {
-	case c.released, c.closing:
+	case c.ending():
 		return Deactivated
 	case c.upf.forwards && (c.state == Activated || c.state == Activating && c.forwarding()):
 		return Activated

@@ -178,7 +178,7 @@ func (s *step) settle() error {
 }
 
 func (s *step) settleUserPlane() {
-	if s.upf.deadline == 0 && !s.released && !s.closing {
+	if s.upf.deadline == 0 && !s.ending() {
 		s.syncUPF()
 	}
 	if s.request.kind != noRequest {

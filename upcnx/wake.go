@@ -28,9 +28,9 @@ type packet struct {
 // acknowledge is step 2b of TS 23.502 4.2.3.3. It reports whether the session still exists.
 func (s *step) acknowledge(r Report) bool {
 	if !r.Continued {
-		s.emit(Acknowledge{Ref: r.Ref, Released: s.released || s.closing})
+		s.emit(Acknowledge{Ref: r.Ref, Released: s.ending()})
 	}
-	return !s.released && !s.closing
+	return !s.ending()
 }
 
 // downlinkData starts the network triggered service request, TS 23.502 4.2.3.3 step 2.
@@ -61,7 +61,7 @@ func (s *step) downlinkData(ev *DownlinkData) error {
 }
 
 func (s *step) wake(ev Wake) error {
-	if s.released || s.closing {
+	if s.ending() {
 		return ErrReleased
 	}
 	if !s.forwarding() {
