@@ -83,6 +83,13 @@ func integer(v value) (n int64, ok bool) {
 	return n, err == nil
 }
 
+func (r *reader) id(v value) (id session.ID) {
+	if !absent(v) {
+		r.check(v, id.UnmarshalJSON([]byte(v.Raw())))
+	}
+	return id
+}
+
 func (r *reader) nfID(v value) (id session.NFID) {
 	if text := r.text(v); text != "" {
 		r.check(v, id.UnmarshalText([]byte(text)))

@@ -124,15 +124,6 @@ func location(v value) (l session.Location) {
 	return l
 }
 
-// accessName returns the AccessType of TS 29.571, which is not what Access.String gives, or "" for zero.
-func accessName(a session.Access) string {
-	if a == 0 {
-		return ""
-	}
-	name, _ := a.MarshalText() // the builders have validated it
-	return string(name)
-}
-
 // access takes an unknown name for absent.
 func (r *reader) access(v value) (a session.Access) {
 	if name := r.text(v); name == "" || a.UnmarshalText([]byte(name)) != nil {

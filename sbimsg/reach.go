@@ -18,9 +18,7 @@ func ParseEnableReachability(m Message, ref session.Ref) (paging.EnableReachabil
 		r.refuse(mandatoryIncorrect, "/reachability", "want REACHABLE")
 	}
 	ev := paging.EnableReachability{Ref: ref, ExtendedBuffering: r.flag(d.Get("extBufSupport"))}
-	if id := d.Get("pduSessionId"); !absent(id) {
-		r.check(id, ev.Session.UnmarshalJSON([]byte(id.Raw())))
-	}
+	ev.Session = r.id(d.Get("pduSessionId"))
 	flows, first := d.Get("qosFlowInfoList"), true
 	r.is(jsondoc.Array, flows)
 	for flow := range flows.Items() {

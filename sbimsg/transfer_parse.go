@@ -80,13 +80,7 @@ func isOther(class string) bool { return class != "" && !strings.EqualFold(class
 
 // sessionID returns the ID, which may stand in the request, in its N2 information, or in both.
 func (r *reader) sessionID(inRequest, inInformation value) session.ID {
-	read := func(v value) (id session.ID) {
-		if !absent(v) {
-			r.check(v, id.UnmarshalJSON([]byte(v.Raw())))
-		}
-		return id
-	}
-	outer, inner := read(inRequest), read(inInformation)
+	outer, inner := r.id(inRequest), r.id(inInformation)
 	id := cmp.Or(outer, inner)
 	switch {
 	case id == 0:

@@ -93,9 +93,9 @@ func BuildUpdate(u paging.Update, p UpdateParams) (Message, error) {
 	writeLocation(&w, "ueLocation", p.Location, u.Access)
 	w.Text("presenceInLadn", nameOf(p.Presence))
 	if u.MultiAccess && u.Kind == paging.KindActivate {
-		w.Text("anTypeToReactivate", accessName(u.Access))
+		w.Text("anTypeToReactivate", u.Access.N11())
 	} else {
-		w.Text("anType", accessName(u.Access))
+		w.Text("anType", u.Access.N11())
 	}
 	w.Flag("anTypeCanBeChanged", u.AccessCanChange)
 	w.Text("upCnxState", nameOf(kind.state))

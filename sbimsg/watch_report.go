@@ -88,7 +88,7 @@ func (w *Watch) writeReport(to *writer, r session.Reachability, p ReportParams) 
 	to.Text("supi", w.SUPI)
 	if w.Filter == session.ReachableForData && r == session.Reachable {
 		to.OpenArray("accessTypeList")
-		to.Text("", accessName(cmp.Or(p.Access, session.Access3GPP)))
+		to.Text("", cmp.Or(p.Access, session.Access3GPP).N11())
 		to.CloseArray()
 	}
 	to.Text("reachability", nameOf(r))
