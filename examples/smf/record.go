@@ -67,8 +67,10 @@ func (h *host) decode(key string, value []byte) (r record, err error) {
 	if err != nil {
 		return r, fmt.Errorf("the stored record of %s is unreadable: %w", key, err)
 	}
-	r.UPF.OwnSEID = h.byRef[key].seid() // which a record of version 1 lacks
-	if r.live() {                       // a record of version 1 has the rates in its snapshot alone
+	if r.UPF.SEID != 0 && r.UPF.OwnSEID == 0 { // a record of version 1 lacks it
+		r.UPF.OwnSEID = h.byRef[key].seid()
+	}
+	if r.live() { // a record of version 1 has the rates in its snapshot alone
 		r.AMBR, r.UPF.AMBR = cmp.Or(r.AMBR, r.Context().AMBR), cmp.Or(r.UPF.AMBR, r.Context().AMBR)
 	}
 	return r, nil
