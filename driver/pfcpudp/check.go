@@ -46,7 +46,9 @@ func (p *Peer) setChecked(a *association, s Session, checked bool) {
 	if len(a.checked) > max(2*p.cfg.Sessions, 1<<16) {
 		clear(a.checked)
 	}
-	if a.checked[s] = true; !checked {
+	if checked {
+		a.checked[s] = true
+	} else {
 		delete(a.checked, s)
 	}
 }
