@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pdusm/pdusm/driver"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -36,10 +37,10 @@ func (r *rig) hold(key string) (release func()) {
 			return nil, nil
 		})
 	}()
-	receive(r.t, inside)
+	testenv.Receive(r.t, inside)
 	return func() {
 		close(proceed)
-		require.NoError(r.t, receive(r.t, done))
+		require.NoError(r.t, testenv.Receive(r.t, done))
 	}
 }
 
@@ -109,7 +110,7 @@ func TestAHandlerSeesTheStateOfItsOwnStep(t *testing.T) {
 			return []upcnx.Event{inactivity(2)}, nil
 		}))
 	}
-	assert.Equal(t, []int{1, 2, 3}, []int{receive(t, seen), receive(t, seen), receive(t, seen)})
+	assert.Equal(t, []int{1, 2, 3}, []int{testenv.Receive(t, seen), testenv.Receive(t, seen), testenv.Receive(t, seen)})
 	require.NoError(t, d.Close(t.Context()))
 }
 
@@ -154,7 +155,7 @@ func TestAPanicDoesNotWedgeTheKey(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, d.Add("a", idleConn(t)))
 	require.NoError(t, d.Step(t.Context(), "a", inactivity(2), inactivity(4), inactivity(6)))
-	assert.Equal(t, upcnx.Acknowledge{Ref: 6}, receive(t, handled))
+	assert.Equal(t, upcnx.Acknowledge{Ref: 6}, testenv.Receive(t, handled))
 	require.NoError(t, d.Close(t.Context()))
 
 	assert.Contains(t, log.String(), `level=ERROR msg="the handler has panicked" key=a action="Acknowledge ref=2" panic="out of order"`)

@@ -90,17 +90,6 @@ func spawn(wg *sync.WaitGroup, f func()) {
 	}()
 }
 
-func receive[T any](t *testing.T, c <-chan T) T {
-	t.Helper()
-	select {
-	case v := <-c:
-		return v
-	case <-time.After(patience):
-		t.Fatal("nothing has come")
-		return *new(T)
-	}
-}
-
 func ended() context.Context {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
@@ -150,7 +139,7 @@ func (r *rig) begin(key string, event func(session.Ref) upcnx.Event) (*driver.Re
 	})
 }
 
-func (r *rig) action() upcnx.Action { return receive(r.t, r.actions) }
+func (r *rig) action() upcnx.Action { return testenv.Receive(r.t, r.actions) }
 
 // quiet checks that the key has no action queued: a reply would wait behind it.
 func (r *rig) quiet(key string) {

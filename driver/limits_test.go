@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pdusm/pdusm/driver"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
@@ -87,7 +88,7 @@ func TestCloseDrains(t *testing.T) {
 	reply, err := request.Wait(t.Context())
 	require.NoError(t, err)
 	assert.EqualValues(t, 200, reply.(upcnx.Reply).Status)
-	require.NoError(t, errors.Join(receive(t, closed), receive(t, closed)))
+	require.NoError(t, errors.Join(testenv.Receive(t, closed), testenv.Receive(t, closed)))
 
 	assert.Zero(t, r.clock.pending())
 	require.ErrorIs(t, r.Step(t.Context(), "busy"), driver.ErrClosed)

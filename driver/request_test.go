@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -69,7 +70,7 @@ func TestACallerThatHasLeftLeaksNothing(t *testing.T) {
 	}()
 	modification := r.action()
 	cancel()
-	require.ErrorIs(t, receive(t, left), context.Canceled)
+	require.ErrorIs(t, testenv.Receive(t, left), context.Canceled)
 	require.Eventually(t, func() bool { return r.Step(t.Context(), "b") == nil }, patience, time.Millisecond)
 
 	r.step("a", outcome(modification))

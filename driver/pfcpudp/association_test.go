@@ -13,6 +13,7 @@ import (
 	"github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/driver/pfcpudp"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -40,24 +41,24 @@ func TestConfigIsChecked(t *testing.T) {
 func TestRestartOfTheUPF(t *testing.T) {
 	calls := make(chan string, 8)
 	r := established(t, pfcpudp.Config{Started: epoch, Associated: func(m *message.AssociationSetupResponse) { calls <- must(m.NodeID.NodeID()) }})
-	first := receive(t, r.setups)
+	first := testenv.Receive(t, r.setups)
 	assert.Equal(t, "127.0.0.1", must(first.NodeID.NodeID()))
 	assert.True(t, epoch.Equal(must(first.RecoveryTimeStamp.RecoveryTimeStamp())))
 	assert.Nil(t, first.PFCPSessionRetentionInformation)
-	assert.Equal(t, "upf.example", receive(t, calls))
+	assert.Equal(t, "upf.example", testenv.Receive(t, calls))
 
 	r.restart.Store(1)
-	receive(t, calls)
+	testenv.Receive(t, calls)
 	assert.Equal(t, 2, r.Association())
-	assert.NotNil(t, receive(t, r.setups).PFCPSessionRetentionInformation)
-	require.ErrorIs(t, receive(t, r.modify(known)), pfcpudp.ErrNoSession)
-	assert.Equal(t, upcnx.SessionLost, receive(t, r.update(1, 2)).Event.Outcome)
+	assert.NotNil(t, testenv.Receive(t, r.setups).PFCPSessionRetentionInformation)
+	require.ErrorIs(t, testenv.Receive(t, r.modify(known)), pfcpudp.ErrNoSession)
+	assert.Equal(t, upcnx.SessionLost, testenv.Receive(t, r.update(1, 2)).Event.Outcome)
 	r.silent() // the SEID may be another session's now
 }
 
 func TestRetainAtTheFirstSetup(t *testing.T) {
 	r := associated(t, pfcpudp.Config{Retain: true})
-	assert.NotNil(t, receive(t, r.setups).PFCPSessionRetentionInformation)
+	assert.NotNil(t, testenv.Receive(t, r.setups).PFCPSessionRetentionInformation)
 }
 
 // TS 29.244 6.2.6.2.1.
@@ -67,7 +68,7 @@ func TestNoSessionRequestWithoutAnAssociation(t *testing.T) {
 	r.run().awaitLog("cause 64")
 	_, _, err := r.Establish(t.Context(), ownSEID)
 	require.ErrorIs(t, err, pfcpudp.ErrNoAssociation)
-	require.ErrorIs(t, receive(t, r.modify(known)), pfcpudp.ErrNoAssociation)
+	require.ErrorIs(t, testenv.Receive(t, r.modify(known)), pfcpudp.ErrNoAssociation)
 	assert.Zero(t, r.Association())
 	update := message.NewAssociationUpdateRequest(1, upfNode) // which may be for the one that is being set up
 	r.upf.send(update, r.Addr())
@@ -85,7 +86,7 @@ func TestCause72SetsTheAssociationUpAgain(t *testing.T) {
 	r := established(t, pfcpudp.Config{})
 	result := r.modify(known)
 	r.answer(r.nextModification(), ie.NewCause(ie.CauseNoEstablishedPFCPAssociation))
-	require.ErrorIs(t, receive(t, result), pfcpudp.ErrNoAssociation)
+	require.ErrorIs(t, testenv.Receive(t, result), pfcpudp.ErrNoAssociation)
 	r.awaitAssociation(2)
 }
 
@@ -125,7 +126,7 @@ func TestNodeReport(t *testing.T) {
 	assert.Equal(t, ie.CauseNoEstablishedPFCPAssociation, report(1, ie.NewNodeID("", "", "other.example")))
 	r.awaitLog("node report")
 	assert.Equal(t, ie.CauseRequestAccepted, report(2, upfNode))
-	assert.EqualValues(t, 2, receive(t, reports).Sequence())
+	assert.EqualValues(t, 2, testenv.Receive(t, reports).Sequence())
 }
 
 // TS 29.244 6.2.2.2.
@@ -134,7 +135,7 @@ func TestStrangerGetsHeartbeatsAlone(t *testing.T) {
 	stranger := newSocket(t, netip.MustParseAddrPort("127.0.0.2:0"), mute)
 	stranger.send(dataReport(1), r.Addr())
 	stranger.send(message.NewHeartbeatRequest(2, ie.NewRecoveryTimeStamp(epoch), nil), r.Addr())
-	response := receive(t, stranger.seen).Message.(*message.HeartbeatResponse)
+	response := testenv.Receive(t, stranger.seen).Message.(*message.HeartbeatResponse)
 	assert.EqualValues(t, 2, response.Sequence())
 	assert.True(t, epoch.Equal(must(response.RecoveryTimeStamp.RecoveryTimeStamp())))
 	assert.Contains(t, r.log.String(), `"datagram ignored" from=127.0.0.2:`)
@@ -145,7 +146,7 @@ func TestEndOfRunFailsTheRequests(t *testing.T) {
 	result := r.modify(known)
 	r.nextModification()
 	r.stop()
-	require.ErrorIs(t, receive(t, result), net.ErrClosed)
+	require.ErrorIs(t, testenv.Receive(t, result), net.ErrClosed)
 	_, _, err := r.Establish(t.Context(), ownSEID)
 	require.ErrorIs(t, err, net.ErrClosed)
 	assert.Zero(t, r.Association())

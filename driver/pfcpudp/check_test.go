@@ -9,6 +9,7 @@ import (
 	"github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/driver/pfcpudp"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
@@ -25,18 +26,18 @@ func TestAnothersSessionIsLeftAlone(t *testing.T) {
 	r := established(t, pfcpudp.Config{})
 	lost := r.modify(known)
 	r.answer(r.nextModification(), ie.NewCause(ie.CauseNoEstablishedPFCPAssociation))
-	require.ErrorIs(t, receive(t, lost), pfcpudp.ErrNoAssociation)
+	require.ErrorIs(t, testenv.Receive(t, lost), pfcpudp.ErrNoAssociation)
 	r.awaitAssociation(2)
 
 	claimed := start(func() error { return r.Claim(t.Context(), known) })
 	r.answerCheck(ownSEID+1, ie.CauseRequestAccepted)
-	require.ErrorIs(t, receive(t, claimed), pfcpudp.ErrNoSession)
+	require.ErrorIs(t, testenv.Receive(t, claimed), pfcpudp.ErrNoSession)
 	updated := r.update(1, 2)
 	r.answerCheck(ownSEID+1, ie.CauseRequestAccepted)
-	assert.Equal(t, upcnx.SessionLost, receive(t, updated).Event.Outcome)
+	assert.Equal(t, upcnx.SessionLost, testenv.Receive(t, updated).Event.Outcome)
 	deleted := start(func() error { _, err := r.Delete(t.Context(), known); return err })
 	r.answerCheck(ownSEID+1, ie.CauseRequestAccepted)
-	require.NoError(t, receive(t, deleted))
+	require.NoError(t, testenv.Receive(t, deleted))
 	r.silent()
 }
 
@@ -55,7 +56,7 @@ func TestInheritedSessionIsCheckedOnce(t *testing.T) {
 				request := r.nextModification()
 				require.NotNil(t, request.Message.(*message.SessionModificationRequest).CPFSEID)
 				r.answer(request, accepted)
-				require.NoError(t, receive(t, result))
+				require.NoError(t, testenv.Receive(t, result))
 			}
 		})
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/driver/pfcpudp"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/pfcpmsg"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
@@ -30,18 +31,18 @@ func TestUpdateGivesItsEvent(t *testing.T) {
 		assert.EqualValues(t, upfSEID, request.SEID())
 		r.answer(request, ie.NewCause(cause))
 		assert.Len(t, request.Message.(*message.SessionModificationRequest).QueryURR, 1)
-		o := receive(t, result)
+		o := testenv.Receive(t, result)
 		require.NoError(t, o.Err)
 		assert.Equal(t, upcnx.DownlinkUpdated{Token: 7, Outcome: want}, o.Event)
 		assert.Equal(t, request.Sequence(), o.Response.Sequence())
 	}
-	assert.ErrorIs(t, receive(t, r.update(8)).Err, session.ErrInvalid, "it has no FAR")
+	assert.ErrorIs(t, testenv.Receive(t, r.update(8)).Err, session.ErrInvalid, "it has no FAR")
 }
 
 // TS 29.244 6.4: the UPF knows a repetition by its sequence number.
 func TestRepeatedActionIsTheSameRequest(t *testing.T) {
 	r := established(t, pfcpudp.Config{Wait: time.Second})
-	require.ErrorIs(t, receive(t, r.update(7, 2)).Err, pfcpudp.ErrSilent)
+	require.ErrorIs(t, testenv.Receive(t, r.update(7, 2)).Err, pfcpudp.ErrSilent)
 	r.update(7, 2, 4) // the host has added a FAR meanwhile
 	first := r.nextModification()
 	for range 4 {
@@ -63,7 +64,7 @@ func TestNoUpdateIsSentAfterALaterOne(t *testing.T) {
 			r.answer(request, accepted)
 		}
 	}
-	assert.EqualValues(t, 200, receive(t, results[199]).Event.Token)
+	assert.EqualValues(t, 200, testenv.Receive(t, results[199]).Event.Token)
 	r.silent()
 	for _, result := range results {
 		assert.Empty(t, result)
@@ -78,8 +79,8 @@ func TestLegsDoNotDisturbEachOther(t *testing.T) {
 	assert.NotEqual(t, first.Sequence(), second.Sequence())
 	r.answer(first, accepted)
 	r.answer(second, accepted)
-	assert.Equal(t, upcnx.Accepted, receive(t, one).Event.Outcome)
-	assert.Equal(t, upcnx.Accepted, receive(t, other).Event.Outcome)
+	assert.Equal(t, upcnx.Accepted, testenv.Receive(t, one).Event.Outcome)
+	assert.Equal(t, upcnx.Accepted, testenv.Receive(t, other).Event.Outcome)
 }
 
 // The UPF may give the SEID to the next session, whose tokens start anew.

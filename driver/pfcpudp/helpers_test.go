@@ -42,17 +42,6 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func receive[T any](t *testing.T, c <-chan T) T {
-	t.Helper()
-	select {
-	case v := <-c:
-		return v
-	case <-time.After(patience):
-		t.Fatal("nothing has come")
-		return *new(T)
-	}
-}
-
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
 	require.Eventually(t, holds, patience, 2*time.Millisecond, what)
@@ -118,7 +107,7 @@ func (s *socket) send(m message.Message, to netip.AddrPort) {
 func (s *socket) next(messageType uint8) datagram {
 	s.t.Helper()
 	for {
-		if d := receive(s.t, s.seen); d.MessageType() == messageType {
+		if d := testenv.Receive(s.t, s.seen); d.MessageType() == messageType {
 			return d
 		}
 	}
@@ -169,7 +158,7 @@ func unknown(context.Context, *message.SessionReportRequest) (*message.SessionRe
 func (r *rig) run() *rig {
 	ctx, cancel := context.WithCancel(context.Background())
 	done := start(func() error { return r.Run(ctx) })
-	r.stop = sync.OnceFunc(func() { cancel(); assert.NoError(r.t, receive(r.t, done)) })
+	r.stop = sync.OnceFunc(func() { cancel(); assert.NoError(r.t, testenv.Receive(r.t, done)) })
 	r.t.Cleanup(r.stop)
 	return r
 }
@@ -235,7 +224,7 @@ func (r *rig) ask(m message.Message) datagram {
 func (r *rig) silent() {
 	r.t.Helper()
 	r.upf.send(message.NewHeartbeatRequest(1, nil, nil), r.Addr())
-	assert.Equal(r.t, "Heartbeat Response", receive(r.t, r.upf.seen).MessageTypeName())
+	assert.Equal(r.t, "Heartbeat Response", testenv.Receive(r.t, r.upf.seen).MessageTypeName())
 }
 
 func dataReport(sequence uint32) message.Message {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pdusm/pdusm/driver"
 	"github.com/pdusm/pdusm/driver/pfcpudp"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/pfcpmsg"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
@@ -58,17 +59,17 @@ func TestReportsReachTheConnection(t *testing.T) {
 	r.silent()
 	unready.Store(false)
 	eventually(t, "a response", func() bool { r.upf.send(dataReport(3), r.Addr()); return len(r.upf.seen) > 0 })
-	first := receive(t, r.upf.seen)
+	first := testenv.Receive(t, r.upf.seen)
 	assert.Equal(t, ie.CauseRequestAccepted, causeOf(first))
 	assert.EqualValues(t, upfSEID, first.SEID())
-	assert.IsType(t, upcnx.Transfer{}, receive(t, actions))
+	assert.IsType(t, upcnx.Transfer{}, testenv.Receive(t, actions))
 
 	// TS 29.244 6.4, and 7.2.2.4.2 for the SEID.
 	require.NoError(t, d.Remove(t.Context(), ownSEID))
 	assert.Equal(t, first.raw, r.ask(dataReport(3)).raw)
 	gone := r.ask(dataReport(4))
 	for gone.Sequence() != 4 {
-		gone = receive(t, r.upf.seen)
+		gone = testenv.Receive(t, r.upf.seen)
 	}
 	assert.Equal(t, ie.CauseSessionContextNotFound, causeOf(gone))
 	assert.Zero(t, gone.SEID())

@@ -13,6 +13,7 @@ import (
 	"github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/driver/pfcpudp"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -24,7 +25,7 @@ func (r *rig) establish(ies ...*ie.IE) (s pfcpudp.Session, request *message.Sess
 	})
 	request = r.upf.next(message.MsgTypeSessionEstablishmentRequest).Message.(*message.SessionEstablishmentRequest)
 	r.upf.send(message.NewSessionEstablishmentResponse(0, 0, ownSEID, request.Sequence(), 0, ies...), r.Addr())
-	err := receive(r.t, result)
+	err := testenv.Receive(r.t, result)
 	return s, request, err
 }
 
@@ -73,14 +74,14 @@ func TestSessionsUseTheAddressOfTheFSEID(t *testing.T) {
 	assert.EqualValues(t, upfSEID, request.SEID())
 	assert.EqualValues(t, ownSEID, must(request.CPFSEID.FSEID()).SEID)
 	other.send(message.NewSessionModificationResponse(0, 0, ownSEID, request.Sequence(), 0, accepted), r.Addr())
-	require.NoError(t, receive(t, result))
+	require.NoError(t, testenv.Receive(t, result))
 	r.silent()
 }
 
 // TS 29.244 6.4.
 func TestRetransmissionsAreAlike(t *testing.T) {
 	r := established(t, pfcpudp.Config{Wait: time.Second})
-	require.ErrorIs(t, receive(t, r.modify(known)), pfcpudp.ErrSilent)
+	require.ErrorIs(t, testenv.Receive(t, r.modify(known)), pfcpudp.ErrSilent)
 	first := r.nextModification()
 	for range 3 {
 		assert.Equal(t, first.raw, r.nextModification().raw)
@@ -98,7 +99,7 @@ func TestDeleteOfASessionThatHasGone(t *testing.T) {
 		request := r.upf.next(message.MsgTypeSessionDeletionRequest)
 		assert.EqualValues(t, upfSEID, request.SEID())
 		r.upf.send(message.NewSessionDeletionResponse(0, 0, 0, request.Sequence(), 0, ie.NewCause(cause)), r.Addr())
-		assert.Equal(t, fails, receive(t, result) != nil, cause)
+		assert.Equal(t, fails, testenv.Receive(t, result) != nil, cause)
 	}
 }
 

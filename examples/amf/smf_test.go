@@ -34,14 +34,6 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// eventually waits so long that only a hang ends it.
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for start := time.Now(); !holds(); time.Sleep(5 * time.Millisecond) {
-		require.Less(t, time.Since(start), time.Minute, "waiting for %s", what)
-	}
-}
-
 // logbook is a program's log, which a test that fails prints.
 type logbook struct{ testenv.Log }
 
@@ -58,7 +50,7 @@ func newLogbook(t *testing.T) *logbook {
 func (l *logbook) await(t *testing.T, pattern string) (found []string) {
 	t.Helper()
 	re := regexp.MustCompile(pattern)
-	eventually(t, "a log line with "+pattern, func() bool { found = re.FindStringSubmatch(l.String()); return found != nil })
+	testenv.Eventually(t, "a log line with "+pattern, func() bool { found = re.FindStringSubmatch(l.String()); return found != nil })
 	return found
 }
 
@@ -125,7 +117,7 @@ func TestWithSMF(t *testing.T) {
 	ue := func(what string) { call(http.StatusNoContent, http.MethodPost, amf+"/pretend/"+supi+"/"+what, "") }
 	reaches := func(action uint8, view ...string) {
 		t.Helper()
-		eventually(t, fmt.Sprintf("the Apply Action %#x and %q", action, view), func() bool {
+		testenv.Eventually(t, fmt.Sprintf("the Apply Action %#x and %q", action, view), func() bool {
 			_, shown := request(t, http.MethodGet, smf+"/subscribers/"+supi, "")
 			return upf.view().action == action && !slices.ContainsFunc(view, func(s string) bool { return !strings.Contains(shown, s) })
 		})
@@ -160,12 +152,12 @@ func TestWithSMF(t *testing.T) {
 	t.Log("modification, 4.3.3.2, of an active session and of an idle UE's")
 	call(http.StatusAccepted, http.MethodPatch, smf+"/sessions/"+supi+"-1", `{"sessionAmbr": {"uplink": "1 Mbps", "downlink": "2 Mbps"}}`)
 	reaches(actForward, `"downlink": "2 Mbps"`)
-	eventually(t, "the UPF's rate", func() bool { return upf.view().downlinkKbps == 2000 })
+	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.view().downlinkKbps == 2000 })
 	smfLog.await(t, "ModifyResponse")
 	ue("idle")
 	reaches(actBuffer|actNotify, `"upState": "idle"`)
 	call(http.StatusAccepted, http.MethodPatch, smf+"/sessions/"+supi+"-1", `{"sessionAmbr": {"uplink": "1 Mbps", "downlink": "3 Mbps"}}`)
-	eventually(t, "the UPF's rate", func() bool { return upf.view().downlinkKbps == 3000 })
+	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.view().downlinkKbps == 3000 })
 
 	t.Log("PDU session release, 4.3.4.2")
 	upf.downlink()
@@ -173,7 +165,7 @@ func TestWithSMF(t *testing.T) {
 	call(http.StatusAccepted, http.MethodDelete, smf+"/sessions/"+supi+"-1", "")
 	amfLog.await(t, "SessionRemoved session=1")
 	smfLog.await(t, `(?s)ReleaseResponse.*ReleaseComplete.*ProcedureResult ref=\d+ done`)
-	eventually(t, "the deletion", func() bool { return upf.view().deletions == 1 })
+	testenv.Eventually(t, "the deletion", func() bool { return upf.view().deletions == 1 })
 	assert.NotContains(t, amfLog.String()+smfLog.String(), "level=WARN")
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 )
 
@@ -30,7 +31,7 @@ func quirky(t *testing.T, answer string, set func(*mockUPF)) (*instance, *mockUP
 
 func TestIgnoredEstablishmentHoldsUpNoOther(t *testing.T) {
 	smf, upf, _ := quirky(t, "1s", func(u *mockUPF) { u.ignored = ue })
-	eventually(t, "the second session", func() bool { return smf.sessions()[1].UPState != pending })
+	testenv.Eventually(t, "the second session", func() bool { return smf.sessions()[1].UPState != pending })
 	smf.awaitLog(`not established" session=` + supi + `-1 error=".*the UPF does not answer`)
 	upf.do(func() { upf.ignored = "" })
 	smf.awaitState("idle")
@@ -78,7 +79,7 @@ func TestNodeRequestsAreAnswered(t *testing.T) {
 
 	old := upf.session(ue).seid
 	assert.Equal(t, ie.CauseRequestAccepted, update(node, ie.NewPFCPAssociationReleaseRequest(1, 0)))
-	eventually(t, "the session under the next association", func() bool { return upf.session(ue).seid > old })
+	testenv.Eventually(t, "the session under the next association", func() bool { return upf.session(ue).seid > old })
 	assert.NotEmpty(t, upf.received(message.MsgTypeAssociationReleaseRequest))
 }
 
@@ -90,12 +91,12 @@ func TestSessionsReturnToAUPFThatReusesSEIDs(t *testing.T) {
 	upf.do(func() { upf.reusesSEIDs = true })
 	file := manySessions(upf.address(), newMockAMF(t).server.URL, sessions)
 	smf := start(t, configOf(strings.NewReplacer("heartbeat: 1m", "heartbeat: 100ms", "answer: 1m", "answer: 4s").Replace(file)))
-	eventually(t, "all sessions", func() bool { _, m := smf.get("/metrics"); return strings.Contains(m, `{state="idle"} 200`) })
+	testenv.Eventually(t, "all sessions", func() bool { _, m := smf.get("/metrics"); return strings.Contains(m, `{state="idle"} 200`) })
 
 	upf.loseNext(1, message.MsgTypeSessionModificationRequest)
 	upf.ask(message.NewAssociationUpdateRequest(1, ie.NewNodeID("127.0.0.1", "", ""), ie.NewPFCPAssociationReleaseRequest(1, 0)), smf.pfcp)
-	eventually(t, "the release", func() bool { return len(upf.received(message.MsgTypeAssociationReleaseRequest)) > 0 })
-	eventually(t, "all sessions anew", func() bool { return upf.count() == sessions })
+	testenv.Eventually(t, "the release", func() bool { return len(upf.received(message.MsgTypeAssociationReleaseRequest)) > 0 })
+	testenv.Eventually(t, "all sessions anew", func() bool { return upf.count() == sessions })
 }
 
 // TS 29.244 8.2.1: the UPF has not restarted, so no heartbeat tells.
@@ -104,7 +105,7 @@ func TestCause72SetsTheAssociationUpAgain(t *testing.T) {
 	old := upf.session(ue).seid
 	upf.do(func() { upf.unassociated = true })
 	amf.release()
-	eventually(t, "the UPF to buffer", func() bool { return upf.session(ue).action == actBuffer|actNotify })
+	testenv.Eventually(t, "the UPF to buffer", func() bool { return upf.session(ue).action == actBuffer|actNotify })
 	wakes(t, upf, amf)
 	assert.Equal(t, old, upf.session(ue).seid)
 }
@@ -119,7 +120,7 @@ func TestSessionDeletedByTheUPF(t *testing.T) {
 		ie.New(ie.ReportType, []byte{0x40}), ie.NewPFCPSRReqFlags(psdbu)), smf.pfcp)
 	assert.Equal(t, ie.CauseRequestAccepted, causeOf(response))
 	assert.Equal(t, old.seid, response.SEID())
-	eventually(t, "a new session", func() bool { return upf.session(ue).seid > old.seid })
+	testenv.Eventually(t, "a new session", func() bool { return upf.session(ue).seid > old.seid })
 	assert.Empty(t, upf.received(message.MsgTypeSessionDeletionRequest), "the old SEID may be another session's")
 }
 
@@ -143,7 +144,7 @@ func TestNothingIsSteppedBeforeTheAssociation(t *testing.T) {
 
 	upf.loseNext(0, message.MsgTypeAssociationSetupRequest)
 	second.awaitLog("msg=associated")
-	eventually(t, "the deactivation", func() bool { return second.post(modifyPath, `{"upCnxState": "DEACTIVATED"}`).Status.OK() })
+	testenv.Eventually(t, "the deactivation", func() bool { return second.post(modifyPath, `{"upCnxState": "DEACTIVATED"}`).Status.OK() })
 }
 
 func TestShutdownRepeatsADeletion(t *testing.T) {

@@ -13,6 +13,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 )
 
 // manySessions returns a file with n sessions, each of its own UE.
@@ -51,7 +53,7 @@ func TestBurst(t *testing.T) {
 	upf := newMockUPF(t)
 	smf := start(t, configOf(manySessions(upf.address(), amf.URL, sessions)))
 	awaitAll := func(state string) {
-		eventually(t, "all sessions to be "+state, func() bool {
+		testenv.Eventually(t, "all sessions to be "+state, func() bool {
 			time.Sleep(50 * time.Millisecond)
 			_, metrics := smf.get("/metrics")
 			return strings.Contains(metrics, fmt.Sprintf("{state=%q} %d\n", state, sessions))
@@ -73,7 +75,7 @@ func TestBurst(t *testing.T) {
 	}
 	report()
 	cramped := strings.Contains(smf.log.String(), "raise net.core.rmem_max")
-	eventually(t, "a transfer for each session", func() bool {
+	testenv.Eventually(t, "a transfer for each session", func() bool {
 		if cramped {
 			time.Sleep(500 * time.Millisecond)
 			report()

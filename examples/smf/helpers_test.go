@@ -23,6 +23,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pdusm/pdusm/driver/sbihttp"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
 )
@@ -55,13 +56,6 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for start := time.Now(); !holds(); time.Sleep(5 * time.Millisecond) {
-		require.Less(t, time.Since(start), patience, "waiting for %s", what)
-	}
-}
-
 // testConfig has the session that the mock AMF serves, and an always-on one that never notifies.
 func testConfig(upf, amf string) *config {
 	return must(parseConfig("test.yaml", []byte(testFile(upf, amf, "", "10s"))))
@@ -86,30 +80,13 @@ type instance struct {
 	t      *testing.T
 	root   string
 	pfcp   netip.AddrPort
-	log    *logBuffer
+	log    *testenv.Log
 	client *http.Client
 	stop   func() error // shuts it down and waits
 }
 
-type logBuffer struct {
-	mu   sync.Mutex
-	text bytes.Buffer
-}
-
-func (l *logBuffer) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.Write(p)
-}
-
-func (l *logBuffer) String() string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.String()
-}
-
 func newInstance(t *testing.T) *instance {
-	i := &instance{t: t, log: new(logBuffer), client: newClient()}
+	i := &instance{t: t, log: new(testenv.Log), client: newClient()}
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Logf("the log of %s:\n%s", i.root, i.log)
@@ -175,7 +152,7 @@ func startProcess(t *testing.T, file string, signal os.Signal) *instance {
 func (i *instance) awaitLog(pattern string) (found []string) {
 	i.t.Helper()
 	re := regexp.MustCompile(pattern)
-	eventually(i.t, "a log line with "+pattern, func() bool { found = re.FindStringSubmatch(i.log.String()); return found != nil })
+	testenv.Eventually(i.t, "a log line with "+pattern, func() bool { found = re.FindStringSubmatch(i.log.String()); return found != nil })
 	return found
 }
 
@@ -216,7 +193,7 @@ func (i *instance) sessions() []sessionView {
 // awaitState waits until the first session is in that state, and the second is established.
 func (i *instance) awaitState(state string) {
 	i.t.Helper()
-	eventually(i.t, "the state "+state, func() bool { s := i.sessions(); return s[0].UPState == state && s[1].UPState != pending })
+	testenv.Eventually(i.t, "the state "+state, func() bool { s := i.sessions(); return s[0].UPState == state && s[1].UPState != pending })
 }
 
 // network starts an SMF between the two mocks, and waits for its sessions.

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/pdusm/pdusm/driver/sbihttp"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -122,7 +123,7 @@ func (a *mockAMF) giveUp() {
 
 func (a *mockAMF) awaitTransfers(n int) {
 	a.t.Helper()
-	eventually(a.t, fmt.Sprintf("transfer %d", n), func() bool { return len(a.view().transfers) >= n })
+	testenv.Eventually(a.t, fmt.Sprintf("transfer %d", n), func() bool { return len(a.view().transfers) >= n })
 }
 
 // acceptSubscriptions serves the first few subscriptions to reachability. It returns them, and the IDs of those given up.

@@ -14,6 +14,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
+
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 )
 
 // The first octet of Apply Action (TS 29.244 8.2.26).
@@ -270,7 +272,7 @@ func (u *mockUPF) ask(m message.Message, to netip.AddrPort) datagram {
 	u.t.Helper()
 	before := len(u.received(m.MessageType() + 1))
 	u.send(u.marshal(m), to)
-	eventually(u.t, "a response to the "+m.MessageTypeName(), func() bool { return len(u.received(m.MessageType()+1)) > before })
+	testenv.Eventually(u.t, "a response to the "+m.MessageTypeName(), func() bool { return len(u.received(m.MessageType()+1)) > before })
 	return u.received(m.MessageType() + 1)[before]
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
@@ -48,7 +49,7 @@ func TestRetransmissionKeepsTheSequenceNumber(t *testing.T) {
 	upf.loseNext(transmissions+1, message.MsgTypeSessionModificationRequest)
 	amf.serviceRequest(paging.ServiceData)
 	var sent []datagram
-	eventually(t, "a transmission that arrives", func() bool {
+	testenv.Eventually(t, "a transmission that arrives", func() bool {
 		sent = slices.DeleteFunc(upf.received(message.MsgTypeSessionModificationRequest), func(d datagram) bool {
 			return d.Message.(*message.SessionModificationRequest).UpdateFAR == nil
 		})
@@ -119,7 +120,7 @@ func wakes(t *testing.T, upf *mockUPF, amf *mockAMF) {
 	upf.downlink(ue, "wake")
 	amf.awaitTransfers(before + 1)
 	amf.serviceRequest(paging.ServiceMobileTerminated)
-	eventually(t, "the packet", func() bool {
+	testenv.Eventually(t, "the packet", func() bool {
 		delivered := upf.session(ue).delivered
 		return len(delivered) > 0 && delivered[len(delivered)-1].packet == "wake"
 	})
@@ -129,7 +130,7 @@ func wakes(t *testing.T, upf *mockUPF, amf *mockAMF) {
 func TestSessionsReturnAfterARestartOfTheUPF(t *testing.T) {
 	smf, upf, amf := network(t)
 	upf.restart()
-	eventually(t, "both sessions", func() bool { return upf.session(ue).seid != 0 && upf.session("10.45.0.3").seid != 0 })
+	testenv.Eventually(t, "both sessions", func() bool { return upf.session(ue).seid != 0 && upf.session("10.45.0.3").seid != 0 })
 	smf.awaitState("idle")
 	wakes(t, upf, amf)
 	assert.Empty(t, upf.received(message.MsgTypeSessionDeletionRequest), "an old SEID may be another session's now")
@@ -140,7 +141,7 @@ func TestLostAssociationKeepsOrRestoresTheSessions(t *testing.T) {
 	kept := upf.session("10.45.0.3").seid
 	upf.forget(ue)
 	upf.loseNext(transmissions, message.MsgTypeHeartbeatRequest)
-	eventually(t, "the forgotten session", func() bool { return upf.session(ue).seid != 0 })
+	testenv.Eventually(t, "the forgotten session", func() bool { return upf.session(ue).seid != 0 })
 	smf.awaitState("idle")
 	wakes(t, upf, amf)
 
@@ -155,7 +156,7 @@ func TestReleasedSessionIsDeletedAndProvisionedAgain(t *testing.T) {
 	upf.downlink(ue, "data")
 	amf.awaitTransfers(1)
 	require.EqualValues(t, http.StatusNoContent, smf.post(modifyPath, releaseNow).Status)
-	eventually(t, "a new session", func() bool { return upf.session(ue).seid > old })
+	testenv.Eventually(t, "a new session", func() bool { return upf.session(ue).seid > old })
 	smf.awaitState("idle")
 	assert.Equal(t, old, upf.received(message.MsgTypeSessionDeletionRequest)[0].SEID())
 
@@ -176,7 +177,7 @@ func TestSignalShutsDownCleanly(t *testing.T) {
 	// The AMF's request waits for a retransmission while the signal comes.
 	upf.loseNext(1, message.MsgTypeSessionModificationRequest)
 	amf.serviceRequest(paging.ServiceData)
-	eventually(t, "the modification", func() bool { return len(upf.received(message.MsgTypeSessionModificationRequest)) > 0 })
+	testenv.Eventually(t, "the modification", func() bool { return len(upf.received(message.MsgTypeSessionModificationRequest)) > 0 })
 	require.NoError(t, smf.stop())
 	amf.calls.Wait()
 

@@ -20,6 +20,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
@@ -35,13 +36,13 @@ func startRedis(t *testing.T) string {
 		free := must(net.Listen("tcp", "127.0.0.1:0"))
 		require.NoError(t, free.Close())
 		port := strconv.Itoa(free.Addr().(*net.TCPAddr).Port)
-		cmd, log := exec.Command(path, "--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", t.TempDir()), new(logBuffer)
+		cmd, log := exec.Command(path, "--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", t.TempDir()), new(testenv.Log)
 		cmd.Stdout = log
 		require.NoError(t, cmd.Start())
 		exited, exit := context.WithCancel(context.Background())
 		go func() { _ = cmd.Wait(); exit() }()
 		t.Cleanup(func() { _ = cmd.Process.Kill(); <-exited.Done() })
-		eventually(t, "redis-server", func() bool { return exited.Err() != nil || strings.Contains(log.String(), "Ready to accept") })
+		testenv.Eventually(t, "redis-server", func() bool { return exited.Err() != nil || strings.Contains(log.String(), "Ready to accept") })
 		if exited.Err() == nil {
 			return free.Addr().String()
 		}
@@ -84,7 +85,7 @@ func TestInstanceKilledDuringPaging(t *testing.T) {
 	assert.Equal(t, 1, amf.view().pages)
 
 	// The survivor has the reports sent to itself, so the next wake-up works too.
-	eventually(t, "the takeover", func() bool { return upf.session(ue).smf == second.pfcp && upf.session("10.45.0.3").smf == second.pfcp })
+	testenv.Eventually(t, "the takeover", func() bool { return upf.session(ue).smf == second.pfcp && upf.session("10.45.0.3").smf == second.pfcp })
 	amf.release()
 	wakes(t, upf, amf)
 	assert.LessOrEqual(t, upf.session(ue).seid, uint64(2), "the session on the UPF is still the first")
@@ -99,7 +100,7 @@ func TestTimersSurviveTheirOwner(t *testing.T) {
 	require.ErrorContains(t, first.stop(), "killed")
 
 	start(t, configOf(file)).awaitState("deactivated")
-	eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
+	testenv.Eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
 }
 
 // crashing returns the store of an instance that dies between storing a deadline and executing the actions.

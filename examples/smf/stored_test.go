@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 )
 
@@ -53,7 +54,7 @@ func TestRecordsOfTheReleaseGoOn(t *testing.T) {
 			s := smf.sessions()
 			assert.Equal(t, "127.0.0.1/0x101", s[0].UPFTunnel.String())
 			assert.Equal(t, "UE Requested & Enabled", s[1].AlwaysOn)
-			eventually(t, "the takeover", func() bool { return upf.session(ue).smf == smf.pfcp })
+			testenv.Eventually(t, "the takeover", func() bool { return upf.session(ue).smf == smf.pfcp })
 
 			if name == "activated" {
 				assert.Equal(t, []string{"activated", "192.0.2.1/0x1"}, []string{s[0].UPState, s[0].ANTunnel.String()})
@@ -79,7 +80,7 @@ func TestRedisRestartsEmpty(t *testing.T) {
 	started := must(client.Get(t.Context(), "smf:value:started").Result())
 	require.NoError(t, client.FlushAll(t.Context()).Err())
 
-	eventually(t, "both sessions anew", func() bool { return upf.session(ue).seid > 2 && upf.session("10.45.0.3").seid > 2 })
+	testenv.Eventually(t, "both sessions anew", func() bool { return upf.session(ue).seid > 2 && upf.session("10.45.0.3").seid > 2 })
 	smf.awaitState("idle")
 	assert.Equal(t, 2, upf.count())
 	wakes(t, upf, amf)
@@ -128,7 +129,7 @@ func TestRemovedSessionLeavesTheUPF(t *testing.T) {
 
 	require.NoError(t, first.stop())
 	client := redisOf(t, file)
-	eventually(t, "the record to go", func() bool { return client.Exists(t.Context(), "smf:value:"+supi+"-1").Val() == 0 })
+	testenv.Eventually(t, "the record to go", func() bool { return client.Exists(t.Context(), "smf:value:"+supi+"-1").Val() == 0 })
 	assert.Zero(t, upf.session(ue).seid)
 	assert.Equal(t, 1, upf.count())
 }

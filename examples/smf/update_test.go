@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pdusm/pdusm/driver/sbihttp"
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -42,7 +43,7 @@ func TestReleaseByTheAMF(t *testing.T) {
 	reply := must(sbimsg.ParseUpdateReply(smf.post(modifyPath, `{"release": true, "smContextStatusUri": "`+amf.server.URL+`/status"}`), 1, 1))
 	require.Equal(t, session.N2ReleaseCommand, reply.Event.N2)
 	assert.Equal(t, []byte{0x2e, 1, 0, 0xd3, 36}, reply.N1)
-	eventually(t, "the deletion", func() bool { return upf.session(ue).seid == 0 })
+	testenv.Eventually(t, "the deletion", func() bool { return upf.session(ue).seid == 0 })
 
 	assert.True(t, smf.forward(sbimsg.UpdateParams{N2Type: session.N2ReleaseResponse, N2: []byte{0}}).Event.Status.OK())
 	assert.Equal(t, released, smf.sessions()[0].UPState)
@@ -50,7 +51,7 @@ func TestReleaseByTheAMF(t *testing.T) {
 	assert.Empty(t, statuses)
 	assert.True(t, smf.forward(sbimsg.UpdateParams{N1: []byte{0x2e, 1, 0, 0xd4}}).Event.Status.OK())
 	assert.True(t, receive(t, statuses).Released)
-	eventually(t, "a new session", func() bool { return upf.session(ue).seid > old })
+	testenv.Eventually(t, "a new session", func() bool { return upf.session(ue).seid > old })
 }
 
 // TS 24.501 6.4.3.3: the command has the PTI of the request.
@@ -104,7 +105,7 @@ func TestModificationByTheOperator(t *testing.T) {
 	assert.NotEqual(t, want, smf.sessions()[0].AMBR, "before the UE's answer")
 	smf.forward(sbimsg.UpdateParams{N1: []byte{0x2e, 1, 0, 0xcc}})
 	assert.Equal(t, want, smf.sessions()[0].AMBR)
-	eventually(t, "the UPF's rate", func() bool { return upf.session(ue).downlinkKbps == 2000 })
+	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.session(ue).downlinkKbps == 2000 })
 	assert.NotContains(t, smf.log.String(), "the configuration has changed")
 }
 

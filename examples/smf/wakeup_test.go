@@ -13,6 +13,7 @@ import (
 	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
@@ -66,7 +67,7 @@ func TestFailedPagingMutesUntilTheUEReturns(t *testing.T) {
 	amf.awaitTransfers(1)
 	amf.giveUp()
 	smf.awaitState("deactivated")
-	eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
+	testenv.Eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
 
 	amf.serviceRequest(paging.ServiceData)
 	amf.calls.Wait()
@@ -82,7 +83,7 @@ func TestTimersRun(t *testing.T) {
 	amf.awaitTransfers(1)
 	smf.awaitLog("from=activating to=deactivated")
 	smf.awaitState("idle")
-	eventually(t, "the UPF to re-arm", func() bool {
+	testenv.Eventually(t, "the UPF to re-arm", func() bool {
 		s := upf.session(ue)
 		return s.action == actBuffer|actNotify && s.buffered == nil
 	})

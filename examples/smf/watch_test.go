@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
@@ -20,14 +21,14 @@ func unreachable(t *testing.T) (*instance, *mockUPF, *mockAMF, *sbimsg.Watch, ch
 	upf.downlink(ue, "lost")
 	amf.awaitTransfers(1)
 	amf.giveUp()
-	eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
+	testenv.Eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
 	smf.awaitLog("subscribed to reachability")
 	return smf, upf, amf, receive(t, watches), deleted
 }
 
 func receive[T any](t *testing.T, c chan T) T {
 	t.Helper()
-	eventually(t, "a call of the SMF's", func() bool { return len(c) > 0 })
+	testenv.Eventually(t, "a call of the SMF's", func() bool { return len(c) > 0 })
 	return <-c
 }
 
@@ -46,7 +47,7 @@ func TestReachabilityReportRearms(t *testing.T) {
 	require.Equal(t, "deactivated", smf.sessions()[0].UPState)
 
 	require.EqualValues(t, http.StatusNoContent, notify(*watch))
-	eventually(t, "the UPF to re-arm", func() bool { return upf.session(ue).action == actBuffer|actNotify })
+	testenv.Eventually(t, "the UPF to re-arm", func() bool { return upf.session(ue).action == actBuffer|actNotify })
 }
 
 // TS 29.518 5.3.2.3.
