@@ -6,8 +6,8 @@ FUZZTIME ?= 5m
 GOLANGCI_LINT ?= golangci-lint
 
 # The released commits. Each has a folder in testdata/releases.
-RELEASES := 319fa2e
-LIBRARY := session alwayson upcnx paging pfcpmsg ngapie sbimsg
+RELEASES := 319fa2e 95de090
+LIBRARY := session alwayson upcnx paging pfcpmsg ngapie sbimsg driver driver/pfcpudp driver/sbihttp flowtest
 APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
 APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
@@ -26,14 +26,17 @@ lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
 	@set -e; for m in $(MODULES); do go -C $$m vet ./...; (cd $$m && $(GOLANGCI_LINT) run ./...); done
 
-# Holds the library against each release: its API, and the snapshots that it wrote. apidiff exits with 0
-# whatever it finds, so its output is the verdict, and two different packages show that it still has one.
+# Holds the library against each release: its API, the snapshots that it wrote, and its example hosts. apidiff
+# exits with 0 whatever it finds, so its output is the verdict, and two different packages show that it still
+# has one. A release has no file for a package that came after it.
 compat: $(APIDIFF)
 	@test -n "$$($(APIDIFF) -incompatible ./alwayson ./session)" || { echo "apidiff finds nothing where all differs"; exit 1; }
 	@set -e; for r in $(RELEASES); do for p in $(LIBRARY); do \
-		broken=$$($(APIDIFF) -incompatible testdata/releases/$$r/$$p.api ./$$p); \
+		api=testdata/releases/$$r/$${p##*/}.api; test -f $$api || continue; \
+		broken=$$($(APIDIFF) -incompatible $$api ./$$p); \
 		test -z "$$broken" || { printf '%s breaks release %s:\n%s\n' $$p $$r "$$broken"; exit 1; }; done; done
 	@go test $(TESTFLAGS) ./internal/lab/compat
+	@set -e; for hosts in testdata/releases/*/hosts.tar.gz; do testdata/releases/test-hosts $$hosts $(TESTFLAGS); done
 
 $(APIDIFF):
 	GOBIN=$(CURDIR)/$(@D) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)

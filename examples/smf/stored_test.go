@@ -1,12 +1,9 @@
 package main
 
 import (
-	"encoding/json"
 	"math"
-	"os"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/redis/go-redis/v9"
 	"github.com/stretchr/testify/assert"
@@ -14,61 +11,12 @@ import (
 	"github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/internal/lab/testenv"
-	"github.com/pdusm/pdusm/paging"
 )
 
 func redisOf(t *testing.T, file string) *redis.Client {
 	client := redis.NewClient(&redis.Options{Addr: configOf(file).SMF.Redis})
 	t.Cleanup(func() { _ = client.Close() })
 	return client
-}
-
-// inherit fills Redis with what release 319fa2e has left there, and gives the UPF the sessions to match.
-func inherit(t *testing.T, name, file string, upf *mockUPF) {
-	var dump struct {
-		Values    map[string]string
-		Deadlines map[string]float64
-	}
-	require.NoError(t, json.Unmarshal(must(os.ReadFile("testdata/319fa2e/"+name+".json")), &dump))
-	client := redisOf(t, file)
-	for key, value := range dump.Values {
-		require.NoError(t, client.Set(t.Context(), key, value, 0).Err())
-	}
-	for key, at := range dump.Deadlines {
-		require.NoError(t, client.ZAdd(t.Context(), "smf:deadlines", redis.Z{Score: at, Member: key}).Err())
-	}
-	upf.do(func() {
-		upf.started, upf.lastSEID = time.Unix(4007121143-2208988800, 0), 2
-		upf.sessions[1] = &upfSession{seid: 1, smfSEID: configOf(file).provisioned[0].seid(), ue: ue, action: actBuffer | actNotify}
-		upf.sessions[2] = &upfSession{seid: 2, ue: "10.45.0.3", action: actBuffer}
-	})
-}
-
-func TestRecordsOfTheReleaseGoOn(t *testing.T) {
-	for _, name := range []string{"activated", "paging"} {
-		t.Run(name, func(t *testing.T) {
-			file, upf, amf := cluster(t, "10s")
-			inherit(t, name, file, upf)
-			smf := start(t, configOf(file))
-			amf.use(smf)
-			s := smf.sessions()
-			assert.Equal(t, "127.0.0.1/0x101", s[0].UPFTunnel.String())
-			assert.Equal(t, "UE Requested & Enabled", s[1].AlwaysOn)
-			testenv.Eventually(t, "the takeover", func() bool { return upf.session(ue).smf == smf.pfcp })
-
-			if name == "activated" {
-				assert.Equal(t, []string{"activated", "192.0.2.1/0x1"}, []string{s[0].UPState, s[0].ANTunnel.String()})
-				require.True(t, smf.post(modifyPath, `{"upCnxState": "DEACTIVATED"}`).Status.OK())
-			} else { // whether or not its wait has run out by today
-				amf.serviceRequest(paging.ServiceData)
-				amf.calls.Wait()
-				amf.release()
-			}
-			wakes(t, upf, amf)
-			assert.Empty(t, upf.received(message.MsgTypeSessionEstablishmentRequest))
-			assert.Empty(t, upf.received(message.MsgTypeSessionDeletionRequest))
-		})
-	}
 }
 
 func TestRedisRestartsEmpty(t *testing.T) {

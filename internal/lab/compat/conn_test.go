@@ -2,6 +2,8 @@ package compat_test
 
 import (
 	"net/netip"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -11,14 +13,27 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-const connTraits = `state:deactivated state:idle state:activating state:activated released
+var connTraits = traits{"319fa2e": `state:deactivated state:idle state:activating state:activated released
 	attempt:asking attempt:paging attempt:stored attempt:guarding attempt:settingUp attempt:replacing
 	attempt:askingRelease attempt:releasing attempt:pausingRelease
 	hold:unreachable hold:restricted hold:refused hold:asleep hold:parked block
 	request:deactivation request:activation request:setupResponse request:pathSwitch request:handoverComplete
 	handover:preparing handover:prepared handover:overdue
 	signal:asking signal:paging signal:guarding signal:queued
-	upf:inFlight upf:retry ladn:saidOutside ladn:reportedOutside data stale moving multiAccess alwaysOn`
+	upf:inFlight upf:retry ladn:saidOutside ladn:reportedOutside data stale moving multiAccess alwaysOn`,
+
+	"95de090": `establishing released:leg managed doubts stray twoCommands data:other hold:onTrial
+	attempt:outwaiting attempt:retried attempt:restarted attempt:releaseRepeated block:all block:priority block:packet
+	request:modifyResponse request:modifyIndication handover:outdated upf:outdated upf:extendedBuffering upf:cutsShort
+	signal:waiting passed surplus unsynced echoes suspect resyncs refused
+	modification:queued modification:waiting modification:asking modification:paging modification:guarding
+	modification:settingUp modification:repeated modification:ueDone modification:anDone modification:n2Alone
+	release:queued release:waiting release:asking release:paging release:guarding release:settingUp
+	release:repeated release:ueDone release:n2Alone release:requeued
+	move:queued move:waiting move:asking move:paging move:guarding move:settingUp
+	repair:queued repair:waiting repair:asking repair:guarding repair:settingUp repair:repeated
+	vacation:queued vacation:waiting vacation:asking vacation:guarding vacation:settingUp vacation:repeated`,
+}
 
 type connView struct {
 	State    upcnx.State
@@ -27,6 +42,7 @@ type connView struct {
 	Serving  upcnx.Serving
 	Tunnel   session.Tunnel
 	Deadline time.Time
+	CM       *upcnx.CM // 319fa2e has none
 }
 
 func TestConn(t *testing.T) {
@@ -34,7 +50,12 @@ func TestConn(t *testing.T) {
 		c, err := upcnx.Restore(nil, r.Snapshot)
 		require.NoError(t, err)
 		at, _ := c.Deadline()
-		r.isWhole(t, &c, connView{c.State(), c.Released(), c.Context(), c.Serving(), c.Tunnel(), at})
+		view := connView{State: c.State(), Released: c.Released(), Context: c.Context(), Serving: c.Serving(),
+			Tunnel: c.Tunnel(), Deadline: at}
+		if cm := c.CM(); r.View.CM != nil {
+			view.CM = &cm
+		}
+		r.isWhole(t, &c, view)
 
 		silent := smf{T: t, conn: c, now: r.Now, owed: debtsOf(r.Owed)}
 		silent.rest()
@@ -42,8 +63,9 @@ func TestConn(t *testing.T) {
 		h := smf{T: t, conn: c, now: r.Now, owed: debtsOf(r.Owed), upfAnswers: true, n4: r.N4}
 		h.rest()
 		h.wake()
-		require.Equal(t, r.View.Released, h.conn.Released())
-		if !r.View.Released {
+		ends := r.View.Released || slices.ContainsFunc(r.Shows, func(trait string) bool { return strings.HasPrefix(trait, "release:") })
+		require.Equal(t, ends, h.conn.Released())
+		if !ends {
 			require.Equal(t, upcnx.Activated, h.conn.State())
 			require.Equal(t, gnb, h.conn.Tunnel())
 		}
@@ -73,6 +95,8 @@ func (h *smf) step(ev upcnx.Event) {
 		case upcnx.Reply:
 			h.owed.pay(h.T, a.Ref)
 		case upcnx.SignalResult:
+			h.owed.pay(h.T, a.Ref)
+		case upcnx.ProcedureResult:
 			h.owed.pay(h.T, a.Ref)
 		case upcnx.UpdateDownlink:
 			h.n4 = a.Token

@@ -5,6 +5,7 @@ import (
 	"encoding"
 	"encoding/json"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -25,6 +26,8 @@ import (
 // maxSteps is more than any machine needs to come to rest.
 const maxSteps = 2000
 
+const corpus = "../../../testdata/releases"
+
 // record is a line of the corpus. V holds what the accessors of the release gave.
 type record[V any] struct {
 	Shows    []string
@@ -35,32 +38,50 @@ type record[V any] struct {
 	N4       session.Token // of the modification in flight
 }
 
-// eachRecord tests every record in the file of every release, each of which must show all the traits.
-func eachRecord[V any](t *testing.T, file, traits string, test func(*testing.T, record[V])) {
-	folders, err := filepath.Glob("../../../testdata/releases/[0-9a-f]*")
-	require.NoError(t, err)
-	require.NotEmpty(t, folders)
-	for _, folder := range folders {
-		data, err := os.ReadFile(filepath.Join(folder, file))
-		require.NoError(t, err)
-		dec := json.NewDecoder(bytes.NewReader(data))
-		dec.DisallowUnknownFields()
+// releases are the folders of the corpus, oldest first.
+var releases = []string{"319fa2e", "95de090"}
+
+// traits lists by release what the snapshots must show that those of earlier releases could not.
+type traits map[string]string
+
+// eachRecord tests every record in the file of every release, which must show all the traits up to its own.
+func eachRecord[V any](t *testing.T, file string, want traits, test func(*testing.T, record[V])) {
+	var wanted []string
+	for _, release := range releases {
 		shown := map[string]bool{}
-		for line := 1; dec.More(); line++ {
-			var r record[V]
-			require.NoError(t, dec.Decode(&r))
+		for i, r := range recordsOf[V](t, release, file) {
 			for _, trait := range r.Shows {
 				shown[trait] = true
 			}
-			t.Run(fmt.Sprintf("%s:%d", filepath.Base(folder), line), func(t *testing.T) {
+			t.Run(fmt.Sprintf("%s:%d", release, i+1), func(t *testing.T) {
 				t.Log(r.Shows)
 				test(t, r)
 			})
 		}
-		for trait := range strings.FieldsSeq(traits) {
-			assert.True(t, shown[trait], "no snapshot in %s shows %s", folder, trait)
+		wanted = append(wanted, strings.Fields(want[release])...)
+		for _, trait := range wanted {
+			assert.True(t, shown[trait], "no snapshot of %s shows %s", release, trait)
 		}
 	}
+}
+
+func recordsOf[V any](t *testing.T, release, file string) (records []record[V]) {
+	data, err := os.ReadFile(filepath.Join(corpus, release, file))
+	require.NoError(t, err)
+	dec := json.NewDecoder(bytes.NewReader(data))
+	dec.DisallowUnknownFields()
+	for dec.More() {
+		var r record[V]
+		require.NoError(t, dec.Decode(&r))
+		records = append(records, r)
+	}
+	return records
+}
+
+func TestEveryReleaseIsListed(t *testing.T) {
+	folders, err := fs.Glob(os.DirFS(corpus), "[0-9a-f]*")
+	require.NoError(t, err)
+	assert.ElementsMatch(t, releases, folders)
 }
 
 // isWhole requires that the restored machine has lost nothing: it writes the same body, perhaps with

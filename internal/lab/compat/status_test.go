@@ -14,8 +14,8 @@ type statusView struct {
 }
 
 func TestStatus(t *testing.T) {
-	const traits = "on requested fromEPS released pending:on pending:off"
-	eachRecord(t, "status.jsonl", traits, func(t *testing.T, r record[statusView]) {
+	want := traits{"319fa2e": "on requested fromEPS released pending:on pending:off"}
+	eachRecord(t, "status.jsonl", want, func(t *testing.T, r record[statusView]) {
 		var s alwayson.Status
 		require.NoError(t, s.UnmarshalBinary(r.Snapshot))
 		r.isWhole(t, s, statusView{s.AlwaysOn(), s.Pending(), s.String()})

@@ -10,13 +10,19 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-const ueTraits = `3gpp:deregistered 3gpp:idle 3gpp:connected non3gpp:deregistered non3gpp:idle non3gpp:connected
+var ueTraits = traits{"319fa2e": `3gpp:deregistered 3gpp:idle 3gpp:connected non3gpp:deregistered non3gpp:idle non3gpp:connected
 	page page:fallback page:deferred notification:3gpp notification:non-3gpp declined
 	service:request service:registration service:failed stored:data stored:signalling
 	update:activate update:deactivate update:amf-change update:set-up update:setup-failed update:released
 	update:released-by-an update:forwarded update:queued update:inFlight update:retry update:void
 	leg:up leg:awaiting leg:releasing leg:overdue session:watched session:invited session:adrift session:multiAccess
-	procedure:registration procedure:handover leaving gone nonAllowed edrx mico`
+	procedure:registration procedure:handover leaving gone nonAllowed edrx mico`,
+
+	"95de090": `page:paused page:repeated page:unasked parcel:answer parcel:transfer procedure:registration:non-3gpp
+	stored:SMS stored:LPP stored:NRPPa stored:UPDP stored:enable stored:reach
+	update:uplink update:move update:modify update:release update:doubted
+	leg:named leg:unsure leg:untold session:moving session:untold reminder silent unsynced highPriority`,
+}
 
 const (
 	cell = session.Access3GPP

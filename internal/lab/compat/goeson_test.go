@@ -1,0 +1,104 @@
+package compat_test
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+var update = flag.Bool("update", false, "rewrite the files that say how each stored connection goes on")
+
+// lastToken is beyond every token in the corpus.
+const lastToken = 100
+
+// The files were first written by 95de090, so each later change of them is a change of behaviour.
+func TestAStoredConnGoesOnAsBefore(t *testing.T) {
+	for _, release := range releases {
+		var got []string
+		for i, r := range recordsOf[connView](t, release, "conn.jsonl") {
+			c, err := upcnx.Restore(nil, r.Snapshot)
+			require.NoError(t, err)
+			silent, answered := story{t: t, conn: c, now: r.Now}, story{t: t, conn: c, now: r.Now}
+			silent.peersAreSilent()
+			answered.peersAnswer()
+			got = append(got, fmt.Sprintf("%d silent:%s", i+1, &silent.text), fmt.Sprintf("%d answered:%s", i+1, &answered.text))
+		}
+
+		file := "testdata/conn-" + release + ".txt"
+		if *update {
+			require.NoError(t, os.WriteFile(file, []byte(strings.Join(got, "\n")+"\n"), 0o644))
+		}
+		text, err := os.ReadFile(file)
+		require.NoError(t, err)
+		want := strings.Split(strings.TrimSpace(strings.ReplaceAll(string(text), "\r\n", "\n")), "\n")
+		require.Len(t, got, len(want), file)
+		for i := range want {
+			assert.Equal(t, want[i], got[i], file)
+		}
+	}
+}
+
+// story is what a restored connection does, with a bar between one step and the next.
+type story struct {
+	t    *testing.T
+	conn upcnx.Conn
+	now  time.Time
+	text strings.Builder
+}
+
+func (s *story) step(ev upcnx.Event) {
+	actions, err := s.conn.Step(s.now, ev)
+	require.NoError(s.t, err)
+	if len(actions) > 0 {
+		fmt.Fprintf(&s.text, " | %v", actions)
+	}
+}
+
+// peersAreSilent tells the next three deadlines, and then how long it takes until there is none.
+func (s *story) peersAreSilent() {
+	start := s.now
+	for n := 0; ; n++ {
+		require.Less(s.t, n, maxSteps, "the connection does not come to rest")
+		at, waits := s.conn.Deadline()
+		if !waits {
+			break
+		}
+		s.now = later(s.now, at)
+		actions, err := s.conn.Step(s.now, upcnx.Tick{})
+		require.NoError(s.t, err)
+		if n < 3 {
+			fmt.Fprintf(&s.text, " | %v %v", s.now.Sub(start), actions)
+		}
+	}
+	fmt.Fprintf(&s.text, " | %v after %v", s.conn.State(), s.now.Sub(start))
+}
+
+// peersAnswer has the UPF and the AMF accept whatever they are asked, and the AN and the UE give each answer
+// that they have, whether or not it is waited for.
+func (s *story) peersAnswer() {
+	for _, ev := range []upcnx.Event{
+		upcnx.Tick{},
+		upcnx.ModifyResponse{Request: upcnx.Request{Ref: 901}},
+		upcnx.ModificationComplete{Request: upcnx.Request{Ref: 902}},
+		upcnx.ReleaseResponse{Request: upcnx.Request{Ref: 903}},
+		upcnx.ReleaseComplete{Request: upcnx.Request{Ref: 904}},
+		upcnx.HandoverComplete{Request: upcnx.Request{Ref: 905, Presence: session.InArea}},
+		upcnx.SetupResponse{Request: upcnx.Request{Ref: 906}, Tunnel: gnb},
+	} {
+		s.step(ev)
+		for token := range session.Token(lastToken) {
+			s.step(upcnx.DownlinkUpdated{Token: token, Outcome: upcnx.Accepted})
+			s.step(upcnx.TransferAnswer{Token: token, Result: session.TransferResult{Status: 200, Cause: session.TransferInitiated}})
+		}
+	}
+	fmt.Fprintf(&s.text, " | %v", s.conn.State())
+}
