@@ -12,14 +12,15 @@ import (
 // priority, or the setup requests for one kind of packet.
 type block struct {
 	until clock.Instant
-	level uint8 // a better ARP priority level passes; none is better than 1
+	all   bool  // the AMF wants no transfer, whatever its priority
+	level uint8 // else a better ARP priority level passes
 	only  packet
 
 	refusals uint8 // of that kind of packet, since the UE was last heard of
 }
 
 func (b block) stops(arp session.ARP) bool {
-	return b.until != 0 && b.only == packet{} && arp.Priority >= b.level
+	return b.all || b.level != 0 && arp.Priority >= b.level
 }
 
 func (b block) holdsBack(p packet) bool { return b.until != 0 && b.only == p }
@@ -32,14 +33,14 @@ func (s *step) pause(d time.Duration) {
 	if s.block.only == (packet{}) {
 		until = max(until, s.block.until)
 	}
-	s.block = block{until: until, level: 1}
+	s.block = block{until: until, all: true}
 }
 
 // yield leaves the AMF to the request that it is paging for, whose priority is at least ours.
 func (s *step) yield(r *session.TransferResult, ours uint8) {
 	b := block{until: s.now.Add(cmp.Or(r.RetryAfter, s.cfg.block())), level: min(cmp.Or(r.HighestARP.Priority, ours), ours)}
 	if s.block.stops(session.ARP{Priority: ours}) { // the answer to another transfer, which holds too
-		b.until, b.level = max(b.until, s.block.until), min(b.level, s.block.level)
+		b.until, b.all, b.level = max(b.until, s.block.until), s.block.all, min(b.level, s.block.level)
 	}
 	s.block = b
 }

@@ -224,7 +224,7 @@ func (s *step) send(e *errand, n1 bool, n2 session.N2Type) {
 	carried := s.carrier != nil && len(s.signals.queue) == 1
 	waits := paged || s.block.stops(flow.ARP)
 	if e.kind == move { // it needs no page, so it waits only for an AMF that wants nothing at all
-		waits = s.block.stops(session.ARP{Priority: 1})
+		waits = s.block.all
 	}
 	if waits && !carried {
 		return

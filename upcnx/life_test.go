@@ -106,12 +106,14 @@ func TestASessionThatIsBeingReleasedStartsNothing(t *testing.T) {
 
 func on(a session.Access, n session.Ref) upcnx.Request { return upcnx.Request{Ref: n, Access: a} }
 
+var moveRequest = upcnx.Transfer{
+	Message: messageRef, N2: session.N2SetupRequest, Target: session.AccessNon3GPP, ARP: normal.ARP, FiveQI: normal.FiveQI}
+
 // moving returns a connection that is active on 3GPP access, and whose move the AMF has passed on.
 func moving(t *testing.T) *rig {
 	t.Helper()
 	r := active(t, nil)
-	r.on(upcnx.MoveSession{Request: on(session.AccessNon3GPP, 1), Message: messageRef}, noContent(1), upcnx.Transfer{
-		Message: messageRef, N2: session.N2SetupRequest, Target: session.AccessNon3GPP, ARP: normal.ARP, FiveQI: normal.FiveQI})
+	r.on(upcnx.MoveSession{Request: on(session.AccessNon3GPP, 1), Message: messageRef}, noContent(1), moveRequest)
 	r.on(r.answer(200, session.TransferInitiated))
 	r.is(upcnx.Activated)
 	return r

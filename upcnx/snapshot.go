@@ -90,6 +90,11 @@ func (c *Conn) layout(k *snap.Codec) {
 	} else {
 		c.migrate()
 	}
+	if b := &c.block; k.Since(3) {
+		k.Flags(&b.all)
+	} else if b.until != 0 && b.only == (packet{}) && b.level <= 1 {
+		b.all, b.level = true, 0
+	}
 	if k.Reading() && (!g.isZero() || g.progress != progress{}) {
 		own := g
 		c.errands = &own

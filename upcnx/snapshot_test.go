@@ -86,7 +86,7 @@ func TestBadSnapshotIsRefused(t *testing.T) {
 		requireRefused(t, reseal(good[:n]), "snapshot")
 	}
 	requireRefused(t, reseal(append(slices.Clone(good), 0)), "after the last field")
-	requireRefused(t, reseal(with(versionAt, 3)), `format version "3"`)
+	requireRefused(t, reseal(with(versionAt, 4)), `format version "4"`)
 	requireRefused(t, reseal(with(kindAt, 'U')), `kind "U"`)
 }
 

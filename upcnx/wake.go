@@ -139,12 +139,13 @@ func (s *step) setupAnswered(r *session.TransferResult, do reaction) {
 			a.ask(guarding, 0, s.now.Add(a.guardTime(s.cfg, do)))
 		}
 	case yield:
+		ours := s.data.askedARP // the last retry gives the data up, and this with it
 		if earlier != 0 {
 			a.ask(paging, earlier, s.now.Add(s.cfg.pagingWait())) // the request that is ongoing is our own
 		} else {
 			s.retry(0)
 		}
-		s.yield(r, s.data.askedARP)
+		s.yield(r, ours)
 	case repeat:
 		s.retry(cmp.Or(r.RetryAfter, s.cfg.guard()))
 	case doubt:

@@ -146,6 +146,44 @@ func TestHigherPriorityRequestBlocksEqualAndLower(t *testing.T) {
 	})
 }
 
+// The last retry gives the data up. What the AMF then does not want is still only what it has named.
+func TestABetterARPPassesAfterTheLastRetry(t *testing.T) {
+	busy := session.TransferResult{Status: 409, Cause: session.HigherPriorityOngoing, HighestARP: session.ARP{Priority: 5}}
+	r := asking(t, nil)
+	for range retries {
+		r.on(r.result(busy))
+		r.after(blockTime, setup(normal))
+	}
+	r.on(r.result(busy), rearm)
+	r.accepted()
+
+	equal := *r
+	r.on(data(urgent), ack, setup(urgent))
+	equal.on(data(normal), ack)
+	equal.after(blockTime, setup(normal))
+}
+
+// No priority is better than level 1, but a wait for that level is still not a wait for everything.
+func TestPriorityLevel1IsALevelLikeAnyOther(t *testing.T) {
+	t.Run("a move needs no page, and so does not wait", func(t *testing.T) {
+		r := asking(t, nil)
+		r.on(upcnx.MoveSession{Request: on(session.AccessNon3GPP, 1), Message: messageRef}, noContent(1))
+		r.on(r.result(session.TransferResult{Status: 409, Cause: session.HigherPriorityOngoing, HighestARP: session.ARP{Priority: 1}}),
+			moveRequest)
+	})
+	t.Run("a page that fails does not end the retryAfter of another transfer", func(t *testing.T) {
+		first := session.Flow{QFI: 1, FiveQI: 9, ARP: session.ARP{Priority: 1}}
+		r := idle(t, nil, func(c *upcnx.Context) { c.Flows = []session.Flow{first} })
+		r.play(signal)
+		paging, failure := r.answer(202, session.AttemptingToReachUE), r.failure(session.PagingRestricted)
+		r.on(data(first), ack, setup(first))
+		r.on(r.retryAfter(503, session.AMFCongested, time.Minute))
+		r.on(paging, watch)
+		r.on(failure, fate(upcnx.Failed, session.PagingRestricted))
+		r.after(time.Minute, setup(first))
+	})
+}
+
 func TestWake(t *testing.T) {
 	t.Run("whatever the profile", func(t *testing.T) {
 		r := idle(t, &upcnx.Config{N3Profile: upcnx.Drop})

@@ -7,6 +7,7 @@ package snap
 
 import (
 	"encoding/binary"
+	"fmt"
 	"hash/crc32"
 
 	"github.com/pdusm/pdusm/internal/base/check"
@@ -23,8 +24,13 @@ const (
 	AlwaysOn Kind = 'A'
 )
 
-// Version is the format that is written, and the newest that is read.
-const Version = 2
+// Version returns the format that is written, and the newest that is read.
+func (k Kind) Version() byte {
+	if k == Conn {
+		return 3
+	}
+	return 2
+}
 
 const (
 	magic      = "pdsm"
@@ -35,8 +41,8 @@ const (
 // Writer starts a snapshot at the end of dst. Times are written relative to base.
 func Writer(dst []byte, kind Kind, base clock.Instant) Codec {
 	start := len(dst)
-	dst = append(append(dst, magic...), byte(kind), Version)
-	return Codec{buf: binary.BigEndian.AppendUint64(dst, uint64(base)), start: start, base: base, version: Version}
+	dst = append(append(dst, magic...), byte(kind), kind.Version())
+	return Codec{buf: binary.BigEndian.AppendUint64(dst, uint64(base)), start: start, base: base, version: kind.Version()}
 }
 
 // Seal ends a snapshot that is being written, and returns the buffer.
@@ -53,8 +59,8 @@ func Reader(data []byte, kind Kind) Codec {
 		c.err = check.Invalid("length", len(data), "a whole snapshot")
 	case string(data[:len(magic)]) != magic:
 		c.err = check.Invalid("magic", string(data[:len(magic)]), magic)
-	case data[5] == 0 || data[5] > Version:
-		c.err = check.Invalid("format version", data[5], "1 or 2; a later one needs a later release")
+	case data[5] == 0 || data[5] > kind.Version():
+		c.err = check.Invalid("format version", data[5], fmt.Sprintf("1 to %d; a later one needs a later release", kind.Version()))
 	case binary.BigEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]):
 		c.err = check.Invalid("checksum", binary.BigEndian.Uint32(data[end:]), "undamaged data")
 	case Kind(data[4]) != kind:
