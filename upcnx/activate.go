@@ -57,6 +57,7 @@ func (s *step) activate(ev *Activate) error {
 	s.lift()
 	s.handover.deadline = 0
 	s.attempt.end()
+	s.command.interrupt(0)
 	s.attempt.enter(settingUp, 0) // the wait for the AN starts with the reply
 	return nil
 }
@@ -87,9 +88,11 @@ func (s *step) adopt(failed session.QFISet) {
 	s.connected, s.establishing = true, false
 	s.changeAN()
 	// A command that is not answered yet may have come too early for this tunnel, so the next is its repeat.
-	if s.attempt.releases = 0; s.attempt.phase == askingRelease {
-		s.attempt.releases = 1
-		s.attempt.end()
+	if c := &s.command; c.target == 0 {
+		if c.repeats = 0; c.phase == askingRelease {
+			c.repeats = 1
+			c.end()
+		}
 	}
 	switch cause := s.barred(); {
 	case cause != 0, s.closing:
@@ -106,6 +109,7 @@ func (s *step) adopt(failed session.QFISet) {
 		s.stale = 0
 		s.lift()
 		s.attempt.end()
+		s.command.interrupt(0)
 		s.releaseFlows(failed)
 		if s.forwarding() {
 			s.activated()
@@ -117,7 +121,8 @@ func (s *step) adopt(failed session.QFISet) {
 func (s *step) activated() {
 	s.data = data{}
 	s.hold = hold{}
-	s.attempt = attempt{stray: s.attempt.stray}
+	s.attempt = attempt{}
+	s.releasedByAN()
 	s.upf.discard = false
 	s.completeMove()
 }

@@ -36,10 +36,8 @@ func (s *step) updateServing(news Serving) {
 func (s *step) startOverAtNewAMF() {
 	s.block = block{}
 	s.lift()
-	switch phase := s.attempt.phase; {
-	case phase.releases():
-		s.attempt.end()
-	case phase.activates() && phase != settingUp:
+	s.command.end()
+	if phase := s.attempt.phase; phase.activates() && phase != settingUp {
 		s.restart()
 	}
 	if phase := s.signals.phase; phase != quiet && phase != settingUp {

@@ -88,7 +88,7 @@ func (s *step) transferAnswer(ev *TransferAnswer) error {
 	}
 	// A transfer has one answer. Once that is in, its token stands for a failure notification only.
 	a := &s.attempt
-	answered := ev.Token == a.token && a.phase != asking && a.phase != askingRelease ||
+	answered := ev.Token == a.token && a.phase != asking || ev.Token == s.command.token && s.command.phase != askingRelease ||
 		ev.Token == s.signals.token && s.signals.phase != asking
 	if !answered {
 		s.react(ev.Token, &ev.Result, toAnswer(&ev.Result))
@@ -114,7 +114,7 @@ func (s *step) react(token session.Token, r *session.TransferResult, do reaction
 		if do > awaitAsync {
 			a.earlier = 0
 		}
-	case a.token, s.signals.token:
+	case a.token, s.signals.token, s.command.token:
 		s.answered(token, r, s.weigh(r, do))
 	}
 }
@@ -136,12 +136,12 @@ func (s *step) weigh(r *session.TransferResult, do reaction) reaction {
 }
 
 func (s *step) answered(token session.Token, r *session.TransferResult, do reaction) {
-	switch a := &s.attempt; {
+	switch {
 	case token == s.signals.token:
 		s.signalAnswered(r, do)
 	case do == forget:
 		s.forgotten(r.Cause)
-	case a.phase.releases():
+	case token == s.command.token:
 		s.releaseAnswered(r, do)
 	default:
 		if r.Cause == session.ANNotResponding {

@@ -7,17 +7,14 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// attempt is the exchange with the AMF and the AN that sets up or releases the AN's resources. The two
-// never run at once.
+// attempt is the exchange with the AMF and the AN that sets up the AN's resources.
 type attempt struct {
 	deadline clock.Instant
 	token    session.Token // of the transfer whose answer or failure counts
 	earlier  session.Token // of the transfer that token replaces, which stands if the AMF refuses token
 	phase    phase
 
-	tries          // of this activation
-	releases uint8 // repeats of the release command
-	stray    bool  // a release command may still be on its way to the AMF, and hit a later tunnel
+	tries // of this activation
 }
 
 // phase is what an attempt waits for.
@@ -119,7 +116,5 @@ func (s *step) attemptExpired() {
 	case settingUp:
 		s.deactivateAN(session.NGAPReleaseByCore) // it may be the answer that was lost
 		s.retry(0)
-	default:
-		s.releaseExpired()
 	}
 }

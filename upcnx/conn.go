@@ -18,12 +18,14 @@ type Conn struct {
 	serving *Serving
 	errands *signalling // N1 messages and procedures; nil for most connections
 
-	upf      upf      // what the UPF has been told
-	request  request  // the AMF's request that waits for the UPF
-	attempt  attempt  // what is being waited for from the AMF or the AN
-	hold     hold     // why downlink data wakes nobody for now
-	block    block    // which transfers the AMF does not want for now
-	handover handover // an N2 handover under way
+	upf      upf       // what the UPF has been told
+	request  request   // the AMF's request that waits for the UPF
+	attempt  attempt   // what is being waited for from the AMF or the AN
+	hold     hold      // why downlink data wakes nobody for now
+	block    block     // which transfers the AMF does not want for now
+	handover handover  // an N2 handover under way
+	command  n2Release // the N2 release command under way
+	left     [2]bool   // by access: the AN may hold resources there, and the command that releases them names it
 
 	tokens session.Token     // the last one issued
 	stale  session.NGAPCause // when set, the AN may hold resources that it must release for this cause
@@ -91,7 +93,7 @@ func (c *Conn) Tunnel() session.Tunnel { return c.an.unpack() }
 func (c *Conn) Deadline() (time.Time, bool) { return c.deadline().Time() }
 
 func (c *Conn) deadline() clock.Instant {
-	first := clock.Earliest(c.upf.deadline, c.attempt.deadline, c.hold.until, c.block.until, c.handover.deadline)
+	first := clock.Earliest(c.upf.deadline, c.attempt.deadline, c.command.deadline, c.hold.until, c.block.until, c.handover.deadline)
 	if c.errands != nil {
 		return clock.Earliest(first, c.errands.deadline)
 	}

@@ -29,9 +29,7 @@ func (s *step) deactivate(ev *Deactivate) error {
 	}
 	if ev.Unsure {
 		s.stale = cmp.Or(s.stale, session.NGAPReleaseByCore)
-		if s.attempt.phase == releasing {
-			s.attempt.end() // the command has not done its work, and may have gone to an AN that the UE has left
-		}
+		s.unanswered(0)
 	} else {
 		s.moveTo, s.connected = 0, false
 		s.releasedByAN()
@@ -92,50 +90,6 @@ func (s *step) deactivateAN(cause session.NGAPCause) {
 	s.attempt.endActivation()
 }
 
-func (s *step) releaseAN() {
-	if s.attempt.phase != quiet || s.mayForward() || s.busy() {
-		return
-	}
-	s.attempt.stray = true
-	s.attempt.ask(askingRelease, s.newToken(), s.now.Add(s.cfg.answerWait()))
-	t := Transfer{Token: s.attempt.token, Context: s.ctx, N2: session.N2ReleaseCommand, Cause: s.stale}
-	if s.signals.running(move) {
-		t.Target = s.access() // the AMF may have the session on the other by now
-	}
-	s.emit(t)
-}
-
-// releaseAnswered takes the AMF's word on a release command.
-func (s *step) releaseAnswered(r *session.TransferResult, do reaction) {
-	s.attempt.stray = s.attempt.stray && (s.attempt.releases > 0 || r.Status == 0)
-	s.attempt.phase = releasing
-	switch {
-	case r.Cause == session.UEInCMIdle, s.stale == 0:
-		s.releasedByAN()
-	case do == awaitAN:
-		s.attempt.enter(releasing, s.now.Add(s.cfg.answerWait()))
-	case do == guard, do == outwait, do == yield, do == repeat, do == doubt:
-		s.attempt.ask(pausingRelease, 0, s.now.Add(cmp.Or(r.RetryAfter, s.cfg.patience(s.attempt.releases+1))))
-	default:
-		s.releasedByAN() // the AMF has no way to the AN, so the AN has no UE
-		s.pause(r.RetryAfter)
-	}
-}
-
-// releaseExpired repeats the command. Retries bounds those that the AN has ignored, and one that no AMF has
-// taken stays owed for longer. Giving up is safe: an AN that still holds the tunnel refuses the next setup
-// as a duplicate, which starts the release anew.
-func (s *step) releaseExpired() {
-	a, limit := &s.attempt, s.cfg.retries()
-	if a.phase != releasing {
-		limit = max(limit, maxRestarts)
-	}
-	a.end()
-	if a.releases++; a.releases > limit || s.stale == 0 {
-		s.releasedByAN()
-	}
-}
-
 // releaseResponse is step 9 of TS 23.502 4.3.7. A command can be slow, so it may have hit a later
 // tunnel than the one that it was meant for; then that one is gone. Without a command it only carries usage
 // data (TS 29.502 5.2.2.3.2.3).
@@ -147,27 +101,20 @@ func (s *step) releaseResponse(ev *ReleaseResponse) error {
 		s.emit(Reply{Ref: ev.Ref, Status: 204})
 		return nil
 	}
-	if s.an.exists() && !s.attempt.stray {
+	if s.an.exists() && !s.command.stray {
 		s.emit(Reply{Ref: ev.Ref, Status: 200, State: s.upState()})
 		return nil
 	}
-	s.attempt.stray = false
+	s.command.stray = false
 	s.await(&ev.Request, deactivation)
 	s.dropTunnel()
-	if s.attempt.phase == askingRelease && s.wantsWaking() {
+	if s.command.phase == askingRelease && s.command.target == 0 && s.wantsWaking() {
 		// This may answer an earlier command. A setup request could overtake the last, and lose its tunnel to it.
-		s.stale, s.attempt.stray = 0, true
+		s.stale, s.command.stray = 0, true
 	} else {
 		s.releasedByAN()
 	}
 	return nil
-}
-
-func (s *step) releasedByAN() {
-	s.stale, s.attempt.releases = 0, 0
-	if s.attempt.phase.releases() {
-		s.attempt.end()
-	}
 }
 
 func (s *step) releaseIntermediateUPF() {

@@ -32,13 +32,10 @@ type errand struct {
 	Signal
 	changes *Changes // of a modification
 	kind    errandKind
-	access  session.Access // of a move or a vacation
+	access  session.Access // of a move
 	wakes   bool           // it brings the user plane up once it is done
-	fate    Fate           // of the command of a release that has gone to the back of the queue
+	fate    Fate           // in version 2 of a snapshot: of the command of a release that has gone to the back of the queue
 }
-
-// isWaiting reports whether an errand has something to send for the host.
-func (e errand) isWaiting() bool { return e.kind < repair && e.fate == 0 }
 
 type errandKind uint8
 
@@ -50,7 +47,7 @@ const (
 
 	// The connection starts these itself.
 	repair   // an N2 modification that gives the AN the session as it is
-	vacation // an N2 release on an access that the session has left
+	vacation // in version 2 of a snapshot: an N2 release on an access that the session has left
 )
 
 // progress is how far the first errand has come.
@@ -151,13 +148,13 @@ func (s *step) start(e errand) {
 // needsUE reports whether the first errand has an N1 message that the UE is yet to get.
 func (s *step) needsUE() bool {
 	e := &s.signals.queue[0]
-	return e.kind == plainSignal || e.Ref != 0 && !s.signals.ue.done && e.fate == 0
+	return e.kind == plainSignal || e.Ref != 0 && !s.signals.ue.done
 }
 
 // needsAN returns the N2 container that the first errand calls for now, if any.
 func (s *step) needsAN() session.N2Type {
 	switch e, done := &s.signals.queue[0], s.signals.an.done; {
-	case e.kind == sessionRelease && s.stale != 0, e.kind == vacation && !done && !s.uses(e.access):
+	case e.kind == sessionRelease && s.stale != 0 && s.needsUE() && s.command.phase == quiet:
 		return session.N2ReleaseCommand
 	case e.kind == move:
 		return session.N2SetupRequest
@@ -182,8 +179,6 @@ func (s *step) runErrands() {
 			if g.sendAgain(); !s.conclude() {
 				return
 			}
-		case g.phase == settingUp && g.queue[0].kind == vacation && slices.ContainsFunc(g.queue, errand.isWaiting):
-			g.push(g.pop()) // the AN that the session has left holds nothing up
 		case g.queue[0].kind == plainSignal && g.phase == quiet && len(g.queue) > 1 && g.queue[1].kind == move:
 			g.queue = slices.Concat(g.queue[1:2], g.queue[:1], g.queue[2:])
 			g.progress = progress{}
@@ -218,7 +213,7 @@ func (s *step) send(e *errand, n1 bool, n2 session.N2Type) {
 	flow := e.flow(s.ctx)
 	// While the UE is paged for data, only a better priority may be signalled (TS 29.518 5.2.2.3.1.2).
 	paged := s.attempt.phase == paging && flow.ARP.Priority >= s.data.askedARP
-	if s.busy() || e.kind == move && !s.readyToMove() || e.kind == vacation && e.access == s.access() && s.mayForward() {
+	if s.busy() || e.kind == move && !s.readyToMove() {
 		return
 	}
 	carried := s.carrier != nil && len(s.signals.queue) == 1
@@ -238,8 +233,6 @@ func (s *step) send(e *errand, n1 bool, n2 session.N2Type) {
 		t.Changes = &Changes{Flows: s.ctx.Flows, Remove: s.signals.surplus &^ qfis(s.ctx.Flows), AMBR: s.ctx.AMBR}
 	case n2 == session.N2ModifyRequest:
 		t.Changes = e.changes
-	case e.kind == vacation:
-		t.Cause = session.NGAPReleaseByCore
 	case n2 == session.N2ReleaseCommand:
 		t.Cause = s.stale
 	}
@@ -294,6 +287,9 @@ func (s *step) conclude() bool {
 	case modification:
 		return s.commit()
 	case sessionRelease:
+		if s.stale != 0 || s.left != [2]bool{} {
+			return false
+		}
 		s.closed()
 	case repair:
 		s.signals.pop()
@@ -313,12 +309,8 @@ func (s *step) abort() {
 	switch kind, ue := g.queue[0].kind, s.needsUE(); {
 	case kind == move:
 		s.failMove(g.an.sent > 0)
-	case kind == vacation:
-		g.an.done = true
-	case kind == sessionRelease && ue:
-		g.progress = progress{ue: party{done: true}, an: g.an} // nothing has reached it
 	case kind == sessionRelease:
-		s.stale = 0
+		g.progress = progress{ue: party{done: true}} // nothing has reached it
 	case ue:
 		s.failModification()
 	default:

@@ -72,6 +72,7 @@ func (s *step) handoverRequired(ev *HandoverRequired) error {
 		r.N2, r.Context = session.N2SetupRequest, s.ctx
 	} else {
 		s.attempt.end()
+		s.command.interrupt(0)
 	}
 	s.signOfLife()
 	s.connected, s.signals.offered = true, 0

@@ -39,19 +39,18 @@ func (s *step) readyToMove() bool {
 	switch anew := s.access() == s.signals.queue[0].access; {
 	case anew && s.an.exists() && !s.signals.running(move):
 		s.deactivateAN(session.NGAPReleaseByCore) // the UE asks again, so it has not got these resources
-	case !anew && s.stale != 0 && s.attempt.phase != askingRelease:
-		if !s.signals.has(vacation, s.access()) {
-			s.signals.push(errand{kind: vacation, access: s.access()})
-		}
+	case !anew && s.stale != 0 && s.command.phase != askingRelease:
+		s.vacate(s.access())
 		s.releasedByAN()
 	}
-	return s.attempt.phase == quiet && s.stale == 0
+	ownCommand := s.command.phase != quiet && s.command.target == 0
+	return s.attempt.phase == quiet && s.stale == 0 && !ownCommand && !s.releaseDue(s.signals.queue[0].access)
 }
 
-// relocating reports whether a move, or the release that follows one, is in the way of a wake-up.
+// relocating reports whether a move is in the way of a wake-up.
 func (s *step) relocating() bool {
 	g := &s.signals
-	return len(g.queue) > 0 && (g.queue[0].kind == move || g.has(vacation, s.access()))
+	return len(g.queue) > 0 && g.queue[0].kind == move
 }
 
 // access returns the access of the tunnel that the session has or is about to get.
@@ -59,7 +58,7 @@ func (c *Conn) access() session.Access { return cmp.Or(c.moveTo, c.ctx.Access) }
 
 // hasLeft reports whether news from an access is about resources that the session no longer uses.
 func (s *step) hasLeft(a session.Access) bool {
-	return s.managed && a != 0 && a != s.access() && (s.an.exists() || s.signals.has(vacation, a))
+	return s.managed && a != 0 && a != s.access() && (s.an.exists() || s.releaseDue(a))
 }
 
 // isForMove reports whether the AN's answer to a setup request is that of a move's target.
@@ -87,8 +86,6 @@ func (s *step) leaveFor(a session.Access) {
 	}
 }
 
-func (s *step) vacate(a session.Access) { s.signals.pushFirst(errand{kind: vacation, access: a}) }
-
 // uses reports whether the session has a tunnel on an access, or is about to get one.
 func (c *Conn) uses(a session.Access) bool {
 	return c.access() == a && (c.an.exists() || c.attempt.phase == settingUp)
@@ -97,12 +94,12 @@ func (c *Conn) uses(a session.Access) bool {
 // vacated takes the word that the AN of an access, which may be unnamed, holds nothing. It reports whether
 // that is the answer to the command of step 3, and so says nothing about the session's own access.
 func (s *step) vacated(a session.Access) bool {
-	g := &s.signals
-	if !g.running(vacation) || g.an.done || cmp.Or(a, g.queue[0].access) != g.queue[0].access {
+	target := s.command.target
+	if target == 0 || cmp.Or(a, target) != target {
 		return false
 	}
-	g.an.done = true
-	return g.queue[0].access != s.access()
+	s.releasedOn(target)
+	return target != s.access()
 }
 
 // failMove leaves the session where it was (TS 23.502 4.9.2.0). If the target may have set it up after all,
@@ -128,6 +125,7 @@ func (s *step) deactivatedElsewhere(ev *Deactivate) bool {
 		s.failMove(true)
 	case s.hasLeft(ev.Access) && ev.Unsure:
 		s.vacate(ev.Access)
+		s.unanswered(ev.Access)
 	case !ev.Unsure && s.vacated(ev.Access), s.hasLeft(ev.Access):
 	default:
 		return false

@@ -1,8 +1,6 @@
 package upcnx
 
 import (
-	"cmp"
-
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -15,7 +13,9 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 		s.carrier.Status, s.carrier.State = 200, session.Deactivated // TS 29.502 5.2.2.3.2.3
 	}
 	if s.ending() {
-		s.stale = keepIf(!ev.ANReleased, s.stale)
+		if ev.ANReleased {
+			s.releasedByAN()
+		}
 		s.emit(ProcedureResult{Ref: ev.Message})
 		return nil
 	}
@@ -24,7 +24,6 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 	}
 	other := s.access().Other()
 	moving := s.signals.running(move) && s.signals.queue[0].access == other
-	leftOver := moving || s.signals.has(vacation, other)
 	s.dropErrands(0)
 	s.deactivateAN(session.NGAPNormalRelease)
 	if s.request.kind != noRequest {
@@ -36,11 +35,11 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 		s.vacate(s.access()) // by name, since the AMF may have the session on the other by now
 		s.stale = 0
 	}
-	if leftOver {
+	if moving {
 		s.vacate(other)
 	}
 	s.closing, s.stale = true, keepIf(!ev.ANReleased, s.stale)
-	s.upf, s.attempt, s.data = upf{}, attempt{}, data{}
+	s.upf, s.attempt, s.command, s.data = upf{}, attempt{}, n2Release{}, data{}
 	return nil
 }
 
@@ -59,6 +58,7 @@ func (s *step) releaseComplete(ev *ReleaseComplete) error {
 	s.emit(Reply{Ref: ev.Ref, Status: 204})
 	if g := &s.signals; g.running(sessionRelease) {
 		g.ue.done, g.ue.sent = true, max(g.ue.sent, 1)
+		s.takeOverCommand()
 	}
 	s.takeNews(&ev.Request)
 	return nil
@@ -66,22 +66,15 @@ func (s *step) releaseComplete(ev *ReleaseComplete) error {
 
 // closed is step 11.
 func (s *step) closed() {
-	fate := Failed
-	if s.signals.ue.sent > 0 {
-		fate = Delivered
-	}
+	told := s.signals.ue.sent > 0
 	e := s.signals.pop()
-	if e.fate = cmp.Or(e.fate, fate); len(s.signals.queue) > 0 {
-		s.signals.push(e) // the other access has resources too
-		return
-	}
 	if s.request.kind != noRequest {
 		s.answer()
 	}
 	if s.carrier != nil {
 		s.replyCarrier()
 	}
-	s.emit(ProcedureResult{Ref: e.Ref, Done: e.fate == Delivered || e.Ref == 0})
+	s.emit(ProcedureResult{Ref: e.Ref, Done: told || e.Ref == 0})
 	s.emit(StatusNotify{})
 	s.release(ReleaseDone)
 	s.closing = s.ctx.MultiAccess

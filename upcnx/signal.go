@@ -95,11 +95,8 @@ func (s *step) anIsGone(r *session.TransferResult, do reaction) bool {
 	}
 	g.an.missed()
 	switch g.queue[0].kind {
-	case vacation:
-		g.an.done = true
-		return true
 	case sessionRelease:
-		s.stale = 0
+		s.releasedByAN()
 	default:
 		s.dropTunnel()
 	}
@@ -168,12 +165,8 @@ func (s *step) restartSignal() {
 }
 
 func (s *step) retrySignal(pause time.Duration, cause session.TransferCause) {
-	g, limit := &s.signals, s.cfg.retries()
-	if !s.needsUE() && s.needsAN() == session.N2ReleaseCommand {
-		limit = max(limit, maxRestarts) // it stays owed, as in releaseExpired
-	}
-	switch {
-	case g.retries < limit:
+	switch g := &s.signals; {
+	case g.retries < s.cfg.retries():
 		g.retries++
 		g.sendAgain()
 		s.pause(pause)
@@ -195,7 +188,7 @@ func (s *step) finishSignal(fate Fate, cause session.TransferCause) {
 	case fate == Delivered:
 		s.awaitAnswers()
 	case fate == Skipped && s.closing:
-		g.ue = party{done: true, sent: 1}
+		g.progress = progress{ue: party{done: true, sent: 1}}
 	default:
 		s.abort()
 	}

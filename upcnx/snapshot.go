@@ -44,6 +44,9 @@ func (c *Conn) validate() error {
 	if err != nil {
 		return err
 	}
+	if c.command.phase.activates() || c.attempt.phase.releases() {
+		return check.Invalid("phase", c.command.phase, "one that fits its transfer")
+	}
 	return cmp.Or(c.errands, &signalling{}).validate(c)
 }
 
@@ -79,6 +82,7 @@ func (c *Conn) layout(k *snap.Codec) {
 
 	c.upf.layout(k)
 	c.attempt.layout(k)
+	snap.Uint(k, &c.command.repeats)
 	c.handover.layout(k)
 	var g signalling
 	if c.errands != nil {
@@ -95,22 +99,69 @@ func (c *Conn) layout(k *snap.Codec) {
 	} else if b.until != 0 && b.only == (packet{}) && b.level <= 1 {
 		b.all, b.level = true, 0
 	}
+	if r := &c.command; k.Since(3) {
+		snap.Enum(k, "phase", &r.phase, pausingRelease)
+		snap.Enum(k, "access", &r.target, session.AccessNon3GPP)
+		snap.Uint(k, &r.token)
+		k.Time(&r.deadline)
+		k.Flags(&c.left[0], &c.left[1])
+	} else if g.validate(c) == nil {
+		c.joinReleases(&g)
+	}
 	if k.Reading() && (!g.isZero() || g.progress != progress{}) {
 		own := g
 		c.errands = &own
 	}
 }
 
+// joinReleases makes one of the two ways in which versions 1 and 2 release an AN's resources.
+func (c *Conn) joinReleases(g *signalling) {
+	if a := &c.attempt; a.phase.releases() {
+		c.command.phase, c.command.token, c.command.deadline = a.phase, a.token, a.deadline
+		a.end()
+	}
+	if len(g.queue) == 0 {
+		return
+	}
+	first := g.queue[0]
+	n2Alone := first.kind == sessionRelease && (first.Ref == 0 || g.ue.done || first.fate != 0)
+	if (first.kind == vacation || n2Alone && g.an.asked) && c.command.phase == quiet && (g.phase != quiet || g.an.sent > 0) {
+		phases := [...]phase{asking: askingRelease, settingUp: releasing, guarding: pausingRelease}
+		c.command = n2Release{phase: phases[g.phase], token: g.token, deadline: g.deadline, target: first.access,
+			repeats: min(g.retries+g.repeats, maxRestarts), stray: c.command.stray}
+	}
+	if n2Alone {
+		g.progress = progress{ue: party{done: g.ue.done, sent: g.ue.sent}}
+	} else if first.kind == vacation {
+		g.progress = progress{}
+	}
+	var rest []errand
+	for _, e := range g.queue {
+		switch {
+		case e.kind == vacation:
+			c.left[e.access-1] = true
+			continue
+		case e.fate == Delivered:
+			g.ue = party{done: true, sent: 1}
+		case e.fate != 0:
+			g.ue = party{done: true}
+		}
+		e.fate = 0
+		rest = append(rest, e)
+	}
+	g.queue = rest
+}
+
 // migrate works out what version 1 does not say.
 func (c *Conn) migrate() {
 	c.connected = c.an.exists() || c.attempt.phase == settingUp
 	c.establishing = c.tokens == 0 && c.upf.unsure && c.attempt.phase == settingUp
-	c.attempt.stray = c.attempt.phase.releases()
+	c.command.stray = c.attempt.phase.releases()
 }
 
 // layout2 is what version 2 appends.
 func (c *Conn) layout2(k *snap.Codec) {
-	k.Flags(&c.connected, &c.establishing, &c.attempt.stray, &c.upf.cutsShort, &c.managed, &c.closing, &c.hold.onTrial)
+	k.Flags(&c.connected, &c.establishing, &c.command.stray, &c.upf.cutsShort, &c.managed, &c.closing, &c.hold.onTrial)
 	k.Date(&c.serving.Location.Time)
 	for i := range c.ctx.Flows {
 		snap.Uint(k, &c.ctx.Flows[i].Priority)
@@ -149,7 +200,6 @@ func (a *attempt) layout(k *snap.Codec) {
 	snap.Uint(k, &a.earlier)
 	snap.Uint(k, &a.retries)
 	snap.Uint(k, &a.guards)
-	snap.Uint(k, &a.releases)
 }
 
 func (h *handover) layout(k *snap.Codec) {

@@ -6,7 +6,7 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// maxOwnErrands is how many the connection can add to the host's: repairs and vacations.
+// maxOwnErrands is how many the connection can add to the host's: repairs, and in version 2 vacations.
 const maxOwnErrands = 8
 
 func (g *signalling) validate(c *Conn) error {

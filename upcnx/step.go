@@ -184,9 +184,7 @@ func (s *step) settleUserPlane() {
 	if s.request.kind != noRequest {
 		s.answerIfReady()
 	}
-	if s.stale != 0 && !s.closing {
-		s.releaseAN()
-	}
+	s.releaseAN()
 	if s.wantsWaking() && !s.relocating() {
 		s.wakeUE()
 	}
@@ -216,6 +214,9 @@ func (s *step) tick() {
 	}
 	if s.attempt.deadline.Due(s.now) {
 		s.attemptExpired()
+	}
+	if s.command.deadline.Due(s.now) {
+		s.releaseExpired()
 	}
 	if s.signals.deadline.Due(s.now) {
 		s.signalExpired()

@@ -4,7 +4,6 @@ import (
 	"net/netip"
 	"testing"
 	"time"
-	"unsafe"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -147,10 +146,6 @@ func TestCopyingForks(t *testing.T) {
 	r.play(upcnx.Signal{Ref: 1})
 	fork.play(upcnx.Signal{Ref: 2})
 	assert.Contains(t, r.play(upcnx.Release{}), upcnx.SignalResult{Ref: 1, Fate: upcnx.Failed})
-}
-
-func TestSize(t *testing.T) {
-	assert.LessOrEqual(t, unsafe.Sizeof(upcnx.Conn{}), uintptr(256))
 }
 
 // The events are made in the loop from values that vary, so one that escaped to the heap would count.

@@ -93,7 +93,7 @@ func (c *Conn) wantsWaking() bool { return c.data.pending && c.hold.reason == fr
 
 // wakeUE is step 3a of TS 23.502 4.2.3.3, and the one place that sends the AMF a setup request.
 func (s *step) wakeUE() {
-	if s.an.exists() || s.stale != 0 || s.busy() {
+	if s.an.exists() || s.releasing() || s.busy() {
 		return
 	}
 	a, d, flow := &s.attempt, &s.data, s.ctx.flow(s.data.qfi)
