@@ -1,0 +1,95 @@
+// Package chart holds a part of a machine to its table of states.
+//
+// A table is written as the events of looplab/fsm, which can then draw it. No machine holds an fsm.FSM, since
+// that has locks and cannot be copied. A part keeps its state as a number, and asks its table at each change.
+package chart
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/looplab/fsm"
+)
+
+// Table is the states of a part and the changes between them. It never changes.
+type Table[S ~uint8] struct {
+	part   string
+	states []string
+	events fsm.Events
+	names  [][]string // of the event that leads from one state to another; empty where none does
+}
+
+// New returns the table of a part. states has the name of each value of S at its index, and the first is the
+// state at rest. New panics if an event names another state, so a slip shows as soon as the package is loaded.
+func New[S ~uint8](part string, states []string, events fsm.Events) *Table[S] {
+	index := func(state string) int {
+		i := slices.Index(states, state)
+		if i < 0 {
+			panic(fmt.Sprintf("the table of %s has no state %q", part, state))
+		}
+		return i
+	}
+	names := make([][]string, len(states))
+	for from := range names {
+		names[from] = make([]string, len(states))
+	}
+	for _, e := range events {
+		for _, src := range e.Src {
+			names[index(src)][index(e.Dst)] = e.Name
+		}
+	}
+	return &Table[S]{part: part, states: states, events: events, names: names}
+}
+
+// Last returns the state with the highest number.
+func (t *Table[S]) Last() S { return S(len(t.states) - 1) }
+
+// Name returns the name of a state.
+func (t *Table[S]) Name(state S) string { return t.states[state] }
+
+// Event returns the event that leads from one state to another, if the table has one.
+func (t *Table[S]) Event(from, to S) (name string, ok bool) {
+	if from > t.Last() || to > t.Last() {
+		return "", false
+	}
+	return t.names[from][to], t.names[from][to] != ""
+}
+
+// Change returns to, for a part that is in the state from. Staying is always allowed. A change that the table
+// lacks is a fault of the library: it abandons the step, which [Recover] ends with an error.
+func (t *Table[S]) Change(from, to S) S {
+	if from != to && t.names[from][to] == "" {
+		panic(violation{part: t.part, from: t.states[from], to: t.states[to]})
+	}
+	return to
+}
+
+type violation struct{ part, from, to string }
+
+func (v violation) Error() string {
+	return fmt.Sprintf("%s has no transition from %s to %s", v.part, v.from, v.to)
+}
+
+// Recover is deferred by a step. It sets *err if a part has asked for a change that its table lacks, and lets
+// any other panic go on.
+func Recover(err *error) {
+	switch fault := recover().(type) {
+	case nil:
+	case violation:
+		*err = fault
+	default:
+		panic(fault)
+	}
+}
+
+// Diagram draws the table as a state diagram of Mermaid. An event that leads to a state from all the others,
+// if they are more than three, is drawn once, from a state "any".
+func (t *Table[S]) Diagram() (string, error) {
+	drawn := slices.Clone(t.events)
+	for i, e := range drawn {
+		if len(e.Src) == len(t.states)-1 && len(e.Src) > 3 {
+			drawn[i].Src = []string{"any"}
+		}
+	}
+	return fsm.VisualizeWithType(fsm.NewFSM(t.states[0], drawn, nil), fsm.MermaidStateDiagram)
+}
