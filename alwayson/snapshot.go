@@ -20,7 +20,11 @@ func (s Status) AppendBinary(dst []byte) ([]byte, error) {
 func (s *Status) UnmarshalBinary(data []byte) error {
 	var restored Status
 	c := snap.Reader(data, snap.AlwaysOn)
-	restored.layout(&c)
+	if c.Since(3) {
+		restored.layout(&c)
+	} else {
+		restored.readVersion2(&c)
+	}
 	c.Check(restored.validate())
 	if err := c.Close(); err != nil {
 		return err
@@ -30,6 +34,18 @@ func (s *Status) UnmarshalBinary(data []byte) error {
 }
 
 func (s *Status) layout(c *snap.Codec) {
+	c.Section("status", s.current != facts{} || s.released, func() {
+		c.Flags(&s.current.on, &s.current.requested, &s.current.fromEPS, &s.released)
+	})
+	c.Section("modification", s.pending, func() {
+		s.pending = true
+		c.Flags(&s.next.on, &s.next.requested, &s.next.fromEPS)
+	})
+	c.End()
+}
+
+// readVersion2 reads the body of versions 1 and 2, which are alike. It never changes.
+func (s *Status) readVersion2(c *snap.Codec) {
 	c.Flags(&s.current.on, &s.current.requested, &s.current.fromEPS, &s.pending, &s.released)
 	c.Flags(&s.next.on, &s.next.requested, &s.next.fromEPS)
 }

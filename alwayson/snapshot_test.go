@@ -49,20 +49,24 @@ func TestSnapshotBytes(t *testing.T) {
 	released.Release(nil)
 	fromEPS.ArriveFromEPS(nil)
 	fromEPS.ModifyByNetwork(on, nil)
-	for s, body := range map[alwayson.Status][]byte{
-		established(alwayson.NoRequest, on): {0x01, 0}, established(alwayson.Requested, off): {0x02, 0},
-		fromEPS: {0x0C, 0x05}, released: {0x10, 0},
+	for s, body := range map[alwayson.Status]string{
+		{}:                                   "\x00",
+		established(alwayson.NoRequest, on):  "\x06status\x01\x01\x00",
+		established(alwayson.Requested, off): "\x06status\x01\x02\x00",
+		fromEPS:                              "\x06status\x01\x04\x0cmodification\x01\x05\x00",
+		released:                             "\x06status\x01\x08\x00",
 	} {
 		data, err := s.MarshalBinary()
 		require.NoError(t, err)
-		assert.Equal(t, sealed('A', 2, body...), data)
+		assert.Equal(t, sealed('A', 3, []byte(body)...), data)
 	}
 }
 
 func TestBadSnapshotChangesNothing(t *testing.T) {
 	good := sealed('A', 1, 0x0C, 0x03)
 	bad := [][]byte{
-		sealed('A', 3, 0, 0), sealed('C', 1, 0, 0), sealed('A', 1, 0), sealed('A', 1, 0, 0, 0),
+		sealed('A', 4, 0), sealed('A', 3), sealed('A', 3, 0, 0), sealed('A', 3, 1, 'x', 0, 0),
+		sealed('C', 1, 0, 0), sealed('A', 1, 0), sealed('A', 1, 0, 0, 0),
 		sealed('A', 1, 0x20, 0), sealed('A', 1, 0x08, 0x08), // unknown flags
 		sealed('A', 1, 0x11, 0), sealed('A', 1, 0, 0x01), sealed('A', 1, 0x08, 0x04), // flags that contradict
 		append(slices.Clone(good), 0),

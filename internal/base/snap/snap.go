@@ -26,10 +26,10 @@ const (
 
 // Version returns the format that is written, and the newest that is read.
 func (k Kind) Version() byte {
-	if k == Conn {
-		return 3
+	if k == UE {
+		return 2
 	}
-	return 2
+	return 3
 }
 
 const (
