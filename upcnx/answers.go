@@ -1,98 +1,145 @@
 package upcnx
 
 import (
+	"cmp"
+
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
 
-// reaction is what the SMF does about the AMF's word on a transfer.
+// This file says what each word of the AMF on an N1N2MessageTransfer means (TS 29.518 5.2.2.3.1, 5.2.2.3.2), and
+// hands it to the transfer that it is about.
+
+// reaction is what the SMF does about that word.
 type reaction uint8
 
 const (
-	awaitAN    reaction = iota + 1 // it has been passed on
-	awaitUE                        // the UE is being paged or notified
-	awaitAsync                     // it is stored until the UE connects
-	guard                          // wait for any AMF to speak, since the UE may be on its way to another
-	outwait                        // the same during a handover, after which no AMF need speak
-	yield                          // block equal and lower priority, then try again
-	repeat                         // try again after a pause
-	doubt                          // the same after a 404 that proves nothing
-	holdBack                       // leave out this flow and PPI for a moment
-	relocate                       // the host must change the UPF or the SMF first
-	lose                           // the UE cannot be reached
-	restrict                       // the UE is in a non-allowed area
-	refuse                         // the UE could be reached, but not for this session
-	forget                         // release the session
+	// The AMF has taken the transfer.
+
+	awaitPeer       reaction = iota + 1 // it has been passed on, so wait for the AN or the UE
+	awaitPaging                         // the UE is being paged or notified
+	awaitConnection                     // it is stored until the UE connects by itself
+
+	// It is to be sent again.
+
+	guardRegistration // when any AMF speaks, since the UE may be on its way to another
+	guardHandover     // the same, or else when the guard timer expires
+	waitForPriority   // when the paging for a request of at least its priority is over
+	retry             // after a pause
+	retrySlowly       // after pauses that grow
+	releaseAndRetry   // after the AN has released what it may have set up
+	relocate          // when the host has changed the UPF or the SMF; an N1 message fails instead
+
+	// It has ended.
+
+	holdBackPacket     // give up this flow and PPI for a moment
+	muteUnreachable    // the UE cannot be reached
+	muteNonAllowedArea // the UE is in a non-allowed area
+	muteSession        // the UE could be reached, but not for this session
+	skip               // the UE is idle, and the message was not worth a page
+	fail               // the message fails, and that says nothing about others
+	failAndPause       // the same, and the next transfer waits for retryAfter
+	nothingToRelease   // no AN has the UE
+	releaseSession     // the AMF does not have the session, or has it with another SMF
 )
 
-// reactions holds the causes of TS 29.518 6.1.3.5.3.1, 6.1.6.3.6 and 6.1.7.3. A known cause counts
-// whatever status it comes with, since deployed AMFs pair them differently.
-var reactions = [...]reaction{
-	session.TransferInitiated:         awaitAN,
-	session.N1NotTransferred:          repeat,
-	session.N2NotTransferred:          relocate,
-	session.AttemptingToReachUE:       awaitUE,
-	session.WaitingForAsyncTransfer:   awaitAsync,
-	session.UEInNonAllowedArea:        restrict,
-	session.InvalidSMContext:          forget,
-	session.RelocationRequired:        relocate,
-	session.UEContextNotFound:         forget,
-	session.HigherPriorityOngoing:     yield,
-	session.RegistrationOngoing:       guard,
-	session.HandoverOngoing:           outwait,
-	session.ServiceRequestOngoing:     repeat,
-	session.UEInCMIdle:                repeat,
-	session.MaxActiveSessionsExceeded: holdBack,
-	session.PagingRestricted:          holdBack,
-	session.UENotReachable:            lose,
-	session.UENotResponding:           lose,
-	session.UENotReachableForSession:  refuse,
-	session.ANNotResponding:           repeat,
-	session.FailureUnspecified:        repeat,
-	session.RejectUnspecified:         repeat,
-	session.AMFCongested:              repeat,
+// meaning is what one word of the AMF means for each kind of transfer, and what it shows of the UE.
+type meaning struct {
+	setup   reaction // for a setup request: see setupAnswered
+	message reaction // for an N1 message or the transfer of a procedure: see procedureAnswered
+	release reaction // for an N2 release command alone: see releaseCommandAnswered
+	ue      ueNews
 }
 
-// toAnswer returns the reaction to an answer. Without a known cause the status decides, and an error may
-// come from a proxy, so it says nothing about the UE (TS 29.500 5.2.7.2).
-func toAnswer(r *session.TransferResult) reaction {
-	do := reactions[r.Cause]
+type ueNews uint8
+
+const (
+	noNews ueNews = iota
+	showsConnected
+	showsIdle
+)
+
+// meanings is the table of the AMF's causes (TS 29.518 6.1.3.5.3.1, 6.1.6.3.6, 6.1.7.3).
+var meanings = [...]meaning{
+	// 200 and 202
+	session.TransferInitiated:       {awaitPeer, awaitPeer, awaitPeer, showsConnected},
+	session.N1NotTransferred:        {retry, skip, retry, showsIdle},
+	session.N2NotTransferred:        {relocate, relocate, nothingToRelease, noNews},
+	session.AttemptingToReachUE:     {awaitPaging, awaitPaging, nothingToRelease, showsIdle},
+	session.WaitingForAsyncTransfer: {awaitConnection, awaitConnection, nothingToRelease, showsIdle},
+	// 403 and 404
+	session.UEInNonAllowedArea: {muteNonAllowedArea, muteNonAllowedArea, nothingToRelease, noNews},
+	session.RelocationRequired: {relocate, relocate, nothingToRelease, noNews},
+	session.RejectUnspecified:  {retry, retry, retry, noNews},
+	session.InvalidSMContext:   {releaseSession, releaseSession, releaseSession, noNews},
+	session.UEContextNotFound:  {releaseSession, releaseSession, releaseSession, noNews},
+	// 409
+	session.HigherPriorityOngoing:     {waitForPriority, waitForPriority, retry, noNews},
+	session.RegistrationOngoing:       {guardRegistration, guardRegistration, retry, noNews},
+	session.HandoverOngoing:           {guardHandover, guardHandover, retry, showsConnected},
+	session.ServiceRequestOngoing:     {retry, retry, retry, noNews},
+	session.UEInCMIdle:                {retry, retry, nothingToRelease, showsIdle},
+	session.MaxActiveSessionsExceeded: {holdBackPacket, fail, nothingToRelease, noNews},
+	session.PagingRestricted:          {holdBackPacket, fail, nothingToRelease, noNews},
+	// 503 and 504
+	session.AMFCongested:    {retry, retry, retry, noNews},
+	session.UENotReachable:  {muteUnreachable, muteUnreachable, nothingToRelease, noNews},
+	session.UENotResponding: {muteUnreachable, muteUnreachable, nothingToRelease, noNews},
+	// In failure notifications only
+	session.UENotReachableForSession: {muteSession, failAndPause, nothingToRelease, noNews},
+	session.ANNotResponding:          {releaseAndRetry, retry, retry, noNews},
+	session.FailureUnspecified:       {retry, retry, retry, noNews},
+}
+
+// bare404 is the meaning of a 404 without a cause. It may come from a proxy, or from an AMF that is restarting, so
+// it proves nothing (TS 29.500 5.2.7.2) until it has outlasted the retries.
+var bare404 = meaning{retrySlowly, retrySlowly, retry, noNews}
+
+// isSuccess reports whether the AMF has taken the transfer.
+func (m meaning) isSuccess() bool {
+	return m.setup == awaitPeer || m.setup == awaitPaging || m.setup == awaitConnection
+}
+
+// meaningOfAnswer looks an answer up. A known cause counts whatever status it comes with, since deployed AMFs pair
+// them differently, except that a cause of success needs a 2xx. Otherwise the status decides.
+func meaningOfAnswer(r *session.TransferResult) meaning {
+	m := meanings[r.Cause]
 	switch {
-	case do > awaitAsync, do != 0 && r.Status.OK():
-		return do
+	case r.Cause != 0 && (r.Status.OK() || !m.isSuccess()):
+		return m
 	case r.Status == 202:
-		return awaitUE
+		return meanings[session.AttemptingToReachUE]
 	case r.Status.OK():
-		return awaitAN
+		return meanings[session.TransferInitiated]
 	case r.Status == 404:
-		return doubt
+		return bare404
 	}
-	return repeat
+	return meanings[session.FailureUnspecified] // the error may be a proxy's, so it says nothing about the UE
 }
 
-// toFailure returns the reaction to a failure notification. Some AMFs repeat the cause of their 202 in it
-// when the paging has failed.
-func toFailure(cause session.TransferCause) reaction {
-	switch do := reactions[cause]; {
-	case do > awaitAsync:
-		return do
-	case do == awaitUE:
-		return lose
+// meaningOfFailure looks a failure notification up.
+func meaningOfFailure(cause session.TransferCause) meaning {
+	switch {
+	case cause == session.AttemptingToReachUE: // some AMFs repeat the cause of their 202 when the paging has failed
+		return meanings[session.UENotResponding]
+	case cause == 0, meanings[cause].isSuccess():
+		return meanings[session.FailureUnspecified]
 	}
-	return repeat
+	return meanings[cause]
+}
+
+// amfAnswer is the AMF's answer to a transfer or its failure notification, with its meaning.
+type amfAnswer struct {
+	session.TransferResult // a notification has no status, and neither has an answer that will not come
+	meaning
+	isNotification bool
 }
 
 func (s *step) transferAnswer(ev *TransferAnswer) error {
 	if err := ev.Result.Validate(); err != nil {
 		return check.In("TransferAnswer", err)
 	}
-	// A transfer has one answer. Once that is in, its token stands for a failure notification only.
-	a := &s.attempt
-	answered := ev.Token == a.token && a.phase != asking || ev.Token == s.command.token && s.command.phase != askingRelease ||
-		ev.Token == s.signals.token && s.signals.phase != asking
-	if !answered {
-		s.react(ev.Token, &ev.Result, toAnswer(&ev.Result))
-	}
+	s.routeAnswer(ev.Token, &amfAnswer{TransferResult: ev.Result, meaning: meaningOfAnswer(&ev.Result)})
 	return nil
 }
 
@@ -101,52 +148,53 @@ func (s *step) transferFailure(ev *TransferFailure) error {
 	if err := r.Validate(); err != nil {
 		return check.In("TransferFailure", err)
 	}
-	s.cameBack(ev.Token, &r, toFailure(ev.Cause))
-	s.react(ev.Token, &r, toFailure(ev.Cause))
+	a := amfAnswer{TransferResult: r, meaning: meaningOfFailure(ev.Cause), isNotification: true}
+	if m, ok := s.delivered.take(ev.Token); ok {
+		s.messageCameBack(m, &a)
+	}
+	s.routeAnswer(ev.Token, &a)
 	return nil
 }
 
-func (s *step) react(token session.Token, r *session.TransferResult, do reaction) {
-	a := &s.attempt
-	switch token {
-	case 0:
-	case a.earlier:
-		if do > awaitAsync {
-			a.earlier = 0
-		}
-	case a.token, s.signals.token, s.command.token:
-		s.answered(token, r, s.weigh(r, do))
+// routeAnswer hands the AMF's word to the transfer that waits for it. One about an earlier try is ignored.
+func (s *step) routeAnswer(token session.Token, a *amfAnswer) {
+	setup := &s.serviceRequest.setup
+	switch {
+	case setup.expects(token, a.isNotification):
+		s.learnFrom(a)
+		s.setupAnswered(a)
+	case s.procedures.transfer.expects(token, a.isNotification):
+		s.learnFrom(a)
+		s.procedureAnswered(a)
+	case s.an.release.command.expects(token, a.isNotification):
+		s.learnFrom(a)
+		s.releaseCommandAnswered(a)
+	case token == setup.replaced && !a.isSuccess():
+		setup.forgetReplaced()
 	}
 }
 
-// weigh notes what an answer shows of the UE and of the AMF. A 404 that outlasts the retries counts as proof.
-func (s *step) weigh(r *session.TransferResult, do reaction) reaction {
-	switch {
-	case do == awaitAN, do == outwait:
-		s.connected = true
-	case do == awaitUE, do == awaitAsync, r.Cause == session.UEInCMIdle, r.Cause == session.N1NotTransferred:
-		s.connected = false
+// learnFrom notes what an answer shows of the UE and of the AMF, whichever transfer it is for. A bare 404 that has
+// come for every retry is changed to mean CONTEXT_NOT_FOUND.
+func (s *step) learnFrom(a *amfAnswer) {
+	switch a.ue {
+	case showsConnected:
+		s.lastCM = CMConnected
+	case showsIdle:
+		s.lastCM = CMIdle
 	}
-	if do != doubt {
-		s.doubts = 0
-	} else if s.doubts++; s.doubts > max(s.cfg.retries(), 1) {
-		return forget
+	if a.meaning != bare404 {
+		s.bare404s = 0
+		return
 	}
-	return do
+	s.bare404s++
+	if s.bare404s > max(s.cfg.retries(), 1) {
+		a.meaning = meanings[session.UEContextNotFound]
+	}
 }
 
-func (s *step) answered(token session.Token, r *session.TransferResult, do reaction) {
-	switch {
-	case token == s.signals.token:
-		s.signalAnswered(r, do)
-	case do == forget:
-		s.forgotten(r.Cause)
-	case token == s.command.token:
-		s.releaseAnswered(r, do)
-	default:
-		if r.Cause == session.ANNotResponding {
-			s.stale = session.NGAPReleaseByCore
-		}
-		s.setupAnswered(r, do)
-	}
+// backOffByPriority leaves the AMF to the request that it is paging for, which has at least the priority level
+// ours. Transfers of equal and lower priority wait for the AMF's retryAfter, or else for Config.Block.
+func (s *step) backOffByPriority(ours uint8, r *session.TransferResult) {
+	s.amfBackoff.stopPriority(ours, r.HighestARP.Priority, s.now.Add(cmp.Or(r.RetryAfter, s.cfg.block())))
 }

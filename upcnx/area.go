@@ -1,71 +1,75 @@
 package upcnx
 
 import (
+	"cmp"
+
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
 
-// whereabouts is the UE's presence in the LADN's service area. An unknown presence counts as inside.
-type whereabouts uint8
+// This file keeps the connection down where the UE may not be served: outside the service area of its LADN
+// (TS 23.501 5.6.5), and in a non-allowed area (5.3.4.1.1).
 
-const (
-	inside whereabouts = iota
-	// saidOutside comes from a request. That can be older than the report that the UE is back, after which
-	// no other report would come, so it lasts only as long as a hold.
-	saidOutside
-	reportedOutside
-)
+// barred returns why the connection may not come up, or zero if it may (TS 23.502 4.2.3.2 steps 5b and 11). The
+// service area is checked before the LADN (TS 23.501 5.6.5).
+func (c *Conn) barred() session.UpdateCause {
+	switch {
+	case c.muting.reason == nonAllowedArea && c.access() == session.Access3GPP:
+		return session.PrioritizedServicesOnly
+	case c.ladn.isOutside():
+		return session.OutOfLADNArea
+	}
+	return 0
+}
 
-func (c *Conn) outside() bool { return c.ladn != inside }
-
+// presenceReport takes the AMF's event notification.
 func (s *step) presenceReport(ev PresenceReport) error {
 	if ev.Presence == 0 {
 		return check.Invalid("PresenceReport: presence", ev.Presence, "one of the constants")
 	}
-	if err := ev.Presence.Validate(); err != nil || s.ending() {
+	if err := ev.Presence.Validate(); err != nil {
 		return check.In("PresenceReport", err)
 	}
-	s.setPresence(ev.Presence, reportedOutside)
+	if !s.lifecycle.isEnding() {
+		s.setPresence(ev.Presence, outsideByReport)
+	}
 	return nil
 }
 
-// setPresence follows TS 23.501 5.6.5: outside the area the connection is down and data is not reported.
-func (s *step) setPresence(p session.Presence, outside whereabouts) {
-	was, next := s.ladn, inside
-	if s.ctx.LADN && p == session.OutOfArea {
-		next = max(was, outside)
+// requirePresence is for a request that must say where the UE is. If it does not, the UE counts as outside.
+func (s *step) requirePresence(p session.Presence) {
+	s.setPresence(cmp.Or(p, session.OutOfArea), outsideByRequest)
+}
+
+// setPresence takes the word on the UE's presence. ifOutside says whether that is a request's or a report's.
+func (s *step) setPresence(p session.Presence, ifOutside presenceState) {
+	was, next := s.ladn.state, ifOutside
+	switch {
+	case !s.ctx.LADN || p != session.OutOfArea:
+		next = insideLADN
+	case was == outsideByReport:
+		next = outsideByReport // a request does not shorten the word of a report
 	}
 	if next == was {
 		return
 	}
-	if was == saidOutside && s.hold.reason == refused {
-		s.lift()
+
+	if was == outsideByRequest && s.muting.reason == sessionRefused {
+		s.muting.end() // it only timed that request's word
 	}
-	if s.ladn = next; was == inside {
-		s.shutOut()
+	s.ladn.become(next)
+	if was == insideLADN {
+		s.deactivateOutsideArea()
 		s.discardData()
 	}
-	if next == saidOutside && s.hold.reason != restricted {
-		s.keep(refused, 0)
+	if next == outsideByRequest && s.muting.reason != nonAllowedArea {
+		s.mute(sessionRefused, byBackoff)
 	}
 }
 
-// shutOut deactivates the connection of a UE that has left the area where it may be served.
-func (s *step) shutOut() {
-	if s.request.kind != noRequest {
-		s.request.cause = s.barred()
-	}
+// deactivateOutsideArea takes the connection down because the UE has left where it may be served
+// (TS 23.502 4.3.7 step 1). A request that waits is told why.
+func (s *step) deactivateOutsideArea() {
+	s.pending.setCause(s.barred())
 	s.deactivateAN(session.NGAPReleaseByCore)
-}
-
-// barred returns why the connection may not come up, if it may not (TS 23.502 4.2.3.2 step 11). The
-// service area is checked before the LADN (TS 23.501 5.6.5).
-func (c *Conn) barred() session.UpdateCause {
-	switch {
-	case c.hold.reason == restricted && c.access() == session.Access3GPP:
-		return session.PrioritizedServicesOnly
-	case c.outside():
-		return session.OutOfLADNArea
-	}
-	return 0
 }

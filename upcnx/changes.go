@@ -37,7 +37,7 @@ func qfis(flows []session.Flow) (set session.QFISet) {
 // validate refuses changes that would not leave a valid session.
 func (ch *Changes) validate(c *Context) error {
 	switch {
-	case ch.Remove.Has(c.Flows[0].QFI):
+	case ch.Remove.Has(c.defaultFlow().QFI):
 		return check.Invalid("Remove", ch.Remove, "any but the default flow")
 	case ch.Remove&qfis(ch.Flows) != 0:
 		return check.Invalid("Remove", ch.Remove, "none that is in Flows")
@@ -54,7 +54,7 @@ func (ch *Changes) validate(c *Context) error {
 func (ch *Changes) applied(c *Context, refused session.QFISet) *Context {
 	next := *c
 	next.Flows = slices.DeleteFunc(slices.Clone(c.Flows), func(f session.Flow) bool {
-		return ch.Remove.Has(f.QFI) && f.QFI != c.Flows[0].QFI
+		return ch.Remove.Has(f.QFI) && f.QFI != c.defaultFlow().QFI
 	})
 	for _, f := range ch.Flows {
 		switch i := slices.IndexFunc(next.Flows, func(old session.Flow) bool { return old.QFI == f.QFI }); {

@@ -26,11 +26,8 @@ func (m *CM) UnmarshalText(text []byte) error { return cmNames.Unmarshal(m, text
 
 // CM returns the UE's status as the SMF knows it.
 func (c *Conn) CM() CM {
-	switch {
-	case c.hold.reason == unreachable, c.hold.reason == asleep:
+	if c.muting.isUEOutOfReach() {
 		return CMNotReachable
-	case c.connected:
-		return CMConnected
 	}
-	return CMIdle
+	return c.lastCM
 }

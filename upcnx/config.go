@@ -110,10 +110,11 @@ func (c *Config) t3591() time.Duration      { return cmp.Or(c.T3591, 16*time.Sec
 func (c *Config) t3592() time.Duration      { return cmp.Or(c.T3592, 16*time.Second) }
 func (c *Config) retries() uint8            { return uint8(max(cmp.Or(c.Retries, 5), 0)) }
 
-// patience returns the pause after so many retries. It doubles from the third on, so that the default
-// retries outlast an AMF's own wait for the end of a procedure.
-func (c *Config) patience(retries uint8) time.Duration {
-	return min(c.guard(), time.Hour) << min(max(retries, 1)-1, 4)
+// growingPause returns the pause after so many retries: by default 2, 2, 4, 8 and 16 s, and then 32 s each time.
+// It grows so that the default retries outlast an AMF's own wait for the end of a procedure.
+func (c *Config) growingPause(retries uint8) time.Duration {
+	doublings := min(max(retries, 1)-1, 4)
+	return min(c.guard(), time.Hour) << doublings
 }
 
 // backoff returns the length of a muting that follows so many others, and whether it can still grow.

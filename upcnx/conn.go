@@ -4,44 +4,34 @@ import (
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
-	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 
-// Conn is the user-plane connection of one PDU session on one access. It is a small value, and
-// copying it forks it. It is not safe for concurrent use. The zero Conn refuses every event: get one
-// from [New] or [Restore].
+// Conn is the user-plane connection of one PDU session on one access. It is a value, and copying it forks it.
+// It is not safe for concurrent use. The zero Conn refuses every event: get one from [New] or [Restore].
 type Conn struct {
 	// What these point to is never changed in place, so copies share it.
 	cfg     *Config
 	ctx     *Context
 	serving *Serving
-	errands *signalling // N1 messages and procedures; nil for most connections
 
-	upf      upf       // what the UPF has been told
-	request  request   // the AMF's request that waits for the UPF
-	attempt  attempt   // what is being waited for from the AMF or the AN
-	hold     hold      // why downlink data wakes nobody for now
-	block    block     // which transfers the AMF does not want for now
-	handover handover  // an N2 handover under way
-	command  n2Release // the N2 release command under way
-	left     [2]bool   // by access: the AN may hold resources there, and the command that releases them names it
+	// The parts. Each answers one question, has a file part_*.go, and is changed by its own methods only.
+	lifecycle      lifecycle      // Is the session being established, alive, being released or gone?
+	an             anResources    // What do the ANs hold, and what must they release?
+	n4             n4             // What has the UPF been told, and what is it still owed?
+	pending        pending        // Which request of the AMF waits for its reply?
+	serviceRequest serviceRequest // Does data wait, and how far is the setup of the user plane?
+	muting         muting         // Why does data wake nobody, and until when?
+	ladn           ladnPresence   // Is the UE in the service area of the LADN?
+	amfBackoff     amfBackoff     // Which transfers does the AMF not want now?
+	procedures     procedures     // Which N1 message, modification, release or move runs, and which wait?
+	flowSync       flowSync       // Is the UE known to have the session's flows?
+	delivered      delivered      // Which N1 messages can still come back?
 
-	tokens session.Token     // the last one issued
-	stale  session.NGAPCause // when set, the AN may hold resources that it must release for this cause
-	data   data              // what waits at the UPF
-	an     tunnel            // where the downlink belongs
-	moveTo session.Access    // the access of the tunnel that is being set up, when the AMF has named it
-
-	state  State
-	ladn   whereabouts
-	doubts uint8 // how many transfers in a row have had a 404 that proves nothing
-
-	connected    bool // the UE was, when it was last heard of
-	establishing bool // the setup request under way carries the establishment's accept
-	managed      bool // the host runs the session's procedures through the connection
-	closing      bool // the release procedure runs, and the N4 session is gone
-	released     bool
+	state     State         // follows from the parts at the end of each step
+	lastToken session.Token // the last one issued
+	lastCM    CM            // idle or connected, when the UE was last heard of
+	bare404s  uint8         // how many transfers in a row have had a 404 without a cause
 }
 
 // New returns the connection of a session that has no AN tunnel, and whose UPF treats the downlink as
@@ -51,8 +41,8 @@ func New(cfg *Config, ctx Context, serving Serving) (Conn, error) {
 		return Conn{}, check.In("upcnx", err)
 	}
 	c := Conn{cfg: orDefault(cfg), ctx: ctx.clone(), serving: &serving}
-	c.want(&c.upf.sent)
-	c.state = c.derive()
+	c.n4 = newN4(c.wantedDownlink())
+	c.state = c.deriveState()
 	return c, nil
 }
 
@@ -69,10 +59,7 @@ func orDefault(cfg *Config) *Config {
 func (c *Conn) State() State { return c.state }
 
 // Released reports whether the session has ended.
-func (c *Conn) Released() bool { return c.released }
-
-// ending reports whether the session has ended, or its release procedure runs.
-func (c *Conn) ending() bool { return c.released || c.closing }
+func (c *Conn) Released() bool { return c.lifecycle.isReleased() }
 
 // Context returns the session's present attributes, read-only. The connection itself changes the
 // access, the flows, the AMBR and N9.
@@ -87,37 +74,30 @@ func (c *Conn) Serving() Serving {
 }
 
 // Tunnel returns the AN's end of the N3 tunnel, which is zero when there is none.
-func (c *Conn) Tunnel() session.Tunnel { return c.an.unpack() }
+func (c *Conn) Tunnel() session.Tunnel { return c.an.tunnel }
 
 // Deadline returns when the connection next needs a [Tick], if it does. Any step can change it.
-func (c *Conn) Deadline() (time.Time, bool) { return c.deadline().Time() }
-
-func (c *Conn) deadline() clock.Instant {
-	first := clock.Earliest(c.upf.deadline, c.attempt.deadline, c.command.deadline, c.hold.until, c.block.until, c.handover.deadline)
-	if c.errands != nil {
-		return clock.Earliest(first, c.errands.deadline)
-	}
-	return first
-}
+func (c *Conn) Deadline() (time.Time, bool) { return c.firstDeadline().Time() }
 
 // String returns the session and the state.
 func (c Conn) String() string {
 	switch {
 	case c.ctx == nil:
 		return "no connection"
-	case c.released:
+	case c.Released():
 		return c.ctx.String() + " released"
 	}
 	return c.ctx.String() + " " + c.state.String()
 }
 
+// newToken returns the next token. None is zero, even once the numbers wrap around.
 func (c *Conn) newToken() session.Token {
-	c.tokens = max(c.tokens+1, 1)
-	return c.tokens
+	c.lastToken = max(c.lastToken+1, 1)
+	return c.lastToken
 }
 
-// edit returns a copy of the context that the connection now uses. Its slices are still shared.
-func (c *Conn) edit() *Context {
+// editContext returns a copy of the context, which the connection now uses. Its slices are still shared.
+func (c *Conn) editContext() *Context {
 	own := *c.ctx
 	c.ctx = &own
 	return c.ctx

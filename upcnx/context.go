@@ -61,7 +61,23 @@ func (c *Context) flow(qfi session.QFI) *session.Flow {
 			return &c.Flows[i]
 		}
 	}
-	return &c.Flows[0]
+	return c.defaultFlow()
+}
+
+// defaultFlow returns the flow of the default QoS rule.
+func (c *Context) defaultFlow() *session.Flow { return &c.Flows[0] }
+
+func (c *Context) gbrFlows() (set session.QFISet) {
+	for i := range c.Flows {
+		if c.Flows[i].IsGBR() {
+			set = set.With(c.Flows[i].QFI)
+		}
+	}
+	return set
+}
+
+func (c *Context) isIP() bool {
+	return c.Type == session.IPv4 || c.Type == session.IPv6 || c.Type == session.IPv4v6
 }
 
 // Serving says who serves the UE, and where.

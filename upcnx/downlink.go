@@ -1,242 +1,199 @@
 package upcnx
 
 import (
-	"cmp"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
-	"github.com/pdusm/pdusm/internal/base/clock"
-	"github.com/pdusm/pdusm/internal/base/enum"
 	"github.com/pdusm/pdusm/session"
 )
 
-// Treatment is what the UPF does with downlink packets.
-type Treatment uint8
+// This file keeps the UPF's downlink in line with the session, by the N4 Session Modification of TS 23.502 4.4.1.3
+// (TS 29.244 6.3.3). No procedure sends one itself: each changes the facts, and settleN4 follows.
 
-// The treatments.
-const (
-	BufferNotify Treatment = iota // keep them, and report the first of each flow
-	Buffer                        // keep them
-	Drop                          // discard them
-	Forward                       // send them to the AN's tunnel
-)
-
-var treatmentNames = enum.New[Treatment]("treatment", []string{
-	BufferNotify: "buffer+notify", Buffer: "buffer", Drop: "drop", Forward: "forward",
-})
-
-// String returns "buffer+notify", "buffer", "drop" or "forward".
-func (t Treatment) String() string { return treatmentNames.String(t) }
-
-// MarshalText returns the same name as String.
-func (t Treatment) MarshalText() ([]byte, error) { return treatmentNames.Marshal(t) }
-
-// UnmarshalText reads a name, in any letter case.
-func (t *Treatment) UnmarshalText(text []byte) error { return treatmentNames.Unmarshal(t, text) }
-
-// downlink is how the UPF is to be set.
-type downlink struct {
-	tunnel    tunnel
-	treatment Treatment
-	timed     bool // with the inactivity timer running
-}
-
-// upf is what the UPF has been told, and what it has confirmed.
-type upf struct {
-	deadline  clock.Instant // for the answer; without a token, for the retry after a reject
-	token     session.Token // of the modification in flight
-	bufferFor uint32        // seconds of extended buffering, in that modification
-	sent      downlink      // confirmed, unless it is in flight or unsure
-	retries   uint8
-
-	forwards  bool // the last modification that it accepted made it forward
-	unsure    bool // it has rejected sent, or has not been set by this connection yet
-	discard   bool // the next modification without a tunnel is to drop what is buffered
-	discards  bool // the one in flight does that
-	endMarker bool // the one in flight asks for an end marker
-	cutsShort bool // it has yet to confirm the early end of an extended buffering
-}
-
-// want makes d the setting that the facts call for.
-func (c *Conn) want(d *downlink) {
-	if d.tunnel = c.an; c.an.exists() {
-		d.treatment, d.timed = Forward, c.timed()
-	} else {
-		d.treatment, d.timed = c.restingTreatment(), false
+// wantedDownlink returns the setting that the facts call for.
+func (c *Conn) wantedDownlink() downlink {
+	if !c.an.hasTunnel() {
+		return downlink{treatment: c.treatmentWithoutTunnel()}
 	}
+	// An always-on session has no inactivity timer (TS 23.502 4.3.7).
+	return downlink{treatment: Forward, tunnel: c.an.tunnel, inactivityTimer: c.cfg.Inactivity > 0 && !c.ctx.AlwaysOn}
 }
 
-func (c *Conn) timed() bool { return c.cfg.Inactivity > 0 && !c.ctx.AlwaysOn }
-
-// inLine reports whether the UPF has been sent what is wanted. Every step asks, so it copies nothing.
-func (c *Conn) inLine() bool {
-	if c.an.exists() {
-		return c.upf.sent.tunnel == c.an && c.upf.sent.timed == c.timed()
+// treatmentWithoutTunnel returns what the UPF is to do with downlink data while the AN has no tunnel.
+func (c *Conn) treatmentWithoutTunnel() Treatment {
+	switch {
+	case c.cfg.N3Profile != BufferNotify:
+		return c.cfg.N3Profile
+	case c.ladn.isOutside():
+		return Drop
+	case !c.muting.isOn():
+		return BufferNotify
+	case c.muting.reason == nonAllowedArea && c.cfg.KeepNotifying:
+		return BufferNotify
+	case c.muting.keepsData():
+		return Buffer
 	}
-	return c.upf.sent.treatment == c.restingTreatment()
+	return Drop
 }
 
-// forwarding reports whether the UPF has confirmed that it forwards to the present AN tunnel.
-func (c *Conn) forwarding() bool {
-	return c.upf.token == 0 && !c.upf.unsure && c.an.exists() && c.upf.sent.tunnel == c.an
-}
-
-// mayForward reports whether the UPF could be sending packets to any tunnel.
-func (c *Conn) mayForward() bool {
-	return c.upf.forwards || c.upf.token != 0 && c.upf.sent.treatment == Forward
-}
-
-// syncUPF is the one place that starts a modification. It runs when none is in flight or waits for its retry.
-func (s *step) syncUPF() {
-	u := &s.upf
-	// A tunnel delivers the data instead, but the wish stays until it has: the tunnel may yet fail.
-	discard := u.discard && !s.an.exists()
-	if s.inLine() && !u.unsure && !discard {
+// settleN4 starts a modification if the UPF lacks the wanted setting, or is owed a discard.
+func (s *step) settleN4() {
+	if !s.n4.canSend() || s.lifecycle.isEnding() || s.awaitsFirstTunnel() {
 		return
 	}
-	if s.tokens == 0 && u.unsure && s.attempt.phase == settingUp {
-		return // after Establish the first modification is the one that forwards, if all goes well
+	m := n4Modification{downlink: s.wantedDownlink()}
+	// A tunnel delivers the data instead. The discard stays owed until it has, since the tunnel may yet fail.
+	m.discard = s.n4.discardOwed && !s.an.hasTunnel()
+	if s.n4.has(m.downlink) && !m.discard {
+		return
 	}
-	u.endMarker = u.forwards && s.an.exists() && s.an != u.sent.tunnel
-	s.want(&u.sent)
-	u.discards, u.discard = discard, u.discard && !discard
-	if u.discards && s.ctx.MultiAccess {
-		// The order covers the whole session's buffer, and so the other leg's too (TS 29.244 8.2.31). An
-		// end of buffering also makes the UPF report anew (TS 23.501 5.8.2.19.2).
-		u.sent.treatment = Drop
+
+	if m.discard && s.ctx.MultiAccess {
+		// The order to discard would empty the other leg's buffer too (TS 29.244 8.2.31). So this leg drops for a
+		// moment, which also makes the UPF report anew (TS 23.501 5.8.2.19.2).
+		m.treatment = Drop
 	}
-	u.cutsShort, u.bufferFor = u.cutsShort || u.bufferFor != 0, 0
-	if s.hold.reason == asleep && u.sent.treatment == Buffer {
+	if s.muting.reason == extendedBuffering && m.treatment == Buffer {
 		// The data must outlast the UE's sleep and the paging that follows it.
-		wait := time.Duration(s.hold.until.Add(s.cfg.pagingWait()) - s.now)
-		u.bufferFor = uint32(min(max(wait, 0)/time.Second+1, 1<<31))
+		const mostSeconds = 1 << 31
+		wait := time.Duration(s.muting.until.Add(s.cfg.pagingWait()) - s.now)
+		m.bufferFor = min(max(wait, 0)/time.Second+1, mostSeconds) * time.Second
 	}
-	u.token, u.unsure = s.newToken(), false
-	s.sendModification()
+	s.n4.send(m, s.newToken(), s.answerDeadline())
+	s.emit(s.updateDownlink())
 }
 
-func (s *step) sendModification() {
-	u := &s.upf
+// updateDownlink returns the action for the modification in flight.
+func (c *Conn) updateDownlink() UpdateDownlink {
+	m := &c.n4.last
 	a := UpdateDownlink{
-		Token: u.token, Treatment: u.sent.treatment,
-		Discard: u.discards && !s.ctx.MultiAccess, EndMarker: u.endMarker, EndBuffering: u.cutsShort && u.bufferFor == 0,
+		Token: c.n4.token, Treatment: m.treatment, Tunnel: m.tunnel, EndMarker: m.endMarker,
+		Discard:      m.discard && !c.ctx.MultiAccess,
+		EndBuffering: c.n4.bufferingEndOwed && m.bufferFor == 0,
 		// The timer is one-shot (TS 29.244 5.11.2), so it is set each time that forwarding starts.
-		SetInactivity: u.sent.treatment == Forward && s.cfg.Inactivity > 0,
+		SetInactivity: m.treatment == Forward && c.cfg.Inactivity > 0,
 	}
-	u.sent.tunnel.unpackInto(&a.Tunnel)
-	if u.sent.timed {
-		a.Inactivity = s.cfg.Inactivity
+	if m.inactivityTimer {
+		a.Inactivity = c.cfg.Inactivity
 	}
-	if u.bufferFor != 0 {
-		a.BufferFor, a.BufferPackets = time.Duration(u.bufferFor)*time.Second, s.cfg.BufferPackets
+	if m.bufferFor != 0 {
+		a.BufferFor, a.BufferPackets = m.bufferFor, c.cfg.BufferPackets
 	}
-	if s.ctx.MultiAccess {
-		a.Leg = s.ctx.Access
+	if c.ctx.MultiAccess {
+		a.Leg = c.ctx.Access
 	}
-	u.deadline = s.now.Add(s.cfg.answerWait())
-	s.emit(a)
+	return a
 }
 
+// downlinkUpdated takes the UPF's answer.
 func (s *step) downlinkUpdated(ev DownlinkUpdated) error {
-	if !outcomeNames.Has(ev.Outcome) {
-		return check.In("DownlinkUpdated", outcomeNames.Validate(ev.Outcome))
+	if err := outcomeNames.Validate(ev.Outcome); err != nil {
+		return check.In("DownlinkUpdated", err)
 	}
-	u := &s.upf
-	if ev.Token == 0 || ev.Token != u.token {
+	if !s.n4.isInFlight() || ev.Token != s.n4.token {
 		return nil
 	}
-	u.token, u.deadline = 0, 0
 	switch ev.Outcome {
 	case Accepted:
-		u.forwards, u.retries, u.cutsShort = u.sent.treatment == Forward, 0, false
-		if s.forwarding() {
-			s.activated()
+		s.n4.accepted()
+		if s.isForwarding() {
+			s.completeActivation()
 		}
 	case SessionLost:
-		s.release(LostByUPF)
+		s.endSession(LostByUPF)
 	case NoAssociation:
-		// It says nothing about this session, so no number of them ends it.
-		if u.unsure = true; s.keepsTunnel() || s.upfRejected(session.SystemFailure) {
-			u.deadline = s.now.Add(s.cfg.guard())
-		}
+		s.n4LacksAssociation()
+	case NoResources:
+		s.n4Rejected(session.InsufficientResources)
 	default:
-		cause := session.SystemFailure
-		if ev.Outcome == NoResources {
-			cause = session.InsufficientResources
-		}
-		if s.upfRejected(cause) && s.retryUPF() {
-			u.deadline = s.now.Add(s.cfg.guard())
-		}
+		s.n4Rejected(session.SystemFailure)
 	}
 	return nil
 }
 
-// keepsTunnel reports whether an activation may wait for one more try of its modification, and counts that.
-func (s *step) keepsTunnel() bool {
-	u := &s.upf
-	if !s.an.exists() || u.sent.tunnel != s.an || !s.awaitsUPF() {
-		return false
-	}
-	if u.retries++; u.retries > s.cfg.retries() {
-		u.retries = 0
-	}
-	return u.retries != 0
-}
-
-// upfRejected fails the activation that needed the modification. Any other modification must hold in
-// the end, and then it reports that it is to be tried again.
-func (s *step) upfRejected(cause session.UpdateCause) (again bool) {
-	u := &s.upf
-	u.unsure = true
-	if u.sent.treatment == Forward && u.sent.tunnel != s.an {
-		return false // it is no longer wanted
-	}
-	if u.sent.treatment == Forward && s.awaitsUPF() {
-		s.failRequest(500, cause)
-		s.abandonTunnel()
-		return false
-	}
-	u.discard = u.discard || u.discards
-	if s.mayForward() && !s.an.exists() {
-		s.failRequest(500, cause)
-	}
-	return true
-}
-
-// upfExpired repeats a modification that got no answer. The UPF may have applied it, so no other can
-// be sent before it is answered.
-func (s *step) upfExpired() {
-	if s.upf.token == 0 {
-		s.upf.deadline = 0
+// n4Rejected repeats a modification that must hold in the end. When no retry is left the downlink is out of the
+// SMF's control, and the session ends.
+func (s *step) n4Rejected(cause session.UpdateCause) {
+	s.n4.rejected()
+	if mustHold := s.failWhatNeededN4(cause); !mustHold {
 		return
 	}
-	needed := s.awaitsUPF()
-	s.failRequest(504, session.UPFNotResponding)
-	if needed && s.an.exists() {
-		s.abandonTunnel()
-	}
-	if s.retryUPF() {
-		s.sendModification()
+	if s.n4.countRetry(s.cfg.retries()) {
+		s.n4.pause(s.now.Add(s.cfg.guard()))
+	} else {
+		s.endSession(UPFFailed)
 	}
 }
 
-// awaitsUPF reports whether a procedure needs the modification. None needs one that only changes the
-// inactivity timer of a working tunnel.
-func (c *Conn) awaitsUPF() bool { return c.request.kind != noRequest || c.state != Activated }
-
-// retryUPF counts a retry, or ends the session when none is left: its downlink is out of control.
-func (s *step) retryUPF() bool {
-	if s.upf.retries >= s.cfg.retries() {
-		s.release(UPFFailed)
-		return false
+// n4LacksAssociation takes a reject that says nothing about this session, so no number of them ends it. The host
+// is setting the association up again, and a new tunnel is worth waiting for that as long as the retries last.
+func (s *step) n4LacksAssociation() {
+	s.n4.rejected()
+	if s.n4.lastAskedFor(s.an.tunnel) && s.procedureNeedsN4() {
+		if s.n4.countRetry(s.cfg.retries()) {
+			s.n4.pause(s.now.Add(s.cfg.guard()))
+			return
+		}
+		s.n4.resetRetries()
 	}
-	s.upf.retries++
+	if mustHold := s.failWhatNeededN4(session.SystemFailure); mustHold {
+		s.n4.pause(s.now.Add(s.cfg.guard()))
+	}
+}
+
+// failWhatNeededN4 fails the activation or the request that needed a rejected modification. It reports whether
+// the modification must still hold in the end.
+func (s *step) failWhatNeededN4(cause session.UpdateCause) (mustHold bool) {
+	if s.n4.last.treatment == Forward {
+		if !s.n4.lastAskedFor(s.an.tunnel) {
+			return false // that tunnel is no longer wanted
+		}
+		if s.procedureNeedsN4() {
+			s.failPending(500, cause)
+			s.abandonTunnel()
+			return false
+		}
+	}
+	if s.n4.mayForward() && !s.an.hasTunnel() {
+		s.failPending(500, cause) // it waits for the UPF to stop forwarding, and the AMF cannot wait for the retries
+	}
 	return true
 }
+
+// n4Expired repeats a modification that got no answer, with its token. The UPF may have applied it, so no other
+// can be sent before it is answered.
+func (s *step) n4Expired() {
+	if !s.n4.isInFlight() {
+		s.n4.endPause()
+		return
+	}
+	needed := s.procedureNeedsN4()
+	s.failPending(504, session.UPFNotResponding)
+	if needed && s.an.hasTunnel() {
+		s.abandonTunnel()
+	}
+	if !s.n4.countRetry(s.cfg.retries()) {
+		s.endSession(UPFFailed)
+		return
+	}
+	s.n4.sendAgain(s.answerDeadline())
+	s.emit(s.updateDownlink())
+}
+
+// procedureNeedsN4 reports whether an activation or a request depends on the modification. None depends on one
+// that only changes the inactivity timer of a working tunnel, or covers the rules of a new flow.
+func (c *Conn) procedureNeedsN4() bool { return c.pending.exists() || c.state != Activated }
 
 // abandonTunnel gives up an AN tunnel that the UPF could not be brought to use.
 func (s *step) abandonTunnel() {
-	s.dropTunnel()
-	s.stale = cmp.Or(s.stale, session.NGAPNoUserPlaneResources)
-	s.retry(s.cfg.guard())
+	s.deactivateAN(session.NGAPNoUserPlaneResources)
+	s.retrySetup(s.cfg.guard())
+}
+
+// acknowledge answers a PFCP Session Report Request. It reports whether the session still has a user plane.
+func (s *step) acknowledge(r Report) bool {
+	if !r.Continued {
+		s.emit(Acknowledge{Ref: r.Ref, Released: s.lifecycle.isEnding()})
+	}
+	return !s.lifecycle.isEnding()
 }

@@ -7,27 +7,82 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// modifySession is steps 3a and 3b of TS 23.502 4.3.3.2.
+// This file is the PDU Session Modification, TS 23.502 4.3.3.2. The session changes only when both the UE and the
+// AN have the change. What the AN changes by itself is in an_modification.go, and how the two are set right after
+// a failure in resync.go.
+
+// modification is the procedure of a ModifySession.
+type modification struct {
+	message session.Ref // the PDU Session Modification Command; zero if only the AN is told
+	changes *Changes
+	// ueRequested says that it answers a request and has a message for the UE. It then ends with the user plane up.
+	ueRequested bool
+}
+
+func (m modification) describe(ctx *Context, cfg *Config) description {
+	best := ctx.defaultFlow()
+	for i := range m.changes.Flows {
+		if f := &m.changes.Flows[i]; f.ARP.Outranks(best.ARP) {
+			best = f
+		}
+	}
+	return description{hasMessage: m.message != 0, message: m.message, flow: best,
+		ueTimer: cfg.t3591(), retransmissions: nasRetransmissions}
+}
+
+func (m modification) abandoned(Fate, session.TransferCause) Action {
+	return ProcedureResult{Ref: m.message}
+}
+
+// modifySession follows steps 1 and 2, which are the host's.
 func (s *step) modifySession(ev *ModifySession) error {
 	if err := ev.Changes.validate(s.ctx); err != nil {
 		return check.In("ModifySession", err)
 	}
-	if _, err := s.carry("ModifySession", ev.Request); err != nil {
+	if err := s.takeTrigger("ModifySession", ev.Request); err != nil {
 		return err
 	}
-	if ev.Request != nil && ev.Message != 0 {
-		s.signOfLife()
-		if s.hold.reason == restricted {
-			s.lift() // as for an activation
-		}
+	ueRequested := ev.Request != nil && ev.Message != 0
+	if ueRequested {
+		s.ueIsReachable()
+		s.unmuteIf(nonAllowedArea) // the AMF passes a request on only for a UE that may be served
 	}
-	changes := ev.Changes
-	changes.Flows = slices.Clone(changes.Flows)
-	s.start(errand{kind: modification, Signal: Signal{Ref: ev.Message}, changes: &changes, wakes: ev.Request != nil && ev.Message != 0})
+	if s.admitProcedure(ev.Message) {
+		changes := ev.Changes
+		changes.Flows = slices.Clone(changes.Flows)
+		s.procedures.addLast(modification{message: ev.Message, changes: &changes, ueRequested: ueRequested})
+	}
 	return nil
 }
 
-// modifyResponse is steps 7 and 8.
+// advanceModification is steps 3a and 3b: it sends the UE and the AN what each still lacks. Only an AN that has
+// the session's tunnel is told. Any other gets the new flows with its next setup request.
+func (s *step) advanceModification(m modification) (again bool) {
+	p := &s.procedures
+	if p.transfer.state == sent && (p.ue.isInLastTransfer() || p.an.isInLastTransfer()) {
+		return false // their answers count only if the AMF takes the transfer
+	}
+	if s.an.hasTunnel() && !m.changes.isZero() && !p.an.hasAnswered() {
+		return s.sendWhenPossible(Transfer{N2: session.N2ModifyRequest, Changes: m.changes})
+	}
+	if s.needsUE() {
+		return s.sendWhenPossible(Transfer{})
+	}
+
+	// Both have the change.
+	if p.transfer.token != 0 && p.ue.isInLastTransfer() {
+		s.delivered.add(deliveredMessage{token: p.transfer.token, ref: m.message, isCommand: true})
+	}
+	p.transfer.end()
+	settingUp := s.serviceRequest.setup.isUnderWay() && !s.an.hasTunnel()
+	if settingUp || s.an.handover.holdsTransfersBack() {
+		return false // an AN is being given the session as it was, and must be told too once it has it
+	}
+	s.commitModification(m)
+	return true
+}
+
+// modifyResponse is step 7: the AN has made the change, or a part of it.
 func (s *step) modifyResponse(ev *ModifyResponse) error {
 	var invalid error
 	if !ev.Tunnel.IsZero() {
@@ -36,230 +91,168 @@ func (s *step) modifyResponse(ev *ModifyResponse) error {
 	if ok, err := s.receive("ModifyResponse", &ev.Request, invalid); !ok {
 		return err
 	}
-	if !s.an.exists() || s.hasLeft(ev.Access) {
+	if !s.an.hasTunnel() || s.hasLeft(ev.Access) {
 		s.emit(Reply{Ref: ev.Ref, Status: 204})
 		return nil
 	}
-	g, expected := &s.signals, qfis(s.ctx.Flows)
-	switch {
-	case !s.awaitsModifyAnswer():
-		s.repairAN(ev.Flows) // a request that was given up, or a second copy, has reached it
-	case g.queue[0].kind == repair:
-		g.an.done = true
-		s.loseFlows(ev.Failed &^ ev.Fallback)
+
+	expectedFlows, refusedFlows := qfis(s.ctx.Flows), ev.Failed&^ev.Fallback
+	switch p := s.awaitingAN().(type) {
+	case modification:
+		requested := qfis(p.changes.Flows)
+		expectedFlows |= requested
+		s.procedures.an.answer()
+		s.procedures.setRefusedFlows(refusedFlows&requested, ev.Fallback&requested)
+	case anResync:
+		s.procedures.an.answer()
+		s.flowsLostByAN(refusedFlows)
 	default:
-		asked := qfis(g.queue[0].changes.Flows)
-		g.an.done, expected = true, expected|asked
-		g.refused, g.fallback = ev.Failed&^ev.Fallback&asked, ev.Fallback&asked
+		s.resyncAN(ev.Flows) // a request that was given up, or a second copy, has reached the AN
 	}
-	if ev.Flows&^expected != 0 {
-		s.repairAN(ev.Flows)
+	if ev.Flows&^expectedFlows != 0 {
+		s.resyncAN(ev.Flows)
 	}
-	if ev.Tunnel.IsZero() || !s.an.exists() {
+
+	if ev.Tunnel.IsZero() || !s.an.hasTunnel() {
 		s.emit(Reply{Ref: ev.Ref, Status: 204})
-	} else {
-		s.await(&ev.Request, modifyResponse)
-		s.an.set(&ev.Tunnel)
+		return nil
+	}
+	s.replyAfterUPF(&ev.Request, pendingModifyResponse) // step 8
+	s.an.setTunnel(ev.Tunnel)
+	return nil
+}
+
+// awaitingAN returns the running procedure if the AN may have its request and has not answered, and otherwise nil.
+func (c *Conn) awaitingAN() procedure {
+	if an := &c.procedures.an; an.mayHaveIt() && !an.hasAnswered() {
+		return c.procedures.first()
 	}
 	return nil
 }
 
-func (s *step) awaitsModifyAnswer() bool {
-	g := &s.signals
-	return g.an.sent > 0 && !g.an.done && (g.running(modification) || g.running(repair))
-}
-
-// modifyFailure is the AN's refusal of the whole request, in step 7. The result comes before the reply, so
-// that the host can put a reject into that.
+// modifyFailure is step 7 for an AN that has refused the whole request. It has then passed no N1 message on.
+// The result comes before the reply, so that the host can put a reject into that.
 func (s *step) modifyFailure(ev *ModifyFailure) error {
 	if ok, err := s.receive("ModifyFailure", &ev.Request, ev.Cause.Validate()); !ok {
 		return err
 	}
-	switch g := &s.signals; {
-	case !s.an.exists() || s.hasLeft(ev.Access):
-	case !s.awaitsModifyAnswer():
-		s.repairAN(0) // the answer that was taken for this one was an older request's
-	default:
-		g.doubt()
-		g.ue.missed()
-		g.an.missed()
-		switch {
-		case isMoving(ev.Cause):
-			s.retrySignal(s.cfg.patience(g.retries), session.HandoverOngoing)
-		case g.queue[0].kind == repair:
-			s.abort()
-		case ev.Cause == session.NGAPVoiceFallback:
-			g.fallback = qfis(g.queue[0].changes.Flows)
-			fallthrough
-		default:
-			s.failModification()
-		}
+	if s.an.hasTunnel() && !s.hasLeft(ev.Access) {
+		s.modifyRequestRefused(ev.Cause)
 	}
 	s.emit(Reply{Ref: ev.Ref, Status: 204})
 	return nil
 }
 
-// modificationComplete is step 11.
+func (s *step) modifyRequestRefused(cause session.NGAPCause) {
+	p := &s.procedures
+	m, isModification := s.awaitingAN().(modification)
+	_, isResync := s.awaitingAN().(anResync)
+	if !isModification && !isResync {
+		s.resyncAN(0) // so the answer that was taken for this request's was an older one's
+		return
+	}
+
+	p.doubtAnswers()
+	p.missedBoth()
+	switch {
+	case isLosingUE(cause): // the next AN may accept it (TS 23.502 4.9.1.2.1, 4.9.1.3.1)
+		s.retryProcedure(s.cfg.growingPause(p.transfer.retries), session.HandoverOngoing)
+	case isResync:
+		s.failFirst(Failed, 0)
+	case cause == session.NGAPVoiceFallback: // the host keeps the PCC rules (4.13.6.1 step 4)
+		p.setRefusedFlows(0, qfis(m.changes.Flows))
+		s.failModification(m)
+	default:
+		s.failModification(m)
+	}
+}
+
+// modificationComplete is step 11: the UE has accepted or rejected a command.
 func (s *step) modificationComplete(ev *ModificationComplete) error {
-	if ok, err := s.accept("ModificationComplete", &ev.Request, nil); !ok {
+	if ok, err := s.admit("ModificationComplete", &ev.Request, nil); !ok {
 		return err
 	}
 	s.emit(Reply{Ref: ev.Ref, Status: 204})
-	switch g := &s.signals; {
-	case !g.running(modification) || g.ue.sent == 0 || g.ue.done:
-		// The commands have no number, so this may be the answer to any, and any may have come last.
-		g.unsynced = g.unsynced || !s.closing
-	case !g.ue.asked || g.phase == quiet || g.phase == guarding: // the command is to go out again anyway
-	case ev.Rejected:
-		g.ue = party{done: true, sent: g.ue.sent - 1} // it may have taken another copy
-		s.failModification()
+
+	p := &s.procedures
+	m, running := p.running().(modification)
+	switch {
+	case s.lifecycle.isReleasing():
+		// The UE's flows no longer matter.
+	case !running || !p.ue.mayHaveIt() || p.ue.hasAnswered():
+		// Nothing waits for it. The commands have no number, so it may answer any, and any may have come last.
+		s.flowSync.markMayDiffer()
+	case !p.ue.isInLastTransfer() || !p.transfer.isUnderWay() || p.transfer.isGuarding():
+		// The command is to go out again anyway.
+	case ev.Rejected: // TS 24.501 6.3.2.4
+		p.ue.reject()
+		s.failModification(m)
 	default:
-		g.ue.done, g.suspect = true, g.echoes || g.phase == asking
+		p.ue.answer()
+		s.flowSync.ueAnswered(p.transfer.state == sent)
 	}
+
+	// The news comes last: a new AMF would have the command sent again before its answer was counted.
 	s.takeNews(&ev.Request)
-	s.signOfLife()
-	s.connected, s.inTouch = true, true
+	s.ueIsConnected()
+	s.ueHasSpoken = true
 	return nil
 }
 
-// commit ends a modification that the UE and the AN have. It waits for a setup request or a handover that
-// carries the session as it was, since that AN must be told too.
-func (s *step) commit() bool {
-	if s.attempt.phase.activates() && !s.an.exists() || s.handover.deadline != 0 {
-		return false
-	}
-	g := &s.signals
-	next := g.queue[0].changes.applied(s.ctx, g.refused)
-	if next.Validate() != nil { // a Modify has come between
-		s.failModification()
-		return true
-	}
-	result := ProcedureResult{Done: true, Refused: g.refused, Fallback: g.fallback}
-	recheck, recheckAN := g.suspect && g.resyncs < maxResyncs, g.echoes && g.an.done
-	g.echoes = g.ue.sent > 1 || g.an.sent > 1 || g.echoes && g.ue.sent == 0
-	e := g.pop()
-	if result.Ref = e.Ref; recheckAN {
-		s.repairAN(e.changes.Remove)
-	}
-	s.emit(result)
-	s.upf.unsure = s.upf.unsure || qfis(next.Flows)&^qfis(s.ctx.Flows) != 0
-	s.outdateHandover()
-	if s.ctx = next; e.wakes && !s.an.exists() {
-		s.noteData(0, session.PPI{}) // step 3a
-	}
-	g.unsynced = g.unsynced || recheck || result.Refused != 0 && result.Ref != 0
-	if g.resyncs++; !recheck {
-		g.resyncs = 0
-	}
-	return true
-}
-
-// maxResyncs bounds the tries to set a UE right while its connection stands.
-const maxResyncs = 2
-
-// failModification leaves the session as it was, and has that restored where the change may have arrived.
-func (s *step) failModification() {
-	g := &s.signals
-	was := g.progress
-	e := g.pop()
-	s.emit(ProcedureResult{Ref: e.Ref, Fallback: was.fallback})
-	if was.an.sent > 0 {
-		s.repairAN(qfis(e.changes.Flows))
-	}
-	resync := e.changes.isZero() && e.Ref != 0 && !was.ue.done
-	g.unsynced, g.echoes = g.unsynced || was.ue.sent > 0 || resync, g.echoes || was.ue.sent > 0 || was.an.sent > 0
-	if !resync {
+// commitModification changes the session. settleN4 then sets the rules of new flows (steps 8 and 12).
+func (s *step) commitModification(m modification) {
+	progress := s.procedures.progress
+	next := m.changes.applied(s.ctx, progress.refusedFlows)
+	if next.Validate() != nil { // the host's Modify has come between, and the two do not fit
+		s.failModification(m)
 		return
 	}
-	if g.resyncs++; g.resyncs > maxResyncs {
-		g.resyncs = 0
-		s.deactivateAN(session.NGAPReleaseByCore) // the next activation shows that the UE is in touch
+	s.procedures.removeFirst()
+	s.emit(ProcedureResult{Ref: m.message, Done: true, Refused: progress.refusedFlows, Fallback: progress.fallbackFlows})
+
+	if s.flowSync.lateAnswers && progress.an.hasAnswered() {
+		s.resyncAN(m.changes.Remove) // the AN's answer may have been to the last modification's request
+	}
+	s.flowSync.modificationDone(progress.ue, progress.an)
+	if progress.refusedFlows != 0 && m.message != 0 {
+		s.flowSync.markMayDiffer() // step 7: the UE has the whole command, and so the refused flows too
+	}
+
+	if qfis(next.Flows)&^qfis(s.ctx.Flows) != 0 {
+		s.n4.rulesAdded()
+	}
+	s.outdateHandoverTarget()
+	s.ctx = next
+	if m.ueRequested && !s.an.hasTunnel() {
+		s.requestActivation(0) // step 3a
 	}
 }
 
-// resynchronize tells the host of a UE that may differ, once that can be mended.
-func (s *step) resynchronize() {
-	if g := &s.signals; len(g.queue) == 0 && (s.inTouch || s.forwarding()) {
-		g.unsynced = false
-		s.emit(Resynchronize{})
-	}
-}
-
-// repairAN has the AN given the session as it is, and relieved of these flows unless the session has them.
-func (s *step) repairAN(maybe session.QFISet) {
-	if s.an.exists() && !s.closing {
-		s.signals.surplus |= maybe
-		s.signals.pushFirst(errand{kind: repair})
-	}
-}
-
-// checkFlows repairs an AN that has been set up from an old request, which the AMF may keep for long.
-func (s *step) checkFlows(held, failed session.QFISet) {
-	if own := qfis(s.ctx.Flows); s.managed && held != 0 && (held&^own != 0 || own&^held&^failed != 0) {
-		s.repairAN(held)
-	}
-}
-
-// outdateHandover takes note that the session changes after the target of a handover has been given it.
-func (s *step) outdateHandover() {
-	if s.handover.target != nil && s.managed {
-		s.signals.offered |= qfis(s.ctx.Flows)
-	}
-}
-
-// changeAN takes note that the AN which has been asked for a modification or a release no longer has the
-// session. Nobody will answer for it, and an N1 message that went along may be lost.
-func (s *step) changeAN() {
-	g := &s.signals
-	if !g.running(modification) && !g.running(repair) && !g.running(sessionRelease) {
-		return
-	}
-	unanswered := g.an.asked && !g.an.done
-	if g.an.asked, g.an.done, g.refused, g.fallback = false, false, 0, 0; unanswered {
-		g.doubt()
-		s.restartSignal()
-	}
-}
-
-// notify is step 1e.
-func (s *step) notify(ev *Notify) error {
-	if ok, err := s.receive("Notify", &ev.Request, nil); !ok {
-		return err
-	}
-	s.emit(Reply{Ref: ev.Ref, Status: 204})
-	if s.closing || s.hasLeft(ev.Access) {
-		return nil
-	}
-	if g := &s.signals; g.running(modification) && g.an.done {
-		g.refused |= ev.Released & qfis(g.queue[0].changes.Flows)
-	}
-	s.loseFlows(ev.Released)
-	return nil
-}
-
-// loseFlows takes out flows that the AN no longer has. Without the default flow it can serve nothing.
-func (s *step) loseFlows(flows session.QFISet) {
-	if flows.Has(s.ctx.Flows[0].QFI) {
+// modificationUnanswered gives up on whom the transfer cannot reach, or who does not answer (TS 24.501 6.3.2.5).
+// Without the UE the modification fails. Without the AN it goes on: the connection is deactivated, and its next
+// setup request has the session as it then is.
+func (s *step) modificationUnanswered(m modification) {
+	if s.needsUE() {
+		s.failModification(m)
+	} else {
 		s.deactivateAN(session.NGAPReleaseByCore)
 	}
-	s.releaseFlows(flows)
 }
 
-// modifyIndication is TS 29.502 5.2.2.3.7.
-func (s *step) modifyIndication(ev *ModifyIndication) error {
-	if ok, err := s.receive("ModifyIndication", &ev.Request, ev.Tunnel.Validate()); !ok {
-		return err
+// failModification leaves the session as it was, and has that restored wherever the change may have arrived.
+func (s *step) failModification(m modification) {
+	progress := s.procedures.progress
+	s.procedures.removeFirst()
+	s.emit(ProcedureResult{Ref: m.message, Fallback: progress.fallbackFlows})
+	if progress.an.mayHaveIt() {
+		s.resyncAN(qfis(m.changes.Flows))
 	}
-	if !s.an.exists() || s.hasLeft(ev.Access) {
-		s.emit(indicationFailure(Reply{Ref: ev.Ref, Status: 403, Cause: session.N2SMError}))
-		return nil
-	}
-	s.await(&ev.Request, modifyIndication)
-	s.an.set(&ev.Tunnel)
-	return nil
-}
+	s.flowSync.modificationFailed(progress.ue, progress.an)
 
-func indicationFailure(r Reply) Reply {
-	r.N2, r.NGAPCause = session.N2ModifyIndicationFailure, session.NGAPReleaseByCore
-	return r
+	// A command without changes is the host's answer to Resynchronize.
+	if m.changes.isZero() && m.message != 0 && !progress.ue.hasAnswered() {
+		if tooOften := s.flowSync.resyncFailed(); tooOften {
+			s.deactivateAN(session.NGAPReleaseByCore) // the next try waits for an activation, which shows the UE in touch
+		}
+	}
 }

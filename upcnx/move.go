@@ -1,13 +1,28 @@
 package upcnx
 
 import (
-	"cmp"
-
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
 
-// moveSession is the start of TS 23.502 4.9.2.1 and 4.9.2.2. The old tunnel serves until the new one stands.
+// This file is the handover of a PDU session between 3GPP and non-3GPP access, TS 23.502 4.9.2.1 and 4.9.2.2,
+// which the code calls a move. The old tunnel serves until the new one stands.
+
+// move is the procedure of a MoveSession.
+type move struct {
+	message session.Ref // the PDU Session Establishment Accept
+	target  session.Access
+}
+
+// describe has no retransmission. The UE does not answer an accept, and repeats its own request if none comes.
+func (m move) describe(ctx *Context, cfg *Config) description {
+	return description{hasMessage: true, message: m.message, flow: ctx.defaultFlow(), target: m.target,
+		ueTimer: cfg.answerWait()}
+}
+
+func (m move) abandoned(Fate, session.TransferCause) Action { return ProcedureResult{Ref: m.message} }
+
+// moveSession is the start of step 2: the UE has asked for the session over the target access.
 func (s *step) moveSession(ev *MoveSession) error {
 	invalid := ev.Access.Validate()
 	switch {
@@ -22,114 +37,118 @@ func (s *step) moveSession(ev *MoveSession) error {
 	}
 	if ok {
 		s.emit(Reply{Ref: ev.Ref, Status: 204})
-		if s.signals.running(modification) {
-			s.failModification() // TS 24.501 6.3.2.5 h
+		if m, running := s.procedures.running().(modification); running {
+			s.failModification(m) // TS 24.501 6.3.2.5 h
 		}
-		s.signOfLife()
+		s.ueIsReachable()
 	}
-	s.start(errand{kind: move, Signal: Signal{Ref: ev.Message}, access: ev.Access})
+	if s.admitProcedure(ev.Message) {
+		// It goes before those that wait: the UE may have lost the access on which they would reach it.
+		s.procedures.addNext(move{message: ev.Message, target: ev.Access})
+	}
 	return nil
 }
 
-// readyToMove makes way for the setup request of a move, and reports whether nothing is in its way.
-func (s *step) readyToMove() bool {
-	if s.attempt.phase != asking {
-		s.attempt.endTransfer() // the UE is not to be called on the access that it leaves
-	}
-	switch anew := s.access() == s.signals.queue[0].access; {
-	case anew && s.an.exists() && !s.signals.running(move):
-		s.deactivateAN(session.NGAPReleaseByCore) // the UE asks again, so it has not got these resources
-	case !anew && s.stale != 0 && s.command.phase != askingRelease:
-		s.vacate(s.access())
-		s.releasedByAN()
-	}
-	ownCommand := s.command.phase != quiet && s.command.target == 0
-	return s.attempt.phase == quiet && s.stale == 0 && !ownCommand && !s.releaseDue(s.signals.queue[0].access)
-}
-
-// relocating reports whether a move is in the way of a wake-up.
-func (s *step) relocating() bool {
-	g := &s.signals
-	return len(g.queue) > 0 && g.queue[0].kind == move
-}
-
-// access returns the access of the tunnel that the session has or is about to get.
-func (c *Conn) access() session.Access { return cmp.Or(c.moveTo, c.ctx.Access) }
-
-// hasLeft reports whether news from an access is about resources that the session no longer uses.
-func (s *step) hasLeft(a session.Access) bool {
-	return s.managed && a != 0 && a != s.access() && (s.an.exists() || s.releaseDue(a))
-}
-
-// isForMove reports whether the AN's answer to a setup request is that of a move's target.
-func (s *step) isForMove(a session.Access) bool {
-	g := &s.signals
-	return g.running(move) && g.an.sent > 0 && (a == 0 || a == g.queue[0].access)
-}
-
-// arrive readies the connection for a tunnel on the access a, which may be unnamed.
-func (s *step) arrive(a session.Access) {
-	if s.isForMove(a) {
-		e := s.signals.pop()
-		a = e.access
-		s.emit(ProcedureResult{Ref: e.Ref, Done: true})
-	}
-	s.leaveFor(a)
-	s.moveTo = cmp.Or(a, s.moveTo)
-}
-
-// leaveFor has what the AN of the present access holds released, if a is the other (step 3).
-func (s *step) leaveFor(a session.Access) {
-	if from := s.access(); s.managed && a != 0 && a != from && (s.an.exists() || s.stale != 0) {
-		s.vacate(from)
-		s.releasedByAN()
-	}
-}
-
-// uses reports whether the session has a tunnel on an access, or is about to get one.
-func (c *Conn) uses(a session.Access) bool {
-	return c.access() == a && (c.an.exists() || c.attempt.phase == settingUp)
-}
-
-// vacated takes the word that the AN of an access, which may be unnamed, holds nothing. It reports whether
-// that is the answer to the command of step 3, and so says nothing about the session's own access.
-func (s *step) vacated(a session.Access) bool {
-	target := s.command.target
-	if target == 0 || cmp.Or(a, target) != target {
+// advanceMove sends the accept with the setup request to the target access, once no other setup request and no
+// release command could cross it.
+func (s *step) advanceMove(m move) (again bool) {
+	if s.procedures.transfer.isUnderWay() || s.amfHasTheTurn() {
 		return false
 	}
-	s.releasedOn(target)
+	if s.serviceRequest.setup.state != sent {
+		s.serviceRequest.stopCallingUE() // it is not to be called on the access that it leaves
+	}
+	if m.target == s.access() {
+		if s.an.hasTunnel() && s.procedures.running() == nil {
+			s.deactivateAN(session.NGAPReleaseByCore) // the UE asks again, so it has not got these resources
+		}
+	} else if s.an.isReleaseDue(ownAccess) && s.an.release.command.state != sent {
+		s.an.leave(s.access()) // the move need not wait for this release, which becomes its step 3
+	}
+
+	if s.serviceRequest.setup.isUnderWay() || s.an.isReleasing(m.target) {
+		return false
+	}
+	if s.amfBackoff.kind != backoffAll { // the UE is connected, so a back-off that is about paging does not matter
+		s.sendForProcedure(Transfer{N2: session.N2SetupRequest})
+	}
+	return false
+}
+
+// moveTarget returns the target of a move whose turn it is, or zero.
+func (c *Conn) moveTarget() session.Access {
+	m, _ := c.procedures.first().(move)
+	return m.target
+}
+
+// moveAnsweredFrom returns the running move, if an AN's answer from this access is that of its target. The AMF need
+// not name the access.
+func (c *Conn) moveAnsweredFrom(access session.Access) (move, bool) {
+	m, ok := c.awaitingAN().(move)
+	return m, ok && (access == 0 || access == m.target)
+}
+
+// completeMove is the end of step 2: the target has set the session up. setupResponse then takes its tunnel.
+func (s *step) completeMove(m move) {
+	s.procedures.removeFirst()
+	s.emit(ProcedureResult{Ref: m.message, Done: true})
+}
+
+// releaseOldAccess is step 3. If the session is coming up on the other access, whatever the AN of the present one
+// holds is released, by a command that names it.
+func (s *step) releaseOldAccess(next session.Access) {
+	if s.procedures.delegated && next == s.access().Other() {
+		s.an.leave(s.access())
+	}
+}
+
+// failMove leaves the session where it was (TS 23.502 4.9.2.0). But if the target may have set it up after all,
+// the UE may have left the old tunnel. Then both are released, and the next activation shows where the UE is.
+func (s *step) failMove(m move, targetMayHoldIt bool) {
+	s.procedures.removeFirst()
+	s.emit(ProcedureResult{Ref: m.message})
+	if targetMayHoldIt {
+		s.an.leave(s.access())
+		s.dropTunnel()
+		s.an.needReleaseOn(m.target)
+	}
+}
+
+// The old access can still be heard from after a move. What it says must not harm the new tunnel.
+
+// hasLeft reports whether news from an access is about resources that the session no longer uses.
+func (c *Conn) hasLeft(access session.Access) bool {
+	if !c.procedures.delegated || access != c.access().Other() {
+		return false
+	}
+	return c.an.hasTunnel() || c.an.isReleaseDue(access)
+}
+
+// releasedOnOtherAccess takes an AN's word that it holds nothing, if a command that names its access waits for
+// that. The AMF need not say which access the word is from. It reports whether that access is the other one, so
+// that the word says nothing about the session's own.
+func (s *step) releasedOnOtherAccess(from session.Access) bool {
+	target := s.an.release.target
+	if target == ownAccess || from == target.Other() {
+		return false
+	}
+	s.an.released(target)
 	return target != s.access()
 }
 
-// failMove leaves the session where it was (TS 23.502 4.9.2.0). If the target may have set it up after all,
-// the UE may have left the old tunnel, so both go, and the next activation shows where it is.
-func (s *step) failMove(unsure bool) {
-	e := s.signals.pop()
-	s.emit(ProcedureResult{Ref: e.Ref})
-	if !unsure {
-		return
+// deactivatedOnOtherAccess takes an AN release if it is not on the session's own access, and reports whether so.
+func (s *step) deactivatedOnOtherAccess(ev *Deactivate) bool {
+	if m, ok := s.moveAnsweredFrom(ev.Access); ok && ev.Access == s.access().Other() {
+		s.failMove(m, true) // the UE has left the target
+		return true
 	}
-	if s.an.exists() || s.stale != 0 {
-		s.vacate(s.access()) // by name, since the AMF may have the session on the other by now
-		s.dropTunnel()
-		s.releasedByAN()
+	if !ev.Unsure {
+		return s.releasedOnOtherAccess(ev.Access) || s.hasLeft(ev.Access)
 	}
-	s.vacate(e.access)
-}
-
-// deactivatedElsewhere takes an AN release on another access than the session's, if this is one.
-func (s *step) deactivatedElsewhere(ev *Deactivate) bool {
-	switch other := ev.Access != 0 && ev.Access != s.access(); {
-	case other && s.isForMove(ev.Access):
-		s.failMove(true)
-	case s.hasLeft(ev.Access) && ev.Unsure:
-		s.vacate(ev.Access)
-		s.unanswered(ev.Access)
-	case !ev.Unsure && s.vacated(ev.Access), s.hasLeft(ev.Access):
-	default:
+	if !s.hasLeft(ev.Access) {
 		return false
 	}
-	s.emit(Reply{Ref: ev.Ref, Status: 200, State: session.Deactivated})
+	s.an.needReleaseOn(ev.Access) // that AN has not answered the AMF
+	s.repeatUnansweredCommand(ev.Access)
 	return true
 }

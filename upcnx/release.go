@@ -1,110 +1,149 @@
 package upcnx
 
-import (
-	"github.com/pdusm/pdusm/session"
-)
+import "github.com/pdusm/pdusm/session"
 
-// releaseSession is steps 2 and 3 of TS 23.502 4.3.4.2.
+// This file is the PDU Session Release, TS 23.502 4.3.4.2, and the end of a session without that procedure.
+
+// sessionRelease is the procedure of a ReleaseSession.
+type sessionRelease struct {
+	message    session.Ref // the PDU Session Release Command; zero if the UE is not told
+	skipIfIdle bool
+}
+
+func (r sessionRelease) describe(ctx *Context, cfg *Config) description {
+	return description{hasMessage: r.message != 0, message: r.message, skipIfIdle: r.skipIfIdle, flow: ctx.defaultFlow(),
+		ueTimer: cfg.t3592(), retransmissions: nasRetransmissions}
+}
+
+func (r sessionRelease) abandoned(Fate, session.TransferCause) Action {
+	return ProcedureResult{Ref: r.message}
+}
+
+// releaseSession follows step 1, and does step 2.
 func (s *step) releaseSession(ev *ReleaseSession) error {
-	if _, err := s.carry("ReleaseSession", ev.Request); err != nil {
+	if err := s.takeTrigger("ReleaseSession", ev.Request); err != nil {
 		return err
 	}
-	if ev.ANReleased && s.carrier != nil {
-		s.carrier.Status, s.carrier.State = 200, session.Deactivated // TS 29.502 5.2.2.3.2.3
+	if ev.ANReleased && s.trigger != nil {
+		s.trigger.Status, s.trigger.State = 200, session.Deactivated // TS 29.502 5.2.2.3.2.3
 	}
-	if s.ending() {
+	if s.lifecycle.isEnding() { // a second release fails, but what it says of the AN counts
 		if ev.ANReleased {
-			s.releasedByAN()
+			s.an.released(ownAccess)
 		}
 		s.emit(ProcedureResult{Ref: ev.Message})
 		return nil
 	}
 	if ev.Request != nil {
-		s.signOfLife()
+		s.ueIsReachable()
 	}
-	other := s.access().Other()
-	moving := s.signals.running(move) && s.signals.queue[0].access == other
-	s.dropErrands(0)
+
+	// Whatever else was going on ends here.
+	m, moving := s.procedures.running().(move)
+	moving = moving && m.target != s.access()
+	s.abandonProcedures(0)
 	s.deactivateAN(session.NGAPNormalRelease)
-	if s.request.kind != noRequest {
-		s.answer()
+	s.answerPending()
+	if moving { // the target may have set the session up, and the AMF may have it on either access
+		s.an.leave(s.access())
+		s.an.needReleaseOn(m.target)
 	}
+	if ev.ANReleased {
+		s.an.released(ownAccess)
+	}
+	s.an.release.reset() // a command under way goes again, beside the UE's
+	s.serviceRequest, s.flowSync, s.delivered = serviceRequest{}, flowSync{}, delivered{}
+
+	// Step 2. The N4 session goes at once, so no modification of it is waited for.
 	s.emit(DeleteSession{})
-	s.start(errand{kind: sessionRelease, Signal: Signal{Ref: ev.Message, SkipIfIdle: ev.SkipIfIdle}})
-	if moving && s.stale != 0 {
-		s.vacate(s.access()) // by name, since the AMF may have the session on the other by now
-		s.stale = 0
-	}
-	if moving {
-		s.vacate(other)
-	}
-	s.closing, s.stale = true, keepIf(!ev.ANReleased, s.stale)
-	s.upf, s.attempt, s.command, s.data = upf{}, attempt{}, n2Release{}, data{}
+	s.n4 = n4{}
+	s.lifecycle.become(releasing)
+	s.procedures.delegate()
+	s.procedures.addLast(sessionRelease{message: ev.Message, skipIfIdle: ev.SkipIfIdle})
 	return nil
 }
 
-func keepIf(cond bool, cause session.NGAPCause) session.NGAPCause {
-	if cond {
-		return cause
+// advanceRelease is step 3: it sends the UE its command, with the AN's beside it if the AN may hold resources.
+// Once the UE needs nothing more, a command that an AN still needs is left to n2_release.go.
+func (s *step) advanceRelease(r sessionRelease) (again bool) {
+	if s.needsUE() {
+		var t Transfer
+		if s.an.isReleaseDue(ownAccess) && !s.an.release.command.isUnderWay() {
+			t.N2, t.Cause = session.N2ReleaseCommand, s.an.releaseCause
+		}
+		return s.sendWhenPossible(t)
 	}
-	return 0
+	if !s.an.isAnyReleaseDue() { // step 7a is releaseResponse
+		s.completeRelease(r)
+	}
+	return false
 }
 
-// releaseComplete is step 10a.
+// releaseComplete is step 10a: the UE has answered.
 func (s *step) releaseComplete(ev *ReleaseComplete) error {
-	if ok, err := s.accept("ReleaseComplete", &ev.Request, nil); !ok {
+	if ok, err := s.admit("ReleaseComplete", &ev.Request, nil); !ok {
 		return err
 	}
 	s.emit(Reply{Ref: ev.Ref, Status: 204})
-	if g := &s.signals; g.running(sessionRelease) {
-		g.ue.done, g.ue.sent = true, max(g.ue.sent, 1)
-		s.takeOverCommand()
+	p := &s.procedures
+	if _, running := p.running().(sessionRelease); running {
+		// If the AN has yet to respond to the command that went along, the N2 release waits for that from here on.
+		commandIsOut := p.an.isInLastTransfer() && (p.transfer.state == sent || p.transfer.state == passedOn)
+		if commandIsOut && s.an.isReleaseDue(ownAccess) && !s.an.release.command.isUnderWay() {
+			s.an.release.takeOver(p.transfer)
+		}
+		p.endWithUE(true)
 	}
-	s.takeNews(&ev.Request)
+	s.takeNews(&ev.Request) // last, as in modificationComplete
 	return nil
 }
 
-// closed is step 11.
-func (s *step) closed() {
-	told := s.signals.ue.sent > 0
-	e := s.signals.pop()
-	if s.request.kind != noRequest {
-		s.answer()
-	}
-	if s.carrier != nil {
-		s.replyCarrier()
-	}
-	s.emit(ProcedureResult{Ref: e.Ref, Done: told || e.Ref == 0})
+// releaseUnanswered goes on without the UE: it cannot be reached, T3592 has expired for the fifth time
+// (TS 24.501 6.3.3.5), or it is idle and was to be skipped (step 3b). It learns of the release from its next PDU
+// session status.
+func (s *step) releaseUnanswered(fate Fate) { s.procedures.endWithUE(fate == Skipped) }
+
+// completeRelease is step 11: the UE and every AN have answered, or are no longer waited for.
+func (s *step) completeRelease(r sessionRelease) {
+	done := r.message == 0 || s.procedures.ue.mayHaveIt()
+	s.procedures.removeFirst()
+	s.answerPending()
+	s.answerTrigger()
+	s.emit(ProcedureResult{Ref: r.message, Done: done})
 	s.emit(StatusNotify{})
-	s.release(ReleaseDone)
-	s.closing = s.ctx.MultiAccess
+	s.endSession(ReleaseDone)
 }
 
-// release ends the session, and answers whatever is outstanding.
-func (s *step) release(reason Reason) {
-	if s.released {
+// endSession ends the session at once, and answers whatever is outstanding. It tells no peer.
+func (s *step) endSession(reason Reason) {
+	if s.lifecycle.isReleased() {
 		return
 	}
-	s.failRequest(404, session.SMContextNotFound)
-	s.dropErrands(0)
-	*s.Conn = Conn{cfg: s.cfg, ctx: s.ctx, serving: s.serving, tokens: s.tokens, state: s.state, released: true}
-	s.emit(Released{reason})
+	s.failPending(404, session.SMContextNotFound)
+	s.abandonProcedures(0)
+	if reason == ReleaseDone && s.ctx.MultiAccess {
+		s.lifecycle.become(legReleased)
+	} else {
+		s.lifecycle.become(released)
+	}
+	// Every other part comes to rest.
+	s.Conn = Conn{cfg: s.cfg, ctx: s.ctx, serving: s.serving, lifecycle: s.lifecycle, state: s.state, lastToken: s.lastToken}
+	s.emit(Released{Reason: reason})
 }
 
-// forgotten ends a session that the AMF does not know, or has with another SMF (TS 29.518 5.2.2.3.1.2).
-func (s *step) forgotten(cause session.TransferCause) {
+// endForgottenSession ends a session that the AMF does not know, or has with another SMF (TS 29.518 5.2.2.3.1.2).
+func (s *step) endForgottenSession(cause session.TransferCause) {
 	if cause == session.InvalidSMContext {
-		s.release(DisownedByAMF)
+		s.endSession(DisownedByAMF)
 	} else {
-		s.release(UnknownToAMF)
+		s.endSession(UnknownToAMF)
 	}
 }
 
-// releaseForSecurity ends a session whose required protection the AN cannot give (TS 23.502 4.2.3.2
-// step 15). The waiting request is the one that said so.
-func (s *step) releaseForSecurity() {
-	s.an = tunnel{}
-	s.request.cause = session.ReleasedForUPSecurity
-	s.answer()
-	s.release(SecurityNotMet)
+// sessionDeleted ends a session that the UPF has deleted by itself (TS 29.244 5.18.2).
+func (s *step) sessionDeleted(ev SessionDeleted) error {
+	if s.acknowledge(ev.Report) {
+		s.endSession(LostByUPF)
+	}
+	return nil
 }

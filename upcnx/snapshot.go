@@ -1,11 +1,8 @@
 package upcnx
 
 import (
-	"cmp"
-
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/snap"
-	"github.com/pdusm/pdusm/session"
 )
 
 // AppendBinary appends a snapshot of the connection, at whatever point of a procedure it is. It holds
@@ -14,7 +11,7 @@ func (c *Conn) AppendBinary(dst []byte) ([]byte, error) {
 	if c.ctx == nil {
 		return dst, errZeroConn()
 	}
-	w := snap.Writer(dst, snap.Conn, c.deadline())
+	w := snap.Writer(dst, snap.Conn, c.firstDeadline())
 	c.layout(&w)
 	return w.Seal(), nil
 }
@@ -30,7 +27,11 @@ func Restore(cfg *Config, snapshot []byte) (Conn, error) {
 	}
 	c := Conn{cfg: orDefault(cfg), ctx: new(Context), serving: new(Serving)}
 	r := snap.Reader(snapshot, snap.Conn)
-	c.layout(&r)
+	if r.Since(3) {
+		c.layout(&r)
+	} else {
+		c.upgrade(readVersion2(&r))
+	}
 	r.Check(c.validate())
 	if err := r.Close(); err != nil {
 		return Conn{}, check.In("upcnx", err)
@@ -38,241 +39,95 @@ func Restore(cfg *Config, snapshot []byte) (Conn, error) {
 	return c, nil
 }
 
-// validate refuses a restored connection that no sequence of events can have made.
-func (c *Conn) validate() error {
-	err := check.First(c.ctx.Validate(), c.serving.validate(), c.stale.Validate(), c.request.cause.Validate())
-	if err != nil {
-		return err
-	}
-	if c.command.phase.activates() || c.attempt.phase.releases() {
-		return check.Invalid("phase", c.command.phase, "one that fits its transfer")
-	}
-	return cmp.Or(c.errands, &signalling{}).validate(c)
-}
-
-// layout is the body of a snapshot. Its order, and the numbers of the constants in it, are fixed.
+// layout is the body of version 3, for writing and for reading. A part at rest has no section.
+//
+// What a section holds is fixed, down to the numbers of its constants. A feature that needs more adds a section,
+// which it writes only when it is in use.
 func (c *Conn) layout(k *snap.Codec) {
-	c.ctx.layout(k)
-	k.Bytes(c.serving.AMF[:])
-	k.PLMN(&c.serving.PLMN)
-	k.TAI(&c.serving.Location.TAI)
-	snap.Uint(k, &c.serving.Location.Cell)
-
-	snap.Enum(k, "state", &c.state, Activated)
-	snap.Enum(k, "presence", &c.ladn, reportedOutside)
-	k.Flags(&c.released, &c.data.pending, &c.request.newAMF)
-	snap.Uint(k, &c.tokens)
-	c.an.layout(k)
-	snap.Uint(k, &c.stale)
-	snap.Enum(k, "access", &c.moveTo, session.AccessNon3GPP)
-
-	c.data.layout(k)
-	snap.Uint(k, &c.data.askedARP)
-	k.PPI(&c.data.askedPPI)
-
-	snap.Enum(k, "request", &c.request.kind, modifyIndication)
-	snap.Uint(k, &c.request.ref)
-	snap.Uint(k, &c.request.cause)
-
-	snap.Enum(k, "hold", &c.hold.reason, parked)
-	k.Time(&c.hold.until)
-	snap.Uint(k, &c.hold.failures)
-	k.Time(&c.block.until)
-	snap.Uint(k, &c.block.level)
-
-	c.upf.layout(k)
-	c.attempt.layout(k)
-	snap.Uint(k, &c.command.repeats)
-	c.handover.layout(k)
-	var g signalling
-	if c.errands != nil {
-		g = *c.errands
-	}
-	if g.layout(k); k.Since(2) {
-		c.layout2(k)
-		g.layout2(k)
-	} else {
-		c.migrate()
-	}
-	if b := &c.block; k.Since(3) {
-		k.Flags(&b.all)
-	} else if b.until != 0 && b.only == (packet{}) && b.level <= 1 {
-		b.all, b.level = true, 0
-	}
-	if r := &c.command; k.Since(3) {
-		snap.Enum(k, "phase", &r.phase, pausingRelease)
-		snap.Enum(k, "access", &r.target, session.AccessNon3GPP)
-		snap.Uint(k, &r.token)
-		k.Time(&r.deadline)
-		k.Flags(&c.left[0], &c.left[1])
-	} else if g.validate(c) == nil {
-		c.joinReleases(&g)
-	}
-	if k.Reading() && (!g.isZero() || g.progress != progress{}) {
-		own := g
-		c.errands = &own
-	}
+	k.Section("context", true, func() {
+		c.ctx.layout(k)
+		layoutPriorities(k, c.ctx.Flows)
+	})
+	k.Section("serving", *c.serving != Serving{}, func() {
+		c.serving.layout(k)
+		k.Date(&c.serving.Location.Time)
+	})
+	k.Section("conn", true, func() {
+		snap.Enum(k, "state", &c.state, stateTable.Last())
+		snap.Uint(k, &c.lastToken)
+		snap.Enum(k, "CM status", &c.lastCM, CMConnected)
+		snap.Uint(k, &c.bare404s)
+	})
+	c.lifecycle.section(k)
+	c.an.section(k)
+	c.an.handover.section(k)
+	c.an.release.section(k)
+	c.n4.section(k)
+	c.pending.section(k)
+	c.serviceRequest.section(k)
+	c.muting.section(k)
+	c.ladn.section(k)
+	c.amfBackoff.section(k)
+	c.procedures.section(k)
+	c.flowSync.section(k)
+	c.delivered.section(k)
+	k.End()
 }
 
-// joinReleases makes one of the two ways in which versions 1 and 2 release an AN's resources.
-func (c *Conn) joinReleases(g *signalling) {
-	if a := &c.attempt; a.phase.releases() {
-		c.command.phase, c.command.token, c.command.deadline = a.phase, a.token, a.deadline
-		a.end()
-	}
-	if len(g.queue) == 0 {
-		return
-	}
-	first := g.queue[0]
-	n2Alone := first.kind == sessionRelease && (first.Ref == 0 || g.ue.done || first.fate != 0)
-	if (first.kind == vacation || n2Alone && g.an.asked) && c.command.phase == quiet && (g.phase != quiet || g.an.sent > 0) {
-		phases := [...]phase{asking: askingRelease, settingUp: releasing, guarding: pausingRelease}
-		c.command = n2Release{phase: phases[g.phase], token: g.token, deadline: g.deadline, target: first.access,
-			repeats: min(g.retries+g.repeats, maxRestarts), stray: c.command.stray}
-	}
-	if n2Alone {
-		g.progress = progress{ue: party{done: g.ue.done, sent: g.ue.sent}}
-	} else if first.kind == vacation {
-		g.progress = progress{}
-	}
-	var rest []errand
-	for _, e := range g.queue {
-		switch {
-		case e.kind == vacation:
-			c.left[e.access-1] = true
-			continue
-		case e.fate == Delivered:
-			g.ue = party{done: true, sent: 1}
-		case e.fate != 0:
-			g.ue = party{done: true}
+// validate refuses a restored connection that breaks the invariant of a part, or one between parts.
+func (c *Conn) validate() error {
+	return check.First(c.ctx.Validate(), c.serving.validate(),
+		c.an.validate(), c.n4.validate(), c.pending.validate(), c.serviceRequest.validate(),
+		c.amfBackoff.validate(), c.procedures.validate(), c.delivered.validate(), c.validateQueue(),
+		holds(!c.an.hasTunnel() || !c.serviceRequest.setup.isUnderWay(), "no setup is under way beside a tunnel"),
+		holds(!c.an.hasTunnel() || !c.lifecycle.isEnding(), "a session that ends has no tunnel"),
+		holds(c.serviceRequest == serviceRequest{} || !c.lifecycle.isEnding(), "a session that ends wakes nobody"))
+}
+
+// validateQueue refuses procedures that no sequence of events can have queued.
+func (c *Conn) validateQueue() error {
+	p := &c.procedures
+	var releases, resyncs int
+	for _, next := range p.queue.all() {
+		switch next := next.(type) {
+		case sessionRelease:
+			releases++
+		case anResync:
+			resyncs++
+		case move:
+			if err := check.First(next.target.Validate(), holds(next.message != 0, "a move has its accept")); err != nil {
+				return err
+			}
+		case modification:
+			for _, f := range next.changes.Flows {
+				if err := f.Validate(); err != nil {
+					return err
+				}
+			}
 		}
-		e.fate = 0
-		rest = append(rest, e)
 	}
-	g.queue = rest
+
+	var err error
+	switch p.first().(type) {
+	case n1Message:
+		err = holds(p.transfer.state != passedOn && p.ue == peer{} && p.an == peer{}, "an N1 message waits for no answer")
+	case move:
+		err = holds(!p.ue.hasAnswered() && !p.an.hasAnswered(), "a move ends with its answer")
+	case sessionRelease:
+		err = holds(!p.an.hasAnswered() && (c.needsUE() || !p.transfer.isUnderWay()), "a release leaves the AN to the N2 release")
+	}
+	const mostResyncs = 2 // one that has been sent, and the next
+	return check.First(err,
+		check.Range("number of procedures", p.queue.len()-resyncs, 0, maxProcedures),
+		check.Range("number of resynchronizations", resyncs, 0, mostResyncs),
+		holds((releases > 0) == c.lifecycle.isReleasing(), "a session has a release exactly while it is being released"),
+		holds(!c.lifecycle.isEnding() || p.queue.len() == releases && releases <= 1, "a session that ends has no other procedure"))
 }
 
-// migrate works out what version 1 does not say.
-func (c *Conn) migrate() {
-	c.connected = c.an.exists() || c.attempt.phase == settingUp
-	c.establishing = c.tokens == 0 && c.upf.unsure && c.attempt.phase == settingUp
-	c.command.stray = c.attempt.phase.releases()
-}
-
-// layout2 is what version 2 appends.
-func (c *Conn) layout2(k *snap.Codec) {
-	k.Flags(&c.connected, &c.establishing, &c.command.stray, &c.upf.cutsShort, &c.managed, &c.closing, &c.hold.onTrial)
-	k.Date(&c.serving.Location.Time)
-	for i := range c.ctx.Flows {
-		snap.Uint(k, &c.ctx.Flows[i].Priority)
+// holds returns an error if an invariant does not hold.
+func holds(ok bool, invariant string) error {
+	if ok {
+		return nil
 	}
-	snap.Uint(k, &c.doubts)
-	c.data.other.layout(k)
-	c.block.only.layout(k)
-	snap.Uint(k, &c.block.refusals)
-	c.attempt.layout2(k)
-}
-
-func (t *tries) layout2(k *snap.Codec) {
-	k.Flags(&t.handover)
-	snap.Enum(k, "restarts", &t.restarts, maxRestarts)
-}
-
-func (p *packet) layout(k *snap.Codec) {
-	snap.Uint(k, &p.qfi)
-	k.PPI(&p.ppi)
-}
-
-func (u *upf) layout(k *snap.Codec) {
-	snap.Enum(k, "treatment", &u.sent.treatment, Forward)
-	u.sent.tunnel.layout(k)
-	k.Flags(&u.sent.timed, &u.forwards, &u.unsure, &u.discard, &u.discards, &u.endMarker)
-	snap.Uint(k, &u.token)
-	k.Time(&u.deadline)
-	snap.Uint(k, &u.bufferFor)
-	snap.Uint(k, &u.retries)
-}
-
-func (a *attempt) layout(k *snap.Codec) {
-	snap.Enum(k, "phase", &a.phase, pausingRelease)
-	k.Time(&a.deadline)
-	snap.Uint(k, &a.token)
-	snap.Uint(k, &a.earlier)
-	snap.Uint(k, &a.retries)
-	snap.Uint(k, &a.guards)
-}
-
-func (h *handover) layout(k *snap.Codec) {
-	k.Time(&h.deadline)
-	begun := h.target != nil
-	if k.Flags(&begun); !begun {
-		return
-	}
-	if k.Reading() {
-		h.target = new(target)
-	}
-	h.target.tunnel.layout(k)
-	snap.Uint(k, &h.target.failed)
-}
-
-func (p *tunnel) layout(k *snap.Codec) {
-	k.Flags(&p.has4, &p.has6)
-	if p.has4 {
-		k.Bytes(p.ipv4[:])
-	}
-	if p.has6 {
-		k.Bytes(p.ipv6[:])
-	}
-	if p.exists() {
-		k.Bytes(p.teid[:])
-	}
-}
-
-func (c *Context) layout(k *snap.Codec) {
-	snap.Uint(k, &c.ID)
-	snap.Uint(k, &c.Access)
-	k.SNSSAI(&c.SNSSAI)
-	k.DNN(&c.DNN)
-	snap.Uint(k, &c.Type)
-	snap.Uint(k, &c.SSCMode)
-	layoutRates(k, &c.AMBR)
-	snap.Uint(k, &c.Security.Integrity)
-	snap.Uint(k, &c.Security.Confidentiality)
-	k.Flags(&c.Security.FullRate, &c.AlwaysOn, &c.MultiAccess, &c.LADN, &c.Prioritized)
-	snap.Slice(k, &c.Flows)
-	for i := range c.Flows {
-		layoutFlow(k, &c.Flows[i])
-	}
-	uplink := pack(&c.Uplink)
-	if uplink.layout(k); k.Reading() {
-		c.Uplink = uplink.unpack()
-	}
-	k.Area(&c.Area)
-	snap.Uint(k, &c.N9)
-}
-
-func layoutFlow(k *snap.Codec, f *session.Flow) {
-	snap.Uint(k, &f.QFI)
-	snap.Uint(k, &f.FiveQI)
-	k.ARP(&f.ARP)
-	snap.Uint(k, &f.EBI)
-	dynamic, gbr := f.IsDynamic(), f.IsGBR()
-	k.Flags(&dynamic, &gbr, &f.Dynamic.DelayCritical, &f.GBR.Notify)
-	if d := &f.Dynamic; dynamic {
-		snap.Uint(k, &d.Priority)
-		snap.Uint(k, &d.DelayBudget)
-		snap.Uint(k, &d.ErrorScalar)
-		snap.Uint(k, &d.ErrorExponent)
-		snap.Uint(k, &d.AveragingWindow)
-		snap.Uint(k, &d.MaxBurst)
-	}
-	if gbr {
-		layoutRates(k, &f.GBR.Maximum)
-		layoutRates(k, &f.GBR.Guaranteed)
-	}
-}
-
-func layoutRates(k *snap.Codec, r *session.Rates) {
-	snap.Uint(k, &r.Downlink)
-	snap.Uint(k, &r.Uplink)
+	return check.Invalid("state", "inconsistent", "one in which "+invariant)
 }

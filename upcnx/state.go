@@ -3,6 +3,7 @@ package upcnx
 import (
 	"github.com/looplab/fsm"
 
+	"github.com/pdusm/pdusm/internal/base/chart"
 	"github.com/pdusm/pdusm/internal/base/enum"
 	"github.com/pdusm/pdusm/session"
 )
@@ -23,9 +24,11 @@ const (
 	Activated
 )
 
-var stateNames = enum.New[State]("state", []string{
-	Deactivated: "deactivated", Idle: "idle", Activating: "activating", Activated: "activated",
-})
+var (
+	stateWords = []string{Deactivated: "deactivated", Idle: "idle", Activating: "activating", Activated: "activated"}
+	stateNames = enum.New[State]("state", stateWords)
+	stateTable = chart.New[State]("State", stateWords, Transitions())
+)
 
 // String returns the state's name in lower case.
 func (s State) String() string { return stateNames.String(s) }
@@ -66,38 +69,4 @@ func NewFSM(initial State, callbacks fsm.Callbacks) *fsm.FSM {
 }
 
 // Transition returns the event of the table that leads from one state to another, if there is one.
-func Transition(from, to State) (event string, ok bool) {
-	if from > Activated || to > Activated {
-		return "", false
-	}
-	return transitions[from][to], transitions[from][to] != ""
-}
-
-// transitions is the table as a lookup.
-var transitions = func() (lookup [Activated + 1][Activated + 1]string) {
-	states := map[string]State{}
-	for s := range Activated + 1 {
-		states[s.String()] = s
-	}
-	for _, e := range Transitions() {
-		for _, src := range e.Src {
-			lookup[states[src]][states[e.Dst]] = e.Name
-		}
-	}
-	return lookup
-}()
-
-// derive returns the state that the facts amount to.
-func (c *Conn) derive() State {
-	switch {
-	case c.ending():
-		return Deactivated
-	case c.upf.forwards && (c.state == Activated || c.state == Activating && c.forwarding()):
-		return Activated
-	case c.an.exists(), c.attempt.phase.activates(), c.wantsWaking():
-		return Activating
-	case c.restingTreatment() == BufferNotify:
-		return Idle
-	}
-	return Deactivated
-}
+func Transition(from, to State) (event string, ok bool) { return stateTable.Event(from, to) }

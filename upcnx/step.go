@@ -2,9 +2,9 @@ package upcnx
 
 import (
 	"errors"
-	"fmt"
 	"time"
 
+	"github.com/pdusm/pdusm/internal/base/chart"
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/clock"
 )
@@ -33,34 +33,37 @@ func (c *Conn) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, erro
 		return dst, check.In("upcnx", err)
 	}
 	var s step
-	s.Conn, s.now, s.out = c, at, dst // a literal would be built aside and copied
-	if c.errands != nil {
-		s.signals = *c.errands
-	}
-	if err = s.handle(ev); err == nil {
-		err = s.settle()
-	}
-	if err != nil {
+	s.Conn, s.now, s.out = *c, at, dst // a literal would be built aside and copied once more
+	if err := s.run(ev); err != nil {
 		return dst, check.In("upcnx", err)
 	}
-	if c.errands = nil; !s.signals.isZero() {
-		own := s.signals
-		c.errands = &own
-	}
+	*c = s.Conn
 	return s.out, nil
 }
 
-// step is a connection during one event. The event's handler validates it before it changes anything,
-// and records facts and wishes only. Then settle works out which messages those call for, so procedures
-// that overlap need not know each other.
+// step is a copy of the connection during one event, so an error leaves the connection as it was.
+//
+// A step has two halves. The event's handler records what has happened, and settle then sends what that calls
+// for. A handler may reply and tell the host, but it starts no request. So procedures that overlap meet in the
+// parts, and need not know each other.
 type step struct {
-	*Conn
+	Conn
 	now clock.Instant
 	out []Action
 
-	signals signalling // a copy of the connection's errands, to work on
-	carrier *Reply     // to the request that has started a procedure, which may carry its first message
-	inTouch bool       // the UE has just spoken
+	// trigger is the reply to the request that has triggered a procedure in this step, until it is sent.
+	trigger *Reply
+	// ueHasSpoken says that the event is a message from the UE.
+	ueHasSpoken bool
+}
+
+func (s *step) run(ev Event) (err error) {
+	defer chart.Recover(&err)
+	if err := s.handle(ev); err != nil {
+		return err
+	}
+	s.settle()
+	return nil
 }
 
 func (s *step) emit(a Action) { s.out = append(s.out, a) }
@@ -75,10 +78,7 @@ func (s *step) handle(ev Event) error {
 	case ErrorIndication:
 		return s.errorIndication(&ev)
 	case SessionDeleted:
-		if s.acknowledge(ev.Report) {
-			s.release(LostByUPF)
-		}
-		return nil
+		return s.sessionDeleted(ev)
 	case DownlinkUpdated:
 		return s.downlinkUpdated(ev)
 
@@ -149,79 +149,11 @@ func (s *step) handle(ev Event) error {
 	case ReleaseSession:
 		return s.releaseSession(&ev)
 	case Release:
-		s.release(ByHost)
+		s.endSession(ByHost)
 		return nil
 	case Tick:
 		s.tick()
 		return nil
 	}
 	return check.Invalid("event", "nil or foreign", "one of this package's event structs, by value")
-}
-
-// settle brings the UPF, the AMF and the state in line with the facts.
-func (s *step) settle() error {
-	s.settleUserPlane()
-	if len(s.signals.queue) > 0 {
-		s.runErrands()
-		s.settleUserPlane() // an errand may have changed the session, or given its tunnel up
-	}
-	if s.carrier != nil {
-		s.replyCarrier()
-	}
-	if s.signals.unsynced {
-		s.resynchronize()
-	}
-	if next := s.derive(); next != s.state {
-		return s.enter(next)
-	}
-	return nil
-}
-
-func (s *step) settleUserPlane() {
-	if s.upf.deadline == 0 && !s.ending() {
-		s.syncUPF()
-	}
-	if s.request.kind != noRequest {
-		s.answerIfReady()
-	}
-	s.releaseAN()
-	if s.wantsWaking() && !s.relocating() {
-		s.wakeUE()
-	}
-}
-
-func (s *step) enter(next State) error {
-	if transitions[s.state][next] == "" {
-		return fmt.Errorf("no transition from %v to %v", s.state, next)
-	}
-	if s.state == Activated && next != Activating && !s.closing {
-		s.releaseIntermediateUPF()
-	}
-	s.state = next
-	return nil
-}
-
-// tick ends the waits that are over.
-func (s *step) tick() {
-	if s.block.until.Due(s.now) {
-		s.block = block{refusals: s.block.refusals}
-	}
-	if s.hold.until.Due(s.now) {
-		s.lift()
-	}
-	if s.handover.deadline.Due(s.now) {
-		s.handover.deadline = 0 // transfers resume, and a late completion still finds its target
-	}
-	if s.attempt.deadline.Due(s.now) {
-		s.attemptExpired()
-	}
-	if s.command.deadline.Due(s.now) {
-		s.releaseExpired()
-	}
-	if s.signals.deadline.Due(s.now) {
-		s.signalExpired()
-	}
-	if s.upf.deadline.Due(s.now) {
-		s.upfExpired()
-	}
 }

@@ -1,0 +1,58 @@
+package upcnx
+
+import (
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// This file is the CN-initiated selective deactivation, TS 23.502 4.3.7: the triggers of step 1, and the decision.
+// The areas of step 1 are in area.go. settleN4 then does step 4, and n2_release.go steps 5 to 9.
+
+// inactivity is the UPF's report that no data has passed. It spares an always-on session (TS 23.501 5.6.8).
+func (s *step) inactivity(ev *Inactivity) error {
+	if !s.acknowledge(ev.Report) {
+		return nil
+	}
+	if s.state == Activated && s.an.hasTunnel() && !s.ctx.AlwaysOn {
+		s.deactivateAN(session.NGAPUserInactivity)
+	}
+	return nil
+}
+
+// sleep is the host's own decision.
+func (s *step) sleep() error {
+	if s.lifecycle.isEnding() {
+		return ErrReleased
+	}
+	s.deactivateAN(session.NGAPNormalRelease)
+	if s.serviceRequest.hasData() {
+		s.giveUpData() // or it would bring the connection straight back
+	}
+	return nil
+}
+
+// errorIndication says that the AN does not know a tunnel. If that is the present one, the SMF has the UPF buffer,
+// releases the AN's resources, and sets them up again (TS 23.527 5.3.2.1).
+func (s *step) errorIndication(ev *ErrorIndication) error {
+	if err := ev.Tunnel.Validate(); err != nil {
+		return check.In("ErrorIndication", err)
+	}
+	if !s.acknowledge(ev.Report) {
+		return nil
+	}
+	if s.an.hasTunnel() && ev.Tunnel.Matches(s.an.tunnel) {
+		s.deactivateAN(session.NGAPTransportUnavailable)
+		s.requestActivation(0)
+	}
+	return nil
+}
+
+// deactivateAN takes down what the AN holds or has been asked to set up, and makes its release due.
+func (s *step) deactivateAN(cause session.NGAPCause) {
+	mayHoldResources := s.usesAN()
+	s.dropTunnel()
+	s.serviceRequest.setup.end()
+	if mayHoldResources {
+		s.an.needRelease(cause)
+	}
+}

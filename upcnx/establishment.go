@@ -1,0 +1,35 @@
+package upcnx
+
+import "github.com/pdusm/pdusm/internal/base/check"
+
+// This file has the connection's share of the PDU Session Establishment, TS 23.502 4.3.2.2.1. The host runs that
+// procedure up to the setup request, and the AN's answer is then taken as in ue_service_request.go.
+
+// establish follows step 11: the host has sent the accept with the setup request.
+func (s *step) establish() error {
+	if s.lifecycle.isEnding() {
+		return ErrReleased
+	}
+	if s.lastToken != 0 || s.state == Activating {
+		return check.Invalid("event", "Establish", "a new connection")
+	}
+	s.lifecycle.become(establishing)
+	s.n4.rulesAdded() // the host has set the N4 session up in a way of its own (step 10)
+	s.lastCM = CMConnected
+	s.serviceRequest.setup.end()
+	s.serviceRequest.setup.await(passedOn, s.answerDeadline())
+	return nil
+}
+
+// establishmentRefused is step 15 for an AN that has refused the setup. The accept travels with the setup request,
+// so the UE has not got it, and there is no session to keep.
+func (s *step) establishmentRefused() {
+	s.answerPending()
+	s.endSession(NotEstablished)
+}
+
+// awaitsFirstTunnel reports whether the connection has sent nothing since Establish, and the AN's answer is still
+// to come. If all goes well, the first N4 modification is then the one that forwards (step 16).
+func (c *Conn) awaitsFirstTunnel() bool {
+	return c.lastToken == 0 && c.n4.state == n4Unknown && c.serviceRequest.awaitsAN()
+}

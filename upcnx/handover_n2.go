@@ -1,0 +1,114 @@
+package upcnx
+
+import (
+	"cmp"
+
+	"github.com/pdusm/pdusm/session"
+)
+
+// This file is the N2 based handover, TS 23.502 4.9.1.3 (TS 29.502 5.2.2.3.4). From its preparation to its end the
+// SMF sends no transfer: see amfHasTheTurn.
+
+// handoverRequired is steps 4 to 7 of the preparation, 4.9.1.3.2.
+func (s *step) handoverRequired(ev *HandoverRequired) error {
+	if ok, err := s.receive("HandoverRequired", &ev.Request, nil); !ok {
+		return err
+	}
+	// Step 5, and step 2b of TS 29.502 5.2.2.3.4.2.
+	if barred := s.barred(); barred != 0 || s.lifecycle.isReleasing() || s.hasLeft(session.Access3GPP) {
+		r := preparationFailure(ev.Ref, session.NGAPReleaseByCore)
+		r.Cause = cmp.Or(barred, r.Cause)
+		s.emit(r)
+		return nil
+	}
+
+	// Step 7. Only a session with a user plane is set up at the target.
+	r := Reply{Ref: ev.Ref, Status: 200, Handover: session.HoPreparing}
+	if s.usesAN() {
+		r.N2, r.Context = session.N2SetupRequest, s.ctx
+	} else {
+		// What is on its way to the source goes again once the handover has ended (4.9.1.3.1).
+		s.serviceRequest.setup.end()
+		s.an.release.interrupt(ownAccess)
+	}
+	s.ueIsConnected()
+	s.an.handover.prepare(s.answerDeadline())
+	s.emit(r)
+	return nil
+}
+
+// handoverAcknowledge is steps 11a to 11f. The downlink stays with the source for now.
+func (s *step) handoverAcknowledge(ev *HandoverAcknowledge) error {
+	if ok, err := s.receive("HandoverAcknowledge", &ev.Request, ev.Tunnel.Validate()); !ok {
+		return err
+	}
+	if !s.ctx.Security.MetBy(ev.Security) {
+		s.emit(preparationFailure(ev.Ref, session.NGAPReleaseByCore))
+		s.refusedByTarget(true)
+		return nil
+	}
+	s.an.handover.acknowledge(ev.Tunnel, ev.Failed, s.answerDeadline())
+	s.emit(Reply{Ref: ev.Ref, Status: 200, Handover: session.HoPrepared, N2: session.N2HandoverCommand})
+	return nil
+}
+
+// handoverFailure is step 11a for a session that the target has refused.
+func (s *step) handoverFailure(ev *HandoverFailure) error {
+	if ok, err := s.receive("HandoverFailure", &ev.Request, ev.Cause.Validate()); !ok {
+		return err
+	}
+	s.emit(preparationFailure(ev.Ref, ev.Cause))
+	s.refusedByTarget(s.ctx.failsSecurity(ev.Cause))
+	return nil
+}
+
+// preparationFailure is the reply of TS 29.502 5.2.2.3.4.2 step 4b.
+func preparationFailure(ref session.Ref, cause session.NGAPCause) Reply {
+	return Reply{Ref: ref, Status: 403, Cause: session.HandoverAllocationFailure,
+		N2: session.N2HandoverPreparationFailure, NGAPCause: cmp.Or(cause, session.NGAPUnspecified)}
+}
+
+// handoverComplete is step 7 of the execution, 4.9.1.3.3. settleN4 then points the UPF at the target, with an end
+// marker (step 10). A repeated one finds no handover, and changes nothing.
+func (s *step) handoverComplete(ev *HandoverComplete) error {
+	if ok, err := s.receive("HandoverComplete", &ev.Request, nil); !ok {
+		return err
+	}
+	s.replyAfterUPF(&ev.Request, pendingHandoverComplete)
+	s.requirePresence(ev.Presence)
+	handover := s.an.handover
+	s.an.handover.end()
+	outdatedFlows := s.an.handover.takeOutdatedFlows()
+
+	switch {
+	case s.hasLeft(session.Access3GPP): // the session has moved to non-3GPP access, but the target has set it up
+		s.an.needReleaseOn(session.Access3GPP)
+	case ev.TooLate, handover.state == handoverPreparing:
+		s.ueMovedWithoutSession()
+	case handover.state == handoverPrepared:
+		s.acceptTunnel(handover.tunnel, handover.refusedFlows)
+		if outdatedFlows != 0 {
+			s.resyncAN(outdatedFlows)
+		}
+	}
+	return nil
+}
+
+// replyToHandoverComplete is step 11.
+func (s *step) replyToHandoverComplete() {
+	r := Reply{Status: 200, Handover: session.HoCompleted}
+	if !s.an.hasTunnel() {
+		r.State, r.Cause = session.Deactivated, s.pending.cause
+	}
+	s.replyToPending(r)
+}
+
+// handoverCancel is 4.9.1.4. The downlink has never left the source.
+func (s *step) handoverCancel(ev *HandoverCancel) error {
+	if ok, err := s.receive("HandoverCancel", &ev.Request, nil); !ok {
+		return err
+	}
+	s.an.handover.end()
+	s.emit(Reply{Ref: ev.Ref, Status: 200, Handover: session.HoCancelled})
+	return nil
+}

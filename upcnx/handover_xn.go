@@ -1,0 +1,79 @@
+package upcnx
+
+import (
+	"cmp"
+
+	"github.com/pdusm/pdusm/session"
+)
+
+// This file is the Xn based handover, TS 23.502 4.9.1.2.2 (TS 29.502 5.2.2.3.3). The UE is at the target already
+// when the SMF hears of it.
+
+// pathSwitch is step 2. settleN4 then points the UPF at the target, with an end marker (steps 3 to 5).
+func (s *step) pathSwitch(ev *PathSwitch) error {
+	if ok, err := s.receive("PathSwitch", &ev.Request, ev.Tunnel.Validate()); !ok {
+		return err
+	}
+	if s.hasLeft(session.Access3GPP) {
+		s.emit(withPathSwitchFailure(Reply{Ref: ev.Ref, Status: 403, Cause: session.N2SMError}))
+		return nil
+	}
+	s.replyAfterUPF(&ev.Request, pendingPathSwitch)
+	s.requirePresence(ev.Presence)
+	s.an.handover.end()
+
+	var refusedFlows session.QFISet
+	if ev.Flows != 0 {
+		refusedFlows = ^ev.Flows // the target lists only those that it has accepted
+	}
+	s.acceptTunnel(ev.Tunnel, refusedFlows)
+	s.checkANFlows(ev.Flows, refusedFlows)
+	return nil
+}
+
+// replyToPathSwitch is step 6.
+func (s *step) replyToPathSwitch() {
+	if s.an.hasTunnel() {
+		s.replyToPending(Reply{Status: 200, N2: session.N2PathSwitchAcknowledge, Context: s.ctx})
+	} else {
+		s.failPending(403, cmp.Or(s.pending.cause, session.N2SMError))
+	}
+}
+
+func withPathSwitchFailure(r Reply) Reply {
+	r.N2, r.NGAPCause = session.N2PathSwitchFailure, session.NGAPReleaseByCore
+	return r
+}
+
+// pathSwitchFailure is step 2 for a session that the target has refused.
+func (s *step) pathSwitchFailure(ev *PathSwitchFailure) error {
+	if ok, err := s.receive("PathSwitchFailure", &ev.Request, ev.Cause.Validate()); !ok {
+		return err
+	}
+	s.emit(Reply{Ref: ev.Ref, Status: 204})
+	s.refusedByTarget(s.ctx.failsSecurity(ev.Cause))
+	return nil
+}
+
+// refusedByTarget ends a handover of either kind whose target will not take the session. The session is released
+// if that is because of a protection which it requires, and otherwise deactivated.
+func (s *step) refusedByTarget(forSecurity bool) {
+	s.an.handover.end()
+	switch {
+	case s.hasLeft(session.Access3GPP):
+		// The session is on non-3GPP access by now, and the handover is nothing to it.
+	case forSecurity && !s.lifecycle.isReleasing():
+		s.endSession(SecurityNotMet)
+	default:
+		s.ueMovedWithoutSession()
+	}
+}
+
+// ueMovedWithoutSession deactivates a session that was not handed over. The source lets go of the whole UE, so
+// there is no release command (TS 23.502 4.3.7 step 1).
+func (s *step) ueMovedWithoutSession() {
+	s.dropTunnel()
+	if s.serviceRequest.awaitsAN() {
+		s.restartSetup() // the request went to the source
+	}
+}

@@ -1,0 +1,149 @@
+package upcnx
+
+import (
+	"cmp"
+
+	"github.com/pdusm/pdusm/session"
+)
+
+// This file releases an AN's resources: steps 5 to 9 of TS 23.502 4.3.7, which are also steps 3 to 7 of 4.3.4.2
+// and step 3 of 4.9.2. Whatever has made a release due, its command is sent and repeated here. Only a command
+// that goes beside a PDU Session Release Command is sent by release.go, until the UE has answered.
+
+// settleN2Release is step 5: it sends the command that is due, as soon as nothing is in its way.
+func (s *step) settleN2Release() {
+	if s.usesAN() {
+		// The session has come back to an access that it had left, so the resources there are its own again.
+		s.an.released(s.access())
+	}
+	if !s.an.isAnyReleaseDue() || s.an.release.command.isUnderWay() || s.amfHasTheTurn() {
+		return
+	}
+	target, ok := s.nextReleaseTarget()
+	if !ok {
+		return
+	}
+
+	t := Transfer{Context: s.ctx, N2: session.N2ReleaseCommand, Cause: session.NGAPReleaseByCore, Target: target}
+	if target == ownAccess {
+		t.Cause = s.an.releaseCause
+		if _, moving := s.procedures.running().(move); moving {
+			t.Target = s.access() // the AMF may have the session on the other access by now
+		}
+	}
+	s.an.release.aim(target, s.isOwnAccess(target))
+	command := &s.an.release.command
+	if s.trigger != nil && s.lifecycle.isReleasing() && target == ownAccess { // 4.3.4.2 steps 3a and 3d
+		s.sendInTriggerReply(&t)
+		command.await(passedOn, s.answerDeadline())
+		return
+	}
+	t.Token = s.newToken()
+	command.send(t.Token, s.answerDeadline())
+	s.emit(t)
+}
+
+// nextReleaseTarget picks the release whose command can go now. The session's own access goes first, since a
+// setup request waits for it. The UPF must have stopped forwarding there (step 4), or its packets would meet an AN
+// that no longer knows the tunnel.
+func (s *step) nextReleaseTarget() (target session.Access, ok bool) {
+	if s.an.isReleaseDue(ownAccess) {
+		settingUp := s.serviceRequest.setup.isUnderWay() // its answer shows what the AN holds
+		goesWithN1 := s.lifecycle.isReleasing() && s.needsUE()
+		return ownAccess, !s.n4.mayForward() && !settingUp && !goesWithN1
+	}
+
+	// During a move only its target is cleared. The access that it leaves has its turn afterwards (4.9.2 step 3).
+	own, other, moveTarget := s.access(), s.access().Other(), s.moveTarget()
+	switch {
+	case s.an.isReleaseDue(own) && !s.n4.mayForward() && moveTarget != other:
+		return own, true
+	case s.an.isReleaseDue(other) && moveTarget != own:
+		return other, true
+	}
+	return 0, false
+}
+
+func (c *Conn) isOwnAccess(target session.Access) bool {
+	return target == ownAccess || target == c.access()
+}
+
+// releaseCommandAnswered takes the AMF's answer to the command, or its failure notification.
+func (s *step) releaseCommandAnswered(a *amfAnswer) {
+	r := &s.an.release
+	if a.Status != 0 && s.isOwnAccess(r.target) {
+		r.reachedAMF()
+	}
+	switch {
+	case a.release == releaseSession:
+		s.endForgottenSession(a.Cause)
+	case !s.an.isReleaseDue(r.target): // the AN has responded meanwhile
+		s.an.released(r.target)
+	case a.release == awaitPeer: // step 6
+		r.command.await(passedOn, s.answerDeadline())
+	case a.release == retry:
+		r.command.pause(s.now.Add(cmp.Or(a.RetryAfter, s.cfg.growingPause(r.command.retries+1))))
+	case a.release == nothingToRelease: // the AMF has no way to an AN, so no AN has the UE
+		s.an.released(r.target)
+		if a.Cause != session.UEInCMIdle { // an idle UE can be paged at once
+			s.amfBackoff.stopAll(s.now, a.RetryAfter)
+		}
+	}
+}
+
+// releaseResponse is step 9.
+func (s *step) releaseResponse(ev *ReleaseResponse) error {
+	if ok, err := s.receive("ReleaseResponse", &ev.Request, nil); !ok {
+		return err
+	}
+	if s.releasedOnOtherAccess(ev.Access) || s.hasLeft(ev.Access) {
+		s.emit(Reply{Ref: ev.Ref, Status: 204})
+		return nil
+	}
+	if s.an.hasTunnel() && !s.an.release.mayStillArrive {
+		// No command can have caused it, so it only carries usage data (TS 29.502 5.2.2.3.2.3).
+		s.emit(Reply{Ref: ev.Ref, Status: 200, State: s.upCnxState()})
+		return nil
+	}
+
+	s.replyAfterUPF(&ev.Request, pendingDeactivation)
+	s.dropTunnel() // a slow command has hit a later tunnel than the one that it was meant for
+	if s.an.release.awaitsAMF() && s.wantsToWakeUE() {
+		// This may be the response to an earlier command. The setup request waits for the AMF's answer to the last
+		// one, since it could overtake that command and lose its tunnel to it.
+		s.an.release.reachedAN(true)
+		s.an.clearDue(ownAccess)
+		return nil
+	}
+	s.an.release.reachedAN(false)
+	s.an.released(ownAccess)
+	return nil
+}
+
+// minCommandRetries is how often at least a command is repeated that no AMF takes. A procedure of the AMF, or its
+// restart, can take minutes, and the AN still holds the resources afterwards.
+const minCommandRetries = 20
+
+// releaseCommandExpired has the command repeated when the AMF or the AN is silent, or a pause is over.
+//
+// In the end the release is given up, and counts as done. That is safe: an AN that still holds the resources
+// refuses the next setup as a duplicate, which makes the release due again.
+func (s *step) releaseCommandExpired() {
+	r := &s.an.release
+	limit := s.cfg.retries() // for a command that the AN has got and ignored
+	if r.command.state != passedOn {
+		limit = max(limit, minCommandRetries)
+	}
+	r.command.end()
+	if !s.an.isReleaseDue(r.target) || !r.command.countRetry(limit) {
+		s.an.released(r.target)
+	}
+}
+
+// repeatUnansweredCommand takes the AMF's word that an AN has not answered it. A command that was passed on has not
+// done its work, and may have gone to an AN that the UE has left, so it goes again without waiting for its timer.
+func (s *step) repeatUnansweredCommand(target session.Access) {
+	if s.an.release.command.state == passedOn {
+		s.an.release.interrupt(target)
+	}
+}

@@ -1,0 +1,147 @@
+package upcnx
+
+import (
+	"cmp"
+
+	"github.com/looplab/fsm"
+
+	"github.com/pdusm/pdusm/internal/base/chart"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// anResources says what the ANs hold of the session (TS 23.502 4.2.6, 4.3.7, 4.9): on its own access, at the
+// target of a handover, and on an access that it has left.
+//
+// Invariant: there is a tunnel exactly in anEstablished, and a release cause exactly in anReleaseDue. So the SMF
+// never uses resources that it means to release. Whatever an AN may hold and the SMF does not use has a release
+// due, until that AN or the AMF says that it is gone, or the command's retries are used up.
+type anResources struct {
+	state        anState
+	tunnel       session.Tunnel    // the AN's end of N3, where the downlink belongs
+	releaseCause session.NGAPCause // for the command that is due
+
+	// namedAccess is the access that the AMF has named for the tunnel that is being set up, if it has named one.
+	// It becomes the session's access when that activation ends.
+	namedAccess session.Access
+	// dueByName has the accesses with a release due whose command must name them (targetAccess), because the AMF
+	// has the session on the other access, or may have.
+	dueByName accessSet
+	// surplusFlows are flows that the AN may hold although the session lacks them. An anResync removes them.
+	surplusFlows session.QFISet
+
+	handover n2Handover
+	release  n2Release
+}
+
+// anState is what the AN of the session's own access holds.
+type anState uint8
+
+const (
+	anEmpty anState = iota
+	// anEstablished has the session's resources, and the SMF knows their tunnel.
+	anEstablished
+	// anReleaseDue may have resources that the SMF does not use.
+	anReleaseDue
+)
+
+var anTable = chart.New[anState]("anResources", []string{
+	anEmpty: "empty", anEstablished: "established", anReleaseDue: "releaseDue",
+}, fsm.Events{
+	{Name: "the AN reports a tunnel", Src: []string{"empty", "releaseDue"}, Dst: "established"},
+	{Name: "the tunnel is dropped", Src: []string{"established"}, Dst: "empty"},
+	{Name: "the AN may hold what the SMF does not use", Src: []string{"empty"}, Dst: "releaseDue"},
+	{Name: "released, given up, or left for another access", Src: []string{"releaseDue"}, Dst: "empty"},
+})
+
+// ownAccess stands for the access on which the AMF has the session, which a release command need not name.
+const ownAccess session.Access = 0
+
+// accessSet is a set of the two accesses.
+type accessSet uint8
+
+func (set accessSet) has(a session.Access) bool          { return set&(1<<a) != 0 }
+func (set accessSet) with(a session.Access) accessSet    { return set | 1<<a }
+func (set accessSet) without(a session.Access) accessSet { return set &^ (1 << a) }
+
+func (a *anResources) become(next anState, tunnel session.Tunnel, cause session.NGAPCause) {
+	a.state = anTable.Change(a.state, next)
+	a.tunnel, a.releaseCause = tunnel, cause
+}
+
+func (a *anResources) hasTunnel() bool { return a.state == anEstablished }
+
+// setTunnel takes the AN's word on its end of the tunnel.
+func (a *anResources) setTunnel(t session.Tunnel) { a.become(anEstablished, t, 0) }
+
+// dropTunnel forgets the tunnel, if there is one. The caller knows whether the AN must be told.
+func (a *anResources) dropTunnel() {
+	if a.hasTunnel() {
+		a.become(anEmpty, session.Tunnel{}, 0)
+	}
+}
+
+// needRelease makes a release due on the session's own access, which has no tunnel. The first cause stands.
+func (a *anResources) needRelease(cause session.NGAPCause) {
+	a.become(anReleaseDue, session.Tunnel{}, cmp.Or(a.releaseCause, cause))
+}
+
+// needReleaseOn makes a release due whose command names the access.
+func (a *anResources) needReleaseOn(access session.Access) { a.dueByName = a.dueByName.with(access) }
+
+// leave takes note that the session is leaving the access that is its own so far. Whatever the AN holds there is
+// to be released by name. A tunnel stays in use until it is replaced or dropped.
+func (a *anResources) leave(own session.Access) {
+	if a.state != anEmpty {
+		a.needReleaseOn(own)
+		a.released(ownAccess)
+	}
+}
+
+// isReleaseDue reports whether a command is due for an access by name, or for ownAccess.
+func (a *anResources) isReleaseDue(target session.Access) bool {
+	if target == ownAccess {
+		return a.state == anReleaseDue
+	}
+	return a.dueByName.has(target)
+}
+
+func (a *anResources) isAnyReleaseDue() bool { return a.state == anReleaseDue || a.dueByName != 0 }
+
+// isReleasing reports whether a release is in the way of a setup request to an access. The request could overtake
+// the command, which would then take its new tunnel away.
+func (a *anResources) isReleasing(access session.Access) bool {
+	return a.isReleaseDue(ownAccess) || a.isReleaseDue(access) || a.release.isUnderWayFor(ownAccess)
+}
+
+// released ends the release for an access by name, or for ownAccess, with its command.
+func (a *anResources) released(target session.Access) {
+	a.clearDue(target)
+	a.release.finish(target)
+}
+
+// clearDue takes note that no further command is needed for the target. One that is under way goes on.
+func (a *anResources) clearDue(target session.Access) {
+	switch {
+	case target != ownAccess:
+		a.dueByName = a.dueByName.without(target)
+	case a.state == anReleaseDue:
+		a.become(anEmpty, session.Tunnel{}, 0)
+	}
+}
+
+// nameAccess sets the access of the tunnel that is being set up. Zero is the session's present one.
+func (a *anResources) nameAccess(access session.Access) { a.namedAccess = access }
+
+func (a *anResources) addSurplusFlows(flows session.QFISet) { a.surplusFlows |= flows }
+
+func (a *anResources) clearSurplusFlows() { a.surplusFlows = 0 }
+
+func (a *anResources) validate() error {
+	both := accessSet(0).with(session.Access3GPP).with(session.AccessNon3GPP)
+	return check.First(
+		holds(a.hasTunnel() == !a.tunnel.IsZero(), "the AN has a tunnel exactly when it is established"),
+		holds(a.isReleaseDue(ownAccess) == (a.releaseCause != 0), "a release has a cause exactly when it is due"),
+		holds(a.dueByName&^both == 0, "a release is due on a known access"),
+		a.releaseCause.Validate(), a.handover.validate(), a.release.validate())
+}

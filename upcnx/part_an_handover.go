@@ -1,0 +1,89 @@
+package upcnx
+
+import (
+	"github.com/looplab/fsm"
+
+	"github.com/pdusm/pdusm/internal/base/chart"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+// n2Handover is what the target of an N2 handover holds, from the preparation to the end (TS 23.502 4.9.1.3).
+//
+// Invariant: the target has a tunnel exactly when the handover is prepared, and the downlink does not use that
+// tunnel before the handover is complete. There is a deadline only during a handover.
+type n2Handover struct {
+	state        handoverState
+	tunnel       session.Tunnel
+	refusedFlows session.QFISet
+
+	// deadline is how long the SMF holds its own transfers back for the handover's next step. The handover is
+	// remembered beyond that, so that a late completion still finds its target.
+	deadline clock.Instant
+
+	// outdatedFlows are the flows that the target was given, if the session has changed since. They are kept
+	// until the completion, which must then set the target right, or until the next preparation.
+	outdatedFlows session.QFISet
+}
+
+type handoverState uint8
+
+const (
+	noHandover handoverState = iota
+	// handoverPreparing waits for the target's answer.
+	handoverPreparing
+	// handoverPrepared waits for the UE to arrive at the target.
+	handoverPrepared
+)
+
+var handoverTable = chart.New[handoverState]("n2Handover", []string{
+	noHandover: "none", handoverPreparing: "preparing", handoverPrepared: "prepared",
+}, fsm.Events{
+	{Name: "HandoverRequired", Src: []string{"none", "prepared"}, Dst: "preparing"},
+	{Name: "HandoverAcknowledge", Src: []string{"none", "preparing"}, Dst: "prepared"},
+	{Name: "completed, cancelled, refused or overtaken", Src: []string{"preparing", "prepared"}, Dst: "none"},
+})
+
+func (h *n2Handover) become(next handoverState, deadline clock.Instant) {
+	h.state = handoverTable.Change(h.state, next)
+	h.deadline, h.tunnel, h.refusedFlows = deadline, session.Tunnel{}, 0
+}
+
+func (h *n2Handover) prepare(deadline clock.Instant) {
+	h.become(handoverPreparing, deadline)
+	h.outdatedFlows = 0
+}
+
+func (h *n2Handover) acknowledge(tunnel session.Tunnel, refused session.QFISet, deadline clock.Instant) {
+	h.become(handoverPrepared, deadline)
+	h.tunnel, h.refusedFlows = tunnel, refused
+}
+
+// end forgets the target.
+func (h *n2Handover) end() { h.become(noHandover, 0) }
+
+// stopWaiting lets the SMF's transfers go again.
+func (h *n2Handover) stopWaiting() { h.deadline = 0 }
+
+func (h *n2Handover) holdsTransfersBack() bool { return h.deadline != 0 }
+
+// outdate takes note that the session is about to change, after a target has been given these flows.
+func (h *n2Handover) outdate(flows session.QFISet) {
+	if h.state != noHandover {
+		h.outdatedFlows |= flows
+	}
+}
+
+// takeOutdatedFlows returns the flows that a target was given, if they are outdated, and forgets them.
+func (h *n2Handover) takeOutdatedFlows() session.QFISet {
+	flows := h.outdatedFlows
+	h.outdatedFlows = 0
+	return flows
+}
+
+func (h *n2Handover) validate() error {
+	return check.First(
+		holds((h.state == handoverPrepared) == !h.tunnel.IsZero(), "a handover's target has a tunnel exactly when it is prepared"),
+		holds(h.state != noHandover || h.deadline == 0, "only a handover waits for its next step"))
+}

@@ -1,0 +1,94 @@
+package upcnx
+
+import (
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// n2Release is the N2 release command on its way to an AN (TS 23.502 4.3.7 steps 5 to 9). Which commands are
+// due is a matter of anResources, and n2_release.go sends them.
+//
+// Invariant: one command is under way at most. The AN's response need not name its access, so with two the SMF
+// could not tell which of them was done.
+type n2Release struct {
+	command n1n2 // it is never paging, stored or guarding
+	// target is the access that the last command named, for as long as that release is due. Otherwise it is
+	// ownAccess. The command's retries are those of this target.
+	target session.Access
+	// mayStillArrive says that a command for the session's access may be on its way to the AMF although the SMF
+	// no longer waits for it. It could then take away a later tunnel.
+	mayStillArrive bool
+}
+
+// aim readies the next command for a target. isOwn says that this is the session's access, by name or not.
+func (r *n2Release) aim(target session.Access, isOwn bool) {
+	if r.target != target {
+		r.target = target
+		r.command.resetCounts()
+	}
+	r.mayStillArrive = r.mayStillArrive || isOwn
+}
+
+// takeOver goes on with a transfer that has carried the command for ownAccess beside an N1 message.
+func (r *n2Release) takeOver(t n1n2) {
+	r.command, r.target = t, ownAccess
+	r.command.resetCounts()
+}
+
+// reachedAMF takes note that the AMF has answered the command. If that was the first try, none is left on the way.
+func (r *n2Release) reachedAMF() {
+	if r.command.retries == 0 {
+		r.mayStillArrive = false
+	}
+}
+
+// reachedAN takes note that the AN has responded. If this was to an earlier command, the last may still arrive.
+func (r *n2Release) reachedAN(toAnEarlierCommand bool) { r.mayStillArrive = toAnEarlierCommand }
+
+// interrupt stops waiting for the outcome of a command for the target. It goes again if it is still due.
+func (r *n2Release) interrupt(target session.Access) {
+	if r.target == target {
+		r.command.end()
+	}
+}
+
+// finish ends the command for the target for good.
+func (r *n2Release) finish(target session.Access) {
+	if r.target == target {
+		r.command.end()
+		r.command.resetCounts()
+		r.target = ownAccess
+	}
+}
+
+// newTunnel starts the count anew, since a command for ownAccess would now be about other resources. One that
+// the AMF has yet to answer may have come too early for them, so the next counts as its repeat.
+func (r *n2Release) newTunnel() {
+	if r.target != ownAccess {
+		return
+	}
+	r.command.resetCounts()
+	if r.command.state == sent {
+		r.command.end()
+		r.command.countRetry(1)
+	}
+}
+
+// reset forgets the command and all that is known of earlier ones.
+func (r *n2Release) reset() {
+	r.finish(r.target)
+	r.mayStillArrive = false
+}
+
+func (r *n2Release) isUnderWayFor(target session.Access) bool {
+	return r.target == target && r.command.isUnderWay()
+}
+
+// awaitsAMF reports whether a command for ownAccess has been sent, and the AMF has not answered.
+func (r *n2Release) awaitsAMF() bool { return r.target == ownAccess && r.command.state == sent }
+
+func (r *n2Release) validate() error {
+	state := r.command.state
+	return check.First(r.command.validate(), holds(r.command.replaced == 0, "a release command replaces no transfer"),
+		holds(state == unsent || state == sent || state == passedOn || state == paused, "a release command waits for no UE"))
+}

@@ -1,0 +1,170 @@
+package upcnx
+
+import (
+	"time"
+
+	"github.com/looplab/fsm"
+
+	"github.com/pdusm/pdusm/internal/base/chart"
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+// n4 says what the UPF has been told to do with the downlink, and what it is still owed (TS 29.244 5.2.3).
+//
+// Invariant: one N4 Session Modification is in flight at most, and no other follows until it is answered. A UPF
+// that is silent may have applied it, and could otherwise apply a repeat of it after its successor.
+type n4 struct {
+	state n4State
+	// last is the modification in flight, or else the setting that the last one asked for.
+	last     n4Modification
+	token    session.Token // exactly while a modification is in flight
+	deadline clock.Instant // for its answer, or for the retry after a reject
+	retries  uint8         // since the UPF last accepted one
+
+	// forwards says that the last modification which the UPF accepted made it forward.
+	forwards bool
+	// discardOwed says that the next modification without a tunnel is to drop what is buffered.
+	discardOwed bool
+	// bufferingEndOwed says that the UPF has yet to confirm the early end of an extended buffering.
+	bufferingEndOwed bool
+}
+
+// downlink is a setting of the UPF. It has a tunnel exactly when it forwards.
+type downlink struct {
+	treatment       Treatment
+	tunnel          session.Tunnel
+	inactivityTimer bool // it runs
+}
+
+// n4Modification is a setting, and what the UPF is to do once as it takes that setting.
+type n4Modification struct {
+	downlink
+	bufferFor time.Duration // extended buffering, in whole seconds
+	discard   bool
+	endMarker bool
+}
+
+type n4State uint8
+
+const (
+	// n4Confirmed: the UPF has the last setting.
+	n4Confirmed n4State = iota
+	// n4Unknown: it may have another, on some rules at least. It is sent the wanted one, even if that is the same.
+	n4Unknown
+	n4InFlight
+	// n4InFlightOutdated: the host has added rules since the modification was sent, so another must follow.
+	n4InFlightOutdated
+	// n4AwaitingRetry: the UPF has rejected a modification, and is left alone for a moment.
+	n4AwaitingRetry
+)
+
+var n4Table = chart.New[n4State]("n4", []string{
+	n4Confirmed: "confirmed", n4Unknown: "unknown", n4InFlight: "inFlight",
+	n4InFlightOutdated: "inFlightOutdated", n4AwaitingRetry: "awaitingRetry",
+}, fsm.Events{
+	{Name: "send", Src: []string{"confirmed", "unknown"}, Dst: "inFlight"},
+	{Name: "accepted", Src: []string{"inFlight"}, Dst: "confirmed"},
+	{Name: "rejected", Src: []string{"inFlight"}, Dst: "unknown"},
+	{Name: "new rules", Src: []string{"confirmed"}, Dst: "unknown"},
+	{Name: "new rules", Src: []string{"inFlight"}, Dst: "inFlightOutdated"},
+	{Name: "answered", Src: []string{"inFlightOutdated"}, Dst: "unknown"},
+	{Name: "pause after a reject", Src: []string{"unknown"}, Dst: "awaitingRetry"},
+	{Name: "the pause is over", Src: []string{"awaitingRetry"}, Dst: "unknown"},
+})
+
+// newN4 returns the part for a UPF that has this setting.
+func newN4(d downlink) n4 { return n4{last: n4Modification{downlink: d}} }
+
+func (u *n4) become(next n4State, token session.Token, deadline clock.Instant) {
+	u.state = n4Table.Change(u.state, next)
+	u.token, u.deadline = token, deadline
+	if !u.isInFlight() {
+		u.last.discard, u.last.endMarker = false, false
+	}
+}
+
+// send starts a modification. It adds the end marker when the downlink goes from one tunnel to another.
+func (u *n4) send(m n4Modification, token session.Token, deadline clock.Instant) {
+	m.endMarker = u.forwards && m.treatment == Forward && m.tunnel != u.last.tunnel
+	if m.discard {
+		u.discardOwed = false
+	}
+	if u.last.bufferFor != 0 {
+		u.bufferingEndOwed = true
+	}
+	u.last = m
+	u.become(n4InFlight, token, deadline)
+}
+
+// sendAgain waits anew for the answer to the modification in flight.
+func (u *n4) sendAgain(deadline clock.Instant) { u.deadline = deadline }
+
+func (u *n4) accepted() {
+	u.forwards, u.retries, u.bufferingEndOwed = u.last.treatment == Forward, 0, false
+	if u.state == n4InFlightOutdated {
+		u.become(n4Unknown, 0, 0)
+	} else {
+		u.become(n4Confirmed, 0, 0)
+	}
+}
+
+// rejected ends the modification in flight. A discard that it asked for is owed again.
+func (u *n4) rejected() {
+	u.discardOwed = u.discardOwed || u.last.discard
+	u.become(n4Unknown, 0, 0)
+}
+
+func (u *n4) pause(until clock.Instant) { u.become(n4AwaitingRetry, 0, until) }
+
+func (u *n4) endPause() { u.become(n4Unknown, 0, 0) }
+
+// rulesAdded takes note that the host has given the UPF rules whose setting the connection does not know.
+func (u *n4) rulesAdded() {
+	switch u.state {
+	case n4Confirmed:
+		u.become(n4Unknown, 0, 0)
+	case n4InFlight:
+		u.become(n4InFlightOutdated, u.token, u.deadline)
+	}
+}
+
+func (u *n4) oweDiscard(owed bool) { u.discardOwed = owed }
+
+// countRetry counts a retry, and reports whether the limit had one left.
+func (u *n4) countRetry(limit uint8) bool {
+	if u.retries >= limit {
+		return false
+	}
+	u.retries++
+	return true
+}
+
+func (u *n4) resetRetries() { u.retries = 0 }
+
+func (u *n4) isInFlight() bool { return u.state == n4InFlight || u.state == n4InFlightOutdated }
+
+// canSend reports whether a new modification may start.
+func (u *n4) canSend() bool { return u.state == n4Confirmed || u.state == n4Unknown }
+
+// has reports whether the UPF has confirmed this setting.
+func (u *n4) has(d downlink) bool { return u.state == n4Confirmed && u.last.downlink == d }
+
+// forwardsTo reports whether the UPF has confirmed that it forwards to this tunnel.
+func (u *n4) forwardsTo(t session.Tunnel) bool { return u.state == n4Confirmed && u.lastAskedFor(t) }
+
+// lastAskedFor reports whether the last modification was to make the UPF forward to this tunnel.
+func (u *n4) lastAskedFor(t session.Tunnel) bool {
+	return u.last.treatment == Forward && u.last.tunnel == t
+}
+
+// mayForward reports whether the UPF could be sending packets to any tunnel.
+func (u *n4) mayForward() bool { return u.forwards || u.isInFlight() && u.last.treatment == Forward }
+
+func (u *n4) validate() error {
+	return check.First(
+		holds(u.isInFlight() == (u.token != 0), "an N4 modification has a token exactly while it is in flight"),
+		holds(u.canSend() == (u.deadline == 0), "an N4 modification has a deadline exactly while it waits"),
+		holds((u.last.treatment == Forward) == !u.last.tunnel.IsZero(), "the UPF has a tunnel exactly when it forwards"))
+}
