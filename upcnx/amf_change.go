@@ -52,7 +52,7 @@ func (s *step) startOverAtNewAMF() {
 }
 
 // endGuardTimers repeats what was temporarily rejected, since an AMF has spoken (step 3b). If it has spoken to
-// prepare a handover, the repeat then waits for the end of that: see amfHasTheTurn.
+// prepare a handover, the repeat then waits for the end of that: see amfProcedureIsOpen.
 func (s *step) endGuardTimers() {
 	if s.serviceRequest.setup.isGuarding() {
 		s.restartSetup()

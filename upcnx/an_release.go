@@ -5,7 +5,7 @@ import "github.com/pdusm/pdusm/session"
 // This file is the AN Release, TS 23.502 4.2.6 (TS 29.502 5.2.2.3.2.3). The AN has let go of the UE or of this
 // session by itself, so it normally needs no release command.
 
-// deactivate is step 5. Once the tunnel is dropped, settleN4 does step 6a, and settlePending step 7.
+// deactivate is step 5. Once the tunnel is out of use, settleN4 does step 6a, and settlePending step 7.
 func (s *step) deactivate(ev *Deactivate) error {
 	if ok, err := s.receive("Deactivate", &ev.Request, ev.Cause.Validate()); !ok {
 		return err
@@ -16,13 +16,13 @@ func (s *step) deactivate(ev *Deactivate) error {
 	}
 	s.replyAfterUPF(&ev.Request, pendingDeactivation)
 
-	if s.lifecycle.isReleasing() && s.an.isReleaseDue(ownAccess) {
+	if s.lifecycle.isReleasing() && s.an.isReleaseDue(unnamedAccess) {
 		s.anChanged() // the session's release has no tunnel to drop, but its command may have gone to this AN
 	}
 	if s.an.hasTunnel() && !ev.Unsure && !keepsGBRFlows(ev.Cause) {
 		s.releaseFlows(s.ctx.gbrFlows()) // step 6a
 	}
-	s.dropTunnel()
+	s.stopUsingTunnel()
 	s.an.handover.end()
 	if s.serviceRequest.setup.isUnderWay() {
 		s.restartSetup() // the setup request, even a stored one, may have gone to the connection that has ended
@@ -30,23 +30,13 @@ func (s *step) deactivate(ev *Deactivate) error {
 
 	if ev.Unsure { // the AN has not answered the AMF, and so may still hold the resources
 		s.an.needRelease(session.NGAPReleaseByCore)
-		s.repeatUnansweredCommand(ownAccess)
+		s.repeatUnansweredCommand(unnamedAccess)
 		return nil
 	}
-	s.an.released(ownAccess)
+	s.an.released(unnamedAccess)
 	s.an.nameAccess(0)
 	s.lastCM = CMIdle
 	return nil
-}
-
-// dropTunnel stops using the AN's tunnel, if there is one. settleN4 then has the UPF buffer or drop.
-func (s *step) dropTunnel() {
-	if !s.an.hasTunnel() {
-		return
-	}
-	s.an.dropTunnel()
-	s.completeAccessChange() // if the tunnel was on a new access, the UE and the AMF have the session there by now
-	s.anChanged()
 }
 
 // releaseIntermediateUPF is an option of step 6a, for a connection that has just gone down.

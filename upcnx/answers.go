@@ -24,7 +24,7 @@ const (
 
 	guardRegistration // when any AMF speaks, since the UE may be on its way to another
 	guardHandover     // the same, or else when the guard timer expires
-	waitForPriority   // when the paging for a request of at least its priority is over
+	waitForPriority   // when the AMF's paging for another request is over, unless that is this session's own
 	retry             // after a pause
 	retrySlowly       // after pauses that grow
 	releaseAndRetry   // after the AN has released what it may have set up
@@ -40,7 +40,7 @@ const (
 	fail               // the message fails, and that says nothing about others
 	failAndPause       // the same, and the next transfer waits for retryAfter
 	nothingToRelease   // no AN has the UE
-	releaseSession     // the AMF does not have the session, or has it with another SMF
+	forgetSession      // the AMF does not have the session, or has it with another SMF
 )
 
 // meaning is what one word of the AMF means for each kind of transfer, and what it shows of the UE.
@@ -61,6 +61,8 @@ const (
 
 // meanings is the table of the AMF's causes (TS 29.518 6.1.3.5.3.1, 6.1.6.3.6, 6.1.7.3).
 var meanings = [...]meaning{
+	// The columns are {setup request, N1 message, release command, what it shows of the UE}.
+
 	// 200 and 202
 	session.TransferInitiated:       {awaitPeer, awaitPeer, awaitPeer, showsConnected},
 	session.N1NotTransferred:        {retry, skip, retry, showsIdle},
@@ -71,8 +73,8 @@ var meanings = [...]meaning{
 	session.UEInNonAllowedArea: {muteNonAllowedArea, muteNonAllowedArea, nothingToRelease, noNews},
 	session.RelocationRequired: {relocate, relocate, nothingToRelease, noNews},
 	session.RejectUnspecified:  {retry, retry, retry, noNews},
-	session.InvalidSMContext:   {releaseSession, releaseSession, releaseSession, noNews},
-	session.UEContextNotFound:  {releaseSession, releaseSession, releaseSession, noNews},
+	session.InvalidSMContext:   {forgetSession, forgetSession, forgetSession, noNews},
+	session.UEContextNotFound:  {forgetSession, forgetSession, forgetSession, noNews},
 	// 409
 	session.HigherPriorityOngoing:     {waitForPriority, waitForPriority, retry, noNews},
 	session.RegistrationOngoing:       {guardRegistration, guardRegistration, retry, noNews},

@@ -63,7 +63,7 @@ func (s *step) setPresence(p session.Presence, ifOutside presenceState) {
 		s.discardData()
 	}
 	if next == outsideByRequest && s.muting.reason != nonAllowedArea {
-		s.mute(sessionRefused, byBackoff)
+		s.mute(sessionRefused, growingLength)
 	}
 }
 

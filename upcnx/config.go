@@ -40,7 +40,7 @@ type Config struct {
 
 	AnswerWait time.Duration // for the UPF, the AMF, the AN or the next step of a handover; 10 s
 	PagingWait time.Duration // after the AMF's 202; 60 s
-	Guard      time.Duration // after a temporary reject, and between retries; 2 s
+	Guard      time.Duration // after a temporary reject, and between retries; 2 s. Some pauses grow to 16 times that.
 	Block      time.Duration // after HIGHER_PRIORITY_REQUEST_ONGOING without retryAfter; 15 s
 	Backoff    time.Duration // the first muting after a failure, which then doubles; 30 s
 	MaxBackoff time.Duration // the longest muting; 10 min
@@ -48,7 +48,7 @@ type Config struct {
 	T3592      time.Duration // for its answer to a release command; 16 s
 
 	// Retries limits the repeats of one activation, N2 release, N1 message or N4 modification. Zero
-	// means 5, and a negative number none.
+	// means 5, and a negative number none. A release command that the AMF does not take gets 20 at least.
 	Retries int
 	// GuardRetries is how many of those repeats may follow the guard timer of a registration. By default
 	// there is none, and the UE counts as unreachable (TS 23.502 4.2.3.3 step 3b).
@@ -110,10 +110,10 @@ func (c *Config) t3591() time.Duration      { return cmp.Or(c.T3591, 16*time.Sec
 func (c *Config) t3592() time.Duration      { return cmp.Or(c.T3592, 16*time.Second) }
 func (c *Config) retries() uint8            { return uint8(max(cmp.Or(c.Retries, 5), 0)) }
 
-// growingPause returns the pause after so many retries: by default 2, 2, 4, 8 and 16 s, and then 32 s each time.
+// growingPause returns the pause for a count n of 0, 1, 2 and so on: by default 2, 2, 4, 8, 16, and from then on 32 s.
 // It grows so that the default retries outlast an AMF's own wait for the end of a procedure.
-func (c *Config) growingPause(retries uint8) time.Duration {
-	doublings := min(max(retries, 1)-1, 4)
+func (c *Config) growingPause(n uint8) time.Duration {
+	doublings := min(max(n, 1)-1, 4)
 	return min(c.guard(), time.Hour) << doublings
 }
 

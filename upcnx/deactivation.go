@@ -5,8 +5,11 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// This file is the CN-initiated selective deactivation, TS 23.502 4.3.7: the triggers of step 1, and the decision.
-// The areas of step 1 are in area.go. settleN4 then does step 4, and n2_release.go steps 5 to 9.
+// This file is the CN-initiated selective deactivation, TS 23.502 4.3.7. Each trigger of step 1 ends in
+// deactivateAN. settleN4 then does step 4, and n2_release.go steps 5 to 9. The other triggers are the LADN's area
+// (area.go), a non-allowed area (reachability.go) and a handover's target (handover_refusal.go).
+//
+// The AMF's Deactivate is another procedure, the AN Release of an_release.go.
 
 // inactivity is the UPF's report that no data has passed. It spares an always-on session (TS 23.501 5.6.8).
 func (s *step) inactivity(ev *Inactivity) error {
@@ -45,14 +48,4 @@ func (s *step) errorIndication(ev *ErrorIndication) error {
 		s.requestActivation(0)
 	}
 	return nil
-}
-
-// deactivateAN takes down what the AN holds or has been asked to set up, and makes its release due.
-func (s *step) deactivateAN(cause session.NGAPCause) {
-	mayHoldResources := s.usesAN()
-	s.dropTunnel()
-	s.serviceRequest.setup.end()
-	if mayHoldResources {
-		s.an.needRelease(cause)
-	}
 }

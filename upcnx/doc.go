@@ -20,4 +20,36 @@
 // reachability, presence and AMF changes go to both. A leg's actions concern that leg: after
 // [ReleaseFlows], or [Released] for [SecurityNotMet], the host may keep the flows or the session on the
 // other access (TS 23.501 5.32.4).
+//
+// # Reading the code
+//
+// A step has two halves. The event's handler records facts in the parts of the Conn (conn.go, part_*.go), such as
+// "the AN has this tunnel" or "a release is due". Then settle (settle.go) sends whatever those facts call for and is
+// not under way. So a handler never sends a request, not even a repeat: it ends the last try, and settle sends the next.
+//
+// Each procedure of TS 23.502 has a file, in the order of its steps:
+//
+//	4.2.3.2  UE Triggered Service Request       ue_service_request.go
+//	4.2.3.3  Network Triggered Service Request  network_service_request.go, for an N1 message n1_message.go
+//	         a UE that is not reached, step 3c  reachability.go
+//	4.2.6    AN Release                         an_release.go
+//	4.3.2    PDU Session Establishment          establishment.go
+//	4.3.3    PDU Session Modification           modification.go, an_modification.go, resync.go
+//	4.3.4    PDU Session Release                session_release.go
+//	4.3.7    CN-initiated deactivation          deactivation.go
+//	4.9.1    Xn and N2 handover                 handover_xn.go, handover_n2.go
+//	4.9.2    Handover between accesses          move.go
+//
+// What several of them share is written once:
+//
+//	the AMF's answers to a transfer              answers.go
+//	the AMF's requests, and their replies        update.go, amf_change.go
+//	every N4 Session Modification                n4_modification.go
+//	every N2 release command                     n2_release.go
+//	the queue of N1 messages and procedures      procedure.go, procedure_answers.go
+//	the timers                                   timers.go
+//
+// A transfer goes again for three reasons, which are counted apart. A retry follows a failure or the AMF's silence.
+// A restart follows a procedure of the UE that has cut the last try short. A retransmission follows the silence of
+// the UE or the AN to a command.
 package upcnx

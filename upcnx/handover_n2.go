@@ -6,15 +6,17 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// This file is the N2 based handover, TS 23.502 4.9.1.3 (TS 29.502 5.2.2.3.4). From its preparation to its end the
-// SMF sends no transfer: see amfHasTheTurn.
+// This file is the N2 based handover, TS 23.502 4.9.1.3 (TS 29.502 5.2.2.3.4). The SMF sends no transfer until
+// it ends, or until its next step is overdue (Config.AnswerWait): see amfProcedureIsOpen.
+//
+// A change of UPF (steps 5 and 6) and data forwarding tunnels (steps 11b to 11e) are the host's.
 
-// handoverRequired is steps 4 to 7 of the preparation, 4.9.1.3.2.
+// handoverRequired is steps 4 and 7 of the preparation, 4.9.1.3.2.
 func (s *step) handoverRequired(ev *HandoverRequired) error {
 	if ok, err := s.receive("HandoverRequired", &ev.Request, nil); !ok {
 		return err
 	}
-	// Step 5, and step 2b of TS 29.502 5.2.2.3.4.2.
+	// Step 7, for a session that is not accepted (TS 29.502 5.2.2.3.4.2 step 2b).
 	if barred := s.barred(); barred != 0 || s.lifecycle.isReleasing() || s.hasLeft(session.Access3GPP) {
 		r := preparationFailure(ev.Ref, session.NGAPReleaseByCore)
 		r.Cause = cmp.Or(barred, r.Cause)
@@ -29,7 +31,7 @@ func (s *step) handoverRequired(ev *HandoverRequired) error {
 	} else {
 		// What is on its way to the source goes again once the handover has ended (4.9.1.3.1).
 		s.serviceRequest.setup.end()
-		s.an.release.interrupt(ownAccess)
+		s.an.release.interrupt(unnamedAccess)
 	}
 	s.ueIsConnected()
 	s.an.handover.prepare(s.answerDeadline())
@@ -37,7 +39,7 @@ func (s *step) handoverRequired(ev *HandoverRequired) error {
 	return nil
 }
 
-// handoverAcknowledge is steps 11a to 11f. The downlink stays with the source for now.
+// handoverAcknowledge is steps 11a and 11f. The downlink stays with the source for now.
 func (s *step) handoverAcknowledge(ev *HandoverAcknowledge) error {
 	if ok, err := s.receive("HandoverAcknowledge", &ev.Request, ev.Tunnel.Validate()); !ok {
 		return err

@@ -59,8 +59,10 @@ func (s *step) modifySession(ev *ModifySession) error {
 // the session's tunnel is told. Any other gets the new flows with its next setup request.
 func (s *step) advanceModification(m modification) (again bool) {
 	p := &s.procedures
+	// An answer that comes before the AMF's may be a late one to another command. So nothing is concluded from the
+	// UE's or the AN's until the AMF has said that it has passed this transfer on.
 	if p.transfer.state == sent && (p.ue.isInLastTransfer() || p.an.isInLastTransfer()) {
-		return false // their answers count only if the AMF takes the transfer
+		return false
 	}
 	if s.an.hasTunnel() && !m.changes.isZero() && !p.an.hasAnswered() {
 		return s.sendWhenPossible(Transfer{N2: session.N2ModifyRequest, Changes: m.changes})
@@ -176,14 +178,16 @@ func (s *step) modificationComplete(ev *ModificationComplete) error {
 
 	p := &s.procedures
 	m, running := p.running().(modification)
+	awaited := running && p.ue.mayHaveIt() && !p.ue.hasAnswered()
+	commandIsOut := p.ue.isInLastTransfer() && p.transfer.isUnderWay() && !p.transfer.isGuarding()
 	switch {
 	case s.lifecycle.isReleasing():
 		// The UE's flows no longer matter.
-	case !running || !p.ue.mayHaveIt() || p.ue.hasAnswered():
-		// Nothing waits for it. The commands have no number, so it may answer any, and any may have come last.
+	case !awaited:
+		// The commands have no number, so it may answer any, and any may have come last.
 		s.flowSync.markMayDiffer()
-	case !p.ue.isInLastTransfer() || !p.transfer.isUnderWay() || p.transfer.isGuarding():
-		// The command is to go out again anyway.
+	case !commandIsOut:
+		// The last try has failed, and the next will get an answer of its own.
 	case ev.Rejected: // TS 24.501 6.3.2.4
 		p.ue.reject()
 		s.failModification(m)
@@ -224,7 +228,8 @@ func (s *step) commitModification(m modification) {
 	s.outdateHandoverTarget()
 	s.ctx = next
 	if m.ueRequested && !s.an.hasTunnel() {
-		s.requestActivation(0) // step 3a
+		// Step 3a has the setup request go with the command. Here it follows, so that it has the new flows.
+		s.requestActivation(0)
 	}
 }
 

@@ -6,7 +6,8 @@ import (
 )
 
 // This file is the handover of a PDU session between 3GPP and non-3GPP access, TS 23.502 4.9.2.1 and 4.9.2.2,
-// which the code calls a move. The old tunnel serves until the new one stands.
+// which the code calls a move. The old tunnel serves until the new one stands, and stays if the target refuses.
+// If the target is silent, neither can be trusted: see failMove.
 
 // move is the procedure of a MoveSession.
 type move struct {
@@ -14,10 +15,10 @@ type move struct {
 	target  session.Access
 }
 
-// describe has no retransmission. The UE does not answer an accept, and repeats its own request if none comes.
-func (m move) describe(ctx *Context, cfg *Config) description {
-	return description{hasMessage: true, message: m.message, flow: ctx.defaultFlow(), target: m.target,
-		ueTimer: cfg.answerWait()}
+// describe has no timer for the UE and no retransmission. The UE does not answer an accept, and repeats its own
+// request if none comes. So only the target AN is waited for, and only once.
+func (m move) describe(ctx *Context, _ *Config) description {
+	return description{hasMessage: true, message: m.message, flow: ctx.defaultFlow(), target: m.target}
 }
 
 func (m move) abandoned(Fate, session.TransferCause) Action { return ProcedureResult{Ref: m.message} }
@@ -52,7 +53,7 @@ func (s *step) moveSession(ev *MoveSession) error {
 // advanceMove sends the accept with the setup request to the target access, once no other setup request and no
 // release command could cross it.
 func (s *step) advanceMove(m move) (again bool) {
-	if s.procedures.transfer.isUnderWay() || s.amfHasTheTurn() {
+	if s.procedures.transfer.isUnderWay() || s.amfProcedureIsOpen() {
 		return false
 	}
 	if s.serviceRequest.setup.state != sent {
@@ -62,7 +63,7 @@ func (s *step) advanceMove(m move) (again bool) {
 		if s.an.hasTunnel() && s.procedures.running() == nil {
 			s.deactivateAN(session.NGAPReleaseByCore) // the UE asks again, so it has not got these resources
 		}
-	} else if s.an.isReleaseDue(ownAccess) && s.an.release.command.state != sent {
+	} else if s.an.isReleaseDue(unnamedAccess) && s.an.release.command.state != sent {
 		s.an.leave(s.access()) // the move need not wait for this release, which becomes its step 3
 	}
 
@@ -88,7 +89,8 @@ func (c *Conn) moveAnsweredFrom(access session.Access) (move, bool) {
 	return m, ok && (access == 0 || access == m.target)
 }
 
-// completeMove is the end of step 2: the target has set the session up. setupResponse then takes its tunnel.
+// completeMove is the end of step 2: the target has set the session up. setupResponse then takes its tunnel, and the
+// session has its new access once the UPF forwards there: see completeActivation.
 func (s *step) completeMove(m move) {
 	s.procedures.removeFirst()
 	s.emit(ProcedureResult{Ref: m.message, Done: true})
@@ -109,7 +111,7 @@ func (s *step) failMove(m move, targetMayHoldIt bool) {
 	s.emit(ProcedureResult{Ref: m.message})
 	if targetMayHoldIt {
 		s.an.leave(s.access())
-		s.dropTunnel()
+		s.stopUsingTunnel()
 		s.an.needReleaseOn(m.target)
 	}
 }
@@ -129,7 +131,7 @@ func (c *Conn) hasLeft(access session.Access) bool {
 // that the word says nothing about the session's own.
 func (s *step) releasedOnOtherAccess(from session.Access) bool {
 	target := s.an.release.target
-	if target == ownAccess || from == target.Other() {
+	if target == unnamedAccess || from == target.Other() {
 		return false
 	}
 	s.an.released(target)

@@ -8,7 +8,10 @@ import (
 
 // This file releases an AN's resources: steps 5 to 9 of TS 23.502 4.3.7, which are also steps 3 to 7 of 4.3.4.2
 // and step 3 of 4.9.2. Whatever has made a release due, its command is sent and repeated here. Only a command
-// that goes beside a PDU Session Release Command is sent by release.go, until the UE has answered.
+// that goes beside a PDU Session Release Command is sent by session_release.go, until the UE has answered.
+//
+// A release becomes due by deactivateAN, needRelease, needReleaseOn or leave: after a deactivation by the SMF, a
+// setup whose outcome is unknown or whose tunnel cannot be used, a move, and in the session's release.
 
 // settleN2Release is step 5: it sends the command that is due, as soon as nothing is in its way.
 func (s *step) settleN2Release() {
@@ -16,7 +19,7 @@ func (s *step) settleN2Release() {
 		// The session has come back to an access that it had left, so the resources there are its own again.
 		s.an.released(s.access())
 	}
-	if !s.an.isAnyReleaseDue() || s.an.release.command.isUnderWay() || s.amfHasTheTurn() {
+	if !s.an.isAnyReleaseDue() || s.an.release.command.isUnderWay() || s.amfProcedureIsOpen() {
 		return
 	}
 	target, ok := s.nextReleaseTarget()
@@ -25,15 +28,15 @@ func (s *step) settleN2Release() {
 	}
 
 	t := Transfer{Context: s.ctx, N2: session.N2ReleaseCommand, Cause: session.NGAPReleaseByCore, Target: target}
-	if target == ownAccess {
+	if target == unnamedAccess {
 		t.Cause = s.an.releaseCause
 		if _, moving := s.procedures.running().(move); moving {
 			t.Target = s.access() // the AMF may have the session on the other access by now
 		}
 	}
-	s.an.release.aim(target, s.isOwnAccess(target))
+	s.an.release.aim(target, s.reachesOwnAN(target))
 	command := &s.an.release.command
-	if s.trigger != nil && s.lifecycle.isReleasing() && target == ownAccess { // 4.3.4.2 steps 3a and 3d
+	if s.trigger != nil && s.lifecycle.isReleasing() && target == unnamedAccess { // 4.3.4.2 steps 3a and 3d
 		s.sendInTriggerReply(&t)
 		command.await(passedOn, s.answerDeadline())
 		return
@@ -43,45 +46,54 @@ func (s *step) settleN2Release() {
 	s.emit(t)
 }
 
-// nextReleaseTarget picks the release whose command can go now. The session's own access goes first, since a
-// setup request waits for it. The UPF must have stopped forwarding there (step 4), or its packets would meet an AN
-// that no longer knows the tunnel.
+// nextReleaseTarget picks the release whose command can go now.
+//
+// The session's own access goes first, since a setup request waits for it. But the UPF must have stopped forwarding
+// there (step 4), or its packets would meet an AN that no longer knows the tunnel.
 func (s *step) nextReleaseTarget() (target session.Access, ok bool) {
-	if s.an.isReleaseDue(ownAccess) {
-		settingUp := s.serviceRequest.setup.isUnderWay() // its answer shows what the AN holds
+	upfHasStopped := !s.n4.mayForward()
+
+	// The usual case.
+	if s.an.isReleaseDue(unnamedAccess) {
+		settingUp := s.serviceRequest.setup.isUnderWay() // the AN's answer will show what it holds
 		goesWithN1 := s.lifecycle.isReleasing() && s.needsUE()
-		return ownAccess, !s.n4.mayForward() && !settingUp && !goesWithN1
+		return unnamedAccess, upfHasStopped && !settingUp && !goesWithN1
 	}
 
-	// During a move only its target is cleared. The access that it leaves has its turn afterwards (4.9.2 step 3).
-	own, other, moveTarget := s.access(), s.access().Other(), s.moveTarget()
-	switch {
-	case s.an.isReleaseDue(own) && !s.n4.mayForward() && moveTarget != other:
+	// Around a move the command names its access.
+	own, other := s.access(), s.access().Other()
+	if s.an.isReleaseDue(own) && upfHasStopped && !s.isMovingAwayFrom(own) {
 		return own, true
-	case s.an.isReleaseDue(other) && moveTarget != own:
+	}
+	if s.an.isReleaseDue(other) && !s.isMovingAwayFrom(other) {
 		return other, true
 	}
 	return 0, false
 }
 
-func (c *Conn) isOwnAccess(target session.Access) bool {
-	return target == ownAccess || target == c.access()
+// isMovingAwayFrom reports whether it is the turn of a move to the other access. This one is then released after
+// the move, as its step 3.
+func (c *Conn) isMovingAwayFrom(access session.Access) bool { return c.moveTarget() == access.Other() }
+
+// reachesOwnAN reports whether a command for this target goes to the AN of the session's own access.
+func (c *Conn) reachesOwnAN(target session.Access) bool {
+	return target == unnamedAccess || target == c.access()
 }
 
 // releaseCommandAnswered takes the AMF's answer to the command, or its failure notification.
 func (s *step) releaseCommandAnswered(a *amfAnswer) {
 	r := &s.an.release
-	if a.Status != 0 && s.isOwnAccess(r.target) {
+	if a.Status != 0 && s.reachesOwnAN(r.target) {
 		r.reachedAMF()
 	}
 	switch {
-	case a.release == releaseSession:
+	case a.release == forgetSession:
 		s.endForgottenSession(a.Cause)
 	case !s.an.isReleaseDue(r.target): // the AN has responded meanwhile
 		s.an.released(r.target)
 	case a.release == awaitPeer: // step 6
 		r.command.await(passedOn, s.answerDeadline())
-	case a.release == retry:
+	case a.release == retry: // by default after 2, 4, 8 and 16 s, and then after 32 s each time
 		r.command.pause(s.now.Add(cmp.Or(a.RetryAfter, s.cfg.growingPause(r.command.retries+1))))
 	case a.release == nothingToRelease: // the AMF has no way to an AN, so no AN has the UE
 		s.an.released(r.target)
@@ -107,16 +119,16 @@ func (s *step) releaseResponse(ev *ReleaseResponse) error {
 	}
 
 	s.replyAfterUPF(&ev.Request, pendingDeactivation)
-	s.dropTunnel() // a slow command has hit a later tunnel than the one that it was meant for
+	s.stopUsingTunnel() // a slow command has hit a later tunnel than the one that it was meant for
 	if s.an.release.awaitsAMF() && s.wantsToWakeUE() {
 		// This may be the response to an earlier command. The setup request waits for the AMF's answer to the last
 		// one, since it could overtake that command and lose its tunnel to it.
 		s.an.release.reachedAN(true)
-		s.an.clearDue(ownAccess)
+		s.an.clearDue(unnamedAccess)
 		return nil
 	}
 	s.an.release.reachedAN(false)
-	s.an.released(ownAccess)
+	s.an.released(unnamedAccess)
 	return nil
 }
 
@@ -134,8 +146,9 @@ func (s *step) releaseCommandExpired() {
 	if r.command.state != passedOn {
 		limit = max(limit, minCommandRetries)
 	}
-	r.command.end()
-	if !s.an.isReleaseDue(r.target) || !r.command.countRetry(limit) {
+	if s.an.isReleaseDue(r.target) && r.command.countRetry(limit) { // both kinds of repeat go into the one count
+		r.command.sendAgain()
+	} else {
 		s.an.released(r.target)
 	}
 }

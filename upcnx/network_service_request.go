@@ -34,8 +34,11 @@ func (s *step) downlinkData(ev *DownlinkData) error {
 	if ev.HasDSCP && s.ctx.isIP() { // TS 23.501 5.4.3.2
 		p.ppi = s.cfg.ppi(s.ctx.DNN, flow.FiveQI, ev.DSCP)
 	}
-	if p.ppi.Set && s.amfBackoff.holdsBack(p) && !s.serviceRequest.hasData() && !s.cfg.UPFKeepsBuffer {
-		s.discardData() // kept, it would hide the flow's next packet, which may be voice
+	// A packet that the AMF will not page for would hide the flow's next one, which may be voice. So it is
+	// discarded, unless that would take other data with it, or this UPF cannot discard.
+	canDiscard := !s.serviceRequest.hasData() && !s.cfg.UPFKeepsBuffer
+	if p.ppi.Set && s.amfBackoff.holdsBack(p) && canDiscard {
+		s.discardData()
 		return nil
 	}
 	s.notePacket(p)
@@ -73,7 +76,8 @@ func (s *step) settleDownlinkData() {
 	if !s.wantsToWakeUE() || s.an.hasTunnel() {
 		return
 	}
-	if s.amfHasTheTurn() || s.an.isReleasing(s.access()) || s.moveTarget() != 0 {
+	// Whatever its priority, it must not cross the AMF's own procedure, a release command or a move.
+	if s.amfProcedureIsOpen() || s.an.isReleasing(s.access()) || s.moveTarget() != 0 {
 		return
 	}
 	r := &s.serviceRequest
@@ -116,7 +120,8 @@ func (s *step) setupAnswered(a *amfAnswer) {
 		}
 	case waitForPriority:
 		ours := s.serviceRequest.requestedARP // read first: the last retry gives the data up, and this with it
-		// If this request replaced one of our own, that is the one which the AMF is paging for.
+		// If this request replaced one of our own, the AMF is taken to be paging for that. The SMF then waits for the
+		// outcome of that paging, which serves all the session's data, and does not send this request again.
 		if !setup.revertToReplaced(s.pagingDeadline()) {
 			s.retrySetup(0)
 		}
@@ -144,7 +149,7 @@ func (s *step) setupAnswered(a *amfAnswer) {
 	case muteUnreachable, muteNonAllowedArea, muteSession:
 		setup.end()
 		s.ueNotReached(a.setup, &a.TransferResult) // step 3c
-	case releaseSession:
+	case forgetSession:
 		s.endForgottenSession(a.Cause)
 	}
 }
@@ -156,16 +161,16 @@ func (s *step) setupExpired() {
 		s.retrySetup(0)
 	case paging: // the failure notification of step 5 is lost, or the AMF has withheld it
 		setup.end()
-		s.muteAndDiscard(ueUnreachable, byBackoff)
+		s.muteAndDiscard(ueUnreachable, growingLength)
 	case stored:
 		setup.end()
-		s.postponeSetup(byBackoff)
-	case guardingRegistration, guardingHandover: // step 3b
+		s.postponeSetup(growingLength)
+	case guardingRegistration, guardingHandover: // step 3b; for a handover 4.9.1.2.1 and 4.9.1.3.1
 		if setup.repeatsAfterGuard(s.cfg) {
 			s.retrySetup(0)
 		} else {
 			setup.end()
-			s.muteAndDiscard(ueUnreachable, byBackoff)
+			s.muteAndDiscard(ueUnreachable, growingLength)
 		}
 	case passedOn: // the AN, which may have set the session up: it may be only its answer that is lost
 		s.deactivateAN(session.NGAPReleaseByCore)
@@ -176,7 +181,7 @@ func (s *step) setupExpired() {
 // retrySetup ends a try that has failed. If data waits and a retry is left, settleDownlinkData sends the next
 // after the pause.
 func (s *step) retrySetup(pause time.Duration) {
-	s.serviceRequest.setup.end()
+	s.serviceRequest.setup.sendAgain()
 	if !s.wantsToWakeUE() {
 		return
 	}
@@ -189,7 +194,7 @@ func (s *step) retrySetup(pause time.Duration) {
 // restartSetup is retrySetup for a try that a procedure of the UE has cut short. That uses up no retry.
 func (s *step) restartSetup() {
 	if s.wantsToWakeUE() && s.serviceRequest.setup.countRestart() {
-		s.serviceRequest.setup.end()
+		s.serviceRequest.setup.sendAgain()
 	} else {
 		s.retrySetup(0)
 	}
@@ -219,9 +224,9 @@ func (s *step) giveUpData() {
 	switch {
 	case s.muting.isOn():
 	case s.serviceRequest.hasData(): // this UPF keeps its buffer and will not report again, so a timer takes its place
-		s.mute(postponed, byBackoff)
+		s.mute(postponed, growingLength)
 	case s.ctx.MultiAccess: // the leg rests for a while, so that the UPF turns to the other access
-		s.mute(sessionRefused, byBackoff)
+		s.mute(sessionRefused, growingLength)
 	}
 }
 

@@ -14,8 +14,8 @@ import (
 // target of a handover, and on an access that it has left.
 //
 // Invariant: there is a tunnel exactly in anEstablished, and a release cause exactly in anReleaseDue. So the SMF
-// never uses resources that it means to release. Whatever an AN may hold and the SMF does not use has a release
-// due, until that AN or the AMF says that it is gone, or the command's retries are used up.
+// never uses resources that it means to release. A release stays due until its AN or the AMF says that the
+// resources are gone, or until the command's retries are used up.
 type anResources struct {
 	state        anState
 	tunnel       session.Tunnel    // the AN's end of N3, where the downlink belongs
@@ -54,8 +54,10 @@ var anTable = chart.New[anState]("anResources", []string{
 	{Name: "released, given up, or left for another access", Src: []string{"releaseDue"}, Dst: "empty"},
 })
 
-// ownAccess stands for the access on which the AMF has the session, which a release command need not name.
-const ownAccess session.Access = 0
+// unnamedAccess is the target of a release command without targetAccess, which the AMF sends to the access on
+// which it has the session. It is the usual target, and is due in the state anReleaseDue. The two real accesses
+// are targets only around a move, and are due in dueByName.
+const unnamedAccess session.Access = 0
 
 // accessSet is a set of the two accesses.
 type accessSet uint8
@@ -74,8 +76,8 @@ func (a *anResources) hasTunnel() bool { return a.state == anEstablished }
 // setTunnel takes the AN's word on its end of the tunnel.
 func (a *anResources) setTunnel(t session.Tunnel) { a.become(anEstablished, t, 0) }
 
-// dropTunnel forgets the tunnel, if there is one. The caller knows whether the AN must be told.
-func (a *anResources) dropTunnel() {
+// forgetTunnel is for a tunnel that is gone or is being replaced. If the AN may still hold it, needRelease follows.
+func (a *anResources) forgetTunnel() {
 	if a.hasTunnel() {
 		a.become(anEmpty, session.Tunnel{}, 0)
 	}
@@ -94,13 +96,13 @@ func (a *anResources) needReleaseOn(access session.Access) { a.dueByName = a.due
 func (a *anResources) leave(own session.Access) {
 	if a.state != anEmpty {
 		a.needReleaseOn(own)
-		a.released(ownAccess)
+		a.released(unnamedAccess)
 	}
 }
 
-// isReleaseDue reports whether a command is due for an access by name, or for ownAccess.
+// isReleaseDue reports whether a command is due for an access by name, or for unnamedAccess.
 func (a *anResources) isReleaseDue(target session.Access) bool {
-	if target == ownAccess {
+	if target == unnamedAccess {
 		return a.state == anReleaseDue
 	}
 	return a.dueByName.has(target)
@@ -111,10 +113,10 @@ func (a *anResources) isAnyReleaseDue() bool { return a.state == anReleaseDue ||
 // isReleasing reports whether a release is in the way of a setup request to an access. The request could overtake
 // the command, which would then take its new tunnel away.
 func (a *anResources) isReleasing(access session.Access) bool {
-	return a.isReleaseDue(ownAccess) || a.isReleaseDue(access) || a.release.isUnderWayFor(ownAccess)
+	return a.isReleaseDue(unnamedAccess) || a.isReleaseDue(access) || a.release.isUnderWayFor(unnamedAccess)
 }
 
-// released ends the release for an access by name, or for ownAccess, with its command.
+// released ends the release for an access by name, or for unnamedAccess, with its command.
 func (a *anResources) released(target session.Access) {
 	a.clearDue(target)
 	a.release.finish(target)
@@ -123,7 +125,7 @@ func (a *anResources) released(target session.Access) {
 // clearDue takes note that no further command is needed for the target. One that is under way goes on.
 func (a *anResources) clearDue(target session.Access) {
 	switch {
-	case target != ownAccess:
+	case target != unnamedAccess:
 		a.dueByName = a.dueByName.without(target)
 	case a.state == anReleaseDue:
 		a.become(anEmpty, session.Tunnel{}, 0)
@@ -141,7 +143,7 @@ func (a *anResources) validate() error {
 	both := accessSet(0).with(session.Access3GPP).with(session.AccessNon3GPP)
 	return check.First(
 		holds(a.hasTunnel() == !a.tunnel.IsZero(), "the AN has a tunnel exactly when it is established"),
-		holds(a.isReleaseDue(ownAccess) == (a.releaseCause != 0), "a release has a cause exactly when it is due"),
+		holds(a.isReleaseDue(unnamedAccess) == (a.releaseCause != 0), "a release has a cause exactly when it is due"),
 		holds(a.dueByName&^both == 0, "a release is due on a known access"),
 		a.releaseCause.Validate(), a.handover.validate(), a.release.validate())
 }

@@ -41,6 +41,8 @@ func (d *delivered) take(token session.Token) (deliveredMessage, bool) {
 	return deliveredMessage{}, false
 }
 
+func (d *delivered) clear() { d.messages = list[deliveredMessage]{} }
+
 func (d *delivered) validate() error {
 	return check.Range("number of delivered messages", d.messages.len(), 0, maxDelivered)
 }

@@ -53,8 +53,12 @@ func (f *flowSync) modificationDone(ue, an peer) {
 	} else {
 		f.resyncs = 0
 	}
-	// A modification that the UE had no part in does nothing about the UE's late answers.
-	f.lateAnswers = ue.copies > 1 || an.copies > 1 || f.lateAnswers && !ue.mayHaveIt()
+	switch {
+	case ue.copies > 1, an.copies > 1: // each further copy may still bring an answer
+		f.lateAnswers = true
+	case ue.mayHaveIt(): // the UE answers in order, so those to earlier commands are past
+		f.lateAnswers = false
+	}
 	f.answerInDoubt = false
 }
 

@@ -61,12 +61,12 @@ var mutingTable = chart.New[mutingReason]("muting", []string{
 		Src: []string{"ueUnreachable", "nonAllowedArea", "sessionRefused", "extendedBuffering", "postponed"}},
 })
 
-// byBackoff is the length of a muting for which the AMF has named none.
-const byBackoff time.Duration = 0
+// growingLength is the length of a muting for which the AMF has named none: Config.Backoff, which doubles each time.
+const growingLength time.Duration = 0
 
 // start begins a muting, in place of any that runs.
 func (m *muting) start(reason mutingReason, length time.Duration, cfg *Config, now clock.Instant) {
-	if length == byBackoff {
+	if length == growingLength {
 		var grows bool
 		length, grows = cfg.backoff(m.failures)
 		if grows {

@@ -23,7 +23,7 @@ type n1n2 struct {
 	// priority. That transfer stands if the AMF refuses this one. It is kept only until the AMF answers.
 	replaced session.Token
 
-	retries      uint8 // repeats after a failure
+	retries      uint8 // repeats after a failure, or after the AMF's silence
 	guardRetries uint8 // those of them that followed the guard timer of a registration
 	restarts     uint8 // repeats because a procedure of the UE cut a try short, which is no failure
 }
@@ -125,6 +125,10 @@ func (t *n1n2) pause(until clock.Instant) { t.become(paused, 0, until) }
 
 // end stops waiting. The outcomes of the tries so far will be ignored.
 func (t *n1n2) end() { t.become(unsent, 0, 0) }
+
+// sendAgain is end, where a repeat is meant to follow. It sends nothing itself: settle finds that the message is
+// still needed and not under way, and sends it as soon as nothing is in its way.
+func (t *n1n2) sendAgain() { t.end() }
 
 // countRetry counts a retry, and reports whether the limit had one left.
 func (t *n1n2) countRetry(limit uint8) bool {

@@ -24,19 +24,22 @@ const (
 	asked
 	// answered: an answer has come since. It is in doubt if that transfer fails.
 	answered
-	// done: its answer stands whatever becomes of the last transfer, or it is no longer waited for.
+	// done: its answer stands whatever becomes of the last transfer, or none is needed.
 	done
+	// givenUp: the procedure goes on without its answer.
+	givenUp
 )
 
 var peerTable = chart.New[peerState]("peer", []string{
-	unasked: "unasked", asked: "asked", answered: "answered", done: "done",
+	unasked: "unasked", asked: "asked", answered: "answered", done: "done", givenUp: "givenUp",
 }, fsm.Events{
 	{Name: "a transfer for it", Src: []string{"unasked"}, Dst: "asked"},
 	{Name: "that misses it, or another AN serves", Src: []string{"asked"}, Dst: "unasked"},
 	{Name: "it answers", Src: []string{"asked"}, Dst: "answered"},
 	{Name: "the transfer fails after all", Src: []string{"answered"}, Dst: "asked"},
 	{Name: "a transfer without it", Src: []string{"answered"}, Dst: "done"},
-	{Name: "it answers an earlier copy, or is excused", Src: []string{"unasked"}, Dst: "done"},
+	{Name: "it answers an earlier copy, or is skipped", Src: []string{"unasked"}, Dst: "done"},
+	{Name: "it cannot be reached", Src: []string{"unasked"}, Dst: "givenUp"},
 	{Name: "another AN serves", Src: []string{"answered", "done"}, Dst: "unasked"},
 })
 
@@ -84,14 +87,6 @@ func (p *peer) reject() {
 	p.become(done)
 }
 
-// excuse stops waiting for a peer that has not been asked.
-func (p *peer) excuse(told bool) {
-	p.become(done)
-	if told {
-		p.copies = 1
-	}
-}
-
 func (p *peer) doubt() {
 	if p.state == answered {
 		p.become(asked)
@@ -108,4 +103,7 @@ func (p *peer) hasAnswered() bool { return p.state == answered || p.state == don
 // mayHaveIt reports whether any transfer may have reached the peer.
 func (p *peer) mayHaveIt() bool { return p.copies > 0 }
 
-func (p *peer) isInvolved() bool { return p.mayHaveIt() || p.hasAnswered() }
+// isFinished reports whether the procedure needs nothing more of the peer.
+func (p *peer) isFinished() bool { return p.hasAnswered() || p.state == givenUp }
+
+func (p *peer) isInvolved() bool { return p.mayHaveIt() || p.isFinished() }

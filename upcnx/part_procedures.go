@@ -116,12 +116,10 @@ func (p *progress) forgetAN() {
 	p.setRefusedFlows(0, 0)
 }
 
-// endWithUE ends the transfer of a procedure that has nothing more to ask of the UE. told says whether the UE has
-// its message, or was not meant to get it.
-func (p *progress) endWithUE(told bool) {
-	p.transfer.end()
+// finishWithUE ends the transfer of a procedure that has nothing more to ask of the UE, which is done or givenUp.
+func (p *progress) finishWithUE(outcome peerState) {
 	*p = progress{}
-	p.ue.excuse(told)
+	p.ue.become(outcome)
 }
 
 func (p *procedures) validate() error {

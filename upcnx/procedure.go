@@ -110,19 +110,20 @@ func (s *step) abandonProcedures(cause session.TransferCause) {
 func (c *Conn) describeFirst() description { return c.procedures.first().describe(c.ctx, c.cfg) }
 
 // needsUE reports whether the first procedure has an N1 message that the UE is yet to get, or to answer.
-func (c *Conn) needsUE() bool { return c.describeFirst().hasMessage && !c.procedures.ue.hasAnswered() }
+func (c *Conn) needsUE() bool { return c.describeFirst().hasMessage && !c.procedures.ue.isFinished() }
 
 // sendWhenPossible sends the first procedure's transfer, unless one is under way or it must wait. t has the N2
 // part, if the AN is needed. It reports whether the procedure has failed instead, so that there is more to do.
 func (s *step) sendWhenPossible(t Transfer) (again bool) {
 	p, needsUE := &s.procedures, s.needsUE()
-	if p.transfer.isGuarding() {
-		return false
+	if p.transfer.isUnderWay() {
+		// One case cannot wait for it: it was for the UE alone, the UE has answered, and now an AN needs the N2 part.
+		hasDoneItsWork := !needsUE && !p.an.isInLastTransfer() && !p.transfer.isGuarding()
+		if !hasDoneItsWork {
+			return false
+		}
+		p.transfer.end()
 	}
-	if p.transfer.isUnderWay() && (needsUE || p.an.isInLastTransfer()) {
-		return false
-	}
-	p.transfer.end() // if there is one, it was for the UE alone, and an AN has got the session since
 
 	// TS 23.502 4.2.3.3 step 3a: the AMF is left alone if it has said that it cannot serve the UE. A request that
 	// has triggered the procedure is newer than that.
@@ -136,7 +137,7 @@ func (s *step) sendWhenPossible(t Transfer) (again bool) {
 			return true
 		}
 	}
-	if s.amfHasTheTurn() {
+	if s.amfProcedureIsOpen() {
 		return false
 	}
 	// While the UE is paged, only a better priority may be signalled (TS 29.518 5.2.2.3.1.2). A reply needs no page.

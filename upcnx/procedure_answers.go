@@ -70,7 +70,7 @@ func (s *step) procedureAnswered(a *amfAnswer) {
 		if !isMove {
 			s.messageNotDelivered(a.message, &a.TransferResult)
 		}
-	case releaseSession:
+	case forgetSession:
 		p.transfer.end()
 		s.abandonProcedures(a.Cause)
 		s.endForgottenSession(a.Cause)
@@ -81,8 +81,8 @@ func (s *step) procedureAnswered(a *amfAnswer) {
 // (TS 29.518 5.2.2.3.1.2). It reports whether that is all that the answer says.
 func (s *step) n2PartNotDelivered(cause session.TransferCause) (thatIsAll bool) {
 	s.procedures.an.missed()
-	s.dropTunnel()
-	s.an.released(ownAccess)
+	s.stopUsingTunnel()
+	s.an.released(unnamedAccess)
 	switch cause {
 	case session.UEInCMIdle: // the AMF has refused the whole transfer, so an N1 message goes again by itself
 		s.procedures.ue.missed()
@@ -108,8 +108,8 @@ func (s *step) transferDelivered() {
 // awaitAnswers starts the timer for the UE's answer, such as T3591, or the wait for the AN alone.
 func (s *step) awaitAnswers() {
 	deadline := s.answerDeadline()
-	if s.needsUE() {
-		deadline = s.now.Add(s.describeFirst().ueTimer)
+	if timer := s.describeFirst().ueTimer; timer != 0 && s.needsUE() {
+		deadline = s.now.Add(timer)
 	}
 	s.procedures.transfer.await(passedOn, deadline)
 }
@@ -145,7 +145,7 @@ func (s *step) procedureExpired() {
 		s.failFirst(Unconfirmed, 0)
 	case passedOn: // the UE or the AN
 		if p.countRetransmission(s.describeFirst().retransmissions) {
-			p.transfer.end()
+			p.transfer.sendAgain()
 		} else {
 			s.failFirst(Failed, 0)
 		}
@@ -164,7 +164,7 @@ func (s *step) procedureExpired() {
 func (s *step) retryProcedure(pause time.Duration, cause session.TransferCause) {
 	switch transfer := &s.procedures.transfer; {
 	case transfer.countRetry(s.cfg.retries()):
-		transfer.end()
+		transfer.sendAgain()
 		s.amfBackoff.stopAll(s.now, pause)
 	case transfer.token != 0 && cause == 0:
 		s.failFirst(Unconfirmed, 0) // no AMF has said that the last try failed
@@ -176,7 +176,7 @@ func (s *step) retryProcedure(pause time.Duration, cause session.TransferCause) 
 // restartProcedure is retryProcedure for a try that a procedure of the UE has cut short. That uses up no retry.
 func (s *step) restartProcedure() {
 	if s.procedures.transfer.countRestart() {
-		s.procedures.transfer.end()
+		s.procedures.transfer.sendAgain()
 	} else {
 		s.retryProcedure(0, 0)
 	}

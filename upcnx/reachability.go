@@ -33,7 +33,7 @@ func (s *step) ueNotReached(do reaction, r *session.TransferResult) {
 // estimates never hold cannot keep it for ever. The first is granted even where retries are off.
 func (s *step) startExtendedBuffering(wait time.Duration) {
 	if !s.serviceRequest.setup.countRetry(max(s.cfg.retries(), 1)) {
-		s.muteAndDiscard(ueUnreachable, byBackoff)
+		s.muteAndDiscard(ueUnreachable, growingLength)
 		return
 	}
 	s.mute(extendedBuffering, wait)
@@ -117,7 +117,7 @@ func (s *step) reportedUnreachable() {
 		s.lastCM = CMConnected
 	}
 	if s.isDown() && !s.muting.isOn() {
-		s.muteAndDiscard(ueUnreachable, byBackoff)
+		s.muteAndDiscard(ueUnreachable, growingLength)
 	}
 }
 
@@ -139,7 +139,7 @@ func (s *step) reportedInNonAllowedArea() {
 	case s.muting.reason == nonAllowedArea && s.isDown():
 		s.emit(WatchReachability{Filter: session.StatusChange}) // no news, but the report has ended the subscription
 	default:
-		s.muteAndDiscard(nonAllowedArea, byBackoff)
+		s.muteAndDiscard(nonAllowedArea, growingLength)
 		s.deactivateOutsideArea()
 	}
 }

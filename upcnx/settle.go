@@ -67,6 +67,8 @@ func (c *Conn) usesAN() bool { return c.an.hasTunnel() || c.serviceRequest.await
 // access returns the access of the tunnel that the session has, or is about to get.
 func (c *Conn) access() session.Access { return cmp.Or(c.an.namedAccess, c.ctx.Access) }
 
-// amfHasTheTurn reports whether a procedure of the AMF must end before the SMF sends a transfer: its request has
+// amfProcedureIsOpen reports whether a procedure of the AMF must end before the SMF sends a transfer: its request has
 // no reply yet, or it is preparing or executing a handover (TS 23.502 4.9.1.3.1).
-func (c *Conn) amfHasTheTurn() bool { return c.pending.exists() || c.an.handover.holdsTransfersBack() }
+func (c *Conn) amfProcedureIsOpen() bool {
+	return c.pending.exists() || c.an.handover.holdsTransfersBack()
+}

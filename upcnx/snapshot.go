@@ -112,12 +112,13 @@ func (c *Conn) validateQueue() error {
 	case n1Message:
 		err = holds(p.transfer.state != passedOn && p.ue == peer{} && p.an == peer{}, "an N1 message waits for no answer")
 	case move:
-		err = holds(!p.ue.hasAnswered() && !p.an.hasAnswered(), "a move ends with its answer")
+		err = holds(p.ue == peer{} && !p.an.hasAnswered(), "a move waits for its target alone")
 	case sessionRelease:
 		err = holds(!p.an.hasAnswered() && (c.needsUE() || !p.transfer.isUnderWay()), "a release leaves the AN to the N2 release")
 	}
+	givesUp := p.an.state == givenUp || p.ue.state == givenUp && releases == 0
 	const mostResyncs = 2 // one that has been sent, and the next
-	return check.First(err,
+	return check.First(err, holds(!givesUp, "only a release goes on without the UE"),
 		check.Range("number of procedures", p.queue.len()-resyncs, 0, maxProcedures),
 		check.Range("number of resynchronizations", resyncs, 0, mostResyncs),
 		holds((releases > 0) == c.lifecycle.isReleasing(), "a session has a release exactly while it is being released"),

@@ -205,10 +205,15 @@ func (g *v2Signalling) procedures() procedures {
 	switch {
 	case len(g.queue) == 0, g.queue[0].kind == v2OldAccess:
 	case g.releaseIsDoneWithUE():
-		p.ue = v2Peer{done: g.ue.done, copies: g.ue.copies}.peer()
+		if g.ue.done {
+			p.finishWithUE(v2Outcome(g.ue.copies > 0))
+		}
 	default:
 		p.progress = progress{transfer: g.transfer.n1n2(), retransmissions: g.retransmissions, ue: g.ue.peer(), an: g.an.peer(),
 			refusedFlows: g.refused, fallbackFlows: g.fallback}
+		if g.queue[0].kind == v2Move {
+			p.ue = peer{} // it gives no answer to an accept
+		}
 	}
 
 	var queue []procedure
@@ -221,7 +226,7 @@ func (g *v2Signalling) procedures() procedures {
 		case v2Release:
 			queue = append(queue, sessionRelease{message: e.ref, skipIfIdle: e.skipIfIdle})
 			if e.fate != 0 {
-				p.endWithUE(e.fate == Delivered)
+				p.finishWithUE(v2Outcome(e.fate == Delivered || e.ref == 0))
 			}
 		case v2Move:
 			queue = append(queue, move{message: e.ref, target: e.access})
@@ -231,6 +236,14 @@ func (g *v2Signalling) procedures() procedures {
 	}
 	p.queue = listOf(queue)
 	return p
+}
+
+// v2Outcome returns the state of a UE that a release needs nothing more of.
+func v2Outcome(told bool) peerState {
+	if told {
+		return done
+	}
+	return givenUp
 }
 
 func (p v2Peer) peer() peer {

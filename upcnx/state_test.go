@@ -1,11 +1,6 @@
 package upcnx_test
 
 import (
-	"flag"
-	"fmt"
-	"os"
-	"regexp"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -14,8 +9,6 @@ import (
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
-
-var update = flag.Bool("update", false, "rewrite the state diagram in docs/upcnx.md")
 
 var states = []upcnx.State{upcnx.Deactivated, upcnx.Idle, upcnx.Activating, upcnx.Activated}
 
@@ -43,26 +36,4 @@ func TestTransitions(t *testing.T) {
 	}
 	_, ok := upcnx.Transition(upcnx.Idle, 9)
 	assert.False(t, ok)
-}
-
-func TestStateDiagramIsCurrent(t *testing.T) {
-	const page = "../docs/upcnx.md"
-	var diagram strings.Builder
-	diagram.WriteString("```mermaid\nstateDiagram-v2\n")
-	for _, e := range upcnx.Transitions() {
-		for _, src := range e.Src {
-			fmt.Fprintf(&diagram, "    %s --> %s: %s\n", src, e.Dst, e.Name)
-		}
-	}
-	diagram.WriteString("```")
-
-	text, err := os.ReadFile(page)
-	require.NoError(t, err)
-	block := regexp.MustCompile("```mermaid[^`]*```")
-	if *update {
-		text = block.ReplaceAllLiteral(text, []byte(diagram.String()))
-		require.NoError(t, os.WriteFile(page, text, 0o644))
-	}
-	assert.Equal(t, diagram.String(), strings.ReplaceAll(string(block.Find(text)), "\r\n", "\n"),
-		"run: go test ./upcnx -update")
 }

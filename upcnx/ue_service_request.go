@@ -7,9 +7,9 @@ import (
 )
 
 // This file is the UE Triggered Service Request, TS 23.502 4.2.3.2 (TS 29.502 5.2.2.3.2.2). A network triggered
-// one joins it at step 4 or at step 15.
+// one joins it at step 4 or at step 15. A change of UPF (steps 5b to 10) is the host's.
 
-// activate is steps 4 to 10: the AMF asks for the user plane.
+// activate is steps 4 and 5b: the AMF asks for the user plane.
 func (s *step) activate(ev *Activate) error {
 	newAMF := s.isNewAMF(ev.Serving.AMF)
 	if ok, err := s.admit("Activate", &ev.Request, nil); !ok {
@@ -26,10 +26,11 @@ func (s *step) activate(ev *Activate) error {
 		return nil // the reply says DEACTIVATED
 	}
 
-	// Step 4. An active session gets a new tunnel too (steps 7b and 8a), since the UE would not ask if it had one.
-	s.delivered = delivered{} // they went over a connection that is past
+	// Step 4. An active session gets a new tunnel too (steps 7b and 8a). The UE would not ask if the old one still
+	// worked, so that gets no release command.
+	s.delivered.clear() // those messages went over an earlier connection
 	s.releaseOldAccess(ev.Access)
-	s.dropTunnel()
+	s.stopUsingTunnel()
 	s.requirePresence(ev.Presence)
 	s.an.nameAccess(ev.Access)
 	if ev.AccessCanChange && !s.ctx.MultiAccess {
@@ -43,7 +44,7 @@ func (s *step) activate(ev *Activate) error {
 	// The AMF asks only for a UE that may be served, and its report of that can be slower than this request.
 	s.unmuteIf(nonAllowedArea)
 
-	// Step 5b.
+	// Step 5b, and the refusals of step 11.
 	if cause := s.barred(); cause != 0 {
 		s.an.nameAccess(0)
 		s.failPending(403, cause)
@@ -54,7 +55,7 @@ func (s *step) activate(ev *Activate) error {
 	// it will say so, and a release that is due stays due until it has answered.
 	s.unmute()
 	s.an.handover.stopWaiting()
-	s.an.release.interrupt(ownAccess)
+	s.an.release.interrupt(unnamedAccess)
 	s.serviceRequest.setup.end()
 	s.serviceRequest.setup.await(passedOn, 0) // the wait for the AN starts with the reply
 	return nil
@@ -120,7 +121,7 @@ func (s *step) acceptTunnel(tunnel session.Tunnel, refusedFlows session.QFISet) 
 	default:
 		s.unmute()
 		s.serviceRequest.setup.end()
-		s.an.release.interrupt(ownAccess)
+		s.an.release.interrupt(unnamedAccess)
 		s.releaseFlows(refusedFlows) // step 18a
 		if s.isForwarding() {
 			s.completeActivation() // the AN has named the tunnel that the UPF already uses
@@ -134,18 +135,9 @@ func (s *step) completeActivation() {
 	s.serviceRequest.setup.end()
 	s.serviceRequest.clearData()
 	s.muting.reset()
-	s.an.released(ownAccess)
+	s.an.released(unnamedAccess)
 	s.n4.oweDiscard(false)
 	s.completeAccessChange()
-}
-
-// completeAccessChange makes the access that the AMF has named the session's own (step 15).
-func (s *step) completeAccessChange() {
-	if access := s.access(); access != s.ctx.Access {
-		s.editContext().Access = access
-		s.emit(AccessChanged{Access: access})
-	}
-	s.an.nameAccess(0)
 }
 
 // setupFailure is step 15 for an AN that has refused the whole session.
@@ -172,7 +164,7 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 	switch {
 	case ev.Malformed: // the AN may have set up a tunnel that the SMF cannot learn
 		s.failPending(403, session.N2SMError)
-		s.dropTunnel()
+		s.stopUsingTunnel()
 		s.an.needRelease(session.NGAPUnspecified)
 		s.setupRefused()
 	case s.lifecycle.isReleasing():
@@ -208,7 +200,7 @@ func (s *step) setupRefused() {
 // releaseForSecurity ends a session whose required protection the AN cannot give (step 15). The waiting request is
 // the one that said so.
 func (s *step) releaseForSecurity() {
-	s.an.dropTunnel()
+	s.an.forgetTunnel()
 	s.pending.setCause(session.ReleasedForUPSecurity)
 	s.answerPending()
 	s.endSession(SecurityNotMet)

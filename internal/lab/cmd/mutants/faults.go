@@ -15,7 +15,7 @@ var faults = []fault{
 		"BufferNotify || s.isForwarding() {", "BufferNotify || s.isForwarding() || s.serviceRequest.awaitsAN() {"}}},
 	{"a refused second setup tears down the tunnel", "-quick one-session", []edit{
 		{"paging/transfer.go", "case t.content() != Data:", "case true:"},
-		{"upcnx/ue_service_request.go", "if s.an.hasTunnel() && !ev.Malformed {", "if s.dropTunnel(); s.an.hasTunnel() {"},
+		{"upcnx/ue_service_request.go", "if s.an.hasTunnel() && !ev.Malformed {", "if s.stopUsingTunnel(); s.an.hasTunnel() {"},
 		{"upcnx/ue_service_request.go", "case holdsOldResources:", "case false:"}}},
 	{"the SMF's answer for an old connection is applied", "-quick one-session", []edit{{"paging/answer.go",
 		"case q.kind == KindActivate && !q.void:", "case q.kind == KindActivate:"}}},
@@ -51,11 +51,11 @@ var faults = []fault{
 	{"a modification that the UE has rejected stays in the AN", "-quick modification", []edit{{"upcnx/modification.go",
 		"if progress.an.mayHaveIt() {", "if false {"}}},
 	{"a release ends with the UE's answer, whatever the AN holds", "-quick release", []edit{
-		{"upcnx/release.go", "\t\tif s.an.isReleaseDue(ownAccess) && !s.an.release", "\t\tif false && !s.an.release"},
-		{"upcnx/release.go", "if !s.an.isAnyReleaseDue() {", "if true {"},
+		{"upcnx/session_release.go", "\t\tif s.an.isReleaseDue(unnamedAccess) && !s.an.release", "\t\tif false && !s.an.release"},
+		{"upcnx/session_release.go", "if !s.an.isAnyReleaseDue() {", "if true {"},
 		{"upcnx/n2_release.go", "s.lifecycle.isReleasing() && s.needsUE()", "s.lifecycle.isReleasing()"}}},
 	{"the old access keeps its tunnel after a move", "-quick ue-moves", []edit{{"upcnx/move.go",
-		"next == s.access().Other() {\n\t\ts.an.leave(s.access())", "next == s.access().Other() {\n\t\ts.an.released(ownAccess)"}}},
+		"next == s.access().Other() {\n\t\ts.an.leave(s.access())", "next == s.access().Other() {\n\t\ts.an.released(unnamedAccess)"}}},
 	{"a transfer without an answer has no exit", "-quick one-session", []edit{{"upcnx/network_service_request.go",
 		"r.request(flow.ARP, token, s.answerDeadline())", "r.request(flow.ARP, token, 0)"}}},
 	{"an answer of the AN that never comes leaves its session as it is", "-quick one-session", []edit{

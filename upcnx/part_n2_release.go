@@ -13,7 +13,7 @@ import (
 type n2Release struct {
 	command n1n2 // it is never paging, stored or guarding
 	// target is the access that the last command named, for as long as that release is due. Otherwise it is
-	// ownAccess. The command's retries are those of this target.
+	// unnamedAccess. The command's retries are those of this target.
 	target session.Access
 	// mayStillArrive says that a command for the session's access may be on its way to the AMF although the SMF
 	// no longer waits for it. It could then take away a later tunnel.
@@ -29,9 +29,10 @@ func (r *n2Release) aim(target session.Access, isOwn bool) {
 	r.mayStillArrive = r.mayStillArrive || isOwn
 }
 
-// takeOver goes on with a transfer that has carried the command for ownAccess beside an N1 message.
+// takeOver goes on with a transfer that has carried the command for unnamedAccess beside an N1 message. Its
+// deadline stays, so the first wait for the AN is what was left of T3592.
 func (r *n2Release) takeOver(t n1n2) {
-	r.command, r.target = t, ownAccess
+	r.command, r.target = t, unnamedAccess
 	r.command.resetCounts()
 }
 
@@ -48,7 +49,7 @@ func (r *n2Release) reachedAN(toAnEarlierCommand bool) { r.mayStillArrive = toAn
 // interrupt stops waiting for the outcome of a command for the target. It goes again if it is still due.
 func (r *n2Release) interrupt(target session.Access) {
 	if r.target == target {
-		r.command.end()
+		r.command.sendAgain()
 	}
 }
 
@@ -57,19 +58,19 @@ func (r *n2Release) finish(target session.Access) {
 	if r.target == target {
 		r.command.end()
 		r.command.resetCounts()
-		r.target = ownAccess
+		r.target = unnamedAccess
 	}
 }
 
-// newTunnel starts the count anew, since a command for ownAccess would now be about other resources. One that
+// newTunnel starts the count anew, since a command for unnamedAccess would now be about other resources. One that
 // the AMF has yet to answer may have come too early for them, so the next counts as its repeat.
 func (r *n2Release) newTunnel() {
-	if r.target != ownAccess {
+	if r.target != unnamedAccess {
 		return
 	}
 	r.command.resetCounts()
 	if r.command.state == sent {
-		r.command.end()
+		r.command.sendAgain()
 		r.command.countRetry(1)
 	}
 }
@@ -84,8 +85,8 @@ func (r *n2Release) isUnderWayFor(target session.Access) bool {
 	return r.target == target && r.command.isUnderWay()
 }
 
-// awaitsAMF reports whether a command for ownAccess has been sent, and the AMF has not answered.
-func (r *n2Release) awaitsAMF() bool { return r.target == ownAccess && r.command.state == sent }
+// awaitsAMF reports whether a command for unnamedAccess has been sent, and the AMF has not answered.
+func (r *n2Release) awaitsAMF() bool { return r.target == unnamedAccess && r.command.state == sent }
 
 func (r *n2Release) validate() error {
 	state := r.command.state

@@ -65,7 +65,7 @@ func (s *step) settleN4() {
 
 // updateDownlink returns the action for the modification in flight.
 func (c *Conn) updateDownlink() UpdateDownlink {
-	m := &c.n4.last
+	m := c.n4.last
 	a := UpdateDownlink{
 		Token: c.n4.token, Treatment: m.treatment, Tunnel: m.tunnel, EndMarker: m.endMarker,
 		Discard:      m.discard && !c.ctx.MultiAccess,
@@ -184,7 +184,9 @@ func (s *step) n4Expired() {
 // that only changes the inactivity timer of a working tunnel, or covers the rules of a new flow.
 func (c *Conn) procedureNeedsN4() bool { return c.pending.exists() || c.state != Activated }
 
-// abandonTunnel gives up an AN tunnel that the UPF could not be brought to use.
+// abandonTunnel gives up an AN tunnel that the UPF could not be brought to use. If the UPF is silent it may be
+// forwarding there all the same, so the release command waits for its answer. If that never comes, the session
+// ends with no command, and the host tells the peers.
 func (s *step) abandonTunnel() {
 	s.deactivateAN(session.NGAPNoUserPlaneResources)
 	s.retrySetup(s.cfg.guard())

@@ -29,7 +29,7 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 	}
 	if s.lifecycle.isEnding() { // a second release fails, but what it says of the AN counts
 		if ev.ANReleased {
-			s.an.released(ownAccess)
+			s.an.released(unnamedAccess)
 		}
 		s.emit(ProcedureResult{Ref: ev.Message})
 		return nil
@@ -49,7 +49,7 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 		s.an.needReleaseOn(m.target)
 	}
 	if ev.ANReleased {
-		s.an.released(ownAccess)
+		s.an.released(unnamedAccess)
 	}
 	s.an.release.reset() // a command under way goes again, beside the UE's
 	s.serviceRequest, s.flowSync, s.delivered = serviceRequest{}, flowSync{}, delivered{}
@@ -68,13 +68,13 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 func (s *step) advanceRelease(r sessionRelease) (again bool) {
 	if s.needsUE() {
 		var t Transfer
-		if s.an.isReleaseDue(ownAccess) && !s.an.release.command.isUnderWay() {
+		if s.an.isReleaseDue(unnamedAccess) && !s.an.release.command.isUnderWay() {
 			t.N2, t.Cause = session.N2ReleaseCommand, s.an.releaseCause
 		}
 		return s.sendWhenPossible(t)
 	}
 	if !s.an.isAnyReleaseDue() { // step 7a is releaseResponse
-		s.completeRelease(r)
+		s.notifyReleased(r)
 	}
 	return false
 }
@@ -87,12 +87,13 @@ func (s *step) releaseComplete(ev *ReleaseComplete) error {
 	s.emit(Reply{Ref: ev.Ref, Status: 204})
 	p := &s.procedures
 	if _, running := p.running().(sessionRelease); running {
-		// If the AN has yet to respond to the command that went along, the N2 release waits for that from here on.
+		// If the AN has yet to respond to the command that went along, the N2 release waits for that from here on,
+		// at first for the rest of T3592.
 		commandIsOut := p.an.isInLastTransfer() && (p.transfer.state == sent || p.transfer.state == passedOn)
-		if commandIsOut && s.an.isReleaseDue(ownAccess) && !s.an.release.command.isUnderWay() {
+		if commandIsOut && s.an.isReleaseDue(unnamedAccess) && !s.an.release.command.isUnderWay() {
 			s.an.release.takeOver(p.transfer)
 		}
-		p.endWithUE(true)
+		p.finishWithUE(done)
 	}
 	s.takeNews(&ev.Request) // last, as in modificationComplete
 	return nil
@@ -101,15 +102,21 @@ func (s *step) releaseComplete(ev *ReleaseComplete) error {
 // releaseUnanswered goes on without the UE: it cannot be reached, T3592 has expired for the fifth time
 // (TS 24.501 6.3.3.5), or it is idle and was to be skipped (step 3b). It learns of the release from its next PDU
 // session status.
-func (s *step) releaseUnanswered(fate Fate) { s.procedures.endWithUE(fate == Skipped) }
+func (s *step) releaseUnanswered(fate Fate) {
+	if fate == Skipped {
+		s.procedures.finishWithUE(done) // as the host has asked
+	} else {
+		s.procedures.finishWithUE(givenUp)
+	}
+}
 
-// completeRelease is step 11: the UE and every AN have answered, or are no longer waited for.
-func (s *step) completeRelease(r sessionRelease) {
-	done := r.message == 0 || s.procedures.ue.mayHaveIt()
+// notifyReleased is step 11: the UE and every AN have answered, or are no longer waited for.
+func (s *step) notifyReleased(r sessionRelease) {
+	result := ProcedureResult{Ref: r.message, Done: s.procedures.ue.state != givenUp}
 	s.procedures.removeFirst()
 	s.answerPending()
 	s.answerTrigger()
-	s.emit(ProcedureResult{Ref: r.message, Done: done})
+	s.emit(result)
 	s.emit(StatusNotify{})
 	s.endSession(ReleaseDone)
 }

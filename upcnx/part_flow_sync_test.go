@@ -1,0 +1,47 @@
+package upcnx
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+var once, twice = peer{state: answered, copies: 1}, peer{state: answered, copies: 2}
+
+func TestTheAnswerAfterARepeatedCommandIsInDoubt(t *testing.T) {
+	var f flowSync
+	f.ueAnswered(false)
+	f.modificationDone(twice, once)
+	assert.Equal(t, ueInSync, f.state, "both copies said the same")
+
+	f.modificationDone(peer{}, once) // the UE has no part in this one
+	f.ueAnswered(false)
+	f.modificationDone(once, once)
+	assert.Equal(t, ueMayDiffer, f.state)
+
+	f.hostTold()
+	f.ueAnswered(false)
+	f.modificationDone(once, peer{})
+	assert.Zero(t, f)
+}
+
+func TestTheTriesToMakeSureOfAUEAreBounded(t *testing.T) {
+	var doubtful, silent flowSync
+	for _, want := range []syncState{ueMayDiffer, ueMayDiffer, ueInSync} {
+		doubtful.ueAnswered(true)
+		doubtful.modificationDone(once, peer{})
+		assert.Equal(t, want, doubtful.state)
+		doubtful.hostTold()
+
+		assert.Equal(t, want == ueInSync, silent.resyncFailed())
+		assert.Equal(t, ueMayDiffer, silent.state)
+	}
+}
+
+func TestAFailedModificationThatReachedNobodyLeavesNoDoubt(t *testing.T) {
+	var f flowSync
+	f.modificationFailed(peer{}, peer{})
+	assert.Zero(t, f)
+	f.modificationFailed(peer{copies: 1}, peer{})
+	assert.Equal(t, flowSync{state: ueMayDiffer, lateAnswers: true}, f)
+}

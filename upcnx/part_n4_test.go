@@ -1,0 +1,68 @@
+package upcnx
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/pdusm/pdusm/session"
+)
+
+func forwardTo(t session.Tunnel) n4Modification {
+	return n4Modification{downlink: downlink{treatment: Forward, tunnel: t}}
+}
+
+func TestTheUPFMayForwardFromTheRequestUntilItConfirmsTheStop(t *testing.T) {
+	var u n4
+	u.send(forwardTo(sourceEnd), 1, t0)
+	assert.True(t, u.mayForward())
+	assert.False(t, u.forwardsTo(sourceEnd) || u.canSend())
+	u.accepted()
+	assert.True(t, u.forwardsTo(sourceEnd))
+
+	u.send(n4Modification{}, 2, t0)
+	assert.False(t, u.forwardsTo(sourceEnd))
+	u.rejected()
+	assert.True(t, u.mayForward())
+	u.send(n4Modification{}, 3, t0)
+	u.accepted()
+	assert.Zero(t, u)
+}
+
+// TS 23.502 4.9.1.2.2 step 5.
+func TestAnEndMarkerGoesOnlyFromOneTunnelToAnother(t *testing.T) {
+	var u n4
+	for i, step := range []struct {
+		m    n4Modification
+		want bool
+	}{{forwardTo(sourceEnd), false}, {forwardTo(sourceEnd), false}, {forwardTo(targetEnd), true}, {n4Modification{}, false}} {
+		u.send(step.m, 1, t0)
+		assert.Equal(t, step.want, u.last.endMarker, "modification %d", i+1)
+		u.accepted()
+	}
+}
+
+func TestRulesThatAreAddedDuringAModificationGetAnother(t *testing.T) {
+	var u n4
+	u.send(forwardTo(sourceEnd), 1, t0)
+	u.rulesAdded()
+	assert.False(t, u.canSend())
+	u.accepted()
+	assert.True(t, u.canSend())
+	assert.False(t, u.has(forwardTo(sourceEnd).downlink))
+}
+
+func TestWhatARejectedModificationWasToDoStaysOwed(t *testing.T) {
+	var u n4
+	u.send(n4Modification{downlink: downlink{treatment: Buffer}, bufferFor: time.Minute}, 1, t0)
+	u.accepted()
+	u.oweDiscard(true)
+	u.send(n4Modification{discard: true}, 2, t0)
+	assert.False(t, u.discardOwed)
+
+	u.rejected()
+	assert.True(t, u.discardOwed && u.bufferingEndOwed)
+	u.pause(t0)
+	refusedByTable(t, "n4 has no transition from awaitingRetry to inFlight", func() { u.send(n4Modification{}, 3, t0) })
+}
