@@ -57,8 +57,9 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 	} else {
 		s.heard(p)
 	}
+	keepsTunnel := ev.State == session.Activated || ev.State == session.Activating // the latter until its UPF confirms
 	switch {
-	case q.kind == KindReleaseResponse && ev.State == session.Activated && !p.leg(q.access).busy():
+	case q.kind == KindReleaseResponse && keepsTunnel && !p.leg(q.access).busy():
 		s.deactivate(p, q.access, session.NGAPUserInactivity, false) // a command that the SMF has forgotten has hit its tunnel
 		return false
 	case q.kind == KindActivate && !q.void:
