@@ -34,6 +34,24 @@ func TestAWiderBudgetReachesMoreStates(t *testing.T) {
 	assert.Greater(t, states(explore.Budget{Events: 1, Faults: 1}), states(explore.Budget{Events: 1}))
 }
 
+func TestTheOrdersThatAreLeftOutLeadNowhereElse(t *testing.T) {
+	for _, n := range explore.Networks() {
+		if n.Name != "always-on" && n.Name != "deactivation" {
+			continue
+		}
+		reduced, err := explore.Search(&n, n.Quick)
+		require.NoError(t, err)
+		n.EveryOrder = true
+		full, err := explore.Search(&n, n.Quick)
+		require.NoError(t, err)
+
+		assert.Less(t, reduced.States, full.States, n.Name)
+		assert.Equal(t, full.QuietStates, reduced.QuietStates, n.Name)
+		assert.Equal(t, full.Time, reduced.Time, n.Name)
+		assert.Equal(t, full.Pages, reduced.Pages, n.Name)
+	}
+}
+
 // A UE that falls silent loses its data. That is a violation where the silence is not declared a hazard.
 func TestAViolationComesWithItsShortestTrace(t *testing.T) {
 	n := explore.Network{Name: "silent", Setup: []string{"config pages=1", "session 5", "an-release 3gpp"},

@@ -91,6 +91,11 @@ func (a account) breach(w *sim.World) error {
 // timer that beats a message is a fault.
 func (k *walker) moves(dst []move, w *sim.World, spent account) []move {
 	flight, faulty := w.Flight(), k.affords(spent, drop)
+	if !faulty && !k.network.EveryOrder {
+		if i := indifferent(w); i >= 0 {
+			return append(dst, move{kind: deliver, index: i})
+		}
+	}
 	for i, m := range flight {
 		if !w.InOrder(i) {
 			continue
@@ -98,7 +103,7 @@ func (k *walker) moves(dst []move, w *sim.World, spent account) []move {
 		dst = append(dst, move{kind: deliver, index: i})
 		for kind, fault := range [...]sim.Faults{drop: sim.Loss, duplicate: sim.Duplication, refuse: sim.Refusal} {
 			if faulty && m.Name.Suffers(fault) {
-				dst = append(dst, move{moveKind(kind), i, isHarsh(m.Name, fault)})
+				dst = append(dst, move{moveKind(kind), i, isHarsh(w, m, fault)})
 			}
 		}
 	}
@@ -119,9 +124,32 @@ func (k *walker) moves(dst []move, w *sim.World, spent account) []move {
 	return dst
 }
 
-func isHarsh(name sim.Name, fault sim.Faults) bool {
-	return fault == sim.Refusal && (name == sim.ResourceSetup || name == sim.InitialContextSetup || name == sim.Notification) ||
-		fault == sim.Loss && (name == sim.ServiceRequest || name == sim.RegistrationRequest)
+// indifferent returns a message for which it cannot matter when it arrives, or -1. The search delivers that at once,
+// since each such message that lingers would double the states after it.
+//
+// That holds only on a path that can have no further fault. No timer then fires while a message is under way, so the
+// acknowledgement of a report, which only stops a timer, is such a message too.
+func indifferent(w *sim.World) int {
+	for i, m := range w.Flight() {
+		if m.Name == sim.SessionReportResponse || w.IsSpent(i) {
+			return i
+		}
+	}
+	return -1
+}
+
+func isHarsh(w *sim.World, m *sim.Message, fault sim.Faults) bool {
+	switch m.Name {
+	case sim.ResourceSetup, sim.InitialContextSetup, sim.Notification:
+		return fault == sim.Refusal
+	case sim.DLNASTransport:
+		// Outside a handover the AN says that it has lost the UE, and the SMF must take that for a UE which does
+		// not respond (TS 23.502 4.2.3.3 step 5).
+		return fault == sim.Refusal && !w.InHandover(m.Access)
+	case sim.ServiceRequest, sim.RegistrationRequest:
+		return fault == sim.Loss
+	}
+	return false
 }
 
 // outlastsPaging reports whether a timer is an SMF's wait for the UE to be paged, the only long one of an

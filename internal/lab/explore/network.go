@@ -20,6 +20,8 @@ type Network struct {
 	Hazards []string
 	// Asleep says that the UE cannot always be reached, which excuses that from the start.
 	Asleep bool
+	// EveryOrder has the search try those orders too that cannot matter, to show that they do not.
+	EveryOrder bool
 	// A path is explored if it keeps within one of the budgets.
 	Quick, Deep []Budget
 }

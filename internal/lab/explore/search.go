@@ -24,6 +24,7 @@ type Result struct {
 	// States counts the distinct states. One that is reached with two different budgets left counts once.
 	States      int
 	Transitions int
+	QuietStates int // those in which nothing is under way and no timer runs
 	// The most time and the most pages that it takes any state to fall quiet, without a further fault.
 	Time  time.Duration
 	Pages int
@@ -100,6 +101,9 @@ func (s *search) check(w *sim.World, state uint64) error {
 		return nil
 	}
 	s.states[state] = struct{}{}
+	if w.Quiet() {
+		s.result.QuietStates++
+	}
 	return check(w)
 }
 

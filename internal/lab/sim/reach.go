@@ -72,11 +72,14 @@ func (w *World) reachabilityResponse(a paging.Reached) *Message {
 // LoseNAS makes the AN return the next DL NAS TRANSPORT as undelivered.
 func (w *World) LoseNAS() { w.plan.losesNAS = true }
 
+// InHandover reports whether the AN of an access is handing the UE over, and so would give that as its cause.
+func (w *World) InHandover(a session.Access) bool { return w.radio(a).moving }
+
 // returnNAS is TS 38.413 8.6.4.
 func (w *World) returnNAS(m *Message) {
 	h := header{Name: NASNonDelivery, Session: m.Session, Access: m.Access, link: m.link, origin: m.origin,
 		cause: session.NGAPRadioConnectionLost}
-	if w.radio(m.Access).moving {
+	if w.InHandover(m.Access) {
 		h.cause = session.NGAPIntraSystemHandover
 	}
 	w.plan.losesNAS = false
