@@ -26,7 +26,7 @@ const (
 	guardHandover     // the same, or else when the guard timer expires
 	waitForPriority   // when the AMF's paging for another request is over, unless that is this session's own
 	retry             // after a pause
-	retrySlowly       // after pauses that grow
+	retrySlowly       // after pauses that grow, to outlast a wait of the AMF's own
 	releaseAndRetry   // after the AN has released what it may have set up
 	relocate          // when the host has changed the UPF or the SMF; an N1 message fails instead
 
@@ -79,7 +79,7 @@ var meanings = [...]meaning{
 	session.HigherPriorityOngoing:     {waitForPriority, waitForPriority, retry, noNews},
 	session.RegistrationOngoing:       {guardRegistration, guardRegistration, retry, noNews},
 	session.HandoverOngoing:           {guardHandover, guardHandover, retry, showsConnected},
-	session.ServiceRequestOngoing:     {retry, retry, retry, noNews},
+	session.ServiceRequestOngoing:     {retrySlowly, retrySlowly, retry, noNews},
 	session.UEInCMIdle:                {retry, retry, nothingToRelease, showsIdle},
 	session.MaxActiveSessionsExceeded: {holdBackPacket, fail, nothingToRelease, noNews},
 	session.PagingRestricted:          {holdBackPacket, fail, nothingToRelease, noNews},

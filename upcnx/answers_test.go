@@ -240,3 +240,13 @@ func TestRetryAfterOfAnUnreachableUE(t *testing.T) {
 		r.after(wait, setup(normal))
 	})
 }
+
+// The AMF says so for as long as it waits for an answer of its own, which takes 10 s if that is lost.
+func TestTheRetriesOutlastAServiceRequestThatHangs(t *testing.T) {
+	for transfer, r := range map[upcnx.Transfer]*rig{setup(normal): asking(t, nil), message: signalling(t, nil)} {
+		for _, pause := range []time.Duration{2, 2, 4, 8, 16} {
+			r.on(r.answer(409, session.ServiceRequestOngoing))
+			r.after(pause*time.Second, transfer)
+		}
+	}
+}
