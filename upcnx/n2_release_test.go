@@ -125,3 +125,23 @@ func TestASessionsReleaseWaitsForBothAccesses(t *testing.T) {
 	r.on(anReleases, reply(1, session.Deactivated), vacate(session.Access3GPP))
 	r.on(upcnx.ReleaseResponse{Request: ref(3)}, ends(done, noContent(3))...)
 }
+
+// 5G_AN_NOT_RESPONDING (TS 29.502 5.2.2.3.2.3).
+func TestACommandThatTheANHasNotAnsweredToTheAMFGoesAgainAtOnce(t *testing.T) {
+	r := commanding(t, nil)
+	r.on(r.answer(200, session.TransferInitiated))
+	r.on(upcnx.Deactivate{Request: ref(3), Unsure: true}, reply(3, session.Deactivated), sleepCommand)
+
+	r = hasMoved(t)
+	r.on(r.answer(200, session.TransferInitiated))
+	r.on(upcnx.Deactivate{Request: on(session.Access3GPP, 3), Unsure: true}, reply(3, session.Deactivated), vacate(session.Access3GPP))
+	r.is(upcnx.Activated)
+}
+
+// TS 23.502 4.3.4.2 step 3d.
+func TestACommandWithoutAnN1MessageRidesInTheReplyToo(t *testing.T) {
+	r := active(t, nil)
+	r.on(upcnx.ReleaseSession{Request: &upcnx.Request{Ref: 7}}, deleted,
+		upcnx.Reply{Ref: 7, Status: 200, N2: session.N2ReleaseCommand, NGAPCause: session.NGAPNormalRelease})
+	r.after(answerWait, sleepCommand)
+}

@@ -1,8 +1,10 @@
 package upcnx_test
 
 import (
+	"bytes"
 	"encoding/binary"
 	"hash/crc32"
+	"os"
 	"slices"
 	"testing"
 
@@ -90,6 +92,22 @@ func TestBadSnapshotIsRefused(t *testing.T) {
 	requireRefused(t, reseal(with(kindAt, 'U')), `kind "U"`)
 }
 
+func TestAnIdleConnectionWritesNoSectionOfAPart(t *testing.T) {
+	r := active(t, nil)
+	assert.Contains(t, string(r.snapshot()), "\x02n4")
+	r.goesIdle()
+	for _, tag := range []string{"\x02an", "\x02n4", "pending", "service-request", "procedures"} {
+		assert.NotContains(t, string(r.snapshot()), tag)
+	}
+}
+
+func TestWhatALaterReleaseAddsIsRefusedByName(t *testing.T) {
+	good := modifying(t).snapshot()
+	end := len(good) - sumSize - 1
+	requireRefused(t, reseal(slices.Concat(good[:end], []byte("\x0aforwarding\x01\x07"), good[end:])), `section "forwarding"`)
+	requireRefused(t, reseal(bytes.Replace(good, []byte("modification"), []byte("registration"), 1)), `procedure "registration"`)
+}
+
 // exercise steps a snapshot that Restore takes. Whatever it holds, the connection must keep working.
 func exercise(t *testing.T, snapshot []byte) {
 	conn, err := upcnx.Restore(nil, snapshot)
@@ -100,8 +118,12 @@ func exercise(t *testing.T, snapshot []byte) {
 	events := append(requests(fromNewAMF(1)), data(urgent), signal, reachable, upcnx.Tick{}, upcnx.Release{})
 	for token := range session.Token(4) {
 		events = append(events, upcnx.DownlinkUpdated{Token: token, Outcome: upcnx.Accepted},
-			upcnx.TransferAnswer{Token: token}, upcnx.TransferFailure{Token: token})
+			upcnx.TransferAnswer{Token: token}, upcnx.TransferFailure{Token: token},
+			upcnx.TransferAnswer{Token: token, Result: session.TransferResult{Status: 202}},
+			upcnx.TransferFailure{Token: token, Cause: session.N2NotTransferred},
+			upcnx.TransferFailure{Token: token, Cause: session.ANNotResponding})
 	}
+	events = append(events, anAccepts, ueAccepts, ueReleases, upcnx.ModifyFailure{}, upcnx.ReleaseSession{Message: 1}, upcnx.ModifySession{Message: 1})
 	for _, ev := range events {
 		fork := conn
 		must(fork.Step(start, ev))
@@ -111,7 +133,7 @@ func exercise(t *testing.T, snapshot []byte) {
 }
 
 func TestForgedSnapshotIsRefusedOrWorks(t *testing.T) {
-	for _, r := range []*rig{idle(t, nil), pagedForSignal(t, nil), stopping(t, nil), prepared(t, nil)} {
+	for _, r := range []*rig{idle(t, nil), pagedForSignal(t, nil), stopping(t, nil), prepared(t, nil), modifying(t), moving(t), hasMoved(t)} {
 		good := r.snapshot()
 		for bit := range len(good) * 8 {
 			forged := slices.Clone(good)
@@ -126,6 +148,16 @@ func FuzzRestore(f *testing.F) {
 	events := []upcnx.Event{upcnx.Tick{}, data(normal), signal}
 	for _, ev := range append(events, requests(present(1, session.InArea))...) {
 		must(conn.Step(start, ev))
+		f.Add(must(conn.MarshalBinary()))
+	}
+	for _, name := range []string{"paging-v1.bin", "switching-v1.bin"} {
+		f.Add(must(os.ReadFile("testdata/" + name)))
+	}
+	for _, ev := range []upcnx.Event{addVideo, upcnx.MoveSession{Request: on(session.AccessNon3GPP, 1), Message: 1}, tellUE} {
+		conn := must(upcnx.New(nil, newContext(), upcnx.Serving{}))
+		for _, ev := range []upcnx.Event{upcnx.SetupResponse{Tunnel: gnb}, upcnx.DownlinkUpdated{Token: 1, Outcome: upcnx.Accepted}, ev} {
+			must(conn.Step(start, ev))
+		}
 		f.Add(must(conn.MarshalBinary()))
 	}
 	f.Fuzz(func(t *testing.T, snapshot []byte) { exercise(t, reseal(snapshot)) })
