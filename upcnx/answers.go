@@ -57,6 +57,7 @@ const (
 	noNews ueNews = iota
 	showsConnected
 	showsIdle
+	mayBeUnknown // to this AMF
 )
 
 // meanings is the table of the AMF's causes (TS 29.518 6.1.3.5.3.1, 6.1.6.3.6, 6.1.7.3).
@@ -95,7 +96,7 @@ var meanings = [...]meaning{
 
 // bare404 is the meaning of a 404 without a cause. It may come from a proxy, or from an AMF that is restarting, so
 // it proves nothing (TS 29.500 5.2.7.2) until it has outlasted the retries.
-var bare404 = meaning{retrySlowly, retrySlowly, retry, noNews}
+var bare404 = meaning{retrySlowly, retrySlowly, retry, mayBeUnknown}
 
 // isSuccess reports whether the AMF has taken the transfer.
 func (m meaning) isSuccess() bool {
@@ -106,8 +107,9 @@ func (m meaning) isSuccess() bool {
 // them differently, except that a cause of success needs a 2xx. Otherwise the status decides.
 func meaningOfAnswer(r *session.TransferResult) meaning {
 	m := meanings[r.Cause]
+	contradicted := m.isSuccess() && !r.Status.OK()
 	switch {
-	case r.Cause != 0 && (r.Status.OK() || !m.isSuccess()):
+	case r.Cause != 0 && !contradicted:
 		return m
 	case r.Status == 202:
 		return meanings[session.AttemptingToReachUE]
@@ -185,7 +187,7 @@ func (s *step) learnFrom(a *amfAnswer) {
 	case showsIdle:
 		s.lastCM = CMIdle
 	}
-	if a.meaning != bare404 {
+	if a.ue != mayBeUnknown {
 		s.bare404s = 0
 		return
 	}

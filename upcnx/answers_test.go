@@ -250,3 +250,23 @@ func TestTheRetriesOutlastAServiceRequestThatHangs(t *testing.T) {
 		}
 	}
 }
+
+// Only a 404 can show by its repetition that the AMF does not know the session.
+func TestNoOtherRefusalReleasesTheSessionByComingAgain(t *testing.T) {
+	for cause := session.TransferCause(0); cause.Validate() == nil; cause++ {
+		if cause == session.UEContextNotFound || cause == session.InvalidSMContext {
+			continue
+		}
+		for _, r := range []*rig{asking(t, nil), signalling(t, nil), commanding(t, nil)} {
+			for range 2 * retries {
+				r.play(r.answer(409, cause))
+				r.play(r.outcome(upcnx.Accepted))
+				if at, waits := r.Conn.Deadline(); waits {
+					r.now = at
+					r.play(upcnx.Tick{})
+				}
+			}
+			assert.False(t, r.Released(), cause)
+		}
+	}
+}
