@@ -63,7 +63,7 @@ func TestEveryLinkLeadsSomewhere(t *testing.T) {
 				target = page
 			}
 			if assert.FileExists(t, target, page) && anchor != "" {
-				assert.Regexp(t, "(?im)^#+ "+strings.ReplaceAll(anchor, "-", "[- ]")+"$", read(t, target), page)
+				assert.Regexp(t, "(?im)^#+ "+strings.ReplaceAll(anchor, "-", "[- ]")+"$", strings.ReplaceAll(read(t, target), "'", ""), page)
 			}
 		}
 	}

@@ -53,7 +53,7 @@ type Transfer struct {
 	// Context gives the session ID, the S-NSSAI and whether the service is prioritized; for a setup
 	// request its content and area of validity; for a multi-access session the target access.
 	Context *Context
-	// Message is the Ref of a [Signal] when N2 is zero, or else of a procedure's N1 message if it is not zero.
+	// Message is the Ref of a [Signal] or of a procedure's N1 message. Beside an N2 container, zero means none.
 	Message session.Ref
 	Changes *Changes // the content of a modify request
 

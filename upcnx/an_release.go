@@ -17,12 +17,12 @@ func (s *step) deactivate(ev *Deactivate) error {
 	s.replyAfterUPF(&ev.Request, pendingDeactivation)
 
 	if s.lifecycle.isReleasing() && s.an.isReleaseDue(unnamedAccess) {
-		s.anChanged() // the session's release has no tunnel to drop, but its command may have gone to this AN
+		s.procedureLosesAN() // the session's release has no tunnel to drop, but its command may have gone to this AN
 	}
 	if s.an.hasTunnel() && !ev.Unsure && !keepsGBRFlows(ev.Cause) {
 		s.releaseFlows(s.ctx.gbrFlows()) // step 6a
 	}
-	s.stopUsingTunnel()
+	s.stopUsingTunnel() // a modification that was waiting for this AN goes again, to the UE alone
 	s.an.handover.end()
 	if s.serviceRequest.setup.isUnderWay() {
 		s.restartSetup() // the setup request, even a stored one, may have gone to the connection that has ended

@@ -43,27 +43,33 @@ func (s *step) requirePresence(p session.Presence) {
 
 // setPresence takes the word on the UE's presence. ifOutside says whether that is a request's or a report's.
 func (s *step) setPresence(p session.Presence, ifOutside presenceState) {
-	was, next := s.ladn.state, ifOutside
-	switch {
-	case !s.ctx.LADN || p != session.OutOfArea:
-		next = insideLADN
-	case was == outsideByReport:
-		next = outsideByReport // a request does not shorten the word of a report
-	}
-	if next == was {
+	if !s.ctx.LADN || p != session.OutOfArea {
+		s.endLADNMuting()
+		s.ladn.become(insideLADN)
 		return
 	}
 
-	if was == outsideByRequest && s.muting.reason == sessionRefused {
-		s.muting.end() // it only timed that request's word
-	}
-	s.ladn.become(next)
-	if was == insideLADN {
+	switch s.ladn.state {
+	case insideLADN: // the UE has left: the connection goes down, and the UPF drops the data
+		s.ladn.become(ifOutside)
 		s.deactivateOutsideArea()
 		s.discardData()
+		if ifOutside == outsideByRequest && s.muting.reason != nonAllowedArea {
+			s.mute(outsideLADN, growingLength) // its end is that of the request's word too
+		}
+	case outsideByRequest:
+		if ifOutside == outsideByReport { // a report confirms it, so it no longer needs a timer
+			s.endLADNMuting()
+			s.ladn.become(outsideByReport)
+		}
+	case outsideByReport:
+		// A request does not shorten the word of a report.
 	}
-	if next == outsideByRequest && s.muting.reason != nonAllowedArea {
-		s.mute(sessionRefused, growingLength)
+}
+
+func (s *step) endLADNMuting() {
+	if s.muting.reason == outsideLADN {
+		s.muting.end()
 	}
 }
 

@@ -5,9 +5,11 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// This file is the CN-initiated selective deactivation, TS 23.502 4.3.7. Each trigger of step 1 ends in
-// deactivateAN. settleN4 then does step 4, and n2_release.go steps 5 to 9. The other triggers are the LADN's area
-// (area.go), a non-allowed area (reachability.go) and a handover's target (handover_refusal.go).
+// This file is the CN-initiated selective deactivation, TS 23.502 4.3.7. A trigger of step 1 calls deactivateAN.
+// settleN4 then does step 4, and n2_release.go steps 5 to 9.
+//
+// Further triggers are the LADN's area (area.go), a non-allowed area (reachability.go), and a handover's target,
+// after which steps 5 to 9 are skipped (handover_refusal.go). For a network slice's area the host sends Sleep.
 //
 // The AMF's Deactivate is another procedure, the AN Release of an_release.go.
 

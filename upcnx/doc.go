@@ -25,7 +25,8 @@
 //
 // A step has two halves. The event's handler records facts in the parts of the Conn (conn.go, part_*.go), such as
 // "the AN has this tunnel" or "a release is due". Then settle (settle.go) sends whatever those facts call for and is
-// not under way. So a handler never sends a request, not even a repeat: it ends the last try, and settle sends the next.
+// not under way. So a handler starts no transfer and no N4 modification. To repeat a transfer it ends the last
+// try, and settle sends the next.
 //
 // Each procedure of TS 23.502 has a file, in the order of its steps:
 //
@@ -46,10 +47,15 @@
 //	the AMF's requests, and their replies        update.go, amf_change.go
 //	every N4 Session Modification                n4_modification.go
 //	every N2 release command                     n2_release.go
+//	taking a tunnel out of use                   tunnel.go, handover_refusal.go
+//	the LADN and the non-allowed area            area.go
 //	the queue of N1 messages and procedures      procedure.go, procedure_answers.go
 //	the timers                                   timers.go
 //
 // A transfer goes again for three reasons, which are counted apart. A retry follows a failure or the AMF's silence.
 // A restart follows a procedure of the UE that has cut the last try short. A retransmission follows the silence of
 // the UE or the AN to a command.
+//
+// Two things can put a setup request off. The muting is about the UE, changes what the UPF does, and lasts for
+// Config.Backoff. The amfBackoff is about the AMF, leaves the UPF as it is, and lasts for seconds.
 package upcnx

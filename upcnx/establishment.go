@@ -5,7 +5,7 @@ import "github.com/pdusm/pdusm/internal/base/check"
 // This file has the connection's share of the PDU Session Establishment, TS 23.502 4.3.2.2.1. The host runs that
 // procedure up to the setup request, and the AN's answer is then taken as in ue_service_request.go.
 
-// establish follows step 11: the host has sent the accept with the setup request.
+// establish comes after step 11: the host has sent the accept with the setup request.
 func (s *step) establish() error {
 	if s.lifecycle.isEnding() {
 		return ErrReleased

@@ -105,7 +105,8 @@ func (s *step) replyToHandoverComplete() {
 	s.replyToPending(r)
 }
 
-// handoverCancel is 4.9.1.4. The downlink has never left the source.
+// handoverCancel is 4.9.1.4. It changes nothing at the UPF: the downlink is still with the source, unless the
+// target has refused the session, which has deactivated it.
 func (s *step) handoverCancel(ev *HandoverCancel) error {
 	if ok, err := s.receive("HandoverCancel", &ev.Request, nil); !ok {
 		return err

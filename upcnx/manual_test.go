@@ -27,7 +27,7 @@ var (
 		retry:              "Retry",
 		retrySlowly:        "Retry, with growing pauses",
 		releaseAndRetry:    "Send a release command, then retry",
-		relocate:           "`Relocate`; keep the data until `Modify`",
+		relocate:           "`Relocate`; keep the data, and retry at `Modify` or after a muting",
 		holdBackPacket:     "Discard the data; that flow and PPI wait",
 		muteUnreachable:    "Mute: the UE is unreachable",
 		muteNonAllowedArea: "Mute: non-allowed area",

@@ -34,7 +34,7 @@ func (m modification) abandoned(Fate, session.TransferCause) Action {
 	return ProcedureResult{Ref: m.message}
 }
 
-// modifySession follows steps 1 and 2, which are the host's.
+// modifySession comes after steps 1 and 2, which are the host's.
 func (s *step) modifySession(ev *ModifySession) error {
 	if err := ev.Changes.validate(s.ctx); err != nil {
 		return check.In("ModifySession", err)
@@ -57,18 +57,20 @@ func (s *step) modifySession(ev *ModifySession) error {
 
 // advanceModification is steps 3a and 3b: it sends the UE and the AN what each still lacks. Only an AN that has
 // the session's tunnel is told. Any other gets the new flows with its next setup request.
-func (s *step) advanceModification(m modification) (again bool) {
+func (s *step) advanceModification(m modification) {
 	p := &s.procedures
-	// An answer that comes before the AMF's may be a late one to another command. So nothing is concluded from the
-	// UE's or the AN's until the AMF has said that it has passed this transfer on.
+	// An answer that comes before the AMF's may be a late one to another command. So the modification is not
+	// taken for done until the AMF has said that it has passed this transfer on. A refusal fails it at once.
 	if p.transfer.state == sent && (p.ue.isInLastTransfer() || p.an.isInLastTransfer()) {
-		return false
+		return
 	}
 	if s.an.hasTunnel() && !m.changes.isZero() && !p.an.hasAnswered() {
-		return s.sendWhenPossible(Transfer{N2: session.N2ModifyRequest, Changes: m.changes})
+		s.sendWhenPossible(Transfer{N2: session.N2ModifyRequest, Changes: m.changes})
+		return
 	}
 	if s.needsUE() {
-		return s.sendWhenPossible(Transfer{})
+		s.sendWhenPossible(Transfer{})
+		return
 	}
 
 	// Both have the change.
@@ -78,10 +80,9 @@ func (s *step) advanceModification(m modification) (again bool) {
 	p.transfer.end()
 	settingUp := s.serviceRequest.setup.isUnderWay() && !s.an.hasTunnel()
 	if settingUp || s.an.handover.holdsTransfersBack() {
-		return false // an AN is being given the session as it was, and must be told too once it has it
+		return // an AN is being given the session as it was, and must be told too once it has it
 	}
 	s.commitModification(m)
-	return true
 }
 
 // modifyResponse is step 7: the AN has made the change, or a part of it.
@@ -154,7 +155,7 @@ func (s *step) modifyRequestRefused(cause session.NGAPCause) {
 		return
 	}
 
-	p.doubtAnswers()
+	p.withdrawAnswers()
 	p.missedBoth()
 	switch {
 	case isLosingUE(cause): // the next AN may accept it (TS 23.502 4.9.1.2.1, 4.9.1.3.1)

@@ -52,9 +52,9 @@ func (s *step) moveSession(ev *MoveSession) error {
 
 // advanceMove sends the accept with the setup request to the target access, once no other setup request and no
 // release command could cross it.
-func (s *step) advanceMove(m move) (again bool) {
+func (s *step) advanceMove(m move) {
 	if s.procedures.transfer.isUnderWay() || s.amfProcedureIsOpen() {
-		return false
+		return
 	}
 	if s.serviceRequest.setup.state != sent {
 		s.serviceRequest.stopCallingUE() // it is not to be called on the access that it leaves
@@ -68,12 +68,11 @@ func (s *step) advanceMove(m move) (again bool) {
 	}
 
 	if s.serviceRequest.setup.isUnderWay() || s.an.isReleasing(m.target) {
-		return false
+		return
 	}
 	if s.amfBackoff.kind != backoffAll { // the UE is connected, so a back-off that is about paging does not matter
 		s.sendForProcedure(Transfer{N2: session.N2SetupRequest})
 	}
-	return false
 }
 
 // moveTarget returns the target of a move whose turn it is, or zero.

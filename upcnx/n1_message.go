@@ -26,15 +26,15 @@ func (s *step) signal(ev Signal) error {
 }
 
 // advanceN1Message is step 3a.
-func (s *step) advanceN1Message() (again bool) {
+func (s *step) advanceN1Message() {
 	// A move that came during an earlier try goes before the next, since the UE may have lost the old access.
 	if queue := s.procedures.queue.all(); !s.procedures.transfer.isUnderWay() && len(queue) > 1 {
 		if _, ok := queue[1].(move); ok {
 			s.procedures.letSecondGoFirst()
-			return true
+			return
 		}
 	}
-	return s.sendWhenPossible(Transfer{})
+	s.sendWhenPossible(Transfer{})
 }
 
 func (s *step) endN1Message(m n1Message, fate Fate, cause session.TransferCause) {

@@ -147,7 +147,7 @@ func (s *step) releaseCommandExpired() {
 		limit = max(limit, minCommandRetries)
 	}
 	if s.an.isReleaseDue(r.target) && r.command.countRetry(limit) { // both kinds of repeat go into the one count
-		r.command.sendAgain()
+		r.command.endForRepeat()
 	} else {
 		s.an.released(r.target)
 	}

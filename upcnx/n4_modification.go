@@ -176,7 +176,7 @@ func (s *step) n4Expired() {
 		s.endSession(UPFFailed)
 		return
 	}
-	s.n4.sendAgain(s.answerDeadline())
+	s.n4.awaitRepeat(s.answerDeadline())
 	s.emit(s.updateDownlink())
 }
 

@@ -181,7 +181,7 @@ func (s *step) setupExpired() {
 // retrySetup ends a try that has failed. If data waits and a retry is left, settleDownlinkData sends the next
 // after the pause.
 func (s *step) retrySetup(pause time.Duration) {
-	s.serviceRequest.setup.sendAgain()
+	s.serviceRequest.setup.endForRepeat()
 	if !s.wantsToWakeUE() {
 		return
 	}
@@ -194,7 +194,7 @@ func (s *step) retrySetup(pause time.Duration) {
 // restartSetup is retrySetup for a try that a procedure of the UE has cut short. That uses up no retry.
 func (s *step) restartSetup() {
 	if s.wantsToWakeUE() && s.serviceRequest.setup.countRestart() {
-		s.serviceRequest.setup.sendAgain()
+		s.serviceRequest.setup.endForRepeat()
 	} else {
 		s.retrySetup(0)
 	}

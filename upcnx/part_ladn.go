@@ -8,8 +8,8 @@ import (
 
 // ladnPresence says whether the UE is in the service area of the session's LADN (TS 23.501 5.6.5).
 //
-// Invariant: only the word of a report lasts. A session that is no LADN, or whose UE's presence is unknown,
-// counts as inside.
+// Invariant: only the word of a report lasts. A session that is no LADN counts as inside, and so does one whose
+// AMF says UNKNOWN. An activation or a handover that leaves the presence out says outside: see requirePresence.
 type ladnPresence struct {
 	state presenceState
 }

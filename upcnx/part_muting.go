@@ -34,6 +34,8 @@ const (
 	nonAllowedArea
 	// sessionRefused: the UE is reachable, but not for this session. So news that it is reachable changes nothing.
 	sessionRefused
+	// outsideLADN times a request's word that the UE is outside the area: see outsideByRequest.
+	outsideLADN
 
 	// With these it keeps the data.
 
@@ -43,25 +45,24 @@ const (
 	postponed
 )
 
-var mutingTable = chart.New[mutingReason]("muting", []string{
-	notMuted: "notMuted", ueUnreachable: "ueUnreachable", nonAllowedArea: "nonAllowedArea",
-	sessionRefused: "sessionRefused", extendedBuffering: "extendedBuffering", postponed: "postponed",
-}, fsm.Events{
-	{Name: "the UE is not reached", Dst: "ueUnreachable",
-		Src: []string{"notMuted", "nonAllowedArea", "sessionRefused", "extendedBuffering", "postponed"}},
-	{Name: "it is in a non-allowed area", Dst: "nonAllowedArea",
-		Src: []string{"notMuted", "ueUnreachable", "sessionRefused", "extendedBuffering", "postponed"}},
-	{Name: "it is not served for this session", Dst: "sessionRefused",
-		Src: []string{"notMuted", "ueUnreachable", "nonAllowedArea", "extendedBuffering", "postponed"}},
-	{Name: "it sleeps for a known time", Dst: "extendedBuffering",
-		Src: []string{"notMuted", "ueUnreachable", "nonAllowedArea", "sessionRefused", "postponed"}},
-	{Name: "the next try must wait", Dst: "postponed",
-		Src: []string{"notMuted", "ueUnreachable", "nonAllowedArea", "sessionRefused", "extendedBuffering"}},
-	{Name: "the time is over, or the reason is gone", Dst: "notMuted",
-		Src: []string{"ueUnreachable", "nonAllowedArea", "sessionRefused", "extendedBuffering", "postponed"}},
+var everyReason = []string{
+	notMuted: "notMuted", ueUnreachable: "ueUnreachable", nonAllowedArea: "nonAllowedArea", sessionRefused: "sessionRefused",
+	outsideLADN: "outsideLADN", extendedBuffering: "extendedBuffering", postponed: "postponed",
+}
+
+// The latest reason takes the place of any other.
+var mutingTable = chart.New[mutingReason]("muting", everyReason, fsm.Events{
+	{Name: "the UE is not reached", Src: everyReason, Dst: "ueUnreachable"},
+	{Name: "it is in a non-allowed area", Src: everyReason, Dst: "nonAllowedArea"},
+	{Name: "it is not served for this session", Src: everyReason, Dst: "sessionRefused"},
+	{Name: "a request has it outside the LADN", Src: everyReason, Dst: "outsideLADN"},
+	{Name: "it sleeps for a known time", Src: everyReason, Dst: "extendedBuffering"},
+	{Name: "the next try must wait", Src: everyReason, Dst: "postponed"},
+	{Name: "the time is over, or the reason is gone", Src: everyReason, Dst: "notMuted"},
 })
 
 // growingLength is the length of a muting for which the AMF has named none: Config.Backoff, which doubles each time.
+// It is zero, as a retryAfter is that the AMF has left out.
 const growingLength time.Duration = 0
 
 // start begins a muting, in place of any that runs.

@@ -126,9 +126,9 @@ func (t *n1n2) pause(until clock.Instant) { t.become(paused, 0, until) }
 // end stops waiting. The outcomes of the tries so far will be ignored.
 func (t *n1n2) end() { t.become(unsent, 0, 0) }
 
-// sendAgain is end, where a repeat is meant to follow. It sends nothing itself: settle finds that the message is
-// still needed and not under way, and sends it as soon as nothing is in its way.
-func (t *n1n2) sendAgain() { t.end() }
+// endForRepeat is end, where a repeat is meant to follow. settle finds that the message is still needed and not
+// under way, and sends it as soon as nothing is in its way.
+func (t *n1n2) endForRepeat() { t.end() }
 
 // countRetry counts a retry, and reports whether the limit had one left.
 func (t *n1n2) countRetry(limit uint8) bool {

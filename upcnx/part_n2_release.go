@@ -49,7 +49,7 @@ func (r *n2Release) reachedAN(toAnEarlierCommand bool) { r.mayStillArrive = toAn
 // interrupt stops waiting for the outcome of a command for the target. It goes again if it is still due.
 func (r *n2Release) interrupt(target session.Access) {
 	if r.target == target {
-		r.command.sendAgain()
+		r.command.endForRepeat()
 	}
 }
 
@@ -70,7 +70,7 @@ func (r *n2Release) newTunnel() {
 	}
 	r.command.resetCounts()
 	if r.command.state == sent {
-		r.command.sendAgain()
+		r.command.endForRepeat()
 		r.command.countRetry(1)
 	}
 }

@@ -98,8 +98,8 @@ func (u *n4) send(m n4Modification, token session.Token, deadline clock.Instant)
 	u.become(n4InFlight, token, deadline)
 }
 
-// sendAgain waits anew for the answer to the modification in flight.
-func (u *n4) sendAgain(deadline clock.Instant) { u.deadline = deadline }
+// awaitRepeat waits anew for the answer to the modification in flight, which is being sent again.
+func (u *n4) awaitRepeat(deadline clock.Instant) { u.deadline = deadline }
 
 func (u *n4) accepted() {
 	u.forwards, u.retries, u.bufferingEndOwed = u.last.treatment == Forward, 0, false

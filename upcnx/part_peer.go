@@ -10,6 +10,10 @@ import (
 //
 // Invariant: copies counts every transfer that may have reached the peer. Only the AMF's or the AN's word that
 // one has not takes it back, since a peer that has had one may have acted on it.
+//
+// For example, a command goes out, and the UE is asked, with one copy. A Modification Complete comes before the AMF's
+// answer, and it has answered. If the AMF says 200, that stands. If it says 409, the command never left, so the
+// Complete was a late one to another command: it is withdrawn, the UE is unasked with no copy, and the command goes again.
 type peer struct {
 	state  peerState
 	copies uint8
@@ -22,7 +26,7 @@ const (
 	unasked peerState = iota
 	// asked: the last transfer has something for it.
 	asked
-	// answered: an answer has come since. It is in doubt if that transfer fails.
+	// answered: an answer has come since. It is withdrawn if that transfer fails.
 	answered
 	// done: its answer stands whatever becomes of the last transfer, or none is needed.
 	done
@@ -87,7 +91,7 @@ func (p *peer) reject() {
 	p.become(done)
 }
 
-func (p *peer) doubt() {
+func (p *peer) withdrawAnswer() {
 	if p.state == answered {
 		p.become(asked)
 	}

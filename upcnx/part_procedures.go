@@ -93,11 +93,11 @@ func (p *progress) countRetransmission(limit uint8) bool {
 	return true
 }
 
-// doubtAnswers takes back the answers to a transfer that may not have reached the UE and the AN. Nothing ties
+// withdrawAnswers takes back the answers to a transfer that may not have reached the UE and the AN. Nothing ties
 // an answer to its command (TS 24.501 6.3.2.2), so they may be late ones to another.
-func (p *progress) doubtAnswers() {
-	p.ue.doubt()
-	p.an.doubt()
+func (p *progress) withdrawAnswers() {
+	p.ue.withdrawAnswer()
+	p.an.withdrawAnswer()
 }
 
 // missedBoth takes note that the last transfer has reached neither the UE nor the AN.

@@ -47,11 +47,11 @@ func TestAnAnswerIsInDoubtUntilItsTransferIsPast(t *testing.T) {
 	early.nextTransfer(true)
 	early.answer()
 	past := early
-	early.doubt()
+	early.withdrawAnswer()
 	assert.False(t, early.hasAnswered())
 
 	past.nextTransfer(false)
-	past.doubt()
+	past.withdrawAnswer()
 	past.missed()
 	assert.Equal(t, peer{state: done, copies: 1}, past)
 	refusedByTable(t, "peer has no transition from done to asked", func() { past.nextTransfer(true) })

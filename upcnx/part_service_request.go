@@ -38,7 +38,8 @@ type dataState uint8
 
 const (
 	noData dataState = iota
-	// dataReported has had no setup request of its own yet.
+	// dataReported has had no setup request of its own yet. The host's Wake, and whatever else wants the user plane
+	// up (requestActivation), counts as data.
 	dataReported
 	// dataRequested has had one at least.
 	dataRequested

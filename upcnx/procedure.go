@@ -9,8 +9,9 @@ import (
 // This file starts the procedures that take turns, and sends their transfers. What becomes of a transfer is in
 // procedure_answers.go. Each kind has a file of its own, and only the two switches here name them all.
 
-// procedure is something that takes one transfer at a time to the UE, the AN or both, and then their answers:
-// an n1Message, a modification, a sessionRelease, a move or an anResync. It is a value that never changes.
+// procedure is one of the SMF's procedures that take turns in a queue: an n1Message, a modification, a
+// sessionRelease, a move or an anResync. It takes one transfer at a time to the UE, the AN or both, and then their
+// answers. It is a value that never changes. Activations, deactivations and handovers never queue.
 type procedure interface {
 	// describe says what it has for the UE, and how long it waits.
 	describe(ctx *Context, cfg *Config) description
@@ -38,24 +39,23 @@ type description struct {
 // nasRetransmissions is how often a command goes out again (TS 24.501 6.3.2.5, 6.3.3.5).
 const nasRetransmissions = 4
 
-// advanceFirst has the first procedure send what it needs now, or end. It reports whether there may be more to do.
+// advanceFirst has the first procedure send what it needs now, or end.
 //
 // This and failFirst are switches, as handle is, because a step that is passed through an interface would have to
 // be allocated for every event.
-func (s *step) advanceFirst() (again bool) {
+func (s *step) advanceFirst() {
 	switch p := s.procedures.first().(type) {
 	case n1Message:
-		return s.advanceN1Message()
+		s.advanceN1Message()
 	case modification:
-		return s.advanceModification(p)
+		s.advanceModification(p)
 	case sessionRelease:
-		return s.advanceRelease(p)
+		s.advanceRelease(p)
 	case move:
-		return s.advanceMove(p)
+		s.advanceMove(p)
 	case anResync:
-		return s.advanceANResync()
+		s.advanceANResync()
 	}
-	return false
 }
 
 // failFirst tells the first procedure that its transfer has not brought what it needs, and will not be sent again.
@@ -75,10 +75,14 @@ func (s *step) failFirst(fate Fate, cause session.TransferCause) {
 	}
 }
 
+// runProcedures goes on until the first procedure has to wait. One that ends makes way for the next.
 func (s *step) runProcedures() {
-	again := true
-	for again {
-		again = s.advanceFirst()
+	for {
+		before := s.procedures
+		s.advanceFirst()
+		if s.procedures == before {
+			return
+		}
 	}
 }
 
@@ -113,15 +117,14 @@ func (c *Conn) describeFirst() description { return c.procedures.first().describ
 func (c *Conn) needsUE() bool { return c.describeFirst().hasMessage && !c.procedures.ue.isFinished() }
 
 // sendWhenPossible sends the first procedure's transfer, unless one is under way or it must wait. t has the N2
-// part, if the AN is needed. It reports whether the procedure has failed instead, so that there is more to do.
-func (s *step) sendWhenPossible(t Transfer) (again bool) {
+// part, if the AN is needed. If the UE is needed and is known to be out of reach, the procedure fails instead.
+func (s *step) sendWhenPossible(t Transfer) {
 	p, needsUE := &s.procedures, s.needsUE()
 	if p.transfer.isUnderWay() {
-		// One case cannot wait for it: it was for the UE alone, the UE has answered, and now an AN needs the N2 part.
-		hasDoneItsWork := !needsUE && !p.an.isInLastTransfer() && !p.transfer.isGuarding()
-		if !hasDoneItsWork {
-			return false
+		if needsUE || p.an.isInLastTransfer() || p.transfer.isGuarding() {
+			return
 		}
+		// It was for the UE alone, and the UE has answered. An AN has got the session since, and needs the N2 part.
 		p.transfer.end()
 	}
 
@@ -131,22 +134,21 @@ func (s *step) sendWhenPossible(t Transfer) (again bool) {
 		switch {
 		case s.muting.reason == nonAllowedArea:
 			s.failFirst(Failed, session.UEInNonAllowedArea)
-			return true
+			return
 		case s.muting.isUEOutOfReach():
 			s.failFirst(Failed, session.UENotReachable)
-			return true
+			return
 		}
 	}
 	if s.amfProcedureIsOpen() {
-		return false
+		return
 	}
 	// While the UE is paged, only a better priority may be signalled (TS 29.518 5.2.2.3.1.2). A reply needs no page.
 	arp := s.describeFirst().flow.ARP
 	if !s.goesInTriggerReply() && (s.amfBackoff.stops(arp) || s.serviceRequest.isPagingFor(arp)) {
-		return false
+		return
 	}
 	s.sendForProcedure(t)
-	return false
 }
 
 // sendForProcedure adds the N1 message to t, if the UE still needs it, and sends both.

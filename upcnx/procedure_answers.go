@@ -17,17 +17,8 @@ func (s *step) procedureAnswered(a *amfAnswer) {
 	if p.transfer.state == paging {
 		s.amfBackoff.pagingFailed(d.flow.ARP.Priority)
 	}
-	if !a.isSuccess() && a.Cause != session.N2NotTransferred {
-		p.doubtAnswers()
-	}
-	if p.an.isInLastTransfer() && !isMove && (a.ue == showsIdle || a.Cause == session.N2NotTransferred) {
-		if thatIsAll := s.n2PartNotDelivered(a.Cause); thatIsAll {
-			return
-		}
-	}
-	// Only a refusal with a cause proves that nothing went out. An AN that is silent may have got it.
-	if !a.isSuccess() && a.Cause != 0 && a.Cause != session.ANNotResponding {
-		p.missedBoth()
+	if thatIsAll := s.noteWhatArrived(a, isMove); thatIsAll {
+		return
 	}
 
 	switch a.message {
@@ -36,7 +27,9 @@ func (s *step) procedureAnswered(a *amfAnswer) {
 	case awaitPaging, awaitConnection:
 		p.transfer.await(paging, s.pagingDeadline())
 		if a.message == awaitPaging {
-			s.backOffByPriority(d.flow.ARP.Priority, &a.TransferResult) // the AMF would refuse those meanwhile
+			// The AMF would now refuse data of equal or lower priority. That waits for Config.Block, 15 s by default,
+			// and not for the whole of this paging.
+			s.backOffByPriority(d.flow.ARP.Priority, &a.TransferResult)
 		}
 		s.emit(WatchReachability{Filter: session.ReachableForData}) // nothing else would tell of success
 
@@ -75,6 +68,29 @@ func (s *step) procedureAnswered(a *amfAnswer) {
 		s.abandonProcedures(a.Cause)
 		s.endForgottenSession(a.Cause)
 	}
+}
+
+// noteWhatArrived takes what the AMF's word shows of which peer has got the transfer. It reports whether that is
+// all that the word says.
+func (s *step) noteWhatArrived(a *amfAnswer, isMove bool) (thatIsAll bool) {
+	p := &s.procedures
+	// This comes first: once a peer is left out of the last transfer, its answer can no longer be withdrawn.
+	if !a.isSuccess() && a.Cause != session.N2NotTransferred {
+		p.withdrawAnswers()
+	}
+
+	anHasNoSession := a.ue == showsIdle || a.Cause == session.N2NotTransferred
+	if anHasNoSession && p.an.isInLastTransfer() && !isMove {
+		if s.n2PartNotDelivered(a.Cause) {
+			return true
+		}
+	}
+
+	// Only a refusal with a cause proves that nothing went out. An AN that is silent may have got it.
+	if !a.isSuccess() && a.Cause != 0 && a.Cause != session.ANNotResponding {
+		p.missedBoth()
+	}
+	return false
 }
 
 // n2PartNotDelivered takes an answer which shows that no AN has the session to modify or release
@@ -145,7 +161,7 @@ func (s *step) procedureExpired() {
 		s.failFirst(Unconfirmed, 0)
 	case passedOn: // the UE or the AN
 		if p.countRetransmission(s.describeFirst().retransmissions) {
-			p.transfer.sendAgain()
+			p.transfer.endForRepeat()
 		} else {
 			s.failFirst(Failed, 0)
 		}
@@ -164,7 +180,7 @@ func (s *step) procedureExpired() {
 func (s *step) retryProcedure(pause time.Duration, cause session.TransferCause) {
 	switch transfer := &s.procedures.transfer; {
 	case transfer.countRetry(s.cfg.retries()):
-		transfer.sendAgain()
+		transfer.endForRepeat()
 		s.amfBackoff.stopAll(s.now, pause)
 	case transfer.token != 0 && cause == 0:
 		s.failFirst(Unconfirmed, 0) // no AMF has said that the last try failed
@@ -176,15 +192,16 @@ func (s *step) retryProcedure(pause time.Duration, cause session.TransferCause) 
 // restartProcedure is retryProcedure for a try that a procedure of the UE has cut short. That uses up no retry.
 func (s *step) restartProcedure() {
 	if s.procedures.transfer.countRestart() {
-		s.procedures.transfer.sendAgain()
+		s.procedures.transfer.endForRepeat()
 	} else {
 		s.retryProcedure(0, 0)
 	}
 }
 
-// anChanged takes note that the AN which the running procedure may have asked no longer has the session. What it
-// has answered is void. If it has not answered, nobody will, and an N1 message that went along may be lost.
-func (s *step) anChanged() {
+// procedureLosesAN tells the running procedure that the AN which it may have asked no longer has the session. What
+// that AN has answered is void. If it has not answered, nobody will, and an N1 message that went along may be lost.
+// So the transfer goes again, with an N2 part only if another AN has the session by then.
+func (s *step) procedureLosesAN() {
 	p := &s.procedures
 	if p.running() == nil || s.moveTarget() != 0 { // a move speaks to the AN of the other access
 		return
@@ -192,7 +209,7 @@ func (s *step) anChanged() {
 	unanswered := p.an.state == asked
 	p.forgetAN()
 	if unanswered {
-		p.doubtAnswers()
+		p.withdrawAnswers()
 		s.restartProcedure()
 	}
 }

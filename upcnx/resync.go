@@ -6,8 +6,9 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// This file sets the AN and the UE right when they may have other QoS flows than the session (TS 23.502 4.3.3.2
-// step 1d). The connection can tell the AN itself. The UE needs an N1 message, which only the host can make.
+// This file sets the AN and the UE right when they may have other QoS flows than the session. For the UE that
+// is TS 23.502 4.3.3.2 step 1d, and takes an N1 message, which only the host can make. No clause says it for the AN,
+// which the connection tells by itself.
 
 // anResync is an N2 modification that gives the AN the session as it is. The connection starts it by itself, and
 // the host gets no result.
@@ -32,16 +33,16 @@ func (s *step) resyncAN(suspectFlows session.QFISet) {
 }
 
 // advanceANResync sends the modify request. The AN's answer is taken by modifyResponse or modifyFailure.
-func (s *step) advanceANResync() (again bool) {
+func (s *step) advanceANResync() {
 	if s.an.hasTunnel() && !s.procedures.an.hasAnswered() {
 		changes := &Changes{Flows: s.ctx.Flows, Remove: s.an.surplusFlows &^ qfis(s.ctx.Flows), AMBR: s.ctx.AMBR}
-		return s.sendWhenPossible(Transfer{N2: session.N2ModifyRequest, Changes: changes})
+		s.sendWhenPossible(Transfer{N2: session.N2ModifyRequest, Changes: changes})
+		return
 	}
 	s.procedures.removeFirst()
 	if !slices.Contains(s.procedures.waiting(), procedure(anResync{})) {
 		s.an.clearSurplusFlows()
 	}
-	return true
 }
 
 // anResyncUnanswered gives up on an AN that cannot be set right. Its next setup request will do that.

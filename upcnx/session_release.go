@@ -19,7 +19,7 @@ func (r sessionRelease) abandoned(Fate, session.TransferCause) Action {
 	return ProcedureResult{Ref: r.message}
 }
 
-// releaseSession follows step 1, and does step 2.
+// releaseSession comes after step 1, and does step 2.
 func (s *step) releaseSession(ev *ReleaseSession) error {
 	if err := s.takeTrigger("ReleaseSession", ev.Request); err != nil {
 		return err
@@ -65,18 +65,18 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 
 // advanceRelease is step 3: it sends the UE its command, with the AN's beside it if the AN may hold resources.
 // Once the UE needs nothing more, a command that an AN still needs is left to n2_release.go.
-func (s *step) advanceRelease(r sessionRelease) (again bool) {
+func (s *step) advanceRelease(r sessionRelease) {
 	if s.needsUE() {
 		var t Transfer
 		if s.an.isReleaseDue(unnamedAccess) && !s.an.release.command.isUnderWay() {
 			t.N2, t.Cause = session.N2ReleaseCommand, s.an.releaseCause
 		}
-		return s.sendWhenPossible(t)
+		s.sendWhenPossible(t)
+		return
 	}
 	if !s.an.isAnyReleaseDue() { // step 7a is releaseResponse
 		s.notifyReleased(r)
 	}
-	return false
 }
 
 // releaseComplete is step 10a: the UE has answered.

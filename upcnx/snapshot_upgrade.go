@@ -3,8 +3,8 @@ package upcnx
 import "time"
 
 // upgrade fills a new connection with what a snapshot of version 1 or 2 holds. It is the one place that sets the
-// parts' fields from outside, and Restore checks their invariants afterwards. The numbers of State, of the presence,
-// of the request's kind and of the muting's reason are the same in all versions.
+// parts' fields from outside, and Restore checks their invariants afterwards. The numbers of State, of the presence
+// and of the request's kind are the same in all versions.
 func (c *Conn) upgrade(v *v2Conn) {
 	if v.isVersion1 { // it lacks these, which follow from the rest
 		settingUp := v.attempt.phase == v2SettingUp
@@ -25,7 +25,7 @@ func (c *Conn) upgrade(v *v2Conn) {
 		c.pending = pending{kind: requestKind(v.requestKind), ref: v.requestRef, cause: v.requestCause, withAMFChange: v.requestHasNewAMF}
 	}
 	c.serviceRequest = v.serviceRequest()
-	c.muting = muting{reason: mutingReason(v.mutingReason), until: v.mutingUntil, failures: v.mutingFailures, reportInDoubt: v.reportInDoubt}
+	c.muting = muting{reason: v.reason(), until: v.mutingUntil, failures: v.mutingFailures, reportInDoubt: v.reportInDoubt}
 	c.ladn = ladnPresence{state: presenceState(v.ladn)}
 	c.amfBackoff = v.amfBackoff()
 
@@ -55,6 +55,14 @@ func (v *v2Conn) lifecycleState() lifecycleState {
 		return establishing
 	}
 	return alive
+}
+
+func (v *v2Conn) reason() mutingReason {
+	reason := [...]mutingReason{notMuted, ueUnreachable, nonAllowedArea, sessionRefused, extendedBuffering, postponed}[v.mutingReason]
+	if reason == sessionRefused && presenceState(v.ladn) == outsideByRequest {
+		return outsideLADN
+	}
+	return reason
 }
 
 func (v *v2Conn) anResources() anResources {

@@ -44,8 +44,8 @@ func (c *Conn) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, erro
 // step is a copy of the connection during one event, so an error leaves the connection as it was.
 //
 // A step has two halves. The event's handler records what has happened, and settle then sends what that calls
-// for. A handler may reply and tell the host, but it starts no request. So procedures that overlap meet in the
-// parts, and need not know each other.
+// for. A handler may reply and tell the host, but it starts no transfer and no N4 modification. So procedures
+// that overlap meet in the parts, and need not know each other.
 type step struct {
 	Conn
 	now clock.Instant

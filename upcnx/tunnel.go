@@ -13,7 +13,7 @@ func (s *step) stopUsingTunnel() {
 	}
 	s.an.forgetTunnel()
 	s.completeAccessChange() // if the tunnel was on a new access, the UE and the AMF have the session there by now
-	s.anChanged()
+	s.procedureLosesAN()     // a command that this AN has not answered goes again
 }
 
 // deactivateAN is for what the AN still holds, or has been asked to set up. It makes a release command due, which

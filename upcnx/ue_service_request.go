@@ -7,7 +7,7 @@ import (
 )
 
 // This file is the UE Triggered Service Request, TS 23.502 4.2.3.2 (TS 29.502 5.2.2.3.2.2). A network triggered
-// one joins it at step 4 or at step 15. A change of UPF (steps 5b to 10) is the host's.
+// one joins it at step 4 or at step 15. The choice and the change of a UPF, in steps 5b to 10, are the host's.
 
 // activate is steps 4 and 5b: the AMF asks for the user plane.
 func (s *step) activate(ev *Activate) error {
@@ -102,7 +102,7 @@ func (s *step) acceptTunnel(tunnel session.Tunnel, refusedFlows session.QFISet) 
 	s.an.setTunnel(tunnel)
 	s.ueIsConnected()
 	s.lifecycle.endEstablishment()
-	s.anChanged()
+	s.procedureLosesAN()
 	s.an.release.newTunnel()
 
 	switch barred := s.barred(); {
@@ -110,7 +110,8 @@ func (s *step) acceptTunnel(tunnel session.Tunnel, refusedFlows session.QFISet) 
 		s.pending.setCause(barred)
 		s.deactivateAN(cmp.Or(dueCause, session.NGAPReleaseByCore))
 	case dueCause != 0 && !s.serviceRequest.awaitsAN():
-		s.deactivateAN(dueCause) // the SMF has given this setup up since it asked for it
+		// The SMF has given this setup up, and has asked for no other since. So the release is due after all.
+		s.deactivateAN(dueCause)
 	case !s.an.hasTunnel():
 		// The running procedure had no retry left for the new AN, and has deactivated the connection.
 	case refusedFlows.Has(s.ctx.defaultFlow().QFI):
@@ -129,7 +130,7 @@ func (s *step) acceptTunnel(tunnel session.Tunnel, refusedFlows session.QFISet) 
 	}
 }
 
-// completeActivation follows step 18b: the UPF forwards, and has sent on what it had buffered. All counts of
+// completeActivation comes after step 18b: the UPF forwards, and has sent on what it had buffered. All counts of
 // failures start anew. settlePending then sends the reply of step 19.
 func (s *step) completeActivation() {
 	s.serviceRequest.setup.end()

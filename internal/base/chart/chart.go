@@ -87,7 +87,7 @@ func Recover(err *error) {
 func (t *Table[S]) Diagram() (string, error) {
 	drawn := slices.Clone(t.events)
 	for i, e := range drawn {
-		if len(e.Src) == len(t.states)-1 && len(e.Src) > 3 {
+		if len(e.Src) >= len(t.states)-1 && len(e.Src) > 3 {
 			drawn[i].Src = []string{"any"}
 		}
 	}
