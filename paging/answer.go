@@ -59,8 +59,10 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 	}
 	keepsTunnel := ev.State == session.Activated || ev.State == session.Activating // the latter until its UPF confirms
 	switch {
-	case q.kind == KindReleaseResponse && keepsTunnel && !p.leg(q.access).busy():
-		s.deactivate(p, q.access, session.NGAPUserInactivity, false) // a command that the SMF has forgotten has hit its tunnel
+	case (q.kind == KindReleaseResponse || q.kind == KindSetupFailure) && keepsTunnel && !p.leg(q.access).busy():
+		// A command that the SMF has forgotten has hit its tunnel. If another setup was under way when the AN
+		// responded to that, it shows only once the AN has refused that setup.
+		s.deactivate(p, q.access, session.NGAPUserInactivity, false)
 		return false
 	case q.kind == KindActivate && !q.void:
 		if !s.activationAnswered(p, &q, ev) {
