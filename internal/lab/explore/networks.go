@@ -25,28 +25,28 @@ func Networks() []Network {
 		Name: "both-accesses", Setup: []string{"session 5 access=non-3gpp", "an-release non-3gpp"},
 		Events: []string{"downlink 5", "signalling 5", "an-release 3gpp", "an-release non-3gpp",
 			"service-request non-3gpp sessions=5", "service-request 3gpp", "reconnect 3gpp"},
-		Hazards: []string{"ue misses 5"}, Quick: small, Deep: small,
+		Hazards: []string{"ue misses 5"}, Quick: small, Deep: []Budget{{2, 1}},
 	}, {
 		Name: "one-session", Setup: idle("session 5"),
 		Events:  with("service-request 3gpp", "reconnect 3gpp", "reconnect 3gpp sessions=5"),
-		Hazards: []string{"ue misses 3", "ue silent"}, Quick: small, Deep: small,
+		Hazards: []string{"ue misses 3", "ue silent"}, Quick: small, Deep: []Budget{{3, 0}, {1, 2}},
 	}, {
 		Name: "move", Setup: []string{patient, "session 5 access=non-3gpp", "an-release non-3gpp", "hold ServiceRequest", "downlink 5"},
 		Events: []string{"an-release 3gpp", "an-release non-3gpp", "service-request non-3gpp sessions=5",
 			"reconnect 3gpp", "amf-change"},
-		Quick: least, Deep: least,
+		Quick: least, Deep: []Budget{{1, 1}},
 	}, {
 		Name: "sticky-upf", Setup: idle("config upf=sticky", "session 5"),
-		Events: with("error-indication 5"), Hazards: silence, Quick: small, Deep: longer,
+		Events: with("error-indication 5"), Hazards: silence, Quick: small, Deep: wide,
 	}, {
 		Name: "notification", Setup: idle("config notify-over-non-3gpp=on", "register non-3gpp", "session 5"),
-		Events: with("an-release non-3gpp"), Hazards: []string{"ue misses 5"}, Quick: small, Deep: longer,
+		Events: with("an-release non-3gpp"), Hazards: []string{"ue misses 5"}, Quick: small, Deep: wide,
 	}, {
 		Name: "two-sessions", Setup: idle("session 5", "session 6 area=none"),
 		Events: with("downlink 6", "service-request 3gpp sessions=5,6"), Quick: []Budget{{2, 0}}, Deep: small,
 	}, {
 		Name: "asks-again", Setup: idle("session 5 area=none"),
-		Events: with("registration"), Hazards: silence, Quick: small, Deep: longer,
+		Events: with("registration"), Hazards: silence, Quick: small, Deep: wide,
 	}, {
 		Name: "notify-off", Setup: idle("config notify=off", "session 5"),
 		Events: with("wake 5"), Hazards: silence, Quick: small, Deep: wide,
@@ -56,15 +56,15 @@ func Networks() []Network {
 	}, {
 		Name: "priorities", Setup: idle("session 5 flows=1:9:8,2:5:2"),
 		Events:  []string{"downlink 5", "downlink 5 qfi=2", "signalling 5", "an-release 3gpp"},
-		Hazards: silence, Quick: small, Deep: small,
+		Hazards: silence, Quick: small, Deep: longer,
 	}, {
 		Name: "always-on", Setup: idle("session 5 always-on"),
 		Events: []string{"downlink 5", "an-release 3gpp", "service-request 3gpp", "signalling 5", "inactivity 5"},
-		Quick:  small, Deep: small,
+		Quick:  small, Deep: longer,
 	}, {
 		Name: "areas", Setup: []string{"session 5 ladn"},
 		Events:  with("ue area=allowed", "ue ladn=in"),
-		Hazards: []string{"ue area=non-allowed", "ue ladn=out"}, Quick: small, Deep: longer,
+		Hazards: []string{"ue area=non-allowed", "ue ladn=out"}, Quick: small, Deep: wide,
 	}, {
 		Name: "handover-active", Setup: []string{patient, "session 5"},
 		Events: with("handover xn", "handover n2", "inactivity 5", "error-indication 5", "amf-change"),
