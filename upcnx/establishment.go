@@ -10,7 +10,7 @@ func (s *step) establish() error {
 	if s.lifecycle.isEnding() {
 		return ErrReleased
 	}
-	if s.lastToken != 0 || s.state == Activating {
+	if s.lastToken != 0 || s.state == Activating || s.an.hasTunnel() {
 		return check.Invalid("event", "Establish", "a new connection")
 	}
 	s.lifecycle.become(establishing)

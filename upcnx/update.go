@@ -31,7 +31,9 @@ func (s *step) admit(name string, r *Request, invalid error) (ok bool, err error
 // takeNews takes what any request tells, whatever it asks for: who serves the UE, where it is, and that an AMF
 // which knows the session is in touch.
 func (s *step) takeNews(r *Request) {
-	s.updateServing(r.Serving)
+	if r.Serving != (Serving{}) {
+		s.updateServing(r.Serving)
+	}
 	if r.Presence != 0 {
 		s.setPresence(r.Presence, outsideByRequest)
 	}
