@@ -70,7 +70,7 @@ func (s *step) advanceMove(m move) {
 	if s.serviceRequest.setup.isUnderWay() || s.an.isReleasing(m.target) {
 		return
 	}
-	if s.amfBackoff.kind != backoffAll { // the UE is connected, so a back-off that is about paging does not matter
+	if !s.amfBackoff.isPaused() { // the UE is connected, so a back-off that is about paging does not matter
 		s.sendForProcedure(Transfer{N2: session.N2SetupRequest})
 	}
 }

@@ -98,7 +98,7 @@ func (s *step) releaseCommandAnswered(a *amfAnswer) {
 	case a.release == nothingToRelease: // the AMF has no way to an AN, so no AN has the UE
 		s.an.released(r.target)
 		if a.Cause != session.UEInCMIdle { // an idle UE can be paged at once
-			s.amfBackoff.stopAll(s.now, a.RetryAfter)
+			s.amfBackoff.pause(s.now, a.RetryAfter)
 		}
 	}
 }

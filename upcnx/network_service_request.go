@@ -188,7 +188,7 @@ func (s *step) retrySetup(pause time.Duration) {
 	if !s.serviceRequest.setup.countRetry(s.cfg.retries()) {
 		s.outOfRetries()
 	}
-	s.amfBackoff.stopAll(s.now, pause)
+	s.amfBackoff.pause(s.now, pause)
 }
 
 // restartSetup is retrySetup for a try that a procedure of the UE has cut short. That uses up no retry.

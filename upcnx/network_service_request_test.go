@@ -163,6 +163,31 @@ func TestABetterARPPassesAfterTheLastRetry(t *testing.T) {
 	equal.after(blockTime, setup(normal))
 }
 
+// A retry's pause stops every transfer, but for its own 2 s only.
+func TestAPauseDoesNotMakeABetterARPWaitForAWorseOne(t *testing.T) {
+	t.Run("after the last retry", func(t *testing.T) {
+		r := asking(t, nil)
+		for range retries {
+			r.on(r.answer(503, session.AMFCongested))
+			r.after(guardTime, setup(normal))
+		}
+		r.on(r.answer(503, session.AMFCongested), rearm)
+		r.accepted()
+		equal := *r
+		r.on(data(urgent), ack)
+		r.after(guardTime, setup(urgent))
+		equal.on(data(normal), ack)
+		equal.after(blockTime, setup(normal))
+	})
+	t.Run("while a worse one waits for the AMF's paging", func(t *testing.T) {
+		r := asking(t, nil)
+		r.on(r.answer(409, session.HigherPriorityOngoing))
+		r.on(data(urgent), ack, setup(urgent))
+		r.on(r.answer(503, session.AMFCongested))
+		r.after(guardTime, setup(urgent))
+	})
+}
+
 // No priority is better than level 1, but a wait for that level is still not a wait for everything.
 func TestPriorityLevel1IsALevelLikeAnyOther(t *testing.T) {
 	t.Run("a move needs no page, and so does not wait", func(t *testing.T) {

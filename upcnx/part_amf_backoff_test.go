@@ -29,17 +29,19 @@ func TestABackoffByPriorityStopsEqualAndLower(t *testing.T) {
 	}
 }
 
-func TestBackoffsThatOverlapBecomeOne(t *testing.T) {
+func TestAPauseAndABackoffByPriorityEachKeepTheirOwnEnd(t *testing.T) {
 	var b amfBackoff
 	b.stopPriority(14, 13, t0+9*second)
+	b.pause(t0, time.Second)
 	b.stopPriority(15, 0, t0+second)
-	assert.Equal(t, amfBackoff{kind: backoffByPriority, level: 13, until: t0 + 9*second}, b)
-
-	b.stopAll(t0, time.Second)
 	b.stopPacket(packet{qfi: 1}, time.Minute, &defaults, t0)
-	b.pagingFailed(13)
-	assert.Equal(t, amfBackoff{kind: backoffAll, until: t0 + 9*second}, b)
-	assert.Len(t, stopped(b), 15)
+	assert.Equal(t, amfBackoff{pausedUntil: t0 + second, kind: backoffByPriority, level: 13, until: t0 + 9*second}, b)
+
+	failed := b
+	failed.pagingFailed(13)
+	assert.Len(t, stopped(failed), 15)
+	b.endPause()
+	assert.Equal(t, []uint8{13, 14, 15}, stopped(b))
 }
 
 func TestABackoffByPacketStopsNothingElseAndStaysShort(t *testing.T) {

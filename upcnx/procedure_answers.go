@@ -136,7 +136,7 @@ func (s *step) messageNotDelivered(do reaction, r *session.TransferResult) {
 	if do != failAndPause && s.isDown() && !s.lifecycle.isReleasing() {
 		s.ueNotReached(do, r)
 	} else {
-		s.amfBackoff.stopAll(s.now, r.RetryAfter)
+		s.amfBackoff.pause(s.now, r.RetryAfter)
 	}
 }
 
@@ -181,7 +181,7 @@ func (s *step) retryProcedure(pause time.Duration, cause session.TransferCause) 
 	switch transfer := &s.procedures.transfer; {
 	case transfer.countRetry(s.cfg.retries()):
 		transfer.endForRepeat()
-		s.amfBackoff.stopAll(s.now, pause)
+		s.amfBackoff.pause(s.now, pause)
 	case transfer.token != 0 && cause == 0:
 		s.failFirst(Unconfirmed, 0) // no AMF has said that the last try failed
 	default:

@@ -17,7 +17,7 @@ func (s *step) ueNotReached(do reaction, r *session.TransferResult) {
 		r.Cause == session.AttemptingToReachUE && s.cfg.KeepNotifying:
 		// A prioritized service may be served in any area, and the setting asks for the same: the next packet tries anew.
 		s.giveUpData()
-		s.amfBackoff.stopAll(s.now, r.RetryAfter)
+		s.amfBackoff.pause(s.now, r.RetryAfter)
 	case do == muteNonAllowedArea:
 		s.muteAndDiscard(nonAllowedArea, r.RetryAfter)
 	case do == muteSession:

@@ -89,6 +89,7 @@ func (p *ladnPresence) section(k *snap.Codec) {
 
 func (b *amfBackoff) section(k *snap.Codec) {
 	k.Section("amf-backoff", *b != amfBackoff{}, func() {
+		k.Time(&b.pausedUntil)
 		snap.Enum(k, "kind", &b.kind, backoffTable.Last())
 		k.Time(&b.until)
 		snap.Uint(k, &b.level)

@@ -200,7 +200,7 @@ func (v *v2Conn) amfBackoff() amfBackoff {
 	case v.backoffPacket != packet{}:
 		b.kind, b.packet = backoffByPacket, v.backoffPacket
 	case v.backoffLevel <= 1:
-		b.kind = backoffAll
+		b.pausedUntil, b.until = v.backoffUntil, 0
 	default:
 		b.kind, b.level = backoffByPriority, v.backoffLevel
 	}

@@ -8,7 +8,8 @@ type timer uint8
 // The timers. Those that are due at one Tick expire in this order: first those that only lift a restriction, so
 // that the others find it lifted, and last the one that can end the session.
 const (
-	amfBackoffTimer timer = iota
+	amfPauseTimer timer = iota
+	amfBackoffTimer
 	mutingTimer
 	handoverTimer
 	setupTimer     // the AMF's answer, the paging, the guard timer, or the AN's answer to a setup request
@@ -21,6 +22,7 @@ const (
 // deadlines is the table of timers. Deadline and Tick both follow from it.
 func (c *Conn) deadlines() [timerCount]clock.Instant {
 	return [timerCount]clock.Instant{
+		amfPauseTimer:   c.amfBackoff.pausedUntil,
 		amfBackoffTimer: c.amfBackoff.until,
 		mutingTimer:     c.muting.until,
 		handoverTimer:   c.an.handover.deadline,
@@ -33,6 +35,8 @@ func (c *Conn) deadlines() [timerCount]clock.Instant {
 
 func (s *step) expire(t timer) {
 	switch t {
+	case amfPauseTimer:
+		s.amfBackoff.endPause()
 	case amfBackoffTimer:
 		s.amfBackoff.expire()
 	case mutingTimer:
