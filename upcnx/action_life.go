@@ -14,8 +14,8 @@ type ProcedureResult struct {
 	Refused session.QFISet
 	// Fallback are those that it refused for EPS or RAT fallback. Their PCC rules stay (TS 23.502 4.13.6.1).
 	Fallback session.QFISet
-	// Done says that the procedure has taken effect. Otherwise the session is as it was. A release is done if
-	// the UE has answered, or was not to be told.
+	// Done says that the procedure has taken effect. Otherwise the session is as it was. A release ends the
+	// session in any case, and is done if the UE has answered or was not to be told.
 	Done bool
 }
 

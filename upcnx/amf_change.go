@@ -37,8 +37,8 @@ func (s *step) updateServing(news Serving) {
 }
 
 // startOverAtNewAMF forgets what the old AMF said about the UE, and repeats what was waiting there (step 3a).
-// A setup request or a procedure's message that it has passed on is left to its timer, since the AN or the UE may
-// still answer. A release command does no harm twice, so that goes again in any case.
+// A setup request or a procedure's message that it has passed on is left alone here, since the AN or the UE may
+// still answer; amfChange makes an exception. A release command does no harm twice, so that goes again in any case.
 func (s *step) startOverAtNewAMF() {
 	s.amfBackoff.clear()
 	s.unmute()

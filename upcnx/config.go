@@ -41,7 +41,7 @@ type Config struct {
 	AnswerWait time.Duration // for the UPF, the AMF, the AN or the next step of a handover; 10 s
 	PagingWait time.Duration // after the AMF's 202; 60 s
 	Guard      time.Duration // after a temporary reject, and between retries; 2 s. Some pauses grow to 16 times that.
-	Block      time.Duration // for equal and lower priority: after HIGHER_PRIORITY_REQUEST_ONGOING, a page for an N1 message or the last retry; 15 s
+	Block      time.Duration // for equal and lower priority, while the AMF pages for something else or after the last retry; 15 s
 	Backoff    time.Duration // the first muting after a failure, which then doubles; 30 s
 	MaxBackoff time.Duration // the longest muting; 10 min
 	T3591      time.Duration // for the UE's answer to a modification command; 16 s

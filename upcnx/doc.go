@@ -47,6 +47,7 @@
 //	the AMF's requests, and their replies        update.go, amf_change.go
 //	every N4 Session Modification                n4_modification.go
 //	every N2 release command                     n2_release.go
+//	taking a tunnel into use                     acceptTunnel, in ue_service_request.go
 //	taking a tunnel out of use                   tunnel.go, handover_refusal.go
 //	the LADN and the non-allowed area            area.go
 //	the queue of N1 messages and procedures      procedure.go, procedure_answers.go

@@ -16,7 +16,8 @@ import (
 // settleN2Release is step 5: it sends the command that is due, as soon as nothing is in its way.
 func (s *step) settleN2Release() {
 	if s.usesAN() {
-		// The session has come back to an access that it had left, so the resources there are its own again.
+		// If the session has come back to an access that it had left, the resources there are its own again. This ends
+		// only a release by name. One for unnamedAccess stays due until the AN has answered the setup request.
 		s.an.released(s.access())
 	}
 	if !s.an.isAnyReleaseDue() || s.an.release.command.isUnderWay() || s.amfProcedureIsOpen() {
@@ -113,7 +114,8 @@ func (s *step) releaseResponse(ev *ReleaseResponse) error {
 		return nil
 	}
 	if s.an.hasTunnel() && !s.an.release.mayStillArrive {
-		// No command can have caused it, so it only carries usage data (TS 29.502 5.2.2.3.2.3).
+		// Any command was sent once and passed on before this tunnel was asked for. So none can have hit the tunnel,
+		// and the response is a late one, or only carries usage data (TS 29.502 5.2.2.3.2.3).
 		s.emit(Reply{Ref: ev.Ref, Status: 200, State: s.upCnxState()})
 		return nil
 	}

@@ -54,7 +54,8 @@ func (s *step) settleN4() {
 		m.treatment = Drop
 	}
 	if s.muting.reason == extendedBuffering && m.treatment == Buffer {
-		// The data must outlast the UE's sleep and the paging that follows it.
+		// The data must outlast the UE's sleep. The time for paging is added, so that the UPF's timer cannot end before
+		// the SMF has ended the extended buffering itself.
 		const mostSeconds = 1 << 31
 		wait := time.Duration(s.muting.until.Add(s.cfg.pagingWait()) - s.now)
 		m.bufferFor = min(max(wait, 0)/time.Second+1, mostSeconds) * time.Second

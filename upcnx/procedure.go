@@ -7,7 +7,8 @@ import (
 )
 
 // This file starts the procedures that take turns, and sends their transfers. What becomes of a transfer is in
-// procedure_answers.go. Each kind has a file of its own, and only the two switches here name them all.
+// procedure_answers.go. Each kind has a file of its own, and a case in the two switches here and in
+// layoutProcedure.
 
 // procedure is one of the SMF's procedures that take turns in a queue: an n1Message, a modification, a
 // sessionRelease, a move or an anResync. It takes one transfer at a time to the UE, the AN or both, and then their

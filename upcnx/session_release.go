@@ -44,7 +44,9 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 	s.abandonProcedures(0)
 	s.deactivateAN(session.NGAPNormalRelease)
 	s.answerPending()
-	if moving { // the target may have set the session up, and the AMF may have it on either access
+	if moving {
+		// The target may have set the session up, and the AMF may have it on either access. So each gets a command that
+		// names it, the present one first, and the UE's command goes alone.
 		s.an.leave(s.access())
 		s.an.needReleaseOn(m.target)
 	}
