@@ -82,16 +82,19 @@ func outcomeOf(result any, err error) outcome {
 	return o
 }
 
-// same compares the fields that the release has. Its events and types are today's, so they lack what only
-// today's parsers fill in.
+// same compares the fields that the release has. Its events and types are today's, so they may lack what
+// only later parsers fill in.
 func same(old, got reflect.Value) bool {
-	if ev, ok := got.Interface().(upcnx.SetupResponse); ok {
+	if ev, ok := got.Interface().(upcnx.SetupResponse); ok && old.Interface() != got.Interface() {
 		ev.Flows, ev.Fallback = 0, 0
 		got = reflect.ValueOf(ev)
 		return old.Interface() == got.Interface()
 	}
 	if old.Type() == got.Type() {
 		return reflect.DeepEqual(old.Interface(), got.Interface())
+	}
+	if old.Kind() != reflect.Struct { // an enumeration of the package's own
+		return old.Convert(got.Type()).Equal(got)
 	}
 	for i := range old.NumField() {
 		if !same(old.Field(i), got.FieldByName(old.Type().Field(i).Name)) {
