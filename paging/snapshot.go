@@ -105,7 +105,7 @@ func (u *UE) layout2(k *snap.Codec, t *transient) {
 	k.Time(&t.procedures.handover)
 	k.Time(&t.procedures.registration[0])
 	k.Time(&t.procedures.registration[1])
-	layoutAccess(k, &u.deferred.access)
+	k.Access(&u.deferred.access)
 	snap.Uint(k, &u.deferred.priority)
 	for i := range u.stored {
 		snap.Uint(k, &u.stored[i].Class)
@@ -116,13 +116,11 @@ func (u *UE) layout2(k *snap.Codec, t *transient) {
 		c := &t.parcels[i]
 		snap.Uint(k, &c.ref)
 		snap.Uint(k, &c.session)
-		layoutAccess(k, &c.access)
+		k.Access(&c.access)
 		snap.Uint(k, &c.n2)
 		k.Flags(&c.n1, &c.transfer)
 	}
 }
-
-func layoutAccess(k *snap.Codec, a *session.Access) { snap.Enum(k, "access", a, session.AccessNon3GPP) }
 
 func (p *Profile) layout(k *snap.Codec) {
 	k.Flags(&p.MICO, &p.VoicePagingCause, &p.NBIoT)
@@ -138,8 +136,8 @@ func (p *Profile) layout(k *snap.Codec) {
 func (c *call) layout(k *snap.Codec) {
 	k.Time(&c.deadline)
 	k.Flags(&c.voice, &c.fellBack, &c.unasked)
-	layoutAccess(k, &c.over)
-	layoutAccess(k, &c.access)
+	k.Access(&c.over)
+	k.Access(&c.access)
 	snap.Uint(k, &c.interval)
 	snap.Uint(k, &c.times)
 	snap.Uint(k, &c.sent)
@@ -168,7 +166,7 @@ func (a *access) layout(k *snap.Codec) {
 
 func (p *slot) layout(k *snap.Codec) {
 	snap.Uint(k, &p.ID)
-	layoutAccess(k, &p.Access)
+	k.Access(&p.Access)
 	k.DNN(&p.DNN)
 	hasSMF := !p.SMF.IsZero()
 	k.Flags(&p.MultiAccess, &p.ControlPlaneOnly, &p.Prioritized, &p.Voice, &p.NotAllowedOn3GPP,
@@ -187,7 +185,7 @@ func (p *slot) layout(k *snap.Codec) {
 func (m *message) layout(k *snap.Codec) {
 	snap.Uint(k, &m.Ref)
 	snap.Uint(k, &m.Session)
-	layoutAccess(k, &m.Target)
+	k.Access(&m.Target)
 	k.Flags(&m.N1, &m.SkipIfIdle, &m.ExtendedBuffering)
 	snap.Uint(k, &m.N2)
 	k.ARP(&m.ARP)
@@ -200,7 +198,7 @@ func (m *message) layout(k *snap.Codec) {
 func (q *update) layout(k *snap.Codec) {
 	snap.Uint(k, &q.session)
 	snap.Enum(k, "update kind", &q.kind, KindRelease)
-	layoutAccess(k, &q.access)
+	k.Access(&q.access)
 	k.Flags(&q.canChange, &q.unsure, &q.void, &q.handover)
 	snap.Uint(k, &q.ref)
 	snap.Uint(k, &q.cause)

@@ -1,7 +1,6 @@
 package upcnx
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/pdusm/pdusm/session"
@@ -54,23 +53,10 @@ func (s *step) modifyIndication(ev *ModifyIndication) error {
 		return err
 	}
 	if !s.an.hasTunnel() || s.hasLeft(ev.Access) {
-		s.emit(withModifyIndicationFailure(Reply{Ref: ev.Ref, Status: 403, Cause: session.N2SMError}))
+		s.emit(withN2Failure(Reply{Ref: ev.Ref, Status: 403, Cause: session.N2SMError}, session.N2ModifyIndicationFailure))
 		return nil
 	}
 	s.replyAfterUPF(&ev.Request, pendingModifyIndication)
 	s.an.setTunnel(ev.Tunnel)
 	return nil
-}
-
-func (s *step) replyToModifyIndication() {
-	if s.an.hasTunnel() {
-		s.replyToPending(Reply{Status: 200, N2: session.N2ModifyConfirm, Context: s.ctx})
-	} else {
-		s.failPending(403, cmp.Or(s.pending.cause, session.N2SMError))
-	}
-}
-
-func withModifyIndicationFailure(r Reply) Reply {
-	r.N2, r.NGAPCause = session.N2ModifyIndicationFailure, session.NGAPReleaseByCore
-	return r
 }

@@ -1,21 +1,18 @@
 package upcnx
 
-import (
-	"cmp"
-
-	"github.com/pdusm/pdusm/session"
-)
+import "github.com/pdusm/pdusm/session"
 
 // This file is the Xn based handover, TS 23.502 4.9.1.2.2 (TS 29.502 5.2.2.3.3). The UE is at the target already
 // when the SMF hears of it.
 
-// pathSwitch is step 2. settleN4 then points the UPF at the target, with an end marker (steps 3 to 5).
+// pathSwitch is step 2. settleN4 then points the UPF at the target, with an end marker (steps 3 to 5),
+// and settlePending sends the acknowledge (step 6).
 func (s *step) pathSwitch(ev *PathSwitch) error {
 	if ok, err := s.receive("PathSwitch", &ev.Request, ev.Tunnel.Validate()); !ok {
 		return err
 	}
 	if s.hasLeft(session.Access3GPP) {
-		s.emit(withPathSwitchFailure(Reply{Ref: ev.Ref, Status: 403, Cause: session.N2SMError}))
+		s.emit(withN2Failure(Reply{Ref: ev.Ref, Status: 403, Cause: session.N2SMError}, session.N2PathSwitchFailure))
 		return nil
 	}
 	s.replyAfterUPF(&ev.Request, pendingPathSwitch)
@@ -29,20 +26,6 @@ func (s *step) pathSwitch(ev *PathSwitch) error {
 	s.acceptTunnel(ev.Tunnel, refusedFlows)
 	s.checkANFlows(ev.Flows, refusedFlows)
 	return nil
-}
-
-// replyToPathSwitch is step 6.
-func (s *step) replyToPathSwitch() {
-	if s.an.hasTunnel() {
-		s.replyToPending(Reply{Status: 200, N2: session.N2PathSwitchAcknowledge, Context: s.ctx})
-	} else {
-		s.failPending(403, cmp.Or(s.pending.cause, session.N2SMError))
-	}
-}
-
-func withPathSwitchFailure(r Reply) Reply {
-	r.N2, r.NGAPCause = session.N2PathSwitchFailure, session.NGAPReleaseByCore
-	return r
 }
 
 // pathSwitchFailure is step 2 for a session that the target has refused.

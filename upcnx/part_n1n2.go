@@ -131,22 +131,10 @@ func (t *n1n2) end() { t.become(unsent, 0, 0) }
 func (t *n1n2) endForRepeat() { t.end() }
 
 // countRetry counts a retry, and reports whether the limit had one left.
-func (t *n1n2) countRetry(limit uint8) bool {
-	if t.retries >= limit {
-		return false
-	}
-	t.retries++
-	return true
-}
+func (t *n1n2) countRetry(limit uint8) bool { return countUpTo(&t.retries, limit) }
 
 // countRestart counts a restart, and reports whether one was left.
-func (t *n1n2) countRestart() bool {
-	if t.restarts >= maxRestarts {
-		return false
-	}
-	t.restarts++
-	return true
-}
+func (t *n1n2) countRestart() bool { return countUpTo(&t.restarts, maxRestarts) }
 
 func (t *n1n2) resetCounts() { t.retries, t.guardRetries, t.restarts = 0, 0, 0 }
 

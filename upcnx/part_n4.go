@@ -133,13 +133,7 @@ func (u *n4) rulesAdded() {
 func (u *n4) oweDiscard(owed bool) { u.discardOwed = owed }
 
 // countRetry counts a retry, and reports whether the limit had one left.
-func (u *n4) countRetry(limit uint8) bool {
-	if u.retries >= limit {
-		return false
-	}
-	u.retries++
-	return true
-}
+func (u *n4) countRetry(limit uint8) bool { return countUpTo(&u.retries, limit) }
 
 func (u *n4) resetRetries() { u.retries = 0 }
 

@@ -85,13 +85,7 @@ func (p *procedures) removeFirst() {
 func (p *procedures) delegate() { p.delegated = true }
 
 // countRetransmission counts a repeat for want of an answer, and reports whether the limit had one left.
-func (p *progress) countRetransmission(limit uint8) bool {
-	if p.retransmissions >= limit {
-		return false
-	}
-	p.retransmissions++
-	return true
-}
+func (p *progress) countRetransmission(limit uint8) bool { return countUpTo(&p.retransmissions, limit) }
 
 // withdrawAnswers takes back the answers to a transfer that may not have reached the UE and the AN. Nothing ties
 // an answer to its command (TS 24.501 6.3.2.2), so they may be late ones to another.

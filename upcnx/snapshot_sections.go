@@ -17,7 +17,7 @@ func (a *anResources) section(k *snap.Codec) {
 		snap.Enum(k, "state", &a.state, anTable.Last())
 		layoutTunnel(k, &a.tunnel)
 		snap.Uint(k, &a.releaseCause)
-		layoutAccess(k, &a.namedAccess)
+		k.Access(&a.namedAccess)
 		snap.Uint(k, &a.dueByName)
 		snap.Uint(k, &a.surplusFlows)
 	})
@@ -36,7 +36,7 @@ func (h *n2Handover) section(k *snap.Codec) {
 func (r *n2Release) section(k *snap.Codec) {
 	k.Section("n2-release", *r != n2Release{}, func() {
 		r.command.layout(k)
-		layoutAccess(k, &r.target)
+		k.Access(&r.target)
 		k.Flags(&r.mayStillArrive)
 	})
 }
@@ -162,7 +162,7 @@ func layoutProcedure(k *snap.Codec, p *procedure) {
 	case move{}.name():
 		m, _ := (*p).(move)
 		snap.Uint(k, &m.message)
-		layoutAccess(k, &m.target)
+		k.Access(&m.target)
 		read = m
 	case anResync{}.name():
 		read = anResync{}

@@ -166,7 +166,7 @@ func (v *v2Conn) readFirstPart(k *snap.Codec) {
 	snap.Uint(k, &v.token)
 	layoutTunnel(k, &v.tunnel)
 	snap.Uint(k, &v.releaseCause)
-	layoutAccess(k, &v.namedAccess)
+	k.Access(&v.namedAccess)
 
 	layoutPacket(k, &v.packet)
 	snap.Uint(k, &v.requestedARP)
@@ -252,7 +252,7 @@ func (v *v2Conn) readSecondPart(k *snap.Codec) {
 	for i := range g.queue {
 		e := &g.queue[i]
 		snap.Enum(k, "procedure", &e.kind, v2OldAccess)
-		layoutAccess(k, &e.access)
+		k.Access(&e.access)
 		snap.Enum(k, "fate", &e.fate, 4)
 		if e.kind == v2Modification {
 			k.Flags(&e.ueRequested)

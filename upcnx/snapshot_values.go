@@ -110,8 +110,6 @@ func layoutAddress(k *snap.Codec, a *netip.Addr, size int) {
 	}
 }
 
-func layoutAccess(k *snap.Codec, a *session.Access) { snap.Enum(k, "access", a, session.AccessNon3GPP) }
-
 func layoutPacket(k *snap.Codec, p *packet) {
 	snap.Uint(k, &p.qfi)
 	k.PPI(&p.ppi)

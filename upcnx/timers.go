@@ -73,3 +73,12 @@ func (s *step) answerDeadline() clock.Instant { return s.now.Add(s.cfg.answerWai
 
 // pagingDeadline returns when to stop waiting for a UE that the AMF starts to look for now.
 func (s *step) pagingDeadline() clock.Instant { return s.now.Add(s.cfg.pagingWait()) }
+
+// countUpTo counts one more repeat unless the count has reached its limit, and reports whether it did.
+func countUpTo(count *uint8, limit uint8) bool {
+	if *count >= limit {
+		return false
+	}
+	*count++
+	return true
+}

@@ -1,6 +1,8 @@
 package upcnx
 
 import (
+	"cmp"
+
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
@@ -82,13 +84,13 @@ func (s *step) answerPending() {
 	case pendingDeactivation, pendingActivation, pendingSetupResponse:
 		s.replyWithUpCnxState()
 	case pendingPathSwitch:
-		s.replyToPathSwitch()
+		s.confirmTunnel(session.N2PathSwitchAcknowledge)
 	case pendingHandoverComplete:
 		s.replyToHandoverComplete()
 	case pendingModifyResponse:
 		s.replyToPending(Reply{Status: 204})
 	case pendingModifyIndication:
-		s.replyToModifyIndication()
+		s.confirmTunnel(session.N2ModifyConfirm)
 	}
 }
 
@@ -112,6 +114,22 @@ func (c *Conn) upCnxState() session.UpCnxState {
 	return session.Deactivated
 }
 
+// confirmTunnel answers a request in which the AN has named a new tunnel: a path switch (TS 29.502 5.2.2.3.3) or a
+// modify indication (5.2.2.3.7). The request fails if the connection has not kept that tunnel.
+func (s *step) confirmTunnel(confirmation session.N2Type) {
+	if s.an.hasTunnel() {
+		s.replyToPending(Reply{Status: 200, N2: confirmation, Context: s.ctx})
+	} else {
+		s.failPending(403, cmp.Or(s.pending.cause, session.N2SMError))
+	}
+}
+
+// withN2Failure adds to a refusal the N2 SM information that passes it on to the AN.
+func withN2Failure(r Reply, failure session.N2Type) Reply {
+	r.N2, r.NGAPCause = failure, session.NGAPReleaseByCore
+	return r
+}
+
 // failPending answers the waiting request, if there is one, with an error.
 func (s *step) failPending(status session.Status, cause session.UpdateCause) {
 	r := Reply{Status: status, Cause: cause, State: session.Deactivated}
@@ -123,9 +141,9 @@ func (s *step) failPending(status session.Status, cause session.UpdateCause) {
 			r.Status = 200 // an error would tell the new AMF that the AMF change has failed (TS 29.502 5.2.2.3.6)
 		}
 	case pendingPathSwitch:
-		r = withPathSwitchFailure(r)
+		r = withN2Failure(r, session.N2PathSwitchFailure)
 	case pendingModifyIndication:
-		r = withModifyIndicationFailure(r)
+		r = withN2Failure(r, session.N2ModifyIndicationFailure)
 	}
 	s.replyToPending(r)
 }

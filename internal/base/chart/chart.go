@@ -44,9 +44,6 @@ func New[S ~uint8](part string, states []string, events fsm.Events) *Table[S] {
 // Last returns the state with the highest number.
 func (t *Table[S]) Last() S { return S(len(t.states) - 1) }
 
-// Name returns the name of a state.
-func (t *Table[S]) Name(state S) string { return t.states[state] }
-
 // Event returns the event that leads from one state to another, if the table has one.
 func (t *Table[S]) Event(from, to S) (name string, ok bool) {
 	if from > t.Last() || to > t.Last() {

@@ -41,9 +41,7 @@ func (c *Codec) readSection(tag Tag, layout func()) {
 	rest := c.buf[length:]
 	c.buf = c.buf[:length]
 	layout()
-	if len(c.buf) > 0 {
-		c.Check(check.Invalid("number of octets after the last field", len(c.buf), "none"))
-	}
+	c.checkAllRead()
 	if c.err != nil {
 		c.err = check.In("section "+string(tag), c.err)
 		return

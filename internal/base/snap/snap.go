@@ -24,8 +24,8 @@ const (
 	AlwaysOn Kind = 'A'
 )
 
-// Version returns the format that is written, and the newest that is read.
-func (k Kind) Version() byte {
+// version returns the format that is written, and the newest that is read.
+func (k Kind) version() byte {
 	if k == UE {
 		return 2
 	}
@@ -41,8 +41,8 @@ const (
 // Writer starts a snapshot at the end of dst. Times are written relative to base.
 func Writer(dst []byte, kind Kind, base clock.Instant) Codec {
 	start := len(dst)
-	dst = append(append(dst, magic...), byte(kind), kind.Version())
-	return Codec{buf: binary.BigEndian.AppendUint64(dst, uint64(base)), start: start, base: base, version: kind.Version()}
+	dst = append(append(dst, magic...), byte(kind), kind.version())
+	return Codec{buf: binary.BigEndian.AppendUint64(dst, uint64(base)), start: start, base: base, version: kind.version()}
 }
 
 // Seal ends a snapshot that is being written, and returns the buffer.
@@ -59,8 +59,8 @@ func Reader(data []byte, kind Kind) Codec {
 		c.err = check.Invalid("length", len(data), "a whole snapshot")
 	case string(data[:len(magic)]) != magic:
 		c.err = check.Invalid("magic", string(data[:len(magic)]), magic)
-	case data[5] == 0 || data[5] > kind.Version():
-		c.err = check.Invalid("format version", data[5], fmt.Sprintf("1 to %d; a later one needs a later release", kind.Version()))
+	case data[5] == 0 || data[5] > kind.version():
+		c.err = check.Invalid("format version", data[5], fmt.Sprintf("1 to %d; a later one needs a later release", kind.version()))
 	case binary.BigEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]):
 		c.err = check.Invalid("checksum", binary.BigEndian.Uint32(data[end:]), "undamaged data")
 	case Kind(data[4]) != kind:
@@ -74,10 +74,15 @@ func Reader(data []byte, kind Kind) Codec {
 
 // Close ends a snapshot that is being read, and returns its first fault.
 func (c *Codec) Close() error {
+	c.checkAllRead()
+	return check.In("snapshot", c.err)
+}
+
+// checkAllRead refuses a body or a section that goes on after its last field.
+func (c *Codec) checkAllRead() {
 	if len(c.buf) > 0 {
 		c.Check(check.Invalid("number of octets after the last field", len(c.buf), "none"))
 	}
-	return check.In("snapshot", c.err)
 }
 
 // Split returns the base time and the body of a well-formed snapshot. Two machines that differ only

@@ -6,6 +6,9 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
+// Access codes an access type, or 0 for none.
+func (c *Codec) Access(a *session.Access) { Enum(c, "access", a, session.AccessNon3GPP) }
+
 // SNSSAI codes a slice: the SST, then the SD, which is 0xFFFFFF for none.
 func (c *Codec) SNSSAI(s *session.SNSSAI) {
 	sst, sd := s.SST(), uint32(session.NoSD)
