@@ -28,7 +28,7 @@ func (s *step) updateServing(news Serving) {
 	if old.updated(news) == old {
 		return
 	}
-	next := old.updated(news)
+	next := old.updated(news) // this one goes to the heap, so it is made only once something has changed
 	s.serving = &next
 	if next.AMF != old.AMF {
 		s.emit(Rediscover{Old: old.AMF, New: next.AMF})

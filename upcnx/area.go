@@ -44,8 +44,7 @@ func (s *step) requirePresence(p session.Presence) {
 // setPresence takes the word on the UE's presence. ifOutside says whether that is a request's or a report's.
 func (s *step) setPresence(p session.Presence, ifOutside presenceState) {
 	if !s.ctx.LADN || p != session.OutOfArea {
-		s.endLADNMuting()
-		s.ladn.become(insideLADN)
+		s.countAsInsideLADN()
 		return
 	}
 
@@ -67,6 +66,13 @@ func (s *step) setPresence(p session.Presence, ifOutside presenceState) {
 	}
 }
 
+// countAsInsideLADN lifts what a word that the UE is outside has imposed.
+func (s *step) countAsInsideLADN() {
+	s.endLADNMuting()
+	s.ladn.become(insideLADN)
+}
+
+// endLADNMuting leaves the presence to the caller, where unmute would count the UE as inside.
 func (s *step) endLADNMuting() {
 	if s.muting.reason == outsideLADN {
 		s.muting.end()

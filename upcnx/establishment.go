@@ -10,14 +10,14 @@ func (s *step) establish() error {
 	if s.lifecycle.isEnding() {
 		return ErrReleased
 	}
+	// A connection is new while it has sent nothing, and no AN has been asked for a tunnel or has given one.
 	if s.lastToken != 0 || s.state == Activating || s.an.hasTunnel() {
 		return check.Invalid("event", "Establish", "a new connection")
 	}
 	s.lifecycle.become(establishing)
 	s.n4.rulesAdded() // the host has set the N4 session up in a way of its own (step 10)
 	s.lastCM = CMConnected
-	s.serviceRequest.setup.end()
-	s.serviceRequest.setup.await(passedOn, s.answerDeadline())
+	s.serviceRequest.setup.sendWithoutTransfer(s.answerDeadline())
 	return nil
 }
 

@@ -1,9 +1,6 @@
 package upcnx
 
-import (
-	"github.com/pdusm/pdusm/internal/base/check"
-	"github.com/pdusm/pdusm/session"
-)
+import "github.com/pdusm/pdusm/internal/base/check"
 
 // modify replaces the session's attributes with those that the host has changed by itself.
 func (s *step) modify(ev *Modify) error {
@@ -26,7 +23,7 @@ func (s *step) modify(ev *Modify) error {
 	}
 	s.ctx = next.clone()
 	if !next.LADN {
-		s.setPresence(session.InArea, insideLADN)
+		s.countAsInsideLADN()
 	}
 	s.unmuteIf(postponed) // this may be the change of UPF that a Relocate has asked for
 	if next.Prioritized {

@@ -148,8 +148,9 @@ func (s *step) modifyFailure(ev *ModifyFailure) error {
 
 func (s *step) modifyRequestRefused(cause session.NGAPCause) {
 	p := &s.procedures
-	m, isModification := s.awaitingAN().(modification)
-	_, isResync := s.awaitingAN().(anResync)
+	refused := s.awaitingAN()
+	m, isModification := refused.(modification)
+	_, isResync := refused.(anResync)
 	if !isModification && !isResync {
 		s.resyncAN(0) // so the answer that was taken for this request's was an older one's
 		return

@@ -57,7 +57,7 @@ func (s *step) advanceMove(m move) {
 		return
 	}
 	if s.serviceRequest.setup.state != sent {
-		s.serviceRequest.stopCallingUE() // it is not to be called on the access that it leaves
+		s.serviceRequest.stopReachingUE() // it is not to be paged for the access that it leaves
 	}
 	if m.target == s.access() {
 		if s.an.hasTunnel() && s.procedures.running() == nil {

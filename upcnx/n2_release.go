@@ -39,7 +39,7 @@ func (s *step) settleN2Release() {
 	command := &s.an.release.command
 	if s.trigger != nil && s.lifecycle.isReleasing() && target == unnamedAccess { // 4.3.4.2 steps 3a and 3d
 		s.sendInTriggerReply(&t)
-		command.await(passedOn, s.answerDeadline())
+		command.sendWithoutTransfer(s.answerDeadline())
 		return
 	}
 	t.Token = s.newToken()

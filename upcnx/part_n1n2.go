@@ -81,6 +81,13 @@ func (t *n1n2) send(token session.Token, deadline clock.Instant) {
 	t.replaced = previous
 }
 
+// sendWithoutTransfer ends any try, and waits for the answer to a message that goes by another way: in a reply, or
+// with the host's accept. No token is needed, since the AMF will say nothing about it.
+func (t *n1n2) sendWithoutTransfer(deadline clock.Instant) {
+	t.end()
+	t.become(passedOn, 0, deadline)
+}
+
 // await enters passedOn, paging or stored. The token stays, since a failure notification can still come.
 func (t *n1n2) await(state n1n2State, deadline clock.Instant) { t.become(state, t.token, deadline) }
 

@@ -102,8 +102,9 @@ func (r *serviceRequest) isPagingFor(arp session.ARP) bool {
 // awaitsAN reports whether a setup request has gone to the AN, or is about to go in a reply.
 func (r *serviceRequest) awaitsAN() bool { return r.setup.state == passedOn }
 
-// stopCallingUE ends a setup request that has not gone to the AN.
-func (r *serviceRequest) stopCallingUE() {
+// stopReachingUE ends a setup request that has not gone to the AN: one that is with the AMF, which may be paging
+// for it, or one that waits for its guard timer.
+func (r *serviceRequest) stopReachingUE() {
 	if !r.awaitsAN() {
 		r.setup.end()
 	}

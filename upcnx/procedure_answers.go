@@ -58,7 +58,12 @@ func (s *step) procedureAnswered(a *amfAnswer) {
 	case relocate:
 		s.emit(Relocate{Cause: a.Cause})
 		s.failFirst(Failed, a.Cause)
-	case failAndPause, muteUnreachable, muteNonAllowedArea:
+	case failAndPause:
+		s.failFirst(Failed, a.Cause)
+		if !isMove {
+			s.amfBackoff.pause(s.now, a.RetryAfter)
+		}
+	case muteUnreachable, muteNonAllowedArea:
 		s.failFirst(Failed, a.Cause)
 		if !isMove {
 			s.messageNotDelivered(a.message, &a.TransferResult)
@@ -133,7 +138,7 @@ func (s *step) awaitAnswers() {
 // messageNotDelivered is step 3c after an N1 message. It mutes only a connection that is down: a tunnel or a setup
 // under way has evidence of its own.
 func (s *step) messageNotDelivered(do reaction, r *session.TransferResult) {
-	if do != failAndPause && s.isDown() && !s.lifecycle.isReleasing() {
+	if s.isDown() && !s.lifecycle.isReleasing() {
 		s.ueNotReached(do, r)
 	} else {
 		s.amfBackoff.pause(s.now, r.RetryAfter)

@@ -117,10 +117,10 @@ func (c *Conn) validateQueue() error {
 		err = holds(!p.an.hasAnswered() && (c.needsUE() || !p.transfer.isUnderWay()), "a release leaves the AN to the N2 release")
 	}
 	givesUp := p.an.state == givenUp || p.ue.state == givenUp && releases == 0
-	const mostResyncs = 2 // one that has been sent, and the next
+	const maxQueuedANResyncs = 2 // one that has been sent, and the next
 	return check.First(err, holds(!givesUp, "only a release goes on without the UE"),
 		check.Range("number of procedures", p.queue.len()-resyncs, 0, maxProcedures),
-		check.Range("number of resynchronizations", resyncs, 0, mostResyncs),
+		check.Range("number of resynchronizations", resyncs, 0, maxQueuedANResyncs),
 		holds((releases > 0) == c.lifecycle.isReleasing(), "a session has a release exactly while it is being released"),
 		holds(!c.lifecycle.isEnding() || p.queue.len() == releases && releases <= 1, "a session that ends has no other procedure"))
 }

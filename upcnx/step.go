@@ -18,7 +18,8 @@ func errZeroConn() error { return check.Invalid("upcnx.Conn", "zero", "one from 
 // Step applies an event at the time now, and returns the actions that follow from it, in order.
 //
 // An error means that the event was invalid. It wraps session.ErrInvalid or [ErrReleased]; the
-// connection is unchanged, and a request in the event is the host's to answer.
+// connection is unchanged, and a request in the event is the host's to answer. An error that wraps
+// neither reports a fault of this library, and leaves the connection unchanged too.
 func (c *Conn) Step(now time.Time, ev Event) ([]Action, error) {
 	return c.AppendStep(nil, now, ev)
 }

@@ -15,8 +15,8 @@ func (s *step) activate(ev *Activate) error {
 	if ok, err := s.admit("Activate", &ev.Request, nil); !ok {
 		return err
 	}
-	// The UE is here. Ending the call for it first keeps the news from counting as a retry of that call.
-	s.serviceRequest.stopCallingUE()
+	// The UE is here. This comes before takeNews, which would count a restart of the setup request.
+	s.serviceRequest.stopReachingUE()
 	s.takeNews(&ev.Request)
 	s.replyAfterUPF(&ev.Request, pendingActivation)
 	if newAMF {
@@ -56,8 +56,7 @@ func (s *step) activate(ev *Activate) error {
 	s.unmute()
 	s.an.handover.stopWaiting()
 	s.an.release.interrupt(unnamedAccess)
-	s.serviceRequest.setup.end()
-	s.serviceRequest.setup.await(passedOn, 0) // the wait for the AN starts with the reply
+	s.serviceRequest.setup.sendWithoutTransfer(0) // the wait for the AN starts with the reply
 	return nil
 }
 
@@ -73,7 +72,7 @@ func (s *step) setupResponse(ev *SetupResponse) error {
 	if ok, err := s.admit("SetupResponse", &ev.Request, ev.Tunnel.Validate()); !ok {
 		return err
 	}
-	s.serviceRequest.stopCallingUE() // as in activate
+	s.serviceRequest.stopReachingUE() // as in activate
 	s.takeNews(&ev.Request)
 	s.replyAfterUPF(&ev.Request, pendingSetupResponse)
 
