@@ -207,7 +207,6 @@ func (l *ledger) audit() {
 		}
 	}
 	require.LessOrEqual(l.t, stored, cmp.Or(l.cfg.MaxStored, 16))
-	require.LessOrEqual(l.t, len(l.held)-stored, 128)
 	for _, a := range []session.Access{cell, wifi} {
 		require.Equal(l.t, l.links[a] != 0, l.ue.CM(a) == paging.Connected, "CM state on %v", a)
 	}

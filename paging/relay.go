@@ -26,7 +26,7 @@ func (e Relay) String() string {
 }
 
 func (s *step) relay(ev Relay) error {
-	err := check.First(ev.Session.Validate(), check.Range("Kind", ev.Kind, KindUplink, KindRelease), s.checkRoom(1))
+	err := check.First(ev.Session.Validate(), check.Range("Kind", ev.Kind, KindUplink, KindRelease), s.checkRoom(ev.Session))
 	if err == nil && ev.Kind != KindRelease {
 		err = ev.Link.validate()
 	}

@@ -21,6 +21,10 @@ func (s *step) owe(p *slot, q *update, retryAfter time.Duration) {
 			return next.session == p.ID && next.access == q.access && (next.kind == KindActivate || next.kind == KindDeactivate)
 		})
 	}
+	s.scheduleReminder(retryAfter)
+}
+
+func (s *step) scheduleReminder(retryAfter time.Duration) {
 	if s.remindAt == 0 && s.reminders < maxReminders {
 		s.remindAt = s.now.Add(max(min(s.cfg.procedureWait(), time.Hour)<<s.reminders, retryAfter))
 		s.reminders++

@@ -27,7 +27,7 @@ func (s *step) send(c parcel) {
 // setupResponse is step 15 of TS 23.502 4.2.3.2. An answer that comes after its time is passed on too,
 // because it says what the AN holds.
 func (s *step) setupResponse(ev SetupResponse) error {
-	if err := check.First(ev.Link.validate(), s.checkRoom(len(ev.Results))); err != nil {
+	if err := ev.Link.validate(); err != nil {
 		return check.In("SetupResponse", err)
 	}
 	a, missing := s.accessOf(ev.Link), ev.Requested
@@ -46,7 +46,7 @@ func (s *step) setupResponse(ev SetupResponse) error {
 		} else if a != p.Access && p.leg(a).awaiting == 0 {
 			p.moving = false
 		}
-		s.enqueue(update{session: p.ID, kind: kind, access: a, ref: r.Ref})
+		s.passOn(p, update{session: p.ID, kind: kind, access: a, ref: r.Ref})
 	}
 	for id := range missing.All() {
 		if p := s.find(id); p != nil && a != 0 && p.leg(a).awaiting > 0 {
@@ -98,7 +98,7 @@ func (s *step) expireLegs(a session.Access) {
 
 // releaseResponse is step 8 of TS 23.502 4.3.7.
 func (s *step) releaseResponse(ev ReleaseResponse) error {
-	if err := check.First(ev.Link.validate(), ev.Cause.Validate(), s.checkRoom(1)); err != nil {
+	if err := check.First(ev.Link.validate(), ev.Cause.Validate()); err != nil {
 		return check.In("ReleaseResponse", err)
 	}
 	a, p := s.accessOf(ev.Link), s.find(ev.Session)
@@ -117,6 +117,6 @@ func (s *step) releaseResponse(ev ReleaseResponse) error {
 	if ev.Notified {
 		kind = KindReleaseNotify
 	}
-	s.enqueue(update{session: p.ID, kind: kind, access: a, ref: ev.Ref, cause: ev.Cause})
+	s.passOn(p, update{session: p.ID, kind: kind, access: a, ref: ev.Ref, cause: ev.Cause})
 	return nil
 }

@@ -29,17 +29,35 @@ type update struct {
 }
 
 const (
-	// maxUpdates bounds the queue. Only updates that carry a payload can pile up.
+	// maxUpdates bounds a session's queue. Only updates that carry a payload can pile up.
 	maxUpdates = 128
 	// retryPause is the wait before an update is repeated to an SMF that has said it is in trouble.
 	retryPause = time.Second
 )
 
-func (u *UE) checkRoom(n int) error {
-	if len(u.updates)+n > maxUpdates {
-		return check.Invalid("number of queued updates", len(u.updates)+n, "SMFs that keep up")
+func (u *UE) checkRoom(id session.ID) error {
+	n := 0
+	for i := range u.updates {
+		if u.updates[i].session == id {
+			n++
+		}
+	}
+	if n >= maxUpdates {
+		return check.Invalid("number of queued updates for session "+id.String(), n+1, "an SMF that keeps up")
 	}
 	return nil
+}
+
+// passOn queues an AN's answer for the SMF. NGAP cannot repeat it, so a full queue does not refuse it: the
+// container is given up, and the SMF is owed the fact.
+func (s *step) passOn(p *slot, answer update) {
+	if s.checkRoom(p.ID) == nil {
+		s.enqueue(answer)
+		return
+	}
+	s.emit(Free{answer.ref, Failed})
+	p.leg(answer.access).untold = true
+	s.scheduleReminder(0)
 }
 
 func (s *step) enqueue(next update) {
@@ -121,7 +139,7 @@ func (s *step) cancelActivation(p *slot, a session.Access) bool {
 }
 
 func (s *step) forward(ev Forward) error {
-	if err := check.First(ev.Session.Validate(), s.checkRoom(1)); err != nil {
+	if err := check.First(ev.Session.Validate(), s.checkRoom(ev.Session)); err != nil {
 		return check.In("Forward", err)
 	}
 	if s.find(ev.Session) == nil {

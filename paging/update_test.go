@@ -68,17 +68,46 @@ func TestASessionThatItsSMFDoesNotKnowIsReleased(t *testing.T) {
 		"ReleaseSession session=5 unknown-to-smf", "ServiceAccept link=7 status={6} failed={5}")
 }
 
-func TestTheQueueOfUpdatesIsBounded(t *testing.T) {
+// withSilentSMF returns a host whose queue for session 5 is full, with the references 1 to 128.
+func withSilentSMF(t *testing.T) amf {
 	h := connected(t, paging.Config{})
 	for ref := range session.Ref(128) {
-		h.given(paging.Forward{Ref: ref, Session: 5})
+		h.given(paging.Relay{Kind: paging.KindUplink, Link: 1, Ref: ref + 1, Session: 5})
 	}
+	return h
+}
+
+func TestTheQueueOfUpdatesIsBoundedForEachSession(t *testing.T) {
+	h := withSilentSMF(t)
 	for _, ev := range []paging.Event{
-		paging.Forward{Ref: 200, Session: 6}, setUp(1, 200, 6), paging.ReleaseResponse{Link: 1, Ref: 200, Session: 5},
+		paging.Forward{Ref: 200, Session: 5}, paging.Relay{Kind: paging.KindUplink, Link: 1, Ref: 200, Session: 5},
 	} {
 		_, err := h.step(ev)
-		assert.ErrorContains(t, err, "queued updates")
+		assert.ErrorContains(t, err, "queued updates for session 5")
 	}
+
+	h.given(data(200, 6, 9))
+	h.expect(setUp(1, 201, 6), "Update session=6 set-up 3gpp ref=201")
+	h.expect(paging.Forward{Ref: 202, Session: 6})
+	h.expect(paging.Relay{Kind: paging.KindUplink, Link: 1, Ref: 203, Session: 6})
+	h.expect(paging.ReleaseResponse{Link: 1, Ref: 204, Session: 6})
+}
+
+// One NGAP message answers for several sessions, and the AN sends it once.
+func TestAnANsAnswerCountsThoughAQueueIsFull(t *testing.T) {
+	h := withSilentSMF(t)
+	h.expect(paging.ReleaseResponse{Link: 1, Ref: 200, Session: 5}, "Free ref=200 failed")
+	assert.Zero(t, h.ue.Active(cell))
+
+	h.expect(paging.SetupResponse{Link: 1, Results: []paging.SetupResult{{Ref: 201, Session: 5}, {Ref: 202, Session: 6}}},
+		"Free ref=201 failed", "Update session=6 set-up 3gpp ref=202")
+	assert.Equal(t, session.SetOf(5, 6), h.ue.Active(cell))
+
+	// The SMF has missed the tunnel, so it is told to release it once it has caught up.
+	for range 127 {
+		h.given(h.ok(5))
+	}
+	h.expect(h.ok(5), "Free ref=128 delivered", "Update session=5 deactivate 3gpp user-inactivity unsure")
 }
 
 func TestAUEThatComesAndGoesCannotPileUpUpdates(t *testing.T) {
