@@ -52,5 +52,5 @@ func TestTheLongestWaitDoesNotOverflow(t *testing.T) {
 	h.given(data(1, 5, 9))
 	actions := must(h.step(data(2, 6, 9)))
 	assert.Greater(t, actions[0].(paging.Reply).Result.RetryAfter, 1000*time.Hour)
-	h.expect(paging.SessionRemoved{Session: 5}, "Free ref=1 discarded")
+	h.expect(paging.SessionRemoved{Session: 5}, discarded(1))
 }

@@ -11,14 +11,21 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-const (
-	deliver3GPP    = "deliver over=3gpp 200 N1_N2_TRANSFER_INITIATED"
-	deliverNon3GPP = "deliver over=non-3gpp 200 N1_N2_TRANSFER_INITIATED"
-	page3GPP       = "page over=3gpp for=3gpp 202 ATTEMPTING_TO_REACH_UE"
-	pageNon3GPP    = "page over=3gpp for=non-3gpp 202 ATTEMPTING_TO_REACH_UE"
-	notify3GPP     = "notify over=non-3gpp for=3gpp 202 ATTEMPTING_TO_REACH_UE"
-	notifyNon3GPP  = "notify over=3gpp for=non-3gpp 202 ATTEMPTING_TO_REACH_UE"
-	unreachable    = "reject 504 UE_NOT_REACHABLE"
+func rejected(status session.Status, cause session.TransferCause) paging.Decision {
+	return paging.Decision{Verdict: paging.VerdictReject, Status: status, Cause: cause}
+}
+
+const reaching = session.AttemptingToReachUE
+
+var (
+	deliver3GPP    = paging.Decision{Verdict: paging.VerdictDeliver, Over: cell, Status: 200, Cause: session.TransferInitiated}
+	deliverNon3GPP = paging.Decision{Verdict: paging.VerdictDeliver, Over: wifi, Status: 200, Cause: session.TransferInitiated}
+	page3GPP       = paging.Decision{Verdict: paging.VerdictPage, Over: cell, For: cell, Status: 202, Cause: reaching}
+	pageNon3GPP    = paging.Decision{Verdict: paging.VerdictPage, Over: cell, For: wifi, Status: 202, Cause: reaching}
+	notify3GPP     = paging.Decision{Verdict: paging.VerdictNotify, Over: wifi, For: cell, Status: 202, Cause: reaching}
+	notifyNon3GPP  = paging.Decision{Verdict: paging.VerdictNotify, Over: cell, For: wifi, Status: 202, Cause: reaching}
+	unreachable    = rejected(504, session.UENotReachable)
+	outOfArea      = rejected(403, session.UEInNonAllowedArea)
 )
 
 // accessTable is TS 23.502 4.2.3.3 steps 3b and 4, for an ordinary UE at one AMF. A column of states
@@ -26,7 +33,7 @@ const (
 var accessTable = []struct {
 	access            session.Access
 	on3GPP, onNon3GPP string
-	data, signalling  string
+	data, signalling  paging.Decision
 }{
 	{cell, "c", "dic", deliver3GPP, deliver3GPP},
 	{cell, "i", "dic", page3GPP, page3GPP},
@@ -38,18 +45,18 @@ var accessTable = []struct {
 	{wifi, "dic", "d", unreachable, unreachable},
 }
 
-func ordinaryDecision(s paging.Situation) string {
+func ordinaryDecision(s paging.Situation) paging.Decision {
 	for _, row := range accessTable {
 		if row.access == s.Access && strings.Contains(row.on3GPP, s.On3GPP.String()[:1]) &&
 			strings.Contains(row.onNon3GPP, s.OnNon3GPP.String()[:1]) {
-			return map[paging.Content]string{paging.Data: row.data, paging.Signalling: row.signalling}[s.Content]
+			return map[paging.Content]paging.Decision{paging.Data: row.data, paging.Signalling: row.signalling}[s.Content]
 		}
 	}
-	return "no row"
+	panic("no row")
 }
 
 // wantedDecision takes the table's answer and lets each exception amend it, the strongest last.
-func wantedDecision(s paging.Situation, p paging.Policy) string {
+func wantedDecision(s paging.Situation, p paging.Policy) paging.Decision {
 	own := map[session.Access]paging.CM{cell: s.On3GPP, wifi: s.OnNon3GPP}[s.Access]
 	switch { // TS 23.501 5.6.8: only an AMF that serves both accesses can cross them
 	case s.SeparateAMFs && s.Access == cell:
@@ -63,14 +70,14 @@ func wantedDecision(s paging.Situation, p paging.Policy) string {
 	}
 	want := ordinaryDecision(s)
 	if s.Content == paging.ANControl { // TS 29.518 6.1.7.3
-		want = "reject 409 UE_IN_CM_IDLE_STATE"
+		want = rejected(409, session.UEInCMIdle)
 		if own == paging.Connected {
-			want = map[session.Access]string{cell: deliver3GPP, wifi: deliverNon3GPP}[s.Access]
+			want = map[session.Access]paging.Decision{cell: deliver3GPP, wifi: deliverNon3GPP}[s.Access]
 		}
 	}
 	waits := own == paging.Idle && want != deliver3GPP
-	uses3GPP := strings.Contains(want, "=3gpp") && s.Content != paging.ANControl
-	amend := func(when bool, to string) {
+	uses3GPP := (want.Over == cell || want.For == cell) && s.Content != paging.ANControl
+	amend := func(when bool, to paging.Decision) {
 		if when {
 			want = to
 		}
@@ -82,16 +89,16 @@ func wantedDecision(s paging.Situation, p paging.Policy) string {
 	amend(want == page3GPP && s.OnNon3GPP == paging.Connected && mayNotify, notify3GPP)
 	amend(s.Access == wifi && waits && s.Immovable && s.Content == paging.Data, unreachable)
 	// TS 23.502 4.2.3.3 step 3b.
-	amend(paged() && s.Restricted, "reject 409 REJECTION_DUE_TO_PAGING_RESTRICTION")
+	amend(paged() && s.Restricted, rejected(409, session.PagingRestricted))
 	amend(paged() && (s.MICO || s.Dozing), unreachable)
 	// TS 29.518 5.2.2.3.1.2: a UE that can be notified is.
-	amend(waits && p.Async && !legOnWifi && !strings.HasPrefix(want, "notify") && s.Content != paging.ANControl,
-		"store 202 WAITING_FOR_ASYNCHRONOUS_TRANSFER")
+	amend(waits && p.Async && !legOnWifi && want.Verdict != paging.VerdictNotify && s.Content != paging.ANControl,
+		paging.Decision{Verdict: paging.VerdictStore, Status: 202, Cause: session.WaitingForAsyncTransfer})
 	// TS 23.502 4.2.3.3 step 3b: the area counts once the UE is found reachable.
-	asleep := s.On3GPP == paging.Idle && (s.MICO || s.Dozing) && !p.Async && !strings.HasPrefix(want, "notify")
-	amend(uses3GPP && s.NonAllowedArea && !asleep, "reject 403 UE_IN_NON_ALLOWED_AREA")
+	asleep := s.On3GPP == paging.Idle && (s.MICO || s.Dozing) && !p.Async && want.Verdict != paging.VerdictNotify
+	amend(uses3GPP && s.NonAllowedArea && !asleep, outOfArea)
 	// TS 29.518 5.2.2.3.1.2.
-	amend(waits && s.SkipIfIdle, "reject 200 N1_MSG_NOT_TRANSFERRED")
+	amend(waits && s.SkipIfIdle, rejected(200, session.N1NotTransferred))
 	return want
 }
 
@@ -107,7 +114,7 @@ func TestDecideOverItsWholeInputSpace(t *testing.T) {
 		p := paging.Policy{NotifyOverNon3GPP: bit(), Async: bit()}
 		got, err := paging.Decide(s, p)
 		require.NoError(t, err)
-		require.Equal(t, wantedDecision(s, p), got.String(), "%+v %+v", s, p)
+		require.Equal(t, wantedDecision(s, p), got, "%+v %+v", s, p)
 	}
 }
 

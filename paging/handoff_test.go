@@ -11,56 +11,64 @@ import (
 
 // TS 23.502 4.2.2.2.2; TS 29.518 5.2.2.3.2.
 func TestLeavingForAnotherAMF(t *testing.T) {
-	const ongoing = "TEMPORARY_REJECT_REGISTRATION_ONGOING"
+	const ongoing = session.RegistrationOngoing
 	h := connected(t, paging.Config{})
 	profile := paging.Profile{VoicePagingCause: true}
 	h.given(paging.ProfileChanged{Profile: profile}, paging.AreaChanged{TAI: here}, paging.ANRelease{Link: 1},
 		paging.WatchReachability{Session: 5}, data(1, 6, 9))
 	h.expect(paging.Leave{}, failure(6, ongoing)...)
-	h.refuses(data(1, 6, 9), "409 "+ongoing)
-	h.expect(h.ok(5), "Handoff")
-	assert.Equal(t, &paging.HandoffContext{
+	h.refuses(data(1, 6, 9), 409, ongoing)
+	h.expect(h.ok(5), paging.Handoff{Context: &paging.HandoffContext{
 		Sessions: []paging.Session{on(cell, 5), on(cell, 6)}, On3GPP: paging.AccessContext{Registered: true},
 		Watched: session.SetOf(5), Profile: profile, TAI: here,
-	}, h.handoff)
-	h.refuses(data(1, 6, 9), "409 "+ongoing)
+	}})
+	h.refuses(data(1, 6, 9), 409, ongoing)
 	h.expect(paging.Leave{})
 	h.atRest()
 
 	next := newAMF(t, paging.Config{})
-	next.expect(paging.TakeOver{Context: h.handoff}, "Update session=5 amf-change", "Update session=6 amf-change")
+	next.expect(paging.TakeOver{Context: h.handoff}, paging.Update{Session: 5, Kind: paging.KindAMFChange},
+		paging.Update{Session: 6, Kind: paging.KindAMFChange})
 	next.expect(paging.Registration{Access: cell, Link: 7},
-		"ReachabilityReport session=5 REACHABLE", "ServiceAccept link=7 registration")
+		paging.ReachabilityReport{Session: 5, Reachability: session.Reachable},
+		paging.ServiceAccept{Access: cell, Link: 7, Registration: true})
 }
 
 // TS 23.502 4.2.2.2.2 step 17, 4.9.1.3.
 func TestTakingOverResources(t *testing.T) {
-	const deactivate = "deactivate 3gpp release-due-to-cn-detected-mobility"
 	old := settingUp(t)
-	old.expect(paging.Leave{}, "Handoff")
+	old.expect(paging.Leave{}, paging.Handoff{Context: &paging.HandoffContext{
+		Sessions: []paging.Session{on(cell, 5), on(cell, 6)},
+		On3GPP:   paging.AccessContext{Registered: true, Active: session.SetOf(5), Unsettled: session.SetOf(6)},
+	}})
 
 	h := newAMF(t, paging.Config{})
 	h.given(paging.TakeOver{Context: old.handoff, Link3GPP: 7})
 	assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
 	h.expect(h.ok(5))
-	h.expect(h.ok(6), "Update session=6 "+deactivate+" unsure")
+	h.expect(h.ok(6),
+		paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPCoreDetectedMobility,
+			Unsure: true})
 
 	h = newAMF(t, paging.Config{})
 	h.given(paging.TakeOver{Context: old.handoff})
-	h.expect(h.ok(5), "Update session=5 "+deactivate)
-	h.expect(h.ok(6), "Update session=6 "+deactivate)
+	h.expect(h.ok(5),
+		paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPCoreDetectedMobility})
+	h.expect(h.ok(6),
+		paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPCoreDetectedMobility})
 }
 
 // TS 23.502 4.2.2.3.
 func TestDeregistrationEndsWhatIsPending(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(data(1, 5, 9), paging.WatchReachability{Session: 6})
-	h.expect(paging.Deregistration{Access: cell}, append(failure(5, "FAILURE_CAUSE_UNSPECIFIED"),
-		"ReleaseSession session=5 ue-deregistered", "ReachabilityReport session=6 UNREACHABLE",
-		"ReleaseSession session=6 ue-deregistered")...)
+	h.expect(paging.Deregistration{Access: cell}, append(failure(5, session.FailureUnspecified),
+		paging.ReleaseSession{Session: 5, Reason: paging.UEDeregistered},
+		paging.ReachabilityReport{Session: 6, Reachability: session.Unreachable},
+		paging.ReleaseSession{Session: 6, Reason: paging.UEDeregistered})...)
 	h.atRest()
 	h.expect(paging.Deregistration{Access: cell})
-	h.refuses(data(1, 5, 9), "404 CONTEXT_NOT_FOUND")
+	h.refuses(data(1, 5, 9), 404, session.UEContextNotFound)
 }
 
 // TS 23.501 5.32.2.
@@ -69,14 +77,14 @@ func TestDeregistrationFreesOneLegOfAMultiAccessSession(t *testing.T) {
 	old.given(paging.Leave{})
 	h := newAMF(t, paging.Config{})
 	h.given(paging.TakeOver{Context: old.handoff})
-	h.expect(paging.Deregistration{Access: wifi}, "ReleaseSession session=5 leg=non-3gpp ue-deregistered")
+	h.expect(paging.Deregistration{Access: wifi}, paging.ReleaseSession{Session: 5, Leg: wifi, Reason: paging.UEDeregistered})
 	assert.Equal(t, cell, h.accessOf(5))
-	h.expect(paging.Deregistration{Access: cell}, "ReleaseSession session=5 ue-deregistered")
+	h.expect(paging.Deregistration{Access: cell}, paging.ReleaseSession{Session: 5, Reason: paging.UEDeregistered})
 }
 
 func TestASessionLeavesNoLegWhereItHasMovedFrom(t *testing.T) {
 	h := withUE(t, paging.Config{}, paging.Connected, paging.Idle, on(wifi, 6))
 	h.given(paging.Moved{Link: 7, Sessions: session.SetOf(6)},
 		paging.SessionAdded{Session: paging.Session{ID: 6, Access: cell, MultiAccess: true}})
-	h.expect(paging.Deregistration{Access: cell}, "ReleaseSession session=6 ue-deregistered")
+	h.expect(paging.Deregistration{Access: cell}, paging.ReleaseSession{Session: 6, Reason: paging.UEDeregistered})
 }

@@ -2,10 +2,11 @@ package paging_test
 
 import (
 	"flag"
-	"regexp"
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	"github.com/stretchr/testify/require"
 
 	"github.com/pdusm/pdusm/paging"
@@ -22,7 +23,6 @@ var (
 
 	start       = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 	here, there = must(session.ParseTAI("001-01-000001")), must(session.ParseTAI("001-01-000002"))
-	tokenField  = regexp.MustCompile(` token=\d+`)
 )
 
 func must[T any](v T, err error) T {
@@ -89,21 +89,36 @@ func (h amf) given(events ...paging.Event) {
 	}
 }
 
-// expect applies an event, and compares the log lines of its actions, without their tokens.
-func (h amf) expect(ev paging.Event, want ...string) []paging.Action {
+// expect applies an event, and compares every field of its actions but the tokens, which the ledger checks.
+func (h amf) expect(ev paging.Event, want ...paging.Action) []paging.Action {
 	h.t.Helper()
 	actions, err := h.step(ev)
 	require.NoError(h.t, err)
-	var got []string
-	for _, a := range actions {
-		got = append(got, tokenField.ReplaceAllString(a.String(), ""))
-	}
-	require.Equal(h.t, want, got, "after %v", ev)
+	requireActions(h.t, want, actions, cmpopts.IgnoreFields(paging.Update{}, "Token"))
 	return actions
 }
 
+func requireActions(t *testing.T, want, got []paging.Action, options ...cmp.Option) {
+	t.Helper()
+	options = append(options, cmpopts.EquateEmpty(), cmpopts.EquateComparable(session.DNN{}, session.PLMN{}))
+	if diff := cmp.Diff(want, got, options...); diff != "" {
+		t.Fatalf("actions (-want +got):\n%s", diff)
+	}
+}
+
+func delivered(ref session.Ref) paging.Free { return paging.Free{Ref: ref, Fate: paging.Delivered} }
+func discarded(ref session.Ref) paging.Free { return paging.Free{Ref: ref, Fate: paging.Discarded} }
+func failed(ref session.Ref) paging.Free    { return paging.Free{Ref: ref, Fate: paging.Failed} }
+
+func reply(ref session.Ref, status session.Status, cause session.TransferCause) paging.Reply {
+	return paging.Reply{Ref: ref, Result: session.TransferResult{Status: status, Cause: cause}}
+}
+
+// causes are the reactivation result error causes of an accept, by session ID.
+type causes = [session.MaxID + 1]session.MMCause
+
 // after expects the next deadline in d exactly, and the actions at it. A tick just before does nothing.
-func (h amf) after(d time.Duration, want ...string) []paging.Action {
+func (h amf) after(d time.Duration, want ...paging.Action) []paging.Action {
 	h.t.Helper()
 	at, ok := h.ue.Deadline()
 	require.True(h.t, ok, "no deadline")

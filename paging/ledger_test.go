@@ -24,6 +24,8 @@ type ledger struct {
 	sentAt  map[session.ID]time.Time
 	links   map[session.Access]paging.Link
 	handoff *paging.HandoffContext
+
+	lastToken session.Token
 }
 
 func newLedger(t require.TestingT, cfg *paging.Config) *ledger {
@@ -173,10 +175,12 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 		require.NotZero(l.t, a.Link)
 		l.closeLink(a.Link)
 	case paging.Update:
-		if a.Kind >= paging.KindSetupResponse {
+		if a.Kind.HasRef() {
 			holds(a.Ref)
 		}
 		require.False(l.t, l.outstanding(a.Session), "%v: another is outstanding", a)
+		require.Greater(l.t, a.Token, l.lastToken, "%v: its token is not new", a)
+		l.lastToken = a.Token
 		l.tokens[a.Session], l.sentAt[a.Session] = a.Token, l.now
 	case paging.ReleaseSession:
 		require.NoError(l.t, a.Session.Validate())
@@ -207,6 +211,7 @@ func (l *ledger) audit() {
 		}
 	}
 	require.LessOrEqual(l.t, stored, cmp.Or(l.cfg.MaxStored, 16))
+	require.LessOrEqual(l.t, len(l.held)-stored, 128*int(session.MaxID))
 	for _, a := range []session.Access{cell, wifi} {
 		require.Equal(l.t, l.links[a] != 0, l.ue.CM(a) == paging.Connected, "CM state on %v", a)
 	}

@@ -14,7 +14,7 @@ func TestANReleaseDeactivatesWhatLivedOnTheConnection(t *testing.T) {
 	h := connected(t, paging.Config{})
 	h.given(paging.Registration{Access: wifi, Link: 2}, paging.SessionAdded{Session: on(wifi, 7), Active: true})
 	h.expect(paging.ANRelease{Link: 1, Cause: session.NGAPRadioConnectionLost},
-		"Update session=5 deactivate 3gpp radio-connection-with-ue-lost")
+		paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPRadioConnectionLost})
 	assert.Equal(t, "UE idle on 3gpp, connected on non-3gpp", h.ue.String())
 	assert.Zero(t, h.ue.Active(cell))
 	assert.Equal(t, session.SetOf(7), h.ue.Active(wifi))
@@ -22,36 +22,36 @@ func TestANReleaseDeactivatesWhatLivedOnTheConnection(t *testing.T) {
 
 // TS 23.502 4.2.3.2 step 4.
 func TestANewConnectionReplacesTheOld(t *testing.T) {
-	const cause = "release-due-to-cn-detected-mobility"
 	h := connected(t, paging.Config{})
 	h.given(paging.SessionAdded{Session: on(cell, 6), Active: true})
-	h.expect(asks(7, 6), "ReleaseLink link=1 "+cause,
-		"Update session=5 deactivate 3gpp "+cause, "Update session=6 activate 3gpp")
+	h.expect(asks(7, 6), paging.ReleaseLink{Link: 1, Cause: session.NGAPCoreDetectedMobility},
+		paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPCoreDetectedMobility},
+		paging.Update{Session: 6, Kind: paging.KindActivate, Access: cell})
 
 	// Nothing that is said of the old one counts.
 	h.expect(paging.ANRelease{Link: 1})
 	h.expect(paging.ContextEstablished{Link: 1})
-	h.expect(setUp(1, 3, 5), "Free ref=3 discarded")
-	h.expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5}, "Free ref=3 discarded")
-	h.expect(h.activating(6, 2), setup6, "Free ref=2 delivered", "ServiceAccept link=7 failed={}")
+	h.expect(setUp(1, 3, 5), discarded(3))
+	h.expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5}, discarded(3))
+	h.expect(h.activating(6, 2), setup6, delivered(2), paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf()})
 }
 
 func TestAnActivationBelongsToItsConnection(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(asks(3, 6))
-	h.expect(asks(7, 6), "ReleaseLink link=3 release-due-to-cn-detected-mobility")
-	h.expect(h.activating(6, 1), "Free ref=1 discarded", "Update session=6 activate 3gpp")
-	h.expect(h.activating(6, 2), setup6, "Free ref=2 delivered", "ServiceAccept link=7 failed={}")
+	h.expect(asks(7, 6), paging.ReleaseLink{Link: 3, Cause: session.NGAPCoreDetectedMobility})
+	h.expect(h.activating(6, 1), discarded(1), paging.Update{Session: 6, Kind: paging.KindActivate, Access: cell})
+	h.expect(h.activating(6, 2), setup6, delivered(2), paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf()})
 }
 
 func TestAnN2AnswerForAnOldConnectionStaysOffTheNewOne(t *testing.T) {
 	h := connected(t, paging.Config{})
 	h.given(data(1, 6, 9), setUp(1, 2, 6), responds(7))
 	h.expect(h.answer(6, paging.UpdateAnswer{Status: 200, N2: session.N2ReleaseCommand, Ref: 3}),
-		"Free ref=2 delivered", "Free ref=3 discarded",
-		"Update session=6 deactivate 3gpp release-due-to-cn-detected-mobility")
+		delivered(2), discarded(3),
+		paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPCoreDetectedMobility})
 	h.expect(h.answer(5, paging.UpdateAnswer{Status: 200, N1: true, Ref: 4}),
-		"Deliver session=5 link=7 ref=4 N1", "Free ref=4 delivered")
+		paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 4}, delivered(4))
 }
 
 func TestNothingIsPendingForAConnectionThatHasEnded(t *testing.T) {
@@ -60,13 +60,14 @@ func TestNothingIsPendingForAConnectionThatHasEnded(t *testing.T) {
 	assert.True(t, h.ue.Pending())
 	h.expect(paging.ANRelease{Link: 7})
 	assert.False(t, h.ue.Pending())
-	h.expect(h.activating(5, 1), "Free ref=1 discarded", "Update session=5 deactivate 3gpp")
+	h.expect(h.activating(5, 1), discarded(1), paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell})
 }
 
 func TestTheHostsOwnInitialContextSetupCounts(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(responds(7), paging.ContextEstablished{Link: 7})
-	h.expect(data(1, 5, 9), initiated, "Deliver session=5 link=7 ref=1 PDU_RES_SETUP_REQ", "Free ref=1 delivered")
+	h.expect(data(1, 5, 9), initiated, paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 1, N2: session.N2SetupRequest},
+		delivered(1))
 }
 
 // TS 23.502 4.9.1.
@@ -75,10 +76,10 @@ func TestHandover(t *testing.T) {
 	h := connected(t, paging.Config{})
 	h.given(data(1, 6, 9), handover)
 	h.expect(paging.Moved{Link: 7, Sessions: session.SetOf(5)},
-		"Update session=6 deactivate 3gpp release-due-to-cn-detected-mobility")
+		paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPCoreDetectedMobility})
 	assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
 	h.expect(paging.ANRelease{Link: 1})
-	h.expect(signalling(1, 5), initiated, "Deliver session=5 link=7 ref=1 N1", "Free ref=1 delivered")
+	h.expect(signalling(1, 5), initiated, paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 1}, delivered(1))
 
 	h.given(handover, paging.ANRelease{Link: 7})
 	h.expect(data(1, 5, 9), attempting, firstPage)

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
 )
 
 // adrift returns a host whose AN has not answered the setup request that was to move session 6.
@@ -14,7 +15,7 @@ func adrift(t *testing.T) amf {
 	h := pagedForNon3GPP(t, data(1, 6, 9))
 	h.given(allows(7, 6))
 	h.given(h.activating(6, 2))
-	h.after(10*time.Second, "Update session=6 deactivate 3gpp unsure")
+	h.after(10*time.Second, paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Unsure: true})
 	h.given(h.ok(6))
 	return h
 }
@@ -47,11 +48,12 @@ func statusOverNon3GPP(status paging.List) paging.ServiceRequest {
 func TestAnUnansweredMoveIsUndoneBeforeTheOldAccessIsUsed(t *testing.T) {
 	h, request := adrift(t), asks(8, 6)
 	request.Access = wifi
-	h.expect(request, "ServiceAccept link=8 failed={6}")
-	h.expect(releaseCommand(1, 6), initiated, "Deliver session=6 link=7 ref=1 PDU_RES_REL_CMD", "Free ref=1 delivered")
+	h.expect(request, paging.ServiceAccept{Access: wifi, Link: 8, Reactivation: paging.ListOf(6)})
+	h.expect(releaseCommand(1, 6), initiated,
+		paging.Deliver{Session: 6, Access: cell, Link: 7, Ref: 1, N2: session.N2ReleaseCommand}, delivered(1))
 	h.given(paging.ReleaseResponse{Link: 7, Ref: 3, Session: 6})
 	h.given(h.ok(6))
-	h.expect(request, "Update session=6 activate non-3gpp")
+	h.expect(request, paging.Update{Session: 6, Kind: paging.KindActivate, Access: wifi})
 }
 
 // The SMF would take it for the end of the tunnel that it has.
@@ -60,7 +62,8 @@ func TestTheEndOfResourcesOnTheOldAccessIsNotPassedOn(t *testing.T) {
 		h := withUE(t, paging.Config{}, paging.Connected, paging.Connected)
 		h.given(paging.SessionAdded{Session: on(cell, 5), Active: true}, paging.SessionAdded{Session: on(wifi, 5)})
 		h.expect(data(1, 5, 9), initiated,
-			"Deliver session=5 link=2 ref=1 PDU_RES_SETUP_REQ initial-context", "Free ref=1 delivered")
+			paging.Deliver{Session: 5, Access: wifi, Link: 2, Ref: 1, N2: session.N2SetupRequest, InitialContext: true},
+			delivered(1))
 		h.given(setUp(2, 2, 5))
 		h.given(h.ok(5))
 		return h
@@ -69,10 +72,12 @@ func TestTheEndOfResourcesOnTheOldAccessIsNotPassedOn(t *testing.T) {
 
 	h, command := moved(), releaseCommand(1, 5)
 	command.Target = cell
-	h.expect(command, initiated, "Deliver session=5 link=1 ref=1 PDU_RES_REL_CMD", "Free ref=1 delivered")
-	h.expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5}, "Update session=5 released 3gpp ref=3") // it has asked
+	h.expect(command, initiated, paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1, N2: session.N2ReleaseCommand},
+		delivered(1))
+	h.expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5},
+		paging.Update{Session: 5, Kind: paging.KindReleaseResponse, Access: cell, Ref: 3}) // it has asked
 
-	moved().expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5, Notified: true}, "Free ref=3 discarded")
+	moved().expect(paging.ReleaseResponse{Link: 1, Ref: 3, Session: 5, Notified: true}, discarded(3))
 }
 
 func TestALateAnswerToAMoveCancelsTheActivationOnTheOldAccess(t *testing.T) {
@@ -80,12 +85,13 @@ func TestALateAnswerToAMoveCancelsTheActivationOnTheOldAccess(t *testing.T) {
 	request.Access = wifi
 	h.given(paging.ReleaseResponse{Link: 7, Ref: 3, Session: 6})
 	h.given(h.ok(6), request)
-	h.expect(setUp(7, 4, 6), "ServiceAccept link=8 failed={6}")
-	h.expect(h.activating(6, 5), "Free ref=5 discarded", "Update session=6 set-up 3gpp ref=4")
+	h.expect(setUp(7, 4, 6), paging.ServiceAccept{Access: wifi, Link: 8, Reactivation: paging.ListOf(6)})
+	h.expect(h.activating(6, 5), discarded(5), paging.Update{Session: 6, Kind: paging.KindSetupResponse, Access: cell, Ref: 4})
 }
 
 func TestASecondTunnelOnTheOtherAccessEndsTheFirstOnesConnection(t *testing.T) {
 	h := withUE(t, paging.Config{}, paging.Connected, paging.Connected)
 	h.given(paging.SessionAdded{Session: on(wifi, 6), Active: true})
-	h.expect(setUp(1, 2, 6), "ReleaseLink link=2 release-due-to-cn-detected-mobility", "Update session=6 set-up 3gpp ref=2")
+	h.expect(setUp(1, 2, 6), paging.ReleaseLink{Link: 2, Cause: session.NGAPCoreDetectedMobility},
+		paging.Update{Session: 6, Kind: paging.KindSetupResponse, Access: cell, Ref: 2})
 }

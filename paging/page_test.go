@@ -1,7 +1,6 @@
 package paging_test
 
 import (
-	"fmt"
 	"testing"
 	"time"
 
@@ -11,14 +10,14 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-const (
-	attempting = "Reply ref=1 202 ATTEMPTING_TO_REACH_UE"
-	firstPage  = "Page 1/3 for=3gpp"
+var (
+	attempting = reply(1, 202, session.AttemptingToReachUE)
+	firstPage  = paging.Page{Attempt: 1, Attempts: 3, For: cell}
 )
 
 // failure is the end of stored transfer 1.
-func failure(id session.ID, cause string) []string {
-	return []string{fmt.Sprintf("TransferFailure session=%d ref=1 %s", id, cause), "Free ref=1 failed"}
+func failure(id session.ID, cause session.TransferCause) []paging.Action {
+	return []paging.Action{paging.TransferFailure{Session: id, Ref: 1, Cause: cause}, failed(1)}
 }
 
 // TS 23.502 4.2.3.3, 4.2.3.2 and 4.2.6. Nothing of one cycle may keep the next from working.
@@ -27,16 +26,17 @@ func TestPagingWorksCycleAfterCycle(t *testing.T) {
 	for range 3 {
 		h.expect(data(1, 5, 9), attempting, firstPage)
 		assert.True(t, h.ue.Pending())
-		h.expect(responds(7), "Free ref=1 discarded", "Update session=5 activate 3gpp")
+		h.expect(responds(7), discarded(1), paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell})
 		h.expect(h.activating(5, 2),
-			"Deliver session=5 link=7 ref=2 PDU_RES_SETUP_REQ initial-context", "Free ref=2 delivered",
-			"ServiceAccept link=7 paged")
-		h.expect(setUp(7, 3, 5), "Update session=5 set-up 3gpp ref=3")
-		h.expect(h.ok(5), "Free ref=3 delivered")
+			paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 2, N2: session.N2SetupRequest, InitialContext: true},
+			delivered(2),
+			paging.ServiceAccept{Access: cell, Link: 7, Paged: true})
+		h.expect(setUp(7, 3, 5), paging.Update{Session: 5, Kind: paging.KindSetupResponse, Access: cell, Ref: 3})
+		h.expect(h.ok(5), delivered(3))
 		assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
 		h.atRest()
 		h.expect(paging.ANRelease{Link: 7, Cause: session.NGAPUserInactivity},
-			"Update session=5 deactivate 3gpp user-inactivity")
+			paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPUserInactivity})
 		h.expect(h.ok(5))
 		h.atRest()
 	}
@@ -47,10 +47,10 @@ func TestT3513RepeatsThePageAndThenFails(t *testing.T) {
 	h := idle(t, paging.Config{})
 	for range 2 {
 		h.expect(data(1, 5, 9), attempting, firstPage)
-		h.after(4*time.Second, "Page 2/3 for=3gpp")
+		h.after(4*time.Second, paging.Page{Attempt: 2, Attempts: 3, For: cell})
 		h.expect(paging.Tick{})
-		h.after(4*time.Second, "Page 3/3 for=3gpp")
-		h.after(4*time.Second, failure(5, "UE_NOT_RESPONDING")...)
+		h.after(4*time.Second, paging.Page{Attempt: 3, Attempts: 3, For: cell})
+		h.after(4*time.Second, failure(5, session.UENotResponding)...)
 		h.atRest()
 	}
 }
@@ -58,7 +58,7 @@ func TestT3513RepeatsThePageAndThenFails(t *testing.T) {
 func TestAPageThatCannotBeSentLeavesNothingBehind(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(data(1, 5, 9))
-	h.expect(paging.PageFailed{}, failure(5, "FAILURE_CAUSE_UNSPECIFIED")...)
+	h.expect(paging.PageFailed{}, failure(5, session.FailureUnspecified)...)
 	h.atRest()
 	h.expect(paging.PageFailed{})
 	h.expect(data(1, 5, 9), attempting, firstPage)
@@ -75,30 +75,31 @@ func TestPagingStrategy(t *testing.T) {
 	for name, c := range map[string]struct {
 		dnn      session.DNN
 		transfer paging.Transfer
-		page     string
+		pages    uint8
+		strategy uint8
 		interval time.Duration
 	}{
-		"DNN and 5QI":     {ims, paging.Transfer{FiveQI: 5, PPI: ppi}, "5 for=3gpp strategy=1", time.Second},
-		"DNN alone":       {ims, paging.Transfer{FiveQI: 9}, "2 for=3gpp", 2 * time.Second},
-		"5QI alone":       {session.DNN{}, paging.Transfer{FiveQI: 5}, "2 for=3gpp", 2 * time.Second},
-		"ARP":             {ims, paging.Transfer{ARP: session.ARP{Priority: 3}}, "4 for=3gpp strategy=2", 2 * time.Second},
-		"worse ARP":       {ims, paging.Transfer{ARP: session.ARP{Priority: 4}}, "2 for=3gpp", 2 * time.Second},
-		"ARP of no level": {ims, paging.Transfer{ARP: session.ARP{MayPreempt: true}}, "2 for=3gpp", 2 * time.Second},
-		"PPI":             {ims, paging.Transfer{PPI: ppi}, "2 for=3gpp strategy=3", 3 * time.Second},
+		"DNN and 5QI":     {ims, paging.Transfer{FiveQI: 5, PPI: ppi}, 5, 1, time.Second},
+		"DNN alone":       {ims, paging.Transfer{FiveQI: 9}, 2, 0, 2 * time.Second},
+		"5QI alone":       {session.DNN{}, paging.Transfer{FiveQI: 5}, 2, 0, 2 * time.Second},
+		"ARP":             {ims, paging.Transfer{ARP: session.ARP{Priority: 3}}, 4, 2, 2 * time.Second},
+		"worse ARP":       {ims, paging.Transfer{ARP: session.ARP{Priority: 4}}, 2, 0, 2 * time.Second},
+		"ARP of no level": {ims, paging.Transfer{ARP: session.ARP{MayPreempt: true}}, 2, 0, 2 * time.Second},
+		"PPI":             {ims, paging.Transfer{PPI: ppi}, 2, 3, 3 * time.Second},
 	} {
 		t.Run(name, func(t *testing.T) {
 			h := withUE(t, cfg, paging.Idle, paging.Deregistered, paging.Session{ID: 5, Access: cell, DNN: c.dnn})
 			c.transfer.Ref, c.transfer.Session, c.transfer.N1 = 1, 5, true
-			h.expect(c.transfer, attempting, "Page 1/"+c.page)
-			h.after(c.interval, "Page 2/"+c.page)
+			h.expect(c.transfer, attempting, paging.Page{Attempt: 1, Attempts: c.pages, For: cell, Strategy: c.strategy})
+			h.after(c.interval, paging.Page{Attempt: 2, Attempts: c.pages, For: cell, Strategy: c.strategy})
 		})
 	}
 }
 
 func TestAMoreUrgentTransferBringsItsOwnStrategy(t *testing.T) {
 	h := idle(t, paging.Config{Strategies: []paging.Strategy{{ARP: 3, Pages: 6}}})
-	h.expect(data(2, 6, 9), "Reply ref=2 202 ATTEMPTING_TO_REACH_UE", firstPage)
-	h.expect(data(1, 5, 3), attempting, "Page 1/6 for=3gpp strategy=1")
+	h.expect(data(2, 6, 9), reply(2, 202, session.AttemptingToReachUE), firstPage)
+	h.expect(data(1, 5, 3), attempting, paging.Page{Attempt: 1, Attempts: 6, For: cell, Strategy: 1})
 }
 
 // TS 23.502 4.2.3.3 step 4b.
@@ -106,11 +107,12 @@ func TestAPriorityServiceIsPagedAgainWithPriority(t *testing.T) {
 	h := idle(t, paging.Config{PagingPriority: map[uint8]uint8{3: 4, 2: 4, 1: 1}})
 	h.expect(data(1, 5, 9), attempting, firstPage)
 	h.now = h.now.Add(time.Second)
-	h.expect(data(2, 6, 3), "Reply ref=2 202 ATTEMPTING_TO_REACH_UE", "Page 1/3 for=3gpp priority=4")
-	h.after(4*time.Second, "Page 2/3 for=3gpp priority=4")
-	h.expect(data(3, 6, 2), "Free ref=2 discarded", "Reply ref=3 202 ATTEMPTING_TO_REACH_UE")
+	h.expect(data(2, 6, 3), reply(2, 202, session.AttemptingToReachUE),
+		paging.Page{Attempt: 1, Attempts: 3, For: cell, Priority: 4})
+	h.after(4*time.Second, paging.Page{Attempt: 2, Attempts: 3, For: cell, Priority: 4})
+	h.expect(data(3, 6, 2), discarded(2), reply(3, 202, session.AttemptingToReachUE))
 	h.expect(data(4, 6, 1),
-		"Free ref=3 discarded", "Reply ref=4 202 ATTEMPTING_TO_REACH_UE", "Page 1/3 for=3gpp priority=1")
+		discarded(3), reply(4, 202, session.AttemptingToReachUE), paging.Page{Attempt: 1, Attempts: 3, For: cell, Priority: 1})
 }
 
 // TS 23.501 5.38.3.
@@ -118,7 +120,7 @@ func TestVoiceDuringAPageShowsItsPagingCause(t *testing.T) {
 	h := idle(t, paging.Config{JoinPaging: true})
 	h.given(paging.SessionAdded{Session: paging.Session{ID: 5, Access: cell, Voice: true}},
 		paging.ProfileChanged{Profile: paging.Profile{VoicePagingCause: true}}, data(2, 6, 9))
-	h.expect(data(1, 5, 9), attempting, "Page 1/3 for=3gpp voice")
+	h.expect(data(1, 5, 9), attempting, paging.Page{Attempt: 1, Attempts: 3, For: cell, Voice: true})
 }
 
 // TS 23.502 4.2.3.3 step 3b; TS 29.518 6.1.6.2.32. The ARP ranks, and the PPI does not.
@@ -130,23 +132,31 @@ func TestArbitrationByARP(t *testing.T) {
 		loser := data(2, 6, arp)
 		loser.PPI = session.PPI{Value: 7, Set: true}
 		h.expect(loser,
-			"Reply ref=2 409 HIGHER_PRIORITY_REQUEST_ONGOING retry-after=11s highest-arp=8", "Free ref=2 discarded")
+			paging.Reply{Ref: 2,
+				Result: session.TransferResult{Status: 409, Cause: session.HigherPriorityOngoing, RetryAfter: 11 * time.Second,
+					HighestARP: session.ARP{Priority: 8}}},
+			discarded(2))
 	}
-	h.expect(data(2, 6, 7), "Reply ref=2 202 ATTEMPTING_TO_REACH_UE")
+	h.expect(data(2, 6, 7), reply(2, 202, session.AttemptingToReachUE))
 	h.expect(data(3, 5, 8),
-		"Reply ref=3 409 HIGHER_PRIORITY_REQUEST_ONGOING retry-after=11s highest-arp=7", "Free ref=3 discarded")
+		paging.Reply{Ref: 3,
+			Result: session.TransferResult{Status: 409, Cause: session.HigherPriorityOngoing, RetryAfter: 11 * time.Second,
+				HighestARP: session.ARP{Priority: 7}}},
+		discarded(3))
 }
 
 func TestOnePageBringsBackEverySession(t *testing.T) {
 	h := idle(t, paging.Config{JoinPaging: true})
 	h.given(data(1, 5, 9))
-	h.expect(data(2, 6, 9), "Reply ref=2 202 ATTEMPTING_TO_REACH_UE")
-	h.expect(responds(7), "Free ref=1 discarded", "Free ref=2 discarded",
-		"Update session=5 activate 3gpp", "Update session=6 activate 3gpp")
+	h.expect(data(2, 6, 9), reply(2, 202, session.AttemptingToReachUE))
+	h.expect(responds(7), discarded(1), discarded(2),
+		paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell},
+		paging.Update{Session: 6, Kind: paging.KindActivate, Access: cell})
 	h.expect(h.activating(6, 3),
-		"Deliver session=6 link=7 ref=3 PDU_RES_SETUP_REQ initial-context", "Free ref=3 delivered")
+		paging.Deliver{Session: 6, Access: cell, Link: 7, Ref: 3, N2: session.N2SetupRequest, InitialContext: true}, delivered(3))
 	h.expect(h.activating(5, 4),
-		"Deliver session=5 link=7 ref=4 PDU_RES_SETUP_REQ", "Free ref=4 delivered", "ServiceAccept link=7 paged")
+		paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 4, N2: session.N2SetupRequest}, delivered(4),
+		paging.ServiceAccept{Access: cell, Link: 7, Paged: true})
 }
 
 func TestAskingWhileBeingPagedActivatesOnce(t *testing.T) {
@@ -154,9 +164,11 @@ func TestAskingWhileBeingPagedActivatesOnce(t *testing.T) {
 		h, request := idle(t, paging.Config{}), asks(7, 5)
 		h.given(data(1, 5, 9))
 		request.Type = kind
-		h.expect(request, "Free ref=1 discarded", "Update session=5 activate 3gpp")
-		h.expect(h.activating(5, 2), "Deliver session=5 link=7 ref=2 PDU_RES_SETUP_REQ initial-context",
-			"Free ref=2 delivered", "ServiceAccept link=7 failed={} paged"+fallbackMark(kind))
+		h.expect(request, discarded(1), paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell})
+		h.expect(h.activating(5, 2),
+			paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 2, N2: session.N2SetupRequest, InitialContext: true},
+			delivered(2), paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf(), Paged: true,
+				EmergencyFallback: kind == paging.ServiceEmergencyFallback})
 		h.given(setUp(7, 3, 5))
 		h.given(h.ok(5))
 		h.atRest()
@@ -168,7 +180,8 @@ func TestARegistrationAnswersAPage(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(signalling(1, 5), paging.ProcedureStarted{Procedure: paging.Registering})
 	h.expect(paging.Registration{Access: cell, Link: 7},
-		"ServiceAccept link=7 registration paged", "Deliver session=5 link=7 ref=1 N1", "Free ref=1 delivered")
+		paging.ServiceAccept{Access: cell, Link: 7, Registration: true, Paged: true},
+		paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 1}, delivered(1))
 	h.atRest()
 }
 
@@ -180,7 +193,7 @@ func TestARegistrationStopsThePagingUntilItFails(t *testing.T) {
 	h.given(paging.ProcedureStarted{Procedure: paging.Registering})
 	h.expect(paging.ProcedureEnded{}, firstPage)
 	h.given(paging.ProcedureStarted{Procedure: paging.Registering, Access: wifi})
-	h.after(4*time.Second, "Page 2/3 for=3gpp")
+	h.after(4*time.Second, paging.Page{Attempt: 2, Attempts: 3, For: cell})
 }
 
 // TS 23.502 4.2.3.3 step 6a.
@@ -189,11 +202,11 @@ func TestTheUERejectsThePage(t *testing.T) {
 	h.given(data(1, 5, 9))
 	h.given(paging.WatchReachability{Session: 6})
 	request.RejectPaging, request.Uplink = true, paging.ListOf(6)
-	h.expect(request, append(failure(5, "REJECTION_DUE_TO_PAGING_RESTRICTION"), "ServiceAccept link=7 paged")...)
+	h.expect(request, append(failure(5, session.PagingRestricted), paging.ServiceAccept{Access: cell, Link: 7, Paged: true})...)
 	h.atRest()
 
 	// TS 23.502 4.2.3.2 step 3: this connection gets no user plane.
-	h.refuses(data(1, 5, 9), "409 REJECTION_DUE_TO_PAGING_RESTRICTION")
+	h.refuses(data(1, 5, 9), 409, session.PagingRestricted)
 	h.given(paging.ANRelease{Link: 7})
 	h.expect(data(1, 5, 9), attempting, firstPage)
 }
@@ -202,5 +215,5 @@ func TestTheUERejectsThePage(t *testing.T) {
 func TestTheNextPageNamesTheAccessOfATransferThatHasJoined(t *testing.T) {
 	h := withUE(t, paging.Config{}, paging.Idle, paging.Idle, on(cell, 5), on(wifi, 6))
 	h.given(data(1, 5, 9), data(2, 6, 3))
-	h.after(4*time.Second, "Page 2/3 for=non-3gpp")
+	h.after(4*time.Second, paging.Page{Attempt: 2, Attempts: 3, For: wifi})
 }

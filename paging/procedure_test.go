@@ -70,6 +70,6 @@ func TestTheNextAcceptTellsOfASessionThatItsSMFHasLost(t *testing.T) {
 	h := connected(t, paging.Config{})
 	h.given(paging.ANRelease{Link: 1})
 	h.given(h.answer(5, paging.UpdateAnswer{Status: 404, Cause: session.SMContextNotFound}))
-	h.expect(paging.ServiceRequest{Access: cell, Link: 7}, "ServiceAccept link=7 status={6}")
-	h.expect(paging.ServiceRequest{Access: cell, Link: 7}, "ServiceAccept link=7")
+	h.expect(paging.ServiceRequest{Access: cell, Link: 7}, paging.ServiceAccept{Access: cell, Link: 7, Status: paging.ListOf(6)})
+	h.expect(paging.ServiceRequest{Access: cell, Link: 7}, paging.ServiceAccept{Access: cell, Link: 7})
 }

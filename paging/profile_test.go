@@ -25,16 +25,20 @@ func buffered(t paging.Transfer) paging.Transfer {
 func TestMICO(t *testing.T) {
 	h := connected(t, paging.Config{})
 	h.given(paging.ProfileChanged{Profile: paging.Profile{MICO: true, PeriodicUpdate: time.Hour}})
-	h.expect(signalling(1, 5), initiated, "Deliver session=5 link=1 ref=1 N1", "Free ref=1 delivered")
+	h.expect(signalling(1, 5), initiated, paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1}, delivered(1))
 	h.now = h.now.Add(time.Minute)
 	h.given(paging.ANRelease{Link: 1})
 	h.given(h.ok(5))
 	h.now = h.now.Add(10 * time.Minute)
-	h.refuses(data(1, 5, 9), "504 UE_NOT_REACHABLE")
-	h.refuses(buffered(data(1, 5, 9)), "504 UE_NOT_REACHABLE max-wait=50m0s")
+	h.refuses(data(1, 5, 9), 504, session.UENotReachable)
+	h.expect(buffered(data(1, 5, 9)),
+		paging.Reply{Ref: 1,
+			Result: session.TransferResult{Status: 504, Cause: session.UENotReachable, MaxWait: 50 * time.Minute}},
+		discarded(1))
 	h.atRest()
 	h.expect(paging.Registration{Access: cell, Link: 7},
-		"ReachabilityReport session=5 REACHABLE", "ServiceAccept link=7 registration")
+		paging.ReachabilityReport{Session: 5, Reachability: session.Reachable},
+		paging.ServiceAccept{Access: cell, Link: 7, Registration: true})
 }
 
 // TS 23.502 4.2.3.3 step 3b; TS 29.518 5.2.2.3.1.2.
@@ -42,14 +46,21 @@ func TestEDRX(t *testing.T) {
 	// The clock starts on a whole minute, so the windows are from second 20 to second 25.
 	profile := paging.Profile{EDRX: paging.EDRX{Cycle: time.Minute, Window: 5 * time.Second, Offset: 20 * time.Second}}
 	h := withProfile(t, profile)
-	h.refuses(buffered(data(1, 5, 9)), "504 UE_NOT_REACHABLE max-wait=20s")
+	h.expect(buffered(data(1, 5, 9)),
+		paging.Reply{Ref: 1,
+			Result: session.TransferResult{Status: 504, Cause: session.UENotReachable, MaxWait: 20 * time.Second}},
+		discarded(1))
 	h.after(20*time.Second, firstPage)
-	h.expect(responds(7), "ReachabilityReport session=5 REACHABLE", "ServiceAccept link=7 paged")
+	h.expect(responds(7), paging.ReachabilityReport{Session: 5, Reachability: session.Reachable},
+		paging.ServiceAccept{Access: cell, Link: 7, Paged: true})
 	h.atRest()
 
 	h = withProfile(t, profile)
 	h.now = start.Add(25 * time.Second)
-	h.refuses(buffered(data(1, 5, 9)), "504 UE_NOT_REACHABLE max-wait=55s")
+	h.expect(buffered(data(1, 5, 9)),
+		paging.Reply{Ref: 1,
+			Result: session.TransferResult{Status: 504, Cause: session.UENotReachable, MaxWait: 55 * time.Second}},
+		discarded(1))
 	h.given(asks(7))
 	h.atRest()
 
@@ -73,16 +84,16 @@ func TestPagingRestrictions(t *testing.T) {
 			if paged.Has(id) {
 				h.expect(data(1, id, 9), attempting, firstPage)
 			} else {
-				h.refuses(data(1, id, 9), "409 REJECTION_DUE_TO_PAGING_RESTRICTION")
+				h.refuses(data(1, id, 9), 409, session.PagingRestricted)
 			}
 		}
 	}
 }
 
 func TestANewProfileEndsPagingThatItForbids(t *testing.T) {
-	for cause, p := range map[string]paging.Profile{
-		"REJECTION_DUE_TO_PAGING_RESTRICTION": {Restriction: paging.RestrictAll},
-		"UE_NOT_RESPONDING":                   {MICO: true},
+	for cause, p := range map[session.TransferCause]paging.Profile{
+		session.PagingRestricted: {Restriction: paging.RestrictAll},
+		session.UENotResponding:  {MICO: true},
 	} {
 		h := idle(t, paging.Config{})
 		h.given(data(1, 5, 9))
@@ -96,30 +107,33 @@ func TestTheNBIoTLimit(t *testing.T) {
 	one := paging.Profile{NBIoT: true, MaxActive: 1}
 	h := connected(t, paging.Config{})
 	h.given(paging.ProfileChanged{Profile: one})
-	h.refuses(data(1, 6, 9), "409 MAX_ACTIVE_SESSIONS_EXCEEDED")
-	h.expect(asks(1, 6), "ServiceAccept link=1 failed={6} 6:#92")
+	h.refuses(data(1, 6, 9), 409, session.MaxActiveSessionsExceeded)
+	h.expect(asks(1, 6), paging.ServiceAccept{Access: cell, Link: 1, Reactivation: paging.ListOf(6), Causes: causes{6: 92}})
 
 	// The session that loses is reported to the UE, also when it was being paged for.
 	h = withProfile(t, one)
 	h.given(data(1, 5, 9))
-	h.expect(asks(7, 5, 6), append(failure(5, "FAILURE_CAUSE_UNSPECIFIED"), "Update session=6 activate 3gpp")...)
-	h.expect(h.activating(6, 2), setup6, "Free ref=2 delivered", "ServiceAccept link=7 failed={5} paged 5:#92")
+	h.expect(asks(7, 5, 6),
+		append(failure(5, session.FailureUnspecified), paging.Update{Session: 6, Kind: paging.KindActivate, Access: cell})...)
+	h.expect(h.activating(6, 2), setup6, delivered(2),
+		paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf(5), Paged: true, Causes: causes{5: 92}})
 }
 
 // TS 23.502 4.2.3.3 step 3b: a connection on the other access does not bring a MICO UE within reach.
 func TestNoReportWhileTheSessionIsBeyondReach(t *testing.T) {
 	h := withUE(t, paging.Config{}, paging.Idle, paging.Connected, on(cell, 5))
 	h.given(paging.ProfileChanged{Profile: paging.Profile{MICO: true}})
-	h.refuses(data(1, 5, 9), "504 UE_NOT_REACHABLE")
+	h.refuses(data(1, 5, 9), 504, session.UENotReachable)
 	h.expect(paging.UplinkNAS{})
-	h.expect(paging.ServiceRequest{Access: cell, Link: 7}, "ReachabilityReport session=5 REACHABLE", "ServiceAccept link=7")
+	h.expect(paging.ServiceRequest{Access: cell, Link: 7},
+		paging.ReachabilityReport{Session: 5, Reachability: session.Reachable}, paging.ServiceAccept{Access: cell, Link: 7})
 }
 
 // TS 24.501 5.6.2.1.
 func TestTheFallbackToPagingWaitsForTheWindow(t *testing.T) {
 	h := notified(t, paging.Config{Notifications: 1})
 	h.given(paging.ProfileChanged{Profile: paging.Profile{EDRX: paging.EDRX{Cycle: time.Minute, Window: time.Second}}})
-	h.after(6*time.Second, failure(5, "UE_NOT_RESPONDING")...)
+	h.after(6*time.Second, failure(5, session.UENotResponding)...)
 	h.after(54*time.Second, firstPage)
 }
 

@@ -17,8 +17,8 @@ func classed(ref session.Ref, class paging.Class) paging.Transfer {
 // TS 29.518 5.2.2.3.1.2; TS 23.501 5.3.4.1.1; TS 24.501 5.3.5.2.
 func TestDecideWithoutASession(t *testing.T) {
 	type s = paging.Situation
-	const i, c, confined = paging.Idle, paging.Connected, "reject 403 UE_IN_NON_ALLOWED_AREA"
-	for situation, want := range map[s][3]string{ // for Service, Mobility and Positioning
+	const i, c = paging.Idle, paging.Connected
+	for situation, want := range map[s][3]paging.Decision{ // for Service, Mobility and Positioning
 		{On3GPP: c, OnNon3GPP: c}:               {deliver3GPP, deliver3GPP, deliver3GPP},
 		{On3GPP: c, OnNon3GPP: c, Access: wifi}: {deliverNon3GPP, deliverNon3GPP, deliver3GPP},
 		{On3GPP: c, OnNon3GPP: i, Access: wifi}: {unreachable, unreachable, deliver3GPP},
@@ -27,12 +27,12 @@ func TestDecideWithoutASession(t *testing.T) {
 		{On3GPP: i, OnNon3GPP: i}:               {page3GPP, page3GPP, page3GPP},
 		{OnNon3GPP: i}:                          {unreachable, unreachable, unreachable},
 		{On3GPP: i, MICO: true}:                 {unreachable, unreachable, unreachable},
-		{On3GPP: i, NonAllowedArea: true}:       {confined, page3GPP, confined},
+		{On3GPP: i, NonAllowedArea: true}:       {outOfArea, page3GPP, outOfArea},
 		{On3GPP: c, NonAllowedArea: true}:       {deliver3GPP, deliver3GPP, deliver3GPP},
 	} {
 		for n, content := range []paging.Content{paging.Service, paging.Mobility, paging.Positioning} {
 			situation.Content = content
-			assert.Equal(t, want[n], must(paging.Decide(situation, paging.Policy{})).String(), "%+v", situation)
+			assert.Equal(t, want[n], must(paging.Decide(situation, paging.Policy{})), "%+v", situation)
 		}
 	}
 }
@@ -41,27 +41,29 @@ func TestDecideWithoutASession(t *testing.T) {
 func TestOnePageServesEveryReason(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.expect(classed(1, paging.ClassSMS), attempting, firstPage)
-	h.expect(signalling(2, 5), "Reply ref=2 202 ATTEMPTING_TO_REACH_UE")
-	h.expect(classed(3, paging.ClassNRPPa), "Reply ref=3 202 ATTEMPTING_TO_REACH_UE")
+	h.expect(signalling(2, 5), reply(2, 202, session.AttemptingToReachUE))
+	h.expect(classed(3, paging.ClassNRPPa), reply(3, 202, session.AttemptingToReachUE))
 	h.expect(paging.Reach{Ref: 4})
 	h.expect(paging.EnableReachability{Ref: 5, Session: 6})
 	h.expect(paging.SessionRemoved{Session: 6})
-	h.expect(responds(7), "ServiceAccept link=7 paged", "Deliver link=7 ref=1 SMS", "Free ref=1 delivered",
-		"Deliver session=5 link=7 ref=2 N1", "Free ref=2 delivered", "Deliver link=7 ref=3 NRPPa", "Free ref=3 delivered",
-		"Reached ref=4 link=7", "Reached ref=5 link=7")
-	h.expect(paging.Reach{Ref: 6}, "Reached ref=6 link=7")
+	h.expect(responds(7), paging.ServiceAccept{Access: cell, Link: 7, Paged: true},
+		paging.Deliver{Access: cell, Link: 7, Ref: 1, Class: paging.ClassSMS}, delivered(1),
+		paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 2}, delivered(2),
+		paging.Deliver{Access: cell, Link: 7, Ref: 3, Class: paging.ClassNRPPa}, delivered(3),
+		paging.Reached{Ref: 4, Access: cell, Link: 7}, paging.Reached{Ref: 5, Access: cell, Link: 7})
+	h.expect(paging.Reach{Ref: 6}, paging.Reached{Ref: 6, Access: cell, Link: 7})
 	h.atRest()
 }
 
 // TS 29.518 5.2.2.3.2, 5.4.2.2.
 func TestAnUnansweredPageFailsEveryReason(t *testing.T) {
 	h := idle(t, paging.Config{Pages: 1, Policy: paging.Policy{Async: true}})
-	h.expect(paging.EnableReachability{Ref: 1}, "Page 1/1 for=3gpp")
-	h.after(4*time.Second, "Reached ref=1 UE_NOT_RESPONDING")
+	h.expect(paging.EnableReachability{Ref: 1}, paging.Page{Attempt: 1, Attempts: 1, For: cell})
+	h.after(4*time.Second, paging.Reached{Ref: 1, Cause: paging.NotResponding})
 
 	h = idle(t, paging.Config{Pages: 1})
 	h.given(classed(1, paging.ClassLPP))
-	h.after(4*time.Second, "TransferFailure ref=1 UE_NOT_RESPONDING", "Free ref=1 failed")
+	h.after(4*time.Second, paging.TransferFailure{Ref: 1, Cause: session.UENotResponding}, failed(1))
 }
 
 // TS 29.518 6.3.7.3.
@@ -78,7 +80,8 @@ func TestWhyAUEIsNotReached(t *testing.T) {
 		{after: paging.Deregistration{Access: cell}, want: paging.Reached{Cause: paging.NotRegistered}, status: 403},
 		{after: paging.PageFailed{}, want: paging.Reached{Cause: paging.UnableToPage}, status: 403},
 		{after: paging.Leave{}, want: paging.Reached{Cause: paging.RegistrationOngoing}, status: 409},
-		{before: paging.ProcedureStarted{Procedure: paging.Registering}, want: paging.Reached{Cause: paging.RegistrationOngoing}, status: 409},
+		{before: paging.ProcedureStarted{Procedure: paging.Registering}, want: paging.Reached{Cause: paging.RegistrationOngoing},
+			status: 409},
 		{after: rejects, want: paging.Reached{Cause: paging.PagingRestricted}, status: 409},
 		{before: paging.ProfileChanged{Profile: paging.Profile{Restriction: paging.RestrictAll}},
 			want: paging.Reached{Cause: paging.PagingRestricted}, status: 409},
@@ -104,16 +107,18 @@ func TestTheAMFsOwnSignallingWaitsForAProcedure(t *testing.T) {
 	h := connected(t, paging.Config{})
 	h.given(paging.ProcedureStarted{Procedure: paging.HandingOver})
 	h.expect(paging.Reach{Ref: 1})
-	h.expect(paging.Moved{Link: 3, Sessions: session.SetOf(5)}, "Reached ref=1 link=3")
+	h.expect(paging.Moved{Link: 3, Sessions: session.SetOf(5)}, paging.Reached{Ref: 1, Access: cell, Link: 3})
 }
 
 // TS 29.518 5.2.2.3.1.2.
 func TestOnlyPagingTurnsALowerPriorityAway(t *testing.T) {
 	h := withUE(t, paging.Config{}, paging.Connected, paging.Idle, on(wifi, 5), on(wifi, 6))
 	h.given(data(1, 5, 2))
-	h.expect(data(2, 6, 9), "Reply ref=2 202 ATTEMPTING_TO_REACH_UE")
+	h.expect(data(2, 6, 9), reply(2, 202, session.AttemptingToReachUE))
 
-	h = withUE(t, paging.Config{}, paging.Idle, paging.Deregistered, on(cell, 5), paging.Session{ID: 6, Access: cell, Voice: true})
+	h = withUE(t, paging.Config{}, paging.Idle, paging.Deregistered, on(cell, 5),
+		paging.Session{ID: 6, Access: cell, Voice: true})
 	h.given(paging.ProfileChanged{Profile: paging.Profile{VoicePagingCause: true}}, data(1, 5, 2))
-	h.expect(data(2, 6, 9), "Reply ref=2 202 ATTEMPTING_TO_REACH_UE", firstPage+" voice")
+	h.expect(data(2, 6, 9), reply(2, 202, session.AttemptingToReachUE),
+		paging.Page{Attempt: 1, Attempts: 3, For: cell, Voice: true})
 }

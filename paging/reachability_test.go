@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/session"
 )
 
 var nonAllowed = paging.AreaChanged{TAI: there, NonAllowedArea: true}
@@ -15,7 +16,7 @@ func TestAWatchGetsOneReport(t *testing.T) {
 	h := connected(t, paging.Config{})
 	h.expect(paging.WatchReachability{Session: 5})
 	h.expect(paging.WatchReachability{Session: 9})
-	h.expect(paging.UplinkNAS{}, "ReachabilityReport session=5 REACHABLE")
+	h.expect(paging.UplinkNAS{}, paging.ReachabilityReport{Session: 5, Reachability: session.Reachable})
 	h.expect(paging.UplinkNAS{})
 }
 
@@ -23,18 +24,19 @@ func TestAWatchGetsOneReport(t *testing.T) {
 func TestANonAllowedAreaSparesPrioritizedServices(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(paging.SessionAdded{Session: paging.Session{ID: 6, Access: cell, Prioritized: true}}, nonAllowed)
-	h.refuses(data(1, 5, 9), "403 UE_IN_NON_ALLOWED_AREA")
+	h.refuses(data(1, 5, 9), 403, session.UEInNonAllowedArea)
 	h.expect(data(1, 6, 9), attempting, firstPage)
 	h.expect(nonAllowed)
-	h.expect(paging.AreaChanged{TAI: here}, "ReachabilityReport session=5 REACHABLE")
+	h.expect(paging.AreaChanged{TAI: here}, paging.ReachabilityReport{Session: 5, Reachability: session.Reachable})
 }
 
 // TS 23.502 4.3.7.
 func TestEnteringANonAllowedAreaIsReportedForActiveSessions(t *testing.T) {
 	h := connected(t, paging.Config{})
-	h.expect(nonAllowed, "ReachabilityReport session=5 REGULATORY_ONLY")
-	h.expect(releaseCommand(1, 5), initiated, "Deliver session=5 link=1 ref=1 PDU_RES_REL_CMD", "Free ref=1 delivered")
-	h.expect(paging.AreaChanged{TAI: here}, "ReachabilityReport session=5 REACHABLE")
+	h.expect(nonAllowed, paging.ReachabilityReport{Session: 5, Reachability: session.RegulatoryOnly})
+	h.expect(releaseCommand(1, 5), initiated,
+		paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1, N2: session.N2ReleaseCommand}, delivered(1))
+	h.expect(paging.AreaChanged{TAI: here}, paging.ReachabilityReport{Session: 5, Reachability: session.Reachable})
 }
 
 // TS 23.502 4.2.3.3 step 6a.
@@ -42,7 +44,8 @@ func TestAPageIsAnsweredFromANonAllowedArea(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(data(1, 5, 9))
 	h.expect(nonAllowed,
-		append(failure(5, "FAILURE_CAUSE_UNSPECIFIED"), "ReachabilityReport session=5 REGULATORY_ONLY")...)
+		append(failure(5, session.FailureUnspecified),
+			paging.ReachabilityReport{Session: 5, Reachability: session.RegulatoryOnly})...)
 	assert.Contains(t, must(h.step(responds(7))), paging.ServiceAccept{Link: 7, Access: cell, Paged: true})
 	h.atRest()
 }
@@ -51,10 +54,11 @@ func TestAPageIsAnsweredFromANonAllowedArea(t *testing.T) {
 func TestANonAllowedAreaDoesNotRestrictNon3GPPAccess(t *testing.T) {
 	h := withUE(t, paging.Config{}, paging.Idle, paging.Idle, on(wifi, 6))
 	h.given(nonAllowed)
-	h.refuses(data(1, 6, 9), "403 UE_IN_NON_ALLOWED_AREA")
+	h.refuses(data(1, 6, 9), 403, session.UEInNonAllowedArea)
 	request := asks(7, 6)
 	request.Access = wifi
-	h.expect(request, "ReachabilityReport session=6 REACHABLE", "Update session=6 activate non-3gpp")
+	h.expect(request, paging.ReachabilityReport{Session: 6, Reachability: session.Reachable},
+		paging.Update{Session: 6, Kind: paging.KindActivate, Access: wifi})
 }
 
 // TS 24.501 5.6.1.5: signalling and data are rejected, and the other types proceed.
@@ -64,17 +68,21 @@ func TestServiceRequestInANonAllowedArea(t *testing.T) {
 		h.given(nonAllowed)
 		request.Type, request.Status = kind, paging.ListOf(5, 6)
 		if kind == paging.ServiceHighPriority { // TS 23.501 5.3.4.1.1
-			h.expect(request, "Update session=5 activate 3gpp")
+			h.expect(request, paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell})
 			continue
 		}
 		if kind >= 2 && kind <= 6 {
-			h.expect(request, "ServiceAccept link=7 status={5,6} failed={5}"+pagedMark(cell, kind)+" 5:#28")
+			h.expect(request, paging.ServiceAccept{
+				Access: cell, Link: 7, Status: paging.ListOf(5, 6), Reactivation: paging.ListOf(5), Causes: causes{5: 28},
+				Paged: kind == paging.ServiceMobileTerminated, EmergencyFallback: kind == paging.ServiceEmergencyFallback,
+			})
 			continue
 		}
 		h.expect(request,
-			"ServiceReject link=7 #28 restricted service area status={5,6}", "ReleaseLink link=7 normal-release")
+			paging.ServiceReject{Access: cell, Link: 7, Cause: 28, Status: paging.ListOf(5, 6)},
+			paging.ReleaseLink{Link: 7, Cause: session.NGAPNormalRelease})
 	}
 	h := withUE(t, paging.Config{}, paging.Connected, paging.Deregistered)
 	h.given(nonAllowed)
-	h.expect(asks(1), "ServiceReject link=1 #28 restricted service area")
+	h.expect(asks(1), paging.ServiceReject{Access: cell, Link: 1, Cause: 28})
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-const deactivated = "Update session=5 deactivate 3gpp"
+var deactivated = paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell}
 
 // TS 29.500 5.2.7.2.
 func TestA404WithoutItsCauseIsTriedAgainFirst(t *testing.T) {
@@ -18,7 +18,7 @@ func TestA404WithoutItsCauseIsTriedAgainFirst(t *testing.T) {
 		h.expect(h.answer(5, paging.UpdateAnswer{Status: 404}))
 		h.after(10*time.Second, deactivated)
 	}
-	h.expect(h.answer(5, paging.UpdateAnswer{Status: 404}), "ReleaseSession session=5 unknown-to-smf")
+	h.expect(h.answer(5, paging.UpdateAnswer{Status: 404}), paging.ReleaseSession{Session: 5, Reason: paging.UnknownToSMF})
 }
 
 // TS 29.500 6.4.2.
@@ -31,7 +31,7 @@ func TestAnSMFInOverloadIsLeftAlone(t *testing.T) {
 
 // TS 29.502 5.2.2.3.6.
 func TestAnAMFChangeStaysOwed(t *testing.T) {
-	const change = "Update session=5 amf-change"
+	change := paging.Update{Session: 5, Kind: paging.KindAMFChange}
 	h := newAMF(t, paging.Config{Retries: -1})
 	h.expect(paging.TakeOver{Context: &paging.HandoffContext{
 		Sessions: []paging.Session{on(cell, 5)}, On3GPP: paging.AccessContext{Registered: true}}}, change)
@@ -42,23 +42,24 @@ func TestAnAMFChangeStaysOwed(t *testing.T) {
 	h.after(10 * time.Second)
 	h.atRest()
 
-	h.expect(paging.Forward{Ref: 1, Session: 5}, "Update session=5 forwarded ref=1")
-	h.expect(h.ok(5), "Free ref=1 delivered", change)
+	h.expect(paging.Forward{Ref: 1, Session: 5}, paging.Update{Session: 5, Kind: paging.KindForward, Ref: 1})
+	h.expect(h.ok(5), delivered(1), change)
 }
 
 func TestAnANThatStaysSilentTwiceHasLostTheUE(t *testing.T) {
 	h := connected(t, paging.Config{})
 	h.given(data(1, 6, 9))
-	h.after(10*time.Second, "Update session=6 deactivate 3gpp unsure")
+	h.after(10*time.Second, paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Unsure: true})
 	h.given(h.ok(6), data(2, 6, 9))
-	h.after(10*time.Second, "ReleaseLink link=1 radio-connection-with-ue-lost",
-		deactivated+" radio-connection-with-ue-lost", "Update session=6 deactivate 3gpp radio-connection-with-ue-lost")
+	h.after(10*time.Second, paging.ReleaseLink{Link: 1, Cause: session.NGAPRadioConnectionLost},
+		paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPRadioConnectionLost},
+		paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPRadioConnectionLost})
 }
 
 // TS 29.518 5.3.1.
 func TestAConnectedUEIsReportedReachableForDataAtOnce(t *testing.T) {
 	watch := paging.WatchReachability{Session: 6, Filter: session.ReachableForData}
-	connected(t, paging.Config{}).expect(watch, "ReachabilityReport session=6 REACHABLE")
+	connected(t, paging.Config{}).expect(watch, paging.ReachabilityReport{Session: 6, Reachability: session.Reachable})
 	idle(t, paging.Config{}).expect(watch)
 }
 
@@ -69,20 +70,21 @@ func TestVoiceIsKnownByItsPPI(t *testing.T) {
 	h.given(paging.ProfileChanged{Profile: paging.Profile{Restriction: paging.RestrictAllButVoice, VoicePagingCause: true}})
 	packet := data(1, 5, 9)
 	packet.PPI = session.PPI{Value: 1, Set: true}
-	h.refuses(packet, "409 REJECTION_DUE_TO_PAGING_RESTRICTION")
+	h.refuses(packet, 409, session.PagingRestricted)
 	packet.PPI = voice
-	h.expect(packet, "Reply ref=1 202 ATTEMPTING_TO_REACH_UE", "Page 1/3 for=3gpp voice")
+	h.expect(packet, reply(1, 202, session.AttemptingToReachUE), paging.Page{Attempt: 1, Attempts: 3, For: cell, Voice: true})
 }
 
 // TS 23.501 5.3.4.1.1.
 func TestAHighPriorityUEIsPagedInANonAllowedArea(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(nonAllowed, paging.ProfileChanged{Profile: paging.Profile{HighPriority: true}})
-	h.expect(data(1, 5, 9), "Reply ref=1 202 ATTEMPTING_TO_REACH_UE", "Page 1/3 for=3gpp")
+	h.expect(data(1, 5, 9), reply(1, 202, session.AttemptingToReachUE), paging.Page{Attempt: 1, Attempts: 3, For: cell})
 }
 
 func TestAnActivationEndsWhenTheUEEntersANonAllowedArea(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(asks(7, 5), nonAllowed)
-	h.expect(h.activating(5, 2), "Free ref=2 discarded", "ServiceAccept link=7 failed={5} 5:#28", deactivated)
+	h.expect(h.activating(5, 2), discarded(2),
+		paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf(5), Causes: causes{5: 28}}, deactivated)
 }

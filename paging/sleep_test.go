@@ -20,8 +20,8 @@ func TestTheDeferredPageSaysWhatItIsForAndKeepsToTheWindow(t *testing.T) {
 	h := withUE(t, paging.Config{PagingPriority: map[uint8]uint8{2: 3}}, paging.Idle, paging.Idle, on(wifi, 5))
 	h.given(opensSoon)
 	assert.Equal(t, session.UENotReachable, h.causeFor(data(1, 5, 2)))
-	h.after(10*time.Second, "Page 1/3 for=non-3gpp priority=3")
-	h.after(4*time.Second, "Page 2/3 for=non-3gpp priority=3")
+	h.after(10*time.Second, paging.Page{Attempt: 1, Attempts: 3, For: wifi, Priority: 3})
+	h.after(4*time.Second, paging.Page{Attempt: 2, Attempts: 3, For: wifi, Priority: 3})
 	h.after(4 * time.Second)
 	h.atRest()
 }
@@ -32,7 +32,7 @@ func TestAShortCycleNeedsNoWindow(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(paging.ProfileChanged{Profile: paging.Profile{EDRX: paging.EDRX{Cycle: cycle}}})
 	h.expect(data(1, 5, 9), attempting, firstPage)
-	h.after(cycle+4*time.Second, "Page 2/3 for=3gpp")
+	h.after(cycle+4*time.Second, paging.Page{Attempt: 2, Attempts: 3, For: cell})
 	assert.Error(t, paging.Profile{EDRX: paging.EDRX{Cycle: 2 * cycle}}.Validate())
 }
 
@@ -54,8 +54,13 @@ func TestSleepCountsBeforeTheArea(t *testing.T) {
 	h, transfer := idle(t, paging.Config{}), data(1, 5, 9)
 	transfer.ExtendedBuffering = true
 	h.given(nonAllowed, paging.ProfileChanged{Profile: paging.Profile{MICO: true, PeriodicUpdate: time.Minute}})
-	h.expect(transfer, "Reply ref=1 504 UE_NOT_REACHABLE max-wait=1m0s", "Free ref=1 discarded")
+	h.expect(transfer,
+		paging.Reply{Ref: 1, Result: session.TransferResult{Status: 504, Cause: session.UENotReachable, MaxWait: time.Minute}},
+		discarded(1))
 	h.given(opensSoon)
-	h.expect(transfer, "Reply ref=1 504 UE_NOT_REACHABLE max-wait=10s", "Free ref=1 discarded")
+	h.expect(transfer,
+		paging.Reply{Ref: 1,
+			Result: session.TransferResult{Status: 504, Cause: session.UENotReachable, MaxWait: 10 * time.Second}},
+		discarded(1))
 	h.atRest() // it may not be paged there
 }

@@ -96,7 +96,7 @@ func TestCopyingForks(t *testing.T) {
 	kept := []paging.Action{paging.Handoff{}}
 	actions := must(fork.AppendStep(kept, start, paging.SessionRemoved{Session: 5}))
 	assert.Equal(t, []paging.Action{paging.Handoff{}, paging.Free{Ref: 1, Fate: paging.Discarded}}, actions)
-	h.expect(responds(7), "Free ref=1 discarded", "Update session=5 activate 3gpp")
+	h.expect(responds(7), discarded(1), paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell})
 	assert.Equal(t, paging.Idle, fork.CM(cell))
 }
 

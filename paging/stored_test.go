@@ -1,7 +1,6 @@
 package paging_test
 
 import (
-	"fmt"
 	"os"
 	"testing"
 	"time"
@@ -31,17 +30,21 @@ func TestVersion1DuringPaging(t *testing.T) {
 
 	at, _ := ue.Deadline()
 	require.WithinDuration(t, start.Add(4*time.Second), at, 0)
-	assert.Equal(t, "[Page 2/3 for=3gpp]", fmt.Sprint(must(ue.Step(at, paging.Tick{}))))
-	assert.Equal(t, "[Deliver session=5 link=7 ref=1 PDU_RES_SETUP_REQ initial-context Free ref=1 delivered "+
-		"ServiceAccept link=7 paged]", fmt.Sprint(must(ue.Step(at, responds(7)))))
+	requireActions(t, []paging.Action{paging.Page{Attempt: 2, Attempts: 3, For: cell}}, must(ue.Step(at, paging.Tick{})))
+	requireActions(t, []paging.Action{
+		paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 1, N2: session.N2SetupRequest, InitialContext: true},
+		delivered(1), paging.ServiceAccept{Access: cell, Link: 7, Paged: true},
+	}, must(ue.Step(at, responds(7))))
 }
 
 // The deactivation of session 6 has token 1, and the activation waits behind it.
 func TestVersion1DuringAServiceRequest(t *testing.T) {
 	ue := restored(t, "service-v1.bin")
-	assert.Equal(t, "[Update session=6 token=3 activate 3gpp]",
-		fmt.Sprint(must(ue.Step(start, paging.UpdateAnswer{Token: 1, Status: 200}))))
+	requireActions(t, []paging.Action{paging.Update{Session: 6, Token: 3, Kind: paging.KindActivate, Access: cell}},
+		must(ue.Step(start, paging.UpdateAnswer{Token: 1, Status: 200})))
 	answer := paging.UpdateAnswer{Token: 3, Status: 200, State: session.Activating, N2: session.N2SetupRequest, Ref: 4}
-	assert.Equal(t, "[Deliver session=6 link=7 ref=4 PDU_RES_SETUP_REQ Free ref=4 delivered "+
-		"ServiceAccept link=7 failed={9} paged]", fmt.Sprint(must(ue.Step(start, answer))))
+	requireActions(t, []paging.Action{
+		paging.Deliver{Session: 6, Access: cell, Link: 7, Ref: 4, N2: session.N2SetupRequest},
+		delivered(4), paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf(9), Paged: true},
+	}, must(ue.Step(start, answer)))
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// The other tests compare the lines of the actions.
 func TestLogLines(t *testing.T) {
 	lists := paging.Lists{Uplink: paging.ListOf(5), Status: paging.ListOf(5, 6), Allowed: paging.ListOf()}
 	for want, v := range map[string]fmt.Stringer{
@@ -36,6 +35,8 @@ func TestLogLines(t *testing.T) {
 		"AN control":                         paging.ANControl,
 		"verdict(9)":                         paging.Verdict(9),
 
+		"page over=3gpp for=non-3gpp 202 ATTEMPTING_TO_REACH_UE": pageNon3GPP,
+
 		"AreaChanged 001-01-000002 non-allowed": nonAllowed,
 		"Update session=5 token=3 activate 3gpp": paging.Update{
 			Session: 5, Token: 3, Kind: paging.KindActivate, Access: cell},
@@ -58,5 +59,50 @@ func TestLogLines(t *testing.T) {
 			Access: cell, Link: 1, Type: 9, Lists: lists, RejectPaging: true},
 	} {
 		assert.Equal(t, want, v.String())
+	}
+}
+
+func TestLogLinesOfActions(t *testing.T) {
+	for _, c := range []struct {
+		action paging.Action
+		want   string
+	}{
+		{failed(1), "Free ref=1 failed"},
+		{paging.Reply{Ref: 1,
+			Result: session.TransferResult{Status: 409, Cause: session.HigherPriorityOngoing, RetryAfter: 11 * time.Second,
+				HighestARP: session.ARP{Priority: 8}}},
+			"Reply ref=1 409 HIGHER_PRIORITY_REQUEST_ONGOING retry-after=11s highest-arp=8"},
+		{paging.TransferFailure{Session: 5, Ref: 1, Cause: session.UENotResponding},
+			"TransferFailure session=5 ref=1 UE_NOT_RESPONDING"},
+		{paging.Update{Session: 5, Kind: paging.KindReleaseNotify, Access: cell, Ref: 3, Cause: session.NGAPUserInactivity},
+			"Update session=5 released-by-an 3gpp ref=3 user-inactivity"},
+		{paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell, AccessCanChange: true},
+			"Update session=5 activate 3gpp access-can-change"},
+		{paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: wifi, Unsure: true},
+			"Update session=5 deactivate non-3gpp unsure"},
+		{paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 2, N2: session.N2SetupRequest, InitialContext: true},
+			"Deliver session=5 link=7 ref=2 PDU_RES_SETUP_REQ initial-context"},
+		{paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 2}, "Deliver session=5 link=7 ref=2 N1"},
+		{paging.Deliver{Access: cell, Link: 7, Ref: 1, Class: paging.ClassSMS}, "Deliver link=7 ref=1 SMS"},
+		{paging.Page{Attempt: 1, Attempts: 3, For: wifi, Priority: 4, Voice: true, Strategy: 2},
+			"Page 1/3 for=non-3gpp priority=4 voice strategy=2"},
+		{paging.Notification{Link: 1, Over: cell, For: wifi}, "Notification link=1 over=3gpp for=non-3gpp"},
+		{paging.ServiceAccept{Access: cell, Link: 7, Status: paging.ListOf(5, 6), Reactivation: paging.ListOf(5), Registration: true,
+			Paged: true, Causes: causes{5: 28}},
+			"ServiceAccept link=7 status={5,6} failed={5} registration paged 5:#28"},
+		{paging.ServiceReject{Access: cell, Link: 7, Cause: 28, Status: paging.ListOf(5)},
+			"ServiceReject link=7 #28 restricted service area status={5}"},
+		{paging.ReleaseLink{Link: 7, Cause: session.NGAPNormalRelease}, "ReleaseLink link=7 normal-release"},
+		{paging.ReleaseSession{Session: 5, Leg: cell, Reason: paging.StatusMismatch},
+			"ReleaseSession session=5 leg=3gpp status-mismatch"},
+		{paging.ReachabilityReport{Session: 5, Reachability: session.RegulatoryOnly},
+			"ReachabilityReport session=5 REGULATORY_ONLY"},
+		{paging.Reached{Ref: 1, Cause: paging.NotResponding}, "Reached ref=1 UE_NOT_RESPONDING"},
+		{paging.Reached{Ref: 4, Access: cell, Link: 7}, "Reached ref=4 link=7"},
+		{paging.Handoff{}, "Handoff"},
+		{paging.ContextSetup{Sessions: session.SetOf(5), Accept: paging.ServiceAccept{Link: 7, EmergencyFallback: true}},
+			"ContextSetup sessions={5} ServiceAccept link=7 emergency-fallback"},
+	} {
+		assert.Equal(t, c.want, c.action.String())
 	}
 }

@@ -1,7 +1,6 @@
 package paging_test
 
 import (
-	"fmt"
 	"testing"
 	"time"
 
@@ -11,11 +10,11 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-const initiated = "Reply ref=1 200 N1_N2_TRANSFER_INITIATED"
+var initiated = reply(1, 200, session.TransferInitiated)
 
-func (h amf) refuses(t paging.Transfer, result string) {
+func (h amf) refuses(t paging.Transfer, status session.Status, cause session.TransferCause) {
 	h.t.Helper()
-	h.expect(t, fmt.Sprintf("Reply ref=%d %s", t.Ref, result), fmt.Sprintf("Free ref=%d discarded", t.Ref))
+	h.expect(t, reply(t.Ref, status, cause), discarded(t.Ref))
 }
 
 func releaseCommand(ref session.Ref, id session.ID) paging.Transfer {
@@ -25,26 +24,27 @@ func releaseCommand(ref session.Ref, id session.ID) paging.Transfer {
 // TS 23.502 4.2.3.3 step 4a: no paging and no Service Accept. RRC inactive is no different.
 func TestAConnectedUEGetsItsTransferAtOnce(t *testing.T) {
 	h := connected(t, paging.Config{})
-	h.expect(signalling(1, 5), initiated, "Deliver session=5 link=1 ref=1 N1", "Free ref=1 delivered")
-	h.expect(data(1, 6, 9), initiated, "Deliver session=6 link=1 ref=1 PDU_RES_SETUP_REQ", "Free ref=1 delivered")
+	h.expect(signalling(1, 5), initiated, paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1}, delivered(1))
+	h.expect(data(1, 6, 9), initiated, paging.Deliver{Session: 6, Access: cell, Link: 1, Ref: 1, N2: session.N2SetupRequest},
+		delivered(1))
 	assert.True(t, h.ue.Pending())
 }
 
 // TS 29.518 5.2.2.3.1.2.
 func TestSignallingForANon3GPPSessionGoesOver3GPP(t *testing.T) {
 	h := withUE(t, paging.Config{}, paging.Connected, paging.Idle, on(wifi, 6))
-	h.expect(signalling(1, 6), initiated, "Deliver session=6 link=1 ref=1 N1", "Free ref=1 delivered")
+	h.expect(signalling(1, 6), initiated, paging.Deliver{Session: 6, Access: cell, Link: 1, Ref: 1}, delivered(1))
 	assert.Equal(t, wifi, h.accessOf(6))
 }
 
 // TS 29.518 6.1.7.3.
 func TestATransferForAnotherContextIsRefused(t *testing.T) {
 	h := idle(t, paging.Config{})
-	h.refuses(data(1, 9, 9), "404 CONTEXT_NOT_FOUND")
+	h.refuses(data(1, 9, 9), 404, session.UEContextNotFound)
 	h.given(paging.SessionAdded{Session: paging.Session{ID: 5, Access: cell, SMF: session.NFID{1}}})
 	transfer := data(1, 5, 9)
 	transfer.SMF = session.NFID{2}
-	h.refuses(transfer, "403 INVALID_SM_CONTEXT")
+	h.refuses(transfer, 403, session.InvalidSMContext)
 	transfer.SMF = session.NFID{1}
 	h.expect(transfer, attempting, firstPage)
 }
@@ -53,29 +53,32 @@ func TestATransferForAnotherContextIsRefused(t *testing.T) {
 func TestTemporaryRejects(t *testing.T) {
 	h := connected(t, paging.Config{ProcedureWait: 5 * time.Second})
 	h.given(paging.ProcedureStarted{Procedure: paging.Registering})
-	h.refuses(signalling(1, 5), "409 TEMPORARY_REJECT_REGISTRATION_ONGOING retry-after=2s")
+	h.expect(signalling(1, 5),
+		paging.Reply{Ref: 1,
+			Result: session.TransferResult{Status: 409, Cause: session.RegistrationOngoing, RetryAfter: 2 * time.Second}},
+		discarded(1))
 	h.after(5 * time.Second)
 
 	h.given(paging.Registration{Access: wifi, Link: 2}, paging.SessionAdded{Session: on(wifi, 7)},
 		paging.ProcedureStarted{Procedure: paging.HandingOver})
-	h.refuses(signalling(1, 5), "409 TEMPORARY_REJECT_HANDOVER_ONGOING")
-	h.expect(signalling(1, 7), initiated, "Deliver session=7 link=2 ref=1 N1", "Free ref=1 delivered")
+	h.refuses(signalling(1, 5), 409, session.HandoverOngoing)
+	h.expect(signalling(1, 7), initiated, paging.Deliver{Session: 7, Access: wifi, Link: 2, Ref: 1}, delivered(1))
 	h.given(paging.ProcedureEnded{})
 	h.atRest()
 
 	// The AN gets one setup request, not two.
 	h.given(asks(1, 6))
-	h.refuses(data(1, 6, 9), "409 TEMPORARY_REJECT_SR_ONGOING")
+	h.refuses(data(1, 6, 9), 409, session.ServiceRequestOngoing)
 	h.given(h.activating(6, 2))
-	h.refuses(data(1, 6, 9), "409 TEMPORARY_REJECT_SR_ONGOING")
+	h.refuses(data(1, 6, 9), 409, session.ServiceRequestOngoing)
 }
 
 // TS 29.518 5.2.2.3.1.2; TS 23.502 4.3.4.2.
 func TestSkipIndAndANControlForAnIdleUE(t *testing.T) {
 	h := idle(t, paging.Config{})
-	h.refuses(releaseCommand(1, 5), "409 UE_IN_CM_IDLE_STATE")
+	h.refuses(releaseCommand(1, 5), 409, session.UEInCMIdle)
 	for _, n2 := range []session.N2Type{0, session.N2ReleaseCommand} {
-		h.refuses(paging.Transfer{Ref: 1, Session: 5, N1: true, N2: n2, SkipIfIdle: true}, "200 N1_MSG_NOT_TRANSFERRED")
+		h.refuses(paging.Transfer{Ref: 1, Session: 5, N1: true, N2: n2, SkipIfIdle: true}, 200, session.N1NotTransferred)
 	}
 	h.atRest()
 	h.expect(paging.Transfer{Ref: 1, Session: 5, N2: session.N2SetupRequest, SkipIfIdle: true}, attempting, firstPage)
@@ -86,9 +89,10 @@ func TestAreaOfValidityForAConnectedUE(t *testing.T) {
 	h, transfer := connected(t, paging.Config{}), data(1, 6, 9)
 	transfer.Area, transfer.N1 = session.Area{here}, true
 	h.given(paging.AreaChanged{TAI: there})
-	h.refuses(transfer, "200 N2_MSG_NOT_TRANSFERRED")
+	h.refuses(transfer, 200, session.N2NotTransferred)
 	h.given(paging.AreaChanged{TAI: here})
-	h.expect(transfer, initiated, "Deliver session=6 link=1 ref=1 PDU_RES_SETUP_REQ", "Free ref=1 delivered")
+	h.expect(transfer, initiated, paging.Deliver{Session: 6, Access: cell, Link: 1, Ref: 1, N2: session.N2SetupRequest},
+		delivered(1))
 }
 
 // TS 23.502 4.22.9.4.
@@ -97,12 +101,12 @@ func TestAMultiAccessSessionGoesByItsTarget(t *testing.T) {
 	transfer := data(1, 5, 9)
 	transfer.Target = wifi
 	h.expect(transfer, initiated,
-		"Deliver session=5 link=2 ref=1 PDU_RES_SETUP_REQ initial-context", "Free ref=1 delivered")
-	h.expect(paging.ANRelease{Link: 2}, "Update session=5 deactivate non-3gpp")
-	h.refuses(transfer, "504 UE_NOT_REACHABLE")
+		paging.Deliver{Session: 5, Access: wifi, Link: 2, Ref: 1, N2: session.N2SetupRequest, InitialContext: true}, delivered(1))
+	h.expect(paging.ANRelease{Link: 2}, paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: wifi, MultiAccess: true})
+	h.refuses(transfer, 504, session.UENotReachable)
 	transfer.Target = cell
 	h.expect(transfer, initiated,
-		"Deliver session=5 link=1 ref=1 PDU_RES_SETUP_REQ initial-context", "Free ref=1 delivered")
+		paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1, N2: session.N2SetupRequest, InitialContext: true}, delivered(1))
 }
 
 // multiAccess returns a host whose UE is connected on both accesses, with a leg of session 5 on each.
@@ -115,11 +119,13 @@ func multiAccess(t *testing.T) amf {
 func TestAnN1MessageWithoutATargetTakesAConnectedLeg(t *testing.T) {
 	for _, c := range []struct {
 		on3GPP, onNon3GPP paging.CM
-		want              []string
+		want              []paging.Action
 	}{
-		{paging.Connected, paging.Idle, []string{initiated, "Deliver session=5 link=1 ref=1 N1", "Free ref=1 delivered"}},
-		{paging.Idle, paging.Connected, []string{initiated, "Deliver session=5 link=2 ref=1 N1", "Free ref=1 delivered"}},
-		{paging.Idle, paging.Idle, []string{attempting, firstPage}},
+		{paging.Connected, paging.Idle,
+			[]paging.Action{initiated, paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1}, delivered(1)}},
+		{paging.Idle, paging.Connected,
+			[]paging.Action{initiated, paging.Deliver{Session: 5, Access: wifi, Link: 2, Ref: 1}, delivered(1)}},
+		{paging.Idle, paging.Idle, []paging.Action{attempting, firstPage}},
 	} {
 		withUE(t, paging.Config{}, c.on3GPP, c.onNon3GPP, paging.Session{ID: 5, Access: cell, MultiAccess: true},
 			paging.Session{ID: 5, Access: wifi, MultiAccess: true}).expect(signalling(1, 5), c.want...)

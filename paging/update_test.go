@@ -12,18 +12,18 @@ import (
 
 func TestOneUpdateIsOutstandingPerSession(t *testing.T) {
 	h := connected(t, paging.Config{})
-	h.expect(paging.Forward{Ref: 1, Session: 5}, "Update session=5 forwarded ref=1")
+	h.expect(paging.Forward{Ref: 1, Session: 5}, paging.Update{Session: 5, Kind: paging.KindForward, Ref: 1})
 	h.expect(paging.ANRelease{Link: 1})
-	h.expect(asks(7, 5, 6), "Update session=6 activate 3gpp")
+	h.expect(asks(7, 5, 6), paging.Update{Session: 6, Kind: paging.KindActivate, Access: cell})
 	first := h.ok(5)
-	h.expect(first, "Free ref=1 delivered", "Update session=5 deactivate 3gpp")
+	h.expect(first, delivered(1), paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell})
 	h.expect(first)
 	h.expect(paging.UpdateAnswer{Status: 200})
-	h.expect(h.ok(5), "Update session=5 activate 3gpp")
+	h.expect(h.ok(5), paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell})
 }
 
 func TestAFactIsRepeated(t *testing.T) {
-	const fact = "Update session=6 set-up 3gpp ref=2"
+	fact := paging.Update{Session: 6, Kind: paging.KindSetupResponse, Access: cell, Ref: 2}
 	for set, repeats := range map[int]int{0: 2, -1: 0, 3: 3} {
 		h := connected(t, paging.Config{Retries: set})
 		h.given(data(1, 6, 9))
@@ -33,8 +33,9 @@ func TestAFactIsRepeated(t *testing.T) {
 			h.after(10*time.Second, fact)
 			h.expect(old)
 		}
-		h.after(10*time.Second, "Free ref=2 failed")
-		h.after(30*time.Second, "Update session=6 deactivate 3gpp user-inactivity unsure")
+		h.after(10*time.Second, failed(2))
+		h.after(30*time.Second,
+			paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPUserInactivity, Unsure: true})
 		h.given(h.ok(6))
 		h.atRest()
 	}
@@ -45,7 +46,7 @@ func TestAnErrorFromOnTheWayIsRetriedAfterAPause(t *testing.T) {
 		h := connected(t, paging.Config{})
 		h.given(paging.ANRelease{Link: 1})
 		h.expect(h.answer(5, paging.UpdateAnswer{Status: status}))
-		h.after(time.Second, "Update session=5 deactivate 3gpp")
+		h.after(time.Second, paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell})
 		h.expect(h.answer(5, paging.UpdateAnswer{Status: 504, State: session.Deactivated}))
 		h.atRest()
 	}
@@ -54,10 +55,11 @@ func TestAnErrorFromOnTheWayIsRetriedAfterAPause(t *testing.T) {
 func TestActivationsAndTheHostsOwnUpdatesAreNotRepeated(t *testing.T) {
 	h := connected(t, paging.Config{})
 	h.given(paging.Forward{Ref: 1, Session: 5})
-	h.after(10*time.Second, "Free ref=1 failed")
+	h.after(10*time.Second, failed(1))
 	h.given(asks(1, 6))
 	h.expect(h.answer(6, paging.UpdateAnswer{Status: 503, N2: session.N2SetupRequest, Ref: 2}),
-		"Free ref=2 discarded", "ServiceAccept link=1 failed={6}", "Update session=6 deactivate 3gpp")
+		discarded(2), paging.ServiceAccept{Access: cell, Link: 1, Reactivation: paging.ListOf(6)},
+		paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell})
 }
 
 // TS 29.502 6.1.7.3.
@@ -65,7 +67,8 @@ func TestASessionThatItsSMFDoesNotKnowIsReleased(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(asks(7, 5))
 	h.expect(h.answer(5, paging.UpdateAnswer{Status: 404, Cause: session.SMContextNotFound}),
-		"ReleaseSession session=5 unknown-to-smf", "ServiceAccept link=7 status={6} failed={5}")
+		paging.ReleaseSession{Session: 5, Reason: paging.UnknownToSMF},
+		paging.ServiceAccept{Access: cell, Link: 7, Status: paging.ListOf(6), Reactivation: paging.ListOf(5)})
 }
 
 // withSilentSMF returns a host whose queue for session 5 is full, with the references 1 to 128.
@@ -87,7 +90,7 @@ func TestTheQueueOfUpdatesIsBoundedForEachSession(t *testing.T) {
 	}
 
 	h.given(data(200, 6, 9))
-	h.expect(setUp(1, 201, 6), "Update session=6 set-up 3gpp ref=201")
+	h.expect(setUp(1, 201, 6), paging.Update{Session: 6, Kind: paging.KindSetupResponse, Access: cell, Ref: 201})
 	h.expect(paging.Forward{Ref: 202, Session: 6})
 	h.expect(paging.Relay{Kind: paging.KindUplink, Link: 1, Ref: 203, Session: 6})
 	h.expect(paging.ReleaseResponse{Link: 1, Ref: 204, Session: 6})
@@ -96,18 +99,19 @@ func TestTheQueueOfUpdatesIsBoundedForEachSession(t *testing.T) {
 // One NGAP message answers for several sessions, and the AN sends it once.
 func TestAnANsAnswerCountsThoughAQueueIsFull(t *testing.T) {
 	h := withSilentSMF(t)
-	h.expect(paging.ReleaseResponse{Link: 1, Ref: 200, Session: 5}, "Free ref=200 failed")
+	h.expect(paging.ReleaseResponse{Link: 1, Ref: 200, Session: 5}, failed(200))
 	assert.Zero(t, h.ue.Active(cell))
 
 	h.expect(paging.SetupResponse{Link: 1, Results: []paging.SetupResult{{Ref: 201, Session: 5}, {Ref: 202, Session: 6}}},
-		"Free ref=201 failed", "Update session=6 set-up 3gpp ref=202")
+		failed(201), paging.Update{Session: 6, Kind: paging.KindSetupResponse, Access: cell, Ref: 202})
 	assert.Equal(t, session.SetOf(5, 6), h.ue.Active(cell))
 
 	// The SMF has missed the tunnel, so it is told to release it once it has caught up.
 	for range 127 {
 		h.given(h.ok(5))
 	}
-	h.expect(h.ok(5), "Free ref=128 delivered", "Update session=5 deactivate 3gpp user-inactivity unsure")
+	h.expect(h.ok(5), delivered(128),
+		paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPUserInactivity, Unsure: true})
 }
 
 func TestAUEThatComesAndGoesCannotPileUpUpdates(t *testing.T) {
@@ -125,7 +129,7 @@ func TestAUEThatComesAndGoesCannotPileUpUpdates(t *testing.T) {
 
 func TestARefusedStepOfAHandoverDeactivatesTheSession(t *testing.T) {
 	h := connected(t, paging.Config{})
-	h.expect(paging.Forward{Ref: 1, Session: 5, Handover: true}, "Update session=5 forwarded ref=1")
+	h.expect(paging.Forward{Ref: 1, Session: 5, Handover: true}, paging.Update{Session: 5, Kind: paging.KindForward, Ref: 1})
 	h.expect(h.answer(5, paging.UpdateAnswer{Status: 403}),
-		"Free ref=1 delivered", "Update session=5 deactivate 3gpp unsure")
+		delivered(1), paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Unsure: true})
 }
