@@ -59,7 +59,7 @@ func (u *UE) mostUrgent() (best *message, how Decision) {
 	for i := range u.stored {
 		m := &u.stored[i]
 		d := u.decision(m)
-		if !d.reaches() {
+		if !d.callsUE() {
 			continue
 		}
 		if best == nil || d.Verdict == VerdictPage && (how.Verdict != VerdictPage || d.For == session.AccessNon3GPP) {
@@ -76,7 +76,7 @@ func (u *UE) mostUrgent() (best *message, how Decision) {
 // of them is voice.
 func (u *UE) urgency() (priority uint8, voice bool) {
 	for i := range u.stored {
-		if m := &u.stored[i]; u.decision(m).reaches() {
+		if m := &u.stored[i]; u.decision(m).callsUE() {
 			if level := u.cfg.PagingPriority[m.ARP.Priority]; betterPriority(level, priority) {
 				priority = level
 			}
@@ -181,7 +181,7 @@ func (s *step) callExpired() {
 
 // failCall fails the messages for which the UE is being called.
 func (s *step) failCall(cause session.TransferCause) {
-	s.failStored(cause, func(m *message) bool { return s.decision(m).reaches() })
+	s.failStored(cause, func(m *message) bool { return s.decision(m).callsUE() })
 	s.call = call{}
 }
 

@@ -1,132 +1,178 @@
 package paging
 
 import (
+	"cmp"
+
 	"github.com/pdusm/pdusm/internal/base/check"
-	"github.com/pdusm/pdusm/internal/base/enum"
-	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/session"
 )
 
-// CM is a UE's registration and connection management state on one access (TS 23.501 5.3.2, 5.3.3).
-type CM uint8
-
-// The states on an access.
-const (
-	Deregistered CM = iota
-	Idle
-	Connected // RRC inactive included
-)
-
-var cmNames = enum.New[CM]("CM state", []string{Deregistered: "deregistered", Idle: "idle", Connected: "connected"})
-
-// String returns the state's name in lower case.
-func (c CM) String() string { return cmNames.String(c) }
-
-// Content is what a transfer carries.
-type Content uint8
-
-// The contents of a transfer.
-const (
-	Data       Content = iota + 1 // an N2 setup request, for downlink data
-	Signalling                    // an N1 message alone
-	ANControl                     // an N2 release or modify request, which concerns a connected UE only
-
-	// These have no session.
-	Service     // SMS, LPP or location services for the UE, or EnableUEReachability
-	Mobility    // a UE policy or the AMF's own signalling, which no service area restricts (TS 23.501 5.3.4.1.1)
-	Positioning // NRPPa, for the AN on 3GPP access
-)
-
-var contentNames = enum.New[Content]("content", []string{
-	Data: "data", Signalling: "signalling", ANControl: "AN control",
-	Service: "service", Mobility: "mobility", Positioning: "positioning",
-})
-
-// String returns the content in words.
-func (c Content) String() string { return contentNames.String(c) }
-
-// Situation is what the AMF knows when a transfer arrives.
-type Situation struct {
-	On3GPP, OnNon3GPP CM
-	// SeparateAMFs says that another AMF serves the access that is not the session's.
-	SeparateAMFs bool
-
-	// Access is the session's, or the target access of a multi-access session. Without a session it is the
-	// access that is asked for, or zero when either will do.
-	Access      session.Access
-	Content     Content
-	MultiAccess bool
-	SkipIfIdle  bool // skipInd, on a transfer that has an N1 message
-
-	// NonAllowedArea says that the UE is in one, and neither it nor the session has priority.
-	NonAllowedArea bool
-	MICO           bool
-	Dozing         bool // in eDRX, outside its paging time window
-	Restricted     bool // the UE's paging restrictions cover this session
-	Voice          bool // voice data, for a UE that uses the paging cause
-	// Immovable says that this non-3GPP session may not come to 3GPP access: its slice is not allowed
-	// there, or the UE has only control-plane sessions there (TS 24.501 5.6.2.2.1).
-	Immovable bool
-}
-
-// Policy holds the operator's choices in [Decide].
-type Policy struct {
-	// NotifyOverNon3GPP notifies a UE that is connected on non-3GPP access, instead of paging it.
-	NotifyOverNon3GPP bool
-	// Async is asynchronous type communication: a transfer is stored instead of paging for it.
-	Async bool
-}
-
-// Verdict is what the AMF does with a transfer.
-type Verdict uint8
-
-// The verdicts.
-const (
-	VerdictDeliver Verdict = iota + 1
-	VerdictPage
-	VerdictNotify
-	VerdictStore
-	VerdictReject // with status 200 when skipInd asked for it
-)
-
-var verdictNames = enum.New[Verdict]("verdict", []string{
-	VerdictDeliver: "deliver", VerdictPage: "page", VerdictNotify: "notify",
-	VerdictStore: "store", VerdictReject: "reject",
-})
-
-// String returns the verdict in a word.
-func (v Verdict) String() string { return verdictNames.String(v) }
-
-// Decision is a verdict, and the answer for the SMF.
-type Decision struct {
-	Verdict Verdict
-	Over    session.Access // the access to deliver, page or notify over
-	For     session.Access // the access type that the page or the notification names
-	Status  session.Status
-	Cause   session.TransferCause
-}
-
-// String returns the decision as in "page over=3gpp for=3gpp 202 ATTEMPTING_TO_REACH_UE".
-func (d Decision) String() string {
-	return line.Of(d.Verdict.String(), line.Field("over", d.Over), line.Field("for", d.For),
-		line.Value(d.Status), line.Value(d.Cause))
-}
+// This file is the network triggered re-activation of TS 23.501 5.6.8, with one function for each of its cases.
+//
+// A case is a list that ends with what the clause prescribes. Before that stand the exceptions which other clauses
+// make to this case (decide_exceptions.go). An exception that does not apply returns the zero Decision, so cmp.Or
+// takes the first that does.
 
 // Decide says how a transfer reaches the UE (TS 23.501 5.6.8; TS 23.502 4.2.3.3 steps 3b and 4;
 // TS 29.518 5.2.2.3.1). It fails only for a field that is out of range.
 func Decide(s Situation, p Policy) (Decision, error) {
-	err := check.First(cmNames.Validate(s.On3GPP), cmNames.Validate(s.OnNon3GPP), contentNames.Validate(s.Content))
-	if s.Access != 0 || s.Content < Service {
-		err = check.First(err, s.Access.Validate())
-	}
-	if err != nil {
+	if err := s.validate(); err != nil {
 		return Decision{}, check.In("paging: Situation", err)
 	}
 	return decide(s, p), nil
 }
 
-// accessFor returns the access for content that has no session. Left free, it goes where the UE is connected.
-func (s *Situation) accessFor() session.Access {
+func decide(s Situation, p Policy) Decision {
+	if !s.Content.hasSession() {
+		return withoutSession(s, p)
+	}
+	return byCMState(s, p)
+}
+
+// byCMState chooses the case by the UE's state on the session's access and on the other. No two cases overlap.
+func byCMState(s Situation, p Policy) Decision {
+	own, other := s.On3GPP, s.OnNon3GPP
+	if s.Access == session.AccessNon3GPP {
+		own, other = s.OnNon3GPP, s.On3GPP
+	}
+	if s.SeparateAMFs {
+		other = Deregistered // only an AMF that serves both accesses can use one for the other
+	}
+
+	switch own {
+	case Connected:
+		return connectedOnSessionsAccess(s)
+	case Deregistered:
+		return deregisteredOnSessionsAccess(s)
+	}
+
+	if s.Access == session.AccessNon3GPP {
+		switch other {
+		case Idle:
+			return idleOnNon3GPPAndIdleOn3GPP(s, p)
+		case Connected:
+			return idleOnNon3GPPAndConnectedOn3GPP(s, p)
+		default:
+			return idleOnNon3GPPAndDeregisteredOn3GPP(s, p)
+		}
+	}
+	if other == Connected {
+		return idleOn3GPPAndConnectedOnNon3GPP(s, p)
+	}
+	return idleOn3GPP(s, p)
+}
+
+// connectedOnSessionsAccess is the clause's first case: nobody is paged or notified (TS 23.502 4.2.3.3 step 4a).
+func connectedOnSessionsAccess(s Situation) Decision {
+	if s.Access == session.AccessNon3GPP {
+		return deliver(session.AccessNon3GPP) // service areas exist on 3GPP access only
+	}
+	return cmp.Or(
+		nonAllowedArea(s),
+		deliver(session.Access3GPP),
+	)
+}
+
+// idleOnNon3GPPAndIdleOn3GPP is for a non-3GPP session: the UE is paged over 3GPP access, and the page names
+// non-3GPP access (TS 23.502 4.2.3.3 step 4b). The UE answers with its List of Allowed PDU Sessions.
+func idleOnNon3GPPAndIdleOn3GPP(s Situation, p Policy) Decision {
+	return cmp.Or(
+		skipInd(s),
+		noANResources(s),
+		non3GPPLegOfMultiAccessSession(s),
+		nonAllowedAreaUnlessAsleep(s, p),
+		asynchronousCommunication(p),
+		sessionCannotMove(s),
+		pagingRestriction(s),
+		asleep(s),
+		page(session.AccessNon3GPP),
+	)
+}
+
+// idleOnNon3GPPAndConnectedOn3GPP is for a non-3GPP session: the UE is notified over 3GPP access (TS 23.502 4.2.3.3
+// step 4c), and answers with its List of Allowed PDU Sessions.
+func idleOnNon3GPPAndConnectedOn3GPP(s Situation, p Policy) Decision {
+	if s.Content == Signalling && !s.MultiAccess {
+		// An N1 message alone needs no user plane, so the connection that is there will do (TS 29.518 5.2.2.3.1.2).
+		return cmp.Or(
+			nonAllowedArea(s),
+			deliver(session.Access3GPP),
+		)
+	}
+	return cmp.Or(
+		skipInd(s),
+		noANResources(s),
+		non3GPPLegOfMultiAccessSession(s),
+		nonAllowedArea(s),
+		sessionCannotMoveOrWaits(s, p),
+		notify(session.AccessNon3GPP),
+	)
+}
+
+// idleOnNon3GPPAndDeregisteredOn3GPP is for a non-3GPP session: that access has no paging, so the UE is out of reach
+// until it connects by itself (TS 23.502 4.2.3.3 step 3b).
+func idleOnNon3GPPAndDeregisteredOn3GPP(s Situation, p Policy) Decision {
+	return cmp.Or(
+		skipInd(s),
+		noANResources(s),
+		non3GPPLegOfMultiAccessSession(s),
+		asynchronousCommunication(p),
+		reject(504, session.UENotReachable),
+	)
+}
+
+// idleOn3GPPAndConnectedOnNon3GPP is for a 3GPP session: the UE may be notified over non-3GPP access, and then
+// answers over 3GPP access. Local policy chooses between that and a page (TS 23.502 4.2.3.3 steps 4b and 4c).
+func idleOn3GPPAndConnectedOnNon3GPP(s Situation, p Policy) Decision {
+	if !p.NotifyOverNon3GPP || notificationWillNotDo(s) {
+		return idleOn3GPP(s, p)
+	}
+	return cmp.Or(
+		skipInd(s),
+		noANResources(s),
+		nonAllowedArea(s),
+		notify(session.Access3GPP),
+	)
+}
+
+// idleOn3GPP is for a 3GPP session: the UE is paged (TS 23.502 4.2.3.3 step 4b).
+func idleOn3GPP(s Situation, p Policy) Decision {
+	return cmp.Or(
+		skipInd(s),
+		noANResources(s),
+		nonAllowedAreaUnlessAsleep(s, p),
+		asynchronousCommunication(p),
+		pagingRestriction(s),
+		asleep(s),
+		page(session.Access3GPP),
+	)
+}
+
+// deregisteredOnSessionsAccess is not in the clause, which calls a UE only to an access where it is registered.
+func deregisteredOnSessionsAccess(s Situation) Decision {
+	return cmp.Or(
+		noANResources(s),
+		reject(504, session.UENotReachable),
+	)
+}
+
+// withoutSession is for SMS, positioning and the like. Once it has an access, it is treated as a session's
+// signalling there (TS 23.502 4.2.3.3).
+func withoutSession(s Situation, p Policy) Decision {
+	s.Access = s.neededAccess()
+	if s.Access == session.AccessNon3GPP && s.OnNon3GPP != Connected {
+		return reject(504, session.UENotReachable) // a page or a notification names that access for its sessions only
+	}
+	// A non-allowed area keeps the network from paging the UE for these, and not from sending them to a connected
+	// one (TS 24.501 5.3.5.2). It never restricts mobility management (TS 23.501 5.3.4.1.1).
+	if s.On3GPP == Connected || s.Content == Mobility {
+		s.NonAllowedArea = false
+	}
+	return byCMState(s, p)
+}
+
+// neededAccess returns the access that the content is for. Left free, it goes where the UE is connected.
+func (s *Situation) neededAccess() session.Access {
 	switch {
 	case s.Content == Positioning:
 		return session.Access3GPP
@@ -137,67 +183,3 @@ func (s *Situation) accessFor() session.Access {
 	}
 	return session.Access3GPP
 }
-
-func decide(s Situation, p Policy) Decision {
-	if s.Content >= Service {
-		s.Access, s.MultiAccess, s.Immovable = s.accessFor(), false, false
-		if s.Access == session.AccessNon3GPP && s.OnNon3GPP != Connected {
-			return reject(504, session.UENotReachable) // a page names that access for its sessions only
-		}
-		// The area keeps the network from calling the UE, and not a connected one from these (TS 24.501 5.3.5.2).
-		s.NonAllowedArea = s.NonAllowedArea && s.Content != Mobility && s.On3GPP != Connected
-	}
-	own, other, non3GPP := s.On3GPP, s.OnNon3GPP, s.Access == session.AccessNon3GPP
-	if non3GPP {
-		own, other = other, own
-	}
-	if s.SeparateAMFs {
-		other = Deregistered
-	}
-	// An N1 message for a non-3GPP session needs no more than a connection on 3GPP access.
-	detour := non3GPP && !s.MultiAccess && other == Connected && s.Content == Signalling
-	stuck := non3GPP && (other == Deregistered || s.Immovable && s.Content == Data)
-	notifies := other == Connected && !stuck && (non3GPP || p.NotifyOverNon3GPP && !s.Voice && !s.MICO && !s.Restricted)
-	// Only of a UE that is reachable does the area count (TS 23.502 4.2.3.3 step 3b).
-	asleep := (s.MICO || s.Dozing) && s.On3GPP == Idle && !notifies && !p.Async
-	switch {
-	case own == Idle && s.SkipIfIdle && !detour:
-		return reject(200, session.N1NotTransferred)
-	case own == Connected && (non3GPP || s.Content == ANControl): // no service area restricts these
-		return deliver(s.Access)
-	case s.Content == ANControl:
-		return reject(409, session.UEInCMIdle)
-	case own == Deregistered, non3GPP && s.MultiAccess: // TS 23.502 4.22.9.4
-		return reject(504, session.UENotReachable)
-	case s.NonAllowedArea && !asleep && (!non3GPP || other != Deregistered):
-		return reject(403, session.UEInNonAllowedArea)
-	case own == Connected:
-		return deliver(s.Access)
-
-	// From here on the UE is idle on the session's access.
-	case detour:
-		return deliver(session.Access3GPP)
-	case notifies:
-		return Decision{VerdictNotify, s.Access.Other(), s.Access, 202, session.AttemptingToReachUE}
-	case p.Async:
-		return Decision{Verdict: VerdictStore, Status: 202, Cause: session.WaitingForAsyncTransfer}
-	case stuck:
-		return reject(504, session.UENotReachable)
-	case s.Restricted:
-		return reject(409, session.PagingRestricted)
-	case s.MICO, s.Dozing:
-		return reject(504, session.UENotReachable)
-	}
-	return Decision{VerdictPage, session.Access3GPP, s.Access, 202, session.AttemptingToReachUE}
-}
-
-func deliver(over session.Access) Decision {
-	return Decision{Verdict: VerdictDeliver, Over: over, Status: 200, Cause: session.TransferInitiated}
-}
-
-func reject(status session.Status, cause session.TransferCause) Decision {
-	return Decision{Verdict: VerdictReject, Status: status, Cause: cause}
-}
-
-// reaches reports whether the UE must be called first.
-func (d Decision) reaches() bool { return d.Verdict == VerdictPage || d.Verdict == VerdictNotify }

@@ -41,7 +41,7 @@ func (s *step) loses(t *Transfer, best *message, how Decision) bool {
 // store keeps a message that cannot be delivered yet, unless it loses to the ones that are there.
 func (s *step) store(next *message, d Decision) {
 	t := &next.Transfer
-	if best, how := s.mostUrgent(); best != nil && d.reaches() && s.loses(t, best, how) {
+	if best, how := s.mostUrgent(); best != nil && d.callsUE() && s.loses(t, best, how) {
 		s.refuse(t, session.TransferResult{Status: 409, Cause: session.HigherPriorityOngoing,
 			HighestARP: best.ARP, RetryAfter: wholeSeconds(s.call.remaining(s.now))})
 		return

@@ -80,7 +80,7 @@ func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
 		return session.TransferResult{Status: 403, Cause: session.InvalidSMContext}
 	}
 	situation := s.situation(t, p)
-	a := situation.accessFor()
+	a := situation.neededAccess()
 	switch busy := s.temporaryReject(a); {
 	case t.Class == classReach, t.Class == classEnable && busy.Cause == session.HandoverOngoing:
 	case busy.Status != 0:
@@ -111,7 +111,7 @@ func (s *step) unserved(t *Transfer, p *slot, r session.TransferResult) session.
 	confined := awake.NonAllowedArea && awake.Content != Mobility
 	awake.MICO, awake.NonAllowedArea = false, false
 	d := decide(awake, s.policy(t))
-	if !d.reaches() {
+	if !d.callsUE() {
 		return r // sleep is not the reason
 	}
 	wait := s.dozes(s.now)

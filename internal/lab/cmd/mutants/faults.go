@@ -36,7 +36,7 @@ var faults = []fault{
 	{"a UE that misses its pages is paged without end", "-quick one-session", []edit{{"paging/call.go",
 		"\tcase c.sent < c.times:", "\tcase true:"}}},
 	{"one transfer is pending per UE, so one session comes back", "-quick two-sessions", []edit{
-		{"paging/store.go", "best != nil && d.reaches()", "false && d.reaches()"},
+		{"paging/store.go", "best != nil && d.callsUE()", "false && d.callsUE()"},
 		{"paging/store.go", "m.Session == t.Session && m.Target", "m.Target"}}},
 	{"a setup failure leaves the session activating", "-quick one-session", []edit{{"upcnx/ue_service_request.go",
 		"setup.end()\n\tif s.serviceRequest.data ==", "setup.deadline = 0\n\tif s.serviceRequest.data =="}}},
