@@ -28,7 +28,11 @@ func Restore(cfg *Config, snapshot []byte) (UE, error) {
 		return UE{}, err
 	}
 	r := snap.Reader(snapshot, snap.UE)
-	u.layout(&r)
+	if r.Since(3) {
+		u.layout(&r)
+	} else {
+		u.upgrade(readVersion2(&r))
+	}
 	r.Check(u.validate())
 	if err := r.Close(); err != nil {
 		return UE{}, check.In("paging", err)
@@ -36,13 +40,20 @@ func Restore(cfg *Config, snapshot []byte) (UE, error) {
 	return u, nil
 }
 
-// layout is the body of a snapshot. Its order, and the numbers of the constants in it, are fixed.
+// layout is the body of version 3, for writing and for reading. A part at rest has no section.
+//
+// What a section holds is fixed, down to the numbers of its constants. A feature that needs more adds a section,
+// which it writes only when it is in use.
 func (u *UE) layout(k *snap.Codec) {
+	k.Section("ue", true, func() { u.layoutUE(k) })
+	k.End()
+}
+
+func (u *UE) layoutUE(k *snap.Codec) {
 	snap.Uint(k, &u.tokens)
 	k.Flags(&u.nonAllowed, &u.leaving, &u.gone)
 	k.TAI(&u.tai)
 	t := u.transient.unpack()
-	t.procedures.layout(k)
 	k.Time(&u.pageAt)
 	snap.Uint(k, &u.idleSince)
 	u.profile.layout(k)
@@ -62,34 +73,13 @@ func (u *UE) layout(k *snap.Codec) {
 	for i := range u.updates {
 		u.updates[i].layout(k)
 	}
-	if k.Since(2) {
-		u.layout2(k, &t)
-	} else {
-		for _, q := range u.updates { // version 1 has this in the update alone
-			if p := u.find(q.session); p != nil && q.unsure && !q.void && q.access != 0 {
-				p.leg(q.access).unsure = true
-			}
-		}
-	}
+	u.layout2(k, &t)
 	if k.Reading() {
 		u.transient = t.pack()
 	}
 }
 
-// layout is version 1's one slot for a procedure. Version 2 has them all further on.
-func (g *procedures) layout(k *snap.Codec) {
-	procedure, until := g.runningOn(session.Access3GPP)
-	snap.Enum(k, "procedure", &procedure, HandingOver)
-	if k.Time(&until); k.Reading() && procedure != 0 {
-		g.start(procedure, 0, until)
-	}
-}
-
-// layout2 is what version 2 appends.
 func (u *UE) layout2(k *snap.Codec, t *transient) {
-	if k.Reading() {
-		t.procedures = procedures{}
-	}
 	k.Flags(&u.highPriority, &u.profile.HighPriority, &u.accesses[0].silent, &u.accesses[1].silent,
 		&u.accesses[0].unsynced, &u.accesses[1].unsynced, &t.procedures.unnamed, &u.call.paused, &u.deferred.voice)
 	k.Time(&u.remindAt)

@@ -60,7 +60,7 @@ func TestRestoreRefusesWrongData(t *testing.T) {
 			refused(resealed(good[:i]), "snapshot")
 		}
 		refused(resealed(append(slices.Clone(good), 0)), "after the last field")
-		refused(resealed(with(5, 3)), "format version")
+		refused(resealed(with(5, 4)), "format version")
 		refused(resealed(with(4, 'C')), "kind")
 	}
 }

@@ -24,13 +24,8 @@ const (
 	AlwaysOn Kind = 'A'
 )
 
-// version returns the format that is written, and the newest that is read.
-func (k Kind) version() byte {
-	if k == UE {
-		return 2
-	}
-	return 3
-}
+// version is the format that is written, and the newest that is read.
+const version = 3
 
 const (
 	magic      = "pdsm"
@@ -41,8 +36,8 @@ const (
 // Writer starts a snapshot at the end of dst. Times are written relative to base.
 func Writer(dst []byte, kind Kind, base clock.Instant) Codec {
 	start := len(dst)
-	dst = append(append(dst, magic...), byte(kind), kind.version())
-	return Codec{buf: binary.BigEndian.AppendUint64(dst, uint64(base)), start: start, base: base, version: kind.version()}
+	dst = append(append(dst, magic...), byte(kind), version)
+	return Codec{buf: binary.BigEndian.AppendUint64(dst, uint64(base)), start: start, base: base, version: version}
 }
 
 // Seal ends a snapshot that is being written, and returns the buffer.
@@ -59,8 +54,8 @@ func Reader(data []byte, kind Kind) Codec {
 		c.err = check.Invalid("length", len(data), "a whole snapshot")
 	case string(data[:len(magic)]) != magic:
 		c.err = check.Invalid("magic", string(data[:len(magic)]), magic)
-	case data[5] == 0 || data[5] > kind.version():
-		c.err = check.Invalid("format version", data[5], fmt.Sprintf("1 to %d; a later one needs a later release", kind.version()))
+	case data[5] == 0 || data[5] > version:
+		c.err = check.Invalid("format version", data[5], fmt.Sprintf("1 to %d; a later one needs a later release", version))
 	case binary.BigEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]):
 		c.err = check.Invalid("checksum", binary.BigEndian.Uint32(data[end:]), "undamaged data")
 	case Kind(data[4]) != kind:

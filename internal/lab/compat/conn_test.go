@@ -58,7 +58,7 @@ func TestConn(t *testing.T) {
 		if r.shows("twoCommands") {
 			view.Deadline = r.View.Deadline // one N2 release is under way at a time now, and the other waits for it
 		}
-		r.isWhole(t, &c, view)
+		r.isWhole(t, view)
 
 		silent := smf{T: t, conn: c, now: r.Now, owed: debtsOf(r.Owed)}
 		silent.rest()

@@ -2,7 +2,6 @@ package compat_test
 
 import (
 	"bytes"
-	"encoding"
 	"encoding/json"
 	"fmt"
 	"io/fs"
@@ -19,15 +18,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pdusm/pdusm/internal/base/snap"
 	"github.com/pdusm/pdusm/session"
 )
 
 // maxSteps is more than any machine needs to come to rest.
 const maxSteps = 2000
-
-// versionAt is the place of the format's version in a snapshot.
-const versionAt = 5
 
 const corpus = "../../../testdata/releases"
 
@@ -87,18 +82,9 @@ func TestEveryReleaseIsListed(t *testing.T) {
 	assert.ElementsMatch(t, releases, folders)
 }
 
-// isWhole requires that the accessors of the restored machine give the recorded view. A machine that still
-// writes the format of the record must also write the same body.
-func (r record[V]) isWhole(t *testing.T, restored encoding.BinaryMarshaler, view V) {
+// isWhole requires that the accessors of the restored machine give the recorded view.
+func (r record[V]) isWhole(t *testing.T, view V) {
 	t.Helper()
-	again, err := restored.MarshalBinary()
-	require.NoError(t, err)
-	if again[versionAt] <= 2 { // version 2 has only appended to version 1
-		base, body := snap.Split(r.Snapshot)
-		baseAgain, bodyAgain := snap.Split(again)
-		require.Equal(t, base, baseAgain)
-		require.Equal(t, body, bodyAgain[:min(len(body), len(bodyAgain))])
-	}
 	if diff := cmp.Diff(r.View, view, cmpopts.EquateEmpty(), cmp.Exporter(func(reflect.Type) bool { return true })); diff != "" {
 		t.Fatalf("accessors (-recorded +restored):\n%s", diff)
 	}

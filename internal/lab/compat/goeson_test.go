@@ -15,7 +15,7 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-var update = flag.Bool("update", false, "rewrite the files that say how each stored connection goes on")
+var update = flag.Bool("update", false, "rewrite the files that say how each stored machine goes on")
 
 // lastToken is beyond every token in the corpus.
 const lastToken = 100
@@ -32,18 +32,20 @@ func TestAStoredConnGoesOnAsBefore(t *testing.T) {
 			answered.peersAnswer()
 			got = append(got, fmt.Sprintf("%d silent:%s", i+1, &silent.text), fmt.Sprintf("%d answered:%s", i+1, &answered.text))
 		}
+		compareStories(t, "testdata/conn-"+release+".txt", got)
+	}
+}
 
-		file := "testdata/conn-" + release + ".txt"
-		if *update {
-			require.NoError(t, os.WriteFile(file, []byte(strings.Join(got, "\n")+"\n"), 0o644))
-		}
-		text, err := os.ReadFile(file)
-		require.NoError(t, err)
-		want := strings.Split(strings.TrimSpace(strings.ReplaceAll(string(text), "\r\n", "\n")), "\n")
-		require.Len(t, got, len(want), file)
-		for i := range want {
-			assert.Equal(t, want[i], got[i], file)
-		}
+func compareStories(t *testing.T, file string, got []string) {
+	if *update {
+		require.NoError(t, os.WriteFile(file, []byte(strings.Join(got, "\n")+"\n"), 0o644))
+	}
+	text, err := os.ReadFile(file)
+	require.NoError(t, err)
+	want := strings.Split(strings.TrimSpace(strings.ReplaceAll(string(text), "\r\n", "\n")), "\n")
+	require.Len(t, got, len(want), file)
+	for i := range want {
+		assert.Equal(t, want[i], got[i], file)
 	}
 }
 

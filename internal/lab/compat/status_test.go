@@ -18,7 +18,7 @@ func TestStatus(t *testing.T) {
 	eachRecord(t, "status.jsonl", want, func(t *testing.T, r record[statusView]) {
 		var s alwayson.Status
 		require.NoError(t, s.UnmarshalBinary(r.Snapshot))
-		r.isWhole(t, s, statusView{s.AlwaysOn(), s.Pending(), s.String()})
+		r.isWhole(t, statusView{s.AlwaysOn(), s.Pending(), s.String()})
 
 		s.Complete(nil)
 		require.False(t, s.Pending())

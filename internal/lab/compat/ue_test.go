@@ -55,7 +55,13 @@ func TestUE(t *testing.T) {
 	eachRecord(t, "ue.jsonl", ueTraits, func(t *testing.T, r record[ueView]) {
 		u, err := paging.Restore(nil, r.Snapshot)
 		require.NoError(t, err)
-		r.isWhole(t, &u, viewOf(&u))
+		r.isWhole(t, viewOf(&u))
+
+		upgraded, err := u.MarshalBinary()
+		require.NoError(t, err)
+		u, err = paging.Restore(nil, upgraded)
+		require.NoError(t, err)
+		r.isWhole(t, viewOf(&u))
 
 		h := amf{T: t, ue: u, now: r.Now, held: debtsOf(r.Owed)}
 		h.rest()
