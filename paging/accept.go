@@ -4,27 +4,28 @@ import "github.com/pdusm/pdusm/session"
 
 // acceptService is step 12 of TS 23.502 4.2.3.2.
 func (s *step) acceptService(a session.Access) {
-	v := &s.access(a).service
-	if !v.running() || v.waiting != 0 {
+	v := s.serviceRequests.on(a)
+	if !v.isReadyForAccept() {
 		return
 	}
 	accept := ServiceAccept{
-		Link: s.access(a).link, Access: a, Status: s.status(a, v.lists),
-		Reactivation: List{v.failed, v.lists.Uplink.Present || v.lists.Allowed.Present}, Causes: v.causes,
-		Registration: v.registration, Paged: v.paged, EmergencyFallback: v.kind == ServiceEmergencyFallback,
+		Link: s.connections.on(a).link, Access: a, Status: s.status(a, v.lists),
+		Reactivation: List{v.notActivated, v.lists.Uplink.Present || v.lists.Allowed.Present}, Causes: v.causes,
+		Registration: v.state == registrationAcceptDue, Paged: v.answersPage, EmergencyFallback: v.serviceType == ServiceEmergencyFallback,
 	}
 	if s.gathers(a) {
 		s.setUpContext(accept)
 	} else {
 		s.emit(accept)
 	}
-	*v, s.access(a).unsynced = service{}, false
+	v.end()
+	s.connections.on(a).sendStatus()
 }
 
 // status returns the AMF's PDU session status, for a UE that has sent its own or has a session too many
 // (TS 24.501 5.6.1.4.1).
 func (u *UE) status(a session.Access, asked Lists) List {
-	if !asked.Status.Present && !u.access(a).unsynced {
+	if !asked.Status.Present && !u.connections.on(a).statusIsOwed {
 		return List{}
 	}
 	return List{u.sessionsOn(a), true}
@@ -32,13 +33,13 @@ func (u *UE) status(a session.Access, asked Lists) List {
 
 // expireService gives up on the SMFs that have not answered, so that the UE gets its accept.
 func (s *step) expireService(a session.Access) {
-	if v := &s.access(a).service; v.deadline.Due(s.now) {
-		for id := range v.waiting.All() {
+	if v := s.serviceRequests.on(a); v.deadline.Due(s.now) {
+		for id := range v.awaitedSMFs.All() {
 			if p := s.find(id); p != nil && s.cancelActivation(p, a) {
 				s.deactivate(p, a, 0, p.leg(a).busy())
 			}
 		}
-		v.waiting = 0
+		v.stopWaiting()
 	}
 }
 
@@ -53,7 +54,7 @@ func (s *step) setUpContext(accept ServiceAccept) {
 		s.find(o.session).leg(o.access).deadline = s.now.Add(s.cfg.answerWait())
 		return true
 	})
-	s.access(accept.Access).hasContext = true
+	s.connections.on(accept.Access).setUpContext()
 	s.emit(c)
 	for id := range c.Sessions.All() {
 		s.emit(Free{c.Setups[id], Delivered})

@@ -46,7 +46,9 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 	p := s.find(q.session)
 	if ev.Status == 404 && (!doubtful || q.doubted) {
 		for _, a := range bothAccesses {
-			s.access(a).unsynced = s.access(a).unsynced || p.on(a)
+			if p.on(a) {
+				s.connections.on(a).oweStatus()
+			}
 		}
 		s.remove(q.session)
 		s.emit(ReleaseSession{Session: q.session, Reason: UnknownToSMF})
@@ -86,20 +88,20 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 
 // activationAnswered is step 11 of TS 23.502 4.2.3.2. It reports whether the answer's payload may be used.
 func (s *step) activationAnswered(p *slot, q *update, ev *UpdateAnswer) bool {
-	v := &s.access(q.access).service
+	v := s.serviceRequests.on(q.access)
 	switch {
-	case q.access == session.Access3GPP && s.confined() && !p.Prioritized:
+	case q.access == session.Access3GPP && s.mobility.isAreaRestricted() && !p.Prioritized:
 		// The UE has entered the area meanwhile, and the SMF takes a request for newer than any report.
-		v.end(p.ID, false, session.MMRestrictedServiceArea)
+		v.activationFails(p.ID, session.MMRestrictedServiceArea)
 		s.deactivate(p, q.access, 0, p.leg(q.access).busy())
 		return false
 	case ev.Status.OK() && ev.N2 == session.N2SetupRequest:
-		v.end(p.ID, true, 0)
+		v.activationGoesAhead(p.ID)
 	case ev.Status.OK() && ev.State == 0 && q.canChange:
 		p.invited = true // its setup request will come as a transfer
-		v.end(p.ID, true, 0)
+		v.activationGoesAhead(p.ID)
 	default:
-		v.end(p.ID, false, errorCause(ev.Cause))
+		v.activationFails(p.ID, errorCause(ev.Cause))
 		if ev.State != session.Deactivated { // the SMF may be waiting for the AN
 			s.deactivate(p, q.access, 0, p.leg(q.access).busy())
 		}

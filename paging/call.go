@@ -97,12 +97,12 @@ func (s *step) callUE() {
 		s.deferred = appeal{}
 	}
 	switch {
-	case s.procedures.registration[0] != 0:
+	case s.hostProcedures.isRegisteringOn(session.Access3GPP):
 		// The UE is here already. If its registration fails, it is called afresh.
 		next.paused = s.call.paused || s.call.pages()
 		s.call = next
 		return
-	case how.Verdict == VerdictNotify && s.access(session.Access3GPP).service.running():
+	case how.Verdict == VerdictNotify && s.serviceRequests.on(session.Access3GPP).isRunning():
 		s.call = next // the UE could not answer yet (TS 24.501 5.6.1.1)
 		return
 	case how.Verdict == VerdictNotify:
@@ -152,7 +152,7 @@ func (s *step) sendCall() {
 	c.sent++
 	c.deadline = s.now.Add(c.interval)
 	if c.over != 0 {
-		s.emit(Notification{Link: s.access(c.over).link, Over: c.over, For: c.access})
+		s.emit(Notification{Link: s.connections.on(c.over).link, Over: c.over, For: c.access})
 		return
 	}
 	s.emit(Page{For: c.access, Priority: c.priority, Voice: c.voice,

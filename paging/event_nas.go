@@ -43,8 +43,14 @@ var serviceNames = enum.New[ServiceType]("service type", []string{
 // String returns the name of the type that t is read as.
 func (t ServiceType) String() string { return serviceNames.String(t) }
 
-// ordinary reports whether t is read as signalling or data.
-func (t ServiceType) ordinary() bool { return t <= ServiceData || t > ServiceElevatedSignalling }
+// isSignallingOrData reports whether a type that is not reserved is read as one of those two.
+func (t ServiceType) isSignallingOrData() bool {
+	switch t {
+	case ServiceMobileTerminated, ServiceEmergency, ServiceEmergencyFallback, ServiceHighPriority, ServiceElevatedSignalling:
+		return false
+	}
+	return true
+}
 
 // Registration is a REGISTRATION REQUEST that the host is about to accept. It registers the UE on
 // that access, answers a page, and has its lists processed as a Service Request has (TS 24.501

@@ -37,14 +37,15 @@ func (c *HandoffContext) access(a session.Access) *AccessContext {
 // leave ends the calls to a UE that is registering elsewhere (TS 29.518 5.2.2.3.2).
 func (s *step) leave() {
 	s.failStored(session.RegistrationOngoing, func(*message) bool { return true })
-	s.call, s.pageAt, s.leaving = call{}, 0, !s.gone
+	s.call, s.pageAt = call{}, 0
+	s.contextTransfer.start()
 }
 
 func (s *step) handOff() {
-	if !s.leaving || len(s.updates) > 0 {
+	if !s.contextTransfer.isLeaving() || len(s.updates) > 0 {
 		return
 	}
-	c := &HandoffContext{Profile: s.profile, TAI: s.tai, NonAllowedArea: s.nonAllowed, HighPriority: s.highPriority}
+	c := &HandoffContext{Profile: s.mobility.profile, TAI: s.mobility.tai, NonAllowedArea: s.mobility.inNonAllowedArea, HighPriority: s.mobility.highPriorityAccess}
 	for _, p := range s.slots {
 		c.Sessions = append(c.Sessions, p.Session)
 		p.unanswered(p.Access.Other())
@@ -52,7 +53,7 @@ func (s *step) handOff() {
 	}
 	for _, a := range bothAccesses {
 		on := c.access(a)
-		on.Registered, on.Unsynced = s.access(a).registered, s.access(a).unsynced
+		on.Registered, on.Unsynced = s.CM(a) != Deregistered, s.connections.on(a).statusIsOwed
 		for _, p := range s.slots {
 			l := p.leg(a)
 			on.Legs = addIf(on.Legs, p.ID, p.MultiAccess && l.exists)
@@ -61,8 +62,8 @@ func (s *step) handOff() {
 		}
 	}
 	s.loseParcels(session.RegistrationOngoing, func(*parcel) bool { return true })
-	s.UE = UE{cfg: s.cfg, tokens: s.tokens, gone: true}
-	s.procedures = procedures{}
+	s.contextTransfer.complete()
+	s.UE = UE{cfg: s.cfg, tokens: s.tokens, contextTransfer: s.contextTransfer}
 	s.emit(Handoff{c})
 }
 
@@ -79,12 +80,10 @@ func (s *step) takeOver(ev TakeOver) error {
 		return check.In("TakeOver", err)
 	}
 	c := ev.Context
-	s.UE = UE{cfg: s.cfg, tokens: s.tokens, profile: c.Profile, tai: c.TAI, nonAllowed: c.NonAllowedArea, highPriority: c.HighPriority}
-	s.procedures = procedures{}
-	s.accesses = [2]access{
-		{registered: c.On3GPP.Registered, link: ev.Link3GPP, hasContext: ev.Link3GPP != 0, unsynced: c.On3GPP.Unsynced},
-		{registered: c.OnNon3GPP.Registered, link: ev.LinkNon3GPP, hasContext: ev.LinkNon3GPP != 0, unsynced: c.OnNon3GPP.Unsynced},
-	}
+	s.UE = UE{cfg: s.cfg, tokens: s.tokens}
+	s.mobility.takeOver(c)
+	s.connections.on3GPP.takeOver(c.On3GPP, ev.Link3GPP)
+	s.connections.onNon3GPP.takeOver(c.OnNon3GPP, ev.LinkNon3GPP)
 	s.markIdle()
 	for _, handed := range c.Sessions {
 		if err := s.sessionAdded(SessionAdded{Session: handed}); err != nil {

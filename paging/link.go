@@ -26,18 +26,21 @@ func (u *UE) checkLink(a session.Access, link Link) error {
 // connect takes note that the UE speaks over link. If that is new, the old connection is released, and
 // all that lived on it is deactivated (TS 23.502 4.2.3.2 step 4).
 func (s *step) connect(a session.Access, link Link) {
-	if old := s.access(a).link; old != 0 && old != link {
+	if old := s.connections.on(a).link; old != 0 && old != link {
 		s.releaseLink(a, session.NGAPCoreDetectedMobility)
 	}
-	s.access(a).link = link
+	if s.CM(a) == Idle {
+		s.connections.on(a).connect(link)
+	}
 	if a == session.Access3GPP {
-		s.pageAt, s.idleSince = 0, 0
+		s.pageAt = 0
+		s.mobility.ueIsConnected()
 	}
 }
 
 // releaseLink ends the present connection on an access, and has the host release it.
 func (s *step) releaseLink(a session.Access, cause session.NGAPCause) {
-	link := s.access(a).link
+	link := s.connections.on(a).link
 	s.disconnect(a, cause)
 	s.emit(ReleaseLink{link, cause})
 }
@@ -59,19 +62,20 @@ func (s *step) disconnect(a session.Access, cause session.NGAPCause) {
 		}
 	}
 	s.loseParcels(session.FailureUnspecified, func(c *parcel) bool { return c.access == a })
-	*s.access(a) = access{registered: s.access(a).registered, unsynced: s.access(a).unsynced}
+	s.connections.on(a).release()
+	s.serviceRequests.on(a).end()
 	if s.call.over == a {
 		s.call = call{}
 	}
 	if a == session.Access3GPP {
 		s.markIdle()
-		s.procedures.end(HandingOver, a)
+		s.hostProcedures.endHandover()
 	}
 }
 
 func (s *step) markIdle() {
-	if s.profile.MICO && s.idleSince == 0 && s.CM(session.Access3GPP) == Idle {
-		s.idleSince = s.now
+	if s.CM(session.Access3GPP) == Idle {
+		s.mobility.ueIsIdle(s.now)
 	}
 }
 
@@ -90,7 +94,7 @@ func (s *step) contextEstablished(ev ContextEstablished) error {
 		return check.In("ContextEstablished", err)
 	}
 	if a := s.accessOf(ev.Link); a != 0 {
-		s.access(a).hasContext = true
+		s.connections.on(a).setUpContext()
 	}
 	return nil
 }
@@ -119,8 +123,8 @@ func (s *step) moved(ev Moved) error {
 			p.arrive(a)
 		}
 	}
-	s.access(a).link, s.access(a).hasContext = ev.Link, true
-	s.procedures.end(HandingOver, a)
+	s.connections.on(a).handOver(ev.Link)
+	s.hostProcedures.endHandover()
 	s.loseParcels(session.HandoverOngoing, func(c *parcel) bool { return c.access == a && c.n2 == session.N2SetupRequest })
 	return nil
 }
@@ -134,7 +138,7 @@ func (s *step) deregistration(ev Deregistration) error {
 		return ending.Has(m.Session) && s.route(&m.Transfer, s.find(m.Session)) == a
 	})
 	s.disconnect(a, session.NGAPDeregister)
-	*s.access(a) = access{}
+	s.connections.on(a).deregister()
 	if a == session.Access3GPP {
 		s.pageAt = 0
 	}

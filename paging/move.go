@@ -6,19 +6,19 @@ import "github.com/pdusm/pdusm/session"
 // data moves, and every other one in the list is reported as not activated (TS 24.501 9.11.3.42).
 func (s *step) serveAllowed() {
 	const here = session.Access3GPP
-	v := &s.access(here).service
+	v := s.serviceRequests.on(here)
 	for id := range (s.sessionsOn(session.AccessNon3GPP) | v.lists.Allowed.IDs).All() {
 		p := s.find(id)
 		switch {
 		case p == nil:
-			v.fail(id, 0)
+			v.reportNotActivated(id, 0)
 		case s.belongs(p, here) && v.lists.Uplink.IDs.Has(id), p.leg(here).serves():
 		case s.activating(id, here):
-			v.await(id)
+			v.awaitSMF(id, s.now)
 		case p.MultiAccess, s.storedData(p, session.AccessNon3GPP) == nil, s.CM(session.AccessNon3GPP) == Connected:
-			v.fail(id, 0)
+			v.reportNotActivated(id, 0)
 		case !v.lists.Allowed.IDs.Has(id), p.NotAllowedOn3GPP, s.obstacle(p, here) != 0:
-			v.fail(id, s.obstacle(p, here))
+			v.reportNotActivated(id, s.obstacle(p, here))
 			s.failStored(session.UENotReachableForSession, func(m *message) bool { return m.Session == id })
 		default:
 			// The SMF sends the setup request again for the new access (TS 23.502 4.2.3.2 step 11). An N1

@@ -30,13 +30,13 @@ func (u *UE) pointless(p *slot, a session.Access, n2 session.N2Type) bool {
 	if n2 == session.N2ModifyRequest {
 		return !l.serves() && !u.activating(p.ID, a)
 	}
-	return n2 == session.N2ReleaseCommand && !l.busy() && (!l.unsure || !u.access(a).hasContext)
+	return n2 == session.N2ReleaseCommand && !l.busy() && (!l.unsure || !u.connections.on(a).hasContext())
 }
 
 // gathers reports whether setup requests wait for the accept, to go in one Initial Context Setup.
 func (u *UE) gathers(a session.Access) bool {
-	on := u.access(a)
-	return u.cfg.OneContextSetup && on.service.running() && !on.hasContext && !on.declined
+	on := u.connections.on(a)
+	return u.cfg.OneContextSetup && u.serviceRequests.on(a).isRunning() && !on.hasContext() && !on.rejectedPaging
 }
 
 // waits reports whether a parcel cannot go yet. Those that are ahead keep a session's messages in order.
@@ -45,7 +45,7 @@ func (s *step) waits(c parcel, ahead []parcel) bool {
 	switch {
 	case c.n2 == session.N2SetupRequest:
 		return s.gathers(c.access)
-	case changes(c.n2) && (p.leg(c.access).awaiting > 0 || c.transfer && s.occupied(c.access)),
+	case changes(c.n2) && (p.leg(c.access).awaiting > 0 || c.transfer && s.hostProcedures.isRunningOn(c.access)),
 		c.n2 == session.N2ModifyRequest && !p.leg(c.access).up:
 		return true
 	}

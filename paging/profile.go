@@ -103,10 +103,10 @@ func (u *UE) emergency() bool {
 
 // eDRX returns the cycle in force, which is none during an emergency session (TS 23.501 5.31.7.2.1).
 func (u *UE) eDRX() EDRX {
-	if u.profile.EDRX.Cycle == 0 || u.emergency() {
+	if u.mobility.profile.EDRX.Cycle == 0 || u.emergency() {
 		return EDRX{}
 	}
-	return u.profile.EDRX
+	return u.mobility.profile.EDRX
 }
 
 // dozes returns how long it is until the UE would hear a page.
@@ -114,7 +114,7 @@ func (u *UE) dozes(now clock.Instant) time.Duration { return u.eDRX().wait(now) 
 
 // suspendMICO ends MICO mode for an emergency session. Only a registration brings it back (TS 23.501 5.4.1.3).
 func (s *step) suspendMICO() {
-	if s.profile.MICO && s.emergency() {
-		s.profile.MICO, s.idleSince = false, 0
+	if s.emergency() {
+		s.mobility.endMICO()
 	}
 }

@@ -18,9 +18,6 @@ func (s *step) watch(ev WatchReachability) error {
 	return nil
 }
 
-// confined reports whether the UE is in a non-allowed area, and bound by that.
-func (u *UE) confined() bool { return u.nonAllowed && !u.highPriority && !u.profile.HighPriority }
-
 // reportReachability tells the SMFs that watch how things stand (TS 23.502 4.2.3.2, after step 22).
 func (s *step) reportReachability() {
 	for i := range s.slots {
@@ -40,7 +37,7 @@ func (s *step) beyondReach(p *slot) bool {
 // no 3GPP access (TS 23.501 5.3.4.1.1).
 func (u *UE) reachability(p *slot) session.Reachability {
 	needs3GPP := u.belongs(p, session.Access3GPP) || u.CM(session.AccessNon3GPP) != Connected
-	if u.confined() && needs3GPP {
+	if u.mobility.isAreaRestricted() && needs3GPP {
 		return session.RegulatoryOnly
 	}
 	return session.Reachable
@@ -58,14 +55,14 @@ func (s *step) areaChanged(ev AreaChanged) error {
 			return check.In("AreaChanged", err)
 		}
 	}
-	if ev.TAI == s.tai && ev.NonAllowedArea == s.nonAllowed {
+	if ev.TAI == s.mobility.tai && ev.NonAllowedArea == s.mobility.inNonAllowedArea {
 		return nil
 	}
-	s.tai, s.nonAllowed = ev.TAI, ev.NonAllowedArea
+	s.mobility.setArea(ev.TAI, ev.NonAllowedArea)
 	for i := range s.slots {
 		// The SMFs deactivate these on the report (TS 23.502 4.3.7).
 		const a = session.Access3GPP
-		if p := &s.slots[i]; s.confined() && !p.Prioritized && (p.leg(a).serves() || s.activating(p.ID, a)) {
+		if p := &s.slots[i]; s.mobility.isAreaRestricted() && !p.Prioritized && (p.leg(a).serves() || s.activating(p.ID, a)) {
 			p.watched = true
 		}
 	}
@@ -77,11 +74,11 @@ func (s *step) profileChanged(ev ProfileChanged) error {
 	if err := ev.Profile.Validate(); err != nil {
 		return check.In("ProfileChanged", err)
 	}
-	confined := s.confined()
-	s.profile = ev.Profile
+	confined := s.mobility.isAreaRestricted()
+	s.mobility.setProfile(ev.Profile)
 	s.suspendMICO()
 	s.markIdle()
-	if confined && !s.confined() {
+	if confined && !s.mobility.isAreaRestricted() {
 		s.reportReachability()
 	}
 	return nil

@@ -38,12 +38,12 @@ const maxReminders = 6
 // remind tells an SMF what it has missed. A container is gone by then, so resources that it may not know of
 // are released, to be set up anew when they are needed.
 func (s *step) remind(p *slot) {
-	if p.untold && !s.leaving {
+	if p.untold && !s.contextTransfer.isLeaving() {
 		s.enqueue(update{session: p.ID, kind: KindAMFChange})
 	}
 	p.untold = false
 	for _, a := range bothAccesses {
-		if l := p.leg(a); l.untold && !s.leaving {
+		if l := p.leg(a); l.untold && !s.contextTransfer.isLeaving() {
 			l.untold = false
 			s.deactivate(p, a, session.NGAPUserInactivity, l.busy())
 		}

@@ -7,11 +7,12 @@ import (
 
 // send gives the AN one payload of a session.
 func (s *step) send(c parcel) {
-	on, l := s.access(c.access), s.find(c.session).leg(c.access)
+	on, l := s.connections.on(c.access), s.find(c.session).leg(c.access)
 	d := Deliver{Link: on.link, Ref: c.ref, Session: c.session, Access: c.access, N2: c.n2}
 	switch c.n2 {
 	case session.N2SetupRequest:
-		d.InitialContext, on.hasContext = !on.hasContext, true
+		d.InitialContext = !on.hasContext()
+		on.setUpContext()
 		l.deadline = s.now.Add(s.cfg.answerWait())
 	case session.N2ReleaseCommand:
 		// A late command can hit a tunnel that its SMF counts on, so the AMF waits for the answer itself.
@@ -37,7 +38,8 @@ func (s *step) setupResponse(ev SetupResponse) error {
 			s.emit(Free{r.Ref, Discarded})
 			continue
 		}
-		missing, s.access(a).silent = missing.Without(p.ID), false
+		missing = missing.Without(p.ID)
+		s.connections.on(a).anAnswers()
 		p.leg(a).answered()
 		kind := KindSetupFailure
 		if !r.Failed {
@@ -81,11 +83,11 @@ func (p *slot) arrive(a session.Access) {
 // expireLegs gives up on the AN's answers, and has the SMF make sure that it holds nothing.
 // An AN that stays silent a second time has lost the UE.
 func (s *step) expireLegs(a session.Access) {
-	silent := s.access(a).silent
+	silent := s.connections.on(a).anIsSilent
 	for i := range s.slots {
 		p := &s.slots[i]
 		if l := p.leg(a); l.deadline.Due(s.now) {
-			if s.access(a).silent = true; silent {
+			if s.connections.on(a).anStaysSilent(); silent {
 				s.releaseLink(a, session.NGAPRadioConnectionLost)
 				return
 			}
@@ -108,7 +110,7 @@ func (s *step) releaseResponse(ev ReleaseResponse) error {
 	}
 	awaited := p.leg(a).named && !ev.Notified
 	p.leg(a).released()
-	s.access(a).silent = false
+	s.connections.on(a).anAnswers()
 	if p.hasLeft(a) && !awaited {
 		s.emit(Free{ev.Ref, Discarded})
 		return nil

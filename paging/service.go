@@ -2,61 +2,22 @@ package paging
 
 import (
 	"github.com/pdusm/pdusm/internal/base/check"
-	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
-
-// service is a Service Request, or the same part of a registration, that waits for the SMFs.
-type service struct {
-	deadline clock.Instant // zero when there is none
-	lists    Lists
-	waiting  session.IDSet // the SMF has not answered
-	failed   session.IDSet
-	causes   [session.MaxID + 1]session.MMCause
-	kind     ServiceType
-
-	registration, paged bool
-}
-
-func (v *service) running() bool { return v.deadline != 0 }
-
-// await has the Service Accept wait for a session's SMF, whose answer decides the result.
-func (v *service) await(id session.ID) {
-	if v.running() {
-		v.waiting, v.failed, v.causes[id] = v.waiting.With(id), v.failed.Without(id), 0
-	}
-}
-
-// end records the outcome for a session that is being waited for.
-func (v *service) end(id session.ID, ok bool, cause session.MMCause) {
-	if !v.waiting.Has(id) {
-		return
-	}
-	if v.waiting = v.waiting.Without(id); !ok {
-		v.fail(id, cause)
-	}
-}
-
-// fail reports a session as failed, if the UE has named it.
-func (v *service) fail(id session.ID, cause session.MMCause) {
-	if (v.lists.Uplink.IDs | v.lists.Allowed.IDs).Has(id) {
-		v.failed, v.causes[id] = v.failed.With(id), cause
-	}
-}
 
 // serviceRequest is TS 24.501 5.6.1.4.1 and 5.6.1.5, and TS 23.502 4.2.3.2 steps 3 and 4.
 func (s *step) serviceRequest(ev ServiceRequest) error {
 	if err := check.First(s.checkLink(ev.Access, ev.Link), check.Range("service type", ev.Type, 0, 15)); err != nil {
 		return check.In("ServiceRequest", err)
 	}
-	a, lists := s.access(ev.Access), ev.clean(ev.Access)
-	if !a.registered {
+	a, lists := s.connections.on(ev.Access), ev.clean(ev.Access)
+	if a.cm() == Deregistered {
 		s.emit(ServiceReject{Link: ev.Link, Access: ev.Access, Cause: session.MMImplicitlyDeregistered})
 		s.emit(ReleaseLink{ev.Link, session.NGAPNormalRelease})
 		return nil
 	}
 	known := a.link == ev.Link
-	if v := &a.service; known && v.running() && !v.registration && v.kind == ev.Type && v.lists == lists {
+	if known && s.serviceRequests.on(ev.Access).isRepeatedBy(ev.Type, lists) {
 		return nil // TS 24.501 5.6.1.8
 	}
 	s.connect(ev.Access, ev.Link)
@@ -67,14 +28,13 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	s.locate(ev.Access, lists)
 	s.synchronize(ev.Access, lists.Status)
 
-	// A UE that is configured for high priority access gives that type in place of an ordinary one (TS 24.501 5.6.1.2.1).
-	s.highPriority = ev.Type == ServiceHighPriority || s.highPriority && !ev.Type.ordinary()
-	if ev.Access == session.Access3GPP && s.confined() && ev.Type.ordinary() {
+	s.mobility.learnPriority(ev.Type)
+	if ev.Access == session.Access3GPP && s.mobility.isAreaRestricted() && ev.Type.isSignallingOrData() {
 		s.rejectService(ev, s.status(ev.Access, lists), session.MMRestrictedServiceArea, known)
 		s.reportReachability()
 		return nil
 	}
-	if a.declined = ev.RejectPaging; a.declined {
+	if a.setRejectedPaging(ev.RejectPaging); ev.RejectPaging {
 		s.failStored(session.PagingRestricted, func(m *message) bool { return m.Class != classReach })
 		lists.Uplink, lists.Allowed = List{}, List{}
 	}
@@ -82,13 +42,13 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	answers := ev.Type == ServiceMobileTerminated && s.call.access == session.AccessNon3GPP
 	// The paging may have ended before its answer came.
 	paged := ev.Type == ServiceMobileTerminated && !known && s.call.over == 0
-	s.serve(ev.Access, service{lists: lists, kind: ev.Type, paged: paged}, lists.Allowed.Present || answers)
+	s.serve(ev.Access, serviceAcceptDue, ev.Type, lists, paged, lists.Allowed.Present || answers)
 	return nil
 }
 
 // rejectService ends a request, and the connection if that was opened for it.
 func (s *step) rejectService(ev ServiceRequest, status List, cause session.MMCause, known bool) {
-	s.access(ev.Access).service = service{}
+	s.serviceRequests.on(ev.Access).end()
 	s.emit(ServiceReject{ev.Link, ev.Access, status, cause})
 	if !known {
 		s.releaseLink(ev.Access, session.NGAPNormalRelease)
@@ -99,13 +59,14 @@ func (s *step) registration(ev Registration) error {
 	if err := s.checkLink(ev.Access, ev.Link); err != nil {
 		return check.In("Registration", err)
 	}
-	s.procedures.end(Registering, ev.Access)
+	s.hostProcedures.endRegistration(ev.Access)
 	lists := ev.clean(ev.Access)
-	s.access(ev.Access).registered, s.access(ev.Access).declined, s.gone = true, false, false
+	s.connections.on(ev.Access).register()
+	s.contextTransfer.ueRegisters()
 	s.connect(ev.Access, ev.Link)
 	s.locate(ev.Access, lists)
 	s.synchronize(ev.Access, lists.Status)
-	s.serve(ev.Access, service{lists: lists, registration: true}, lists.Allowed.Present)
+	s.serve(ev.Access, registrationAcceptDue, 0, lists, false, lists.Allowed.Present)
 	return nil
 }
 
@@ -118,12 +79,15 @@ func (l Lists) clean(a session.Access) Lists {
 }
 
 // serve processes the lists, whatever the service type. It replaces a request that is running.
-func (s *step) serve(a session.Access, request service, mayMove bool) {
-	v := &s.access(a).service
-	request.paged = a == session.Access3GPP && (request.paged || s.call.pages() || s.call.paused || v.paged)
-	request.deadline = s.now.Add(s.cfg.answerWait())
-	if *v = request; s.gathers(a) {
-		v.deadline = min(v.deadline, s.now.Add(s.cfg.acceptWait()))
+func (s *step) serve(a session.Access, state serviceState, kind ServiceType, lists Lists, paged, mayMove bool) {
+	v := s.serviceRequests.on(a)
+	wait := s.cfg.answerWait()
+	if c := s.connections.on(a); s.cfg.OneContextSetup && !c.hasContext() && !c.rejectedPaging {
+		wait = min(wait, s.cfg.acceptWait())
+	}
+	v.start(state, kind, lists, s.now.Add(wait))
+	if a == session.Access3GPP && (paged || s.call.pages() || s.call.paused) {
+		v.answerPage()
 	}
 	if a == session.Access3GPP {
 		s.call = call{}
@@ -139,16 +103,16 @@ func (s *step) serve(a session.Access, request service, mayMove bool) {
 
 // serveUplink activates a session that the UE asks for, exactly once.
 func (s *step) serveUplink(a session.Access, id session.ID) {
-	v, p := &s.access(a).service, s.find(id)
+	v, p := s.serviceRequests.on(a), s.find(id)
 	switch {
 	case p == nil, p.ControlPlaneOnly, !s.belongs(p, a):
-		v.fail(id, 0)
+		v.reportNotActivated(id, 0)
 	case p.leg(a).serves():
 	case s.activating(id, a):
-		v.await(id)
+		v.awaitSMF(id, s.now)
 	case s.obstacle(p, a) != 0:
-		v.fail(id, s.obstacle(p, a))
-	case s.storedData(p, a) != nil && !s.occupied(a):
+		v.reportNotActivated(id, s.obstacle(p, a))
+	case s.storedData(p, a) != nil && !s.hostProcedures.isRunningOn(a):
 		// The UE is being paged for it too, so flush brings it up.
 	default:
 		s.activate(p, a, !p.on(a))
@@ -158,7 +122,7 @@ func (s *step) serveUplink(a session.Access, id session.ID) {
 // obstacle returns why a session can have no user plane on an access now, if it cannot.
 func (u *UE) obstacle(p *slot, a session.Access) session.MMCause {
 	switch {
-	case a == session.Access3GPP && u.confined() && !p.Prioritized:
+	case a == session.Access3GPP && u.mobility.isAreaRestricted() && !p.Prioritized:
 		return session.MMRestrictedServiceArea
 	case u.full(p, a):
 		return session.MMInsufficientUserPlane

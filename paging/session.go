@@ -123,7 +123,8 @@ func (s *step) sessionAdded(ev SessionAdded) error {
 	p.Session = ev.Session
 	s.suspendMICO()
 	if p.attach(access); ev.Active {
-		p.leg(access).up, s.access(access).hasContext = true, true
+		p.leg(access).up = true
+		s.connections.on(access).setUpContext()
 	}
 	return nil
 }
@@ -145,8 +146,8 @@ func (s *step) remove(id session.ID) {
 			s.finishUpdate(i, Discarded)
 		}
 	}
-	for i := range s.accesses {
-		s.accesses[i].service.end(id, false, 0)
+	for _, a := range bothAccesses {
+		s.serviceRequests.on(a).activationFails(id, 0)
 	}
 	s.slots = slices.DeleteFunc(s.slots, func(p slot) bool { return p.ID == id })
 }
@@ -180,7 +181,7 @@ func (s *step) synchronize(a session.Access, status List) {
 
 // full reports whether an NB-IoT UE can take no further user plane (TS 23.502 4.2.3.2 step 4).
 func (u *UE) full(p *slot, a session.Access) bool {
-	if !u.profile.NBIoT || a != session.Access3GPP {
+	if !u.mobility.profile.NBIoT || a != session.Access3GPP {
 		return false
 	}
 	var active uint8
@@ -189,5 +190,5 @@ func (u *UE) full(p *slot, a session.Access) bool {
 			active++
 		}
 	}
-	return active >= u.profile.MaxActive
+	return active >= u.mobility.profile.MaxActive
 }

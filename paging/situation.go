@@ -47,18 +47,18 @@ func (u *UE) situation(t *Transfer, p *slot) Situation {
 		On3GPP: u.CM(session.Access3GPP), OnNon3GPP: u.CM(session.AccessNon3GPP),
 		Access: t.Target, Content: t.content(),
 		SkipIfIdle:     t.SkipIfIdle && t.N1,
-		NonAllowedArea: u.confined(),
-		MICO:           u.profile.MICO,
-		Restricted:     u.profile.Restriction == RestrictAll, // the others let 5GMM signalling through (TS 24.501 5.6.2.2.1)
+		NonAllowedArea: u.mobility.isAreaRestricted(),
+		MICO:           u.mobility.profile.MICO,
+		Restricted:     u.mobility.profile.Restriction == RestrictAll, // the others let 5GMM signalling through (TS 24.501 5.6.2.2.1)
 	}
 	if p == nil {
 		return s
 	}
 	voice := p.Voice || t.PPI.Set && t.PPI == u.cfg.VoicePPI
-	s.NonAllowedArea, s.Restricted = s.NonAllowedArea && !p.Prioritized, u.profile.restricts(&p.Session, voice)
+	s.NonAllowedArea, s.Restricted = s.NonAllowedArea && !p.Prioritized, u.mobility.profile.restricts(&p.Session, voice)
 	if t.Class == 0 {
 		s.Access, s.MultiAccess, s.Immovable = u.route(t, p), p.MultiAccess, p.NotAllowedOn3GPP || u.controlPlaneOnly()
-		s.Voice = u.profile.VoicePagingCause && voice && s.Content == Data
+		s.Voice = u.mobility.profile.VoicePagingCause && voice && s.Content == Data
 	}
 	return s
 }

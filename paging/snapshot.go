@@ -46,21 +46,21 @@ func Restore(cfg *Config, snapshot []byte) (UE, error) {
 // which it writes only when it is in use.
 func (u *UE) layout(k *snap.Codec) {
 	k.Section("ue", true, func() { u.layoutUE(k) })
+	u.contextTransfer.section(k)
+	u.mobility.section(k)
+	u.hostProcedures.section(k)
+	u.connections.on3GPP.section(k, "connection.3gpp")
+	u.connections.onNon3GPP.section(k, "connection.non-3gpp")
+	u.serviceRequests.on3GPP.section(k, "serviceRequest.3gpp")
+	u.serviceRequests.onNon3GPP.section(k, "serviceRequest.non-3gpp")
 	k.End()
 }
 
 func (u *UE) layoutUE(k *snap.Codec) {
 	snap.Uint(k, &u.tokens)
-	k.Flags(&u.nonAllowed, &u.leaving, &u.gone)
-	k.TAI(&u.tai)
 	t := u.transient.unpack()
 	k.Time(&u.pageAt)
-	snap.Uint(k, &u.idleSince)
-	u.profile.layout(k)
 	u.call.layout(k)
-	for i := range u.accesses {
-		u.accesses[i].layout(k)
-	}
 	snap.Slice(k, &u.slots)
 	for i := range u.slots {
 		u.slots[i].layout(k)
@@ -80,8 +80,7 @@ func (u *UE) layoutUE(k *snap.Codec) {
 }
 
 func (u *UE) layout2(k *snap.Codec, t *transient) {
-	k.Flags(&u.highPriority, &u.profile.HighPriority, &u.accesses[0].silent, &u.accesses[1].silent,
-		&u.accesses[0].unsynced, &u.accesses[1].unsynced, &t.procedures.unnamed, &u.call.paused, &u.deferred.voice)
+	k.Flags(&u.call.paused, &u.deferred.voice)
 	k.Time(&u.remindAt)
 	snap.Enum(k, "reminders", &u.reminders, maxReminders)
 	for i := range u.slots {
@@ -92,9 +91,6 @@ func (u *UE) layout2(k *snap.Codec, t *transient) {
 	for i := range u.updates {
 		k.Flags(&u.updates[i].doubted)
 	}
-	k.Time(&t.procedures.handover)
-	k.Time(&t.procedures.registration[0])
-	k.Time(&t.procedures.registration[1])
 	k.Access(&u.deferred.access)
 	snap.Uint(k, &u.deferred.priority)
 	for i := range u.stored {
@@ -112,17 +108,6 @@ func (u *UE) layout2(k *snap.Codec, t *transient) {
 	}
 }
 
-func (p *Profile) layout(k *snap.Codec) {
-	k.Flags(&p.MICO, &p.VoicePagingCause, &p.NBIoT)
-	snap.Uint(k, &p.MaxActive)
-	snap.Uint(k, &p.Restriction)
-	snap.Uint(k, &p.Exempt)
-	snap.Uint(k, &p.PeriodicUpdate)
-	snap.Uint(k, &p.EDRX.Cycle)
-	snap.Uint(k, &p.EDRX.Window)
-	snap.Uint(k, &p.EDRX.Offset)
-}
-
 func (c *call) layout(k *snap.Codec) {
 	k.Time(&c.deadline)
 	k.Flags(&c.voice, &c.fellBack, &c.unasked)
@@ -133,25 +118,6 @@ func (c *call) layout(k *snap.Codec) {
 	snap.Uint(k, &c.sent)
 	snap.Uint(k, &c.strategy)
 	snap.Uint(k, &c.priority)
-}
-
-func (a *access) layout(k *snap.Codec) {
-	snap.Uint(k, &a.link)
-	k.Flags(&a.registered, &a.hasContext, &a.declined)
-	v := &a.service
-	if k.Time(&v.deadline); !v.running() {
-		return
-	}
-	k.Flags(&v.registration, &v.paged, &v.lists.Uplink.Present, &v.lists.Status.Present, &v.lists.Allowed.Present)
-	snap.Uint(k, &v.kind)
-	snap.Uint(k, &v.lists.Uplink.IDs)
-	snap.Uint(k, &v.lists.Status.IDs)
-	snap.Uint(k, &v.lists.Allowed.IDs)
-	snap.Uint(k, &v.waiting)
-	snap.Uint(k, &v.failed)
-	for id := range v.failed.All() {
-		snap.Uint(k, &v.causes[id])
-	}
 }
 
 func (p *slot) layout(k *snap.Codec) {

@@ -3,12 +3,18 @@ package paging
 // upgrade fills a new UE from a snapshot of version 1 or 2.
 func (u *UE) upgrade(old *ueV2) {
 	u.tokens, u.remindAt, u.reminders = old.tokens, old.remindAt, old.reminders
-	u.tai, u.nonAllowed, u.highPriority = old.tai, old.nonAllowed, old.highPriority
-	u.leaving, u.gone, u.profile, u.idleSince = old.leaving, old.gone, old.profile, old.idleSince
-	for i, a := range old.accesses {
-		u.accesses[i] = access{a.link, service(a.service), a.registered, a.hasContext, a.declined, a.silent, a.unsynced}
+	u.contextTransfer = old.contextTransfer()
+	u.mobility = mobility{
+		tai: old.tai, inNonAllowedArea: old.nonAllowed, highPriorityAccess: old.highPriority,
+		profile: old.profile, micoIdleSince: old.idleSince,
 	}
-	t := transient{procedures: procedures(old.procedures)}
+	u.hostProcedures = hostProcedures{handoverUntil: old.procedures.handover, accessIsUnknown: old.procedures.unnamed}
+	for i, a := range bothAccesses {
+		*u.hostProcedures.registrationUntil.on(a) = old.procedures.registration[i]
+		*u.connections.on(a) = old.accesses[i].connection()
+		*u.serviceRequests.on(a) = old.accesses[i].service.serviceRequest()
+	}
+	var t transient
 	c := old.call
 	u.call = call{c.deadline, schedule{c.interval, c.times, c.strategy}, c.sent, c.over, appeal(c.appeal), c.fellBack, c.unasked, c.paused}
 	u.pageAt, u.deferred = old.pageAt, appeal(old.deferred)
@@ -29,4 +35,43 @@ func (u *UE) upgrade(old *ueV2) {
 			p.leg(q.access).unsure = true
 		}
 	}
+}
+
+func (old *ueV2) contextTransfer() contextTransfer {
+	switch {
+	case old.leaving:
+		return contextTransfer{state: leaving}
+	case old.gone:
+		return contextTransfer{state: transferred}
+	}
+	return contextTransfer{state: serving}
+}
+
+func (old *accessV2) connection() connection {
+	c := connection{link: old.link, rejectedPaging: old.declined, anIsSilent: old.silent, statusIsOwed: old.unsynced}
+	switch {
+	case !old.registered:
+		c.state = deregistered
+	case old.link == 0:
+		c.state = idle
+	case old.hasContext:
+		c.state = connectedWithContext
+	default:
+		c.state = connected
+	}
+	return c
+}
+
+func (old *serviceV2) serviceRequest() serviceRequest {
+	if old.deadline == 0 {
+		return serviceRequest{}
+	}
+	r := serviceRequest{
+		state: serviceAcceptDue, deadline: old.deadline, serviceType: old.kind, lists: old.lists, answersPage: old.paged,
+		awaitedSMFs: old.waiting, notActivated: old.failed, causes: old.causes,
+	}
+	if old.registration {
+		r.state = registrationAcceptDue
+	}
+	return r
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pdusm/pdusm/internal/base/chart"
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
@@ -30,10 +31,9 @@ func (u *UE) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, error)
 	}
 	s := step{UE: *u, transient: u.transient.unpack(), now: at, out: dst}
 	s.slots, s.stored, s.updates = slices.Clone(u.slots), slices.Clone(u.stored), slices.Clone(u.updates)
-	if err := s.handle(ev); err != nil {
+	if err := s.run(ev); err != nil {
 		return dst, check.In("paging", err)
 	}
-	s.settle()
 	s.UE.transient = s.pack()
 	*u = s.UE
 	return s.out, nil
@@ -46,6 +46,15 @@ type step struct {
 	transient
 	now clock.Instant
 	out []Action
+}
+
+func (s *step) run(ev Event) (err error) {
+	defer chart.Recover(&err)
+	if err := s.handle(ev); err != nil {
+		return err
+	}
+	s.settle()
+	return nil
 }
 
 func (s *step) emit(a Action) { s.out = append(s.out, a) }
@@ -148,7 +157,7 @@ func (s *step) tick() {
 	if s.call.deadline.Due(s.now) {
 		s.callExpired()
 	}
-	s.procedures.expire(s.now)
+	s.hostProcedures.expire(s.now)
 	if s.pageAt.Due(s.now) {
 		s.pageAt, s.call.unasked = 0, true
 	}

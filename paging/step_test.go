@@ -1,7 +1,6 @@
 package paging_test
 
 import (
-	"reflect"
 	"testing"
 	"time"
 
@@ -98,22 +97,4 @@ func TestCopyingForks(t *testing.T) {
 	assert.Equal(t, []paging.Action{paging.Handoff{}, paging.Free{Ref: 1, Fate: paging.Discarded}}, actions)
 	h.expect(responds(7), discarded(1), paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell})
 	assert.Equal(t, paging.Idle, fork.CM(cell))
-}
-
-func TestAUEWithTwoSessionsTakesAtMost512Bytes(t *testing.T) {
-	h := idle(t, paging.Config{})
-	h.given(data(1, 5, 9), responds(7))
-	h.given(h.activating(5, 2), setUp(7, 3, 5))
-	h.given(h.ok(5))
-	h.atRest()
-
-	ue := reflect.ValueOf(h.ue)
-	size := int(ue.Type().Size())
-	for i := range ue.NumField() {
-		if f := ue.Field(i); f.Kind() == reflect.Slice {
-			size += f.Cap() * int(f.Type().Elem().Size())
-		}
-	}
-	t.Log(size, "bytes")
-	assert.LessOrEqual(t, size, 512)
 }

@@ -65,7 +65,7 @@ func (s *step) store(next *message, d Decision) {
 // Service Accept. What has no session always lets the accept, or a procedure, go first.
 func (s *step) overtakes(t *Transfer, over session.Access) bool {
 	if t.Class != 0 {
-		return s.access(over).service.running() || s.occupied(over)
+		return s.serviceRequests.on(over).isRunning() || s.hostProcedures.isRunningOn(over)
 	}
 	return t.content() == Signalling && slices.ContainsFunc(s.stored, func(m message) bool {
 		return m.Session == t.Session && m.content() == Signalling && s.decision(&m).Verdict == VerdictDeliver
@@ -124,11 +124,11 @@ func (s *step) flush(data bool) {
 		switch {
 		case d.Verdict == VerdictReject:
 			s.failRejected(m, p, d.Cause)
-		case d.Verdict != VerdictDeliver, s.occupied(d.Over):
+		case d.Verdict != VerdictDeliver, s.hostProcedures.isRunningOn(d.Over):
 			return false
 		case data:
 			s.resume(m, p, d.Over)
-		case s.access(d.Over).service.running():
+		case s.serviceRequests.on(d.Over).isRunning():
 			return false // it follows the Service Accept (TS 24.501 5.6.1.4.1)
 		default:
 			s.hand(&m.Transfer, d.Over)
@@ -157,13 +157,13 @@ func (s *step) failRejected(m *message, p *slot, cause session.TransferCause) {
 // resume brings up the session of a stored setup request. The request itself is good only where the SMF
 // said that it is; else the SMF is asked again (TS 23.502 4.2.3.2 step 4).
 func (s *step) resume(m *message, p *slot, a session.Access) {
-	valid := a == session.Access3GPP && m.Area.Contains(s.tai) ||
+	valid := a == session.Access3GPP && m.Area.Contains(s.mobility.tai) ||
 		len(m.Area) == 0 && (m.N1 || s.cfg.UseStoredSetup && p.on(a))
 	switch {
 	case p.leg(a).serves() || s.activating(p.ID, a):
 		s.supersede(m)
 	case s.full(p, a):
-		s.access(a).service.fail(p.ID, session.MMInsufficientUserPlane)
+		s.serviceRequests.on(a).reportNotActivated(p.ID, session.MMInsufficientUserPlane)
 		s.fail(m, session.FailureUnspecified)
 	case valid:
 		s.hand(&m.Transfer, a)

@@ -33,7 +33,7 @@ func (s *step) admit(m *message) {
 		s.refuse(t, s.unserved(t, p, result))
 	case d.Verdict != VerdictDeliver, s.overtakes(t, d.Over):
 		s.store(m, d)
-	case d.Over == session.Access3GPP && len(t.Area) > 0 && !s.tai.IsZero() && !t.Area.Contains(s.tai) && t.N2 != 0:
+	case d.Over == session.Access3GPP && len(t.Area) > 0 && !s.mobility.tai.IsZero() && !t.Area.Contains(s.mobility.tai) && t.N2 != 0:
 		s.refuse(t, session.TransferResult{Status: 200, Cause: session.N2NotTransferred})
 	case t.Class == 0 && s.crowded() && s.waits(t.parcel(d.Over), s.parcels):
 		s.refuse(t, congested)
@@ -53,7 +53,7 @@ func (s *step) decideNow(t *Transfer, p *slot) Decision {
 	situation := s.situation(t, p)
 	situation.Dozing = s.dozes(s.now) > 0
 	d := decide(situation, s.policy(t))
-	if d.Over != 0 && s.access(d.Over).declined && situation.Content != ANControl && t.Class != classReach {
+	if d.Over != 0 && s.connections.on(d.Over).rejectedPaging && situation.Content != ANControl && t.Class != classReach {
 		return reject(409, session.PagingRestricted)
 	}
 	return d
@@ -68,11 +68,8 @@ func (u *UE) policy(t *Transfer) Policy {
 
 // screen returns the rejection of a transfer that never gets as far as the decision, if it is one.
 func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
-	conflict := func(cause session.TransferCause) session.TransferResult {
-		return session.TransferResult{Status: 409, Cause: cause}
-	}
 	switch {
-	case s.leaving, s.gone:
+	case !s.contextTransfer.isServing():
 		return conflict(session.RegistrationOngoing)
 	case t.Class == 0 && p == nil, !s.registered():
 		return session.TransferResult{Status: 404, Cause: session.UEContextNotFound}
@@ -81,9 +78,9 @@ func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
 	}
 	situation := s.situation(t, p)
 	a := situation.neededAccess()
-	switch busy := s.temporaryReject(a); {
+	switch busy, isBusy := s.temporaryReject(a); {
 	case t.Class == classReach, t.Class == classEnable && busy.Cause == session.HandoverOngoing:
-	case busy.Status != 0:
+	case isBusy:
 		return busy
 	case t.content() != Data:
 	case t.moves(p) && s.CM(a) != Connected:
@@ -96,7 +93,9 @@ func (s *step) screen(t *Transfer, p *slot) session.TransferResult {
 	return session.TransferResult{}
 }
 
-func (u *UE) registered() bool { return u.accesses[0].registered || u.accesses[1].registered }
+func (u *UE) registered() bool {
+	return u.CM(session.Access3GPP) != Deregistered || u.CM(session.AccessNon3GPP) != Deregistered
+}
 
 // unserved completes a rejection by step 3b: the AMF remembers whom it has told, and says how long a
 // sleeping UE will be.
@@ -115,8 +114,8 @@ func (s *step) unserved(t *Transfer, p *slot, r session.TransferResult) session.
 		return r // sleep is not the reason
 	}
 	wait := s.dozes(s.now)
-	if s.profile.MICO {
-		wait = max(time.Duration(s.idleSince.Add(s.profile.PeriodicUpdate)-s.now), time.Second)
+	if s.mobility.profile.MICO {
+		wait = s.mobility.untilPeriodicUpdate(s.now)
 	} else if !confined {
 		s.deferPage(appeal{d.For, s.cfg.PagingPriority[t.ARP.Priority], awake.Voice})
 	}
@@ -140,7 +139,7 @@ func (s *step) accept(t *Transfer, r session.TransferResult) {
 
 // hand passes on what has been accepted, now that the UE is connected on an access.
 func (s *step) hand(t *Transfer, a session.Access) {
-	switch link := s.access(a).link; {
+	switch link := s.connections.on(a).link; {
 	case t.Class == 0:
 		p := s.find(t.Session)
 		p.moving = p.moving || t.moves(p)

@@ -22,28 +22,24 @@ type UE struct {
 	updates   []update   // Update SM Context requests, oldest first
 	transient *transient // nil when it is empty
 
-	accesses [2]access
-	call     call // the paging or notification under way
+	connections     perAccess[connection]
+	serviceRequests perAccess[serviceRequest]
+	mobility        mobility
+	hostProcedures  hostProcedures
+	contextTransfer contextTransfer
 
-	profile   Profile
-	idleSince clock.Instant // of a MICO UE
-	pageAt    clock.Instant // when an eDRX UE that was asked for next listens
+	call     call          // the paging or notification under way
+	pageAt   clock.Instant // when an eDRX UE that was asked for next listens
+	deferred appeal        // what the page at pageAt says
 
-	remindAt     clock.Instant // when SMFs that have not taken a fact hear it again
-	tai          session.TAI
-	tokens       session.Token // the last one issued
-	deferred     appeal        // what the page at pageAt says
-	reminders    uint8         // since the SMFs last had everything
-	nonAllowed   bool
-	highPriority bool // by its last Service Request
-	leaving      bool // for another AMF, once the SMFs have been told everything
-	gone         bool
+	remindAt  clock.Instant // when SMFs that have not taken a fact hear it again
+	reminders uint8         // since the SMFs last had everything
+	tokens    session.Token // the last one issued
 }
 
 // transient is state that a UE seldom has, and so keeps out of line.
 type transient struct {
-	parcels    []parcel // payloads that wait for the AN, oldest first
-	procedures procedures
+	parcels []parcel // payloads that wait for the AN, oldest first
 }
 
 // unpack returns a copy to work on.
@@ -51,11 +47,11 @@ func (t *transient) unpack() transient {
 	if t == nil {
 		return transient{}
 	}
-	return transient{slices.Clone(t.parcels), t.procedures}
+	return transient{slices.Clone(t.parcels)}
 }
 
 func (t *transient) pack() *transient {
-	if len(t.parcels) == 0 && t.procedures == (procedures{}) {
+	if len(t.parcels) == 0 {
 		return nil
 	}
 	packed := *t
@@ -65,17 +61,6 @@ func (t *transient) pack() *transient {
 // Link is the host's own name for one N2 connection of the UE, such as its AMF UE NGAP ID. It is not
 // zero, and no two connections that can be confused have the same.
 type Link uint64
-
-// access is the UE's state on one access.
-type access struct {
-	link       Link // zero when idle
-	service    service
-	registered bool
-	hasContext bool // the AN has had an Initial Context Setup on this link
-	declined   bool // the UE has come on this link only to reject the page
-	silent     bool // the AN has left a request unanswered, and has answered none since
-	unsynced   bool // a session of this access is released, and the UE has not been told
-}
 
 // New returns a UE that is registered nowhere. [Registration] or [TakeOver] comes first.
 func New(cfg *Config) (UE, error) {
@@ -88,18 +73,13 @@ func New(cfg *Config) (UE, error) {
 	return UE{cfg: cfg}, nil
 }
 
-var (
-	defaults     Config
-	bothAccesses = [...]session.Access{session.Access3GPP, session.AccessNon3GPP}
-)
-
-func (u *UE) access(a session.Access) *access { return &u.accesses[a-1] }
+var defaults Config
 
 // accessOf returns the access whose present connection is link, or zero.
 func (u *UE) accessOf(link Link) session.Access {
-	for i := range u.accesses {
-		if u.accesses[i].link == link {
-			return session.Access(i + 1)
+	for _, a := range bothAccesses {
+		if u.connections.on(a).link == link {
+			return a
 		}
 	}
 	return 0
@@ -107,13 +87,10 @@ func (u *UE) accessOf(link Link) session.Access {
 
 // CM returns the UE's state on an access.
 func (u *UE) CM(a session.Access) CM {
-	switch {
-	case a != session.Access3GPP && a != session.AccessNon3GPP, !u.access(a).registered:
+	if a.Validate() != nil {
 		return Deregistered
-	case u.access(a).link == 0:
-		return Idle
 	}
-	return Connected
+	return u.connections.on(a).cm()
 }
 
 // Session returns a session, with the access that it is on now.
@@ -155,10 +132,7 @@ func (u *UE) Deadline() (time.Time, bool) { return u.deadline().Time() }
 
 func (u *UE) deadline() clock.Instant {
 	first := clock.Earliest(u.call.deadline, u.pageAt, u.remindAt,
-		u.accesses[0].service.deadline, u.accesses[1].service.deadline)
-	if t := u.transient; t != nil {
-		first = clock.Earliest(first, t.procedures.handover, t.procedures.registration[0], t.procedures.registration[1])
-	}
+		u.serviceRequests.on3GPP.deadline, u.serviceRequests.onNon3GPP.deadline, u.hostProcedures.firstDeadline())
 	for i := range u.slots {
 		first = clock.Earliest(first, u.slots[i].legs[0].deadline, u.slots[i].legs[1].deadline)
 	}

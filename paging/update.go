@@ -98,9 +98,7 @@ func (s *step) activate(p *slot, a session.Access, canChange bool) {
 		s.finishUpdate(i, Discarded)
 	}
 	s.enqueue(update{session: p.ID, kind: KindActivate, access: a, canChange: canChange})
-	if v := &s.access(a).service; !v.deadline.Due(s.now) { // an accept that is due waits for nothing more
-		v.await(p.ID)
-	}
+	s.serviceRequests.on(a).awaitSMF(p.ID, s.now)
 }
 
 func (s *step) deactivate(p *slot, a session.Access, cause session.NGAPCause, unsure bool) {
@@ -134,7 +132,7 @@ func (s *step) cancelActivation(p *slot, a session.Access) bool {
 	if s.updates[i].void = true; s.updates[i].deadline == 0 {
 		s.finishUpdate(i, Discarded)
 	}
-	s.access(a).service.end(p.ID, false, 0)
+	s.serviceRequests.on(a).activationFails(p.ID, 0)
 	return true
 }
 

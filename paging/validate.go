@@ -40,22 +40,26 @@ func (u *UE) validate() error {
 			return check.Invalid("update", q.kind, "a whole one, for a session of the UE")
 		}
 	}
-	if !u.tai.IsZero() && u.tai.Validate() != nil {
-		return u.tai.Validate()
-	}
-	return check.First(u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP),
-		u.profile.Validate())
+	return check.First(u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP), u.mobility.validate())
 }
 
 // validateAccess makes sure that nothing will be sent on a connection that is not there.
 func (u *UE) validateAccess(a session.Access) error {
-	on := u.access(a)
-	inUse := on.service.running() || u.call.over == a
+	on := u.connections.on(a)
+	inUse := u.serviceRequests.on(a).isRunning() || u.call.over == a
 	for i := range u.slots {
 		inUse = inUse || u.slots[i].leg(a).busy() || u.activating(u.slots[i].ID, a)
 	}
-	if on.link == 0 && inUse || on.link != 0 && (!on.registered || on.link == u.access(a.Other()).link) {
+	if on.link == 0 && inUse || on.link != 0 && on.link == u.connections.on(a.Other()).link {
 		return check.Invalid("link on "+a.String(), on.link, "one that fits the UE's state there")
 	}
-	return nil
+	return check.First(on.validate(), u.serviceRequests.on(a).validate())
+}
+
+// holds returns an error if an invariant does not hold.
+func holds(ok bool, invariant string) error {
+	if ok {
+		return nil
+	}
+	return check.Invalid("state", "inconsistent", "one in which "+invariant)
 }

@@ -21,11 +21,11 @@ var faults = []fault{
 		"case q.kind == KindActivate && !q.void:", "case q.kind == KindActivate:"}}},
 	{"the old tunnel stays when the UE comes on a new connection", "-quick one-session", []edit{{"paging/link.go",
 		"s.releaseLink(a, session.NGAPCoreDetectedMobility)",
-		"s.access(a).hasContext = false; s.emit(ReleaseLink{old, session.NGAPCoreDetectedMobility})"}}},
+		"s.connections.on(a).release(); s.emit(ReleaseLink{old, session.NGAPCoreDetectedMobility})"}}},
 	{"an AN release without a session list deactivates nothing", "-quick deactivation", []edit{{"paging/link.go",
 		"s.cancelActivation(p, a) || p.leg(a).busy() || p.invited", "s.cancelActivation(p, a) || p.invited"}}},
 	{"a setup goes to an AN that has no UE context", "-quick one-session", []edit{{"paging/resources.go",
-		"= !on.hasContext, true", "= false, true"}}},
+		"d.InitialContext = !on.hasContext()", "d.InitialContext = false"}}},
 	{"a marker survives the answer, so paging works once", "-quick one-session", []edit{
 		{"paging/service.go", "s.call = call{}", "s.call.deadline = 0"},
 		{"paging/call.go", "\tbest, how := s.mostUrgent()\n",

@@ -1,0 +1,20 @@
+package paging
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestAContextIsTransferredOnce(t *testing.T) {
+	var c contextTransfer
+	refusedByTable(t, "contextTransfer has no transition from serving to transferred", c.complete)
+	c.start()
+	c.ueRegisters()
+	assert.True(t, c.isLeaving(), "the other AMF still waits")
+	c.complete()
+	c.start()
+	assert.Equal(t, transferred, c.state)
+	c.ueRegisters()
+	assert.True(t, c.isServing())
+}
