@@ -13,7 +13,7 @@ func (s *step) acceptService(a session.Access) {
 		Reactivation: List{v.notActivated, v.lists.Uplink.Present || v.lists.Allowed.Present}, Causes: v.causes,
 		Registration: v.state == registrationAcceptDue, Paged: v.answersPage, EmergencyFallback: v.serviceType == ServiceEmergencyFallback,
 	}
-	if s.gathers(a) {
+	if s.needsOneContextSetup(a) {
 		s.setUpContext(accept)
 	} else {
 		s.emit(accept)
@@ -46,7 +46,7 @@ func (s *step) expireService(a session.Access) {
 // setUpContext sends an accept with the setup requests that have waited for it (TS 23.502 4.2.3.2 step 12).
 func (s *step) setUpContext(accept ServiceAccept) {
 	c := ContextSetup{Accept: accept}
-	s.takeParcels(func(_ int, o *parcel) bool {
+	s.held.take(func(o payload) bool {
 		if o.access != accept.Access || o.n2 != session.N2SetupRequest || c.Sessions.Has(o.session) {
 			return false
 		}
@@ -59,4 +59,10 @@ func (s *step) setUpContext(accept ServiceAccept) {
 	for id := range c.Sessions.All() {
 		s.emit(Free{c.Setups[id], Delivered})
 	}
+}
+
+// needsOneContextSetup reports whether the accept and the setup requests go to the AN together.
+func (u *UE) needsOneContextSetup(a session.Access) bool {
+	conn := u.connections.on(a)
+	return u.cfg.OneContextSetup && !conn.hasContext() && !conn.rejectedPaging
 }

@@ -82,7 +82,7 @@ func (s *step) answered(i int, ev *UpdateAnswer) bool {
 	if !ev.N1 && ev.N2 == 0 || s.CM(q.access) != Connected || ev.N2 == session.N2SetupRequest && !ev.Status.OK() {
 		return false
 	}
-	s.deliver(parcel{ref: ev.Ref, session: p.ID, access: q.access, n2: ev.N2, n1: ev.N1})
+	s.deliver(payload{ref: ev.Ref, session: p.ID, access: q.access, n2: ev.N2, n1: ev.N1})
 	return true
 }
 

@@ -16,12 +16,6 @@ const (
 	ClassUPPCM          // user-plane positioning connection management
 )
 
-// A request that stays open is stored as a transfer without a payload, of one of these classes.
-const (
-	classReach Class = iota + 0x80
-	classEnable
-)
-
 var classNames = enum.New[Class]("class", []string{
 	ClassSMS: "SMS", ClassLPP: "LPP", ClassLCS: "LCS", ClassUEPolicy: "UPDP", ClassNRPPa: "NRPPa", ClassUPPCM: "UPP-CM",
 })
@@ -40,5 +34,3 @@ func (c Class) N11() string {
 	text, _ := c.MarshalText()
 	return string(text)
 }
-
-func (c Class) open() bool { return c == classReach || c == classEnable }

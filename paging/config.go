@@ -101,27 +101,32 @@ func (c *Config) storeWait() time.Duration     { return cmp.Or(c.StoreWait, time
 func (c *Config) retries() uint8               { return uint8(max(cmp.Or(c.Retries, 2), 0)) }
 func (c *Config) maxStored() int               { return cmp.Or(c.MaxStored, 16) }
 
-// schedule is how often, and how far apart, a UE is called.
+func (c *Config) pagingPriority(arp session.ARP) pagingPriority {
+	return pagingPriority(c.PagingPriority[arp.Priority])
+}
+
+// schedule is how often, and how far apart, a UE is paged or notified.
 type schedule struct {
 	interval time.Duration
-	times    uint8
+	attempts uint8
 	strategy uint8 // its position in Config.Strategies, from 1; zero for none
 }
 
-func (c *Config) notifying() schedule {
-	return schedule{interval: cmp.Or(c.T3565, 6*time.Second), times: uint8(cmp.Or(c.Notifications, 5))}
+func (c *Config) notificationSchedule() schedule {
+	return schedule{interval: cmp.Or(c.T3565, 6*time.Second), attempts: uint8(cmp.Or(c.Notifications, 5))}
 }
 
-func (c *Config) paging(dnn session.DNN, t *Transfer) schedule {
-	var fit Strategy
-	var position int
+// pagingSchedule follows the first strategy that fits a transfer (TS 23.501 5.4.3).
+func (c *Config) pagingSchedule(dnn session.DNN, t *Transfer) schedule {
+	plan := schedule{interval: cmp.Or(c.T3513, 4*time.Second), attempts: uint8(cmp.Or(c.Pages, 3))}
 	for i, s := range c.Strategies {
 		if s.fits(dnn, t) {
-			fit, position = s, i+1
-			break
+			return schedule{
+				interval: cmp.Or(s.T3513, plan.interval), attempts: cmp.Or(uint8(s.Pages), plan.attempts), strategy: uint8(i + 1),
+			}
 		}
 	}
-	return schedule{cmp.Or(fit.T3513, c.T3513, 4*time.Second), uint8(cmp.Or(fit.Pages, c.Pages, 3)), uint8(position)}
+	return plan
 }
 
 func (s Strategy) fits(dnn session.DNN, t *Transfer) bool {

@@ -75,26 +75,6 @@ func (e *Transfer) validateOptions() error {
 	return check.First(e.PPI.Validate(), check.In("Area", e.Area.Validate()))
 }
 
-func (e *Transfer) content() Content {
-	switch {
-	case e.Class == ClassNRPPa:
-		return Positioning
-	case e.Class == ClassUEPolicy, e.Class == classReach:
-		return Mobility
-	case e.Class != 0:
-		return Service
-	case e.N2 == 0:
-		return Signalling
-	case e.N2 == session.N2SetupRequest:
-		return Data
-	}
-	return ANControl
-}
-
-func (e *Transfer) parcel(a session.Access) parcel {
-	return parcel{ref: e.Ref, session: e.Session, access: a, n2: e.N2, n1: e.N1, transfer: true}
-}
-
 // String returns a line for a log.
 func (e Transfer) String() string {
 	return about("Transfer", e.Session, line.Field("ref", e.Ref), line.Value(e.Class), line.If(e.N1, "N1"), line.Value(e.N2),

@@ -23,22 +23,3 @@ func (s *step) contextSetupFailed(ev ContextSetupFailed) error {
 	}
 	return nil
 }
-
-// nasNonDelivery is the last case of TS 29.518 5.2.2.3.2.
-func (s *step) nasNonDelivery(ev NASNonDelivery) error {
-	if err := check.First(ev.Cause.Validate(), check.Range("Session", ev.Session, 0, session.MaxID)); err != nil {
-		return check.In("NASNonDelivery", err)
-	}
-	cause := session.FailureUnspecified
-	switch ev.Cause {
-	case session.NGAPXnHandover, session.NGAPIntraSystemHandover, session.NGAPInterSystemHandover:
-		cause = session.HandoverOngoing
-	case session.NGAPRadioConnectionLost, ngapInactiveUnreachable:
-		cause = session.UENotResponding
-	}
-	s.failTransfer(ev.Ref, ev.Session, cause)
-	return nil
-}
-
-// ngapInactiveUnreachable is "ue-in-rrc-inactive-state-not-reachable" (TS 38.413 9.3.1.2).
-const ngapInactiveUnreachable session.NGAPCause = 0x100 + 40

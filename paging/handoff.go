@@ -36,8 +36,9 @@ func (c *HandoffContext) access(a session.Access) *AccessContext {
 
 // leave ends the calls to a UE that is registering elsewhere (TS 29.518 5.2.2.3.2).
 func (s *step) leave() {
-	s.failStored(session.RegistrationOngoing, func(*message) bool { return true })
-	s.call, s.pageAt = call{}, 0
+	s.failStored(session.RegistrationOngoing, func(*request) bool { return true })
+	s.stopCalling()
+	s.deferredPage.stopAwaitingWindow()
 	s.contextTransfer.start()
 }
 
@@ -61,7 +62,7 @@ func (s *step) handOff() {
 			on.Unsettled = addIf(on.Unsettled, p.ID, l.awaiting > 0 || l.releasing || l.overdue || l.untold || l.unsure && !l.up)
 		}
 	}
-	s.loseParcels(session.RegistrationOngoing, func(*parcel) bool { return true })
+	s.failHeld(session.RegistrationOngoing, func(payload) bool { return true })
 	s.contextTransfer.complete()
 	s.UE = UE{cfg: s.cfg, tokens: s.tokens, contextTransfer: s.contextTransfer}
 	s.emit(Handoff{c})
@@ -112,7 +113,7 @@ func (u *UE) checkTakeOver(ev TakeOver) error {
 	switch {
 	case c == nil:
 		return check.Invalid("Context", "nil", "the one from Handoff")
-	case u.registered():
+	case u.isRegistered():
 		return check.Invalid("UE", u.String(), "one that is registered nowhere")
 	case ev.Link3GPP != 0 && !c.On3GPP.Registered:
 		return check.Invalid("Link3GPP", ev.Link3GPP, "none, since the UE is not registered there")

@@ -33,7 +33,7 @@ func (s *step) connect(a session.Access, link Link) {
 		s.connections.on(a).connect(link)
 	}
 	if a == session.Access3GPP {
-		s.pageAt = 0
+		s.deferredPage.stopAwaitingWindow()
 		s.mobility.ueIsConnected()
 	}
 }
@@ -61,11 +61,11 @@ func (s *step) disconnect(a session.Access, cause session.NGAPCause) {
 			q.void = true
 		}
 	}
-	s.loseParcels(session.FailureUnspecified, func(c *parcel) bool { return c.access == a })
+	s.failHeld(session.FailureUnspecified, func(c payload) bool { return c.access == a })
 	s.connections.on(a).release()
 	s.serviceRequests.on(a).end()
-	if s.call.over == a {
-		s.call = call{}
+	if s.pagingProcedure.notifiesOver() == a {
+		s.stopCalling()
 	}
 	if a == session.Access3GPP {
 		s.markIdle()
@@ -125,7 +125,7 @@ func (s *step) moved(ev Moved) error {
 	}
 	s.connections.on(a).handOver(ev.Link)
 	s.hostProcedures.endHandover()
-	s.loseParcels(session.HandoverOngoing, func(c *parcel) bool { return c.access == a && c.n2 == session.N2SetupRequest })
+	s.failHeld(session.HandoverOngoing, func(c payload) bool { return c.access == a && c.n2 == session.N2SetupRequest })
 	return nil
 }
 
@@ -134,13 +134,13 @@ func (s *step) deregistration(ev Deregistration) error {
 		return check.In("Deregistration", err)
 	}
 	a, ending := ev.Access, s.sessionsOn(ev.Access)
-	s.failStored(session.FailureUnspecified, func(m *message) bool {
+	s.failStored(session.FailureUnspecified, func(m *request) bool {
 		return ending.Has(m.Session) && s.route(&m.Transfer, s.find(m.Session)) == a
 	})
 	s.disconnect(a, session.NGAPDeregister)
 	s.connections.on(a).deregister()
 	if a == session.Access3GPP {
-		s.pageAt = 0
+		s.deferredPage.stopAwaitingWindow()
 	}
 	for id := range ending.All() {
 		if p := s.find(id); p.watched && s.CM(a.Other()) == Deregistered {

@@ -15,15 +15,15 @@ func (s *step) serveAllowed() {
 		case s.belongs(p, here) && v.lists.Uplink.IDs.Has(id), p.leg(here).serves():
 		case s.activating(id, here):
 			v.awaitSMF(id, s.now)
-		case p.MultiAccess, s.storedData(p, session.AccessNon3GPP) == nil, s.CM(session.AccessNon3GPP) == Connected:
+		case p.MultiAccess, !s.hasStoredData(p, session.AccessNon3GPP), s.CM(session.AccessNon3GPP) == Connected:
 			v.reportNotActivated(id, 0)
 		case !v.lists.Allowed.IDs.Has(id), p.NotAllowedOn3GPP, s.obstacle(p, here) != 0:
 			v.reportNotActivated(id, s.obstacle(p, here))
-			s.failStored(session.UENotReachableForSession, func(m *message) bool { return m.Session == id })
+			s.failStored(session.UENotReachableForSession, func(m *request) bool { return m.Session == id })
 		default:
 			// The SMF sends the setup request again for the new access (TS 23.502 4.2.3.2 step 11). An N1
 			// message alone stays, since a reachability report can make its SMF take it for delivered.
-			s.discardStored(func(m *message) bool { return m.Session == id && m.content() == Data })
+			s.discardStored(func(m *request) bool { return m.Session == id && m.content() == Data })
 			s.activate(p, here, true)
 		}
 	}

@@ -76,10 +76,19 @@ func (p Profile) Validate() error {
 		check.Range("MaxActive", p.MaxActive, 0, 2))
 }
 
-func (p *Profile) restricts(s *Session, voice bool) bool {
-	voice = voice && (p.Restriction == RestrictAllButVoice || p.Restriction == RestrictAllButVoiceAndListed)
-	listed := p.Exempt.Has(s.ID) && p.Restriction >= RestrictAllButListed
-	return p.Restriction != Unrestricted && !voice && !listed
+// restricts reports whether the UE has asked not to be paged for a session's traffic (TS 23.501 5.38.5).
+func (p *Profile) restricts(id session.ID, isVoice bool) bool {
+	switch p.Restriction {
+	case RestrictAll:
+		return true
+	case RestrictAllButVoice:
+		return !isVoice
+	case RestrictAllButListed:
+		return !p.Exempt.Has(id)
+	case RestrictAllButVoiceAndListed:
+		return !isVoice && !p.Exempt.Has(id)
+	}
+	return false
 }
 
 // wait returns how long it is until the UE listens, which is zero inside a window.
@@ -109,8 +118,10 @@ func (u *UE) eDRX() EDRX {
 	return u.mobility.profile.EDRX
 }
 
-// dozes returns how long it is until the UE would hear a page.
-func (u *UE) dozes(now clock.Instant) time.Duration { return u.eDRX().wait(now) }
+// untilPagingWindow returns how long it is until the UE would hear a page.
+func (s *step) untilPagingWindow() time.Duration { return s.eDRX().wait(s.now) }
+
+func (s *step) isDozing() bool { return s.untilPagingWindow() > 0 }
 
 // suspendMICO ends MICO mode for an emergency session. Only a registration brings it back (TS 23.501 5.4.1.3).
 func (s *step) suspendMICO() {

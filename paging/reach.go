@@ -104,43 +104,48 @@ func (a Reached) String() string {
 }
 
 func (s *step) reach(ev Reach) error {
-	m := message{Transfer: Transfer{Ref: ev.Ref, Class: classReach, Target: ev.Access, ARP: ev.ARP, ExtendedBuffering: true}}
-	if err := m.validateOptions(); err != nil {
+	r := request{
+		operation: ownSignalling,
+		Transfer:  Transfer{Ref: ev.Ref, Target: ev.Access, ARP: ev.ARP, ExtendedBuffering: true}, // for the waiting time
+	}
+	if err := r.validateOptions(); err != nil {
 		return check.In("Reach", err)
 	}
-	s.admit(&m)
+	s.admit(&r)
 	return nil
 }
 
 func (s *step) enableReachability(ev EnableReachability) error {
-	m := message{about: ev.Session, Transfer: Transfer{Ref: ev.Ref, Class: classEnable,
-		ARP: ev.ARP, FiveQI: ev.FiveQI, PPI: ev.PPI, ExtendedBuffering: ev.ExtendedBuffering}}
-	if err := check.First(m.validateOptions(), check.Range("Session", ev.Session, 0, session.MaxID)); err != nil {
+	r := request{
+		operation: enableUEReachability, namedSession: ev.Session,
+		Transfer: Transfer{Ref: ev.Ref, ARP: ev.ARP, FiveQI: ev.FiveQI, PPI: ev.PPI, ExtendedBuffering: ev.ExtendedBuffering},
+	}
+	if err := check.First(r.validateOptions(), check.Range("Session", ev.Session, 0, session.MaxID)); err != nil {
 		return check.In("EnableReachability", err)
 	}
-	if p := s.find(ev.Session); p != nil && !p.MultiAccess && p.Access == session.Access3GPP {
-		m.Target = p.Access
+	// A session that lives on 3GPP access alone needs the UE there. For any other, either access will do.
+	if sc := s.find(ev.Session); sc != nil && !sc.MultiAccess && sc.Access == session.Access3GPP {
+		r.Target = session.Access3GPP
 	}
-	s.admit(&m)
+	s.admit(&r)
 	return nil
 }
 
-// missed answers an open request with what a transfer would be told in its place.
-func (s *step) missed(ref session.Ref, r session.TransferResult) {
-	cause := UnableToPage
-	switch r.Cause {
+// reachCauseFor returns what a request that stays open is told, where a transfer would be told this cause.
+func reachCauseFor(cause session.TransferCause) ReachCause {
+	switch cause {
 	case session.UENotResponding:
-		cause = NotResponding
+		return NotResponding
 	case session.UENotReachable:
-		cause = NotReachable
+		return NotReachable
 	case session.PagingRestricted:
-		cause = PagingRestricted
+		return PagingRestricted
 	case session.RegistrationOngoing:
-		cause = RegistrationOngoing
+		return RegistrationOngoing
 	case session.UEInNonAllowedArea:
-		cause = InNonAllowedArea
+		return InNonAllowedArea
 	case session.UEContextNotFound:
-		cause = NotRegistered
+		return NotRegistered
 	}
-	s.emit(Reached{Ref: ref, Cause: cause, MaxWait: r.MaxWait})
+	return UnableToPage
 }

@@ -11,7 +11,7 @@ func (s *step) watch(ev WatchReachability) error {
 	}
 	if p := s.find(ev.Session); p != nil {
 		p.watched = true
-		if ev.Filter == session.ReachableForData && s.decideNow(&Transfer{N2: session.N2SetupRequest}, p).Verdict == VerdictDeliver {
+		if ev.Filter == session.ReachableForData && s.decideArriving(&request{Transfer: Transfer{Session: p.ID, N2: session.N2SetupRequest}}).Verdict == VerdictDeliver {
 			s.report(p, s.reachability(p))
 		}
 	}
@@ -29,7 +29,7 @@ func (s *step) reportReachability() {
 
 // beyondReach reports whether the SMF would only be turned away again, though the UE has been heard from.
 func (s *step) beyondReach(p *slot) bool {
-	cause := s.decideNow(&Transfer{N1: true}, p).Cause
+	cause := s.decideArriving(&request{Transfer: Transfer{Session: p.ID, N1: true}}).Cause
 	return cause == session.UENotReachable || cause == session.PagingRestricted
 }
 

@@ -66,11 +66,11 @@ func (q *update) accessFor(p *slot) session.Access {
 // is for the AN that holds the session, which need not be the one that the message came through.
 func (s *step) relayAnswered(p *slot, q *update, ev *UpdateAnswer) bool {
 	p.moving = p.moving && (q.kind != KindMove || ev.Status.OK())
-	c := parcel{ref: ev.Ref, session: p.ID, access: q.access, n2: ev.N2, n1: ev.N1}
+	c := payload{ref: ev.Ref, session: p.ID, access: q.access, n2: ev.N2, n1: ev.N1}
 	switch own := s.route(&Transfer{N2: ev.N2}, p); {
 	case ev.N2 == session.N2SetupRequest && (q.kind != KindMove || q.void || !ev.Status.OK()):
 		return false
-	case changes(ev.N2) && !p.MultiAccess && s.CM(own) == Connected:
+	case changesResources(ev.N2) && !p.MultiAccess && s.CM(own) == Connected:
 		c.access = own
 	}
 	if !ev.N1 && ev.N2 == 0 || s.CM(c.access) != Connected {

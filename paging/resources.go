@@ -5,26 +5,6 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// send gives the AN one payload of a session.
-func (s *step) send(c parcel) {
-	on, l := s.connections.on(c.access), s.find(c.session).leg(c.access)
-	d := Deliver{Link: on.link, Ref: c.ref, Session: c.session, Access: c.access, N2: c.n2}
-	switch c.n2 {
-	case session.N2SetupRequest:
-		d.InitialContext = !on.hasContext()
-		on.setUpContext()
-		l.deadline = s.now.Add(s.cfg.answerWait())
-	case session.N2ReleaseCommand:
-		// A late command can hit a tunnel that its SMF counts on, so the AMF waits for the answer itself.
-		if l.serves() && l.deadline == 0 {
-			l.deadline = s.now.Add(s.cfg.answerWait())
-		}
-		l.releasing = true
-	}
-	s.emit(d)
-	s.emit(Free{c.ref, Delivered})
-}
-
 // setupResponse is step 15 of TS 23.502 4.2.3.2. An answer that comes after its time is passed on too,
 // because it says what the AN holds.
 func (s *step) setupResponse(ev SetupResponse) error {
@@ -48,7 +28,7 @@ func (s *step) setupResponse(ev SetupResponse) error {
 		} else if a != p.Access && p.leg(a).awaiting == 0 {
 			p.moving = false
 		}
-		s.passOn(p, update{session: p.ID, kind: kind, access: a, ref: r.Ref})
+		s.tellSMF(p, update{session: p.ID, kind: kind, access: a, ref: r.Ref})
 	}
 	for id := range missing.All() {
 		if p := s.find(id); p != nil && a != 0 && p.leg(a).awaiting > 0 {
@@ -119,6 +99,6 @@ func (s *step) releaseResponse(ev ReleaseResponse) error {
 	if ev.Notified {
 		kind = KindReleaseNotify
 	}
-	s.passOn(p, update{session: p.ID, kind: kind, access: a, ref: ev.Ref, cause: ev.Cause})
+	s.tellSMF(p, update{session: p.ID, kind: kind, access: a, ref: ev.Ref, cause: ev.Cause})
 	return nil
 }

@@ -26,7 +26,7 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 		return nil
 	}
 	s.locate(ev.Access, lists)
-	s.synchronize(ev.Access, lists.Status)
+	s.synchronizeSessions(ev.Access, lists.Status)
 
 	s.mobility.learnPriority(ev.Type)
 	if ev.Access == session.Access3GPP && s.mobility.isAreaRestricted() && ev.Type.isSignallingOrData() {
@@ -35,13 +35,13 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 		return nil
 	}
 	if a.setRejectedPaging(ev.RejectPaging); ev.RejectPaging {
-		s.failStored(session.PagingRestricted, func(m *message) bool { return m.Class != classReach })
+		s.failStored(session.PagingRestricted, func(m *request) bool { return m.operation != ownSignalling })
 		lists.Uplink, lists.Allowed = List{}, List{}
 	}
 	// A UE that answers a call for its non-3GPP sessions without the list allows none to move.
-	answers := ev.Type == ServiceMobileTerminated && s.call.access == session.AccessNon3GPP
+	answers := ev.Type == ServiceMobileTerminated && s.pagingProcedure.content.accessType == session.AccessNon3GPP
 	// The paging may have ended before its answer came.
-	paged := ev.Type == ServiceMobileTerminated && !known && s.call.over == 0
+	paged := ev.Type == ServiceMobileTerminated && !known && s.pagingProcedure.notifiesOver() == 0
 	s.serve(ev.Access, serviceAcceptDue, ev.Type, lists, paged, lists.Allowed.Present || answers)
 	return nil
 }
@@ -65,7 +65,7 @@ func (s *step) registration(ev Registration) error {
 	s.contextTransfer.ueRegisters()
 	s.connect(ev.Access, ev.Link)
 	s.locate(ev.Access, lists)
-	s.synchronize(ev.Access, lists.Status)
+	s.synchronizeSessions(ev.Access, lists.Status)
 	s.serve(ev.Access, registrationAcceptDue, 0, lists, false, lists.Allowed.Present)
 	return nil
 }
@@ -82,15 +82,15 @@ func (l Lists) clean(a session.Access) Lists {
 func (s *step) serve(a session.Access, state serviceState, kind ServiceType, lists Lists, paged, mayMove bool) {
 	v := s.serviceRequests.on(a)
 	wait := s.cfg.answerWait()
-	if c := s.connections.on(a); s.cfg.OneContextSetup && !c.hasContext() && !c.rejectedPaging {
+	if s.needsOneContextSetup(a) {
 		wait = min(wait, s.cfg.acceptWait())
 	}
 	v.start(state, kind, lists, s.now.Add(wait))
-	if a == session.Access3GPP && (paged || s.call.pages() || s.call.paused) {
+	if a == session.Access3GPP && (paged || s.pagingProcedure.hasPaged()) {
 		v.answerPage()
 	}
 	if a == session.Access3GPP {
-		s.call = call{}
+		s.stopCalling()
 	}
 	for id := range v.lists.Uplink.IDs.All() {
 		s.serveUplink(a, id)
@@ -112,7 +112,7 @@ func (s *step) serveUplink(a session.Access, id session.ID) {
 		v.awaitSMF(id, s.now)
 	case s.obstacle(p, a) != 0:
 		v.reportNotActivated(id, s.obstacle(p, a))
-	case s.storedData(p, a) != nil && !s.hostProcedures.isRunningOn(a):
+	case s.hasStoredData(p, a) && !s.hostProcedures.isRunningOn(a):
 		// The UE is being paged for it too, so flush brings it up.
 	default:
 		s.activate(p, a, !p.on(a))
@@ -124,7 +124,7 @@ func (u *UE) obstacle(p *slot, a session.Access) session.MMCause {
 	switch {
 	case a == session.Access3GPP && u.mobility.isAreaRestricted() && !p.Prioritized:
 		return session.MMRestrictedServiceArea
-	case u.full(p, a):
+	case u.isAtUserPlaneLimit(p, a):
 		return session.MMInsufficientUserPlane
 	}
 	return 0

@@ -139,8 +139,10 @@ func (s *step) sessionRemoved(ev SessionRemoved) error {
 
 // remove forgets a session, with all that is pending for it.
 func (s *step) remove(id session.ID) {
-	s.discardStored(func(m *message) bool { return m.Session == id })
-	s.loseParcels(0, func(c *parcel) bool { return c.session == id })
+	s.discardStored(func(m *request) bool { return m.Session == id })
+	for _, p := range s.held.take(func(p payload) bool { return p.session == id }) {
+		s.emit(Free{p.ref, Discarded})
+	}
 	for i := len(s.updates) - 1; i >= 0; i-- {
 		if s.updates[i].session == id {
 			s.finishUpdate(i, Discarded)
@@ -168,8 +170,8 @@ func (s *step) releaseOn(a session.Access, id session.ID, reason Reason) {
 	s.emit(ReleaseSession{Session: id, Leg: a, Reason: reason})
 }
 
-// synchronize releases the sessions of an access that the UE says it does not have.
-func (s *step) synchronize(a session.Access, status List) {
+// synchronizeSessions releases the sessions of an access that the UE says it does not have.
+func (s *step) synchronizeSessions(a session.Access, status List) {
 	if status.Present {
 		for id := range (s.sessionsOn(a) &^ status.IDs).All() {
 			if s.belongs(s.find(id), a) {
@@ -180,7 +182,7 @@ func (s *step) synchronize(a session.Access, status List) {
 }
 
 // full reports whether an NB-IoT UE can take no further user plane (TS 23.502 4.2.3.2 step 4).
-func (u *UE) full(p *slot, a session.Access) bool {
+func (u *UE) isAtUserPlaneLimit(p *slot, a session.Access) bool {
 	if !u.mobility.profile.NBIoT || a != session.Access3GPP {
 		return false
 	}
@@ -191,4 +193,18 @@ func (u *UE) full(p *slot, a session.Access) bool {
 		}
 	}
 	return active >= u.mobility.profile.MaxActive
+}
+
+func (p *slot) isServedBy(smf session.NFID) bool {
+	return smf.IsZero() || p.SMF.IsZero() || smf == p.SMF || p.Relocating
+}
+
+func (p *slot) watchReachability() { p.watched = true }
+
+func (u *UE) isUpOrComingUp(p *slot, a session.Access) bool {
+	return p.leg(a).serves() || u.activating(p.ID, a)
+}
+
+func (u *UE) isSetupUnderWay(p *slot, a session.Access) bool {
+	return p.leg(a).awaiting > 0 && !p.leg(a).releasing || u.activating(p.ID, a) || u.behind(p.ID, a)
 }

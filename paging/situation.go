@@ -16,7 +16,7 @@ func (u *UE) route(t *Transfer, p *slot) session.Access {
 		return cmp.Or(t.Target, p.Access)
 	case t.moves(p):
 		return other
-	case changes(t.N2) && p.leg(p.Access).busy():
+	case changesResources(t.N2) && p.leg(p.Access).busy():
 		return p.Access
 	case p.leg(other).awaiting > 0, p.leg(other).overdue, u.activating(p.ID, other):
 		return other
@@ -41,24 +41,64 @@ func (u *UE) signallingLeg(p *slot) session.Access {
 	return cell
 }
 
-// situation returns what bears on a transfer. Only one that has a class may lack a session.
-func (u *UE) situation(t *Transfer, p *slot) Situation {
+// decideArriving returns the decision on a request that comes at this moment.
+func (s *step) decideArriving(r *request) Decision {
+	situation := s.situation(r)
+	situation.SkipIfIdle = r.SkipIfIdle && r.N1
+	situation.Dozing = s.isDozing()
+	d := decide(situation, s.policyFor(r))
+
+	// A UE that has connected only to reject a page wants nothing (TS 23.502 4.2.3.2 step 3). The AMF's own signalling
+	// passes, since the UE needs a new 5G-GUTI, and so does what is meant for the AN.
+	isExempt := r.operation == ownSignalling || situation.Content == ANControl
+	if d.Over != 0 && s.connections.on(d.Over).rejectedPaging && !isExempt {
+		return reject(409, session.PagingRestricted)
+	}
+	return d
+}
+
+// decideStored returns the decision on a request that has been accepted. It is too late for skipInd, and the paging
+// time window is a matter for the paging procedure.
+func (u *UE) decideStored(r *request) Decision {
+	policy := u.policyFor(r)
+	if u.pagingProcedure.hasFallenBack {
+		policy.NotifyOverNon3GPP = false
+	}
+	return decide(u.situation(r), policy)
+}
+
+// policyFor returns the operator's choices for a request.
+func (u *UE) policyFor(r *request) Policy {
+	policy := u.cfg.Policy
+	if r.staysOpen() {
+		policy.Async = false // it cannot wait for an hour
+	}
+	return policy
+}
+
+// situation returns what bears on a request whenever it is decided.
+func (u *UE) situation(r *request) Situation {
+	profile := &u.mobility.profile
 	s := Situation{
 		On3GPP: u.CM(session.Access3GPP), OnNon3GPP: u.CM(session.AccessNon3GPP),
-		Access: t.Target, Content: t.content(),
-		SkipIfIdle:     t.SkipIfIdle && t.N1,
+		Access: r.Target, Content: r.content(),
 		NonAllowedArea: u.mobility.isAreaRestricted(),
-		MICO:           u.mobility.profile.MICO,
-		Restricted:     u.mobility.profile.Restriction == RestrictAll, // the others let 5GMM signalling through (TS 24.501 5.6.2.2.1)
+		MICO:           profile.MICO,
+		Restricted:     profile.Restriction == RestrictAll, // the others let 5GMM signalling through (TS 24.501 5.6.2.2.1)
 	}
-	if p == nil {
+	sc := u.find(r.sessionID())
+	if sc == nil {
 		return s
 	}
-	voice := p.Voice || t.PPI.Set && t.PPI == u.cfg.VoicePPI
-	s.NonAllowedArea, s.Restricted = s.NonAllowedArea && !p.Prioritized, u.mobility.profile.restricts(&p.Session, voice)
-	if t.Class == 0 {
-		s.Access, s.MultiAccess, s.Immovable = u.route(t, p), p.MultiAccess, p.NotAllowedOn3GPP || u.controlPlaneOnly()
-		s.Voice = u.mobility.profile.VoicePagingCause && voice && s.Content == Data
+
+	isVoice := sc.Voice || r.PPI.Set && r.PPI == u.cfg.VoicePPI
+	s.NonAllowedArea = s.NonAllowedArea && !sc.Prioritized
+	s.Restricted = profile.restricts(sc.ID, isVoice)
+	if r.isSessionManagement() {
+		s.Access = u.route(&r.Transfer, sc)
+		s.MultiAccess = sc.MultiAccess
+		s.Immovable = sc.NotAllowedOn3GPP || u.controlPlaneOnly()
+		s.Voice = profile.VoicePagingCause && isVoice && s.Content == Data
 	}
 	return s
 }

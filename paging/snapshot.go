@@ -3,7 +3,6 @@ package paging
 import (
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/snap"
-	"github.com/pdusm/pdusm/session"
 )
 
 // AppendBinary appends a snapshot of the UE, at whatever point of a procedure it is. It holds all but
@@ -53,34 +52,23 @@ func (u *UE) layout(k *snap.Codec) {
 	u.connections.onNon3GPP.section(k, "connection.non-3gpp")
 	u.serviceRequests.on3GPP.section(k, "serviceRequest.3gpp")
 	u.serviceRequests.onNon3GPP.section(k, "serviceRequest.non-3gpp")
+	u.pagingProcedure.section(k)
+	u.deferredPage.section(k)
+	u.stored.section(k)
+	u.held.section(k)
 	k.End()
 }
 
 func (u *UE) layoutUE(k *snap.Codec) {
 	snap.Uint(k, &u.tokens)
-	t := u.transient.unpack()
-	k.Time(&u.pageAt)
-	u.call.layout(k)
 	snap.Slice(k, &u.slots)
 	for i := range u.slots {
 		u.slots[i].layout(k)
-	}
-	snap.Slice(k, &u.stored)
-	for i := range u.stored {
-		u.stored[i].layout(k)
 	}
 	snap.Slice(k, &u.updates)
 	for i := range u.updates {
 		u.updates[i].layout(k)
 	}
-	u.layout2(k, &t)
-	if k.Reading() {
-		u.transient = t.pack()
-	}
-}
-
-func (u *UE) layout2(k *snap.Codec, t *transient) {
-	k.Flags(&u.call.paused, &u.deferred.voice)
 	k.Time(&u.remindAt)
 	snap.Enum(k, "reminders", &u.reminders, maxReminders)
 	for i := range u.slots {
@@ -91,33 +79,6 @@ func (u *UE) layout2(k *snap.Codec, t *transient) {
 	for i := range u.updates {
 		k.Flags(&u.updates[i].doubted)
 	}
-	k.Access(&u.deferred.access)
-	snap.Uint(k, &u.deferred.priority)
-	for i := range u.stored {
-		snap.Uint(k, &u.stored[i].Class)
-		snap.Enum(k, "session", &u.stored[i].about, session.MaxID)
-	}
-	snap.Slice(k, &t.parcels)
-	for i := range t.parcels {
-		c := &t.parcels[i]
-		snap.Uint(k, &c.ref)
-		snap.Uint(k, &c.session)
-		k.Access(&c.access)
-		snap.Uint(k, &c.n2)
-		k.Flags(&c.n1, &c.transfer)
-	}
-}
-
-func (c *call) layout(k *snap.Codec) {
-	k.Time(&c.deadline)
-	k.Flags(&c.voice, &c.fellBack, &c.unasked)
-	k.Access(&c.over)
-	k.Access(&c.access)
-	snap.Uint(k, &c.interval)
-	snap.Uint(k, &c.times)
-	snap.Uint(k, &c.sent)
-	snap.Uint(k, &c.strategy)
-	snap.Uint(k, &c.priority)
 }
 
 func (p *slot) layout(k *snap.Codec) {
@@ -136,19 +97,6 @@ func (p *slot) layout(k *snap.Codec) {
 		snap.Uint(k, &l.awaiting)
 		k.Time(&l.deadline)
 	}
-}
-
-func (m *message) layout(k *snap.Codec) {
-	snap.Uint(k, &m.Ref)
-	snap.Uint(k, &m.Session)
-	k.Access(&m.Target)
-	k.Flags(&m.N1, &m.SkipIfIdle, &m.ExtendedBuffering)
-	snap.Uint(k, &m.N2)
-	k.ARP(&m.ARP)
-	snap.Uint(k, &m.FiveQI)
-	k.PPI(&m.PPI)
-	k.Area(&m.Area)
-	k.Time(&m.deadline)
 }
 
 func (q *update) layout(k *snap.Codec) {

@@ -1,6 +1,9 @@
 package paging
 
-import "github.com/pdusm/pdusm/internal/base/snap"
+import (
+	"github.com/pdusm/pdusm/internal/base/snap"
+	"github.com/pdusm/pdusm/session"
+)
 
 // Each part lays out its own section of version 3, for writing and for reading.
 
@@ -60,6 +63,72 @@ func (r *serviceRequest) section(k *snap.Codec, tag snap.Tag) {
 		snap.Uint(k, &r.notActivated)
 		for id := range r.notActivated.All() {
 			snap.Uint(k, &r.causes[id])
+		}
+	})
+}
+
+func (p *pagingProcedure) section(k *snap.Codec) {
+	k.Section("pagingProcedure", *p != pagingProcedure{}, func() {
+		snap.Enum(k, "state", &p.state, pagingTable.Last())
+		p.content.layout(k)
+		snap.Uint(k, &p.schedule.interval)
+		snap.Uint(k, &p.schedule.attempts)
+		snap.Uint(k, &p.schedule.strategy)
+		snap.Uint(k, &p.attempt)
+		k.Time(&p.deadline)
+		k.Flags(&p.hasFallenBack)
+	})
+}
+
+func (d *deferredPage) section(k *snap.Codec) {
+	k.Section("deferredPage", d.state != nothingDeferred, func() {
+		snap.Enum(k, "state", &d.state, deferredTable.Last())
+		k.Time(&d.windowAt)
+		d.content.layout(k)
+	})
+}
+
+func (c *pageContent) layout(k *snap.Codec) {
+	k.Access(&c.accessType)
+	snap.Uint(k, &c.priority)
+	k.Flags(&c.voice)
+}
+
+func (t *storedTransfers) section(k *snap.Codec) {
+	k.Section("storedTransfers", t.len() > 0, func() {
+		snap.Slice(k, &t.requests)
+		for i := range t.requests {
+			t.requests[i].layout(k)
+		}
+	})
+}
+
+func (r *request) layout(k *snap.Codec) {
+	snap.Uint(k, &r.operation)
+	snap.Uint(k, &r.Ref)
+	snap.Uint(k, &r.Session)
+	snap.Enum(k, "session", &r.namedSession, session.MaxID)
+	snap.Uint(k, &r.Class)
+	k.Access(&r.Target)
+	k.Flags(&r.N1, &r.SkipIfIdle, &r.ExtendedBuffering)
+	snap.Uint(k, &r.N2)
+	k.ARP(&r.ARP)
+	snap.Uint(k, &r.FiveQI)
+	k.PPI(&r.PPI)
+	k.Area(&r.Area)
+	k.Time(&r.storedUntil)
+}
+
+func (h *heldPayloads) section(k *snap.Codec) {
+	k.Section("heldPayloads", !h.isEmpty(), func() {
+		snap.Slice(k, &h.payloads)
+		for i := range h.payloads {
+			p := &h.payloads[i]
+			snap.Uint(k, &p.ref)
+			snap.Uint(k, &p.session)
+			k.Access(&p.access)
+			snap.Uint(k, &p.n2)
+			k.Flags(&p.n1, &p.isTransfer)
 		}
 	})
 }

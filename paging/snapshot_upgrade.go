@@ -1,5 +1,7 @@
 package paging
 
+import "github.com/pdusm/pdusm/session"
+
 // upgrade fills a new UE from a snapshot of version 1 or 2.
 func (u *UE) upgrade(old *ueV2) {
 	u.tokens, u.remindAt, u.reminders = old.tokens, old.remindAt, old.reminders
@@ -14,17 +16,14 @@ func (u *UE) upgrade(old *ueV2) {
 		*u.connections.on(a) = old.accesses[i].connection()
 		*u.serviceRequests.on(a) = old.accesses[i].service.serviceRequest()
 	}
-	var t transient
-	c := old.call
-	u.call = call{c.deadline, schedule{c.interval, c.times, c.strategy}, c.sent, c.over, appeal(c.appeal), c.fellBack, c.unasked, c.paused}
-	u.pageAt, u.deferred = old.pageAt, appeal(old.deferred)
+	u.pagingProcedure = old.call.pagingProcedure()
+	u.deferredPage = old.deferredPage()
 	for _, m := range old.stored {
-		u.stored = append(u.stored, message(m))
+		u.stored.putBack(m.request())
 	}
 	for _, c := range old.parcels {
-		t.parcels = append(t.parcels, parcel(c))
+		u.held.add(payload{ref: c.ref, session: c.session, access: c.access, n1: c.n1, n2: c.n2, isTransfer: c.transfer})
 	}
-	u.transient = t.pack()
 	for _, p := range old.slots {
 		u.slots = append(u.slots, slot{p.Session, p.watched, p.invited, p.adrift, p.moving, p.untold, [2]leg{leg(p.legs[0]), leg(p.legs[1])}})
 	}
@@ -72,6 +71,57 @@ func (old *serviceV2) serviceRequest() serviceRequest {
 	}
 	if old.registration {
 		r.state = registrationAcceptDue
+	}
+	return r
+}
+
+func (old *callV2) pagingProcedure() pagingProcedure {
+	if old.deadline == 0 {
+		if old.paused {
+			return pagingProcedure{state: answeredByRegistration, hasFallenBack: old.fellBack}
+		}
+		return pagingProcedure{state: notCalling, hasFallenBack: old.fellBack}
+	}
+	p := pagingProcedure{
+		state: pagingUE, content: old.appeal.pageContent(), attempt: old.sent, deadline: old.deadline,
+		schedule:      schedule{interval: old.interval, attempts: old.times, strategy: old.strategy},
+		hasFallenBack: old.fellBack,
+	}
+	switch old.over {
+	case session.Access3GPP:
+		p.state = notifyingOver3GPP
+	case session.AccessNon3GPP:
+		p.state = notifyingOverNon3GPP
+	}
+	return p
+}
+
+func (old *ueV2) deferredPage() deferredPage {
+	d := deferredPage{windowAt: old.pageAt, content: old.deferred.pageContent()}
+	switch {
+	case old.call.unasked && old.pageAt != 0:
+		d.state = pageDueAndAwaitingWindow
+	case old.call.unasked:
+		d.state = pageDue
+	case old.pageAt != 0:
+		d.state = awaitingWindow
+	default:
+		return deferredPage{}
+	}
+	return d
+}
+
+func (old appealV2) pageContent() pageContent {
+	return pageContent{accessType: old.access, priority: pagingPriority(old.priority), voice: old.voice}
+}
+
+func (old *messageV2) request() request {
+	r := request{Transfer: old.Transfer, namedSession: old.about, storedUntil: old.deadline}
+	switch old.Class {
+	case classReachV2:
+		r.operation, r.Class = ownSignalling, 0
+	case classEnableV2:
+		r.operation, r.Class = enableUEReachability, 0
 	}
 	return r
 }

@@ -29,12 +29,12 @@ func (u *UE) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, error)
 	if err != nil {
 		return dst, check.In("paging", err)
 	}
-	s := step{UE: *u, transient: u.transient.unpack(), now: at, out: dst}
-	s.slots, s.stored, s.updates = slices.Clone(u.slots), slices.Clone(u.stored), slices.Clone(u.updates)
+	s := step{UE: *u, now: at, out: dst}
+	s.slots, s.updates = slices.Clone(u.slots), slices.Clone(u.updates)
+	s.stored, s.held = u.stored.clone(), u.held.clone()
 	if err := s.run(ev); err != nil {
 		return dst, check.In("paging", err)
 	}
-	s.UE.transient = s.pack()
 	*u = s.UE
 	return s.out, nil
 }
@@ -43,7 +43,6 @@ func (u *UE) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, error)
 // out what can be sent, so procedures that overlap need not know each other.
 type step struct {
 	UE
-	transient
 	now clock.Instant
 	out []Action
 }
@@ -134,19 +133,16 @@ func (s *step) handle(ev Event) error {
 // settle sends all that can be sent. Its order is that of TS 23.502 4.2.3.2: user planes are asked for,
 // then the Service Accept goes out, and then the N1 messages.
 func (s *step) settle() {
-	s.flush(true)
+	s.settleStoredData()
 	s.acceptService(session.Access3GPP)
 	s.acceptService(session.AccessNon3GPP)
-	s.sendParcels()
-	s.flush(false)
-	s.callUE()
+	s.settleHeldPayloads()
+	s.settleStoredSignalling()
+	s.settlePaging()
 	s.sendUpdates()
 	s.handOff()
 
 	// An idle UE should hold no spare memory.
-	if len(s.stored) == 0 {
-		s.stored = nil
-	}
 	if len(s.updates) == 0 {
 		s.updates = nil
 	}
@@ -154,14 +150,14 @@ func (s *step) settle() {
 
 // tick ends the waits that are over.
 func (s *step) tick() {
-	if s.call.deadline.Due(s.now) {
-		s.callExpired()
+	if s.pagingProcedure.deadline.Due(s.now) {
+		s.pagingExpired()
 	}
 	s.hostProcedures.expire(s.now)
-	if s.pageAt.Due(s.now) {
-		s.pageAt, s.call.unasked = 0, true
+	if s.deferredPage.windowAt.Due(s.now) {
+		s.deferredPage.openWindow()
 	}
-	s.failStored(session.FailureUnspecified, func(m *message) bool { return m.deadline.Due(s.now) })
+	s.expireStored()
 	for _, a := range bothAccesses {
 		s.expireService(a)
 		s.expireLegs(a)
@@ -171,3 +167,5 @@ func (s *step) tick() {
 	}
 	s.expireUpdates()
 }
+
+func (s *step) answerDeadline() clock.Instant { return s.now.Add(s.cfg.answerWait()) }

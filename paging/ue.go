@@ -2,7 +2,6 @@ package paging
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
@@ -17,10 +16,8 @@ type UE struct {
 	cfg *Config
 
 	// A step works on copies of these, so forks can share them.
-	slots     []slot     // by session ID
-	stored    []message  // transfers that wait for the UE, oldest first
-	updates   []update   // Update SM Context requests, oldest first
-	transient *transient // nil when it is empty
+	slots   []slot   // by session ID
+	updates []update // Update SM Context requests, oldest first
 
 	connections     perAccess[connection]
 	serviceRequests perAccess[serviceRequest]
@@ -28,34 +25,14 @@ type UE struct {
 	hostProcedures  hostProcedures
 	contextTransfer contextTransfer
 
-	call     call          // the paging or notification under way
-	pageAt   clock.Instant // when an eDRX UE that was asked for next listens
-	deferred appeal        // what the page at pageAt says
+	pagingProcedure pagingProcedure
+	deferredPage    deferredPage
+	stored          storedTransfers
+	held            heldPayloads
 
 	remindAt  clock.Instant // when SMFs that have not taken a fact hear it again
 	reminders uint8         // since the SMFs last had everything
 	tokens    session.Token // the last one issued
-}
-
-// transient is state that a UE seldom has, and so keeps out of line.
-type transient struct {
-	parcels []parcel // payloads that wait for the AN, oldest first
-}
-
-// unpack returns a copy to work on.
-func (t *transient) unpack() transient {
-	if t == nil {
-		return transient{}
-	}
-	return transient{slices.Clone(t.parcels)}
-}
-
-func (t *transient) pack() *transient {
-	if len(t.parcels) == 0 {
-		return nil
-	}
-	packed := *t
-	return &packed
 }
 
 // Link is the host's own name for one N2 connection of the UE, such as its AMF UE NGAP ID. It is not
@@ -93,6 +70,10 @@ func (u *UE) CM(a session.Access) CM {
 	return u.connections.on(a).cm()
 }
 
+func (u *UE) isRegistered() bool {
+	return u.CM(session.Access3GPP) != Deregistered || u.CM(session.AccessNon3GPP) != Deregistered
+}
+
 // Session returns a session, with the access that it is on now.
 func (u *UE) Session(id session.ID) (Session, bool) {
 	if p := u.find(id); p != nil {
@@ -124,20 +105,17 @@ func (u *UE) Pending() bool {
 			return true
 		}
 	}
-	return u.call.deadline != 0 || u.transient != nil && len(u.transient.parcels) > 0
+	return u.pagingProcedure.isCalling() || !u.held.isEmpty()
 }
 
 // Deadline returns when the UE next needs a [Tick], if it does. Any step can change it.
 func (u *UE) Deadline() (time.Time, bool) { return u.deadline().Time() }
 
 func (u *UE) deadline() clock.Instant {
-	first := clock.Earliest(u.call.deadline, u.pageAt, u.remindAt,
+	first := clock.Earliest(u.pagingProcedure.deadline, u.deferredPage.windowAt, u.stored.firstDeadline(), u.remindAt,
 		u.serviceRequests.on3GPP.deadline, u.serviceRequests.onNon3GPP.deadline, u.hostProcedures.firstDeadline())
 	for i := range u.slots {
 		first = clock.Earliest(first, u.slots[i].legs[0].deadline, u.slots[i].legs[1].deadline)
-	}
-	for i := range u.stored {
-		first = clock.Earliest(first, u.stored[i].deadline)
 	}
 	for i := range u.updates {
 		first = clock.Earliest(first, u.updates[i].deadline)

@@ -48,9 +48,9 @@ func (u *UE) checkRoom(id session.ID) error {
 	return nil
 }
 
-// passOn queues an AN's answer for the SMF. NGAP cannot repeat it, so a full queue does not refuse it: the
+// tellSMF queues an AN's answer for the SMF. NGAP cannot repeat it, so a full queue does not refuse it: the
 // container is given up, and the SMF is owed the fact.
-func (s *step) passOn(p *slot, answer update) {
+func (s *step) tellSMF(p *slot, answer update) {
 	if s.checkRoom(p.ID) == nil {
 		s.enqueue(answer)
 		return

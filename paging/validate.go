@@ -18,19 +18,12 @@ func (u *UE) validate() error {
 		}
 		known = known.With(p.ID)
 	}
-	for i := range u.stored {
-		m := &u.stored[i]
-		if m.Class.open() && m.Session == 0 && m.N2 == 0 && m.validateOptions() == nil {
-			continue
-		}
-		if m.Class == 0 && !known.Has(m.Session) || m.about != 0 || m.content() == ANControl {
-			return check.Invalid("stored transfer", m.String(), "data or signalling for a session of the UE")
-		}
-		if err := m.validate(); err != nil {
+	for r := range u.stored.all() {
+		if err := check.First(r.validate(), holds(!r.isSessionManagement() || known.Has(r.Session), "a stored transfer has its session")); err != nil {
 			return err
 		}
 	}
-	for _, c := range u.transient.unpack().parcels {
+	for _, c := range u.held.payloads {
 		if !known.Has(c.session) || c.access == 0 || c.n2.Validate() != nil || u.CM(c.access) != Connected {
 			return check.Invalid("waiting payload", c.ref, "one that waits for an AN, for a session of the UE")
 		}
@@ -40,13 +33,14 @@ func (u *UE) validate() error {
 			return check.Invalid("update", q.kind, "a whole one, for a session of the UE")
 		}
 	}
-	return check.First(u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP), u.mobility.validate())
+	return check.First(u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP), u.mobility.validate(),
+		u.pagingProcedure.validate(), u.deferredPage.validate())
 }
 
 // validateAccess makes sure that nothing will be sent on a connection that is not there.
 func (u *UE) validateAccess(a session.Access) error {
 	on := u.connections.on(a)
-	inUse := u.serviceRequests.on(a).isRunning() || u.call.over == a
+	inUse := u.serviceRequests.on(a).isRunning() || u.pagingProcedure.notifiesOver() == a
 	for i := range u.slots {
 		inUse = inUse || u.slots[i].leg(a).busy() || u.activating(u.slots[i].ID, a)
 	}

@@ -19,6 +19,15 @@ type Table[S ~uint8] struct {
 	names  [][]string // of the event that leads from one state to another; empty where none does
 }
 
+// Event names an event whose outcome depends on the state. Its part gives it to [Table.After], and so leaves the
+// choice of the next state to the table.
+type Event string
+
+// Leads returns the row of a table that has the event lead from one state to another.
+func (e Event) Leads(from, to string) fsm.EventDesc {
+	return fsm.EventDesc{Name: string(e), Src: []string{from}, Dst: to}
+}
+
 // New returns the table of a part. states has the name of each value of S at its index, and the first is the
 // state at rest. New panics if an event names another state, so a slip shows as soon as the package is loaded.
 func New[S ~uint8](part string, states []string, events fsm.Events) *Table[S] {
@@ -50,6 +59,16 @@ func (t *Table[S]) Event(from, to S) (name string, ok bool) {
 		return "", false
 	}
 	return t.names[from][to], t.names[from][to] != ""
+}
+
+// After returns the state that an event leads to. An event that the table lacks for a state leaves it as it is.
+func (t *Table[S]) After(from S, event Event) S {
+	for _, e := range t.events {
+		if e.Name == string(event) && slices.Contains(e.Src, t.states[from]) {
+			return S(slices.Index(t.states, e.Dst))
+		}
+	}
+	return from
 }
 
 // Change returns to, for a part that is in the state from. Staying is always allowed. A change that the table

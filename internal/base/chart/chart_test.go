@@ -39,6 +39,16 @@ func TestOnlyTheChangesOfTheTableAreMade(t *testing.T) {
 	assert.EqualError(t, err, "door has no transition from locked to open")
 }
 
+func TestAnEventLeadsWhereTheTableSays(t *testing.T) {
+	const turn chart.Event = "turn the key"
+	keys := chart.New[door]("door", []string{shut: "shut", open: "open", locked: "locked"}, fsm.Events{
+		turn.Leads("shut", "locked"), turn.Leads("locked", "shut"),
+	})
+	for from, want := range map[door]door{shut: locked, locked: shut, open: open} {
+		assert.Equal(t, want, keys.After(from, turn))
+	}
+}
+
 func TestAnotherPanicGoesOn(t *testing.T) {
 	assert.PanicsWithValue(t, "other", func() {
 		var err error

@@ -14,7 +14,7 @@ var faults = []fault{
 	{"a report that crosses a Service Request is forgotten", "-budget 3,0 asks-again", []edit{{"upcnx/network_service_request.go",
 		"BufferNotify || s.isForwarding() {", "BufferNotify || s.isForwarding() || s.serviceRequest.awaitsAN() {"}}},
 	{"a refused second setup tears down the tunnel", "-quick one-session", []edit{
-		{"paging/transfer.go", "case t.content() != Data:", "case true:"},
+		{"paging/network_service_request.go", "if r.content() != Data {", "if true {"},
 		{"upcnx/ue_service_request.go", "if s.an.hasTunnel() && !ev.Malformed {", "if s.stopUsingTunnel(); s.an.hasTunnel() {"},
 		{"upcnx/ue_service_request.go", "case holdsOldResources:", "case false:"}}},
 	{"the SMF's answer for an old connection is applied", "-quick one-session", []edit{{"paging/answer.go",
@@ -24,20 +24,17 @@ var faults = []fault{
 		"s.connections.on(a).release(); s.emit(ReleaseLink{old, session.NGAPCoreDetectedMobility})"}}},
 	{"an AN release without a session list deactivates nothing", "-quick deactivation", []edit{{"paging/link.go",
 		"s.cancelActivation(p, a) || p.leg(a).busy() || p.invited", "s.cancelActivation(p, a) || p.invited"}}},
-	{"a setup goes to an AN that has no UE context", "-quick one-session", []edit{{"paging/resources.go",
-		"d.InitialContext = !on.hasContext()", "d.InitialContext = false"}}},
+	{"a setup goes to an AN that has no UE context", "-quick one-session", []edit{{"paging/delivery.go",
+		"action.InitialContext = !conn.hasContext()", "action.InitialContext = false"}}},
 	{"a marker survives the answer, so paging works once", "-quick one-session", []edit{
-		{"paging/service.go", "s.call = call{}", "s.call.deadline = 0"},
-		{"paging/call.go", "\tbest, how := s.mostUrgent()\n",
-			"\tif s.call.sent > 0 && s.call.deadline == 0 {\n\t\treturn\n\t}\n\tbest, how := s.mostUrgent()\n"},
-		{"paging/link.go", "if s.call.over == a {", "if false {"}}},
+		{"paging/part_paging_procedure.go", "\tp.become(notCalling)\n\tp.hasFallenBack = false\n", "\tp.deadline = 0\n"}}},
 	{"after a missed page the UE is never paged again", "-quick one-session", []edit{{"upcnx/part_muting.go",
 		"= now.Add(length), false", "= 0, false"}}},
-	{"a UE that misses its pages is paged without end", "-quick one-session", []edit{{"paging/call.go",
-		"\tcase c.sent < c.times:", "\tcase true:"}}},
+	{"a UE that misses its pages is paged without end", "-quick one-session", []edit{{"paging/page.go",
+		"\tcase p.hasAttemptsLeft():", "\tcase true:"}}},
 	{"one transfer is pending per UE, so one session comes back", "-quick two-sessions", []edit{
-		{"paging/store.go", "best != nil && d.callsUE()", "false && d.callsUE()"},
-		{"paging/store.go", "m.Session == t.Session && m.Target", "m.Target"}}},
+		{"paging/network_service_request.go", "d.callsUE() && s.losesTo", "false && s.losesTo"},
+		{"paging/network_service_request.go", "older.Session == r.Session && older.Target", "older.Target"}}},
 	{"a setup failure leaves the session activating", "-quick one-session", []edit{{"upcnx/ue_service_request.go",
 		"setup.end()\n\tif s.serviceRequest.data ==", "setup.deadline = 0\n\tif s.serviceRequest.data =="}}},
 	{"200 N1_N2_TRANSFER_INITIATED is taken for a failure", "-quick one-session", []edit{{"upcnx/answers.go",
@@ -64,5 +61,5 @@ var faults = []fault{
 	{"a setup request that waits for the accept outlives its connection", "-quick one-context", []edit{
 		{"paging/link.go", "bool { return c.access == a })", "bool { return false })"}}},
 	{"an EnableUEReachability whose page goes unanswered stays open", "-quick reasons", []edit{
-		{"paging/store.go", "s.missed(m.Ref, session.TransferResult{Cause: cause})", ""}}},
+		{"paging/stored.go", "s.emit(Reached{Ref: r.Ref, Cause: reachCauseFor(cause)})", ""}}},
 }
