@@ -2,67 +2,75 @@ package paging
 
 import "github.com/pdusm/pdusm/session"
 
-// acceptService is step 12 of TS 23.502 4.2.3.2.
-func (s *step) acceptService(a session.Access) {
-	v := s.serviceRequests.on(a)
-	if !v.isReadyForAccept() {
+// This file is step 12 of TS 23.502 4.2.3.2: the accept, for a Service Request or a registration.
+
+// settleAccept sends the accept once no SMF is awaited. The AN's answers to the setup requests may still be to come.
+func (s *step) settleAccept(a session.Access) {
+	conn, running := s.connections.on(a), s.serviceRequests.on(a)
+	if !running.isReadyForAccept() {
 		return
 	}
+	lists := running.lists
 	accept := ServiceAccept{
-		Link: s.connections.on(a).link, Access: a, Status: s.status(a, v.lists),
-		Reactivation: List{v.notActivated, v.lists.Uplink.Present || v.lists.Allowed.Present}, Causes: v.causes,
-		Registration: v.state == registrationAcceptDue, Paged: v.answersPage, EmergencyFallback: v.serviceType == ServiceEmergencyFallback,
+		Link: conn.link, Access: a,
+		Status:            s.sessionStatus(a, lists),
+		Reactivation:      List{IDs: running.notActivated, Present: lists.Uplink.Present || lists.Allowed.Present},
+		Causes:            running.causes,
+		Registration:      running.state == registrationAcceptDue,
+		Paged:             running.answersPage,
+		EmergencyFallback: running.serviceType == ServiceEmergencyFallback,
 	}
 	if s.needsOneContextSetup(a) {
-		s.setUpContext(accept)
+		s.sendContextSetup(accept)
 	} else {
 		s.emit(accept)
 	}
-	v.end()
-	s.connections.on(a).sendStatus()
+	running.end()
+	conn.statusSent()
 }
 
-// status returns the AMF's PDU session status, for a UE that has sent its own or has a session too many
+// sessionStatus returns the AMF's PDU session status, for a UE that has sent its own or has a session too many
 // (TS 24.501 5.6.1.4.1).
-func (u *UE) status(a session.Access, asked Lists) List {
-	if !asked.Status.Present && !u.connections.on(a).statusIsOwed {
-		return List{}
+func (u *UE) sessionStatus(a session.Access, fromUE Lists) List {
+	if fromUE.Status.Present || u.connections.on(a).statusIsOwed {
+		return List{IDs: u.sessions.on(a), Present: true}
 	}
-	return List{u.sessionsOn(a), true}
+	return List{}
 }
 
-// expireService gives up on the SMFs that have not answered, so that the UE gets its accept.
-func (s *step) expireService(a session.Access) {
-	if v := s.serviceRequests.on(a); v.deadline.Due(s.now) {
-		for id := range v.awaitedSMFs.All() {
-			if p := s.find(id); p != nil && s.cancelActivation(p, a) {
-				s.deactivate(p, a, 0, p.leg(a).busy())
-			}
+// acceptWaitExpired gives up on the SMFs that have not answered, so that the UE gets its accept. They may have begun the
+// activation, and are told to end it.
+func (s *step) acceptWaitExpired(a session.Access) {
+	running := s.serviceRequests.on(a)
+	for id := range running.awaitedSMFs.All() {
+		if sc := s.sessions.find(id); sc != nil && s.cancelActivation(sc, a) {
+			s.deactivateByRecord(sc, a, 0)
 		}
-		v.stopWaiting()
 	}
+	running.stopWaiting()
 }
 
-// setUpContext sends an accept with the setup requests that have waited for it (TS 23.502 4.2.3.2 step 12).
-func (s *step) setUpContext(accept ServiceAccept) {
-	c := ContextSetup{Accept: accept}
-	s.held.take(func(o payload) bool {
-		if o.access != accept.Access || o.n2 != session.N2SetupRequest || c.Sessions.Has(o.session) {
-			return false
-		}
-		c.Sessions, c.Setups[o.session] = c.Sessions.With(o.session), o.ref
-		s.find(o.session).leg(o.access).deadline = s.now.Add(s.cfg.answerWait())
-		return true
-	})
-	s.connections.on(accept.Access).setUpContext()
-	s.emit(c)
-	for id := range c.Sessions.All() {
-		s.emit(Free{c.Setups[id], Delivered})
-	}
-}
-
-// needsOneContextSetup reports whether the accept and the setup requests go to the AN together.
+// needsOneContextSetup reports whether an accept and the setup requests go to the AN together.
 func (u *UE) needsOneContextSetup(a session.Access) bool {
 	conn := u.connections.on(a)
 	return u.cfg.OneContextSetup && !conn.hasContext() && !conn.rejectedPaging
+}
+
+// sendContextSetup sends an accept with the setup requests that have waited for it. The message has room for one of each
+// session, so a second follows by itself.
+func (s *step) sendContextSetup(accept ServiceAccept) {
+	a, setup := accept.Access, ContextSetup{Accept: accept}
+	for _, p := range s.held.takeAll() {
+		if p.access != a || p.n2 != session.N2SetupRequest || setup.Sessions.Has(p.session) {
+			s.held.add(p)
+			continue
+		}
+		setup.Sessions, setup.Setups[p.session] = setup.Sessions.With(p.session), p.ref
+		s.sessions.find(p.session).an.on(a).setupSent(s.answerDeadline())
+	}
+	s.connections.on(a).setUpContext()
+	s.emit(setup)
+	for id := range setup.Sessions.All() {
+		s.emit(Free{Ref: setup.Setups[id], Fate: Delivered})
+	}
 }

@@ -22,3 +22,22 @@ func validateOptionalAccess(a session.Access) error {
 	}
 	return a.Validate()
 }
+
+// accessSet is a set of accesses.
+type accessSet uint8
+
+const (
+	only3GPP    accessSet = 1
+	onlyNon3GPP accessSet = 2
+)
+
+func setOf(a session.Access) accessSet {
+	if a == session.AccessNon3GPP {
+		return onlyNon3GPP
+	}
+	return only3GPP
+}
+
+func (s accessSet) has(a session.Access) bool          { return s&setOf(a) != 0 }
+func (s accessSet) with(a session.Access) accessSet    { return s | setOf(a) }
+func (s accessSet) without(a session.Access) accessSet { return s &^ setOf(a) }

@@ -72,7 +72,18 @@ var kindNames = enum.New[UpdateKind]("update kind", []string{
 func (k UpdateKind) String() string { return kindNames.String(k) }
 
 // HasRef reports whether an update of this kind carries a payload.
-func (k UpdateKind) HasRef() bool { return k >= KindSetupResponse && k <= KindRelease }
+func (k UpdateKind) HasRef() bool {
+	switch k {
+	case KindActivate, KindDeactivate, KindAMFChange:
+		return false
+	}
+	return kindNames.Has(k)
+}
+
+// isRepeated reports whether an update of this kind is sent again if it may have been lost. A fact is, since the SMF must
+// learn it and hearing it twice does no harm. The UE would not wait that long for an activation or a move, and what the
+// host forwards is the host's to repeat.
+func (k UpdateKind) isRepeated() bool { return k != KindActivate && k != KindMove && k != KindForward }
 
 // ReachabilityReport is for an SMF that watches, or that was told that the UE cannot be served, when the
 // UE next sends a NAS message or changes area (TS 29.518 5.3.1). On entering a non-allowed area the SMFs

@@ -12,9 +12,13 @@ func (s *step) passOn(r *request, a session.Access) {
 	link := s.connections.on(a).link
 	switch {
 	case r.isSessionManagement():
-		sc := s.find(r.Session)
-		sc.moving = sc.moving || r.moves(sc)
-		sc.leg(a).named = sc.leg(a).named || r.N2 == session.N2ReleaseCommand && r.Target != 0
+		sc := s.sessions.find(r.Session)
+		if r.movesSession(sc) {
+			sc.move.request() // the host may have given the UE's request to the SMF by itself
+		}
+		if r.N2 == session.N2ReleaseCommand && r.Target != 0 {
+			sc.an.on(a).nameAccessInRelease()
+		}
 		s.deliver(r.payload(a))
 	case r.staysOpen():
 		s.emit(Reached{Ref: r.Ref, Link: link, Access: a})
@@ -31,9 +35,9 @@ func (r *request) payload(a session.Access) payload {
 // deliver takes a session's payload, and sends it as soon as it may go.
 func (s *step) deliver(p payload) {
 	if p.n2 == session.N2SetupRequest {
-		sc := s.find(p.session)
-		l := sc.leg(p.access)
-		l.awaiting, l.releasing, sc.invited = min(l.awaiting+1, maxCount), false, false
+		sc := s.sessions.find(p.session)
+		sc.an.on(p.access).requestSetup()
+		sc.move.endOffer()
 		s.cancelHeldReleases(p.session, p.access)
 	}
 	s.sendOrHold(p)
@@ -63,7 +67,7 @@ func (s *step) settleHeldPayloads() {
 }
 
 func (s *step) sendOrHold(p payload) {
-	if s.hasNothingToChange(s.find(p.session), p.access, p.n2) {
+	if s.hasNothingToChange(s.sessions.find(p.session), p.access, p.n2) {
 		if !p.n1 {
 			s.emit(Free{Ref: p.ref, Fate: Discarded})
 			return
@@ -84,47 +88,44 @@ func changesResources(n2 session.N2Type) bool {
 
 // hasNothingToChange reports whether an N2 part would change resources that the AN neither holds nor is about to
 // (TS 23.502 4.3.3.2, 4.3.4.2).
-func (u *UE) hasNothingToChange(sc *slot, a session.Access, n2 session.N2Type) bool {
+func (u *UE) hasNothingToChange(sc *sessionContext, a session.Access, n2 session.N2Type) bool {
 	switch n2 {
 	case session.N2ModifyRequest:
-		return !u.isUpOrComingUp(sc, a)
+		return !sc.isUpOrComingUp(a)
 	case session.N2ReleaseCommand:
 		// A release does no harm where the AN only may hold the session. Without a UE context it can hold none.
-		mayHold := sc.leg(a).unsure && u.connections.on(a).hasContext()
-		return !sc.leg(a).busy() && !mayHold
+		mayHold := sc.an.on(a).state == perhapsHeld && u.connections.on(a).hasContext()
+		return !sc.usesAN(a) && !mayHold
 	}
 	return false
 }
 
 // mustWaitForAN reports whether a payload cannot go yet.
 func (u *UE) mustWaitForAN(p payload) bool {
-	resources := u.find(p.session).leg(p.access)
+	resources := u.sessions.find(p.session).an.on(p.access)
 	switch {
 	case p.n2 == session.N2SetupRequest:
 		return u.serviceRequests.on(p.access).isRunning() && u.needsOneContextSetup(p.access)
-	case changesResources(p.n2) && resources.awaiting > 0:
+	case changesResources(p.n2) && resources.awaitsSetupAnswer():
 		return true // only the answer to the setup shows whether there is anything to change
 	case changesResources(p.n2) && p.isTransfer && u.hostProcedures.isRunningOn(p.access):
 		return true // a procedure has begun while it waited, and another AN may have the session afterwards
-	case p.n2 == session.N2ModifyRequest && !resources.up:
+	case p.n2 == session.N2ModifyRequest && !resources.isHeld():
 		return true // the SMF has yet to answer the activation
 	}
 	return p.n1 && u.held.hasN1For(p.session) // a session's N1 messages keep their order
 }
 
 func (s *step) send(p payload) {
-	conn, resources := s.connections.on(p.access), s.find(p.session).leg(p.access)
+	conn, resources := s.connections.on(p.access), s.sessions.find(p.session).an.on(p.access)
 	action := Deliver{Link: conn.link, Ref: p.ref, Session: p.session, Access: p.access, N2: p.n2}
 	switch p.n2 {
 	case session.N2SetupRequest:
 		action.InitialContext = !conn.hasContext()
 		conn.setUpContext()
-		resources.deadline = s.answerDeadline()
+		resources.setupSent(s.answerDeadline())
 	case session.N2ReleaseCommand:
-		if resources.serves() && resources.deadline == 0 {
-			resources.deadline = s.answerDeadline()
-		}
-		resources.releasing = true
+		resources.releaseCommandSent(s.answerDeadline())
 	}
 	s.emit(action)
 	s.emit(Free{Ref: p.ref, Fate: Delivered})

@@ -5,6 +5,8 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
+// This file is the change of AMF, TS 23.502 4.2.2.2.2.
+
 // HandoffContext is what one AMF hands to the next (TS 23.502 4.2.2.2.2 step 5). Stored transfers are not in
 // it: their SMFs are told to repeat them, and do when the new AMF calls.
 type HandoffContext struct {
@@ -34,7 +36,8 @@ func (c *HandoffContext) access(a session.Access) *AccessContext {
 	return &c.OnNon3GPP
 }
 
-// leave ends the calls to a UE that is registering elsewhere (TS 29.518 5.2.2.3.2).
+// leave is step 4 at the old AMF. The UE is registering elsewhere, so whatever waits for it here fails, and is repeated to
+// the new AMF (TS 29.518 5.2.2.3.2).
 func (s *step) leave() {
 	s.failStored(session.RegistrationOngoing, func(*request) bool { return true })
 	s.stopCalling()
@@ -42,70 +45,92 @@ func (s *step) leave() {
 	s.contextTransfer.start()
 }
 
-func (s *step) handOff() {
-	if !s.contextTransfer.isLeaving() || len(s.updates) > 0 {
+// settleHandoff is step 5. It waits until no update is left, so that no SMF hears from this AMF after it has heard from
+// the next.
+func (s *step) settleHandoff() {
+	if !s.contextTransfer.isLeaving() || len(s.sessions.withUpdates()) > 0 {
 		return
 	}
-	c := &HandoffContext{Profile: s.mobility.profile, TAI: s.mobility.tai, NonAllowedArea: s.mobility.inNonAllowedArea, HighPriority: s.mobility.highPriorityAccess}
-	for _, p := range s.slots {
-		c.Sessions = append(c.Sessions, p.Session)
-		p.unanswered(p.Access.Other())
-		c.Watched, c.Adrift = addIf(c.Watched, p.ID, p.watched), addIf(c.Adrift, p.ID, p.adrift)
-	}
-	for _, a := range bothAccesses {
-		on := c.access(a)
-		on.Registered, on.Unsynced = s.CM(a) != Deregistered, s.connections.on(a).statusIsOwed
-		for _, p := range s.slots {
-			l := p.leg(a)
-			on.Legs = addIf(on.Legs, p.ID, p.MultiAccess && l.exists)
-			on.Active = addIf(on.Active, p.ID, l.up)
-			on.Unsettled = addIf(on.Unsettled, p.ID, l.awaiting > 0 || l.releasing || l.overdue || l.untold || l.unsure && !l.up)
-		}
-	}
+	context := s.handoffContext()
 	s.failHeld(session.RegistrationOngoing, func(payload) bool { return true })
 	s.contextTransfer.complete()
-	s.UE = UE{cfg: s.cfg, tokens: s.tokens, contextTransfer: s.contextTransfer}
-	s.emit(Handoff{c})
+	s.UE = UE{cfg: s.cfg, lastToken: s.lastToken, contextTransfer: s.contextTransfer}
+	s.emit(Handoff{Context: context})
 }
 
-func addIf(ids session.IDSet, id session.ID, cond bool) session.IDSet {
-	if cond {
-		return ids.With(id)
+func (u *UE) handoffContext() *HandoffContext {
+	c := &HandoffContext{
+		On3GPP: u.accessContext(session.Access3GPP), OnNon3GPP: u.accessContext(session.AccessNon3GPP),
+		Profile: u.mobility.profile, TAI: u.mobility.tai,
+		NonAllowedArea: u.mobility.inNonAllowedArea, HighPriority: u.mobility.highPriorityAccess,
 	}
-	return ids
+	for sc := range u.sessions.all() {
+		c.Sessions = append(c.Sessions, sc.Session)
+		c.Watched = addIf(c.Watched, sc.ID, sc.wantsReport)
+		// The answer to a setup request that is still out will find nobody here.
+		c.Adrift = addIf(c.Adrift, sc.ID, sc.move.mayHaveHappened() || sc.isBeingSetUpOnOtherAccess())
+	}
+	return c
 }
 
-// takeOver is step 17 of TS 23.502 4.2.2.2.2.
+func (u *UE) accessContext(a session.Access) AccessContext {
+	c := AccessContext{Registered: u.CM(a) != Deregistered, Unsynced: u.connections.on(a).statusIsOwed}
+	for sc := range u.sessions.all() {
+		isUnsettled := !sc.an.on(a).isSettled() || sc.move.isUnansweredBy(a) || sc.updates.owesResources.has(a)
+		c.Legs = addIf(c.Legs, sc.ID, sc.MultiAccess && sc.legs.has(a))
+		c.Active = addIf(c.Active, sc.ID, sc.an.on(a).isHeld())
+		c.Unsettled = addIf(c.Unsettled, sc.ID, isUnsettled)
+	}
+	return c
+}
+
+// takeOver is steps 5 and 17 at the new AMF.
 func (s *step) takeOver(ev TakeOver) error {
 	if err := s.checkTakeOver(ev); err != nil {
 		return check.In("TakeOver", err)
 	}
 	c := ev.Context
-	s.UE = UE{cfg: s.cfg, tokens: s.tokens}
+	s.UE = UE{cfg: s.cfg, lastToken: s.lastToken}
 	s.mobility.takeOver(c)
 	s.connections.on3GPP.takeOver(c.On3GPP, ev.Link3GPP)
 	s.connections.onNon3GPP.takeOver(c.OnNon3GPP, ev.LinkNon3GPP)
-	s.markIdle()
+	s.startPeriodicUpdateTimer()
 	for _, handed := range c.Sessions {
 		if err := s.sessionAdded(SessionAdded{Session: handed}); err != nil {
 			return check.In("TakeOver", err)
 		}
 	}
-	for i := range s.slots {
-		p := &s.slots[i]
-		p.watched, p.adrift = c.Watched.Has(p.ID), c.Adrift.Has(p.ID)
-		s.enqueue(update{session: p.ID, kind: KindAMFChange})
-		for _, a := range bothAccesses {
-			on, l, connected := c.access(a), p.leg(a), s.CM(a) == Connected
-			l.exists = l.exists || p.MultiAccess && on.Registered && on.Legs.Has(p.ID)
-			l.up = connected && on.Active.Has(p.ID)
-			l.overdue = connected && p.adrift && p.Access != a && on.Unsettled.Has(p.ID)
-			if on.Unsettled.Has(p.ID) || on.Active.Has(p.ID) && !connected {
-				s.deactivate(p, a, session.NGAPCoreDetectedMobility, connected)
-			}
-		}
+	for sc := range s.sessions.all() {
+		s.takeOverSession(sc, c)
 	}
 	return nil
+}
+
+// takeOverSession tells the SMF of the new AMF, and has it deactivate what has not come along for certain.
+func (s *step) takeOverSession(sc *sessionContext, c *HandoffContext) {
+	sc.watchReachability(c.Watched.Has(sc.ID))
+	s.enqueue(sc, update{kind: KindAMFChange})
+
+	if c.Adrift.Has(sc.ID) {
+		target := sc.Access.Other()
+		sc.move.leaveUnanswered(target)
+		if s.CM(target) != Connected || !c.access(target).Unsettled.Has(sc.ID) {
+			sc.move.anHoldsNothing(target)
+		}
+	}
+	for _, a := range bothAccesses {
+		from, hasLink := c.access(a), s.CM(a) == Connected
+		if sc.MultiAccess && from.Registered && from.Legs.Has(sc.ID) {
+			sc.associate(a)
+		}
+		wasActive := from.Active.Has(sc.ID)
+		if wasActive && hasLink {
+			sc.an.on(a).establish()
+		}
+		if wasActive && !hasLink || from.Unsettled.Has(sc.ID) {
+			s.deactivateWithoutRecord(sc, a, session.NGAPCoreDetectedMobility)
+		}
+	}
 }
 
 func (u *UE) checkTakeOver(ev TakeOver) error {
@@ -119,8 +144,6 @@ func (u *UE) checkTakeOver(ev TakeOver) error {
 		return check.Invalid("Link3GPP", ev.Link3GPP, "none, since the UE is not registered there")
 	case ev.LinkNon3GPP != 0 && (!c.OnNon3GPP.Registered || ev.LinkNon3GPP == ev.Link3GPP):
 		return check.Invalid("LinkNon3GPP", ev.LinkNon3GPP, "its own, on an access where the UE is registered")
-	case !c.TAI.IsZero() && c.TAI.Validate() != nil:
-		return c.TAI.Validate()
 	}
-	return c.Profile.Validate()
+	return check.First(validateOptionalTAI(c.TAI), c.Profile.Validate())
 }

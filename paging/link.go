@@ -5,11 +5,27 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
+// This file is how a UE comes to have a link. an_release.go ends it, and handover.go exchanges it.
+
+// Link is the host's own name for one N2 connection of the UE, such as its AMF UE NGAP ID. It is not
+// zero, and no two connections that can be confused have the same.
+type Link uint64
+
 func (l Link) validate() error {
 	if l == 0 {
 		return check.Invalid("Link", l, "the name of an N2 connection")
 	}
 	return nil
+}
+
+// accessOf returns the access whose present link this is, or zero. What comes over any other link is out of date.
+func (u *UE) accessOf(link Link) session.Access {
+	for _, a := range bothAccesses {
+		if link != 0 && u.connections.on(a).link == link {
+			return a
+		}
+	}
+	return 0
 }
 
 // checkLink refuses a link that cannot be a connection on the access a.
@@ -23,70 +39,21 @@ func (u *UE) checkLink(a session.Access, link Link) error {
 	return nil
 }
 
-// connect takes note that the UE speaks over link. If that is new, the old connection is released, and
-// all that lived on it is deactivated (TS 23.502 4.2.3.2 step 4).
+// connect takes note that a registered UE speaks over a link. If it has another, that is released, and all that lived on
+// it is deactivated (TS 23.502 4.2.3.2 step 4).
 func (s *step) connect(a session.Access, link Link) {
-	if old := s.connections.on(a).link; old != 0 && old != link {
+	conn := s.connections.on(a)
+	if conn.link == link {
+		return
+	}
+	if conn.cm() == Connected {
 		s.releaseLink(a, session.NGAPCoreDetectedMobility)
 	}
-	if s.CM(a) == Idle {
-		s.connections.on(a).connect(link)
-	}
+	conn.connect(link)
 	if a == session.Access3GPP {
-		s.deferredPage.stopAwaitingWindow()
 		s.mobility.ueIsConnected()
+		s.deferredPage.stopAwaitingWindow()
 	}
-}
-
-// releaseLink ends the present connection on an access, and has the host release it.
-func (s *step) releaseLink(a session.Access, cause session.NGAPCause) {
-	link := s.connections.on(a).link
-	s.disconnect(a, cause)
-	s.emit(ReleaseLink{link, cause})
-}
-
-// disconnect is the AN release, TS 23.502 4.2.6 step 5. What was asked for on this connection ends with it.
-func (s *step) disconnect(a session.Access, cause session.NGAPCause) {
-	for i := range s.slots {
-		p := &s.slots[i]
-		if s.cancelActivation(p, a) || p.leg(a).busy() || p.invited && a == session.Access3GPP {
-			s.deactivate(p, a, cause, false)
-		}
-		s.unanswered(p, a)
-		p.leg(a).clear()
-		p.invited = p.invited && a != session.Access3GPP
-	}
-	for i := range s.updates {
-		if q := &s.updates[i]; q.access == a {
-			q.void = true
-		}
-	}
-	s.failHeld(session.FailureUnspecified, func(c payload) bool { return c.access == a })
-	s.connections.on(a).release()
-	s.serviceRequests.on(a).end()
-	if s.pagingProcedure.notifiesOver() == a {
-		s.stopCalling()
-	}
-	if a == session.Access3GPP {
-		s.markIdle()
-		s.hostProcedures.endHandover()
-	}
-}
-
-func (s *step) markIdle() {
-	if s.CM(session.Access3GPP) == Idle {
-		s.mobility.ueIsIdle(s.now)
-	}
-}
-
-func (s *step) anRelease(ev ANRelease) error {
-	if err := check.First(ev.Link.validate(), ev.Cause.Validate()); err != nil {
-		return check.In("ANRelease", err)
-	}
-	if a := s.accessOf(ev.Link); a != 0 {
-		s.disconnect(a, ev.Cause)
-	}
-	return nil
 }
 
 func (s *step) contextEstablished(ev ContextEstablished) error {
@@ -95,58 +62,6 @@ func (s *step) contextEstablished(ev ContextEstablished) error {
 	}
 	if a := s.accessOf(ev.Link); a != 0 {
 		s.connections.on(a).setUpContext()
-	}
-	return nil
-}
-
-// moved ends a handover. What the source AN has not answered, it never will.
-func (s *step) moved(ev Moved) error {
-	const a = session.Access3GPP
-	if err := s.checkLink(a, ev.Link); err != nil {
-		return check.In("Moved", err)
-	}
-	if cm := s.CM(a); cm != Connected {
-		return check.Invalid("Moved: CM state", cm, "connected")
-	}
-	for i := range s.slots {
-		p := &s.slots[i]
-		l, there := p.leg(a), ev.Sessions.Has(p.ID)
-		if !there && l.busy() {
-			s.deactivate(p, a, session.NGAPCoreDetectedMobility, false)
-		}
-		s.unanswered(p, a)
-		leftOver := !p.on(a) && l.up && !l.overdue // its SMF is releasing these resources
-		inDoubt := p.adrift && p.Access == a       // the AN holds it, but the UE may have taken it elsewhere
-		if l.clear(); there && (leftOver || inDoubt) {
-			l.up = true
-		} else if there {
-			p.arrive(a)
-		}
-	}
-	s.connections.on(a).handOver(ev.Link)
-	s.hostProcedures.endHandover()
-	s.failHeld(session.HandoverOngoing, func(c payload) bool { return c.access == a && c.n2 == session.N2SetupRequest })
-	return nil
-}
-
-func (s *step) deregistration(ev Deregistration) error {
-	if err := ev.Access.Validate(); err != nil {
-		return check.In("Deregistration", err)
-	}
-	a, ending := ev.Access, s.sessionsOn(ev.Access)
-	s.failStored(session.FailureUnspecified, func(m *request) bool {
-		return ending.Has(m.Session) && s.route(&m.Transfer, s.find(m.Session)) == a
-	})
-	s.disconnect(a, session.NGAPDeregister)
-	s.connections.on(a).deregister()
-	if a == session.Access3GPP {
-		s.deferredPage.stopAwaitingWindow()
-	}
-	for id := range ending.All() {
-		if p := s.find(id); p.watched && s.CM(a.Other()) == Deregistered {
-			s.report(p, session.Unreachable)
-		}
-		s.releaseOn(a, id, UEDeregistered)
 	}
 	return nil
 }

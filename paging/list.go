@@ -45,3 +45,11 @@ func (l List) clean() List {
 	l.Present = l.Present || l.IDs != 0
 	return l
 }
+
+// clean drops the spare bits, and the allowed list on the access where it has no meaning.
+func (l Lists) clean(a session.Access) Lists {
+	if a != session.Access3GPP {
+		l.Allowed = List{}
+	}
+	return Lists{Uplink: l.Uplink.clean(), Status: l.Status.clean(), Allowed: l.Allowed.clean()}
+}

@@ -2,83 +2,141 @@ package paging
 
 import "github.com/pdusm/pdusm/session"
 
-// serveAllowed processes the List of Allowed PDU Sessions (TS 23.501 5.6.8). Only a session with pending
-// data moves, and every other one in the list is reported as not activated (TS 24.501 9.11.3.42).
-func (s *step) serveAllowed() {
-	const here = session.Access3GPP
-	v := s.serviceRequests.on(here)
-	for id := range (s.sessionsOn(session.AccessNon3GPP) | v.lists.Allowed.IDs).All() {
-		p := s.find(id)
+// This file is the move of a session between 3GPP and non-3GPP access. part_access_change.go has its states.
+//
+// The network moves a non-3GPP session when data comes for it and the UE is idle there (TS 23.501 5.6.8):
+//
+//  1. The UE is paged or notified over 3GPP access, and answers with its List of Allowed PDU Sessions.
+//  2. If the session is in that list, its SMF is told that the access type can be changed (serveAllowedList).
+//  3. The SMF's setup request goes to the 3GPP AN. It comes in the answer, or later as a transfer (activationAnswered).
+//
+// The UE moves a session either way by a request of its own (TS 23.502 4.9.2):
+//
+//  1. Its request comes over the new access, and is relayed to the SMF (moveRequestedOver).
+//  2. The SMF's accept goes to the new AN with a setup request (movesSession).
+//
+// In both, the session has moved once the new AN has set it up (completeSetup). If that AN refuses, it has not
+// (moveRefusedBy). If it never answers, only the UE knows (abandonMoveTo, confirmMoves).
+
+// serveAllowedList processes the List of Allowed PDU Sessions (TS 23.502 4.2.3.2 step 4). Only a session with pending data
+// moves, and every other one in the list is reported as not activated (TS 24.501 9.11.3.42).
+func (s *step) serveAllowedList() {
+	running := &s.serviceRequests.on3GPP
+	for id := range (s.sessions.on(session.AccessNon3GPP) | running.lists.Allowed.IDs).All() {
+		sc := s.sessions.find(id)
 		switch {
-		case p == nil:
-			v.reportNotActivated(id, 0)
-		case s.belongs(p, here) && v.lists.Uplink.IDs.Has(id), p.leg(here).serves():
-		case s.activating(id, here):
-			v.awaitSMF(id, s.now)
-		case p.MultiAccess, !s.hasStoredData(p, session.AccessNon3GPP), s.CM(session.AccessNon3GPP) == Connected:
-			v.reportNotActivated(id, 0)
-		case !v.lists.Allowed.IDs.Has(id), p.NotAllowedOn3GPP, s.obstacle(p, here) != 0:
-			v.reportNotActivated(id, s.obstacle(p, here))
-			s.failStored(session.UENotReachableForSession, func(m *request) bool { return m.Session == id })
+		case sc == nil:
+			running.reportNotActivated(id, 0)
+		case sc.countsAsOn(session.Access3GPP) && running.lists.Uplink.IDs.Has(id):
+			// serveUplinkDataStatus has dealt with it.
+		case sc.an.on3GPP.isUpOrComingUp():
+			// It has moved, or is about to.
+		case sc.updates.isActivating(session.Access3GPP):
+			running.awaitSMF(id, s.now)
+		case s.needsMove(sc):
+			s.moveIfAllowed(sc)
 		default:
-			// The SMF sends the setup request again for the new access (TS 23.502 4.2.3.2 step 11). An N1
-			// message alone stays, since a reachability report can make its SMF take it for delivered.
-			s.discardStored(func(m *request) bool { return m.Session == id && m.content() == Data })
-			s.activate(p, here, true)
+			running.reportNotActivated(id, 0)
 		}
 	}
 }
 
-// unanswered takes note that the AN on an access will not answer a setup request. If that was to move the
-// session, the UE may have got it.
-func (p *slot) unanswered(a session.Access) {
-	if p.leg(a).awaiting > 0 && !p.MultiAccess && p.Access != a {
-		p.adrift, p.leg(a).overdue = true, true
-	}
+// needsMove reports whether data waits for a session that cannot get it over non-3GPP access. Signalling alone moves
+// nothing: it goes over 3GPP access after the accept.
+func (u *UE) needsMove(sc *sessionContext) bool {
+	return !sc.MultiAccess && u.hasStoredData(sc, session.AccessNon3GPP) && u.CM(session.AccessNon3GPP) != Connected
 }
 
-// unanswered is that of the slot. A UE that has asked for the move may have left its old tunnel too, so that
-// is given up, and the next activation shows where it is.
-func (s *step) unanswered(p *slot, a session.Access) {
-	p.unanswered(a)
-	if !p.moving || a == p.Access {
+func (s *step) moveIfAllowed(sc *sessionContext) {
+	running, obstacle := &s.serviceRequests.on3GPP, s.obstacleToUserPlane(sc, session.Access3GPP)
+	if !running.lists.Allowed.IDs.Has(sc.ID) || sc.NotAllowedOn3GPP || obstacle != 0 {
+		running.reportNotActivated(sc.ID, obstacle)
+		s.failStored(session.UENotReachableForSession, func(r *request) bool { return r.Session == sc.ID })
 		return
 	}
-	if p.moving = false; p.leg(a).overdue && p.leg(p.Access).busy() {
-		s.deactivate(p, p.Access, 0, true)
+	// The SMF makes a new setup request for the new access (step 11). An N1 message alone stays in the store, since a
+	// reachability report can make its SMF take it for delivered.
+	s.discardStored(func(r *request) bool { return r.Session == sc.ID && r.content() == Data })
+	s.enqueueActivation(sc, update{kind: KindActivate, access: session.Access3GPP, accessCanChange: true})
+}
+
+// moveRequestedOver takes note of the UE's request to bring a session to the access that the request came over.
+func (s *step) moveRequestedOver(sc *sessionContext, a session.Access) {
+	if sc.MultiAccess || a == sc.Access {
+		sc.move.endRequest() // there is nothing to move, and this overrides an earlier request
+	} else {
+		sc.move.request()
 	}
 }
 
-// locate completes the moves that the AN has not confirmed, where the UE's lists show that they took place.
-func (s *step) locate(a session.Access, lists Lists) {
-	for i := range s.slots {
-		p := &s.slots[i]
-		named := (lists.Status.IDs | lists.Uplink.IDs).Has(p.ID)
-		moved := lists.Status.Present && !named
-		if a != p.Access {
-			moved = named || !lists.Status.Present && lists.Allowed.Present && !lists.Allowed.IDs.Has(p.ID)
+// movesSession reports whether a transfer is the SMF's accept of such a request. It need not name the new access, if the
+// request has passed through this machine.
+func (t *Transfer) movesSession(sc *sessionContext) bool {
+	if !t.N1 || t.N2 != session.N2SetupRequest || sc.MultiAccess {
+		return false
+	}
+	return t.Target == sc.Access.Other() || t.Target == 0 && sc.move.isRequested()
+}
+
+// completeSetup records that the AN on an access has set a session up, which moves it there if it was on the other.
+func (s *step) completeSetup(sc *sessionContext, a session.Access) {
+	// Late answers can leave a session with a tunnel on each access. Unless the UE has asked for the move, the SMF knows of
+	// only one of them and will not release the other, so that goes with its link.
+	hasSecondTunnel := sc.hasLeft(a) && !sc.move.isRequested()
+	sc.arrive(a)
+	if !sc.MultiAccess {
+		s.cancelActivation(sc, a.Other())
+	}
+	if hasSecondTunnel {
+		s.releaseLink(a.Other(), session.NGAPCoreDetectedMobility)
+	}
+}
+
+// moveRefusedBy takes note that the AN on an access has refused a setup. If that was the last one for a move, the session
+// stays where it is.
+func (s *step) moveRefusedBy(sc *sessionContext, a session.Access) {
+	if a != sc.Access && !sc.an.on(a).awaitsSetupAnswer() {
+		sc.move.endRequest()
+	}
+}
+
+// abandonMoveTo takes note that no more answers are expected from the AN on an access. If it has a setup request that was
+// to move the session, the UE may have got it.
+func (s *step) abandonMoveTo(sc *sessionContext, a session.Access) {
+	if a == sc.Access {
+		return
+	}
+	wasRequested := sc.move.isRequested()
+	sc.move.endRequest()
+	if sc.isBeingSetUpOnOtherAccess() {
+		sc.move.leaveUnanswered(a)
+	}
+	// A UE that has asked for the move may have left its old tunnel. So that is given up too, and the next activation shows
+	// where the session is.
+	if wasRequested && sc.move.isUnansweredBy(a) && sc.usesAN(sc.Access) {
+		s.deactivateUnsure(sc, sc.Access, 0)
+	}
+}
+
+// confirmMoves completes the moves that no AN has confirmed, where the lists that the UE sends over an access show that
+// they have happened.
+func (s *step) confirmMoves(a session.Access, lists Lists) {
+	for sc := range s.sessions.all() {
+		if sc.move.mayHaveHappened() && lists.showMove(sc, a) {
+			sc.associate(sc.Access.Other())
 		}
-		if p.adrift && moved {
-			p.attach(p.Access.Other())
-		}
 	}
 }
 
-// hasLeft reports whether the session's user plane is on the other access. Its SMF knows of one tunnel
-// only, and would take the end of resources on this access for the end of that one.
-func (p *slot) hasLeft(a session.Access) bool {
-	return !p.MultiAccess && p.Access != a && p.leg(p.Access).up
-}
-
-// setUp records the AN's resources, and sees to it that a single-access session has no others. Late
-// answers can leave it with a tunnel on each access. Unless the UE has asked for the move, the SMF names
-// only one of them in a release command, so the other goes with its connection.
-func (s *step) setUp(p *slot, a session.Access) {
-	other, twice := a.Other(), p.hasLeft(a) && !p.moving
-	if p.arrive(a); !p.MultiAccess {
-		s.cancelActivation(p, other)
+// showMove reports whether these lists, which came over the access a, have a session on another access than the AMF has.
+func (l Lists) showMove(sc *sessionContext, a session.Access) bool {
+	isNamed := l.Status.IDs.Has(sc.ID) || l.Uplink.IDs.Has(sc.ID)
+	switch {
+	case a == sc.Access:
+		return l.Status.Present && !isNamed
+	case isNamed:
+		return true
 	}
-	if twice {
-		s.releaseLink(other, session.NGAPCoreDetectedMobility)
-	}
+	// A UE that has allowed the move once would list the session again, if it still had it on non-3GPP access.
+	return !l.Status.Present && l.Allowed.Present && !l.Allowed.IDs.Has(sc.ID)
 }

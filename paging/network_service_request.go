@@ -42,7 +42,7 @@ func (s *step) admit(r *request) {
 
 // refusalBeforeDecision returns the answer to a request that the AMF cannot take up, whatever the UE's CM state.
 func (s *step) refusalBeforeDecision(r *request) (answer session.TransferResult, isRefused bool) {
-	sc := s.find(r.sessionID())
+	sc := s.sessions.find(r.sessionID())
 	switch {
 	case !s.contextTransfer.isServing():
 		return conflict(session.RegistrationOngoing), true
@@ -62,9 +62,9 @@ func (s *step) refusalBeforeDecision(r *request) (answer session.TransferResult,
 	}
 
 	switch {
-	case r.moves(sc) && s.CM(a) != Connected:
+	case r.movesSession(sc) && s.CM(a) != Connected:
 		return conflict(session.UEInCMIdle), true // the UE has asked for that access, and has left it again
-	case s.isSetupUnderWay(sc, a):
+	case sc.isSetupUnderWay(a):
 		return conflict(session.ServiceRequestOngoing), true // the AN is to get one setup request, not two
 	case s.isAtUserPlaneLimit(sc, a):
 		return conflict(session.MaxActiveSessionsExceeded), true
@@ -82,9 +82,9 @@ func waitsOut(r *request, procedure session.TransferCause) bool {
 // says how long a sleeping UE will be.
 func (s *step) rejectByDecision(r *request, d Decision) {
 	answer := session.TransferResult{Status: d.Status, Cause: d.Cause}
-	sc := s.find(r.sessionID())
+	sc := s.sessions.find(r.sessionID())
 	if sc != nil && (d.Cause == session.UENotReachable || d.Cause == session.UEInNonAllowedArea) {
-		sc.watchReachability()
+		sc.watchReachability(true)
 	}
 	if d.Cause == session.UENotReachable {
 		wait := s.awaitSleepingUE(r)
@@ -135,7 +135,7 @@ func (s *step) mustFollowAccept(r *request, a session.Access) bool {
 func (s *step) admitForConnectedUE(r *request, d Decision) {
 	answer := session.TransferResult{Status: d.Status, Cause: d.Cause}
 	if r.isSessionManagement() {
-		sc := s.find(r.Session)
+		sc := s.sessions.find(r.Session)
 		hasNothingToChange := s.hasNothingToChange(sc, d.Over, r.N2)
 		switch {
 		case s.isOutsideAreaOfValidity(r, d.Over):

@@ -103,7 +103,7 @@ func (s *step) sendAttempt() {
 // pagingSchedule returns how often and how far apart the UE is paged for a request.
 func (u *UE) pagingSchedule(r *request) schedule {
 	var dnn session.DNN
-	if sc := u.find(r.sessionID()); sc != nil {
+	if sc := u.sessions.find(r.sessionID()); sc != nil {
 		dnn = sc.DNN
 	}
 	plan := u.cfg.pagingSchedule(dnn, &r.Transfer)

@@ -112,7 +112,7 @@ func (c *connection) anStaysSilent() { c.anIsSilent = true }
 func (c *connection) anAnswers()     { c.anIsSilent = false }
 
 func (c *connection) oweStatus()  { c.statusIsOwed = true }
-func (c *connection) sendStatus() { c.statusIsOwed = false }
+func (c *connection) statusSent() { c.statusIsOwed = false }
 
 func (c *connection) validate() error {
 	if c.cm() == Connected {

@@ -1,11 +1,9 @@
 package paging
 
 import (
-	"slices"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
-	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/internal/base/enum"
 	"github.com/pdusm/pdusm/session"
 )
@@ -68,12 +66,25 @@ func (r *Restriction) UnmarshalText(text []byte) error { return restrictionNames
 
 // Validate refuses a field that is out of range.
 func (p Profile) Validate() error {
-	if e := p.EDRX; e != (EDRX{}) && (e.Window < 0 || e.Window == 0 && e.Cycle > longestWithoutWindow || e.Window > e.Cycle || e.Offset < 0 || e.Offset >= e.Cycle) {
-		return check.Invalid("EDRX", e, "a cycle that holds its window and its offset")
+	return check.First(p.EDRX.validate(), check.Duration("PeriodicUpdate", p.PeriodicUpdate),
+		p.Restriction.validate(), check.Range("MaxActive", p.MaxActive, 0, 2))
+}
+
+func (e EDRX) validate() error {
+	hasWindow := e.Window > 0 && e.Window <= e.Cycle
+	needsNoWindow := e.Window == 0 && e.Cycle <= longestWithoutWindow
+	hasOffset := e.Offset >= 0 && e.Offset < e.Cycle
+	if e == (EDRX{}) || (hasWindow || needsNoWindow) && hasOffset {
+		return nil
 	}
-	return check.First(check.Duration("PeriodicUpdate", p.PeriodicUpdate),
-		check.Range("Restriction", p.Restriction, Unrestricted, RestrictAllButVoiceAndListed),
-		check.Range("MaxActive", p.MaxActive, 0, 2))
+	return check.Invalid("EDRX", e, "a cycle that holds its window and its offset")
+}
+
+func (r Restriction) validate() error {
+	if restrictionNames.Has(r) {
+		return nil
+	}
+	return check.Invalid("Restriction", uint8(r), "one of this package's constants")
 }
 
 // restricts reports whether the UE has asked not to be paged for a session's traffic (TS 23.501 5.38.5).
@@ -89,43 +100,4 @@ func (p *Profile) restricts(id session.ID, isVoice bool) bool {
 		return !isVoice && !p.Exempt.Has(id)
 	}
 	return false
-}
-
-// wait returns how long it is until the UE listens, which is zero inside a window.
-func (e EDRX) wait(now clock.Instant) time.Duration {
-	if e.Window == 0 {
-		return 0
-	}
-	into := time.Duration(now)%e.Cycle - e.Offset
-	if into < 0 {
-		into += e.Cycle
-	}
-	if into < e.Window {
-		return 0
-	}
-	return e.Cycle - into
-}
-
-func (u *UE) emergency() bool {
-	return slices.ContainsFunc(u.slots, func(p slot) bool { return p.Emergency })
-}
-
-// eDRX returns the cycle in force, which is none during an emergency session (TS 23.501 5.31.7.2.1).
-func (u *UE) eDRX() EDRX {
-	if u.mobility.profile.EDRX.Cycle == 0 || u.emergency() {
-		return EDRX{}
-	}
-	return u.mobility.profile.EDRX
-}
-
-// untilPagingWindow returns how long it is until the UE would hear a page.
-func (s *step) untilPagingWindow() time.Duration { return s.eDRX().wait(s.now) }
-
-func (s *step) isDozing() bool { return s.untilPagingWindow() > 0 }
-
-// suspendMICO ends MICO mode for an emergency session. Only a registration brings it back (TS 23.501 5.4.1.3).
-func (s *step) suspendMICO() {
-	if s.emergency() {
-		s.mobility.endMICO()
-	}
 }

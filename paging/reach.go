@@ -124,7 +124,7 @@ func (s *step) enableReachability(ev EnableReachability) error {
 		return check.In("EnableReachability", err)
 	}
 	// A session that lives on 3GPP access alone needs the UE there. For any other, either access will do.
-	if sc := s.find(ev.Session); sc != nil && !sc.MultiAccess && sc.Access == session.Access3GPP {
+	if sc := s.sessions.find(ev.Session); sc != nil && !sc.MultiAccess && sc.Access == session.Access3GPP {
 		r.Target = session.Access3GPP
 	}
 	s.admit(&r)

@@ -8,6 +8,8 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
+// This file puts the host's requests to an SMF in line with the machine's own.
+
 // Relay gives a session's SMF a step of a modification, a release or a move between accesses (TS 23.502
 // 4.3.3.2, 4.3.4.2, 4.9.2). It comes back as an [Update] of its Kind. Unlike with [Forward], the machine repeats
 // what must not be lost, and delivers the payload of the SMF's answer.
@@ -25,57 +27,82 @@ func (e Relay) String() string {
 	return about("Relay", e.Session, e.Kind.String(), line.Field("link", e.Link), line.Field("ref", e.Ref))
 }
 
-func (s *step) relay(ev Relay) error {
-	err := check.First(ev.Session.Validate(), check.Range("Kind", ev.Kind, KindUplink, KindRelease), s.checkRoom(ev.Session))
-	if err == nil && ev.Kind != KindRelease {
-		err = ev.Link.validate()
+func (e Relay) validate() error {
+	switch e.Kind {
+	case KindUplink, KindMove, KindModify:
+		return check.First(e.Session.Validate(), e.Link.validate())
+	case KindRelease:
+		return e.Session.Validate()
 	}
-	if err != nil {
+	return check.Invalid("Kind", uint8(e.Kind), "KindUplink, KindMove, KindModify or KindRelease")
+}
+
+func (s *step) relay(ev Relay) error {
+	if err := check.First(ev.validate(), s.checkRoom(ev.Session)); err != nil {
 		return check.In("Relay", err)
 	}
-	var a session.Access
-	if ev.Link != 0 {
-		a = s.accessOf(ev.Link)
-	}
-	p := s.find(ev.Session)
-	// What the AN or a moving UE has said on a connection that has ended is out of date.
-	if p == nil || a == 0 && (ev.Kind == KindModify || ev.Kind == KindMove) || ev.Kind == KindModify && p.hasLeft(a) {
-		s.emit(Free{ev.Ref, Discarded})
+	a, sc := s.accessOf(ev.Link), s.sessions.find(ev.Session)
+	if sc == nil || ev.isOutOfDate(sc, a) {
+		s.emit(Free{Ref: ev.Ref, Fate: Discarded})
 		return nil
 	}
 	if ev.Kind == KindMove {
-		p.moving = !p.MultiAccess && a != p.Access
+		s.moveRequestedOver(sc, a)
 	}
 	if a != 0 && ev.Kind != KindModify {
-		s.reportReachability()
+		s.reportReachability() // the UE has been heard from
 	}
-	s.enqueue(update{session: p.ID, kind: ev.Kind, access: cmp.Or(a, p.Access), ref: ev.Ref})
+	s.enqueue(sc, update{kind: ev.Kind, access: cmp.Or(a, sc.Access), ref: ev.Ref})
 	return nil
 }
 
-// accessFor returns the access that an update names. A 5GSM message may come over the other access, and that
-// moves no session.
-func (q *update) accessFor(p *slot) session.Access {
-	if (q.kind == KindUplink || q.kind == KindRelease) && !p.MultiAccess {
-		return 0
+// isOutOfDate reports whether what has come over the access a no longer holds. That is zero if the link has ended. Other
+// 5GSM messages than a move mean the same whichever way they came.
+func (e Relay) isOutOfDate(sc *sessionContext, a session.Access) bool {
+	switch e.Kind {
+	case KindMove:
+		return a == 0
+	case KindModify:
+		return a == 0 || sc.hasLeft(a)
 	}
-	return q.access
+	return false
 }
 
-// relayAnswered delivers the payload of the answer to a 5GSM message, and reports whether it has. Its N2 part
-// is for the AN that holds the session, which need not be the one that the message came through.
-func (s *step) relayAnswered(p *slot, q *update, ev *UpdateAnswer) bool {
-	p.moving = p.moving && (q.kind != KindMove || ev.Status.OK())
-	c := payload{ref: ev.Ref, session: p.ID, access: q.access, n2: ev.N2, n1: ev.N1}
-	switch own := s.route(&Transfer{N2: ev.N2}, p); {
-	case ev.N2 == session.N2SetupRequest && (q.kind != KindMove || q.void || !ev.Status.OK()):
-		return false
-	case changesResources(ev.N2) && !p.MultiAccess && s.CM(own) == Connected:
-		c.access = own
+// relayAnswered takes the answer to a 5GSM message or to the AMF's request for a release. It returns the access for the
+// answer's payload, or zero if that must not be used.
+func (s *step) relayAnswered(sc *sessionContext, relayed update, ev *UpdateAnswer) session.Access {
+	if relayed.kind == KindMove && !ev.Status.OK() {
+		sc.move.endRequest()
 	}
-	if !ev.N1 && ev.N2 == 0 || s.CM(c.access) != Connected {
-		return false
+	if ev.N2 == session.N2SetupRequest {
+		if relayed.kind == KindMove && ev.Status.OK() && !relayed.isObsolete {
+			return relayed.access
+		}
+		return 0
 	}
-	s.deliver(c)
-	return true
+	// A modification or a release is for the AN that holds the session, which need not be the one that the message came through.
+	if changesResources(ev.N2) && !sc.MultiAccess && s.CM(sc.accessOfResources()) == Connected {
+		return sc.accessOfResources()
+	}
+	return relayed.access
+}
+
+func (s *step) forward(ev Forward) error {
+	if err := check.First(ev.Session.Validate(), s.checkRoom(ev.Session)); err != nil {
+		return check.In("Forward", err)
+	}
+	sc := s.sessions.find(ev.Session)
+	if sc == nil {
+		return check.Invalid("Forward: session", ev.Session, "one that the UE has")
+	}
+	s.enqueue(sc, update{kind: KindForward, ref: ev.Ref, isHandover: ev.Handover})
+	return nil
+}
+
+// checkRoom refuses a further request for a session whose queue is full. Other sessions are not affected.
+func (u *UE) checkRoom(id session.ID) error {
+	if sc := u.sessions.find(id); sc != nil && sc.updates.isFull() {
+		return check.Invalid("number of queued updates for session "+id.String(), len(sc.updates.queue)+1, "an SMF that keeps up")
+	}
+	return nil
 }

@@ -1,67 +1,68 @@
 package paging
 
 import (
-	"slices"
 	"time"
 
 	"github.com/pdusm/pdusm/session"
 )
 
-// owe keeps the fact of an update that the SMF has not taken. The update itself makes way for the session's
-// next one, which must not wait for ever.
-func (s *step) owe(p *slot, q *update, retryAfter time.Duration) {
-	switch q.kind {
+// This file keeps a fact owed until the SMF has it. An update whose repeats are used up makes way for the session's next,
+// which must not wait for ever. What it said is kept, and is said again later.
+
+// oweFactOf keeps the fact of an update that may not have reached the SMF.
+func (s *step) oweFactOf(sc *sessionContext, u update, retryAfter time.Duration) {
+	switch u.kind {
 	case KindActivate, KindForward, KindUplink, KindMove, KindRelease:
-		return
+		return // these ask for something, and whoever has asked can ask again
 	case KindAMFChange:
-		p.untold = true
+		sc.updates.oweAMFChange()
 	default:
-		// What a later update on that access says is newer.
-		p.leg(q.access).untold = !slices.ContainsFunc(s.updates, func(next update) bool {
-			return next.session == p.ID && next.access == q.access && (next.kind == KindActivate || next.kind == KindDeactivate)
-		})
+		if !sc.updates.willSettle(u.access) { // else the SMF is about to hear something newer
+			sc.updates.oweResources(u.access)
+		}
 	}
 	s.scheduleReminder(retryAfter)
 }
 
 func (s *step) scheduleReminder(retryAfter time.Duration) {
-	if s.remindAt == 0 && s.reminders < maxReminders {
-		s.remindAt = s.now.Add(max(min(s.cfg.procedureWait(), time.Hour)<<s.reminders, retryAfter))
-		s.reminders++
+	s.reminder.schedule(s.now, s.cfg.procedureWait(), retryAfter)
+}
+
+func (s *step) reminderExpired() {
+	s.reminder.endPause()
+	for sc := range s.sessions.all() {
+		s.remind(sc)
 	}
 }
 
-// maxReminders bounds the reminders that only time prompts. After those an SMF hears what it has missed
-// once it has answered another update.
-const maxReminders = 6
-
-// remind tells an SMF what it has missed. A container is gone by then, so resources that it may not know of
-// are released, to be set up anew when they are needed.
-func (s *step) remind(p *slot) {
-	if p.untold && !s.contextTransfer.isLeaving() {
-		s.enqueue(update{session: p.ID, kind: KindAMFChange})
-	}
-	p.untold = false
-	for _, a := range bothAccesses {
-		if l := p.leg(a); l.untold && !s.contextTransfer.isLeaving() {
-			l.untold = false
-			s.deactivate(p, a, session.NGAPUserInactivity, l.busy())
+// smfAnswers takes note that a session's SMF is there, which is the time to tell it what it has missed.
+func (s *step) smfAnswers(sc *sessionContext) {
+	s.remind(sc)
+	for each := range s.sessions.all() {
+		if !each.updates.isEmpty() || each.updates.owesAnything() {
+			return
 		}
 	}
+	s.reminder.reset()
 }
 
-// heard takes note that a session's SMF answers.
-func (s *step) heard(p *slot) {
-	s.remind(p)
-	owed := func(p slot) bool { return p.untold || p.legs[0].untold || p.legs[1].untold }
-	if len(s.updates) == 0 && !slices.ContainsFunc(s.slots, owed) {
-		s.remindAt, s.reminders = 0, 0
+// remind tells an SMF what it has missed.
+func (s *step) remind(sc *sessionContext) {
+	if s.contextTransfer.isLeaving() {
+		// The next AMF announces itself, and is told which resources are unsettled.
+		sc.updates.forgetAMFChange()
+		return
 	}
-}
-
-func (s *step) remindAll() {
-	s.remindAt = 0
-	for i := range s.slots {
-		s.remind(&s.slots[i])
+	if sc.updates.owesAMFChange {
+		sc.updates.forgetAMFChange()
+		s.enqueue(sc, update{kind: KindAMFChange})
+	}
+	for _, a := range bothAccesses {
+		if sc.updates.owesResources.has(a) {
+			// The AN's container is gone by now. So resources that the SMF may not know of are released, to be set up anew
+			// when they are needed.
+			sc.updates.forgetResources(a)
+			s.deactivateByRecord(sc, a, session.NGAPUserInactivity)
+		}
 	}
 }

@@ -1,45 +1,10 @@
 package paging
 
 import (
-	"cmp"
-
 	"github.com/pdusm/pdusm/session"
 )
 
-// route returns the access that a transfer is for. A session that is moving is where its resources are.
-func (u *UE) route(t *Transfer, p *slot) session.Access {
-	other := p.Access.Other()
-	switch {
-	case p.MultiAccess && t.N2 == 0 && t.Target == 0:
-		return u.signallingLeg(p)
-	case p.MultiAccess, t.N2 == session.N2ReleaseCommand && t.Target != 0:
-		return cmp.Or(t.Target, p.Access)
-	case t.moves(p):
-		return other
-	case changesResources(t.N2) && p.leg(p.Access).busy():
-		return p.Access
-	case p.leg(other).awaiting > 0, p.leg(other).overdue, u.activating(p.ID, other):
-		return other
-	case p.invited:
-		return session.Access3GPP
-	}
-	return p.Access
-}
-
-// moves reports whether a transfer brings a session to the other access at the UE's request (TS 23.502 4.9.2).
-func (t *Transfer) moves(p *slot) bool {
-	return t.Class == 0 && t.N1 && t.N2 == session.N2SetupRequest && !p.MultiAccess &&
-		(t.Target == p.Access.Other() || t.Target == 0 && p.moving)
-}
-
-// signallingLeg returns the access for an N1 message whose SMF leaves the choice (TS 23.502 4.22.9.4).
-func (u *UE) signallingLeg(p *slot) session.Access {
-	const cell, other = session.Access3GPP, session.AccessNon3GPP
-	if !p.on(cell) || p.on(other) && u.CM(cell) != Connected && u.CM(other) == Connected {
-		return other
-	}
-	return cell
-}
+// This file puts a request and the state of the UE into the terms of Decide.
 
 // decideArriving returns the decision on a request that comes at this moment.
 func (s *step) decideArriving(r *request) Decision {
@@ -86,7 +51,7 @@ func (u *UE) situation(r *request) Situation {
 		MICO:           profile.MICO,
 		Restricted:     profile.Restriction == RestrictAll, // the others let 5GMM signalling through (TS 24.501 5.6.2.2.1)
 	}
-	sc := u.find(r.sessionID())
+	sc := u.sessions.find(r.sessionID())
 	if sc == nil {
 		return s
 	}
@@ -95,23 +60,55 @@ func (u *UE) situation(r *request) Situation {
 	s.NonAllowedArea = s.NonAllowedArea && !sc.Prioritized
 	s.Restricted = profile.restricts(sc.ID, isVoice)
 	if r.isSessionManagement() {
-		s.Access = u.route(&r.Transfer, sc)
+		s.Access = u.accessFor(&r.Transfer, sc)
 		s.MultiAccess = sc.MultiAccess
-		s.Immovable = sc.NotAllowedOn3GPP || u.controlPlaneOnly()
+		s.Immovable = sc.NotAllowedOn3GPP || u.isControlPlaneOnlyOn3GPP()
 		s.Voice = profile.VoicePagingCause && isVoice && s.Content == Data
 	}
 	return s
 }
 
-// controlPlaneOnly reports whether the UE has sessions on 3GPP access, and none may have a user plane.
-func (u *UE) controlPlaneOnly() bool {
+// accessFor returns the access that an SMF's transfer is for.
+func (u *UE) accessFor(t *Transfer, sc *sessionContext) session.Access {
+	switch {
+	case sc.MultiAccess:
+		return u.legFor(t, sc)
+	case t.N2 == session.N2ReleaseCommand && t.Target != 0:
+		return t.Target // after a move, the old access
+	case t.movesSession(sc):
+		return sc.Access.Other()
+	case changesResources(t.N2):
+		return sc.accessOfResources()
+	}
+	return sc.presumedAccess()
+}
+
+// legFor is accessFor for a multi-access session. If the SMF leaves the choice for an N1 message, it goes over 3GPP
+// access unless only the other leg can take it now (TS 23.502 4.22.9.4).
+func (u *UE) legFor(t *Transfer, sc *sessionContext) session.Access {
+	isOnlyOnNon3GPP := u.CM(session.Access3GPP) != Connected && u.CM(session.AccessNon3GPP) == Connected
+	switch {
+	case t.Target != 0:
+		return t.Target
+	case t.N2 != 0:
+		return sc.Access
+	case !sc.legs.has(session.Access3GPP), sc.legs.has(session.AccessNon3GPP) && isOnlyOnNon3GPP:
+		return session.AccessNon3GPP
+	}
+	return session.Access3GPP
+}
+
+// isControlPlaneOnlyOn3GPP reports whether the UE has sessions on 3GPP access, and none of them may have a user plane.
+func (u *UE) isControlPlaneOnlyOn3GPP() bool {
 	found := false
-	for i := range u.slots {
-		if p := &u.slots[i]; p.on(session.Access3GPP) {
-			if found = true; !p.ControlPlaneOnly {
-				return false
-			}
+	for sc := range u.sessions.all() {
+		if !sc.isAssociatedWith(session.Access3GPP) {
+			continue
 		}
+		if !sc.ControlPlaneOnly {
+			return false
+		}
+		found = true
 	}
 	return found
 }

@@ -11,7 +11,7 @@ func (u *UE) AppendBinary(dst []byte) ([]byte, error) {
 	if u.cfg == nil {
 		return dst, errZeroUE()
 	}
-	w := snap.Writer(dst, snap.UE, u.deadline())
+	w := snap.Writer(dst, snap.UE, u.firstDeadline())
 	u.layout(&w)
 	return w.Seal(), nil
 }
@@ -30,7 +30,7 @@ func Restore(cfg *Config, snapshot []byte) (UE, error) {
 	if r.Since(3) {
 		u.layout(&r)
 	} else {
-		u.upgrade(readVersion2(&r))
+		r.Check(u.upgrade(readVersion2(&r)))
 	}
 	r.Check(u.validate())
 	if err := r.Close(); err != nil {
@@ -44,7 +44,7 @@ func Restore(cfg *Config, snapshot []byte) (UE, error) {
 // What a section holds is fixed, down to the numbers of its constants. A feature that needs more adds a section,
 // which it writes only when it is in use.
 func (u *UE) layout(k *snap.Codec) {
-	k.Section("ue", true, func() { u.layoutUE(k) })
+	k.Section("ue", true, func() { snap.Uint(k, &u.lastToken) })
 	u.contextTransfer.section(k)
 	u.mobility.section(k)
 	u.hostProcedures.section(k)
@@ -56,57 +56,7 @@ func (u *UE) layout(k *snap.Codec) {
 	u.deferredPage.section(k)
 	u.stored.section(k)
 	u.held.section(k)
+	u.reminder.section(k)
+	u.sessionsSection(k)
 	k.End()
-}
-
-func (u *UE) layoutUE(k *snap.Codec) {
-	snap.Uint(k, &u.tokens)
-	snap.Slice(k, &u.slots)
-	for i := range u.slots {
-		u.slots[i].layout(k)
-	}
-	snap.Slice(k, &u.updates)
-	for i := range u.updates {
-		u.updates[i].layout(k)
-	}
-	k.Time(&u.remindAt)
-	snap.Enum(k, "reminders", &u.reminders, maxReminders)
-	for i := range u.slots {
-		p := &u.slots[i]
-		k.Flags(&p.untold, &p.legs[0].untold, &p.legs[1].untold, &p.legs[0].unsure, &p.legs[1].unsure, &p.Emergency, &p.Relocating,
-			&p.moving, &p.legs[0].named, &p.legs[1].named)
-	}
-	for i := range u.updates {
-		k.Flags(&u.updates[i].doubted)
-	}
-}
-
-func (p *slot) layout(k *snap.Codec) {
-	snap.Uint(k, &p.ID)
-	k.Access(&p.Access)
-	k.DNN(&p.DNN)
-	hasSMF := !p.SMF.IsZero()
-	k.Flags(&p.MultiAccess, &p.ControlPlaneOnly, &p.Prioritized, &p.Voice, &p.NotAllowedOn3GPP,
-		&p.watched, &p.invited, &p.adrift, &hasSMF)
-	if hasSMF {
-		k.Bytes(p.SMF[:])
-	}
-	for i := range p.legs {
-		l := &p.legs[i]
-		k.Flags(&l.up, &l.releasing, &l.overdue, &l.exists)
-		snap.Uint(k, &l.awaiting)
-		k.Time(&l.deadline)
-	}
-}
-
-func (q *update) layout(k *snap.Codec) {
-	snap.Uint(k, &q.session)
-	snap.Enum(k, "update kind", &q.kind, KindRelease)
-	k.Access(&q.access)
-	k.Flags(&q.canChange, &q.unsure, &q.void, &q.handover)
-	snap.Uint(k, &q.ref)
-	snap.Uint(k, &q.cause)
-	snap.Uint(k, &q.token)
-	snap.Uint(k, &q.retries)
-	k.Time(&q.deadline)
 }

@@ -132,3 +132,10 @@ func (h *heldPayloads) section(k *snap.Codec) {
 		}
 	})
 }
+
+func (r *reminder) section(k *snap.Codec) {
+	k.Section("reminder", *r != reminder{}, func() {
+		k.Time(&r.deadline)
+		snap.Enum(k, "reminders", &r.count, maxReminders)
+	})
+}

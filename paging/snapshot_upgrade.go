@@ -1,10 +1,14 @@
 package paging
 
-import "github.com/pdusm/pdusm/session"
+import (
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/session"
+)
 
 // upgrade fills a new UE from a snapshot of version 1 or 2.
-func (u *UE) upgrade(old *ueV2) {
-	u.tokens, u.remindAt, u.reminders = old.tokens, old.remindAt, old.reminders
+func (u *UE) upgrade(old *ueV2) error {
+	u.lastToken = old.tokens
+	u.reminder = reminder{deadline: old.remindAt, count: old.reminders}
 	u.contextTransfer = old.contextTransfer()
 	u.mobility = mobility{
 		tai: old.tai, inNonAllowedArea: old.nonAllowed, highPriorityAccess: old.highPriority,
@@ -25,15 +29,33 @@ func (u *UE) upgrade(old *ueV2) {
 		u.held.add(payload{ref: c.ref, session: c.session, access: c.access, n1: c.n1, n2: c.n2, isTransfer: c.transfer})
 	}
 	for _, p := range old.slots {
-		u.slots = append(u.slots, slot{p.Session, p.watched, p.invited, p.adrift, p.moving, p.untold, [2]leg{leg(p.legs[0]), leg(p.legs[1])}})
+		u.sessions = append(u.sessions, p.sessionContext())
 	}
-	for _, q := range old.updates {
-		u.updates = append(u.updates, update(q))
-		// Version 1 has this in the update alone.
-		if p := u.find(q.session); old.isVersion1 && p != nil && q.unsure && !q.void && q.access != 0 {
-			p.leg(q.access).unsure = true
+	return u.upgradeUpdates(old)
+}
+
+// upgradeUpdates deals the UE's one queue out to its sessions.
+func (u *UE) upgradeUpdates(old *ueV2) error {
+	for i, q := range old.updates {
+		sc := u.sessions.find(q.session)
+		if sc == nil {
+			return check.Invalid("session of an update", q.session, "one that the UE has")
+		}
+		switch {
+		case sc.updates.isEmpty():
+			sc.updates.first = q.attempts()
+		case q.attempts() != attempts{}:
+			return holds(false, "only a session's first update is under way")
+		}
+		sc.updates.queue = append(sc.updates.queue, update{
+			arrival: uint64(i + 1), kind: q.kind, access: q.access, ref: q.ref, cause: q.cause,
+			accessCanChange: q.canChange, unsure: q.unsure, isHandover: q.handover, isObsolete: q.void,
+		})
+		if old.isVersion1 && q.unsure && !q.void && q.access != 0 {
+			sc.an.on(q.access).doubt() // version 1 has this in the update alone
 		}
 	}
+	return nil
 }
 
 func (old *ueV2) contextTransfer() contextTransfer {
@@ -122,6 +144,67 @@ func (old *messageV2) request() request {
 		r.operation, r.Class = ownSignalling, 0
 	case classEnableV2:
 		r.operation, r.Class = enableUEReachability, 0
+	}
+	return r
+}
+
+func (old *updateV2) attempts() attempts {
+	a := attempts{token: old.token, deadline: old.deadline, repeats: old.retries, hadBare404: old.doubted}
+	switch {
+	case old.token != 0:
+		a.state = awaitingAnswer
+	case old.deadline != 0:
+		a.state = awaitingRepeat
+	}
+	return a
+}
+
+func (old *slotV2) sessionContext() sessionContext {
+	sc := sessionContext{Session: old.Session, wantsReport: old.watched, move: old.accessChange()}
+	sc.updates.owesAMFChange = old.untold
+	for i, a := range bothAccesses {
+		leg := &old.legs[i]
+		*sc.an.on(a) = leg.anResources()
+		if leg.exists {
+			sc.legs = sc.legs.with(a)
+		}
+		if leg.untold {
+			sc.updates.oweResources(a)
+		}
+	}
+	return sc
+}
+
+// accessChange plays the events that have set the four flags.
+func (old *slotV2) accessChange() (c accessChange) {
+	if old.adrift {
+		c.state = unconfirmed
+	}
+	for i, a := range bothAccesses {
+		if old.legs[i].overdue {
+			c.leaveUnanswered(a)
+		}
+	}
+	if old.invited {
+		c.offer()
+	}
+	if old.moving {
+		c.request()
+	}
+	return c
+}
+
+func (old *legV2) anResources() anResources {
+	r := anResources{unansweredSetups: old.awaiting, deadline: old.deadline, releaseNamesAccess: old.named}
+	switch {
+	case old.up && old.releasing:
+		r.state = releasing
+	case old.up:
+		r.state = established
+	case old.releasing:
+		r.state = releasingPerhapsHeld
+	case old.unsure, old.overdue:
+		r.state = perhapsHeld
 	}
 	return r
 }

@@ -1,7 +1,6 @@
 package paging
 
 import (
-	"slices"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/chart"
@@ -15,7 +14,8 @@ func errZeroUE() error { return check.Invalid("paging.UE", "zero", "one from New
 // Step applies an event at the time now, and returns the actions that follow from it, in order.
 //
 // An error means that the event was invalid. It wraps session.ErrInvalid; the UE is unchanged, and a
-// request or a payload in the event is the host's to answer and to free.
+// request or a payload in the event is the host's to answer and to free. An error that does not wrap it
+// reports a fault of this library, and leaves the UE unchanged too.
 func (u *UE) Step(now time.Time, ev Event) ([]Action, error) {
 	return u.AppendStep(nil, now, ev)
 }
@@ -29,9 +29,7 @@ func (u *UE) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, error)
 	if err != nil {
 		return dst, check.In("paging", err)
 	}
-	s := step{UE: *u, now: at, out: dst}
-	s.slots, s.updates = slices.Clone(u.slots), slices.Clone(u.updates)
-	s.stored, s.held = u.stored.clone(), u.held.clone()
+	s := step{UE: u.clone(), now: at, out: dst}
 	if err := s.run(ev); err != nil {
 		return dst, check.In("paging", err)
 	}
@@ -39,8 +37,11 @@ func (u *UE) AppendStep(dst []Action, now time.Time, ev Event) ([]Action, error)
 	return s.out, nil
 }
 
-// step is a copy of the UE during one event. The event's handler records the facts. Then settle works
-// out what can be sent, so procedures that overlap need not know each other.
+// step is a copy of the UE during one event, so an error leaves the UE as it was.
+//
+// A step has two halves. The event's handler records what has happened in the parts, and answers what can be answered at
+// once. Then settle sends what those facts call for. So procedures that overlap meet in the parts, and need not know
+// each other.
 type step struct {
 	UE
 	now clock.Instant
@@ -65,7 +66,7 @@ func (s *step) handle(ev Event) error {
 	case UpdateAnswer:
 		return s.updateAnswer(ev)
 	case WatchReachability:
-		return s.watch(ev)
+		return s.watchReachability(ev)
 	case EnableReachability:
 		return s.enableReachability(ev)
 	case Reach:
@@ -130,42 +131,15 @@ func (s *step) handle(ev Event) error {
 	return check.Invalid("event", "nil or foreign", "one of this package's event structs, by value")
 }
 
-// settle sends all that can be sent. Its order is that of TS 23.502 4.2.3.2: user planes are asked for,
-// then the Service Accept goes out, and then the N1 messages.
+// settle sends all that can be sent, in the order of TS 23.502 4.2.3.2: the user planes are asked for, then the accept
+// goes out, and then the N1 messages. What cannot go yet needs no note, since the next step asks again.
 func (s *step) settle() {
 	s.settleStoredData()
-	s.acceptService(session.Access3GPP)
-	s.acceptService(session.AccessNon3GPP)
+	s.settleAccept(session.Access3GPP)
+	s.settleAccept(session.AccessNon3GPP)
 	s.settleHeldPayloads()
 	s.settleStoredSignalling()
 	s.settlePaging()
-	s.sendUpdates()
-	s.handOff()
-
-	// An idle UE should hold no spare memory.
-	if len(s.updates) == 0 {
-		s.updates = nil
-	}
+	s.settleUpdates()
+	s.settleHandoff()
 }
-
-// tick ends the waits that are over.
-func (s *step) tick() {
-	if s.pagingProcedure.deadline.Due(s.now) {
-		s.pagingExpired()
-	}
-	s.hostProcedures.expire(s.now)
-	if s.deferredPage.windowAt.Due(s.now) {
-		s.deferredPage.openWindow()
-	}
-	s.expireStored()
-	for _, a := range bothAccesses {
-		s.expireService(a)
-		s.expireLegs(a)
-	}
-	if s.remindAt.Due(s.now) {
-		s.remindAll()
-	}
-	s.expireUpdates()
-}
-
-func (s *step) answerDeadline() clock.Instant { return s.now.Add(s.cfg.answerWait()) }

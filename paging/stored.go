@@ -47,9 +47,9 @@ func (u *UE) canDeliverNow(d Decision) bool {
 
 // useStoredSetup brings up the session of a stored setup request, with that request or with a new one from its SMF.
 func (s *step) useStoredSetup(r *request, a session.Access) {
-	sc := s.find(r.Session)
+	sc := s.sessions.find(r.Session)
 	switch {
-	case s.isUpOrComingUp(sc, a):
+	case sc.isUpOrComingUp(a):
 		s.supersede(r)
 	case s.isAtUserPlaneLimit(sc, a):
 		s.serviceRequests.on(a).reportNotActivated(sc.ID, session.MMInsufficientUserPlane)
@@ -58,17 +58,17 @@ func (s *step) useStoredSetup(r *request, a session.Access) {
 		s.passOn(r, a)
 	default:
 		s.supersede(r)
-		s.activate(sc, a, !sc.MultiAccess && sc.Access != a)
+		s.activate(sc, a)
 	}
 }
 
 // isStillValid reports whether a stored setup request may go to the AN. That is so only inside its area of validity
 // (TS 23.502 4.2.3.2 step 4). One without an area is used if its N1 message would otherwise be lost, or by local policy.
-func (u *UE) isStillValid(r *request, sc *slot, a session.Access) bool {
+func (u *UE) isStillValid(r *request, sc *sessionContext, a session.Access) bool {
 	if len(r.Area) > 0 {
 		return a == session.Access3GPP && r.Area.Contains(u.mobility.tai)
 	}
-	return r.N1 || u.cfg.UseStoredSetup && sc.on(a)
+	return r.N1 || u.cfg.UseStoredSetup && sc.isAssociatedWith(a)
 }
 
 // supersede ends a setup request whose work another one does. Its SMF must hear if an N1 message is lost with it.
@@ -81,9 +81,9 @@ func (s *step) supersede(r *request) {
 }
 
 // hasStoredData reports whether a setup request waits for a session on an access.
-func (u *UE) hasStoredData(sc *slot, a session.Access) bool {
+func (u *UE) hasStoredData(sc *sessionContext, a session.Access) bool {
 	for r := range u.stored.all() {
-		if r.Session == sc.ID && r.content() == Data && u.route(&r.Transfer, sc) == a {
+		if r.Session == sc.ID && r.content() == Data && u.accessFor(&r.Transfer, sc) == a {
 			return true
 		}
 	}
@@ -100,7 +100,7 @@ func (s *step) failRejected(r *request, cause session.TransferCause) {
 		s.fail(r, cause)
 	case cause == session.UEInNonAllowedArea:
 		s.fail(r, session.FailureUnspecified)
-		if sc := s.find(r.Session); sc != nil {
+		if sc := s.sessions.find(r.Session); sc != nil {
 			s.report(sc, session.RegulatoryOnly)
 		}
 	default:

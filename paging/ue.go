@@ -5,39 +5,32 @@ import (
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
-	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 
 // UE is what an AMF keeps about reaching one UE and about the user planes of its sessions. It is a
-// small value, and copying it forks it. It is not safe for concurrent use. The zero UE refuses every
+// value, and copying it forks it. It is not safe for concurrent use. The zero UE refuses every
 // event: get one from [New] or [Restore].
 type UE struct {
 	cfg *Config
 
-	// A step works on copies of these, so forks can share them.
-	slots   []slot   // by session ID
-	updates []update // Update SM Context requests, oldest first
+	// The parts. Each answers one question, has a file part_*.go, and is changed by its own methods only.
+	connections     perAccess[connection]     // Is the UE registered and connected, and has the AN its context?
+	serviceRequests perAccess[serviceRequest] // What does the accept still wait for?
+	pagingProcedure pagingProcedure           // How is the UE being paged or notified, and until when?
+	deferredPage    deferredPage              // Is a dozing UE owed a page in its next window?
+	stored          storedTransfers           // What waits for the UE?
+	held            heldPayloads              // What waits for the AN?
+	mobility        mobility                  // Where is the UE, and what has it negotiated about being reached?
+	hostProcedures  hostProcedures            // Is the host running a registration or a handover?
+	contextTransfer contextTransfer           // Is the UE leaving for another AMF?
+	reminder        reminder                  // When do the SMFs hear again what they have missed?
 
-	connections     perAccess[connection]
-	serviceRequests perAccess[serviceRequest]
-	mobility        mobility
-	hostProcedures  hostProcedures
-	contextTransfer contextTransfer
+	// Each session has further parts: anResources on each access, accessChange and smfUpdates.
+	sessions sessionContexts
 
-	pagingProcedure pagingProcedure
-	deferredPage    deferredPage
-	stored          storedTransfers
-	held            heldPayloads
-
-	remindAt  clock.Instant // when SMFs that have not taken a fact hear it again
-	reminders uint8         // since the SMFs last had everything
-	tokens    session.Token // the last one issued
+	lastToken session.Token // the last one issued
 }
-
-// Link is the host's own name for one N2 connection of the UE, such as its AMF UE NGAP ID. It is not
-// zero, and no two connections that can be confused have the same.
-type Link uint64
 
 // New returns a UE that is registered nowhere. [Registration] or [TakeOver] comes first.
 func New(cfg *Config) (UE, error) {
@@ -52,19 +45,16 @@ func New(cfg *Config) (UE, error) {
 
 var defaults Config
 
-// accessOf returns the access whose present connection is link, or zero.
-func (u *UE) accessOf(link Link) session.Access {
-	for _, a := range bothAccesses {
-		if u.connections.on(a).link == link {
-			return a
-		}
-	}
-	return 0
+// clone returns a copy that shares no list with the original, and so can be changed. Other copies may share them.
+func (u *UE) clone() UE {
+	c := *u
+	c.sessions, c.stored, c.held = u.sessions.clone(), u.stored.clone(), u.held.clone()
+	return c
 }
 
 // CM returns the UE's state on an access.
 func (u *UE) CM(a session.Access) CM {
-	if a.Validate() != nil {
+	if a != session.Access3GPP && a != session.AccessNon3GPP {
 		return Deregistered
 	}
 	return u.connections.on(a).cm()
@@ -76,18 +66,19 @@ func (u *UE) isRegistered() bool {
 
 // Session returns a session, with the access that it is on now.
 func (u *UE) Session(id session.ID) (Session, bool) {
-	if p := u.find(id); p != nil {
-		return p.Session, true
+	if sc := u.sessions.find(id); sc != nil {
+		return sc.Session, true
 	}
 	return Session{}, false
 }
 
 // Active returns the sessions that have resources in the AN of an access.
 func (u *UE) Active(a session.Access) (ids session.IDSet) {
-	for i := range u.slots {
-		if p := &u.slots[i]; u.CM(a) == Connected && p.leg(a).up {
-			ids = ids.With(p.ID)
-		}
+	if u.CM(a) != Connected {
+		return 0
+	}
+	for sc := range u.sessions.all() {
+		ids = addIf(ids, sc.ID, sc.an.on(a).isHeld())
 	}
 	return ids
 }
@@ -95,33 +86,18 @@ func (u *UE) Active(a session.Access) (ids session.IDSet) {
 // Pending reports whether traffic or signalling is on its way to the UE. While it is, an AMF does not
 // follow the AN's request to release the UE for inactivity (TS 23.502 4.2.6 step 1).
 func (u *UE) Pending() bool {
-	for i := range u.slots {
-		if legs := &u.slots[i].legs; legs[0].awaiting > 0 || legs[1].awaiting > 0 {
-			return true
-		}
-	}
-	for i := range u.updates {
-		if q := &u.updates[i]; q.kind == KindActivate && !q.void {
-			return true
+	for sc := range u.sessions.all() {
+		for _, a := range bothAccesses {
+			if sc.updates.isActivating(a) || sc.an.on(a).awaitsSetupAnswer() {
+				return true
+			}
 		}
 	}
 	return u.pagingProcedure.isCalling() || !u.held.isEmpty()
 }
 
 // Deadline returns when the UE next needs a [Tick], if it does. Any step can change it.
-func (u *UE) Deadline() (time.Time, bool) { return u.deadline().Time() }
-
-func (u *UE) deadline() clock.Instant {
-	first := clock.Earliest(u.pagingProcedure.deadline, u.deferredPage.windowAt, u.stored.firstDeadline(), u.remindAt,
-		u.serviceRequests.on3GPP.deadline, u.serviceRequests.onNon3GPP.deadline, u.hostProcedures.firstDeadline())
-	for i := range u.slots {
-		first = clock.Earliest(first, u.slots[i].legs[0].deadline, u.slots[i].legs[1].deadline)
-	}
-	for i := range u.updates {
-		first = clock.Earliest(first, u.updates[i].deadline)
-	}
-	return first
-}
+func (u *UE) Deadline() (time.Time, bool) { return u.firstDeadline().Time() }
 
 // String returns the state on each access.
 func (u UE) String() string {

@@ -1,173 +1,185 @@
 package paging
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
-	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 
-// update is an Update SM Context request. A session's requests go out one at a time, so that its SMF
-// learns in the right order what the AN holds.
-type update struct {
-	ref      session.Ref
-	deadline clock.Instant // for the answer; without a token, for the retry; zero before it is sent
-	token    session.Token
-	cause    session.NGAPCause
-	session  session.ID
-	kind     UpdateKind
-	access   session.Access
-	retries  uint8
+// This file sends every Update SM Context (TS 29.502 5.2.2.3), and takes its outcome.
 
-	canChange bool
-	unsure    bool
-	handover  bool
-	doubted   bool // its last try had a 404 that proves nothing
-	void      bool // its connection, or the Service Request of an activation, has ended
+// enqueue puts an update behind those that the session has. settleUpdates sends it in its turn.
+func (s *step) enqueue(sc *sessionContext, u update) {
+	u.arrival = s.sessions.lastArrival() + 1
+	sc.updates.add(u)
 }
 
-const (
-	// maxUpdates bounds a session's queue. Only updates that carry a payload can pile up.
-	maxUpdates = 128
-	// retryPause is the wait before an update is repeated to an SMF that has said it is in trouble.
-	retryPause = time.Second
-)
-
-func (u *UE) checkRoom(id session.ID) error {
-	n := 0
-	for i := range u.updates {
-		if u.updates[i].session == id {
-			n++
+// settleUpdates sends the first update of each session, unless it is under way.
+func (s *step) settleUpdates() {
+	for _, sc := range s.sessions.withUpdates() {
+		if sc.updates.first.state != nothingSent {
+			continue
 		}
+		u, token := sc.updates.queue[0], s.newToken()
+		sc.updates.send(token, s.answerDeadline())
+		action := Update{
+			Ref: u.ref, Token: token, Cause: u.cause, Session: sc.ID, Kind: u.kind, Access: u.access,
+			MultiAccess: sc.MultiAccess, AccessCanChange: u.accessCanChange, Unsure: u.unsure,
+		}
+		if (u.kind == KindUplink || u.kind == KindRelease) && !sc.MultiAccess {
+			action.Access = 0 // a 5GSM message may come over the other access, and that moves no session
+		}
+		s.emit(action)
 	}
-	if n >= maxUpdates {
-		return check.Invalid("number of queued updates for session "+id.String(), n+1, "an SMF that keeps up")
-	}
-	return nil
 }
 
-// tellSMF queues an AN's answer for the SMF. NGAP cannot repeat it, so a full queue does not refuse it: the
-// container is given up, and the SMF is owed the fact.
-func (s *step) tellSMF(p *slot, answer update) {
-	if s.checkRoom(p.ID) == nil {
-		s.enqueue(answer)
-		return
-	}
-	s.emit(Free{answer.ref, Failed})
-	p.leg(answer.access).untold = true
-	s.scheduleReminder(0)
+func (s *step) newToken() session.Token {
+	s.lastToken = max(s.lastToken+1, 1) // none is zero, even after the count has wrapped
+	return s.lastToken
 }
 
-func (s *step) enqueue(next update) {
-	if p := s.find(next.session); next.kind == KindDeactivate || next.kind == KindActivate {
-		p.leg(next.access).untold = false
+func (s *step) updateAnswer(ev UpdateAnswer) error {
+	err := check.First(ev.Status.Validate(), ev.State.Validate(), ev.Cause.Validate(), ev.N2.Validate(),
+		check.Duration("RetryAfter", ev.RetryAfter))
+	if err != nil {
+		return check.In("UpdateAnswer", err)
 	}
-	s.updates = append(s.updates, next)
-}
-
-// unsentDeactivation returns the index of a session's newest update on an access if that is a
-// deactivation that has not been sent, or else -1.
-func (u *UE) unsentDeactivation(id session.ID, a session.Access) int {
-	for i := len(u.updates) - 1; i >= 0; i-- {
-		if q := &u.updates[i]; q.session == id && q.access != a.Other() {
-			if q.kind == KindDeactivate && q.deadline == 0 {
-				return i
-			}
+	answer := payload{ref: ev.Ref, n1: ev.N1, n2: ev.N2}
+	for sc := range s.sessions.all() {
+		if sc.updates.awaits(ev.Token) {
+			answer.session = sc.ID
+			answer.access = s.takeAnswer(sc, &ev)
 			break
 		}
 	}
-	return -1
-}
-
-// behind reports whether a session's SMF has yet to hear what an AN has, or may have, done about a setup or
-// a release. It would take that for the answer to a request that it makes now.
-func (u *UE) behind(id session.ID, a session.Access) bool {
-	return slices.ContainsFunc(u.updates, func(q update) bool {
-		// An SMF that has a release's answer may ask at once, before the AMF has its reply.
-		release := (q.kind == KindReleaseResponse || q.unsure) && q.deadline == 0
-		return q.session == id && q.access == a && !q.void && (q.kind == KindSetupResponse || release)
-	})
-}
-
-// activate asks the SMF for a setup request (TS 23.502 4.2.3.2 step 4).
-func (s *step) activate(p *slot, a session.Access, canChange bool) {
-	// For a session that follows the UE to a new connection, the activation does the deactivation's work.
-	if i := s.unsentDeactivation(p.ID, a); i >= 0 && s.updates[i].cause == session.NGAPCoreDetectedMobility {
-		s.finishUpdate(i, Discarded)
+	switch {
+	case !ev.N1 && ev.N2 == 0:
+		// It has no payload.
+	case answer.access != 0 && s.CM(answer.access) == Connected:
+		s.deliver(answer)
+	default:
+		s.emit(Free{Ref: ev.Ref, Fate: Discarded})
 	}
-	s.enqueue(update{session: p.ID, kind: KindActivate, access: a, canChange: canChange})
-	s.serviceRequests.on(a).awaitSMF(p.ID, s.now)
-}
-
-func (s *step) deactivate(p *slot, a session.Access, cause session.NGAPCause, unsure bool) {
-	if l := p.leg(a); unsure {
-		l.unsure = true
-	}
-	if p.hasLeft(a) && !p.moving {
-		return
-	}
-	if i := s.unsentDeactivation(p.ID, a); i >= 0 {
-		s.updates[i].unsure, s.updates[i].void = unsure, false
-		return
-	}
-	s.enqueue(update{session: p.ID, kind: KindDeactivate, access: a, cause: cause, unsure: unsure})
-}
-
-func (u *UE) activation(id session.ID, a session.Access) int {
-	return slices.IndexFunc(u.updates, func(q update) bool {
-		return q.session == id && q.kind == KindActivate && q.access == a && !q.void
-	})
-}
-
-func (u *UE) activating(id session.ID, a session.Access) bool { return u.activation(id, a) >= 0 }
-
-// cancelActivation makes sure that no answer to an activation is used, and reports whether there was one.
-func (s *step) cancelActivation(p *slot, a session.Access) bool {
-	i := s.activation(p.ID, a)
-	if i < 0 {
-		return false
-	}
-	if s.updates[i].void = true; s.updates[i].deadline == 0 {
-		s.finishUpdate(i, Discarded)
-	}
-	s.serviceRequests.on(a).activationFails(p.ID, 0)
-	return true
-}
-
-func (s *step) forward(ev Forward) error {
-	if err := check.First(ev.Session.Validate(), s.checkRoom(ev.Session)); err != nil {
-		return check.In("Forward", err)
-	}
-	if s.find(ev.Session) == nil {
-		return check.Invalid("Forward: session", ev.Session, "one that the UE has")
-	}
-	s.enqueue(update{session: ev.Session, kind: KindForward, ref: ev.Ref, handover: ev.Handover})
 	return nil
 }
 
-// sendUpdates is the one place that sends an SMF a request.
-func (s *step) sendUpdates() {
-	var seen session.IDSet
-	for i := range s.updates {
-		q := &s.updates[i]
-		if !seen.Has(q.session) && q.deadline == 0 {
-			p := s.find(q.session)
-			s.tokens = max(s.tokens+1, 1)
-			q.token, q.deadline = s.tokens, s.now.Add(s.cfg.answerWait())
-			s.emit(Update{
-				Ref: q.ref, Token: q.token, Cause: q.cause, Session: q.session, Kind: q.kind, Access: q.accessFor(p),
-				MultiAccess: p.MultiAccess, AccessCanChange: q.canChange, Unsure: q.unsure,
-			})
+// isBare404 reports whether an answer is a 404 that proves nothing. A proxy gives one too (TS 29.500 5.2.7.2).
+func (e *UpdateAnswer) isBare404() bool {
+	return e.Status == 404 && e.Cause != session.SMContextNotFound
+}
+
+// mayNotHaveReachedSMF reports whether the SMF may know nothing of the update. An error with an upCnxState is the SMF's own.
+func (e *UpdateAnswer) mayNotHaveReachedSMF() bool {
+	isPassingTrouble := e.Status == 0 || e.Status == 408 || e.Status == 429 || e.Status >= 500
+	return e.isBare404() || isPassingTrouble && e.State == 0
+}
+
+// takeAnswer applies the outcome of a session's first update. It returns the access for the answer's payload, or zero if
+// that must not be used.
+func (s *step) takeAnswer(sc *sessionContext, ev *UpdateAnswer) session.Access {
+	isLost := ev.mayNotHaveReachedSMF()
+	if isLost && sc.updates.mayRepeat(s.cfg.retries()) {
+		sc.updates.repeatAt(s.now.Add(s.pauseBeforeRepeat(ev)), ev.isBare404())
+		return 0
+	}
+
+	// A release needs proof: the SMF's own cause, or the same 404 for the last repeat as for the one before.
+	isUnknownToSMF := ev.Status == 404 && (!ev.isBare404() || sc.updates.first.hadBare404)
+	u := sc.updates.finishFirst()
+	if isLost {
+		s.freeUpdate(u, Failed)
+	} else {
+		s.freeUpdate(u, Delivered)
+	}
+	switch {
+	case isUnknownToSMF:
+		s.releaseUnknownSession(sc)
+		return 0
+	case isLost:
+		s.oweFactOf(sc, u, ev.RetryAfter)
+	default:
+		s.smfAnswers(sc)
+	}
+	return s.goOnAfter(sc, u, ev)
+}
+
+// pauseBeforeRepeat returns how long an SMF is left alone after an error. A proxy gets longer to learn its route.
+func (s *step) pauseBeforeRepeat(ev *UpdateAnswer) time.Duration {
+	if ev.isBare404() {
+		return cmp.Or(ev.RetryAfter, s.cfg.answerWait())
+	}
+	return cmp.Or(ev.RetryAfter, time.Second)
+}
+
+// releaseUnknownSession ends a session that its SMF does not have. The UE hears of that in its next accept.
+func (s *step) releaseUnknownSession(sc *sessionContext) {
+	for _, a := range bothAccesses {
+		if sc.isAssociatedWith(a) {
+			s.connections.on(a).oweStatus()
 		}
-		seen = seen.With(q.session)
+	}
+	s.releaseLocally(sc, UnknownToSMF)
+}
+
+// goOnAfter gives the outcome of an update to the procedure that it belongs to, and returns as takeAnswer does.
+func (s *step) goOnAfter(sc *sessionContext, u update, ev *UpdateAnswer) session.Access {
+	switch u.kind {
+	case KindActivate:
+		if u.isObsolete {
+			return 0
+		}
+		return s.activationAnswered(sc, u, ev)
+	case KindUplink, KindMove, KindRelease:
+		return s.relayAnswered(sc, u, ev)
+	case KindForward:
+		if u.isHandover && !ev.Status.OK() {
+			s.handoverStepFailed(sc)
+		}
+		return 0 // the host reads the answer
+	case KindAMFChange:
+		return 0
+	}
+	return s.newsOfANAnswered(sc, u, ev)
+}
+
+// newsOfANAnswered is goOnAfter for an update that has told the SMF what became of the AN's resources.
+func (s *step) newsOfANAnswered(sc *sessionContext, u update, ev *UpdateAnswer) session.Access {
+	saidNothingIsHeld := u.kind == KindReleaseResponse || u.kind == KindSetupFailure
+	smfKeepsTunnel := ev.State == session.Activated || ev.State == session.Activating // the latter until its UPF confirms
+	switch {
+	case saidNothingIsHeld && smfKeepsTunnel && !sc.usesAN(u.access):
+		// A command that the SMF has forgotten has hit its tunnel. If another setup was under way when the AN responded to
+		// that, it shows only once the AN has refused that setup.
+		s.deactivate(sc, u.access, session.NGAPUserInactivity)
+		return 0
+	case ev.N2 == session.N2SetupRequest:
+		return 0 // nobody has asked for one
+	case ev.N2 != 0 && u.isObsolete:
+		return 0 // it was made for a link that has ended
+	}
+	return u.access
+}
+
+// updateWaitsExpired repeats or gives up the updates that have had no answer in time, and ends the pauses that are over.
+func (s *step) updateWaitsExpired() {
+	for _, sc := range slices.Backward(s.sessions.withUpdates()) {
+		switch updates := &sc.updates; {
+		case !updates.first.deadline.Due(s.now):
+		case updates.first.state == awaitingRepeat:
+			updates.endPause()
+		case updates.mayRepeat(s.cfg.retries()):
+			updates.repeatNow()
+		default:
+			s.takeAnswer(sc, &UpdateAnswer{}) // as if the host had said that none will come
+		}
 	}
 }
 
-func (s *step) finishUpdate(i int, fate Fate) {
-	if s.updates[i].kind.HasRef() {
-		s.emit(Free{s.updates[i].ref, fate})
+func (s *step) freeUpdate(u update, fate Fate) {
+	if u.kind.HasRef() {
+		s.emit(Free{Ref: u.ref, Fate: fate})
 	}
-	s.updates = slices.Delete(s.updates, i, i+1)
 }

@@ -5,49 +5,51 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// validate refuses a restored UE that no sequence of events can have made.
+// validate refuses a restored UE that breaks the invariant of a part, or one between parts.
 func (u *UE) validate() error {
-	var known session.IDSet
-	for i := range u.slots {
-		p := &u.slots[i]
-		if err := p.validate(); err != nil {
-			return err
-		}
-		if known.Has(p.ID) {
-			return check.Invalid("session ID", p.ID, "each session to have its own")
-		}
-		known = known.With(p.ID)
-	}
-	for r := range u.stored.all() {
-		if err := check.First(r.validate(), holds(!r.isSessionManagement() || known.Has(r.Session), "a stored transfer has its session")); err != nil {
-			return err
-		}
-	}
-	for _, c := range u.held.payloads {
-		if !known.Has(c.session) || c.access == 0 || c.n2.Validate() != nil || u.CM(c.access) != Connected {
-			return check.Invalid("waiting payload", c.ref, "one that waits for an AN, for a session of the UE")
-		}
-	}
-	for _, q := range u.updates {
-		if !known.Has(q.session) || q.kind == 0 || (q.access == 0) != (q.kind == KindAMFChange || q.kind == KindForward) {
-			return check.Invalid("update", q.kind, "a whole one, for a session of the UE")
-		}
-	}
-	return check.First(u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP), u.mobility.validate(),
-		u.pagingProcedure.validate(), u.deferredPage.validate())
+	return check.First(u.mobility.validate(), u.pagingProcedure.validate(), u.deferredPage.validate(),
+		u.validateSessions(), u.validateWhatWaits(),
+		u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP))
 }
 
-// validateAccess makes sure that nothing will be sent on a connection that is not there.
+func (u *UE) validateSessions() error {
+	var last session.ID
+	for sc := range u.sessions.all() {
+		if err := check.First(sc.validate(), holds(sc.ID > last, "the sessions are in the order of their IDs")); err != nil {
+			return err
+		}
+		last = sc.ID
+	}
+	return nil
+}
+
+func (u *UE) validateWhatWaits() error {
+	for r := range u.stored.all() {
+		lacksSession := r.isSessionManagement() && u.sessions.find(r.Session) == nil
+		if err := check.First(r.validate(), holds(!lacksSession, "a stored transfer has its session")); err != nil {
+			return err
+		}
+	}
+	for _, p := range u.held.payloads {
+		err := check.First(p.n2.Validate(), holds(u.sessions.find(p.session) != nil, "a held payload has its session"),
+			holds(u.CM(p.access) == Connected, "a held payload has its link"))
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// validateAccess makes sure that nothing will be sent on a link that is not there.
 func (u *UE) validateAccess(a session.Access) error {
-	on := u.connections.on(a)
-	inUse := u.serviceRequests.on(a).isRunning() || u.pagingProcedure.notifiesOver() == a
-	for i := range u.slots {
-		inUse = inUse || u.slots[i].leg(a).busy() || u.activating(u.slots[i].ID, a)
+	conn, running := u.connections.on(a), u.serviceRequests.on(a)
+	needsLink := running.isRunning() || u.pagingProcedure.notifiesOver() == a
+	for sc := range u.sessions.all() {
+		needsLink = needsLink || sc.usesAN(a) || sc.updates.isActivating(a) || sc.an.on(a).deadline != 0
 	}
-	if on.link == 0 && inUse || on.link != 0 && on.link == u.connections.on(a.Other()).link {
-		return check.Invalid("link on "+a.String(), on.link, "one that fits the UE's state there")
-	}
-	return check.First(on.validate(), u.serviceRequests.on(a).validate())
+	return check.First(conn.validate(), running.validate(),
+		holds(conn.link != 0 || !needsLink, "what needs a link on "+a.String()+" has one"),
+		holds(conn.link == 0 || conn.link != u.connections.on(a.Other()).link, "each access has its own link"))
 }
 
 // holds returns an error if an invariant does not hold.

@@ -17,13 +17,13 @@ var faults = []fault{
 		{"paging/network_service_request.go", "if r.content() != Data {", "if true {"},
 		{"upcnx/ue_service_request.go", "if s.an.hasTunnel() && !ev.Malformed {", "if s.stopUsingTunnel(); s.an.hasTunnel() {"},
 		{"upcnx/ue_service_request.go", "case holdsOldResources:", "case false:"}}},
-	{"the SMF's answer for an old connection is applied", "-quick one-session", []edit{{"paging/answer.go",
-		"case q.kind == KindActivate && !q.void:", "case q.kind == KindActivate:"}}},
+	{"the SMF's answer for an old connection is applied", "-quick one-session", []edit{{"paging/update.go",
+		"\t\tif u.isObsolete {\n", "\t\tif false {\n"}}},
 	{"the old tunnel stays when the UE comes on a new connection", "-quick one-session", []edit{{"paging/link.go",
 		"s.releaseLink(a, session.NGAPCoreDetectedMobility)",
-		"s.connections.on(a).release(); s.emit(ReleaseLink{old, session.NGAPCoreDetectedMobility})"}}},
-	{"an AN release without a session list deactivates nothing", "-quick deactivation", []edit{{"paging/link.go",
-		"s.cancelActivation(p, a) || p.leg(a).busy() || p.invited", "s.cancelActivation(p, a) || p.invited"}}},
+		"s.emit(ReleaseLink{conn.link, session.NGAPCoreDetectedMobility}); conn.release()"}}},
+	{"an AN release without a session list deactivates nothing", "-quick deactivation", []edit{{"paging/an_release.go",
+		"wasActivating || wasOffered || sc.usesAN(a)", "wasActivating || wasOffered"}}},
 	{"a setup goes to an AN that has no UE context", "-quick one-session", []edit{{"paging/delivery.go",
 		"action.InitialContext = !conn.hasContext()", "action.InitialContext = false"}}},
 	{"a marker survives the answer, so paging works once", "-quick one-session", []edit{
@@ -44,7 +44,7 @@ var faults = []fault{
 	{"any 404 releases the session", "-quick proxies", []edit{{"upcnx/answers.go",
 		"\t\treturn bare404\n", "\t\treturn meanings[session.UEContextNotFound]\n"}}},
 	{"an AMF change that the SMF has not taken is forgotten", "-budget 2,1 forgetful", []edit{{"paging/remind.go",
-		"\t\tp.untold = true\n", ""}}},
+		"\t\tsc.updates.oweAMFChange()\n", ""}}},
 	{"a modification that the UE has rejected stays in the AN", "-quick modification", []edit{{"upcnx/modification.go",
 		"if progress.an.mayHaveIt() {", "if false {"}}},
 	{"a release ends with the UE's answer, whatever the AN holds", "-quick release", []edit{
@@ -56,10 +56,10 @@ var faults = []fault{
 	{"a transfer without an answer has no exit", "-quick one-session", []edit{{"upcnx/network_service_request.go",
 		"r.request(flow.ARP, token, s.answerDeadline())", "r.request(flow.ARP, token, 0)"}}},
 	{"an answer of the AN that never comes leaves its session as it is", "-quick one-session", []edit{
-		{"paging/resources.go", "\t\t\t}\n\t\t\ts.deactivate(p, a, 0, true)\n", "\t\t\t}\n"},
+		{"paging/an_answer.go", "Due(s.now) {\n\t\t\ts.deactivateUnsure(sc, a, 0)\n", "Due(s.now) {\n"},
 		{"upcnx/network_service_request.go", "\t\ts.deactivateAN(session.NGAPReleaseByCore)\n", ""}}},
 	{"a setup request that waits for the accept outlives its connection", "-quick one-context", []edit{
-		{"paging/link.go", "bool { return c.access == a })", "bool { return false })"}}},
+		{"paging/an_release.go", "bool { return p.access == a })", "bool { return false })"}}},
 	{"an EnableUEReachability whose page goes unanswered stays open", "-quick reasons", []edit{
 		{"paging/stored.go", "s.emit(Reached{Ref: r.Ref, Cause: reachCauseFor(cause)})", ""}}},
 }

@@ -1,0 +1,57 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/session"
+)
+
+// This file is the AN Release, TS 23.502 4.2.6, whoever begins it.
+
+func (s *step) anRelease(ev ANRelease) error {
+	if err := check.First(ev.Link.validate(), ev.Cause.Validate()); err != nil {
+		return check.In("ANRelease", err)
+	}
+	if a := s.accessOf(ev.Link); a != 0 {
+		s.disconnect(a, ev.Cause)
+	}
+	return nil
+}
+
+// releaseLink is an AN release that the AMF begins, at step 2. It does not wait for the AN to confirm.
+func (s *step) releaseLink(a session.Access, cause session.NGAPCause) {
+	link := s.connections.on(a).link
+	s.disconnect(a, cause)
+	s.emit(ReleaseLink{Link: link, Cause: cause})
+}
+
+// disconnect makes the UE idle on an access. Whatever was asked for on its link ends with it.
+func (s *step) disconnect(a session.Access, cause session.NGAPCause) {
+	for sc := range s.sessions.all() {
+		s.disconnectSession(sc, a, cause)
+	}
+	s.failHeld(session.FailureUnspecified, func(p payload) bool { return p.access == a })
+	s.connections.on(a).release()
+	s.serviceRequests.on(a).end()
+	if s.pagingProcedure.notifiesOver() == a {
+		s.stopCalling() // settlePaging pages instead
+	}
+	if a == session.Access3GPP {
+		s.startPeriodicUpdateTimer()
+		s.hostProcedures.endHandover()
+	}
+}
+
+// disconnectSession is step 5. The SMF is told to deactivate if it has a user plane on this link, or has been asked for one.
+func (s *step) disconnectSession(sc *sessionContext, a session.Access, cause session.NGAPCause) {
+	wasActivating := s.cancelActivation(sc, a)
+	wasOffered := a == session.Access3GPP && sc.move.isOffered()
+	if wasOffered {
+		sc.move.endOffer()
+	}
+	if wasActivating || wasOffered || sc.usesAN(a) {
+		s.deactivate(sc, a, cause)
+	}
+	s.abandonMoveTo(sc, a)
+	sc.forgetAN(a)
+	sc.updates.linkEnds(a)
+}

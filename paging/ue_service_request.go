@@ -1,0 +1,216 @@
+package paging
+
+import (
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/clock"
+	"github.com/pdusm/pdusm/session"
+)
+
+// This file is the UE Triggered Service Request, TS 23.502 4.2.3.2 (TS 24.501 5.6.1), by which a UE also answers a page
+// or a notification. A Registration Request joins it at serve.
+
+// serviceRequest is steps 2 and 3: the AMF takes the request up, or rejects it.
+func (s *step) serviceRequest(ev ServiceRequest) error {
+	if err := check.First(s.checkLink(ev.Access, ev.Link), check.Range("service type", ev.Type, 0, 15)); err != nil {
+		return check.In("ServiceRequest", err)
+	}
+	a, lists := ev.Access, ev.clean(ev.Access)
+	conn := s.connections.on(a)
+	if conn.cm() == Deregistered {
+		s.emit(ServiceReject{Link: ev.Link, Access: a, Cause: session.MMImplicitlyDeregistered})
+		s.emit(ReleaseLink{Link: ev.Link, Cause: session.NGAPNormalRelease})
+		return nil
+	}
+	isNewLink := conn.link != ev.Link
+	if !isNewLink && s.serviceRequests.on(a).isRepeatedBy(ev.Type, lists) {
+		return nil // the accept of the first will do (TS 24.501 5.6.1.8)
+	}
+	s.connect(a, ev.Link)
+	if !serviceNames.Has(ev.Type) { // a reserved value in a mandatory IE (TS 24.501 5.6.1.8, 9.11.3.50)
+		s.rejectService(a, session.MMInvalidMandatoryInfo, List{}, isNewLink)
+		return nil
+	}
+
+	s.confirmMoves(a, lists)
+	s.synchronizeSessions(a, lists.Status)
+	s.mobility.learnPriority(ev.Type)
+	if a == session.Access3GPP && s.mobility.isAreaRestricted() && ev.Type.isSignallingOrData() { // TS 24.501 5.6.1.5
+		s.rejectService(a, session.MMRestrictedServiceArea, s.sessionStatus(a, lists), isNewLink)
+		s.reportReachability()
+		return nil
+	}
+
+	conn.setRejectedPaging(ev.RejectPaging)
+	if ev.RejectPaging { // TS 23.502 4.2.3.3 step 6a
+		s.failStored(session.PagingRestricted, func(r *request) bool { return r.operation != ownSignalling })
+		lists.Uplink, lists.Allowed = List{}, List{}
+	}
+
+	running, isAnswer := s.serviceRequests.on(a), ev.Type == ServiceMobileTerminated
+	running.start(serviceAcceptDue, ev.Type, lists, s.acceptDeadline(a))
+	if isAnswer && a == session.Access3GPP && isNewLink && s.pagingProcedure.notifiesOver() == 0 {
+		running.answerPage() // even if the paging has ended before its answer came
+	}
+	// A UE that is called for non-3GPP access and answers without a List of Allowed PDU Sessions allows none.
+	answersForNon3GPP := isAnswer && s.pagingProcedure.content.accessType == session.AccessNon3GPP
+	s.serve(a, lists.Allowed.Present || answersForNon3GPP)
+	return nil
+}
+
+// rejectService ends a request, and the link if that was opened for it.
+func (s *step) rejectService(a session.Access, cause session.MMCause, status List, isNewLink bool) {
+	s.serviceRequests.on(a).end()
+	s.emit(ServiceReject{Link: s.connections.on(a).link, Access: a, Status: status, Cause: cause})
+	if isNewLink {
+		s.releaseLink(a, session.NGAPNormalRelease)
+	}
+}
+
+// acceptDeadline returns how long the accept of a request that comes now waits for the SMFs. The wait is shorter if it
+// holds up the setup requests of the other sessions too.
+func (s *step) acceptDeadline(a session.Access) clock.Instant {
+	wait := s.cfg.answerWait()
+	if s.needsOneContextSetup(a) {
+		wait = min(wait, s.cfg.acceptWait())
+	}
+	return s.now.Add(wait)
+}
+
+// serve is step 4 for the request that has just started: the lists count whatever the service type (TS 24.501 5.6.1.4.1).
+// The sessions that the UE was paged for follow in settleStoredData.
+func (s *step) serve(a session.Access, decidesMoves bool) {
+	running := s.serviceRequests.on(a)
+	if a == session.Access3GPP {
+		if s.pagingProcedure.hasPaged() {
+			running.answerPage()
+		}
+		s.stopCalling()
+	}
+	for id := range running.lists.Uplink.IDs.All() {
+		s.serveUplinkDataStatus(a, id)
+	}
+	if a == session.Access3GPP && decidesMoves {
+		s.serveAllowedList()
+	}
+	s.reportReachability()
+}
+
+// serveUplinkDataStatus activates a session of the List Of PDU Sessions To Be Activated, exactly once.
+func (s *step) serveUplinkDataStatus(a session.Access, id session.ID) {
+	running, sc := s.serviceRequests.on(a), s.sessions.find(id)
+	if sc == nil || sc.ControlPlaneOnly || !sc.countsAsOn(a) {
+		running.reportNotActivated(id, 0)
+		return
+	}
+	switch obstacle := s.obstacleToUserPlane(sc, a); {
+	case sc.an.on(a).isUpOrComingUp():
+		// The UE has what it asks for, or is about to.
+	case sc.updates.isActivating(a):
+		running.awaitSMF(id, s.now)
+	case obstacle != 0:
+		running.reportNotActivated(id, obstacle)
+	case s.hasStoredData(sc, a) && !s.hostProcedures.isRunningOn(a):
+		// Its setup request is here already, and settleStoredData brings the session up.
+	default:
+		s.activate(sc, a)
+	}
+}
+
+// obstacleToUserPlane returns why a session can have none on an access now, or zero if it can.
+func (u *UE) obstacleToUserPlane(sc *sessionContext, a session.Access) session.MMCause {
+	switch {
+	case u.isBarredByArea(sc, a):
+		return session.MMRestrictedServiceArea
+	case u.isAtUserPlaneLimit(sc, a):
+		return session.MMInsufficientUserPlane
+	}
+	return 0
+}
+
+// isBarredByArea reports whether a non-allowed area keeps a session from a user plane (TS 23.501 5.3.4.1.1).
+func (u *UE) isBarredByArea(sc *sessionContext, a session.Access) bool {
+	return a == session.Access3GPP && u.mobility.isAreaRestricted() && !sc.Prioritized
+}
+
+// isAtUserPlaneLimit reports whether the other sessions of an NB-IoT UE leave no user plane for this one.
+func (u *UE) isAtUserPlaneLimit(sc *sessionContext, a session.Access) bool {
+	profile := &u.mobility.profile
+	if !profile.NBIoT || a != session.Access3GPP {
+		return false
+	}
+	var active uint8
+	for other := range u.sessions.all() {
+		if other.ID != sc.ID && other.isUpOrComingUp(a) {
+			active++
+		}
+	}
+	return active >= profile.MaxActive
+}
+
+// activate asks the SMF for a setup request. A session that is not confirmed on that access yet may change to it.
+func (s *step) activate(sc *sessionContext, a session.Access) {
+	s.enqueueActivation(sc, update{kind: KindActivate, access: a, accessCanChange: !sc.MultiAccess && sc.Access != a})
+}
+
+// enqueueActivation is the Update SM Context of step 4. An accept that is due on its access waits for the answer.
+func (s *step) enqueueActivation(sc *sessionContext, activation update) {
+	a := activation.access
+	// For a session that follows the UE to a new link, the activation does the deactivation's work.
+	sc.updates.withdrawDeactivation(a, session.NGAPCoreDetectedMobility)
+	s.enqueue(sc, activation)
+	s.serviceRequests.on(a).awaitSMF(sc.ID, s.now)
+}
+
+// cancelActivation gives up an activation on an access, and reports whether there was one.
+func (s *step) cancelActivation(sc *sessionContext, a session.Access) bool {
+	found := sc.updates.cancelActivation(a)
+	if found {
+		s.serviceRequests.on(a).activationFails(sc.ID, 0)
+	}
+	return found
+}
+
+// activationAnswered is step 11. It returns the access for the answer's payload, or zero if that must not be used.
+func (s *step) activationAnswered(sc *sessionContext, activation update, ev *UpdateAnswer) session.Access {
+	a := activation.access
+	running := s.serviceRequests.on(a)
+	switch {
+	case s.isBarredByArea(sc, a):
+		// The UE has entered the area meanwhile. A reachability report would not stop the SMF, which takes an activation
+		// for newer than any report.
+		running.activationFails(sc.ID, session.MMRestrictedServiceArea)
+		s.deactivateByRecord(sc, a, 0)
+		return 0
+	case ev.Status.OK() && ev.N2 == session.N2SetupRequest:
+		running.activationGoesAhead(sc.ID)
+		return a
+	case ev.Status.OK() && ev.State == 0 && activation.accessCanChange:
+		sc.move.offer() // its setup request will come as a transfer
+		running.activationGoesAhead(sc.ID)
+		return a
+	}
+
+	running.activationFails(sc.ID, reactivationErrorCause(ev.Cause))
+	if ev.State != session.Deactivated {
+		s.deactivateByRecord(sc, a, 0) // the SMF may be waiting for the AN
+	}
+	if ev.N2 == session.N2SetupRequest {
+		return 0
+	}
+	return a
+}
+
+// reactivationErrorCause returns what the UE is told of an SMF's refusal, if anything (TS 24.501 5.6.1.4.1).
+func reactivationErrorCause(cause session.UpdateCause) session.MMCause {
+	switch cause {
+	case session.OutOfLADNArea:
+		return session.MMLADNNotAvailable
+	case session.PrioritizedServicesOnly:
+		return session.MMRestrictedServiceArea
+	case session.InsufficientUPResources, session.InsufficientResources:
+		return session.MMInsufficientUserPlane
+	case session.SliceAdmissionRefused:
+		return session.MMNoResourcesForSlice
+	}
+	return 0
+}
