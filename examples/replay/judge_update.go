@@ -60,6 +60,7 @@ func (j *judge) reply(request, m *message) {
 	}
 	due := cmp.Or(request.due, &upcnx.Reply{})
 	_, failure := request.events[0].(upcnx.SetupFailure)
+	activation, _ := request.events[0].(upcnx.Activate)
 	for _, d := range j.duties {
 		// A release command stops the UPF beforehand, so no clause has an N4 step before the answer to its response.
 		d.replied = d.replied || d.from == request && request.n2 != session.N2ReleaseResponse
@@ -77,6 +78,10 @@ func (j *judge) reply(request, m *message) {
 		}
 	case failure && due.State == session.Deactivated && m.state == session.Activated:
 		j.differ(m, request.Frame, ignoredFailure, "the AN has refused the setup, and the SMF answers ACTIVATED", "TS 29.502 5.2.2.3.2.2 step 3")
+	case activation.AccessCanChange && m.n2 == 0:
+		// The AMF has discarded the setup request that it had, and the SMF may send the next as a transfer
+		// (TS 23.502 4.2.3.2 steps 4 and 11).
+		j.setup = nil
 	case m.n2 == 0 && m.n1 == 0 && due.Status.OK() && due.N2 != 0 && rule.container != "" && j.setup == nil:
 		j.differ(m, j.settled, noContainer, fmt.Sprintf("the SMF accepts the request of frame %d without %v for the AN", request.Frame, due.N2), rule.container)
 		j.restart(j.conn.Tunnel())
