@@ -53,6 +53,9 @@ func New[S ~uint8](part string, states []string, events fsm.Events) *Table[S] {
 // Last returns the state with the highest number.
 func (t *Table[S]) Last() S { return S(len(t.states) - 1) }
 
+// States returns the name of each state at its number.
+func (t *Table[S]) States() []string { return slices.Clone(t.states) }
+
 // Event returns the event that leads from one state to another, if the table has one.
 func (t *Table[S]) Event(from, to S) (name string, ok bool) {
 	if from > t.Last() || to > t.Last() {

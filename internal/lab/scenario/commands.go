@@ -72,6 +72,7 @@ var commands = []command{
 	{"amf answers", " STATUS CAUSE [retry-after=DURATION] [max-wait=DURATION]", Command, parseAMFAnswers},
 	{"amf releases", " ID", Command, onSession((*sim.World).AMFReleases)},
 	{"smf answers", " STATUS", Command, parseSMFAnswers},
+	{"smf defers-setup", "", Command, always((*sim.World).DeferSetup)},
 
 	{"hold", " MESSAGE", Command, onName(func(p *player, n sim.Name) { p.held[n] = true })},
 	{"release", " MESSAGE", Command, onName(func(p *player, n sim.Name) { p.held[n] = false })},

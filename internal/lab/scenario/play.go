@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pdusm/pdusm/internal/lab/sim"
+	"github.com/pdusm/pdusm/paging"
 )
 
 // The kinds of entry that a run adds to those of the network. All but Held have a Text.
@@ -27,6 +28,8 @@ type Options struct {
 	Snapshots bool
 	// Guest takes the place of the network's own SMF or AMF.
 	Guest sim.Guest
+	// WatchAMF is that of sim.Config.
+	WatchAMF func(*paging.UE)
 }
 
 // Run is a scenario that has been played.
@@ -66,7 +69,7 @@ func (s *Scenario) Play(opts Options) *Run { return &s.play(s.steps, opts).Run }
 
 func (s *Scenario) play(steps []step, opts Options) *player {
 	config := s.scope.config
-	config.Guest = opts.Guest
+	config.Guest, config.WatchAMF = opts.Guest, opts.WatchAMF
 	config.SMFValues, config.AMFValues = s.scope.values()
 	config.Snapshots = config.Snapshots || opts.Snapshots
 	w, err := sim.New(config)

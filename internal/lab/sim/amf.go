@@ -83,6 +83,10 @@ func (w *World) amfReceives(m *Message) {
 			w.amf.lapsed[m.Access-1] = w.amf.updating
 		}
 		w.amf.floors[m.Access-1], w.amf.links[m.Access-1] = m.link, m.link
+		if m.Name == RegistrationRequest && w.guestAMF == nil {
+			// A host says so before it authenticates the UE, which here takes no time. A guest does that by itself.
+			w.stepAMF(paging.ProcedureStarted{Procedure: paging.Registering, Access: m.Access})
+		}
 	case UEContextRelease, ErrorIndication:
 		w.forgetLink(m.link)
 	case PathSwitchRequest, HandoverRequired, HandoverAcknowledge, HandoverNotify, HandoverCancel:
@@ -177,6 +181,9 @@ func (w *World) stepAMF(ev paging.Event) {
 		}
 	}
 	w.amf.amfMachine = next
+	if w.cfg.WatchAMF != nil {
+		w.cfg.WatchAMF(&next.ue)
+	}
 	for _, a := range actions {
 		w.executeAMF(a)
 	}

@@ -44,7 +44,8 @@ func (w *World) Fingerprint() uint64 {
 	}
 	p.add(uint64(w.ue.deaf), uint64(w.serial.link), uint64(w.serial.tunnel), uint64(w.serial.report), uint64(len(w.reports)))
 	p.add(uint64(w.plan.transferAnswer.Status), uint64(w.plan.transferAnswer.Cause), uint64(w.plan.updateStatus),
-		uint64(w.plan.setupCause), uint64(w.plan.n4Cause), bits(w.plan.failsContext, w.plan.losesNAS, w.plan.ueRejects, w.plan.refusesFlows))
+		uint64(w.plan.setupCause), uint64(w.plan.n4Cause), bits(w.plan.failsContext, w.plan.losesNAS, w.plan.ueRejects, w.plan.refusesFlows,
+			w.plan.defersSetup))
 	if profile := w.amf.profile; profile != nil && profile.EDRX.Window > 0 {
 		p.add(uint64((w.now + w.amf.ahead) % profile.EDRX.Cycle))
 	}

@@ -117,7 +117,7 @@ func (w *World) executeSMF(l *leg, action upcnx.Action) {
 	case upcnx.Reply:
 		if a.Ref != 0 {
 			w.settle(smfReply, a.Ref)
-			w.send(w.updateResponse(a))
+			w.reply(l, a)
 		}
 	case upcnx.WatchReachability:
 		w.send(w.subscription(l, a))
@@ -150,6 +150,18 @@ func (w *World) executeSMF(l *leg, action upcnx.Action) {
 		w.note(Note, SMF, func() string { return l.label() + " " + a.String() })
 		w.executeLife(l, a)
 	}
+}
+
+func (w *World) reply(l *leg, a upcnx.Reply) {
+	activation, _ := w.byRef(a.Ref).smfEvents[0].(upcnx.Activate)
+	if !w.plan.defersSetup || !activation.AccessCanChange || a.N2 != session.N2SetupRequest {
+		w.send(w.updateResponse(a))
+		return
+	}
+	// The transfer is the host's own. It has no token, so the machine takes no notice of its answer.
+	w.plan.defersSetup = false
+	w.send(w.updateResponse(upcnx.Reply{Ref: a.Ref, Status: 204}))
+	w.send(w.transfer(l, upcnx.Transfer{N2: a.N2, Context: a.Context}))
 }
 
 // servingAMF returns the number of the AMF that the SMF knows.

@@ -116,3 +116,7 @@ func (w *World) AnswerTransfer(r session.TransferResult, general GeneralCause) {
 
 // AnswerUpdate has a proxy give the next Update SM Context this status, and no body.
 func (w *World) AnswerUpdate(status session.Status) { w.plan.updateStatus = status }
+
+// DeferSetup has the network's own SMF answer the next activation that lets a session change its access with a bare 204.
+// The setup request follows as a transfer (TS 23.502 4.2.3.2 step 11).
+func (w *World) DeferSetup() { w.plan.defersSetup = true }

@@ -25,6 +25,8 @@ type Config struct {
 	DropWithNOCP, OneOctetApplyAction bool
 	// Snapshots saves and restores a machine after each of its steps.
 	Snapshots bool
+	// WatchAMF, if set, is shown the AMF's machine after each of its steps.
+	WatchAMF func(*paging.UE)
 
 	Guest Guest
 	// SMFValues and AMFValues are the settings of that node as a scenario has written them, for a guest.
@@ -94,6 +96,7 @@ type plan struct {
 	n4Cause                 uint8
 	failsContext, losesNAS  bool
 	ueRejects, refusesFlows bool
+	defersSetup             bool
 }
 
 // epoch is the time at which every network starts.
