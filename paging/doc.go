@@ -21,4 +21,36 @@
 // A UE in RRC inactive is connected: the RAN pages it.
 //
 // [Terminal] holds the rules of the UE itself, for simulators.
+//
+// # Reading the code
+//
+// Start with decide.go, beside TS 23.501 5.6.8.
+//
+// A step has two halves. The event's handler records facts in the parts of the UE (ue.go, part_*.go), such as "this
+// transfer waits" or "the AN holds this session". Then settle (step.go) sends whatever those facts call for and is not
+// under way. So a transfer's handler only stores it, and settle finds that the UE must be paged.
+//
+// Each procedure of TS 23.502 has its files, in the order of its steps:
+//
+//	4.2.3.3  Network Triggered Service Request  network_service_request.go, page.go, stored.go
+//	         for others than an SMF             reach.go
+//	4.2.3.2  UE Triggered Service Request       ue_service_request.go, accept.go, an_answer.go
+//	         List of Allowed PDU Sessions       move.go
+//	4.2.2    Registration and deregistration    registration.go, host_procedure.go
+//	         with a change of AMF               handoff.go
+//	4.2.6    AN Release                         an_release.go
+//	4.3.3    Modification, and 4.3.4 release    relay.go, session.go
+//	4.9.1    Xn and N2 handover                 handover.go
+//	4.9.2    Handover between accesses          move.go
+//
+// What several of them share is written once:
+//
+//	the inputs of the decision                  situation.go, power_saving.go
+//	every payload for the AN or the UE          delivery.go
+//	every Update SM Context, and its outcome    update.go, deactivation.go, remind.go
+//	reachability reports                        reachability.go
+//	the timers                                  timers.go
+//
+// A few words are this package's own. A link is one N2 connection of the UE. To call the UE is to page or to notify it.
+// A request is stored while it waits for the UE, and a payload is held while it waits for the AN.
 package paging

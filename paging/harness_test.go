@@ -19,7 +19,7 @@ const (
 )
 
 var (
-	update = flag.Bool("update", false, "rewrite the generated table in docs/paging.md")
+	update = flag.Bool("update", false, "redraw the diagrams and the table in docs/paging.md")
 
 	start       = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 	here, there = must(session.ParseTAI("001-01-000001")), must(session.ParseTAI("001-01-000002"))

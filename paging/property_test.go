@@ -155,7 +155,8 @@ func (g *generator) rareEvent(a session.Access) paging.Event {
 	}
 	return pick[paging.Event](g, added, added, added, registration, registration,
 		paging.SessionRemoved{Session: g.id()}, paging.Forward{Ref: g.ref(), Session: g.id()},
-		paging.Relay{Link: g.link(a), Ref: g.ref(), Session: g.id(), Kind: paging.KindUplink + paging.UpdateKind(g.id()%4)},
+		paging.Relay{Link: g.link(a), Ref: g.ref(), Session: g.id(),
+			Kind: pick(g, paging.KindUplink, paging.KindMove, paging.KindModify, paging.KindRelease)},
 		paging.WatchReachability{Session: g.id()}, paging.Deregistration{Access: a}, paging.UplinkNAS{},
 		paging.NotificationResponse{Status: g.lists().Status}, paging.ContextEstablished{Link: g.link(a)},
 		paging.ReleaseResponse{Link: g.link(a), Ref: g.ref(), Session: g.id(), Notified: g.oneIn(2)},

@@ -43,7 +43,7 @@ func (u *UE) policyFor(r *request) Policy {
 
 // situation returns what bears on a request whenever it is decided.
 func (u *UE) situation(r *request) Situation {
-	profile := &u.mobility.profile
+	profile := u.mobility.profile
 	s := Situation{
 		On3GPP: u.CM(session.Access3GPP), OnNon3GPP: u.CM(session.AccessNon3GPP),
 		Access: r.Target, Content: r.content(),

@@ -1,9 +1,12 @@
 package paging_test
 
 import (
+	"bytes"
 	"encoding/binary"
 	"hash/crc32"
+	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -15,7 +18,7 @@ import (
 
 // The ledger restores the UE before every step of every test. These are about snapshots that are wrong.
 
-// snapshots returns a UE that is being paged, and one in the middle of a Service Request.
+// snapshots returns a UE that is being paged, then in the middle of a Service Request, and then with much else under way.
 func snapshots(t require.TestingT) (all [][]byte) {
 	l, transfer := newLedger(t, &paging.Config{}), data(1, 5, 9)
 	transfer.Area = session.Area{here}
@@ -27,6 +30,10 @@ func snapshots(t require.TestingT) (all [][]byte) {
 		paging.ANRelease{Link: 1}, transfer,
 	}, {
 		asks(7, 6, 9), paging.Forward{Ref: 2, Session: 5},
+	}, {
+		paging.Relay{Kind: paging.KindMove, Link: 2, Ref: 3, Session: 5},
+		paging.Transfer{Ref: 4, Session: 5, N2: session.N2ModifyRequest},
+		paging.ProcedureStarted{Procedure: paging.HandingOver}, paging.Reach{Ref: 5}, paging.Leave{},
 	}} {
 		for _, ev := range events {
 			must(l.step(ev))
@@ -65,6 +72,30 @@ func TestRestoreRefusesWrongData(t *testing.T) {
 	}
 }
 
+func TestASectionOfALaterReleaseIsRefusedByName(t *testing.T) {
+	good := snapshots(t)[0]
+	for _, tag := range []string{"pagingProcedure", "smfUpdates"} { // one of the UE, and one of a session
+		later := bytes.Replace(good, []byte(tag), []byte(strings.ToUpper(tag)), 1)
+		_, err := paging.Restore(nil, resealed(later))
+		assert.ErrorContains(t, err, strings.ToUpper(tag))
+	}
+}
+
+func TestAPartAtRestWritesNoSection(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(paging.ANRelease{Link: 1})
+	h.given(h.ok(5))
+	snapshot := string(must(h.ue.MarshalBinary()))
+	for part := range paging.Tables {
+		assert.Equal(t, part == "connection", strings.Contains(snapshot, part), part)
+	}
+}
+
+// everyFormat returns snapshots of version 3, and those of version 1 in testdata.
+func everyFormat(t require.TestingT) [][]byte {
+	return append(snapshots(t), must(os.ReadFile("testdata/paging-v1.bin")), must(os.ReadFile("testdata/service-v1.bin")))
+}
+
 func TestAppendBinaryAppends(t *testing.T) {
 	for _, good := range snapshots(t) {
 		ue := must(paging.Restore(nil, good))
@@ -87,7 +118,12 @@ func useRestored(t *testing.T, snapshot []byte) {
 		ue, now := restored, start
 		for steps := 0; ; steps++ {
 			require.Less(t, steps, 1000+10*len(snapshot), "the UE does not come to rest")
-			actions, _ := ue.Step(now, ev) // an event may not fit
+			actions, err := ue.Step(now, ev)
+			if err != nil && ev != (paging.Tick{}) {
+				require.ErrorIs(t, err, session.ErrInvalid, "an event may not fit, but no table may be broken")
+			} else {
+				require.NoError(t, err)
+			}
 			for _, a := range actions {
 				switch a.(type) {
 				case paging.Deliver, paging.Notification, paging.ServiceAccept:
@@ -104,7 +140,7 @@ func useRestored(t *testing.T, snapshot []byte) {
 }
 
 func TestAForgedSnapshotIsRefusedOrHarmless(t *testing.T) {
-	for _, good := range snapshots(t) {
+	for _, good := range everyFormat(t) {
 		for i := range good {
 			for _, b := range []byte{0, 1, 2, 3, 5, 6, 7, 0x7F, 0xFF} {
 				useRestored(t, slices.Concat(good[:i], []byte{b}, good[i+1:]))
@@ -114,7 +150,7 @@ func TestAForgedSnapshotIsRefusedOrHarmless(t *testing.T) {
 }
 
 func FuzzRestore(f *testing.F) {
-	for _, good := range snapshots(f) {
+	for _, good := range everyFormat(f) {
 		f.Add(good)
 	}
 	f.Fuzz(useRestored)

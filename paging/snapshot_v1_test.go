@@ -12,7 +12,7 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// restored returns the UE in a file of testdata. Those files never change. They hold the two moments of
+// restored returns the UE in a file of testdata. Those files never change. They hold the first two moments of
 // snapshots, at the time start.
 func restored(t *testing.T, name string) paging.UE {
 	data, err := os.ReadFile("testdata/" + name)

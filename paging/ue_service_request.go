@@ -134,7 +134,7 @@ func (u *UE) isBarredByArea(sc *sessionContext, a session.Access) bool {
 
 // isAtUserPlaneLimit reports whether the other sessions of an NB-IoT UE leave no user plane for this one.
 func (u *UE) isAtUserPlaneLimit(sc *sessionContext, a session.Access) bool {
-	profile := &u.mobility.profile
+	profile := u.mobility.profile
 	if !profile.NBIoT || a != session.Access3GPP {
 		return false
 	}

@@ -3,13 +3,12 @@ package upcnx
 import (
 	"flag"
 	"fmt"
-	"os"
 	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -96,22 +95,5 @@ func TestTheManualShowsTheTablesOfTheCode(t *testing.T) {
 		require.NoError(t, err)
 		blocks[name] = "```mermaid\n" + diagram + "```\n"
 	}
-
-	const path, end = "../docs/upcnx.md", "<!-- end -->"
-	data, err := os.ReadFile(path)
-	require.NoError(t, err)
-	page := strings.ReplaceAll(string(data), "\r\n", "\n")
-	want := page
-	for name, block := range blocks {
-		begin := "<!-- drawn: " + name + " -->"
-		head, rest, _ := strings.Cut(want, begin)
-		_, tail, found := strings.Cut(rest, end)
-		require.True(t, found, "%s has no place for %s", path, name)
-		want = head + begin + "\n\n" + block + "\n" + end + tail
-	}
-	if *update {
-		require.NoError(t, os.WriteFile(path, []byte(want), 0o644))
-		return
-	}
-	assert.Equal(t, want, page, "run: go test ./upcnx -update")
+	testenv.Drawn(t, "upcnx.md", blocks, *update)
 }

@@ -2,13 +2,9 @@ package paging_test
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/stretchr/testify/require"
 
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
@@ -39,7 +35,7 @@ func decisionTable() string {
 					s.On3GPP, s.OnNon3GPP = other, own
 				}
 				text := ""
-				for s.Content = paging.Data; s.Content <= paging.ANControl; s.Content++ {
+				for _, s.Content = range []paging.Content{paging.Data, paging.Signalling, paging.ANControl} {
 					usual, notifying := words(s, paging.Policy{}), words(s, paging.Policy{NotifyOverNon3GPP: true})
 					if text += " " + usual; notifying != usual {
 						text += "; with `NotifyOverNon3GPP`, " + notifying
@@ -59,17 +55,10 @@ func decisionTable() string {
 	return table
 }
 
-func TestTheManualHasTheDecisionTable(t *testing.T) {
-	const begin, end = "<!-- go test ./paging -run Manual -update -->\n", "<!-- end -->\n"
-	path := filepath.Join(testenv.Root(), "docs", "paging.md")
-	page := string(must(os.ReadFile(path)))
-	head, rest, _ := strings.Cut(page, begin)
-	_, tail, found := strings.Cut(rest, end)
-	require.True(t, found, "the markers are missing")
-	want := head + begin + "\n" + decisionTable() + "\n" + end + tail
-	if *update {
-		require.NoError(t, os.WriteFile(path, []byte(want), 0o644))
-		return
+func TestTheManualShowsTheTablesOfTheCode(t *testing.T) {
+	blocks := map[string]string{"decisions": decisionTable()}
+	for part, table := range paging.Tables {
+		blocks[part] = "```mermaid\n" + must(table.Diagram()) + "```\n"
 	}
-	require.Equal(t, want, page, "the table is stale; run go test ./paging -run Manual -update")
+	testenv.Drawn(t, "paging.md", blocks, *update)
 }
