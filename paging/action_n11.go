@@ -80,9 +80,9 @@ func (k UpdateKind) HasRef() bool {
 	return kindNames.Has(k)
 }
 
-// isRepeated reports whether an update of this kind is sent again if it may have been lost. A fact is, since the SMF must
-// learn it and hearing it twice does no harm. The UE would not wait that long for an activation or a move, and what the
-// host forwards is the host's to repeat.
+// isRepeated reports whether an update of this kind is sent again if it may have been lost. Most are, since the SMF must
+// get them and hearing one twice does no harm. But the UE would not wait that long for an activation or a move, and what
+// the host forwards is the host's to repeat.
 func (k UpdateKind) isRepeated() bool { return k != KindActivate && k != KindMove && k != KindForward }
 
 // ReachabilityReport is for an SMF that watches, or that was told that the UE cannot be served, when the

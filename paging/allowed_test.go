@@ -41,19 +41,19 @@ func TestAListedSessionWithDataMoves(t *testing.T) {
 	assert.Equal(t, wifi, h.accessOf(7))
 }
 
-// TS 23.502 4.2.3.2 step 11.
+// TS 29.502 5.2.2.3.2.4.
 func TestTheSetupRequestForAMoveMayComeAsATransfer(t *testing.T) {
-	invited := func() amf {
+	offered := func() amf {
 		h := pagedForNon3GPP(t, data(1, 6, 9))
 		h.given(allows(7, 6))
 		h.expect(h.answer(6, paging.UpdateAnswer{Status: 204}),
 			paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf(), Paged: true})
 		return h
 	}
-	invited().expect(data(2, 6, 9), reply(2, 200, session.TransferInitiated), setup6, delivered(2))
-	invited().expect(asks(7, 6), mayMove)
+	offered().expect(data(2, 6, 9), reply(2, 200, session.TransferInitiated), setup6, delivered(2))
+	offered().expect(asks(7, 6), mayMove)
 
-	h := invited()
+	h := offered()
 	h.expect(paging.ANRelease{Link: 7}, paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell})
 	h.expect(data(1, 6, 9), attempting, paging.Page{Attempt: 1, Attempts: 3, For: wifi})
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// This file is the AN's answers to setup requests and release commands, and its silence. An answer counts whether or not
+// This file is the AN's answers to setup requests and release commands, and its silence. An answer is passed on whether or not
 // it is awaited, because it says what the AN holds.
 
 // setupResponse is steps 14 and 15 of TS 23.502 4.2.3.2.

@@ -25,14 +25,14 @@ type Config struct {
 	// (TS 23.502 4.3.4.2 step 4). By default it gets the 409 of TS 29.518 5.2.2.3.1.2.
 	PageForN1 bool
 	// UseStoredSetup delivers a stored setup request that has no area of validity. By default its SMF is asked
-	// again (TS 23.502 4.2.3.2 step 4).
+	// again (TS 23.502 4.2.3.2 step 4), unless the request has an N1 message.
 	UseStoredSetup bool
 
 	T3513         time.Duration // between pages; 4 s
 	Pages         int           // in all; 3
 	T3565         time.Duration // between notifications; 6 s
 	Notifications int           // in all; 5
-	// Strategies vary the paging by what it is for. The first that fits counts (TS 23.501 5.4.3).
+	// Strategies vary the paging by what it is for (TS 23.501 5.4.3). The first that fits counts.
 	Strategies []Strategy
 	// PagingPriority maps the ARP priority levels of priority services to a Paging Priority, 1 to 8
 	// (TS 23.502 4.2.3.3 step 4b). Other levels page without one.
@@ -41,12 +41,12 @@ type Config struct {
 	// counts as voice in any session, for the paging cause and the paging restrictions.
 	VoicePPI session.PPI
 
-	AnswerWait    time.Duration // for an SMF or the AN; 10 s
-	AcceptWait    time.Duration // for the SMFs, before a ContextSetup goes without them; 2 s
+	AnswerWait    time.Duration // for an SMF or the AN, and so the longest wait of an accept; 10 s
+	AcceptWait    time.Duration // the shorter wait of an accept that goes in a ContextSetup; 2 s
 	ProcedureWait time.Duration // for the end of a registration or a handover; 30 s
 	StoreWait     time.Duration // the longest that a transfer is stored; 1 h
 	// Retries limits the quick repeats of an Update SM Context that tells the SMF a fact. Zero means 2, and a
-	// negative number none. After those the SMF is reminded after ProcedureWait, which doubles.
+	// negative number none. After those the SMF is reminded up to six times, after ProcedureWait, which doubles.
 	Retries int
 	// MaxStored bounds the transfers that are stored for one UE; 16.
 	MaxStored int
@@ -116,7 +116,7 @@ func (c *Config) notificationSchedule() schedule {
 	return schedule{interval: cmp.Or(c.T3565, 6*time.Second), attempts: uint8(cmp.Or(c.Notifications, 5))}
 }
 
-// pagingSchedule follows the first strategy that fits a transfer (TS 23.501 5.4.3).
+// pagingSchedule follows the first strategy that fits a transfer.
 func (c *Config) pagingSchedule(dnn session.DNN, t *Transfer) schedule {
 	plan := schedule{interval: cmp.Or(c.T3513, 4*time.Second), attempts: uint8(cmp.Or(c.Pages, 3))}
 	for i, s := range c.Strategies {

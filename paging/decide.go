@@ -7,7 +7,14 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// This file is the network triggered re-activation of TS 23.501 5.6.8, with one function for each of its cases.
+// This file is the network triggered re-activation of TS 23.501 5.6.8, with one function for each case. The clause has four:
+//
+//	connected on the session's access                          connectedOnSessionsAccess
+//	a non-3GPP session; idle there, and idle on 3GPP           idleOnNon3GPPAndIdleOn3GPP
+//	a non-3GPP session; idle there, and connected on 3GPP      idleOnNon3GPPAndConnectedOn3GPP
+//	a 3GPP session; idle there, and connected on non-3GPP      idleOn3GPPAndConnectedOnNon3GPP
+//
+// It leaves the rest to TS 23.502 4.2.3.3: ordinary paging (idleOn3GPP), and a UE that is not registered where it is needed.
 //
 // A case is a list that ends with what the clause prescribes. Before that stand the exceptions which other clauses
 // make to this case (decide_exceptions.go). An exception that does not apply returns the zero Decision, so cmp.Or
@@ -62,10 +69,10 @@ func byCMState(s Situation, p Policy) Decision {
 	return idleOn3GPP(s, p)
 }
 
-// connectedOnSessionsAccess is the clause's first case: nobody is paged or notified (TS 23.502 4.2.3.3 step 4a).
+// connectedOnSessionsAccess needs nobody paged or notified (TS 23.502 4.2.3.3 step 4a).
 func connectedOnSessionsAccess(s Situation) Decision {
 	if s.Access == session.AccessNon3GPP {
-		return deliver(session.AccessNon3GPP) // service areas exist on 3GPP access only
+		return deliver(session.AccessNon3GPP) // the area is that on 3GPP access; wireline access has none here
 	}
 	return cmp.Or(
 		nonAllowedArea(s),
@@ -85,7 +92,7 @@ func idleOnNon3GPPAndIdleOn3GPP(s Situation, p Policy) Decision {
 		sessionCannotMove(s),
 		pagingRestriction(s),
 		asleep(s),
-		page(session.AccessNon3GPP),
+		pageFor(session.AccessNon3GPP),
 	)
 }
 
@@ -105,7 +112,7 @@ func idleOnNon3GPPAndConnectedOn3GPP(s Situation, p Policy) Decision {
 		non3GPPLegOfMultiAccessSession(s),
 		nonAllowedArea(s),
 		sessionCannotMoveOrWaits(s, p),
-		notify(session.AccessNon3GPP),
+		notifyFor(session.AccessNon3GPP),
 	)
 }
 
@@ -131,7 +138,7 @@ func idleOn3GPPAndConnectedOnNon3GPP(s Situation, p Policy) Decision {
 		skipInd(s),
 		noANResources(s),
 		nonAllowedArea(s),
-		notify(session.Access3GPP),
+		notifyFor(session.Access3GPP),
 	)
 }
 
@@ -144,7 +151,7 @@ func idleOn3GPP(s Situation, p Policy) Decision {
 		asynchronousCommunication(p),
 		pagingRestriction(s),
 		asleep(s),
-		page(session.Access3GPP),
+		pageFor(session.Access3GPP),
 	)
 }
 

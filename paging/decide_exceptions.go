@@ -11,7 +11,8 @@ import (
 var noException Decision
 
 // skipInd applies if the SMF would rather drop its N1 message than have an idle UE woken for it
-// (TS 29.518 5.2.2.3.1.2).
+// (TS 29.518 5.2.2.3.1.2). The clause has it where a page would follow, and this package spares the UE a notification too.
+// The verdict is a rejection, though its status is 200.
 func skipInd(s Situation) Decision {
 	if s.SkipIfIdle {
 		return reject(200, session.N1NotTransferred)
@@ -47,8 +48,8 @@ func nonAllowedArea(s Situation) Decision {
 }
 
 // nonAllowedAreaUnlessAsleep is nonAllowedArea for a UE that would have to be paged. Step 3b asks for the area only of
-// a UE that is reachable, so the SMF hears first that it sleeps. With asynchronous type communication sleep is no
-// obstacle, and the area counts.
+// a UE that is reachable, so a sleeping one is left to the exception asleep, further down the case's list. With
+// asynchronous type communication sleep is no obstacle, and the area counts.
 func nonAllowedAreaUnlessAsleep(s Situation, p Policy) Decision {
 	if asleep(s) != noException && !p.Async {
 		return noException

@@ -129,13 +129,13 @@ func deliver(over session.Access) Decision {
 	return Decision{Verdict: VerdictDeliver, Over: over, Status: 200, Cause: session.TransferInitiated}
 }
 
-// page returns a page that names an access type. Only 3GPP access has paging.
-func page(accessType session.Access) Decision {
+// pageFor returns a page that names an access type. Only 3GPP access has paging.
+func pageFor(accessType session.Access) Decision {
 	return Decision{Verdict: VerdictPage, Over: session.Access3GPP, For: accessType, Status: 202, Cause: session.AttemptingToReachUE}
 }
 
-// notify returns a notification that names an access type, and goes over the other access.
-func notify(accessType session.Access) Decision {
+// notifyFor returns a notification that names an access type, and goes over the other access.
+func notifyFor(accessType session.Access) Decision {
 	return Decision{Verdict: VerdictNotify, Over: accessType.Other(), For: accessType, Status: 202, Cause: session.AttemptingToReachUE}
 }
 

@@ -86,15 +86,15 @@ func changesResources(n2 session.N2Type) bool {
 	return n2 == session.N2ModifyRequest || n2 == session.N2ReleaseCommand
 }
 
-// hasNothingToChange reports whether an N2 part would change resources that the AN neither holds nor is about to
-// (TS 23.502 4.3.3.2, 4.3.4.2).
+// hasNothingToChange reports whether an N2 part would change resources that the AN neither holds nor is about to. The SMF
+// has made it for a user plane that it took for active (TS 23.502 4.3.4.2 step 3b).
 func (u *UE) hasNothingToChange(sc *sessionContext, a session.Access, n2 session.N2Type) bool {
 	switch n2 {
 	case session.N2ModifyRequest:
 		return !sc.isUpOrComingUp(a)
 	case session.N2ReleaseCommand:
 		// A release does no harm where the AN only may hold the session. Without a UE context it can hold none.
-		mayHold := sc.an.on(a).state == perhapsHeld && u.connections.on(a).hasContext()
+		mayHold := sc.an.on(a).state == uncertain && u.connections.on(a).hasContext()
 		return !sc.usesAN(a) && !mayHold
 	}
 	return false
@@ -110,10 +110,10 @@ func (u *UE) mustWaitForAN(p payload) bool {
 		return true // only the answer to the setup shows whether there is anything to change
 	case changesResources(p.n2) && p.isTransfer && u.hostProcedures.isRunningOn(p.access):
 		return true // a procedure has begun while it waited, and another AN may have the session afterwards
-	case p.n2 == session.N2ModifyRequest && !resources.isHeld():
+	case p.n2 == session.N2ModifyRequest && !resources.isEstablished():
 		return true // the SMF has yet to answer the activation
 	}
-	return p.n1 && u.held.hasN1For(p.session) // a session's N1 messages keep their order
+	return p.n1 && u.held.hasN1For(p.session) // no N1 message passes an older one, but with a setup request
 }
 
 func (s *step) send(p payload) {

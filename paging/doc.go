@@ -28,7 +28,8 @@
 //
 // A step has two halves. The event's handler records facts in the parts of the UE (ue.go, part_*.go), such as "this
 // transfer waits" or "the AN holds this session". Then settle (step.go) sends whatever those facts call for and is not
-// under way. So a transfer's handler only stores it, and settle finds that the UE must be paged.
+// under way. So for an idle UE a transfer's handler only answers and stores it, and settle finds that the UE must
+// be paged.
 //
 // Each procedure of TS 23.502 has its files, in the order of its steps:
 //
@@ -51,6 +52,12 @@
 //	reachability reports                        reachability.go
 //	the timers                                  timers.go
 //
-// A few words are this package's own. A link is one N2 connection of the UE. To call the UE is to page or to notify it.
-// A request is stored while it waits for the UE, and a payload is held while it waits for the AN.
+// A few words are this package's own:
+//
+//	link    one N2 connection of the UE
+//	call    to page or to notify the UE
+//	dozing  in eDRX, outside the paging time window; asleep is that, or in MICO mode
+//	stored  waiting for the UE
+//	held    waiting for the AN
+//	owed    said of a fact that an SMF may have missed, and will be told again
 package paging

@@ -36,8 +36,8 @@ func (c *HandoffContext) access(a session.Access) *AccessContext {
 	return &c.OnNon3GPP
 }
 
-// leave is step 4 at the old AMF. The UE is registering elsewhere, so whatever waits for it here fails, and is repeated to
-// the new AMF (TS 29.518 5.2.2.3.2).
+// leave is step 4 at the old AMF. The UE is registering elsewhere, so whatever waits for it here fails, with the cause that
+// a new transfer would get. Its SMF repeats it to the new AMF (TS 23.502 4.2.3.3 steps 3a and 3b).
 func (s *step) leave() {
 	s.failStored(session.RegistrationOngoing, func(*request) bool { return true })
 	s.stopCalling()
@@ -78,7 +78,7 @@ func (u *UE) accessContext(a session.Access) AccessContext {
 	for sc := range u.sessions.all() {
 		isUnsettled := !sc.an.on(a).isSettled() || sc.move.isUnansweredBy(a) || sc.updates.owesResources.has(a)
 		c.Legs = addIf(c.Legs, sc.ID, sc.MultiAccess && sc.legs.has(a))
-		c.Active = addIf(c.Active, sc.ID, sc.an.on(a).isHeld())
+		c.Active = addIf(c.Active, sc.ID, sc.an.on(a).isEstablished())
 		c.Unsettled = addIf(c.Unsettled, sc.ID, isUnsettled)
 	}
 	return c

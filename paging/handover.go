@@ -36,7 +36,7 @@ func (s *step) handOverSession(sc *sessionContext, isAtTarget bool) {
 
 	// Resources at the target show that the session is on 3GPP access, but for two cases. They may be left over from a
 	// move to the other access, and wait for their release. Or such a move may have happened without the AMF's knowledge.
-	areLeftOver := !sc.isAssociatedWith(a) && sc.an.on(a).isHeld() && !sc.move.isUnansweredBy(a)
+	areLeftOver := !sc.isAssociatedWith(a) && sc.an.on(a).isEstablished() && !sc.move.isUnansweredBy(a)
 	mayHaveLeft := sc.Access == a && sc.move.mayHaveHappened()
 	sc.forgetAN(a)
 	switch {

@@ -15,8 +15,8 @@ import "github.com/pdusm/pdusm/session"
 //  1. Its request comes over the new access, and is relayed to the SMF (moveRequestedOver).
 //  2. The SMF's accept goes to the new AN with a setup request (movesSession).
 //
-// In both, the session has moved once the new AN has set it up (completeSetup). If that AN refuses, it has not
-// (moveRefusedBy). If it never answers, only the UE knows (abandonMoveTo, confirmMoves).
+// In both, the session has moved once the new AN has set it up (completeSetup). If that AN refuses in time, it has not
+// (moveRefusedBy). If it does not answer in time, only the UE knows (abandonMoveTo, confirmMoves).
 
 // serveAllowedList processes the List of Allowed PDU Sessions (TS 23.502 4.2.3.2 step 4). Only a session with pending data
 // moves, and every other one in the list is reported as not activated (TS 24.501 9.11.3.42).
@@ -131,12 +131,13 @@ func (s *step) confirmMoves(a session.Access, lists Lists) {
 // showMove reports whether these lists, which came over the access a, have a session on another access than the AMF has.
 func (l Lists) showMove(sc *sessionContext, a session.Access) bool {
 	isNamed := l.Status.IDs.Has(sc.ID) || l.Uplink.IDs.Has(sc.ID)
-	switch {
-	case a == sc.Access:
-		return l.Status.Present && !isNamed
-	case isNamed:
-		return true
+	if a == sc.Access {
+		return l.Status.Present && !isNamed // over the old access, the UE says that it no longer has it there
 	}
-	// A UE that has allowed the move once would list the session again, if it still had it on non-3GPP access.
+	if isNamed {
+		return true // over the new access, it says that it has it, or asks for it
+	}
+	// Without a status only the List of Allowed PDU Sessions is left. A UE that has allowed the move once would list the
+	// session again, if it still had it on non-3GPP access.
 	return !l.Status.Present && l.Allowed.Present && !l.Allowed.IDs.Has(sc.ID)
 }

@@ -96,26 +96,28 @@ func (s *step) rejectByDecision(r *request, d Decision) {
 }
 
 // awaitSleepingUE returns the Estimated Maximum Wait time for a request that has found the UE unreachable, or zero if
-// sleep is not the reason. A UE in eDRX is paged when that time is over.
+// sleep is not the reason. A UE in eDRX is paged when that time is over, unless its area forbids a page for this request.
 func (s *step) awaitSleepingUE(r *request) time.Duration {
 	situation := s.situation(r)
 	awake := situation
-	awake.MICO, awake.NonAllowedArea = false, false
+	awake.MICO, awake.Dozing, awake.NonAllowedArea = false, false, false
 	d := decide(awake, s.policyFor(r))
-	switch {
-	case !d.callsUE():
+	if !d.callsUE() {
 		return 0
-	case situation.MICO:
+	}
+	if situation.MICO {
 		return s.mobility.untilPeriodicUpdate(s.now)
-	case !situation.NonAllowedArea || situation.Content == Mobility: // else it may not be paged for this even when awake
+	}
+	areaForbidsPage := situation.NonAllowedArea && situation.Content != Mobility
+	if !areaForbidsPage {
 		s.deferPage(s.pageContentFor(r, d))
 	}
 	return s.untilPagingWindow()
 }
 
 // mustFollowAccept reports whether a request for a connected UE is stored all the same, to keep the order of messages.
-// One without a session lets an accept or a procedure of the host go first. An N1 message of a session does not pass an
-// older one, which waits for the accept.
+// One without a session lets an accept or a procedure of the host go first. An N1 message that comes alone does not pass
+// an older one of its session, which waits for the accept.
 func (s *step) mustFollowAccept(r *request, a session.Access) bool {
 	if !r.isSessionManagement() {
 		return s.serviceRequests.on(a).isRunning() || s.hostProcedures.isRunningOn(a)
@@ -151,7 +153,7 @@ func (s *step) admitForConnectedUE(r *request, d Decision) {
 			answer.Cause = session.N2NotTransferred // the N1 message goes alone
 		}
 	}
-	s.accept(r, answer)
+	s.answer(r, answer)
 	s.passOn(r, d.Over)
 }
 
@@ -181,11 +183,11 @@ func (s *step) store(r *request, d Decision) {
 		return
 	}
 	s.stored.add(*r, s.now.Add(s.cfg.storeWait()))
-	s.accept(r, session.TransferResult{Status: d.Status, Cause: d.Cause})
+	s.answer(r, session.TransferResult{Status: d.Status, Cause: d.Cause})
 }
 
 // losesTo reports whether a request is rejected because the UE is being paged for one of the same or a higher priority.
-// That rule is for paging alone, and ranks only sessions (TS 29.518 5.2.2.3.1.2).
+// That rule is for paging alone (TS 29.518 5.2.2.3.1.2). This package ranks only the transfers of sessions.
 func (u *UE) losesTo(r *request, need pagingNeed) bool {
 	if u.cfg.JoinPaging || !need.needsPage || !r.isSessionManagement() || !need.mostUrgent.isSessionManagement() {
 		return false
@@ -199,10 +201,10 @@ var congested = session.TransferResult{Status: 503, Cause: session.AMFCongested}
 // isStoreFull reports whether no further transfer can be kept, for the UE or for the AN.
 func (u *UE) isStoreFull() bool { return u.stored.len()+u.held.countTransfers() >= u.cfg.maxStored() }
 
-// accept answers a transfer. A request that stays open gets its one answer at its end.
-func (s *step) accept(r *request, answer session.TransferResult) {
+// answer tells an SMF that its transfer is accepted. A request that stays open gets its one answer at its end.
+func (s *step) answer(r *request, result session.TransferResult) {
 	if !r.staysOpen() {
-		s.emit(Reply{Ref: r.Ref, Result: answer})
+		s.emit(Reply{Ref: r.Ref, Result: result})
 	}
 }
 

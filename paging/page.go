@@ -123,7 +123,7 @@ func (s *step) pagingExpired() {
 	case p.hasAttemptsLeft():
 		s.repeatAttempt()
 	case p.notifiesOver() == session.AccessNon3GPP && !s.cfg.NoPagingFallback:
-		p.fallBack() // settlePaging then pages
+		p.fallBack() // decideStored now chooses a page, and settlePaging starts it
 		s.deferredPage.endPage()
 	default:
 		s.giveUpCalling(session.UENotResponding)

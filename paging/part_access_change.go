@@ -9,11 +9,11 @@ import (
 
 // accessChange says how far the move of a session to the other access is. move.go has the procedures.
 //
-// A move has a state here only where no request shows it. While its activation or its setup request is outstanding,
-// smfUpdates or anResources has that.
+// A move by the network has a state here only where no request shows it. While its activation or its setup request is
+// outstanding, smfUpdates or anResources has that, and this part may be at rest.
 //
-// Invariant: the session's Access is the old one until the move is confirmed, by the new AN or by the UE. silentAN is set
-// exactly in the two unanswered states.
+// Invariant: the session's Access is the old one until the new AN, the UE or the host says otherwise. silentAN is set
+// exactly while the session is presumed moved.
 type accessChange struct {
 	state    moveState
 	silentAN session.Access // the access whose AN has not answered
@@ -27,25 +27,26 @@ const (
 	// Two ways to begin.
 
 	// offered: the SMF has been told that the access type can be changed, and has answered without a setup request.
-	// That is to come as a transfer, which must go to 3GPP access (TS 23.502 4.2.3.2 step 11).
+	// A V-SMF may do so, since it has to ask the H-SMF first (TS 29.502 5.2.2.3.2.4; TS 23.502 4.2.3.2 step 4). The request
+	// is to come as a transfer, which must go to 3GPP access.
 	offered
 	// requested: the UE has asked for the move (TS 23.502 4.9.2). The SMF will release the old access by itself.
 	requested
 
 	// Two stages of a move whose setup request has had no answer.
 
-	// unanswered: the new AN may hold the resources. The session counts as moved, so that it gets no second tunnel.
-	unanswered
-	// unconfirmed: that AN holds nothing now, but the UE may have had the setup. Only its next lists tell where it has the
-	// session. Until then the session counts as not moved.
-	unconfirmed
+	// presumedMoved: the new AN may hold the resources. Transfers go there, so that the session gets no second tunnel.
+	presumedMoved
+	// presumedNotMoved: that AN holds nothing now, but the UE may have had the setup. Only its next lists tell where it
+	// has the session. Until then transfers go to the old access.
+	presumedNotMoved
 
 	// A further move can begin before the last is resolved.
 
 	offeredAndRequested
-	unansweredAndRequested
-	unconfirmedAndOffered
-	unconfirmedAndRequested
+	presumedMovedAndRequested
+	presumedNotMovedAndOffered
+	presumedNotMovedAndRequested
 )
 
 const (
@@ -59,19 +60,20 @@ const (
 )
 
 var moveTable = chart.New[moveState]("accessChange", []string{
-	notMoving: "notMoving", offered: "offered", requested: "requested", unanswered: "unanswered", unconfirmed: "unconfirmed",
-	offeredAndRequested: "offeredAndRequested", unansweredAndRequested: "unansweredAndRequested",
-	unconfirmedAndOffered: "unconfirmedAndOffered", unconfirmedAndRequested: "unconfirmedAndRequested",
+	notMoving: "notMoving", offered: "offered", requested: "requested",
+	presumedMoved: "presumedMoved", presumedNotMoved: "presumedNotMoved",
+	offeredAndRequested: "offeredAndRequested", presumedMovedAndRequested: "presumedMovedAndRequested",
+	presumedNotMovedAndOffered: "presumedNotMovedAndOffered", presumedNotMovedAndRequested: "presumedNotMovedAndRequested",
 }, fsm.Events{
 	// One move.
 	smfDefersSetup.Leads("notMoving", "offered"),
 	offerEnds.Leads("offered", "notMoving"),
 	ueRequestsMove.Leads("notMoving", "requested"),
 	requestEnds.Leads("requested", "notMoving"),
-	newANIsSilent.Leads("notMoving", "unanswered"),
-	newANLetsGo.Leads("unanswered", "unconfirmed"),
-	accessIsKnown.Leads("unanswered", "notMoving"),
-	accessIsKnown.Leads("unconfirmed", "notMoving"),
+	newANIsSilent.Leads("notMoving", "presumedMoved"),
+	newANLetsGo.Leads("presumedMoved", "presumedNotMoved"),
+	accessIsKnown.Leads("presumedMoved", "notMoving"),
+	accessIsKnown.Leads("presumedNotMoved", "notMoving"),
 
 	// The network and the UE both begin one.
 	smfDefersSetup.Leads("requested", "offeredAndRequested"),
@@ -79,37 +81,38 @@ var moveTable = chart.New[moveState]("accessChange", []string{
 	offerEnds.Leads("offeredAndRequested", "requested"),
 	requestEnds.Leads("offeredAndRequested", "offered"),
 
-	// A second move after one without an answer. An unanswered session needs no offer: it counts as moved already.
-	ueRequestsMove.Leads("unanswered", "unansweredAndRequested"),
-	requestEnds.Leads("unansweredAndRequested", "unanswered"),
-	newANLetsGo.Leads("unansweredAndRequested", "unconfirmedAndRequested"),
-	accessIsKnown.Leads("unansweredAndRequested", "requested"),
-	ueRequestsMove.Leads("unconfirmed", "unconfirmedAndRequested"),
-	requestEnds.Leads("unconfirmedAndRequested", "unconfirmed"),
-	accessIsKnown.Leads("unconfirmedAndRequested", "requested"),
-	smfDefersSetup.Leads("unconfirmed", "unconfirmedAndOffered"),
-	offerEnds.Leads("unconfirmedAndOffered", "unconfirmed"),
-	accessIsKnown.Leads("unconfirmedAndOffered", "offered"),
-	newANIsSilent.Leads("unconfirmed", "unanswered"),
-	newANIsSilent.Leads("offered", "unanswered"),
-	newANIsSilent.Leads("unconfirmedAndOffered", "unanswered"),
+	// A second move after one without an answer. While a session is presumed moved, its transfers go to the new access
+	// anyway, and no offer is recorded.
+	ueRequestsMove.Leads("presumedMoved", "presumedMovedAndRequested"),
+	requestEnds.Leads("presumedMovedAndRequested", "presumedMoved"),
+	newANLetsGo.Leads("presumedMovedAndRequested", "presumedNotMovedAndRequested"),
+	accessIsKnown.Leads("presumedMovedAndRequested", "requested"),
+	ueRequestsMove.Leads("presumedNotMoved", "presumedNotMovedAndRequested"),
+	requestEnds.Leads("presumedNotMovedAndRequested", "presumedNotMoved"),
+	accessIsKnown.Leads("presumedNotMovedAndRequested", "requested"),
+	smfDefersSetup.Leads("presumedNotMoved", "presumedNotMovedAndOffered"),
+	offerEnds.Leads("presumedNotMovedAndOffered", "presumedNotMoved"),
+	accessIsKnown.Leads("presumedNotMovedAndOffered", "offered"),
+	newANIsSilent.Leads("presumedNotMoved", "presumedMoved"),
+	newANIsSilent.Leads("offered", "presumedMoved"),
+	newANIsSilent.Leads("presumedNotMovedAndOffered", "presumedMoved"),
 
 	// A third takes the place of the second.
-	ueRequestsMove.Leads("unconfirmedAndOffered", "unconfirmedAndRequested"),
-	smfDefersSetup.Leads("unconfirmedAndRequested", "unconfirmedAndOffered"),
+	ueRequestsMove.Leads("presumedNotMovedAndOffered", "presumedNotMovedAndRequested"),
+	smfDefersSetup.Leads("presumedNotMovedAndRequested", "presumedNotMovedAndOffered"),
 })
 
 func (c *accessChange) isOffered() bool {
-	return c.state == offered || c.state == offeredAndRequested || c.state == unconfirmedAndOffered
+	return c.state == offered || c.state == offeredAndRequested || c.state == presumedNotMovedAndOffered
 }
 
 func (c *accessChange) isRequested() bool {
 	return c.state == requested || c.state == offeredAndRequested ||
-		c.state == unansweredAndRequested || c.state == unconfirmedAndRequested
+		c.state == presumedMovedAndRequested || c.state == presumedNotMovedAndRequested
 }
 
-func (c *accessChange) isUnanswered() bool {
-	return c.state == unanswered || c.state == unansweredAndRequested
+func (c *accessChange) isPresumedMoved() bool {
+	return c.state == presumedMoved || c.state == presumedMovedAndRequested
 }
 
 // isUnansweredBy reports whether the AN on an access may hold the resources of a move.
@@ -117,7 +120,8 @@ func (c *accessChange) isUnansweredBy(a session.Access) bool { return c.silentAN
 
 // mayHaveHappened reports whether the UE may have the session on the other access, though nobody has confirmed that.
 func (c *accessChange) mayHaveHappened() bool {
-	return c.isUnanswered() || c.state == unconfirmed || c.state == unconfirmedAndOffered || c.state == unconfirmedAndRequested
+	return c.isPresumedMoved() || c.state == presumedNotMoved ||
+		c.state == presumedNotMovedAndOffered || c.state == presumedNotMovedAndRequested
 }
 
 func (c *accessChange) offer()      { c.follow(smfDefersSetup) }
@@ -144,11 +148,11 @@ func (c *accessChange) confirmAccess() { c.follow(accessIsKnown) }
 
 func (c *accessChange) follow(event chart.Event) {
 	c.state = moveTable.After(c.state, event)
-	if !c.isUnanswered() {
+	if !c.isPresumedMoved() {
 		c.silentAN = 0
 	}
 }
 
 func (c *accessChange) validate() error {
-	return holds(c.isUnanswered() == (c.silentAN != 0), "an unanswered move names its AN")
+	return holds(c.isPresumedMoved() == (c.silentAN != 0), "a session that is presumed moved names its AN")
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // anResources says, for one session and one access, what the AN holds, sets up or has to release. It is the AMF's
-// own record, by which sessions are deactivated at an AN release (TS 23.502 4.2.6 step 5).
+// own record. At an AN release it takes the place of the AN's list in step 5 of TS 23.502 4.2.6, which may be missing.
 //
 // Invariant: it is about the present link, and is zero without one. The deadline is set only while an answer is awaited.
 type anResources struct {
@@ -25,14 +25,14 @@ type anResources struct {
 type resourcesState uint8
 
 const (
-	nothingHeld resourcesState = iota
-	// perhapsHeld: the AN has left it open whether it holds the resources.
-	perhapsHeld
+	empty resourcesState = iota
+	// uncertain: the AN has left it open whether it holds the resources.
+	uncertain
 	established
 	// releasing: the resources were established, and the last request that the AN got was a release command.
 	releasing
-	// releasingPerhapsHeld: as releasing, but the SMF has been told to count on nothing, so the AMF awaits no answer.
-	releasingPerhapsHeld
+	// releasingUncertain: as releasing, but the SMF has been told to count on nothing, so the AMF awaits no answer.
+	releasingUncertain
 )
 
 const (
@@ -43,43 +43,45 @@ const (
 )
 
 var resourcesTable = chart.New[resourcesState]("anResources", []string{
-	nothingHeld: "nothingHeld", perhapsHeld: "perhapsHeld", established: "established",
-	releasing: "releasing", releasingPerhapsHeld: "releasingPerhapsHeld",
+	empty: "empty", uncertain: "uncertain", established: "established",
+	releasing: "releasing", releasingUncertain: "releasingUncertain",
 }, fsm.Events{
-	setupSucceeds.Leads("nothingHeld", "established"),
-	setupSucceeds.Leads("perhapsHeld", "established"),
-	setupSucceeds.Leads("releasingPerhapsHeld", "releasing"), // a late answer, which the command has yet to undo
+	setupSucceeds.Leads("empty", "established"),
+	setupSucceeds.Leads("uncertain", "established"),
+	setupSucceeds.Leads("releasingUncertain", "releasing"), // a late answer, which the command has yet to undo
 	releaseCommandGoes.Leads("established", "releasing"),
-	releaseCommandGoes.Leads("perhapsHeld", "releasingPerhapsHeld"),
+	releaseCommandGoes.Leads("uncertain", "releasingUncertain"),
 	setupRequestComes.Leads("releasing", "established"), // the newer request says what the SMF wants
-	setupRequestComes.Leads("releasingPerhapsHeld", "perhapsHeld"),
-	outcomeIsUnknown.Leads("nothingHeld", "perhapsHeld"),
-	outcomeIsUnknown.Leads("releasing", "releasingPerhapsHeld"),
+	setupRequestComes.Leads("releasingUncertain", "uncertain"),
+	outcomeIsUnknown.Leads("empty", "uncertain"),
+	outcomeIsUnknown.Leads("releasing", "releasingUncertain"),
 	{
 		Name: "released, or the link ends",
-		Src:  []string{"perhapsHeld", "established", "releasing", "releasingPerhapsHeld"}, Dst: "nothingHeld",
+		Src:  []string{"uncertain", "established", "releasing", "releasingUncertain"}, Dst: "empty",
 	},
 })
 
-// isHeld reports whether the AN is known to hold the resources, as it does until it has answered a release command.
-func (r *anResources) isHeld() bool { return r.state == established || r.state == releasing }
+// isEstablished reports whether the AN is known to have the resources, as it does until it has answered a release command.
+func (r *anResources) isEstablished() bool { return r.state == established || r.state == releasing }
 
 func (r *anResources) isReleasing() bool {
-	return r.state == releasing || r.state == releasingPerhapsHeld
+	return r.state == releasing || r.state == releasingUncertain
 }
 
 func (r *anResources) awaitsSetupAnswer() bool { return r.unansweredSetups > 0 }
 
 func (r *anResources) isUpOrComingUp() bool {
-	return (r.isHeld() || r.awaitsSetupAnswer()) && !r.isReleasing()
+	return (r.isEstablished() || r.awaitsSetupAnswer()) && !r.isReleasing()
 }
 
 // isInUse reports whether the AN holds the resources, or has a request about them to answer.
-func (r *anResources) isInUse() bool { return r.isHeld() || r.awaitsSetupAnswer() || r.isReleasing() }
+func (r *anResources) isInUse() bool {
+	return r.isEstablished() || r.awaitsSetupAnswer() || r.isReleasing()
+}
 
 // isSettled reports whether it is known what the AN holds, and no request is about to change that.
 func (r *anResources) isSettled() bool {
-	return (r.state == nothingHeld || r.state == established) && !r.awaitsSetupAnswer()
+	return (r.state == empty || r.state == established) && !r.awaitsSetupAnswer()
 }
 
 // requestSetup counts a setup request from the moment that the AMF has it, so that no second one is asked for while it
@@ -116,7 +118,7 @@ func (r *anResources) releaseCommandSent(deadline clock.Instant) {
 
 // released records that the AN holds nothing. A setup request that followed the command is still waited for.
 func (r *anResources) released() {
-	r.state = resourcesTable.Change(r.state, nothingHeld)
+	r.state = resourcesTable.Change(r.state, empty)
 	r.releaseNamesAccess = false
 	if !r.awaitsSetupAnswer() {
 		r.deadline = 0
@@ -125,8 +127,8 @@ func (r *anResources) released() {
 
 // doubt records that the AN may hold resources, unless more than that is known.
 func (r *anResources) doubt() {
-	if r.state == nothingHeld {
-		r.state = resourcesTable.Change(r.state, perhapsHeld)
+	if r.state == empty {
+		r.state = resourcesTable.Change(r.state, uncertain)
 	}
 }
 
@@ -137,4 +139,4 @@ func (r *anResources) stopWaiting() {
 }
 
 // reset is for the end of the link, with which the AN drops everything.
-func (r *anResources) reset() { *r = anResources{state: resourcesTable.Change(r.state, nothingHeld)} }
+func (r *anResources) reset() { *r = anResources{state: resourcesTable.Change(r.state, empty)} }

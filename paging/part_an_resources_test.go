@@ -21,7 +21,7 @@ func TestResourcesAreSetUpAndReleased(t *testing.T) {
 	r.releaseCommandSent(t0)
 	r.releaseCommandSent(t0 + second)
 	assert.Equal(t, t0, r.deadline, "a repeated command does not put the end off")
-	assert.True(t, r.isHeld())
+	assert.True(t, r.isEstablished())
 	assert.False(t, r.isUpOrComingUp())
 	r.released()
 	assert.Zero(t, r)
@@ -45,11 +45,11 @@ func TestSilenceLeavesOpenWhatTheANHolds(t *testing.T) {
 	r.requestSetup()
 	r.setupSent(t0)
 	r.stopWaiting()
-	assert.Equal(t, anResources{state: perhapsHeld}, r)
+	assert.Equal(t, anResources{state: uncertain}, r)
 	assert.False(t, r.isSettled() || r.isInUse())
 
 	r.releaseCommandSent(t0)
-	assert.Equal(t, anResources{state: releasingPerhapsHeld}, r, "no SMF counts on these, so no timer runs")
+	assert.Equal(t, anResources{state: releasingUncertain}, r, "no SMF counts on these, so no timer runs")
 	r.establish() // the late answer to the setup request
 	assert.Equal(t, releasing, r.state)
 	r.requestSetup()

@@ -9,12 +9,13 @@ import (
 // connection says, for one access, whether the UE is registered and connected there (TS 23.501 5.3.2, 5.3.3), and
 // whether the AN has its context.
 //
-// Invariant: there is a link exactly while the UE is connected. What is known of a link ends with it.
+// Invariant: there is a link exactly while the UE is connected. What is known of a link ends with its release. A
+// handover keeps it.
 type connection struct {
 	state connectionState
 	link  Link
-	// rejectedPaging says that the UE has come on this link only to reject a page, and so gets nothing over it
-	// (TS 23.502 4.2.3.3 step 6a).
+	// rejectedPaging says that the UE has come on this link only to reject a page, and so gets no user plane and no
+	// message of another network function (TS 23.502 4.2.3.2 step 3).
 	rejectedPaging bool
 	// anIsSilent says that the AN has left a request on this link unanswered, and has answered none since.
 	anIsSilent bool

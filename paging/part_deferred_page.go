@@ -23,7 +23,8 @@ type deferredState uint8
 const (
 	nothingDeferred deferredState = iota
 	awaitingWindow
-	// pageDue: the window has opened, and the UE is to be paged until the paging procedure ends.
+	// pageDue: the window has opened, and the UE is to be paged until the paging procedure ends. A notification that
+	// something else needs takes the place of the page.
 	pageDue
 	// pageDueAndAwaitingWindow: the window has closed while T3513 runs, and a further transfer has been rejected.
 	pageDueAndAwaitingWindow

@@ -10,6 +10,20 @@ import (
 //
 // Invariant: a session that is not multi-access has one leg, on its Access. The AN of the other access may hold resources
 // for it all the same, before or after a move.
+//
+// During a move from the old access to the new, "where is the session?" has more than one answer:
+//
+//	                                     Access            presumedAccess  accessOfResources
+//	                                     isAssociatedWith  countsAsOn
+//	the UE has asked                     old               old             old
+//	the SMF is asked, or has an offer    old               new             old if that AN has the session, else new
+//	the new AN has the setup request     old               new             the same
+//	it has not answered in time          old               new             the same
+//	it has then released it              old               old             old
+//	it has set it up                     new               new             new
+//
+// The first column is what is confirmed, and what the host and the SMF are told. The second is where data and N1 messages
+// go, and how the UE's lists are read. The third is where a modification or a release goes.
 type sessionContext struct {
 	Session
 	legs accessSet // the accesses that it is associated with, with or without a user plane
@@ -27,7 +41,8 @@ func (sc *sessionContext) clone() sessionContext {
 	return c
 }
 
-// describe takes the session's attributes from the host, whose word on its access is final.
+// describe takes the session's attributes from the host, whose word on its access is final. It ends any doubt about a
+// move, but not a request of the UE.
 func (sc *sessionContext) describe(s Session) {
 	sc.Session = s
 	sc.associate(s.Access)
@@ -103,7 +118,7 @@ func (sc *sessionContext) isBeingSetUpOnOtherAccess() bool {
 // hasLeft reports whether the session's user plane is up on the other access. Its SMF knows of one tunnel only, and would
 // take the end of resources on this access for the end of that one.
 func (sc *sessionContext) hasLeft(a session.Access) bool {
-	return !sc.MultiAccess && sc.Access != a && sc.an.on(sc.Access).isHeld()
+	return !sc.MultiAccess && sc.Access != a && sc.an.on(sc.Access).isEstablished()
 }
 
 // usesAN reports whether the AN on an access holds the session, or has a request about it that it has not answered.

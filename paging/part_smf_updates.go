@@ -27,7 +27,7 @@ type smfUpdates struct {
 
 // update is an Update SM Context request (TS 29.502 5.2.2.3).
 type update struct {
-	// arrival is its place among the updates of all the UE's sessions, which are served in that order.
+	// arrival is its place among the updates of all the UE's sessions. Those that go out in one step go in that order.
 	arrival uint64
 	kind    UpdateKind
 	access  session.Access // zero for KindAMFChange and KindForward
@@ -70,7 +70,8 @@ var attemptTable = chart.New[attemptState]("smfUpdates", []string{
 	{Name: "the pause is over", Src: []string{"awaitingRepeat"}, Dst: "nothingSent"},
 })
 
-// maxUpdates bounds the queue. Only updates with a payload can pile up, since the AMF's own take each other's place.
+// maxUpdates is the length at which a queue takes no further update with a payload. The AMF's own need no bound, since they
+// take each other's place.
 const maxUpdates = 128
 
 func (q *smfUpdates) clone() smfUpdates {
@@ -82,8 +83,8 @@ func (q *smfUpdates) clone() smfUpdates {
 func (q *smfUpdates) isEmpty() bool { return len(q.queue) == 0 }
 func (q *smfUpdates) isFull() bool  { return len(q.queue) >= maxUpdates }
 
-// add queues an update. An activation or a deactivation settles the resources on its access, whatever the SMF has
-// missed about them.
+// add queues an update. An activation or a deactivation says how things stand on its access, so the SMF
+// is owed nothing older about that.
 func (q *smfUpdates) add(u update) {
 	if u.kind == KindActivate || u.kind == KindDeactivate {
 		q.owesResources = q.owesResources.without(u.access)
@@ -217,8 +218,8 @@ func (q *smfUpdates) hasANsAnswerOnTheWay(a session.Access) bool {
 	return false
 }
 
-// willSettle reports whether a queued update will settle the resources on an access, one way or the other.
-func (q *smfUpdates) willSettle(a session.Access) bool {
+// hasActivationOrDeactivation reports whether one of those is queued for an access.
+func (q *smfUpdates) hasActivationOrDeactivation(a session.Access) bool {
 	return slices.ContainsFunc(q.queue, func(u update) bool {
 		return u.access == a && (u.kind == KindActivate || u.kind == KindDeactivate)
 	})
@@ -234,7 +235,8 @@ func (q *smfUpdates) forgetResources(a session.Access) { q.owesResources = q.owe
 func (q *smfUpdates) validate() error {
 	for _, u := range q.queue {
 		namesNoAccess := u.kind == KindAMFChange || u.kind == KindForward
-		if err := check.First(kindNames.Validate(u.kind), holds(namesNoAccess == (u.access == 0), "an update names its access")); err != nil {
+		err := check.First(kindNames.Validate(u.kind), holds(namesNoAccess == (u.access == 0), "an update names its access"))
+		if err != nil {
 			return err
 		}
 	}

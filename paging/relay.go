@@ -12,7 +12,8 @@ import (
 
 // Relay gives a session's SMF a step of a modification, a release or a move between accesses (TS 23.502
 // 4.3.3.2, 4.3.4.2, 4.9.2). It comes back as an [Update] of its Kind. Unlike with [Forward], the machine repeats
-// what must not be lost, and delivers the payload of the SMF's answer.
+// what must not be lost, and delivers the payload of the SMF's answer. One with a setup request is delivered
+// only for KindMove.
 type Relay struct {
 	Link    Link        // on which it came; none for KindRelease
 	Ref     session.Ref // the message or the container, which gets one Free

@@ -17,7 +17,7 @@ func (s *step) oweFactOf(sc *sessionContext, u update, retryAfter time.Duration)
 	case KindAMFChange:
 		sc.updates.oweAMFChange()
 	default:
-		if !sc.updates.willSettle(u.access) { // else the SMF is about to hear something newer
+		if !sc.updates.hasActivationOrDeactivation(u.access) { // else the SMF is about to hear something newer
 			sc.updates.oweResources(u.access)
 		}
 	}

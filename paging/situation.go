@@ -41,7 +41,7 @@ func (u *UE) policyFor(r *request) Policy {
 	return policy
 }
 
-// situation returns what bears on a request whenever it is decided.
+// situation returns what bears on a request whenever it is decided. SkipIfIdle and Dozing are left to decideArriving.
 func (u *UE) situation(r *request) Situation {
 	profile := u.mobility.profile
 	s := Situation{
@@ -83,8 +83,8 @@ func (u *UE) accessFor(t *Transfer, sc *sessionContext) session.Access {
 	return sc.presumedAccess()
 }
 
-// legFor is accessFor for a multi-access session. If the SMF leaves the choice for an N1 message, it goes over 3GPP
-// access unless only the other leg can take it now (TS 23.502 4.22.9.4).
+// legFor is accessFor for a multi-access session. An SMF may leave the choice for an N1 message to the AMF
+// (TS 23.502 4.22.9.4), which takes 3GPP access unless only the other leg can take it now.
 func (u *UE) legFor(t *Transfer, sc *sessionContext) session.Access {
 	isOnlyOnNon3GPP := u.CM(session.Access3GPP) != Connected && u.CM(session.AccessNon3GPP) == Connected
 	switch {

@@ -178,7 +178,7 @@ func (old *slotV2) sessionContext() sessionContext {
 // accessChange plays the events that have set the four flags.
 func (old *slotV2) accessChange() (c accessChange) {
 	if old.adrift {
-		c.state = unconfirmed
+		c.state = presumedNotMoved
 	}
 	for i, a := range bothAccesses {
 		if old.legs[i].overdue {
@@ -202,9 +202,9 @@ func (old *legV2) anResources() anResources {
 	case old.up:
 		r.state = established
 	case old.releasing:
-		r.state = releasingPerhapsHeld
+		r.state = releasingUncertain
 	case old.unsure, old.overdue:
-		r.state = perhapsHeld
+		r.state = uncertain
 	}
 	return r
 }

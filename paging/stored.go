@@ -3,7 +3,7 @@ package paging
 import "github.com/pdusm/pdusm/session"
 
 // This file ends the stored requests: once the UE is there (TS 23.502 4.2.3.2 step 4; 4.2.3.3 step 6), or once it is
-// clear that it will not be (TS 29.518 5.2.2.3.2). Each is decided anew at every step, as if it had just come.
+// clear that it will not be (TS 29.518 5.2.2.3.2). Each is decided anew at every step, by decideStored.
 
 // settleStoredData brings up the sessions whose setup requests have waited for the UE, asked for or not.
 func (s *step) settleStoredData() {

@@ -15,6 +15,7 @@ type UE struct {
 	cfg *Config
 
 	// The parts. Each answers one question, has a file part_*.go, and is changed by its own methods only.
+	// A change of AMF replaces them all, since the UE value then starts anew.
 	connections     perAccess[connection]     // Is the UE registered and connected, and has the AN its context?
 	serviceRequests perAccess[serviceRequest] // What does the accept still wait for?
 	pagingProcedure pagingProcedure           // How is the UE being paged or notified, and until when?
@@ -78,13 +79,14 @@ func (u *UE) Active(a session.Access) (ids session.IDSet) {
 		return 0
 	}
 	for sc := range u.sessions.all() {
-		ids = addIf(ids, sc.ID, sc.an.on(a).isHeld())
+		ids = addIf(ids, sc.ID, sc.an.on(a).isEstablished())
 	}
 	return ids
 }
 
 // Pending reports whether traffic or signalling is on its way to the UE. While it is, an AMF does not
-// follow the AN's request to release the UE for inactivity (TS 23.502 4.2.6 step 1).
+// follow the AN's request to release the UE for inactivity (TS 23.502 4.2.6 step 1). What is stored
+// without a page or a notification does not count.
 func (u *UE) Pending() bool {
 	for sc := range u.sessions.all() {
 		for _, a := range bothAccesses {

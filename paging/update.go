@@ -86,7 +86,7 @@ func (s *step) takeAnswer(sc *sessionContext, ev *UpdateAnswer) session.Access {
 		return 0
 	}
 
-	// A release needs proof: the SMF's own cause, or the same 404 for the last repeat as for the one before.
+	// A release needs proof: the SMF's own cause, or a bare 404 for the last repeat when the previous answer was one too.
 	isUnknownToSMF := ev.Status == 404 && (!ev.isBare404() || sc.updates.first.hadBare404)
 	u := sc.updates.finishFirst()
 	if isLost {

@@ -5,11 +5,16 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// validate refuses a restored UE that breaks the invariant of a part, or one between parts.
+// validate refuses a restored UE that breaks an invariant on which a step relies, of one part or between parts.
 func (u *UE) validate() error {
-	return check.First(u.mobility.validate(), u.pagingProcedure.validate(), u.deferredPage.validate(),
+	return check.First(u.mobility.validate(), u.pagingProcedure.validate(), u.deferredPage.validate(), u.validatePaging(),
 		u.validateSessions(), u.validateWhatWaits(),
 		u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP))
+}
+
+func (u *UE) validatePaging() error {
+	callsTo3GPP := u.pagingProcedure.hasPaged() || u.pagingProcedure.notifiesOver() == session.AccessNon3GPP
+	return holds(!callsTo3GPP || u.CM(session.Access3GPP) != Connected, "no UE is called to an access on which it is connected")
 }
 
 func (u *UE) validateSessions() error {
@@ -45,7 +50,7 @@ func (u *UE) validateAccess(a session.Access) error {
 	conn, running := u.connections.on(a), u.serviceRequests.on(a)
 	needsLink := running.isRunning() || u.pagingProcedure.notifiesOver() == a
 	for sc := range u.sessions.all() {
-		needsLink = needsLink || sc.usesAN(a) || sc.updates.isActivating(a) || sc.an.on(a).deadline != 0
+		needsLink = needsLink || sc.usesAN(a) || sc.updates.isActivating(a) || *sc.an.on(a) != anResources{}
 	}
 	return check.First(conn.validate(), running.validate(),
 		holds(conn.link != 0 || !needsLink, "what needs a link on "+a.String()+" has one"),

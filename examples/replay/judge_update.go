@@ -80,7 +80,7 @@ func (j *judge) reply(request, m *message) {
 		j.differ(m, request.Frame, ignoredFailure, "the AN has refused the setup, and the SMF answers ACTIVATED", "TS 29.502 5.2.2.3.2.2 step 3")
 	case activation.AccessCanChange && m.n2 == 0:
 		// The AMF has discarded the setup request that it had, and the SMF may send the next as a transfer
-		// (TS 23.502 4.2.3.2 steps 4 and 11).
+		// (TS 23.502 4.2.3.2 step 4; TS 29.502 5.2.2.3.2.4).
 		j.setup = nil
 	case m.n2 == 0 && m.n1 == 0 && due.Status.OK() && due.N2 != 0 && rule.container != "" && j.setup == nil:
 		j.differ(m, j.settled, noContainer, fmt.Sprintf("the SMF accepts the request of frame %d without %v for the AN", request.Frame, due.N2), rule.container)

@@ -118,5 +118,5 @@ func (w *World) AnswerTransfer(r session.TransferResult, general GeneralCause) {
 func (w *World) AnswerUpdate(status session.Status) { w.plan.updateStatus = status }
 
 // DeferSetup has the network's own SMF answer the next activation that lets a session change its access with a bare 204.
-// The setup request follows as a transfer (TS 23.502 4.2.3.2 step 11).
+// The setup request follows as a transfer, as a V-SMF's does (TS 29.502 5.2.2.3.2.4).
 func (w *World) DeferSetup() { w.plan.defersSetup = true }
