@@ -26,8 +26,8 @@ type Fate uint8
 // The fates of a payload.
 const (
 	Delivered Fate = iota + 1 // to the AN or the UE, or to the SMF
-	Discarded                 // it was refused at once, or something newer has taken its place
-	Failed                    // for a transfer, after a TransferFailure
+	Discarded                 // it was refused at once, something newer has taken its place, or it has lost its point
+	Failed                    // a transfer, after its TransferFailure; any other payload may not have reached its SMF
 )
 
 var fateNames = enum.New[Fate]("fate", []string{Delivered: "delivered", Discarded: "discarded", Failed: "failed"})
@@ -61,7 +61,7 @@ var reasonNames = enum.New[Reason]("reason", []string{
 func (r Reason) String() string { return reasonNames.String(r) }
 
 // Handoff gives the host the context for the next AMF. From now on the UE value only turns transfers
-// away.
+// away, unless a [Registration] brings the UE back.
 type Handoff struct {
 	Context *HandoffContext
 }

@@ -81,9 +81,9 @@ func TestASessionInBothListsIsNotReportedAsFailed(t *testing.T) {
 // TS 29.518 5.2.2.3.2.
 func TestASessionThatIsNotListedFailsAlone(t *testing.T) {
 	for accept, request := range map[paging.ServiceAccept]paging.ServiceRequest{
-		paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf(7), Paged: true}: allows(7, 7),
-		paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf(), Paged: true}:  allows(7),
-		paging.ServiceAccept{Access: cell, Link: 7, Paged: true}:                                 responds(7),
+		{Access: cell, Link: 7, Reactivation: paging.ListOf(7), Paged: true}: allows(7, 7),
+		{Access: cell, Link: 7, Reactivation: paging.ListOf(), Paged: true}:  allows(7),
+		{Access: cell, Link: 7, Paged: true}:                                 responds(7),
 	} {
 		h := pagedForNon3GPP(t, data(1, 6, 9))
 		h.given(signalling(2, 5))

@@ -82,7 +82,7 @@ func (s *step) releaseResponse(ev ReleaseResponse) error {
 	smfAwaitsIt := sc.an.on(a).releaseNamesAccess && !ev.Notified
 	s.connections.on(a).anAnswers()
 	sc.releasedBy(a)
-	if sc.hasLeft(a) && !smfAwaitsIt {
+	if sc.isUpOnOtherThan(a) && !smfAwaitsIt {
 		s.emit(Free{Ref: ev.Ref, Fate: Discarded})
 		return nil
 	}
@@ -95,7 +95,7 @@ func (s *step) releaseResponse(ev ReleaseResponse) error {
 }
 
 // forwardANsAnswer queues an AN's answer for the SMF. NGAP cannot repeat it, so a full queue does not refuse it: the
-// container is given up, and the SMF is owed the fact.
+// container is given up. The SMF is later told to deactivate instead (remind), which brings it in line with the AN again.
 func (s *step) forwardANsAnswer(sc *sessionContext, answer update) {
 	if !sc.updates.isFull() {
 		s.enqueue(sc, answer)

@@ -19,7 +19,8 @@ type Config struct {
 	// answer. By default it is rejected, as TS 23.502 4.2.3.3 step 3b has it.
 	JoinPaging bool
 	// OneContextSetup gives an AN that has no UE context the accept and all setup requests in one
-	// [ContextSetup], as deployed AMFs do. By default each goes as soon as it is there.
+	// [ContextSetup], as deployed AMFs do. By default each goes as soon as it is there. With it, a session
+	// whose SMF takes longer than AcceptWait is not activated.
 	OneContextSetup bool
 	// PageForN1 drops the N2 modification or release of a transfer for an idle UE, and pages for its N1 message
 	// (TS 23.502 4.3.4.2 step 4). By default it gets the 409 of TS 29.518 5.2.2.3.1.2.

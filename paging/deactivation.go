@@ -36,7 +36,7 @@ func (s *step) deactivateWithoutRecord(sc *sessionContext, a session.Access, cau
 
 func (s *step) enqueueDeactivation(sc *sessionContext, deactivation update) {
 	// An SMF that runs a move at the UE's request knows of both accesses, and can tell which is meant.
-	if sc.hasLeft(deactivation.access) && !sc.move.isRequested() {
+	if sc.isUpOnOtherThan(deactivation.access) && !sc.move.isRequested() {
 		return
 	}
 	if !sc.updates.renewDeactivation(deactivation.access, deactivation.unsure) {

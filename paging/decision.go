@@ -136,7 +136,8 @@ func pageFor(accessType session.Access) Decision {
 
 // notifyFor returns a notification that names an access type, and goes over the other access.
 func notifyFor(accessType session.Access) Decision {
-	return Decision{Verdict: VerdictNotify, Over: accessType.Other(), For: accessType, Status: 202, Cause: session.AttemptingToReachUE}
+	over := accessType.Other()
+	return Decision{Verdict: VerdictNotify, Over: over, For: accessType, Status: 202, Cause: session.AttemptingToReachUE}
 }
 
 func reject(status session.Status, cause session.TransferCause) Decision {

@@ -113,7 +113,7 @@ func (u *UE) mustWaitForAN(p payload) bool {
 	case p.n2 == session.N2ModifyRequest && !resources.isEstablished():
 		return true // the SMF has yet to answer the activation
 	}
-	return p.n1 && u.held.hasN1For(p.session) // no N1 message passes an older one, but with a setup request
+	return p.n1 && u.held.hasN1For(p.session) // nor may its N1 message pass an older one of the session
 }
 
 func (s *step) send(p payload) {

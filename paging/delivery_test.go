@@ -99,3 +99,30 @@ func TestAnUndeliveredN1MessageIsNotified(t *testing.T) {
 		h.expect(paging.NASNonDelivery{Ref: 1, Session: 5, Cause: cause}, failure(5, want)...)
 	}
 }
+
+// The SMF has asked for new resources since, and the command was not meant for those.
+func TestANewerSetupRequestCancelsAHeldReleaseCommand(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(paging.Registration{Access: wifi, Link: 2}, paging.ContextEstablished{Link: 2}, relay(paging.KindMove, 2))
+	h.given(h.answer(5, paging.UpdateAnswer{Status: 200, Ref: 2, N1: true, N2: session.N2SetupRequest}))
+	h.given(paging.Transfer{Ref: 3, Session: 5, N2: session.N2ReleaseCommand, Target: wifi},
+		paging.Transfer{Ref: 4, Session: 5, N2: session.N2ReleaseCommand, Target: wifi, N1: true}, relay(paging.KindMove, 2))
+
+	h.expect(h.answer(5, paging.UpdateAnswer{Status: 200, Ref: 5, N1: true, N2: session.N2SetupRequest}),
+		delivered(1), discarded(3),
+		paging.Deliver{Session: 5, Access: wifi, Link: 2, Ref: 5, N2: session.N2SetupRequest}, delivered(5),
+		paging.Deliver{Session: 5, Access: wifi, Link: 2, Ref: 4}, delivered(4))
+}
+
+// TS 23.502 4.2.3.2 step 12; 4.3.3.2.
+func TestAModificationStaysOutOfTheContextSetup(t *testing.T) {
+	h := idle(t, paging.Config{OneContextSetup: true})
+	h.given(asks(7, 5))
+	h.expect(paging.Transfer{Ref: 1, Session: 5, N2: session.N2ModifyRequest}, initiated)
+	h.expect(h.activating(5, 2), paging.ContextSetup{
+		Accept:   paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf()},
+		Sessions: session.SetOf(5), Setups: [session.MaxID + 1]session.Ref{5: 2},
+	}, delivered(2))
+	h.expect(setUp(7, 3, 5), paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 1, N2: session.N2ModifyRequest}, delivered(1),
+		paging.Update{Session: 5, Kind: paging.KindSetupResponse, Access: cell, Ref: 3})
+}

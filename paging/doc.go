@@ -9,7 +9,8 @@
 //   - pass on NAS messages only after their integrity check;
 //   - execute the actions in order, and skip one of a type that it does not know;
 //   - keep each payload that it has named by a Ref until [Free];
-//   - send every Update SM Context of a session through the machine, its own by [Forward];
+//   - send every Update SM Context of a session through the machine: a 5GSM message or the AN's part in
+//     a modification by [Relay], and anything else of its own by [Forward];
 //   - step with [Tick] when [UE.Deadline] has come.
 //
 // [New] makes a UE that is registered nowhere, so its first event is a [Registration].
@@ -27,9 +28,9 @@
 // Start with decide.go, beside TS 23.501 5.6.8.
 //
 // A step has two halves. The event's handler records facts in the parts of the UE (ue.go, part_*.go), such as "this
-// transfer waits" or "the AN holds this session". Then settle (step.go) sends whatever those facts call for and is not
-// under way. So for an idle UE a transfer's handler only answers and stores it, and settle finds that the UE must
-// be paged.
+// transfer waits" or "the AN holds this session". It sends only what waits for nothing: replies, reports, the release of a
+// link, and payloads that a connected UE's AN can take. Then settle (step.go) sends whatever else the facts call for. So for
+// an idle UE a transfer's handler only answers and stores it, and settle finds that the UE must be paged.
 //
 // Each procedure of TS 23.502 has its files, in the order of its steps:
 //
@@ -38,9 +39,9 @@
 //	4.2.3.2  UE Triggered Service Request       ue_service_request.go, accept.go, an_answer.go
 //	         List of Allowed PDU Sessions       move.go
 //	4.2.2    Registration and deregistration    registration.go, host_procedure.go
-//	         with a change of AMF               handoff.go
+//	         with a change of AMF               amf_change.go
 //	4.2.6    AN Release                         an_release.go
-//	4.3.3    Modification, and 4.3.4 release    relay.go, session.go
+//	4.3.3    Modification, and 4.3.4 release    relay.go, delivery.go, session.go
 //	4.9.1    Xn and N2 handover                 handover.go
 //	4.9.2    Handover between accesses          move.go
 //
@@ -57,7 +58,7 @@
 //	link    one N2 connection of the UE
 //	call    to page or to notify the UE
 //	dozing  in eDRX, outside the paging time window; asleep is that, or in MICO mode
-//	stored  waiting for the UE
-//	held    waiting for the AN
-//	owed    said of a fact that an SMF may have missed, and will be told again
+//	stored  said of a request that waits for the UE, or must follow its accept
+//	held    said of a payload that waits until the AN can take it
+//	owed    said of what an SMF may have missed; remind.go makes up for it
 package paging

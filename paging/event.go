@@ -28,9 +28,10 @@ type SessionRemoved struct {
 	Session session.ID
 }
 
-// Forward puts an Update SM Context of the host's own, such as a path switch or a 5GSM message, in
+// Forward puts an Update SM Context of the host's own, such as a path switch, in
 // line with the machine's. It comes back once as an [Update] of the kind KindForward. The host reads the
-// SMF's answer itself, and reports its status with [UpdateAnswer].
+// SMF's answer itself, and reports its status with [UpdateAnswer]. For a 5GSM message, [Relay] does more of
+// the work. Both are an error while 128 updates are queued for the session.
 type Forward struct {
 	Ref     session.Ref
 	Session session.ID
@@ -82,7 +83,8 @@ func (p Procedure) String() string { return procedureNames.String(p) }
 type PageFailed struct{}
 
 // Leave says that another AMF has asked for the UE's context. [Handoff] follows once the SMFs have
-// answered what is under way, so that none hears from this AMF after it has heard from the next.
+// answered what is under way, so that none hears from this AMF after it has heard from the next. An SMF that
+// stays silent delays it until its updates are given up. After the Handoff, a further Leave does nothing.
 type Leave struct{}
 
 // TakeOver gives a new UE value the context from its last AMF. Each SMF is told of the change.

@@ -16,10 +16,12 @@ type Transfer struct {
 	SMF  session.NFID // optional
 
 	Session session.ID
-	Class   Class          // in place of Session and N2
-	Target  session.Access // the leg of a multi-access session, the old access of a release command, or the one for a Class
-	N1      bool           // whether there is an N1 message
-	N2      session.N2Type // zero when there is no N2 part
+	Class   Class // in place of Session and N2
+	// Target is the leg of a multi-access session, or the access for a Class. In a move it is the new access for the
+	// accept, and the old one for the release command, which without it goes where the session is now.
+	Target session.Access
+	N1     bool           // whether there is an N1 message
+	N2     session.N2Type // zero when there is no N2 part
 
 	ARP               session.ARP // an absent one ranks last; with a Class it only selects the Paging Priority
 	FiveQI            session.FiveQI

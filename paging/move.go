@@ -14,6 +14,7 @@ import "github.com/pdusm/pdusm/session"
 //
 //  1. Its request comes over the new access, and is relayed to the SMF (moveRequestedOver).
 //  2. The SMF's accept goes to the new AN with a setup request (movesSession).
+//  3. After the move the SMF sends a release command that names the old access (accessFor, releaseResponse).
 //
 // In both, the session has moved once the new AN has set it up (completeSetup). If that AN refuses in time, it has not
 // (moveRefusedBy). If it does not answer in time, only the UE knows (abandonMoveTo, confirmMoves).
@@ -82,7 +83,7 @@ func (t *Transfer) movesSession(sc *sessionContext) bool {
 func (s *step) completeSetup(sc *sessionContext, a session.Access) {
 	// Late answers can leave a session with a tunnel on each access. Unless the UE has asked for the move, the SMF knows of
 	// only one of them and will not release the other, so that goes with its link.
-	hasSecondTunnel := sc.hasLeft(a) && !sc.move.isRequested()
+	hasSecondTunnel := sc.isUpOnOtherThan(a) && !sc.move.isRequested()
 	sc.arrive(a)
 	if !sc.MultiAccess {
 		s.cancelActivation(sc, a.Other())

@@ -95,3 +95,16 @@ func TestASecondTunnelOnTheOtherAccessEndsTheFirstOnesConnection(t *testing.T) {
 	h.expect(setUp(1, 2, 6), paging.ReleaseLink{Link: 2, Cause: session.NGAPCoreDetectedMobility},
 		paging.Update{Session: 6, Kind: paging.KindSetupResponse, Access: cell, Ref: 2})
 }
+
+// TS 23.502 4.2.2.2.2: the next AMF has no link to the silent AN, so it calls the UE for the old access, and reads its lists.
+func TestTheDoubtAboutAMoveGoesToTheNextAMF(t *testing.T) {
+	old := adrift(t)
+	old.given(paging.Leave{})
+	assert.Equal(t, session.SetOf(6), old.handoff.Adrift)
+
+	h := newAMF(t, paging.Config{})
+	h.given(paging.TakeOver{Context: old.handoff})
+	assert.Contains(t, must(h.step(data(1, 6, 9))), paging.Page{Attempt: 1, Attempts: 3, For: wifi})
+	h.given(asks(8, 6))
+	assert.Equal(t, cell, h.accessOf(6))
+}

@@ -107,8 +107,9 @@ func (r *anResources) establish() { r.state = resourcesTable.After(r.state, setu
 
 func (r *anResources) nameAccessInRelease() { r.releaseNamesAccess = true }
 
-// releaseCommandSent starts the wait for the answer, if the command hits live resources. The SMF times its own command,
-// but one that it has long forgotten can hit a tunnel that it counts on, and then nobody else would notice a silence.
+// releaseCommandSent starts the wait for the answer, if the command hits live resources. The SMF times its own commands.
+// But a delayed one can arrive after the SMF has given it up and has set up a new tunnel, and then only the AMF knows that
+// an answer is due.
 func (r *anResources) releaseCommandSent(deadline clock.Instant) {
 	if r.isUpOrComingUp() && r.deadline == 0 {
 		r.deadline = deadline

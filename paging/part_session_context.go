@@ -13,17 +13,18 @@ import (
 //
 // During a move from the old access to the new, "where is the session?" has more than one answer:
 //
-//	                                     Access            presumedAccess  accessOfResources
-//	                                     isAssociatedWith  countsAsOn
-//	the UE has asked                     old               old             old
-//	the SMF is asked, or has an offer    old               new             old if that AN has the session, else new
-//	the new AN has the setup request     old               new             the same
-//	it has not answered in time          old               new             the same
-//	it has then released it              old               old             old
-//	it has set it up                     new               new             new
+//	                                     isAssociatedWith  countsAsOn  accessOfResources
+//	the UE's request is with the SMF     old               old         old
+//	an activation is, or it is offered   old               new         old (*)
+//	the new AN has the setup request     old               new         old (*)
+//	it has not answered in time          old               new         old (*)
+//	it has then released it              old               old         old
+//	it has set it up                     new               new         new
 //
-// The first column is what is confirmed, and what the host and the SMF are told. The second is where data and N1 messages
-// go, and how the UE's lists are read. The third is where a modification or a release goes.
+//	(*) new, once the old AN has nothing of the session
+//
+// The first column is Access: what is confirmed, and what the host is told. The second is presumedAccess: where data and N1
+// messages go, and how the UE's lists are read. The third is where a modification or a release goes.
 type sessionContext struct {
 	Session
 	legs accessSet // the accesses that it is associated with, with or without a user plane
@@ -115,11 +116,20 @@ func (sc *sessionContext) isBeingSetUpOnOtherAccess() bool {
 	return !sc.MultiAccess && sc.an.on(sc.Access.Other()).awaitsSetupAnswer()
 }
 
-// hasLeft reports whether the session's user plane is up on the other access. Its SMF knows of one tunnel only, and would
-// take the end of resources on this access for the end of that one.
-func (sc *sessionContext) hasLeft(a session.Access) bool {
+// isUpOnOtherThan reports whether the session's user plane is up on the other access than a. Its SMF knows of one tunnel
+// only, and would take the end of resources on this access for the end of that one.
+func (sc *sessionContext) isUpOnOtherThan(a session.Access) bool {
 	return !sc.MultiAccess && sc.Access != a && sc.an.on(sc.Access).isEstablished()
 }
+
+// The next three ask about the user plane on one access:
+//
+//	                                  usesAN  isUpOrComingUp  isSetupUnderWay
+//	the SMF is asked to activate      no      yes             yes
+//	the AN has the setup request      yes     yes             yes
+//	the SMF is being told of success  yes     yes             yes
+//	established                       yes     yes             no
+//	the AN has a release command      yes     no              no
 
 // usesAN reports whether the AN on an access holds the session, or has a request about it that it has not answered.
 func (sc *sessionContext) usesAN(a session.Access) bool {

@@ -22,7 +22,7 @@ func TestASessionCountsAsMovedBeforeItHasMoved(t *testing.T) {
 	sc.arrive(cell)
 	assert.Equal(t, only3GPP, sc.legs)
 	assert.Zero(t, sc.move)
-	assert.True(t, sc.hasLeft(wifi) && sc.usesAN(wifi))
+	assert.True(t, sc.isUpOnOtherThan(wifi) && sc.usesAN(wifi))
 }
 
 func TestAMultiAccessSessionGainsALegAndLeavesNone(t *testing.T) {
@@ -31,7 +31,7 @@ func TestAMultiAccessSessionGainsALegAndLeavesNone(t *testing.T) {
 	sc.arrive(wifi)
 	sc.arrive(cell)
 	assert.True(t, sc.isAssociatedWith(cell) && sc.isAssociatedWith(wifi))
-	assert.False(t, sc.hasLeft(cell) || sc.hasLeft(wifi))
+	assert.False(t, sc.isUpOnOtherThan(cell) || sc.isUpOnOtherThan(wifi))
 	sc.dropLeg(wifi)
 	assert.Equal(t, cell, sc.Access)
 	assert.False(t, sc.countsAsOn(wifi))

@@ -64,13 +64,13 @@ func (e Relay) isOutOfDate(sc *sessionContext, a session.Access) bool {
 	case KindMove:
 		return a == 0
 	case KindModify:
-		return a == 0 || sc.hasLeft(a)
+		return a == 0 || sc.isUpOnOtherThan(a)
 	}
 	return false
 }
 
 // relayAnswered takes the answer to a 5GSM message or to the AMF's request for a release. It returns the access for the
-// answer's payload, or zero if that must not be used.
+// answer's payload.
 func (s *step) relayAnswered(sc *sessionContext, relayed update, ev *UpdateAnswer) session.Access {
 	if relayed.kind == KindMove && !ev.Status.OK() {
 		sc.move.endRequest()
@@ -79,7 +79,7 @@ func (s *step) relayAnswered(sc *sessionContext, relayed update, ev *UpdateAnswe
 		if relayed.kind == KindMove && ev.Status.OK() && !relayed.isObsolete {
 			return relayed.access
 		}
-		return 0
+		return discardPayload
 	}
 	// A modification or a release is for the AN that holds the session, which need not be the one that the message came through.
 	if changesResources(ev.N2) && !sc.MultiAccess && s.CM(sc.accessOfResources()) == Connected {

@@ -16,8 +16,8 @@ func relay(kind paging.UpdateKind, link paging.Link) paging.Relay {
 func TestTheAnswerToARelayGoesToTheANThatHoldsTheSession(t *testing.T) {
 	release := paging.UpdateAnswer{Status: 200, Ref: 2, N1: true, N2: session.N2ReleaseCommand}
 	for request, update := range map[paging.Relay]paging.Update{
-		relay(paging.KindUplink, 2):  paging.Update{Session: 5, Kind: paging.KindUplink, Ref: 1}, // over the other access
-		relay(paging.KindRelease, 0): paging.Update{Session: 5, Kind: paging.KindRelease, Ref: 1},
+		relay(paging.KindUplink, 2):  {Session: 5, Kind: paging.KindUplink, Ref: 1}, // over the other access
+		relay(paging.KindRelease, 0): {Session: 5, Kind: paging.KindRelease, Ref: 1},
 	} {
 		h := connected(t, paging.Config{})
 		h.given(paging.Registration{Access: wifi, Link: 2})
@@ -66,4 +66,15 @@ func TestAMoveAtTheUEsRequest(t *testing.T) {
 		h.after(10*time.Second, paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: wifi, Unsure: true})
 		h.expect(h.ok(5), paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Unsure: true})
 	})
+}
+
+// TS 23.502 4.9.2.1: the UE has changed its mind, so a setup request with an N1 message is no accept of a move.
+func TestARequestOverTheOwnAccessEndsAMove(t *testing.T) {
+	h := withUE(t, paging.Config{}, paging.Connected, paging.Connected, on(cell, 5))
+	for _, link := range []paging.Link{2, 1} {
+		h.given(relay(paging.KindMove, link))
+		h.given(h.ok(5))
+	}
+	h.expect(paging.Transfer{Ref: 1, Session: 5, N1: true, N2: session.N2SetupRequest}, initiated,
+		paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1, N2: session.N2SetupRequest, InitialContext: true}, delivered(1))
 }

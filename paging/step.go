@@ -131,8 +131,10 @@ func (s *step) handle(ev Event) error {
 	return check.Invalid("event", "nil or foreign", "one of this package's event structs, by value")
 }
 
-// settle sends all that can be sent, in the order of TS 23.502 4.2.3.2: the user planes are asked for, then the accept
-// goes out, and then the N1 messages. What cannot go yet needs no note, since the next step asks again.
+// settle sends all that can be sent. What cannot go yet needs no note, since the next step asks again.
+//
+// The UE gets its messages in the order of TS 23.502 4.2.3.2: stored setup requests, the accept, and then N1 messages.
+// The updates go late, since the calls before them can queue some.
 func (s *step) settle() {
 	s.settleStoredData()
 	s.settleAccept(session.Access3GPP)

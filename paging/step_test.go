@@ -52,6 +52,11 @@ func TestInvalidEvents(t *testing.T) {
 		{profile(paging.Profile{PeriodicUpdate: -1}), "PeriodicUpdate"},
 		{profile(paging.Profile{Restriction: 5}), `Restriction "5"`},
 		{profile(paging.Profile{MaxActive: 3}), `MaxActive "3"`},
+		{paging.Relay{Session: 5, Link: 2, Kind: paging.KindForward}, `Kind "8"`},
+		{paging.Relay{Session: 5, Kind: paging.KindUplink}, `Link "0"`},
+		{paging.ContextSetupFailed{}, `Link "0"`},
+		{paging.NASNonDelivery{Session: 16}, `Session "16"`},
+		{paging.ProcedureEnded{Access: 3}, `access "3"`},
 		{paging.ProcedureStarted{}, `procedure "0"`},
 		{paging.TakeOver{Context: &paging.HandoffContext{}}, "registered nowhere"},
 	} {

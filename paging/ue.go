@@ -15,7 +15,7 @@ type UE struct {
 	cfg *Config
 
 	// The parts. Each answers one question, has a file part_*.go, and is changed by its own methods only.
-	// A change of AMF replaces them all, since the UE value then starts anew.
+	// At a change of AMF the UE value starts anew, and only contextTransfer remembers that the UE has left.
 	connections     perAccess[connection]     // Is the UE registered and connected, and has the AN its context?
 	serviceRequests perAccess[serviceRequest] // What does the accept still wait for?
 	pagingProcedure pagingProcedure           // How is the UE being paged or notified, and until when?

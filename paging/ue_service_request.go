@@ -48,8 +48,11 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 
 	running, isAnswer := s.serviceRequests.on(a), ev.Type == ServiceMobileTerminated
 	running.start(serviceAcceptDue, ev.Type, lists, s.acceptDeadline(a))
-	if isAnswer && a == session.Access3GPP && isNewLink && s.pagingProcedure.notifiesOver() == 0 {
-		running.answerPage() // even if the paging has ended before its answer came
+	// A UE that leaves idle with this service type has heard a page, even if the paging has ended since. But it gives the
+	// same type for a notification over non-3GPP access.
+	isBeingNotified := s.pagingProcedure.notifiesOver() != 0
+	if isAnswer && a == session.Access3GPP && isNewLink && !isBeingNotified {
+		running.answerPage()
 	}
 	// A UE that is called for non-3GPP access and answers without a List of Allowed PDU Sessions allows none.
 	answersForNon3GPP := isAnswer && s.pagingProcedure.content.accessType == session.AccessNon3GPP
@@ -155,7 +158,8 @@ func (s *step) activate(sc *sessionContext, a session.Access) {
 // enqueueActivation is the Update SM Context of step 4. An accept that is due on its access waits for the answer.
 func (s *step) enqueueActivation(sc *sessionContext, activation update) {
 	a := activation.access
-	// For a session that follows the UE to a new link, the activation does the deactivation's work.
+	// connect has queued a deactivation with this cause if the UE has left another link for this one. For a session that
+	// follows the UE, the activation does that work too.
 	sc.updates.withdrawDeactivation(a, session.NGAPCoreDetectedMobility)
 	s.enqueue(sc, activation)
 	s.serviceRequests.on(a).awaitSMF(sc.ID, s.now)
@@ -170,7 +174,7 @@ func (s *step) cancelActivation(sc *sessionContext, a session.Access) bool {
 	return found
 }
 
-// activationAnswered is step 11. It returns the access for the answer's payload, or zero if that must not be used.
+// activationAnswered is step 11. It returns the access for the answer's payload.
 func (s *step) activationAnswered(sc *sessionContext, activation update, ev *UpdateAnswer) session.Access {
 	a := activation.access
 	running := s.serviceRequests.on(a)
@@ -180,7 +184,7 @@ func (s *step) activationAnswered(sc *sessionContext, activation update, ev *Upd
 		// for newer than any report.
 		running.activationFails(sc.ID, session.MMRestrictedServiceArea)
 		s.deactivateByRecord(sc, a, 0)
-		return 0
+		return discardPayload
 	case ev.Status.OK() && ev.N2 == session.N2SetupRequest:
 		running.activationGoesAhead(sc.ID)
 		return a
@@ -195,7 +199,7 @@ func (s *step) activationAnswered(sc *sessionContext, activation update, ev *Upd
 		s.deactivateByRecord(sc, a, 0) // the SMF may be waiting for the AN
 	}
 	if ev.N2 == session.N2SetupRequest {
-		return 0
+		return discardPayload
 	}
 	return a
 }

@@ -47,7 +47,7 @@ func (s *step) updateAnswer(ev UpdateAnswer) error {
 	if err != nil {
 		return check.In("UpdateAnswer", err)
 	}
-	answer := payload{ref: ev.Ref, n1: ev.N1, n2: ev.N2}
+	answer := payload{ref: ev.Ref, n1: ev.N1, n2: ev.N2, access: discardPayload}
 	for sc := range s.sessions.all() {
 		if sc.updates.awaits(ev.Token) {
 			answer.session = sc.ID
@@ -58,7 +58,7 @@ func (s *step) updateAnswer(ev UpdateAnswer) error {
 	switch {
 	case !ev.N1 && ev.N2 == 0:
 		// It has no payload.
-	case answer.access != 0 && s.CM(answer.access) == Connected:
+	case answer.access != discardPayload && s.CM(answer.access) == Connected:
 		s.deliver(answer)
 	default:
 		s.emit(Free{Ref: ev.Ref, Fate: Discarded})
@@ -77,13 +77,15 @@ func (e *UpdateAnswer) mayNotHaveReachedSMF() bool {
 	return e.isBare404() || isPassingTrouble && e.State == 0
 }
 
-// takeAnswer applies the outcome of a session's first update. It returns the access for the answer's payload, or zero if
-// that must not be used.
+// discardPayload is returned in place of an access for an answer whose payload must not be used.
+const discardPayload session.Access = 0
+
+// takeAnswer applies the outcome of a session's first update. It returns the access for the answer's payload.
 func (s *step) takeAnswer(sc *sessionContext, ev *UpdateAnswer) session.Access {
 	isLost := ev.mayNotHaveReachedSMF()
 	if isLost && sc.updates.mayRepeat(s.cfg.retries()) {
 		sc.updates.repeatAt(s.now.Add(s.pauseBeforeRepeat(ev)), ev.isBare404())
-		return 0
+		return discardPayload
 	}
 
 	// A release needs proof: the SMF's own cause, or a bare 404 for the last repeat when the previous answer was one too.
@@ -97,7 +99,7 @@ func (s *step) takeAnswer(sc *sessionContext, ev *UpdateAnswer) session.Access {
 	switch {
 	case isUnknownToSMF:
 		s.releaseUnknownSession(sc)
-		return 0
+		return discardPayload
 	case isLost:
 		s.oweFactOf(sc, u, ev.RetryAfter)
 	default:
@@ -129,7 +131,7 @@ func (s *step) goOnAfter(sc *sessionContext, u update, ev *UpdateAnswer) session
 	switch u.kind {
 	case KindActivate:
 		if u.isObsolete {
-			return 0
+			return discardPayload
 		}
 		return s.activationAnswered(sc, u, ev)
 	case KindUplink, KindMove, KindRelease:
@@ -138,9 +140,9 @@ func (s *step) goOnAfter(sc *sessionContext, u update, ev *UpdateAnswer) session
 		if u.isHandover && !ev.Status.OK() {
 			s.handoverStepFailed(sc)
 		}
-		return 0 // the host reads the answer
+		return discardPayload // the host reads the answer
 	case KindAMFChange:
-		return 0
+		return discardPayload
 	}
 	return s.newsOfANAnswered(sc, u, ev)
 }
@@ -151,14 +153,15 @@ func (s *step) newsOfANAnswered(sc *sessionContext, u update, ev *UpdateAnswer) 
 	smfKeepsTunnel := ev.State == session.Activated || ev.State == session.Activating // the latter until its UPF confirms
 	switch {
 	case saidNothingIsHeld && smfKeepsTunnel && !sc.usesAN(u.access):
-		// A command that the SMF has forgotten has hit its tunnel. If another setup was under way when the AN responded to
-		// that, it shows only once the AN has refused that setup.
+		// The AN holds nothing, and the SMF thinks that it does. Say that the SMF sends a release command, which is delayed,
+		// and then sets up a new tunnel. The command arrives and releases that one. The SMF takes the response for a stale
+		// one, and keeps its tunnel. If a further setup was under way then, this shows only once the AN has refused that.
 		s.deactivate(sc, u.access, session.NGAPUserInactivity)
-		return 0
+		return discardPayload
 	case ev.N2 == session.N2SetupRequest:
-		return 0 // nobody has asked for one
+		return discardPayload // nobody has asked for one
 	case ev.N2 != 0 && u.isObsolete:
-		return 0 // it was made for a link that has ended
+		return discardPayload // it was made for a link that has ended
 	}
 	return u.access
 }
