@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -85,6 +86,20 @@ func (list sessionContexts) lastArrival() (last uint64) {
 		}
 	}
 	return last
+}
+
+func (list sessionContexts) firstANDeadline(a session.Access) (first clock.Instant) {
+	for i := range list {
+		first = clock.Earliest(first, list[i].an.on(a).deadline)
+	}
+	return first
+}
+
+func (list sessionContexts) firstUpdateDeadline() (first clock.Instant) {
+	for i := range list {
+		first = clock.Earliest(first, list[i].updates.first.deadline)
+	}
+	return first
 }
 
 func addIf(ids session.IDSet, id session.ID, condition bool) session.IDSet {

@@ -40,13 +40,8 @@ var timers = []timer{
 		expire:   (*step).reminderExpired,
 	},
 	{ // an SMF's answer, or the pause before a repeat
-		deadline: func(u *UE) (first clock.Instant) {
-			for sc := range u.sessions.all() {
-				first = clock.Earliest(first, sc.updates.first.deadline)
-			}
-			return first
-		},
-		expire: (*step).updateWaitsExpired,
+		deadline: func(u *UE) clock.Instant { return u.sessions.firstUpdateDeadline() },
+		expire:   (*step).updateWaitsExpired,
 	},
 }
 
@@ -61,13 +56,8 @@ func acceptTimer(a session.Access) timer {
 // anTimer is the wait for an AN's answer to a setup request or a release command.
 func anTimer(a session.Access) timer {
 	return timer{
-		deadline: func(u *UE) (first clock.Instant) {
-			for sc := range u.sessions.all() {
-				first = clock.Earliest(first, sc.an.on(a).deadline)
-			}
-			return first
-		},
-		expire: func(s *step) { s.anWaitExpired(a) },
+		deadline: func(u *UE) clock.Instant { return u.sessions.firstANDeadline(a) },
+		expire:   func(s *step) { s.anWaitExpired(a) },
 	}
 }
 

@@ -16,7 +16,13 @@ type Table[S ~uint8] struct {
 	part   string
 	states []string
 	events fsm.Events
-	names  [][]string // of the event that leads from one state to another; empty where none does
+	names  [][]string  // of the event that leads from one state to another; empty where none does
+	exits  [][]exit[S] // of each state. Two events may lead to the same state, of which names has only one.
+}
+
+type exit[S ~uint8] struct {
+	event Event
+	to    S
 }
 
 // Event names an event whose outcome depends on the state. Its part gives it to [Table.After], and so leaves the
@@ -38,16 +44,18 @@ func New[S ~uint8](part string, states []string, events fsm.Events) *Table[S] {
 		}
 		return i
 	}
-	names := make([][]string, len(states))
+	names, exits := make([][]string, len(states)), make([][]exit[S], len(states))
 	for from := range names {
 		names[from] = make([]string, len(states))
 	}
 	for _, e := range events {
 		for _, src := range e.Src {
-			names[index(src)][index(e.Dst)] = e.Name
+			from, to := index(src), index(e.Dst)
+			names[from][to] = e.Name
+			exits[from] = append(exits[from], exit[S]{Event(e.Name), S(to)})
 		}
 	}
-	return &Table[S]{part: part, states: states, events: events, names: names}
+	return &Table[S]{part: part, states: states, events: events, names: names, exits: exits}
 }
 
 // Last returns the state with the highest number.
@@ -66,9 +74,9 @@ func (t *Table[S]) Event(from, to S) (name string, ok bool) {
 
 // After returns the state that an event leads to. An event that the table lacks for a state leaves it as it is.
 func (t *Table[S]) After(from S, event Event) S {
-	for _, e := range t.events {
-		if e.Name == string(event) && slices.Contains(e.Src, t.states[from]) {
-			return S(slices.Index(t.states, e.Dst))
+	for _, exit := range t.exits[from] {
+		if exit.event == event {
+			return exit.to
 		}
 	}
 	return from
