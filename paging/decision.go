@@ -125,6 +125,11 @@ func (d Decision) String() string {
 // callsUE reports whether the UE is paged or notified.
 func (d Decision) callsUE() bool { return d.Verdict == VerdictPage || d.Verdict == VerdictNotify }
 
+// result returns the answer for the SMF.
+func (d Decision) result() session.TransferResult {
+	return session.TransferResult{Status: d.Status, Cause: d.Cause}
+}
+
 func deliver(over session.Access) Decision {
 	return Decision{Verdict: VerdictDeliver, Over: over, Status: 200, Cause: session.TransferInitiated}
 }

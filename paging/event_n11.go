@@ -68,10 +68,10 @@ func (e *Transfer) validate() error {
 }
 
 func (e *Transfer) validateOptions() error {
-	switch {
-	case e.Target != 0 && e.Target.Validate() != nil:
-		return check.In("Target", e.Target.Validate())
-	case e.ARP.Priority > 15:
+	if err := validateOptionalAccess(e.Target); err != nil {
+		return check.In("Target", err)
+	}
+	if e.ARP.Priority > 15 {
 		return e.ARP.Validate()
 	}
 	return check.First(e.PPI.Validate(), check.In("Area", e.Area.Validate()))

@@ -81,7 +81,7 @@ func waitsOut(r *request, procedure session.TransferCause) bool {
 // rejectByDecision completes a rejection. The AMF remembers that it has told an SMF that the UE is out of reach, and
 // says how long a sleeping UE will be.
 func (s *step) rejectByDecision(r *request, d Decision) {
-	answer := session.TransferResult{Status: d.Status, Cause: d.Cause}
+	answer := d.result()
 	sc := s.sessions.find(r.sessionID())
 	if sc != nil && (d.Cause == session.UENotReachable || d.Cause == session.UEInNonAllowedArea) {
 		sc.watchReachability(true)
@@ -135,7 +135,7 @@ func (s *step) mustFollowAccept(r *request, a session.Access) bool {
 
 // admitForConnectedUE is step 4a: nobody is paged, and there is no Service Accept.
 func (s *step) admitForConnectedUE(r *request, d Decision) {
-	answer := session.TransferResult{Status: d.Status, Cause: d.Cause}
+	answer := d.result()
 	if r.isSessionManagement() {
 		sc := s.sessions.find(r.Session)
 		hasNothingToChange := s.hasNothingToChange(sc, d.Over, r.N2)
@@ -183,7 +183,7 @@ func (s *step) store(r *request, d Decision) {
 		return
 	}
 	s.stored.add(*r, s.now.Add(s.cfg.storeWait()))
-	s.answer(r, session.TransferResult{Status: d.Status, Cause: d.Cause})
+	s.answer(r, d.result())
 }
 
 // losesTo reports whether a request is rejected because the UE is being paged for one of the same or a higher priority.

@@ -4,6 +4,7 @@ import (
 	"github.com/looplab/fsm"
 
 	"github.com/pdusm/pdusm/internal/base/chart"
+	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -154,5 +155,5 @@ func (c *accessChange) follow(event chart.Event) {
 }
 
 func (c *accessChange) validate() error {
-	return holds(c.isPresumedMoved() == (c.silentAN != 0), "a session that is presumed moved names its AN")
+	return check.Holds(c.isPresumedMoved() == (c.silentAN != 0), "a session that is presumed moved names its AN")
 }

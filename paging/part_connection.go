@@ -4,6 +4,7 @@ import (
 	"github.com/looplab/fsm"
 
 	"github.com/pdusm/pdusm/internal/base/chart"
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // connection says, for one access, whether the UE is registered and connected there (TS 23.501 5.3.2, 5.3.3), and
@@ -117,7 +118,7 @@ func (c *connection) statusSent() { c.statusIsOwed = false }
 
 func (c *connection) validate() error {
 	if c.cm() == Connected {
-		return holds(c.link != 0, "a connection has a link")
+		return check.Holds(c.link != 0, "a connection has a link")
 	}
-	return holds(c.link == 0 && !c.rejectedPaging && !c.anIsSilent, "a UE that is not connected has no link")
+	return check.Holds(c.link == 0 && !c.rejectedPaging && !c.anIsSilent, "a UE that is not connected has no link")
 }

@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 )
 
 func TestWhatIsKnownOfALinkEndsWithIt(t *testing.T) {
@@ -32,7 +34,7 @@ func TestOnlyARegisteredUEConnects(t *testing.T) {
 	var c connection
 	c.release()
 	assert.Equal(t, Deregistered, c.cm())
-	refusedByTable(t, "connection has no transition from deregistered to connected", func() { c.connect(7) })
+	testenv.RefusedByTable(t, "connection has no transition from deregistered to connected", func() { c.connect(7) })
 	c.register()
-	refusedByTable(t, "connection has no transition from idle to connectedWithContext", c.setUpContext)
+	testenv.RefusedByTable(t, "connection has no transition from idle to connectedWithContext", c.setUpContext)
 }

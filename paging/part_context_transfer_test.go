@@ -4,11 +4,13 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 )
 
 func TestAContextIsTransferredOnce(t *testing.T) {
 	var c contextTransfer
-	refusedByTable(t, "contextTransfer has no transition from serving to transferred", c.complete)
+	testenv.RefusedByTable(t, "contextTransfer has no transition from serving to transferred", c.complete)
 	c.start()
 	c.ueRegisters()
 	assert.True(t, c.isLeaving(), "the other AMF still waits")

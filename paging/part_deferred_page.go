@@ -4,6 +4,7 @@ import (
 	"github.com/looplab/fsm"
 
 	"github.com/pdusm/pdusm/internal/base/chart"
+	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/clock"
 )
 
@@ -81,5 +82,5 @@ func (d *deferredPage) follow(event chart.Event) {
 
 func (d *deferredPage) validate() error {
 	awaits := d.state == awaitingWindow || d.state == pageDueAndAwaitingWindow
-	return holds(awaits == (d.windowAt != 0), "a window that is awaited has its time")
+	return check.Holds(awaits == (d.windowAt != 0), "a window that is awaited has its time")
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/looplab/fsm"
 
 	"github.com/pdusm/pdusm/internal/base/chart"
+	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
@@ -133,5 +134,5 @@ func (p *pagingProcedure) become(state pagingState) {
 }
 
 func (p *pagingProcedure) validate() error {
-	return holds(p.isCalling() == (p.deadline != 0), "a timer runs exactly while the UE is paged or notified")
+	return check.Holds(p.isCalling() == (p.deadline != 0), "a timer runs exactly while the UE is paged or notified")
 }

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 )
 
 var threeTimes = schedule{interval: 4 * time.Second, attempts: 3}
@@ -43,7 +45,7 @@ func TestAFallbackOutlastsARegistrationButNotTheProcedure(t *testing.T) {
 	p.start(notifyingOverNon3GPP, pageContent{accessType: cell}, threeTimes)
 	p.fallBack()
 	p.start(pagingUE, pageContent{accessType: cell}, threeTimes)
-	refusedByTable(t, "pagingProcedure has no transition from pagingUE to notifyingOver3GPP", func() {
+	testenv.RefusedByTable(t, "pagingProcedure has no transition from pagingUE to notifyingOver3GPP", func() {
 		p.start(notifyingOver3GPP, pageContent{accessType: wifi}, threeTimes)
 	})
 	p.yieldToRegistration()

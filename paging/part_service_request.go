@@ -4,6 +4,7 @@ import (
 	"github.com/looplab/fsm"
 
 	"github.com/pdusm/pdusm/internal/base/chart"
+	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
@@ -99,5 +100,5 @@ func (r *serviceRequest) isReadyForAccept() bool { return r.isRunning() && r.awa
 func (r *serviceRequest) end() { *r = serviceRequest{state: serviceTable.Change(r.state, noRequest)} }
 
 func (r *serviceRequest) validate() error {
-	return holds(r.isRunning() == (r.deadline != 0), "a request has a deadline exactly while it runs")
+	return check.Holds(r.isRunning() == (r.deadline != 0), "a request has a deadline exactly while it runs")
 }

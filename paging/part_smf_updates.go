@@ -86,7 +86,7 @@ func (q *smfUpdates) isFull() bool  { return len(q.queue) >= maxUpdates }
 // add queues an update. An activation or a deactivation says how things stand on its access, so the SMF
 // is owed nothing older about that.
 func (q *smfUpdates) add(u update) {
-	if u.kind == KindActivate || u.kind == KindDeactivate {
+	if u.kind.isActivationOrDeactivation() {
 		q.owesResources = q.owesResources.without(u.access)
 	}
 	q.queue = append(q.queue, u)
@@ -221,7 +221,7 @@ func (q *smfUpdates) hasANsAnswerOnTheWay(a session.Access) bool {
 // hasActivationOrDeactivation reports whether one of those is queued for an access.
 func (q *smfUpdates) hasActivationOrDeactivation(a session.Access) bool {
 	return slices.ContainsFunc(q.queue, func(u update) bool {
-		return u.access == a && (u.kind == KindActivate || u.kind == KindDeactivate)
+		return u.access == a && u.kind.isActivationOrDeactivation()
 	})
 }
 
@@ -235,13 +235,13 @@ func (q *smfUpdates) forgetResources(a session.Access) { q.owesResources = q.owe
 func (q *smfUpdates) validate() error {
 	for _, u := range q.queue {
 		namesNoAccess := u.kind == KindAMFChange || u.kind == KindForward
-		err := check.First(kindNames.Validate(u.kind), holds(namesNoAccess == (u.access == 0), "an update names its access"))
+		err := check.First(kindNames.Validate(u.kind), check.Holds(namesNoAccess == (u.access == 0), "an update names its access"))
 		if err != nil {
 			return err
 		}
 	}
 	isUnderWay := q.first.state != nothingSent
-	return check.First(holds(isUnderWay == (q.first.deadline != 0), "an update that is under way has a deadline"),
-		holds((q.first.state == awaitingAnswer) == (q.first.token != 0), "an update that awaits its answer has a token"),
-		holds(!q.isEmpty() || q.first == attempts{}, "nothing is sent from an empty queue"))
+	return check.First(check.Holds(isUnderWay == (q.first.deadline != 0), "an update that is under way has a deadline"),
+		check.Holds((q.first.state == awaitingAnswer) == (q.first.token != 0), "an update that awaits its answer has a token"),
+		check.Holds(!q.isEmpty() || q.first == attempts{}, "nothing is sent from an empty queue"))
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -29,7 +30,7 @@ func TestOnlyAFactIsRepeatedAndEachUpdateHasItsOwnCount(t *testing.T) {
 	assert.Equal(t, deactivation, q.finishFirst())
 	assert.Zero(t, q.first)
 	assert.False(t, q.mayRepeat(2))
-	refusedByTable(t, "smfUpdates has no transition from nothingSent to awaitingRepeat", func() { q.repeatAt(t0, false) })
+	testenv.RefusedByTable(t, "smfUpdates has no transition from nothingSent to awaitingRepeat", func() { q.repeatAt(t0, false) })
 	q.finishFirst()
 	assert.Zero(t, q)
 }

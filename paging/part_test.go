@@ -8,7 +8,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/pdusm/pdusm/internal/base/chart"
 	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
@@ -22,17 +21,6 @@ const (
 	cell = session.Access3GPP
 	wifi = session.AccessNon3GPP
 )
-
-// refusedByTable requires that a change is not in the part's table.
-func refusedByTable(t *testing.T, want string, change func()) {
-	t.Helper()
-	err := func() (err error) {
-		defer chart.Recover(&err)
-		change()
-		return nil
-	}()
-	require.EqualError(t, err, want)
-}
 
 func TestAUEAtRestHoldsNoSpareMemory(t *testing.T) {
 	u, err := New(nil)

@@ -74,10 +74,11 @@ func sessionContent(n2 session.N2Type) Content {
 func (r *request) validate() error {
 	switch r.operation {
 	case n1n2MessageTransfer:
-		return check.First(r.Transfer.validate(), holds(r.namedSession == 0, "a transfer names no further session"),
-			holds(r.content() != ANControl, "no N2 modification or release waits for the UE"))
+		return check.First(r.Transfer.validate(), check.Holds(r.namedSession == 0, "a transfer names no further session"),
+			check.Holds(r.content() != ANControl, "no N2 modification or release waits for the UE"))
 	case enableUEReachability, ownSignalling:
-		return check.First(r.validateOptions(), holds(r.Session == 0 && r.N2 == 0 && r.Class == 0, "only a transfer has a payload"))
+		return check.First(r.validateOptions(),
+			check.Holds(r.Session == 0 && r.N2 == 0 && r.Class == 0, "only a transfer has a payload"))
 	}
 	return check.Invalid("operation", uint8(r.operation), "one that this release knows")
 }

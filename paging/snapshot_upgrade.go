@@ -45,7 +45,7 @@ func (u *UE) upgradeUpdates(old *ueV2) error {
 		case sc.updates.isEmpty():
 			sc.updates.first = q.attempts()
 		case q.attempts() != attempts{}:
-			return holds(false, "only a session's first update is under way")
+			return check.Holds(false, "only a session's first update is under way")
 		}
 		sc.updates.queue = append(sc.updates.queue, update{
 			arrival: uint64(i + 1), kind: q.kind, access: q.access, ref: q.ref, cause: q.cause,

@@ -14,13 +14,13 @@ func (u *UE) validate() error {
 
 func (u *UE) validatePaging() error {
 	callsTo3GPP := u.pagingProcedure.hasPaged() || u.pagingProcedure.notifiesOver() == session.AccessNon3GPP
-	return holds(!callsTo3GPP || u.CM(session.Access3GPP) != Connected, "no UE is called to an access on which it is connected")
+	return check.Holds(!callsTo3GPP || u.CM(session.Access3GPP) != Connected, "no UE is called to an access on which it is connected")
 }
 
 func (u *UE) validateSessions() error {
 	var last session.ID
 	for sc := range u.sessions.all() {
-		if err := check.First(sc.validate(), holds(sc.ID > last, "the sessions are in the order of their IDs")); err != nil {
+		if err := check.First(sc.validate(), check.Holds(sc.ID > last, "the sessions are in the order of their IDs")); err != nil {
 			return err
 		}
 		last = sc.ID
@@ -31,13 +31,13 @@ func (u *UE) validateSessions() error {
 func (u *UE) validateWhatWaits() error {
 	for r := range u.stored.all() {
 		lacksSession := r.isSessionManagement() && u.sessions.find(r.Session) == nil
-		if err := check.First(r.validate(), holds(!lacksSession, "a stored transfer has its session")); err != nil {
+		if err := check.First(r.validate(), check.Holds(!lacksSession, "a stored transfer has its session")); err != nil {
 			return err
 		}
 	}
 	for _, p := range u.held.payloads {
-		err := check.First(p.n2.Validate(), holds(u.sessions.find(p.session) != nil, "a held payload has its session"),
-			holds(u.CM(p.access) == Connected, "a held payload has its link"))
+		err := check.First(p.n2.Validate(), check.Holds(u.sessions.find(p.session) != nil, "a held payload has its session"),
+			check.Holds(u.CM(p.access) == Connected, "a held payload has its link"))
 		if err != nil {
 			return err
 		}
@@ -53,14 +53,6 @@ func (u *UE) validateAccess(a session.Access) error {
 		needsLink = needsLink || sc.usesAN(a) || sc.updates.isActivating(a) || *sc.an.on(a) != anResources{}
 	}
 	return check.First(conn.validate(), running.validate(),
-		holds(conn.link != 0 || !needsLink, "what needs a link on "+a.String()+" has one"),
-		holds(conn.link == 0 || conn.link != u.connections.on(a.Other()).link, "each access has its own link"))
-}
-
-// holds returns an error if an invariant does not hold.
-func holds(ok bool, invariant string) error {
-	if ok {
-		return nil
-	}
-	return check.Invalid("state", "inconsistent", "one in which "+invariant)
+		check.Holds(conn.link != 0 || !needsLink, "what needs a link on "+a.String()+" has one"),
+		check.Holds(conn.link == 0 || conn.link != u.connections.on(a.Other()).link, "each access has its own link"))
 }

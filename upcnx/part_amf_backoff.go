@@ -7,6 +7,7 @@ import (
 	"github.com/looplab/fsm"
 
 	"github.com/pdusm/pdusm/internal/base/chart"
+	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
@@ -120,5 +121,5 @@ func (b *amfBackoff) stops(arp session.ARP) bool {
 func (b *amfBackoff) holdsBack(p packet) bool { return b.kind == backoffByPacket && b.packet == p }
 
 func (b *amfBackoff) validate() error {
-	return holds((b.kind != noBackoff) == (b.until != 0), "a back-off has an end")
+	return check.Holds((b.kind != noBackoff) == (b.until != 0), "a back-off has an end")
 }

@@ -142,8 +142,8 @@ func (a *anResources) clearSurplusFlows() { a.surplusFlows = 0 }
 func (a *anResources) validate() error {
 	both := accessSet(0).with(session.Access3GPP).with(session.AccessNon3GPP)
 	return check.First(
-		holds(a.hasTunnel() == !a.tunnel.IsZero(), "the AN has a tunnel exactly when it is established"),
-		holds(a.isReleaseDue(unnamedAccess) == (a.releaseCause != 0), "a release has a cause exactly when it is due"),
-		holds(a.dueByName&^both == 0, "a release is due on a known access"),
+		check.Holds(a.hasTunnel() == !a.tunnel.IsZero(), "the AN has a tunnel exactly when it is established"),
+		check.Holds(a.isReleaseDue(unnamedAccess) == (a.releaseCause != 0), "a release has a cause exactly when it is due"),
+		check.Holds(a.dueByName&^both == 0, "a release is due on a known access"),
 		a.releaseCause.Validate(), a.handover.validate(), a.release.validate())
 }

@@ -5,13 +5,15 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 )
 
 func TestATunnelInUseIsNeverDueForRelease(t *testing.T) {
 	var a anResources
 	a.setTunnel(sourceEnd)
-	refusedByTable(t, "anResources has no transition from established to releaseDue", func() { a.needRelease(session.NGAPNormalRelease) })
+	testenv.RefusedByTable(t, "anResources has no transition from established to releaseDue",
+		func() { a.needRelease(session.NGAPNormalRelease) })
 	a.released(unnamedAccess)
 	assert.Equal(t, sourceEnd, a.tunnel)
 

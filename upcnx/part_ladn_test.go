@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 )
 
 func TestARequestDoesNotShortenTheWordOfAReport(t *testing.T) {
@@ -11,5 +13,6 @@ func TestARequestDoesNotShortenTheWordOfAReport(t *testing.T) {
 	p.become(outsideByRequest)
 	p.become(outsideByReport)
 	assert.True(t, p.isOutside())
-	refusedByTable(t, "ladnPresence has no transition from outsideByReport to outsideByRequest", func() { p.become(outsideByRequest) })
+	testenv.RefusedByTable(t, "ladnPresence has no transition from outsideByReport to outsideByRequest",
+		func() { p.become(outsideByRequest) })
 }

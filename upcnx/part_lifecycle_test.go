@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 )
 
 func TestNothingLeadsBackFromARelease(t *testing.T) {
@@ -12,9 +14,9 @@ func TestNothingLeadsBackFromARelease(t *testing.T) {
 	l.become(releasing)
 	l.endEstablishment()
 	assert.True(t, l.isReleasing() && l.isEnding() && !l.isReleased())
-	refusedByTable(t, "lifecycle has no transition from releasing to alive", func() { l.become(alive) })
+	testenv.RefusedByTable(t, "lifecycle has no transition from releasing to alive", func() { l.become(alive) })
 
 	l.become(legReleased)
 	assert.True(t, !l.isReleasing() && l.isEnding() && l.isReleased())
-	refusedByTable(t, "lifecycle has no transition from legReleased to establishing", func() { l.become(establishing) })
+	testenv.RefusedByTable(t, "lifecycle has no transition from legReleased to establishing", func() { l.become(establishing) })
 }

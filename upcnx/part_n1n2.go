@@ -162,7 +162,7 @@ func (t *n1n2) expects(token session.Token, isNotification bool) bool {
 
 func (t *n1n2) validate() error {
 	return check.First(
-		holds(t.token == 0 || t.isWithAMF() || t.state == passedOn, "a transfer has a token only while an outcome can come"),
-		holds(t.deadline == 0 || t.isUnderWay(), "a transfer has a deadline only while it is under way"),
-		holds(t.replaced == 0 || t.state == sent, "a transfer replaces another only until it is answered"))
+		check.Holds(t.token == 0 || t.isWithAMF() || t.state == passedOn, "a transfer has a token only while an outcome can come"),
+		check.Holds(t.deadline == 0 || t.isUnderWay(), "a transfer has a deadline only while it is under way"),
+		check.Holds(t.replaced == 0 || t.state == sent, "a transfer replaces another only until it is answered"))
 }

@@ -84,6 +84,7 @@ func (h *n2Handover) takeOutdatedFlows() session.QFISet {
 
 func (h *n2Handover) validate() error {
 	return check.First(
-		holds((h.state == handoverPrepared) == !h.tunnel.IsZero(), "a handover's target has a tunnel exactly when it is prepared"),
-		holds(h.state != noHandover || h.deadline == 0, "only a handover waits for its next step"))
+		check.Holds((h.state == handoverPrepared) == !h.tunnel.IsZero(),
+			"a handover's target has a tunnel exactly when it is prepared"),
+		check.Holds(h.state != noHandover || h.deadline == 0, "only a handover waits for its next step"))
 }

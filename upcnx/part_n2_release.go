@@ -90,6 +90,6 @@ func (r *n2Release) awaitsAMF() bool { return r.target == unnamedAccess && r.com
 
 func (r *n2Release) validate() error {
 	state := r.command.state
-	return check.First(r.command.validate(), holds(r.command.replaced == 0, "a release command replaces no transfer"),
-		holds(state == unsent || state == sent || state == passedOn || state == paused, "a release command waits for no UE"))
+	return check.First(r.command.validate(), check.Holds(r.command.replaced == 0, "a release command replaces no transfer"),
+		check.Holds(state == unsent || state == sent || state == passedOn || state == paused, "a release command waits for no UE"))
 }

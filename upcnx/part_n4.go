@@ -158,7 +158,7 @@ func (u *n4) mayForward() bool { return u.forwards || u.isInFlight() && u.last.t
 
 func (u *n4) validate() error {
 	return check.First(
-		holds(u.isInFlight() == (u.token != 0), "an N4 modification has a token exactly while it is in flight"),
-		holds(u.canSend() == (u.deadline == 0), "an N4 modification has a deadline exactly while it waits"),
-		holds((u.last.treatment == Forward) == !u.last.tunnel.IsZero(), "the UPF has a tunnel exactly when it forwards"))
+		check.Holds(u.isInFlight() == (u.token != 0), "an N4 modification has a token exactly while it is in flight"),
+		check.Holds(u.canSend() == (u.deadline == 0), "an N4 modification has a deadline exactly while it waits"),
+		check.Holds((u.last.treatment == Forward) == !u.last.tunnel.IsZero(), "the UPF has a tunnel exactly when it forwards"))
 }

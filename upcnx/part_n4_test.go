@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -64,5 +65,5 @@ func TestWhatARejectedModificationWasToDoStaysOwed(t *testing.T) {
 	u.rejected()
 	assert.True(t, u.discardOwed && u.bufferingEndOwed)
 	u.pause(t0)
-	refusedByTable(t, "n4 has no transition from awaitingRetry to inFlight", func() { u.send(n4Modification{}, 3, t0) })
+	testenv.RefusedByTable(t, "n4 has no transition from awaitingRetry to inFlight", func() { u.send(n4Modification{}, 3, t0) })
 }

@@ -72,5 +72,5 @@ func (p *pending) setCause(cause session.UpdateCause) {
 func (p *pending) markAMFChange() { p.withAMFChange = true }
 
 func (p *pending) validate() error {
-	return check.First(p.cause.Validate(), holds(p.exists() || *p == pending{}, "only a request has a reference"))
+	return check.First(p.cause.Validate(), check.Holds(p.exists() || *p == pending{}, "only a request has a reference"))
 }

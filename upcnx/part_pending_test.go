@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -15,7 +16,7 @@ func TestARequestCannotTakeThePlaceOfOneThatHasNoReply(t *testing.T) {
 
 	p.begin(pendingActivation, 1)
 	p.setCause(session.OutOfLADNArea)
-	refusedByTable(t, "pending has no transition from activation to pathSwitch", func() { p.begin(pendingPathSwitch, 2) })
+	testenv.RefusedByTable(t, "pending has no transition from activation to pathSwitch", func() { p.begin(pendingPathSwitch, 2) })
 	p.answered()
 	p.begin(pendingPathSwitch, 2)
 	assert.Equal(t, pending{kind: pendingPathSwitch, ref: 2}, p)

@@ -118,6 +118,7 @@ func (p *progress) finishWithUE(outcome peerState) {
 
 func (p *procedures) validate() error {
 	return check.First(p.transfer.validate(),
-		holds(!p.isEmpty() || p.progress == progress{}, "only a procedure makes progress"),
-		holds(p.transfer.state != paused && p.transfer.replaced == 0, "a procedure's transfer neither pauses nor replaces another"))
+		check.Holds(!p.isEmpty() || p.progress == progress{}, "only a procedure makes progress"),
+		check.Holds(p.transfer.state != paused && p.transfer.replaced == 0,
+			"a procedure's transfer neither pauses nor replaces another"))
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -54,7 +55,7 @@ func TestAnAnswerIsInDoubtUntilItsTransferIsPast(t *testing.T) {
 	past.withdrawAnswer()
 	past.missed()
 	assert.Equal(t, peer{state: done, copies: 1}, past)
-	refusedByTable(t, "peer has no transition from done to asked", func() { past.nextTransfer(true) })
+	testenv.RefusedByTable(t, "peer has no transition from done to asked", func() { past.nextTransfer(true) })
 }
 
 func TestOnlyTheLastEightDeliveredMessagesCanComeBack(t *testing.T) {

@@ -135,6 +135,6 @@ func (r *serviceRequest) startOver() {
 
 func (r *serviceRequest) validate() error {
 	return check.First(r.setup.validate(),
-		holds(r.hasData() || r.packet == packet{} && r.other == packet{}, "only data has a packet"),
-		holds(r.setup.state != paused, "a setup request pauses by the AMF's back-off"))
+		check.Holds(r.hasData() || r.packet == packet{} && r.other == packet{}, "only data has a packet"),
+		check.Holds(r.setup.state != paused, "a setup request pauses by the AMF's back-off"))
 }

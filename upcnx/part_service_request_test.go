@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -46,5 +47,6 @@ func TestAPacketThatIsHeldBackGivesWayToAnyOther(t *testing.T) {
 
 func TestOnlyDataCanBeRequested(t *testing.T) {
 	var r serviceRequest
-	refusedByTable(t, "serviceRequest has no transition from noData to requested", func() { r.request(session.ARP{Priority: 8}, 1, t0) })
+	testenv.RefusedByTable(t, "serviceRequest has no transition from noData to requested",
+		func() { r.request(session.ARP{Priority: 8}, 1, t0) })
 }

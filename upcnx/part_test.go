@@ -6,9 +6,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
-	"github.com/pdusm/pdusm/internal/base/chart"
 	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
@@ -24,17 +22,6 @@ var (
 	sourceEnd = session.Tunnel{IPv4: netip.MustParseAddr("192.0.2.1"), TEID: 1}
 	targetEnd = session.Tunnel{IPv4: netip.MustParseAddr("192.0.2.2"), TEID: 2}
 )
-
-// refusedByTable requires that a change is not in the part's table.
-func refusedByTable(t *testing.T, want string, change func()) {
-	t.Helper()
-	err := func() (err error) {
-		defer chart.Recover(&err)
-		change()
-		return nil
-	}()
-	require.EqualError(t, err, want)
-}
 
 // No event can cause this, so the connection is put together by hand.
 func TestAChangeThatATableLacksIsAnErrorAndChangesNothing(t *testing.T) {

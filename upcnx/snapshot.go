@@ -79,9 +79,9 @@ func (c *Conn) validate() error {
 	return check.First(c.ctx.Validate(), c.serving.validate(),
 		c.an.validate(), c.n4.validate(), c.pending.validate(), c.serviceRequest.validate(),
 		c.amfBackoff.validate(), c.procedures.validate(), c.delivered.validate(), c.validateQueue(),
-		holds(!c.an.hasTunnel() || !c.serviceRequest.setup.isUnderWay(), "no setup is under way beside a tunnel"),
-		holds(!c.an.hasTunnel() || !c.lifecycle.isEnding(), "a session that ends has no tunnel"),
-		holds(c.serviceRequest == serviceRequest{} || !c.lifecycle.isEnding(), "a session that ends wakes nobody"))
+		check.Holds(!c.an.hasTunnel() || !c.serviceRequest.setup.isUnderWay(), "no setup is under way beside a tunnel"),
+		check.Holds(!c.an.hasTunnel() || !c.lifecycle.isEnding(), "a session that ends has no tunnel"),
+		check.Holds(c.serviceRequest == serviceRequest{} || !c.lifecycle.isEnding(), "a session that ends wakes nobody"))
 }
 
 // validateQueue refuses procedures that no sequence of events can have queued.
@@ -95,7 +95,7 @@ func (c *Conn) validateQueue() error {
 		case anResync:
 			resyncs++
 		case move:
-			if err := check.First(next.target.Validate(), holds(next.message != 0, "a move has its accept")); err != nil {
+			if err := check.First(next.target.Validate(), check.Holds(next.message != 0, "a move has its accept")); err != nil {
 				return err
 			}
 		case modification:
@@ -110,25 +110,19 @@ func (c *Conn) validateQueue() error {
 	var err error
 	switch p.first().(type) {
 	case n1Message:
-		err = holds(p.transfer.state != passedOn && p.ue == peer{} && p.an == peer{}, "an N1 message waits for no answer")
+		err = check.Holds(p.transfer.state != passedOn && p.ue == peer{} && p.an == peer{}, "an N1 message waits for no answer")
 	case move:
-		err = holds(p.ue == peer{} && !p.an.hasAnswered(), "a move waits for its target alone")
+		err = check.Holds(p.ue == peer{} && !p.an.hasAnswered(), "a move waits for its target alone")
 	case sessionRelease:
-		err = holds(!p.an.hasAnswered() && (c.needsUE() || !p.transfer.isUnderWay()), "a release leaves the AN to the N2 release")
+		err = check.Holds(!p.an.hasAnswered() && (c.needsUE() || !p.transfer.isUnderWay()),
+			"a release leaves the AN to the N2 release")
 	}
 	givesUp := p.an.state == givenUp || p.ue.state == givenUp && releases == 0
 	const maxQueuedANResyncs = 2 // one that has been sent, and the next
-	return check.First(err, holds(!givesUp, "only a release goes on without the UE"),
+	return check.First(err, check.Holds(!givesUp, "only a release goes on without the UE"),
 		check.Range("number of procedures", p.queue.len()-resyncs, 0, maxProcedures),
 		check.Range("number of resynchronizations", resyncs, 0, maxQueuedANResyncs),
-		holds((releases > 0) == c.lifecycle.isReleasing(), "a session has a release exactly while it is being released"),
-		holds(!c.lifecycle.isEnding() || p.queue.len() == releases && releases <= 1, "a session that ends has no other procedure"))
-}
-
-// holds returns an error if an invariant does not hold.
-func holds(ok bool, invariant string) error {
-	if ok {
-		return nil
-	}
-	return check.Invalid("state", "inconsistent", "one in which "+invariant)
+		check.Holds((releases > 0) == c.lifecycle.isReleasing(), "a session has a release exactly while it is being released"),
+		check.Holds(!c.lifecycle.isEnding() || p.queue.len() == releases && releases <= 1,
+			"a session that ends has no other procedure"))
 }

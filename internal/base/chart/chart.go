@@ -16,8 +16,7 @@ type Table[S ~uint8] struct {
 	part   string
 	states []string
 	events fsm.Events
-	names  [][]string  // of the event that leads from one state to another; empty where none does
-	exits  [][]exit[S] // of each state. Two events may lead to the same state, of which names has only one.
+	exits  [][]exit[S] // of each state
 }
 
 type exit[S ~uint8] struct {
@@ -44,18 +43,14 @@ func New[S ~uint8](part string, states []string, events fsm.Events) *Table[S] {
 		}
 		return i
 	}
-	names, exits := make([][]string, len(states)), make([][]exit[S], len(states))
-	for from := range names {
-		names[from] = make([]string, len(states))
-	}
+	exits := make([][]exit[S], len(states))
 	for _, e := range events {
 		for _, src := range e.Src {
-			from, to := index(src), index(e.Dst)
-			names[from][to] = e.Name
-			exits[from] = append(exits[from], exit[S]{Event(e.Name), S(to)})
+			from := index(src)
+			exits[from] = append(exits[from], exit[S]{Event(e.Name), S(index(e.Dst))})
 		}
 	}
-	return &Table[S]{part: part, states: states, events: events, names: names, exits: exits}
+	return &Table[S]{part: part, states: states, events: events, exits: exits}
 }
 
 // Last returns the state with the highest number.
@@ -64,12 +59,17 @@ func (t *Table[S]) Last() S { return S(len(t.states) - 1) }
 // States returns the name of each state at its number.
 func (t *Table[S]) States() []string { return slices.Clone(t.states) }
 
-// Event returns the event that leads from one state to another, if the table has one.
+// Event returns the first event that leads from one state to another, if the table has one.
 func (t *Table[S]) Event(from, to S) (name string, ok bool) {
-	if from > t.Last() || to > t.Last() {
+	if from > t.Last() {
 		return "", false
 	}
-	return t.names[from][to], t.names[from][to] != ""
+	for _, exit := range t.exits[from] {
+		if exit.to == to {
+			return string(exit.event), true
+		}
+	}
+	return "", false
 }
 
 // After returns the state that an event leads to. An event that the table lacks for a state leaves it as it is.
@@ -85,7 +85,10 @@ func (t *Table[S]) After(from S, event Event) S {
 // Change returns to, for a part that is in the state from. Staying is always allowed. A change that the table
 // lacks is a fault of the library: it abandons the step, which [Recover] ends with an error.
 func (t *Table[S]) Change(from, to S) S {
-	if from != to && t.names[from][to] == "" {
+	if from == to {
+		return to
+	}
+	if _, ok := t.Event(from, to); !ok {
 		panic(violation{part: t.part, from: t.states[from], to: t.states[to]})
 	}
 	return to

@@ -33,6 +33,14 @@ func First(errs ...error) error {
 	return nil
 }
 
+// Holds returns an error if an invariant of a restored machine does not hold.
+func Holds(ok bool, invariant string) error {
+	if ok {
+		return nil
+	}
+	return Invalid("state", "inconsistent", "one in which "+invariant)
+}
+
 // clip keeps an oversized input from becoming an oversized log line.
 func clip(s string) string {
 	const limit = 120

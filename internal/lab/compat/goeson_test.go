@@ -49,6 +49,27 @@ func compareStories(t *testing.T, file string, got []string) {
 	}
 }
 
+// runOut moves now from deadline to deadline and ticks a machine at each, until it has none. It tells the first few, and
+// returns how long all have taken.
+func runOut[A fmt.Stringer](t *testing.T, text *strings.Builder, now *time.Time, told int,
+	deadline func() (time.Time, bool), tick func() ([]A, error),
+) time.Duration {
+	start := *now
+	for n := 0; ; n++ {
+		require.Less(t, n, maxSteps, "the machine does not come to rest")
+		at, waits := deadline()
+		if !waits {
+			return now.Sub(start)
+		}
+		*now = later(*now, at)
+		actions, err := tick()
+		require.NoError(t, err)
+		if n < told {
+			fmt.Fprintf(text, " | %v %v", now.Sub(start), actions)
+		}
+	}
+}
+
 // story is what a restored connection does, with a bar between one step and the next.
 type story struct {
 	t    *testing.T
@@ -67,21 +88,9 @@ func (s *story) step(ev upcnx.Event) {
 
 // peersAreSilent tells the next three deadlines, and then how long it takes until there is none.
 func (s *story) peersAreSilent() {
-	start := s.now
-	for n := 0; ; n++ {
-		require.Less(s.t, n, maxSteps, "the connection does not come to rest")
-		at, waits := s.conn.Deadline()
-		if !waits {
-			break
-		}
-		s.now = later(s.now, at)
-		actions, err := s.conn.Step(s.now, upcnx.Tick{})
-		require.NoError(s.t, err)
-		if n < 3 {
-			fmt.Fprintf(&s.text, " | %v %v", s.now.Sub(start), actions)
-		}
-	}
-	fmt.Fprintf(&s.text, " | %v after %v", s.conn.State(), s.now.Sub(start))
+	tick := func() ([]upcnx.Action, error) { return s.conn.Step(s.now, upcnx.Tick{}) }
+	took := runOut(s.t, &s.text, &s.now, 3, s.conn.Deadline, tick)
+	fmt.Fprintf(&s.text, " | %v after %v", s.conn.State(), took)
 }
 
 // peersAnswer has the UPF and the AMF accept whatever they are asked, and the AN and the UE give each answer

@@ -52,25 +52,13 @@ func (s *ueStory) step(ev paging.Event) {
 
 // peersAreSilent tells the next four deadlines, and then what the UE hands to the next AMF.
 func (s *ueStory) peersAreSilent() {
-	start := s.now
-	for n := 0; ; n++ {
-		require.Less(s.t, n, maxSteps, "the UE does not come to rest")
-		at, waits := s.ue.Deadline()
-		if !waits {
-			break
-		}
-		s.now = later(s.now, at)
-		actions, err := s.ue.Step(s.now, paging.Tick{})
-		require.NoError(s.t, err)
-		if n < 4 {
-			fmt.Fprintf(&s.text, " | %v %v", s.now.Sub(start), actions)
-		}
-	}
-	fmt.Fprintf(&s.text, " | at rest after %v", s.now.Sub(start))
+	tick := func() ([]paging.Action, error) { return s.ue.Step(s.now, paging.Tick{}) }
+	took := runOut(s.t, &s.text, &s.now, 4, s.ue.Deadline, tick)
+	fmt.Fprintf(&s.text, " | at rest after %v", took)
 	s.step(paging.Leave{})
 }
 
-// peersAnswer has the SMFs accept whatever they are asked. Then each sends a setup request and a release command,
+// peersAnswer has the SMFs accept whatever they are asked. Then each sends a release command and a setup request,
 // which show where the AMF takes the session to be, and the UE answers a page.
 func (s *ueStory) peersAnswer(sessions []paging.Session) {
 	for token := range session.Token(lastToken) {
