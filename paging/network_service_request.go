@@ -153,7 +153,7 @@ func (s *step) admitForConnectedUE(r *request, d Decision) {
 			answer.Cause = session.N2NotTransferred // the N1 message goes alone
 		}
 	}
-	s.answer(r, answer)
+	s.replyAccepted(r, answer)
 	s.passOn(r, d.Over)
 }
 
@@ -183,7 +183,7 @@ func (s *step) store(r *request, d Decision) {
 		return
 	}
 	s.stored.add(*r, s.now.Add(s.cfg.storeWait()))
-	s.answer(r, d.result())
+	s.replyAccepted(r, d.result())
 }
 
 // losesTo reports whether a request is rejected because the UE is being paged for one of the same or a higher priority.
@@ -201,10 +201,10 @@ var congested = session.TransferResult{Status: 503, Cause: session.AMFCongested}
 // isStoreFull reports whether no further transfer can be kept, for the UE or for the AN.
 func (u *UE) isStoreFull() bool { return u.stored.len()+u.held.countTransfers() >= u.cfg.maxStored() }
 
-// answer tells an SMF that its transfer is accepted. A request that stays open gets its one answer at its end.
-func (s *step) answer(r *request, result session.TransferResult) {
+// replyAccepted tells an SMF that its transfer is accepted. A request that stays open gets its one answer at its end.
+func (s *step) replyAccepted(r *request, answer session.TransferResult) {
 	if !r.staysOpen() {
-		s.emit(Reply{Ref: r.Ref, Result: result})
+		s.emit(Reply{Ref: r.Ref, Result: answer})
 	}
 }
 

@@ -144,6 +144,7 @@ func (sc *sessionContext) isUpOrComingUp(a session.Access) bool {
 // isSetupUnderWay reports whether a setup request for an access would cross an earlier one, on its way to the AN or back.
 func (sc *sessionContext) isSetupUnderWay(a session.Access) bool {
 	resources := sc.an.on(a)
+	// Only a snapshot of version 1 can have a release command behind an unanswered setup request, which it undoes.
 	isAtAN := resources.awaitsSetupAnswer() && !resources.isReleasing()
 	return sc.updates.isActivating(a) || isAtAN || sc.updates.hasANsAnswerOnTheWay(a)
 }

@@ -7,8 +7,8 @@ import (
 // sessionsSection lays out the sessions of version 3. Each has its attributes, and then a list of sections of its own.
 func (u *UE) sessionsSection(k *snap.Codec) {
 	k.Section("sessions", len(u.sessions) > 0, func() {
-		// Only the order of the updates' arrivals matters, so they are counted from the oldest. Equal states then have
-		// equal snapshots, whatever came before.
+		// Only the order of the updates' arrivals matters, so they are counted from the oldest. States that are
+		// alike then have equal snapshots, except where a finished update has left a gap in the numbers.
 		var oldest uint64
 		if busy := u.sessions.withUpdates(); len(busy) > 0 {
 			oldest = busy[0].updates.queue[0].arrival

@@ -167,6 +167,7 @@ func (s *step) newsOfANAnswered(sc *sessionContext, u update, ev *UpdateAnswer) 
 }
 
 // updateWaitsExpired repeats or gives up the updates that have had no answer in time, and ends the pauses that are over.
+// The sessions are independent, so their order here decides only that of the Frees.
 func (s *step) updateWaitsExpired() {
 	for _, sc := range slices.Backward(s.sessions.withUpdates()) {
 		switch updates := &sc.updates; {
