@@ -230,6 +230,10 @@ func TestAFailureAfterThe200(t *testing.T) {
 		r.on(r.failure(session.UENotResponding), upcnx.Undelivered{Ref: messageRef, Cause: session.UENotResponding}, watch, mute)
 		r.ignores(r.failure(session.UENotResponding))
 	})
+	t.Run("of a command, which the UE may have got all the same", func(t *testing.T) { // TS 38.413 8.6.4
+		r := modifying(t)
+		r.on(r.failure(session.UENotResponding), failed, upcnx.Resynchronize{})
+	})
 	t.Run("of a command, in a handover", func(t *testing.T) {
 		r := modifying(t)
 		r.on(r.failure(session.HandoverOngoing))

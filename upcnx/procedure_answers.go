@@ -79,7 +79,12 @@ func (s *step) procedureAnswered(a *amfAnswer) {
 // all that the word says.
 func (s *step) noteWhatArrived(a *amfAnswer, isMove bool) (thatIsAll bool) {
 	p := &s.procedures
-	// This comes first: once a peer is left out of the last transfer, its answer can no longer be withdrawn.
+	// An AN also returns a message that it has sent, if it cannot tell that the UE got it (TS 38.413 8.6.4).
+	_, isModification := p.first().(modification)
+	if isModification && p.transfer.state == passedOn && p.ue.isInLastTransfer() && a.Cause == session.UENotResponding {
+		s.flowSync.markMayDiffer()
+	}
+	// This comes before a peer is missed: once a peer is left out of the last transfer, its answer can no longer be withdrawn.
 	if !a.isSuccess() && a.Cause != session.N2NotTransferred {
 		p.withdrawAnswers()
 	}
