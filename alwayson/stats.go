@@ -102,6 +102,14 @@ func (s *Stats) countRequest(message stat, r Request, answer Indication) {
 	}
 }
 
+// countNetworkCommand counts a modification command that the UE has not asked for.
+func (s *Stats) countNetworkCommand(i Indication) {
+	s.countIndication(modifyAllowed, modifyNotAllowed, i)
+	if i == Required {
+		s.add(modifyByNetworkAllowed, 1)
+	}
+}
+
 func (s *Stats) countIndication(ifRequired, ifNotAllowed stat, i Indication) {
 	switch i {
 	case Required:

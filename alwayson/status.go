@@ -81,10 +81,7 @@ func (s *Status) ModifyByNetwork(p Policy, stats *Stats) Indication {
 	}
 	s.next, s.pending = s.current, true
 	s.next.on = p.wanted()
-	stats.countIndication(modifyAllowed, modifyNotAllowed, indication)
-	if indication == Required {
-		stats.add(modifyByNetworkAllowed, 1)
-	}
+	stats.countNetworkCommand(indication)
 	return indication
 }
 
@@ -100,8 +97,21 @@ func (s *Status) Complete(stats *Stats) (changed bool) {
 }
 
 // Abort forgets the pending modification, on MODIFICATION COMMAND REJECT or the last expiry of T3591.
-// The UE has then dropped the indication too (TS 24.501 6.3.2.4).
+// A UE that rejects a command drops its indication too (TS 24.501 6.3.2.4). One whose answer is lost has applied it,
+// and is set right by [Status.Resynchronize].
 func (s *Status) Abort() { s.next, s.pending = facts{}, false }
+
+// Resynchronize returns the indication for a MODIFICATION COMMAND that sets the UE right, such as the one that answers
+// upcnx.Resynchronize. The UE may have applied a command that was aborted, or missed one that was taken for complete, so
+// this one says how the session is (TS 24.501 8.3.9.5). It changes nothing, and needs neither Complete nor Abort.
+func (s *Status) Resynchronize(stats *Stats) Indication {
+	if s.released {
+		return Absent
+	}
+	indication := AtEstablishment(true, s.current.on)
+	stats.countNetworkCommand(indication)
+	return indication
+}
 
 // Release ends the session and takes it off the gauges. A second call does nothing.
 func (s *Status) Release(stats *Stats) { s.become(Status{released: true}, stats) }

@@ -124,6 +124,21 @@ func TestOvertakenCommand(t *testing.T) {
 	}
 }
 
+// TS 24.501 6.3.2.3: a UE that has applied an aborted command keeps that value until a command has the IE.
+func TestResynchronizeSaysHowTheSessionIs(t *testing.T) {
+	for before, want := range map[alwayson.Policy]alwayson.Indication{off: alwayson.NotAllowed, on: alwayson.Required} {
+		s := established(alwayson.NoRequest, before)
+		s.ModifyByNetwork(alwayson.Policy{Enabled: !before.Enabled}, nil)
+		s.Abort()
+		assert.Equal(t, want, s.Resynchronize(nil))
+		assert.Equal(t, established(alwayson.NoRequest, before), s)
+	}
+	var stats alwayson.Stats
+	s := established(alwayson.NoRequest, on)
+	s.Resynchronize(&stats)
+	assert.Equal(t, map[string]int64{"pdumod_cmd_alwayson_allowed": 1, "pdumod_cmd_nw_init_alwayson_allowed": 1}, nonZero(&stats))
+}
+
 func TestReleasedStatusStaysQuiet(t *testing.T) {
 	var stats alwayson.Stats
 	s := established(alwayson.Requested, off)
@@ -131,6 +146,7 @@ func TestReleasedStatusStaysQuiet(t *testing.T) {
 	s.Release(&stats)
 	assert.Equal(t, alwayson.Absent, s.ModifyByUE(alwayson.Requested, on, &stats))
 	assert.Equal(t, alwayson.Absent, s.ModifyByNetwork(on, &stats))
+	assert.Equal(t, alwayson.Absent, s.Resynchronize(&stats))
 	assert.False(t, s.Complete(&stats))
 	assert.Empty(t, nonZero(&stats))
 }
