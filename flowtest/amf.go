@@ -13,7 +13,8 @@ import (
 // second one is made, which gets paging.TakeOver.
 type AMF interface {
 	// Step gives it an event that does not come over N11, paging.Tick included. If the event names a Ref, the payload
-	// is that Ref's. What it sends for the events that set a scenario up is dropped.
+	// is that Ref's. What it sends for the events that set a scenario up is dropped. For "ue establishes" the network
+	// admits the session and creates its SM context, so the AMF starts with paging.SessionAdded.
 	Step(paging.Event, Payload) error
 	// Serve gives it a request: N1N2MessageTransfer, EnableUEReachability, a subscription to reachability, or a
 	// status notification.

@@ -43,8 +43,8 @@ type Handles struct {
 	// ID. It may be empty, and a scenario with a LADN is then skipped.
 	URI, EventURI string
 	SEID          uint64 // the SMF's
-	// FARs has the downlink FAR for each access in Session.Downlink. A session that moves keeps its FAR. The UPF
-	// accepts what is said of any other rule, and passes over it.
+	// FARs has the downlink FAR for the session's access, or for both if it is multi-access. A session that moves keeps its
+	// FAR. The UPF accepts what is said of any other rule, and passes over it.
 	FARs map[session.Access]uint32
 	// PDRs has the downlink PDR of each flow. A flow that is not listed shares that of the default flow.
 	PDRs map[session.QFI]uint16
@@ -97,7 +97,7 @@ type Modifier interface {
 	// Modify starts the procedure, for "modify".
 	Modify(session.ID, upcnx.Changes) error
 	// Grant stands for the PCF, for "ue modifies": these are the changes to make when the UE asks with that
-	// procedure transaction identity. The request itself is a bare header.
+	// procedure transaction identity. The request itself has no IE but, perhaps, that for always-on.
 	Grant(id session.ID, pti uint8, changes upcnx.Changes) error
 }
 
@@ -107,6 +107,27 @@ type Releaser interface {
 	Release(session.ID) error
 	// ReleaseWithUE runs the whole procedure (TS 23.502 4.3.4.2).
 	ReleaseWithUE(id session.ID, skipIfIdle bool) error
+}
+
+// Establisher is an [SMF] that establishes a session for the UE, for "ue establishes".
+type Establisher interface {
+	// Create gives it a session that it has admitted, with the UE's PDU Session Establishment Request. Create SM Context and
+	// the N4 Session Establishment count as done, so the AMF and the UPF have the session, and Downlink is empty. The UPF
+	// treats the downlink as it does for an idle session.
+	//
+	// The SMF goes on at step 11 of TS 23.502 4.3.2.2.1, where it sends the accept with the setup request. A multi-access
+	// session is asked for over 3GPP access.
+	Create(s Session, request []byte) (Handles, error)
+}
+
+// AlwaysOnNegotiator is an [SMF] that tells the UE whether a session is always-on (TS 24.501 6.4.1.3, 6.3.2.2), for "profile",
+// "asks-always-on" and "expect always-on". It makes "expect sound" compare the SMF's view with the UE's too.
+type AlwaysOnNegotiator interface {
+	// SetAlwaysOn changes the profile of a session's DNN, and sends nothing. Until then the profile is as the AlwaysOn of
+	// the [Session] says.
+	SetAlwaysOn(id session.ID, enabled bool) error
+	// AlwaysOn reports whether the SMF has the session as always-on. A command that the UE has not completed does not count.
+	AlwaysOn(session.ID) bool
 }
 
 func guestSMF(s SMF) sim.GuestSMF {
@@ -135,6 +156,15 @@ func guestSMF(s SMF) sim.GuestSMF {
 	}
 	if s, ok := s.(Releaser); ok {
 		g.Release, g.TellUE = s.Release, s.ReleaseWithUE
+	}
+	if s, ok := s.(Establisher); ok {
+		g.Create = func(e sim.Established, request []byte) (sim.Handles, error) {
+			h, err := s.Create(Session(e), request)
+			return sim.Handles(h), err
+		}
+	}
+	if s, ok := s.(AlwaysOnNegotiator); ok {
+		g.SetAlwaysOn, g.AlwaysOn = s.SetAlwaysOn, s.AlwaysOn
 	}
 	return g
 }

@@ -134,15 +134,19 @@ func played(t testing.TB, text string) script {
 
 var callback = regexp.MustCompile(`"n1n2FailureTxfNotifURI":"http://[^/]*([^"]*)`)
 
-// recorded plays a scenario, and returns what a capture at its SMF would have, after an establishment of each session.
+// recorded plays a scenario, and returns what a capture at its SMF would have, after an establishment of each session
+// that is there from the start.
 func recorded(t testing.TB, s *scenario.Scenario) (out script) {
 	run := s.Play(scenario.Options{})
 	require.Empty(t, run.Failures)
 	open := map[uintptr][]*sent{} // requests without an answer
 	setups := map[session.ID]ngapie.SetupRequest{}
-	var ids session.IDSet
+	var ids, created session.IDSet
 	for _, e := range run.Entries {
 		m := e.Message
+		if e.Kind == sim.Arrived && m.Name == sim.CreateSMContext {
+			created = created.With(m.Session)
+		}
 		if m == nil || m.PFCP == nil && m.SBI.Status == 0 && m.SBI.Body == nil ||
 			(e.Kind != sim.Sent || m.Name.From() != sim.SMF) && (e.Kind != sim.Arrived || m.Name.To() != sim.SMF) {
 			continue
@@ -170,6 +174,11 @@ func recorded(t testing.TB, s *scenario.Scenario) (out script) {
 		if self := reflect.ValueOf(m).Pointer(); x.path != "" {
 			open[self] = append(open[self], x)
 		}
+		if _, known := setups[m.Session]; created.Has(m.Session) && !known && m.Name == sim.N1N2MessageTransfer {
+			for _, y := range established(m.Session, must(ngapie.ParseSetupRequest(m.Containers[0].Bytes))).until("establishment answer") {
+				y.at, out = e.At, append(out, y)
+			}
+		}
 		if out = append(out, x); m.Name == sim.N1N2TransferFailure {
 			out = append(out, &sent{at: e.At, from: smf, to: amf, sbi: sbimsg.Message{Status: 204}, request: x})
 		}
@@ -181,7 +190,7 @@ func recorded(t testing.TB, s *scenario.Scenario) (out script) {
 		ids = ids.With(m.Session)
 	}
 	var start script
-	for id := range ids.All() {
+	for id := range (ids &^ created).All() {
 		setup, ok := setups[id]
 		if !ok {
 			setup = ngapie.SetupRequest{Tunnel: session.Tunnel{IPv4: netip.MustParseAddr("192.0.2.7"), TEID: 1<<20 | uint32(id)},

@@ -2,8 +2,13 @@ package interop
 
 import (
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 	"testing"
 
+	"github.com/free5gc/nas"
+	"github.com/free5gc/nas/nasType"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -53,4 +58,52 @@ func TestTsharkDecodesEveryScenario(t *testing.T) {
 		assert.Empty(t, d.Warnings, origins[i])
 	}
 	t.Logf("%d different messages", len(messages))
+}
+
+// The simulated UE and SMF write these four messages by hand, and the scenarios show each with every value of its IE.
+func TestFree5GCReadsTheAlwaysOnIEsOfEveryScenario(t *testing.T) {
+	seen := map[string]bool{}
+	for _, name := range scenario.Names() {
+		s, err := scenario.Builtin(name)
+		require.NoError(t, err)
+		for _, e := range s.Play(scenario.Options{}).Entries {
+			m := e.Message
+			if e.Kind != sim.Sent || len(m.N1) == 0 || !slices.Contains([]byte{0xc1, 0xc2, 0xc9, 0xcb}, m.N1[3]) {
+				continue
+			}
+			data, read := slices.Clone(m.N1), nas.NewMessage()
+			require.NoError(t, read.PlainNasDecode(&data), "%s: %x", name, m.N1)
+			said := alwaysOnIn(read)
+			seen[fmt.Sprintf("%x %s", m.N1[3], said)] = true
+			if m.Name == sim.ULNASTransport {
+				assert.Equal(t, said == "requested", strings.HasSuffix(m.Text, "always-on requested"), name)
+			}
+		}
+	}
+	assert.ElementsMatch(t, []string{
+		"c1 absent", "c1 requested", "c9 absent", "c9 requested",
+		"c2 absent", "c2 required", "c2 not allowed", "cb absent", "cb required", "cb not allowed",
+	}, slices.Collect(maps.Keys(seen)))
+}
+
+func alwaysOnIn(m *nas.Message) string {
+	var request *nasType.AlwaysonPDUSessionRequested
+	var indication *nasType.AlwaysonPDUSessionIndication
+	switch {
+	case m.PDUSessionEstablishmentRequest != nil:
+		request = m.PDUSessionEstablishmentRequest.AlwaysonPDUSessionRequested
+	case m.PDUSessionModificationRequest != nil:
+		request = m.PDUSessionModificationRequest.AlwaysonPDUSessionRequested
+	case m.PDUSessionEstablishmentAccept != nil:
+		indication = m.PDUSessionEstablishmentAccept.AlwaysonPDUSessionIndication
+	case m.PDUSessionModificationCommand != nil:
+		indication = m.PDUSessionModificationCommand.AlwaysonPDUSessionIndication
+	}
+	switch {
+	case request != nil:
+		return []string{"not requested", "requested"}[request.GetAPSR()]
+	case indication != nil:
+		return []string{"not allowed", "required"}[indication.GetAPSI()]
+	}
+	return "absent"
 }

@@ -13,13 +13,13 @@ func (s *SMF) Wake(id session.ID) error { return s.stepAll(s.session(id), nil, u
 
 // Signal sends the UE a 5GSM message.
 func (s *SMF) Signal(id session.ID, n1 []byte, skipIfIdle bool) error {
-	return s.step(s.session(id).liveliest(), upcnx.Signal{Ref: s.keep(n1, nil), SkipIfIdle: skipIfIdle})
+	return s.step(s.session(id).liveliest(), upcnx.Signal{Ref: s.keep(n1), SkipIfIdle: skipIfIdle})
 }
 
 // Modify runs a modification.
 func (s *SMF) Modify(id session.ID, changes upcnx.Changes) error {
 	p := s.session(id)
-	return s.step(p.legs[0], s.modification(p, 0, changes))
+	return s.step(p.legs[0], s.modification(p, &modification{Changes: changes}))
 }
 
 // Grant notes what the PCF allows for a request of the UE.
@@ -33,12 +33,7 @@ func (s *SMF) Release(id session.ID) error { return s.stepAll(s.session(id), nil
 
 // ReleaseWithUE runs the release procedure.
 func (s *SMF) ReleaseWithUE(id session.ID, skipIfIdle bool) error {
-	return s.step(s.session(id).legs[0], upcnx.ReleaseSession{Message: s.keep(releaseCommand(id, 0), nil), SkipIfIdle: skipIfIdle})
-}
-
-func (s *SMF) modification(p *pdu, pti uint8, changes upcnx.Changes) upcnx.ModifySession {
-	p.told |= qfis(changes.Flows)
-	return upcnx.ModifySession{Message: s.keep(modificationCommand(p.ID, pti, changes.Flows, changes.Remove), &changes), Changes: changes}
+	return s.step(s.session(id).legs[0], upcnx.ReleaseSession{Message: s.keep(releaseCommand(id, 0)), SkipIfIdle: skipIfIdle})
 }
 
 // liveliest returns a leg that is activated, or else the first.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/flowtest"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
@@ -72,6 +73,14 @@ func (s wrongFAR) Establish(given flowtest.Session) (flowtest.Handles, error) {
 	return h, err
 }
 
+// silentAboutAlwaysOn takes a change of the profile for one of the session, and tells the UE nothing.
+type silentAboutAlwaysOn struct{ *SMF }
+
+func (s silentAboutAlwaysOn) SetAlwaysOn(id session.ID, enabled bool) error {
+	s.session(id).alwaysOn.Establish(alwayson.NoRequest, alwayson.Policy{Enabled: enabled}, nil)
+	return s.SMF.SetAlwaysOn(id, enabled)
+}
+
 func TestPlantedFaults(t *testing.T) {
 	type network = *flowtest.SMFNetwork
 	for name, c := range map[string]struct {
@@ -91,6 +100,9 @@ func TestPlantedFaults(t *testing.T) {
 		"stale AMF": {func(n network) flowtest.SMF { return New(&staleAMF{Network: n}) },
 			"session 5\nan-release 3gpp\ndownlink 5\nan-release 3gpp\namf-change\ndownlink 5\nexpect delivered 5 2",
 			[]string{"fault.txt:7: expect delivered 5 2: wanted 2, got 1", "to a former AMF"}},
+		"always-on without a word": {func(n network) flowtest.SMF { return silentAboutAlwaysOn{New(n)} },
+			"session 5\nprofile 5 always-on=on\nmodify 5\nexpect sound",
+			[]string{"session 5: the SMF has always-on on, but the UE off"}},
 		"no reply, by bytes alone": {func(n network) flowtest.SMF { return bytesOnly{noReply{New(n)}} },
 			"session 5\nan-release 3gpp\nexpect sound",
 			[]string{"the reply of the SMF to UpdateSMContext DEACTIVATED user-inactivity never comes"}},

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pdusm/pdusm/flowtest"
 	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
@@ -18,12 +19,19 @@ func (s *SMF) transfer(l *leg, a upcnx.Transfer) error {
 		}
 		return errors.Join(s.step(l, failure.Event), r.Reply(noContent))
 	})
-	m, err := sbimsg.BuildTransfer(a, sbimsg.TransferParams{N1: s.commands[a.Message].n1, CallbackURI: callback, SMF: instanceID})
+	return s.postTransfer(l, a, s.n1(l.pdu, a.Message), callback, func(result session.TransferResult) upcnx.Event {
+		return upcnx.TransferAnswer{Token: a.Token, Result: result}
+	})
+}
+
+// postTransfer sends a transfer, and steps with what answered makes of the AMF's answer.
+func (s *SMF) postTransfer(l *leg, a upcnx.Transfer, n1 []byte, callback string, answered func(session.TransferResult) upcnx.Event) error {
+	m, err := sbimsg.BuildTransfer(a, sbimsg.TransferParams{N1: n1, CallbackURI: callback, SMF: instanceID})
 	if err != nil {
 		return err
 	}
 	s.post(l, "/namf-comm/v1/ue-contexts/"+l.pdu.SUPI+"/n1-n2-messages", m, func(reply sbimsg.Message) upcnx.Event {
-		return upcnx.TransferAnswer{Token: a.Token, Result: sbimsg.ParseTransferReply(reply)}
+		return answered(sbimsg.ParseTransferReply(reply))
 	})
 	return nil
 }

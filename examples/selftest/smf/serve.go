@@ -53,26 +53,26 @@ func (s *SMF) eventOf(p *pdu, u *sbimsg.Update) upcnx.Event {
 	}
 	switch {
 	case u.Release, u.Asks == sbimsg.AsksRelease:
-		return upcnx.ReleaseSession{Request: &u.Request, Message: s.keep(releaseCommand(p.ID, pti), nil), SkipIfIdle: u.Release}
+		return upcnx.ReleaseSession{Request: &u.Request, Message: s.keep(releaseCommand(p.ID, pti)), SkipIfIdle: u.Release}
 	case u.Asks == sbimsg.AsksModification:
-		ev := s.modification(p, pti, p.granted[pti])
+		ev := s.modification(p, &modification{Changes: p.granted[pti], pti: pti, request: requestIE(u.N1)})
 		ev.Request = &u.Request
 		return ev
 	case u.Asks == sbimsg.AsksMove:
-		return upcnx.MoveSession{Request: u.Request, Message: s.keep(establishmentAccept(p.ID, pti), nil)}
+		return upcnx.MoveSession{Request: u.Request, Message: s.keepCommand(command{movePTI: pti})}
 	case u.Event != nil:
 		return u.Event
 	}
 	return u.Procedure
 }
 
-func (s *SMF) reply(a upcnx.Reply) error {
+func (s *SMF) reply(p *pdu, a upcnx.Reply) error {
 	r, open := s.requests[a.Ref]
 	if !open {
 		return nil // the event came from the other leg
 	}
 	delete(s.requests, a.Ref)
-	m, err := sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{N1: s.commands[a.Message].n1})
+	m, err := sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{N1: s.n1(p, a.Message)})
 	if err != nil {
 		return err
 	}
@@ -82,6 +82,7 @@ func (s *SMF) reply(a upcnx.Reply) error {
 // releaseContext is Release SM Context (TS 29.502 5.2.2.4).
 func (s *SMF) releaseContext(p *pdu, r flowtest.Request) error {
 	p.ended = true
+	p.alwaysOn.Release(nil)
 	return errors.Join(s.stepAll(p, nil, upcnx.Release{}), s.deleteAtUPF(p), r.Reply(noContent))
 }
 

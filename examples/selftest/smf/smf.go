@@ -3,10 +3,10 @@ package smf
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
+	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/flowtest"
 	"github.com/pdusm/pdusm/pfcpmsg"
 	"github.com/pdusm/pdusm/session"
@@ -43,6 +43,11 @@ type pdu struct {
 	told    session.QFISet // every flow that the UE has been told of
 	deleted bool           // at the UPF
 	ended   bool
+
+	pti          uint8 // of the request that has established it
+	establishing bool  // the accept is sent, and the session has not been activated yet
+	policy       alwayson.Policy
+	alwaysOn     alwayson.Status
 }
 
 // leg is a session's user plane on one access.
@@ -77,54 +82,6 @@ func (s *SMF) next() uint32 {
 func (s *SMF) Configure(settings flowtest.Settings) error {
 	s.settings = settings
 	return nil
-}
-
-// Establish takes a session whose user plane is up.
-func (s *SMF) Establish(given flowtest.Session) (flowtest.Handles, error) {
-	p := &pdu{Session: given, granted: map[uint8]upcnx.Changes{}, told: qfis(given.Flows)}
-	h := flowtest.Handles{
-		URI:      fmt.Sprint(apiRoot, "/nsmf-pdusession/v1/sm-contexts/", s.next()),
-		EventURI: s.route("events", func(r flowtest.Request) error { return s.event(p, r) }),
-		SEID:     localSEID(given.ID), FARs: map[session.Access]uint32{},
-	}
-	s.routes[h.URI+"/modify"] = func(r flowtest.Request) error { return s.update(p, r) }
-	s.routes[h.URI+"/release"] = func(r flowtest.Request) error { return s.releaseContext(p, r) }
-	for _, access := range []session.Access{session.Access3GPP, session.AccessNon3GPP} {
-		if _, ok := given.Downlink[access]; !ok {
-			continue
-		}
-		conn, err := s.activeConn(given, access)
-		if err != nil {
-			return h, err
-		}
-		h.FARs[access] = s.next()
-		p.legs = append(p.legs, &leg{pdu: p, conn: conn, n4: pfcpmsg.Session{
-			SEID: given.SEID, FARs: []uint32{h.FARs[access]}, BAR: 7,
-			DropWithNOCP: s.settings.DropWithNOCP, OneOctetApplyAction: s.settings.OneOctetApplyAction,
-		}})
-	}
-	s.legs = append(s.legs, p.legs...)
-	return h, nil
-}
-
-// activeConn takes a connection through an establishment that its peers have behind them.
-func (s *SMF) activeConn(given flowtest.Session, access session.Access) (upcnx.Conn, error) {
-	given.Access = access
-	conn, err := upcnx.New(&s.settings.SMF, upcnx.Context{Session: given.Session, Uplink: given.Uplink, Area: given.Area},
-		upcnx.Serving{AMF: given.AMF, PLMN: given.Location.TAI.PLMN, Location: given.Location})
-	events := []upcnx.Event{upcnx.Establish{}, upcnx.SetupResponse{
-		Tunnel: given.Downlink[access], Security: session.SecurityResult{Reported: true, Integrity: true, Confidentiality: true},
-	}}
-	for ; len(events) > 0 && err == nil; events = events[1:] {
-		var actions []upcnx.Action
-		actions, err = conn.Step(s.net.Now(), events[0])
-		for _, a := range actions {
-			if a, ok := a.(upcnx.UpdateDownlink); ok {
-				events = append(events, upcnx.DownlinkUpdated{Token: a.Token, Outcome: upcnx.Accepted})
-			}
-		}
-	}
-	return conn, err
 }
 
 // Deadline returns the earliest of the connections'.

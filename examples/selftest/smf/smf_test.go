@@ -1,6 +1,7 @@
 package smf
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/pdusm/pdusm/flowtest"
@@ -14,6 +15,21 @@ func TestNothingIsSkipped(t *testing.T) {
 	for _, r := range play(t, func(net *flowtest.SMFNetwork) flowtest.SMF { return New(net) }, 0) {
 		if r.Skipped != nil || r.Omitted != nil {
 			t.Errorf("%s: skipped: %v, omitted: %q", r.Name, r.Skipped, r.Omitted)
+		}
+	}
+}
+
+// withoutNegotiation has every optional interface but those for establishment and always-on.
+type withoutNegotiation struct {
+	*SMF
+	Create, SetAlwaysOn struct{} // these hide the methods
+}
+
+func TestOnlyWhatNeedsAnInterfaceIsSkippedWithoutIt(t *testing.T) {
+	for name, r := range play(t, func(net *flowtest.SMFNetwork) flowtest.SMF { return withoutNegotiation{SMF: New(net)} }, 20) {
+		needsOne := strings.HasPrefix(name, "establishment/") || strings.HasPrefix(name, "always-on/")
+		if r.Failure != nil || needsOne != (r.Skipped != nil) {
+			t.Errorf("%s: failure: %v, skipped: %v", name, r.Failure, r.Skipped)
 		}
 	}
 }

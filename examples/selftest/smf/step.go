@@ -3,18 +3,22 @@ package smf
 import (
 	"errors"
 
-	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
 // step gives a connection an event and executes its actions. Those that call for a further step come last.
 func (s *SMF) step(l *leg, ev upcnx.Event) error {
 	actions, err := l.conn.Step(s.net.Now(), ev)
+	s.rejectIfRefused(l.pdu, actions)
 	for _, a := range actions {
 		err = errors.Join(err, s.send(l, a))
 	}
 	for _, a := range actions {
 		err = errors.Join(err, s.followUp(l, a))
+	}
+	if p := l.pdu; p.establishing && l.conn.State() == upcnx.Activated {
+		p.establishing = false
+		err = errors.Join(err, s.stepAll(p, l, upcnx.Wake{})) // the second leg of a multi-access session
 	}
 	return err
 }
@@ -38,9 +42,11 @@ func (s *SMF) send(l *leg, action upcnx.Action) error {
 	case upcnx.Transfer:
 		return s.transfer(l, a)
 	case upcnx.Reply:
-		return s.reply(a)
+		return s.reply(l.pdu, a)
 	case upcnx.WatchReachability:
 		return s.watch(l, a)
+	case upcnx.ProcedureResult: // here, since the next command may go out in this very step
+		s.concludeAlwaysOn(l.pdu, a)
 	}
 	return nil
 }
@@ -50,13 +56,14 @@ func (s *SMF) followUp(l *leg, action upcnx.Action) error {
 	case upcnx.SignalResult:
 		delete(s.commands, a.Ref)
 	case upcnx.ProcedureResult:
-		changes := s.commands[a.Ref].changes
-		if delete(s.commands, a.Ref); a.Done && changes != nil {
-			return s.stepAll(p, l, upcnx.ModifySession{Changes: *changes})
+		m := s.commands[a.Ref].modification
+		if delete(s.commands, a.Ref); a.Done && m != nil {
+			return errors.Join(s.passOnAlwaysOn(p), s.stepAll(p, l, upcnx.ModifySession{Changes: m.Changes}))
 		}
 	case upcnx.Resynchronize:
 		flows := l.conn.Context().Flows
-		return s.step(l, upcnx.ModifySession{Message: s.keep(modificationCommand(p.ID, 0, flows, p.told&^qfis(flows)), nil)})
+		n1 := modificationCommand(p.ID, 0, p.alwaysOn.Resynchronize(nil), flows, p.told&^qfis(flows))
+		return s.step(l, upcnx.ModifySession{Message: s.keep(n1)})
 	case upcnx.DeleteSession:
 		if !p.deleted {
 			return errors.Join(s.deleteAtUPF(p), s.stepAll(p, l, upcnx.ReleaseSession{}))
@@ -75,6 +82,7 @@ func (s *SMF) released(l *leg, reason upcnx.Reason) error {
 		return nil
 	}
 	p.ended = true
+	p.alwaysOn.Release(nil)
 	err := s.stepAll(p, l, upcnx.Release{})
 	if reason != upcnx.LostByUPF {
 		err = errors.Join(err, s.deleteAtUPF(p))
@@ -83,16 +91,4 @@ func (s *SMF) released(l *leg, reason upcnx.Reason) error {
 		err = errors.Join(err, s.notifyStatus(p))
 	}
 	return err
-}
-
-// command is a 5GSM message, which the connection knows only by its Ref.
-type command struct {
-	n1      []byte
-	changes *upcnx.Changes // of a modification
-}
-
-func (s *SMF) keep(n1 []byte, changes *upcnx.Changes) session.Ref {
-	ref := session.Ref(s.next())
-	s.commands[ref] = command{n1, changes}
-	return ref
 }

@@ -9,7 +9,8 @@ import (
 	"github.com/pdusm/pdusm/internal/lab/sim"
 )
 
-// In these lines of the scenario language, ID stands for any session and {a|b} for either word.
+// In these lines of the scenario language, ID stands for any session, NEW for the next that the UE will ask for, and
+// {a|b} for either word.
 var (
 	// settings has every setting but one-context-setup, which is drawn more often. A sticky UPF always gets an SMF
 	// that knows of it.
@@ -27,7 +28,7 @@ var (
 
 	sessionKinds = []string{
 		"{||access=non-3gpp|access=non-3gpp|access=non-3gpp movable=no|multi-access}",
-		"flows=1:9:8,2:5:2{|,3:1:4:gbr}", "{||always-on}", "{||||ladn}", "{||||prioritized}", "{||||protected}", "{|area=none}",
+		"flows=1:9:8,2:5:2{|,3:1:4:gbr}", "{||||ladn}", "{||||prioritized}", "{||||protected}", "{|area=none}",
 	}
 
 	// A line that stands here twice is drawn twice as often.
@@ -41,6 +42,7 @@ var (
 		"{inactivity|error-indication|sleep|wake} ID", "{inactivity|sleep} ID", "signalling ID {||skip-if-idle}",
 		"message {sms|lpp|ue-policy|nrppa}", "{configuration-update|enable-reachability}", "gnb {fails-context|loses-nas}",
 		"modify ID {add=4:1:3:gbr|add=5:7:9|remove=4|add=4:5:6 remove=2,5|}", "{modify|ue modifies} ID {add=4:1:3:gbr|remove=4}",
+		"profile ID always-on={on|off}", "{profile NEW always-on=on|modify ID|ue modifies ID asks-always-on}",
 		"move ID {3gpp|non-3gpp}", "{gnb drops-flow ID 2|gnb drops-flow ID 4|gnb moves-tunnel ID|gnb rejects-flows|ue rejects}",
 		"{release-session ID tell-ue|release-session ID tell-ue skip-if-idle|ue releases ID|amf releases ID|move ID 3gpp|move ID non-3gpp|" +
 			"downlink ID|downlink ID|signalling ID|an-release 3gpp}",
@@ -75,13 +77,27 @@ func (d *dice) setup() []string {
 	lines = append(lines, "register non-3gpp")
 	d.sessions, d.haste = 1+d.IntN(4), 5+d.IntN(40)
 	for i := range d.sessions {
-		line := d.fill(strings.Join(sessionKinds, " "))
-		if strings.Contains(line, "non-3gpp") || strings.Contains(line, "multi-access") {
-			line = strings.Replace(line, " ladn", "", 1) // a LADN is for 3GPP access alone (TS 23.501 5.6.5)
-		}
-		lines = append(lines, fmt.Sprint("session ", firstSession+i, " ", line))
+		lines = append(lines, fmt.Sprint("session ", firstSession+i, " ", d.sessionKind("{||always-on}")))
 	}
 	return lines
+}
+
+func (d *dice) sessionKind(alwaysOn string) string {
+	options := d.fill(strings.Join(sessionKinds, " ") + " " + alwaysOn)
+	if strings.Contains(options, "non-3gpp") || strings.Contains(options, "multi-access") {
+		return strings.Replace(options, " ladn", "", 1) // a LADN is for 3GPP access alone (TS 23.501 5.6.5)
+	}
+	return options
+}
+
+// event draws an outside event. A new session counts among those that later events name, whether or not the UE gets it.
+func (d *dice) event() string {
+	const maxSessions, oneIn = 6, 20
+	if d.sessions == maxSessions || d.IntN(oneIn) != 0 {
+		return d.fill(outsideEvents[d.IntN(len(outsideEvents))])
+	}
+	d.sessions++
+	return fmt.Sprint("ue establishes ", firstSession+d.sessions-1, " ", d.sessionKind("{|asks-always-on}"))
 }
 
 // fill makes the choices of a line.
@@ -95,6 +111,7 @@ func (d *dice) fill(line string) string {
 		choices := strings.Split(inside, "|")
 		line = before + choices[d.IntN(len(choices))] + after
 	}
+	line = strings.Replace(line, "NEW", fmt.Sprint(firstSession+d.sessions), 1)
 	for strings.Contains(line, "ID") {
 		line = strings.Replace(line, "ID", fmt.Sprint(firstSession+d.IntN(d.sessions)), 1)
 	}
@@ -112,7 +129,7 @@ func (d *dice) stride(w *sim.World) stride {
 		waits := [...]time.Duration{100 * time.Millisecond, time.Second, 3 * time.Second, 11 * time.Second, 40 * time.Second}
 		return stride{wait: waits[d.IntN(len(waits))]}
 	}
-	return stride{event: d.fill(outsideEvents[d.IntN(len(outsideEvents))])}
+	return stride{event: d.event()}
 }
 
 func (d *dice) onMessage(flight []*sim.Message) stride {

@@ -84,6 +84,9 @@ func (a account) breach(w *sim.World) error {
 	if w.Violation() == nil && w.Orphans() > 0 && !a.excused {
 		return errors.New("a released session keeps its tunnel in the AN, though one message at most has gone wrong")
 	}
+	if w.Violation() == nil && w.FailedEstablishments() > 0 && !a.excused && a.Faults == 0 {
+		return errors.New("the UE does not get the session that it has asked for, though no message has gone wrong")
+	}
 	return w.Violation()
 }
 

@@ -62,6 +62,27 @@ func Networks() []Network {
 		Events: []string{"downlink 5", "an-release 3gpp", "service-request 3gpp", "signalling 5", "inactivity 5"},
 		Quick:  small, Deep: longer,
 	}, {
+		// The profile has changed, so the first command that goes out has the indication.
+		Name: "always-on-change", Setup: []string{"session 5", "profile 5 always-on=on"},
+		Events: []string{"modify 5", "ue modifies 5 asks-always-on", "profile 5 always-on=off", "an-release 3gpp", "inactivity 5",
+			"release-session 5 tell-ue"},
+		Hazards: []string{"ue rejects"}, Quick: small, Deep: wide,
+	}, {
+		// It starts with a change that the UE has applied, and whose answer was lost four times. One more loss aborts it.
+		Name: "always-on-lost", Setup: slices.Concat([]string{"session 5", "profile 5 always-on=on"},
+			slices.Repeat([]string{"lose ULNASTransport"}, 4), []string{"modify 5", "wait 1m"}),
+		Events: []string{"modify 5", "profile 5 always-on=off", "an-release 3gpp", "handover xn"},
+		Quick:  least, Deep: small,
+	}, {
+		Name: "establishment", Setup: []string{"session 5", "sleep 5", "profile 6 always-on=on"},
+		Events:  []string{"ue establishes 6 asks-always-on", "downlink 6"},
+		Hazards: []string{"an-release 3gpp", "reconnect 3gpp", "handover xn", "handover n2", "amf-change", "gnb rejects"},
+		Quick:   small, Deep: wide,
+	}, {
+		// The UE is idle, so it connects for the new session while it is paged for the old.
+		Name: "second-session", Setup: idle("config one-context-setup=on", "session 5"),
+		Events: []string{"ue establishes 6", "downlink 5"}, Hazards: []string{"an-release 3gpp"}, Quick: []Budget{{2, 0}}, Deep: longer,
+	}, {
 		Name: "areas", Setup: []string{"session 5 ladn"},
 		Events:  with("ue area=allowed", "ue ladn=in"),
 		Hazards: []string{"ue area=non-allowed", "ue ladn=out"}, Quick: small, Deep: wide,

@@ -36,6 +36,7 @@ type stroll struct {
 	scenario *scenario.Scenario
 	lines    []string
 	omitted  []string // the events that a guest cannot be asked
+	misfit   error    // why the first event that could not be read does not fit the lines before it
 }
 
 func (w walk) start() (*stroll, error) {
@@ -54,18 +55,27 @@ func (w walk) start() (*stroll, error) {
 	return &stroll{World: run.World, scenario: s, lines: append(slices.Clone(w.setup), "pause")}, nil
 }
 
+// happen plays an outside event, unless it names a session that the walk does not have.
+func (s *stroll) happen(event string) {
+	before := *s.scenario
+	apply, err := s.scenario.Event(event)
+	if err != nil {
+		s.misfit = cmp.Or(s.misfit, err)
+		return
+	}
+	if apply(s.World); s.Excuse() {
+		*s.scenario, s.omitted = before, append(s.omitted, event) // so no later line names a session that it asks for
+	} else {
+		s.lines = append(s.lines, event)
+	}
+}
+
 // take plays a stride, unless it cannot happen here.
 func (s *stroll) take(st stride) {
 	switch {
 	case s.Check() != nil:
 	case st.event != "":
-		if apply, err := s.scenario.Event(st.event); err == nil {
-			if apply(s.World); s.Excuse() {
-				s.omitted = append(s.omitted, st.event)
-			} else {
-				s.lines = append(s.lines, st.event)
-			}
-		}
+		s.happen(st.event)
 	case st.wait > 0:
 		s.lines = append(s.lines, "wait "+st.wait.String())
 		end := s.Now() + st.wait
@@ -153,15 +163,14 @@ func WalkGuest(seed uint64, guest sim.Guest) (trace *Trace, omitted []string, er
 	for events := 10 + d.IntN(51); events > 0; {
 		st := d.stride(s.World)
 		if st.event != "" {
-			if _, err := s.scenario.Event(st.event); err != nil && omitted == nil {
-				return nil, nil, fmt.Errorf("walk %d: %w", seed, err)
-			}
 			events--
 		}
 		w.strides = append(w.strides, st)
 		s.take(st)
 	}
-	omitted = append(omitted, s.omitted...)
+	if omitted = append(omitted, s.omitted...); s.misfit != nil && omitted == nil {
+		return nil, nil, fmt.Errorf("walk %d: %w", seed, s.misfit)
+	}
 	if trace = s.end(); trace != nil && errors.Is(trace.Violation, errors.ErrUnsupported) {
 		return nil, omitted, fmt.Errorf("walk %d: %w", seed, trace.Violation)
 	} else if trace != nil {

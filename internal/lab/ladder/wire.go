@@ -31,6 +31,9 @@ func partsOf(m *sim.Message) (parts []part) {
 			parts = append(parts, part{title: "JSON", json: string(object)})
 		}
 	}
+	if len(m.N1) > 0 {
+		binary("N1", m.N1)
+	}
 	for _, c := range m.Containers {
 		binary(fmt.Sprintf("N2 %v of session %v", c.Type, c.Session), c.Bytes)
 	}

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pdusm/pdusm/session"
 )
 
 // args holds the words of a line that are still to be read. It keeps the first error, so a parser reads
@@ -14,6 +16,8 @@ type args struct {
 	*scope
 	words []string
 	err   error
+	// subject is the session that the line is about, if it is about one.
+	subject session.ID
 }
 
 func (a *args) fail(format string, values ...any) { a.check(fmt.Errorf(format, values...)) }
@@ -49,6 +53,11 @@ func (a *args) next() string {
 	word := a.words[0]
 	a.words = a.words[1:]
 	return word
+}
+
+// atNumber reports whether the next word is a number.
+func (a *args) atNumber() bool {
+	return len(a.words) > 0 && strings.Trim(a.words[0], "0123456789") == ""
 }
 
 // choose returns the value that has the word as its name, in any letter case.

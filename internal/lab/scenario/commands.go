@@ -31,6 +31,7 @@ var commands = []command{
 	{"config", " KEY=VALUE...", Setup, parseConfig},
 	{"session", " ID [OPTION...]", Setup, parseSession},
 	{"register", " ACCESS", Setup, parseRegister},
+	{"profile", " ID always-on=on|off", Setup, parseDNNProfile},
 
 	{"an-release", " ACCESS [cause=NAME]", Command, parseANRelease},
 	{"service-request", " ACCESS [sessions=ID,...] [type=NAME]", Command, request((*sim.World).ServiceRequest)},
@@ -45,7 +46,7 @@ var commands = []command{
 	{"sleep", " ID", Command, onSession((*sim.World).Sleep)},
 	{"wake", " ID", Command, onSession((*sim.World).Wake)},
 	{"release-session", " ID [tell-ue [skip-if-idle]]", Command, parseReleaseSession},
-	{"modify", changesUsage, Command, onChanges((*sim.World).Modify)},
+	{"modify", changesUsage, Command, parseModify},
 	{"move", " ID ACCESS", Command, parseMove},
 	{"amf-change", "", Command, always((*sim.World).ChangeAMF)},
 	{"message", " sms|lpp|lcs|ue-policy|nrppa", Command, parseMessage},
@@ -58,7 +59,8 @@ var commands = []command{
 	{"ue area", "=allowed|non-allowed", Command, either("allowed", "non-allowed", (*sim.World).SetArea)},
 	{"ue ladn", "=in|out", Command, either("in", "out", (*sim.World).SetPresence)},
 	{"ue profile", " [KEY=VALUE...]", Command, parseProfile},
-	{"ue modifies", changesUsage, Command, onChanges((*sim.World).AskModification)},
+	{"ue establishes", " ID [OPTION...] [asks-always-on]", Command, parseUEEstablishes},
+	{"ue modifies", changesUsage + " [asks-always-on]", Command, parseUEModifies},
 	{"ue releases", " ID", Command, onSession((*sim.World).AskRelease)},
 	{"ue rejects", "", Command, always((*sim.World).RejectCommand)},
 	{"gnb rejects-flows", "", Command, always((*sim.World).RejectFlows)},
@@ -87,7 +89,7 @@ var commands = []command{
 	{"elapse", "", Command, always((*sim.World).Elapse)},
 	{"expire smf", " ID [ACCESS]", Command, expire(sim.SMF)},
 	{"expire amf", "", Command, expire(sim.AMF)},
-	{"expire ue", " ACCESS", Command, expire(sim.UE)},
+	{"expire ue", " ACCESS|ID", Command, expire(sim.UE)},
 	{"expire upf", "", Command, expire(sim.UPF)},
 
 	{"expect state", " ID STATE [leg=ACCESS]", Expectation, expectState},
@@ -96,6 +98,8 @@ var commands = []command{
 	{"expect flows", " ID QFI,... [leg=ACCESS]", Expectation, expectFlows},
 	{"expect delivered", " ID N [leg=ACCESS]", Expectation, expectPackets(func(s sim.Status) int { return s.Delivered })},
 	{"expect buffered", " ID N [leg=ACCESS]", Expectation, expectPackets(func(s sim.Status) int { return s.Buffered })},
+	{"expect indication", " ID absent|required|not-allowed", Expectation, expectIndication},
+	{"expect always-on", " ID on|off", Expectation, expectAlwaysOn},
 	{"expect sent", " MESSAGE N", Expectation, expectSent},
 	{"expect sound", "", Expectation, expectSound},
 	{"expect kept", "", Expectation, expectKept},
@@ -109,6 +113,13 @@ func (sc *scope) parse(words []string) (step, error) {
 		return step{}, a.err
 	}
 	st := step{action: c.parse(a), kind: c.kind, text: strings.Join(words, " ")}
+	if happen, id := st.event, a.subject; happen != nil && id != 0 {
+		st.event = func(w *sim.World) {
+			if w.Established(id) { // the UE may be waiting for its accept, or may never get one
+				happen(w)
+			}
+		}
+	}
 	if len(a.words) > 0 {
 		a.fail("%s is one word too many", quote(a.words[0]))
 	}

@@ -62,7 +62,7 @@ func expectPackets(of func(sim.Status) int) func(*args) action {
 }
 
 func expectSent(a *args) action {
-	name, want := a.message(0), a.count()
+	name, want := choose(a, "message", a.next(), sim.Names(), sim.Name.String), a.count()
 	return task(func(p *player) error { return want.check(p.sent[name]) })
 }
 
@@ -141,6 +141,9 @@ func (a *args) atSMF(s sim.Session, want string, of func(sim.Status) string) act
 func (a *args) everyLeg(s sim.Session, want string, of func(sim.Status) string) action {
 	legs := a.legs(s)
 	return task(func(p *player) error {
+		if !p.World.Exists(s.ID) && want != "released" {
+			return fmt.Errorf("wanted %s, but the network has not created the session", want)
+		}
 		for _, l := range legs(p.World) {
 			if got := of(l); got != want {
 				return fmt.Errorf("wanted %s, got %s%s", want, got, line.If(l.Leg != 0, " on "+l.Leg.String()))

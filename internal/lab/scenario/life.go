@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/internal/lab/sim"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
@@ -11,32 +12,43 @@ import (
 
 const changesUsage = " ID [add=QFI:5QI:ARP[:gbr],...] [remove=QFI,...]"
 
-func onChanges(f func(*sim.World, session.ID, upcnx.Changes)) func(*args) action {
-	return func(a *args) action {
-		s := a.session(a.next())
-		var changes upcnx.Changes
-		a.options(option{"add=", func(v string) { changes.Flows = a.flows(v) }}, option{"remove=", func(v string) {
-			for word := range strings.SplitSeq(v, ",") {
-				changes.Remove = changes.Remove.With(a.qfi(word))
-			}
-		}})
-		if a.err != nil {
-			return action{}
+func parseModify(a *args) action {
+	id, changes := a.changes()
+	return event(func(w *sim.World) { w.Modify(id, changes) })
+}
+
+func parseUEModifies(a *args) action {
+	var request alwayson.Request
+	id, changes := a.changes(asksAlwaysOn(&request))
+	return event(func(w *sim.World) { w.AskModification(id, changes, request) })
+}
+
+// changes reads a session, and what a modification does to it. The line may have further options.
+func (a *args) changes(further ...option) (id session.ID, changes upcnx.Changes) {
+	s := a.session(a.next())
+	add := option{"add=", func(v string) { changes.Flows = a.flows(v) }}
+	remove := option{"remove=", func(v string) {
+		for word := range strings.SplitSeq(v, ",") {
+			changes.Remove = changes.Remove.With(a.qfi(word))
 		}
-		named := changes.Remove
-		for _, flow := range changes.Flows {
-			if named.Has(flow.QFI) {
-				a.fail("QFI %v is named twice", flow.QFI)
-			}
-			named = named.With(flow.QFI)
-			a.check(flow.Validate())
-		}
-		if named.Has(s.Flows[0].QFI) {
-			a.fail("QFI %v is the default flow of session %v, which stays as it is", s.Flows[0].QFI, s.ID)
-		}
-		a.sessions[s.ID].Flows = slices.Concat(s.Flows, changes.Flows) // later lines may name them
-		return event(func(w *sim.World) { f(w, s.ID, changes) })
+	}}
+	a.options(append([]option{add, remove}, further...)...)
+	if a.err != nil {
+		return s.ID, changes
 	}
+	named := changes.Remove
+	for _, flow := range changes.Flows {
+		if named.Has(flow.QFI) {
+			a.fail("QFI %v is named twice", flow.QFI)
+		}
+		named = named.With(flow.QFI)
+		a.check(flow.Validate())
+	}
+	if named.Has(s.Flows[0].QFI) {
+		a.fail("QFI %v is the default flow of session %v, which stays as it is", s.Flows[0].QFI, s.ID)
+	}
+	a.sessions[s.ID].Flows = slices.Concat(s.Flows, changes.Flows) // later lines may name them
+	return s.ID, changes
 }
 
 func parseReleaseSession(a *args) action {

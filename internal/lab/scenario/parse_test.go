@@ -98,7 +98,7 @@ func TestLinesAreCountedAsAnEditorDoes(t *testing.T) {
 
 func TestAWrongLineIsRefusedWithWhatIsValid(t *testing.T) {
 	for line, want := range map[string]string{
-		"downlnk 5":                           `wrong command "downlnk"; want one of config, session, register, an-release,`,
+		"downlnk 5":                           `wrong command "downlnk"; want one of config, session, register, profile, an-release,`,
 		"ue sleeps":                           `wrong word after "ue" "sleeps"; want one of silent, answers, misses, area,`,
 		"expect":                              `missing word after "expect"; want one of state, access, upf,`,
 		"an-release wifi":                     `wrong access "wifi"; want one of 3gpp, non-3gpp (usage: an-release ACCESS`,
@@ -139,6 +139,11 @@ func TestAWrongLineIsRefusedWithWhatIsValid(t *testing.T) {
 		"expect state 5 idle leg=3gpp":        `session 5 is not multi-access`,
 		"expect upf 5 keep":                   `want one of buffer+notify, buffer, drop, forward`,
 		"expect sent Paging 4..1":             `wrong count "4..1"; want a number, or a range such as 1..4`,
+		"profile 6":                           `missing setting; want always-on=on or always-on=off`,
+		"ue establishes 6 always-on":          `wrong option "always-on"; want one of access=, flows=, asks-always-on,`,
+		"modify 5 asks-always-on":             `wrong option "asks-always-on"`,
+		"hold CreateSMContext":                `wrong message "CreateSMContext"`,
+		"expect indication 5 on":              `want one of absent, not-allowed, required`,
 		"expect delivered 5":                  `missing count`,
 		strings.Repeat("x", 100_000) + " foo": `wrong command "` + strings.Repeat("x", 48) + `..."`,
 	} {

@@ -1,6 +1,7 @@
 package scenario_test
 
 import (
+	"errors"
 	"testing"
 	"time"
 
@@ -22,6 +23,8 @@ func TestEveryKindOfExpectationCanFail(t *testing.T) {
 		"expect access 5 non-3gpp":             "wanted non-3gpp, got 3gpp",
 		"expect upf 5 forward":                 "wanted forward, got buffer+notify",
 		"expect flows 5 1,2":                   "wanted {1,2}, got {1}",
+		"expect indication 5 required":         "wanted required, got absent",
+		"expect always-on 5 on":                "wanted on, got off at the SMF and off at the UE",
 		"expect delivered 5 1":                 "wanted 1, got 0",
 		"expect buffered 5 1..4":               "wanted 1..4, got 0",
 		"expect sent SessionModification 0..1": "wanted 0..1, got 2",
@@ -31,6 +34,34 @@ func TestEveryKindOfExpectationCanFail(t *testing.T) {
 			assert.EqualError(t, run.Failures[0], "f:4: "+line+": "+want)
 		}
 	}
+}
+
+func TestASessionThatTheUEHasNotGot(t *testing.T) {
+	const asked = "hold ULNASTransport\nue establishes 5\n"
+	assert.Empty(t, play(t, asked+`downlink 5
+		modify 5
+		ue establishes 5
+		expect sent SessionReport 0
+		expect sent N1N2MessageTransfer 0
+		expect sent ULNASTransport 1
+		expire ue 5
+		release ULNASTransport
+		expect state 5 activated
+		expect sound`).Failures)
+
+	for line, want := range map[string]string{
+		"expect state 5 idle":        "the network has not created the session",
+		"expect indication 5 absent": "no accept for the session has reached the UE",
+		"expect always-on 5 off":     "no accept for the session has reached the UE",
+	} {
+		assert.ErrorContains(t, errors.Join(play(t, asked+line).Failures...), want)
+	}
+}
+
+func TestExpectAlwaysOnAsksBothEnds(t *testing.T) {
+	run := play(t, "session 5\nprofile 5 always-on=on\nhold ULNASTransport\nmodify 5\nexpect always-on 5 on\nexpect always-on 5 off")
+	require.Len(t, run.Failures, 2)
+	assert.ErrorContains(t, run.Failures[0], "got off at the SMF and on at the UE")
 }
 
 func TestExpectSoundFailsForAUEThatCannotBeWoken(t *testing.T) {

@@ -107,7 +107,8 @@ func (s *Scenario) Title() string {
 }
 
 // Event returns one outside event, such as "downlink 5", as a function that applies it to any fork of
-// this scenario's network. The function does not run the network.
+// this scenario's network. The function does not run the network. Later events may name a session that this
+// one asks for.
 func (s *Scenario) Event(line string) (func(*sim.World), error) {
 	words, _ := split(line)
 	sc := s.scope
@@ -118,6 +119,11 @@ func (s *Scenario) Event(line string) (func(*sim.World), error) {
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: event %q: %w", s.Name, line, err)
+	}
+	for id, known := range s.scope.sessions {
+		if known.ID == 0 {
+			s.scope.sessions[id] = sc.sessions[id]
+		}
 	}
 	return st.event, nil
 }

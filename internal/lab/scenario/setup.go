@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/internal/lab/sim"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
@@ -160,14 +161,32 @@ func (a *args) strategy(list string) {
 }
 
 func parseSession(a *args) action {
-	s := sim.Session{ID: a.id(a.next()), Flows: a.flows("1:9:8")}
-	if a.sessions[s.ID].ID != 0 {
+	var alwaysOn bool
+	s := a.newSession(flag("always-on", &alwaysOn))
+	if s.AlwaysOn = alwaysOn; a.sessions[s.ID].ID != 0 {
 		a.fail("session %v is set up already", s.ID)
 	}
+	a.sessions[s.ID] = s
+	return task(func(p *player) error { return p.World.AddSession(s) })
+}
+
+// parseUEEstablishes takes an ID that is in use, for which nothing then happens.
+func parseUEEstablishes(a *args) action {
+	var request alwayson.Request
+	s := a.newSession(asksAlwaysOn(&request))
+	if a.sessions[s.ID].ID == 0 {
+		a.sessions[s.ID] = s
+	}
+	return event(func(w *sim.World) { w.Establish(&s, request) })
+}
+
+// newSession reads an ID and the options of a session. The line may have one further option.
+func (a *args) newSession(further option) sim.Session {
+	s := sim.Session{ID: a.id(a.next()), Access: session.Access3GPP, Flows: a.flows("1:9:8")}
 	a.options(
 		named(a, "access", &s.Access, accesses),
 		option{"flows=", func(v string) { s.Flows = a.flows(v) }},
-		flag("always-on", &s.AlwaysOn),
+		further,
 		option{"movable=", func(v string) { s.Pinned = a.second("movable", v, "yes", "no") }},
 		flag("multi-access", &s.MultiAccess),
 		flag("ladn", &s.LADN),
@@ -177,9 +196,8 @@ func parseSession(a *args) action {
 	if a.err == nil {
 		a.check(admissible(s))
 	}
-	a.sessions[s.ID] = s
 	a.non3GPP = a.non3GPP || s.MultiAccess || s.Access == session.AccessNon3GPP
-	return task(func(p *player) error { return p.World.AddSession(s) })
+	return s
 }
 
 // admissible tries a session on a network of its own, so that a bad one is an error of the file.

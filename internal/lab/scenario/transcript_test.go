@@ -80,7 +80,9 @@ func TestTheSharedScenariosPass(t *testing.T) {
 	paths, err := filepath.Glob(filepath.Join(testenv.Shared(t, "scenarios"), "*", "*.txt"))
 	require.NoError(t, err)
 	require.NotEmpty(t, paths)
-	for _, path := range paths {
+	alwaysOn, err := filepath.Glob(filepath.Join(testenv.Shared(t, "scenarios"), "next", "always-on", "*.txt"))
+	require.NoError(t, err)
+	for _, path := range append(paths, alwaysOn...) {
 		if filepath.Base(filepath.Dir(path)) == "life" {
 			continue // their procedures are not in the machines
 		}

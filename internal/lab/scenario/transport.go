@@ -67,7 +67,11 @@ func expire(node sim.Node) func(*args) action {
 				want.Access = a.leg(s, a.next())
 			}
 		case sim.UE:
-			want.Access = a.access()
+			if a.atNumber() {
+				want.Session = a.session(a.next()).ID
+			} else {
+				want.Access = a.access()
+			}
 		}
 		return task(func(p *player) error {
 			if err := p.World.CanHasten(node); err != nil {

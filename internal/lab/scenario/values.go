@@ -54,8 +54,15 @@ func (a *args) id(word string) session.ID {
 	return session.ID(a.number("session ID", word, 1, int(session.MaxID)))
 }
 
-// session returns the session with that ID, which an earlier line must have set up.
+// session reads the session that the line is about.
 func (a *args) session(word string) sim.Session {
+	s := a.declared(word)
+	a.subject = s.ID
+	return s
+}
+
+// declared returns the session with that ID, which an earlier line must have set up or asked for.
+func (a *args) declared(word string) sim.Session {
 	id := a.id(word)
 	if a.sessions[id].ID == 0 {
 		var known session.IDSet
@@ -70,16 +77,16 @@ func (a *args) session(word string) sim.Session {
 func (a *args) sessionList(name string, ids *session.IDSet) option {
 	return option{name + "=", func(v string) {
 		for word := range strings.SplitSeq(v, ",") {
-			*ids = ids.With(a.session(word).ID)
+			*ids = ids.With(a.declared(word).ID)
 		}
 	}}
 }
 
 func (a *args) qfi(word string) session.QFI { return session.QFI(a.number("QFI", word, 1, 63)) }
 
-// message reads the name of a message that a fault can befall. With zero, any name will do.
+// message reads the name of a message that can be under way, and that this fault can befall unless it is zero.
 func (a *args) message(fault sim.Faults) sim.Name {
-	names := slices.DeleteFunc(sim.Names(), func(n sim.Name) bool { return fault != 0 && !n.Suffers(fault) })
+	names := slices.DeleteFunc(sim.Names(), func(n sim.Name) bool { return !n.Travels() || fault != 0 && !n.Suffers(fault) })
 	return choose(a, "message", a.next(), names, sim.Name.String)
 }
 

@@ -73,7 +73,13 @@ func (w *World) amfReceives(m *Message) {
 	case UpdateSMContextResponse:
 		w.updateAnswered(m)
 		return
-	case ResourceSetupResponse, ResourceReleaseResponse, ResourceModifyResponse, ResourceNotify, ResourceModifyIndication, ULNASTransport:
+	case ULNASTransport:
+		if m.n1.newSession != nil {
+			w.amfEstablishes(m)
+			return
+		}
+		w.owe(payload, m.ref)
+	case ResourceSetupResponse, ResourceReleaseResponse, ResourceModifyResponse, ResourceNotify, ResourceModifyIndication:
 		w.owe(payload, m.ref)
 	case ServiceRequest, RegistrationRequest:
 		if m.link < w.amf.floors[m.Access-1] {
@@ -184,7 +190,16 @@ func (w *World) stepAMF(ev paging.Event) {
 	if w.cfg.WatchAMF != nil {
 		w.cfg.WatchAMF(&next.ue)
 	}
+	// A release steps this machine again, and those actions must not overtake the rest of these.
+	var releases []paging.Action
 	for _, a := range actions {
+		if _, isRelease := a.(paging.ReleaseSession); isRelease {
+			releases = append(releases, a)
+		} else {
+			w.executeAMF(a)
+		}
+	}
+	for _, a := range releases {
 		w.executeAMF(a)
 	}
 }

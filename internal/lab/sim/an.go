@@ -69,7 +69,7 @@ func (w *World) anReceives(m *Message) {
 	case ResourceSetup:
 		w.setUp(m)
 	case ResourceRelease:
-		w.legs[w.find(m.Session, m.Access)].teids[m.Access-1] = 0
+		w.legs[w.find(m.Session, m.Access)].ueLosesBearer(m.Access)
 		w.disturb(m.Access)
 		w.send(w.releaseResponse(m))
 		w.ueObeys(m)
@@ -95,10 +95,13 @@ func (w *World) setUp(m *Message) {
 	case w.plan.setupCause != 0:
 		cause, w.plan.setupCause = w.plan.setupCause, 0
 	default:
-		l.teids[m.Access-1], l.ueAccess = w.newTunnels()|uint32(l.id), m.Access
-		l.anFlows[m.Access-1] = m.setup.flows
+		l.teids[m.Access-1], l.anFlows[m.Access-1] = w.newTunnels()|uint32(l.id), m.setup.flows
+		l.ueGetsBearer(m)
 	}
 	w.send(w.setupResponse(m, l.teids[m.Access-1], cause))
+	if cause == 0 { // else the AN keeps the NAS message back (TS 23.502 4.3.2.2.1 step 13)
+		w.ueObeys(m)
+	}
 }
 
 func (w *World) disturb(a session.Access) { w.radio(a).disturbed = w.radio(a).moving }

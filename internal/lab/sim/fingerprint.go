@@ -31,8 +31,14 @@ func (w *World) Fingerprint() uint64 {
 		p.add(l.smf.hash, w.remaining(l.smf.ahead, l.smf.conn.Deadline), uint64(l.smf.inFlight))
 		p.add(uint64(l.teids[0]), uint64(l.teids[1]), uint64(l.ueAccess), bits(l.released))
 		p.add(uint64(f.treatment), uint64(f.teid), bits(f.buffered > 0), uint64(f.reported), uint64(f.lastToken), uint64(f.lastCause))
-		p.add(bits(f.teid == f.broken, f.teid == l.lingering, l.closing, l.ueGone))
+		p.add(bits(f.teid == f.broken, f.teid == l.lingering, l.closing, l.ueGone, l.acceptedWith != 0 && slices.Contains(l.teids[:], l.acceptedWith), l.awaitsAccept, l.smf.establishing))
 		p.add(uint64(l.anFlows[0]), uint64(l.anFlows[1]), uint64(l.targetFlows), uint64(l.ueFlows), uint64(l.dropped))
+		a := &l.smf.alwaysOn
+		p.add(maphash.Comparable(seed, a.status), uint64(a.command), uint64(a.indication), uint64(a.commands), bits(l.ueAlwaysOn.on))
+	}
+	p.add(uint64(len(w.legs)), uint64(w.alwaysOn.enabled), uint64(w.ue.usedIDs), uint64(len(w.ue.requested)))
+	for _, r := range w.ue.requested {
+		p.add(uint64(r.ID), w.until(r.until))
 	}
 	h := &w.amf.handover
 	p.add(w.amf.hash, w.remaining(w.amf.ahead, w.amf.ue.Deadline), uint64(w.amf.number), uint64(w.amf.updating))

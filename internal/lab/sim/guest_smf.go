@@ -1,8 +1,10 @@
 package sim
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/pdusm/pdusm/sbimsg"
@@ -20,12 +22,15 @@ type GuestSMF struct {
 
 	// These may be nil.
 	Configure            func(Settings) error
+	Create               func(s Established, n1 []byte) (Handles, error)
 	Inspect              func(session.ID, session.Access) View
 	Sleep, Wake, Release func(session.ID) error
 	TellUE               func(id session.ID, skipIfIdle bool) error
 	Signal               func(id session.ID, n1 []byte, skipIfIdle bool) error
 	Modify               func(session.ID, upcnx.Changes) error
 	Grant                func(id session.ID, pti uint8, changes upcnx.Changes) error
+	SetAlwaysOn          func(id session.ID, enabled bool) error
+	AlwaysOn             func(session.ID) bool
 }
 
 // Established is flowtest.Session.
@@ -105,29 +110,43 @@ func upfSEID(id session.ID) uint64 { return 0xf000 + uint64(id) }
 
 func statusURI(amf uint8, id session.ID) string { return fmt.Sprintf("%s/status/%v", amfRoot(amf), id) }
 
+// establish gives the guest a session that is active at all its peers.
 func (p *SMFPort) establish(s Session, admitted session.Session) {
+	p.introduce(s, admitted, p.guest.Establish)
+	if len(p.out) > 0 {
+		p.fail("sends a message for a session that is established already")
+	}
+}
+
+// create has the guest establish a session for which the UE has sent this request.
+func (p *SMFPort) create(s Session, admitted session.Session, n1 []byte) {
+	p.introduce(s, admitted, func(e Established) (Handles, error) { return p.guest.Create(e, bytes.Clone(n1)) })
+	p.noteStates()
+	p.flush()
+}
+
+func (p *SMFPort) introduce(s Session, admitted session.Session, method func(Established) (Handles, error)) {
 	w, g := p.w, &p.sessions[s.ID]
-	admitted.Flows = append([]session.Flow(nil), admitted.Flows...)
+	admitted.Flows = slices.Clone(admitted.Flows)
 	e := Established{Session: admitted, SUPI: SUPI, Downlink: map[session.Access]session.Tunnel{}, SEID: upfSEID(s.ID),
 		AMF: amfID(w.amf.number), Location: session.Location{TAI: home}, StatusURI: statusURI(w.amf.number, s.ID)}
 	w.each(s.ID, func(l *leg) {
 		ctx := l.smf.conn.Context()
-		e.Uplink, e.Area, e.Downlink[ctx.Access] = ctx.Uplink, ctx.Area, anTunnel(ctx.Access, l.upf.teid)
-		g.seen[ctx.Access-1].State = upcnx.Activated
+		e.Uplink, e.Area = ctx.Uplink, ctx.Area
+		if g.seen[ctx.Access-1].State = l.smf.conn.State(); l.upf.teid != 0 {
+			e.Downlink[ctx.Access] = anTunnel(ctx.Access, l.upf.teid)
+		}
 	})
 	g.mayEnd = s.Protected
 	p.try("the session", func() (err error) {
-		g.Handles, err = p.guest.Establish(e)
-		for a := range e.Downlink {
+		g.Handles, err = method(e)
+		for _, a := range s.accesses() {
 			if _, ok := g.FARs[a]; err == nil && (!ok || g.URI == "") {
-				err = errors.New("its Handles need a URI, and a FAR for each access in Downlink")
+				err = errors.New("its Handles need a URI, and a FAR for each access of the session")
 			}
 		}
 		return err
 	})
-	if len(p.out) > 0 {
-		p.fail("sends a message for a session that is established already")
-	}
 	if s.LADN && g.EventURI == "" {
 		w.must(lacks{SMF, "EventURI, which a LADN needs"})
 	}

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -53,7 +54,10 @@ func (p *SMFPort) modify(id session.ID, changes upcnx.Changes) {
 
 // grant reports whether the guest is ready for the UE's request.
 func (p *SMFPort) grant(id session.ID, request sm) bool {
-	if p.live(id) {
+	if request.request != alwayson.NoRequest {
+		p.w.must(p.w.CanInspectAlwaysOn())
+	}
+	if p.live(id) && p.w.violation == nil {
 		p.command("Grant", p.guest.Grant != nil, func() error { return p.guest.Grant(id, request.pti, *request.changes) })
 	}
 	return p.w.violation == nil

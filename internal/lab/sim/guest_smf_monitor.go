@@ -10,7 +10,7 @@ import (
 
 // ends takes the first sign that the guest gives a session up.
 func (p *SMFPort) ends(id session.ID) {
-	if g := &p.sessions[id]; p.live(id) && !g.mayEnd && !g.troubled {
+	if g := &p.sessions[id]; p.live(id) && !g.mayEnd && !g.troubled && !p.w.primary(id).smf.establishing {
 		p.w.blame(id, SMF, unasked{}, true)
 	}
 }

@@ -23,6 +23,11 @@ type modifying struct {
 	answered bool  // the guest has had the response
 }
 
+// forwards reports whether it gives a leg a tunnel.
+func (r *modifying) forwards() bool {
+	return slices.ContainsFunc(r.edits, func(e edit) bool { return e.ApplyAction == upfmodel.FORW })
+}
+
 // edit is what a modification says about the downlink FAR of one leg.
 type edit struct {
 	leg uint32
@@ -182,6 +187,9 @@ func (p *SMFPort) receivesN4(m *Message) {
 	if m.Name == SessionModificationResponse {
 		r := p.carries[m.origin]
 		r.answered, p.sessions[m.Session].troubled = true, r.cause != causeAccepted
+		if l := p.w.primary(m.Session); r.cause == causeAccepted && r.forwards() {
+			l.smf.establishing = false
+		}
 	} else if p.reports[m.txn], p.unanswered[m] = m, p.unanswered[m]+1; p.unanswered[m] > maxRepeats {
 		p.fail("has had a SessionReport %d times, and sends no SessionReportResponse (TS 29.244 7.5.9)", maxRepeats)
 	}

@@ -123,7 +123,7 @@ type Status struct {
 	Leg       session.Access // for a multi-access session
 	State     upcnx.State
 	Released  bool
-	Closed    bool           // by the release procedure
+	Closed    bool           // by the release procedure, or since the UE has never had it
 	Access    session.Access // at the SMF
 	Flows     session.QFISet // at the SMF
 	Treatment upcnx.Treatment
@@ -141,7 +141,7 @@ func (w *World) Legs(dst []Status) []Status {
 		l := &w.legs[i]
 		v, f := w.view(l), &l.upf
 		s := Status{
-			Session: l.Session, Leg: l.only, State: v.State, Released: v.Released, Closed: l.closing, Access: v.Access, Flows: v.Flows,
+			Session: l.Session, Leg: l.only, State: v.State, Released: v.Released, Closed: l.closing || l.awaitsAccept, Access: v.Access, Flows: v.Flows,
 			Treatment: f.treatment, Buffered: f.buffered, Delivered: l.delivered,
 			Working:  f.treatment == upcnx.Forward && (f.teid == l.teids[0] || f.teid == l.teids[1]),
 			UEAccess: l.ueAccess, UEActive: l.teids[l.ueAccess-1] != 0,

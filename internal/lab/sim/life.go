@@ -8,50 +8,6 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-// The types of 5GSM message (TS 24.501 9.7).
-const (
-	establishmentRequest smType = 0xc1
-	establishmentAccept  smType = 0xc2
-	modificationRequest  smType = 0xc9
-	modificationCommand  smType = 0xcb
-	modificationComplete smType = 0xcc
-	modificationReject   smType = 0xcd
-	releaseRequest       smType = 0xd1
-	releaseCommand       smType = 0xd3
-	releaseComplete      smType = 0xd4
-)
-
-type smType uint8
-
-var smNames = map[smType]string{
-	establishmentRequest: "move request", establishmentAccept: "accept",
-	modificationRequest: "modification request", modificationCommand: "modification command",
-	modificationComplete: "modification complete", modificationReject: "modification reject",
-	releaseRequest: "release request", releaseCommand: "release command", releaseComplete: "release complete",
-}
-
-// sm is a 5GSM message. Its header travels as bytes, and the rest as this value.
-type sm struct {
-	kind        smType
-	pti         uint8
-	add, remove session.QFISet
-	changes     *upcnx.Changes // that a request asks for
-}
-
-func (m sm) String() string { return smNames[m.kind] }
-
-func (m sm) bytes(id session.ID) []byte { return []byte{0x2e, byte(id), m.pti, byte(m.kind)} }
-
-// keep returns the Ref under which the SMF's host keeps a message.
-func (w *World) keep(id session.ID, m sm) session.Ref {
-	return w.plain(header{Name: DLNASTransport, Session: id, content: m}, nil).ref
-}
-
-func (w *World) kept(ref session.Ref) sm {
-	m, _ := w.byRef(ref).content.(sm)
-	return m
-}
-
 func qfis(flows []session.Flow) (set session.QFISet) {
 	for i := range flows {
 		set = set.With(flows[i].QFI)
@@ -66,12 +22,13 @@ func (w *World) Modify(id session.ID, changes upcnx.Changes) {
 		w.guestSMF.modify(id, changes)
 		return
 	}
-	w.start(w.primary(id), w.modifySession(id, w.canonicalChanges(&changes)))
+	w.start(w.primary(id), w.modifySession(id, sm{changes: w.canonicalChanges(&changes)}))
 }
 
-func (w *World) modifySession(id session.ID, changes *upcnx.Changes) upcnx.ModifySession {
-	command := sm{kind: modificationCommand, add: qfis(changes.Flows), remove: changes.Remove, changes: changes}
-	return upcnx.ModifySession{Message: w.keep(id, command), Changes: *changes}
+// modifySession returns the event for a command that has its changes.
+func (w *World) modifySession(id session.ID, command sm) upcnx.ModifySession {
+	command.kind, command.add, command.remove = modificationCommand, qfis(command.changes.Flows), command.changes.Remove
+	return upcnx.ModifySession{Message: w.keep(id, command), Changes: *command.changes}
 }
 
 // TellUE has the SMF's host run the release procedure.
@@ -93,6 +50,10 @@ func (w *World) start(l *leg, ev upcnx.Event) {
 	case upcnx.ModifySession, upcnx.MoveSession, upcnx.ReleaseSession:
 		w.owe(signalResult, session.Ref(l.id))
 	}
+	if modify, ok := ev.(upcnx.ModifySession); ok && modify.Message != 0 {
+		modify.Message = w.numbered(l, modify.Message)
+		ev = modify
+	}
 	w.stepSMF(l, ev)
 }
 
@@ -101,6 +62,7 @@ func (w *World) executeLife(l *leg, action upcnx.Action) {
 	switch a := action.(type) {
 	case upcnx.ProcedureResult:
 		w.settle(signalResult, session.Ref(l.id))
+		w.concludeAlwaysOn(l, a)
 		if !a.Done || a.Ref == 0 || w.kept(a.Ref).changes == nil {
 			return
 		}
@@ -114,7 +76,8 @@ func (w *World) executeLife(l *leg, action upcnx.Action) {
 		l.dropped |= a.Flows
 	case upcnx.Resynchronize:
 		flows := qfis(l.smf.conn.Context().Flows)
-		w.afterwards(l, upcnx.ModifySession{Message: w.keep(l.id, sm{kind: modificationCommand, add: flows, remove: ^flows})})
+		command := sm{kind: modificationCommand, add: flows, remove: ^flows, indication: w.restateAlwaysOn(l)}
+		w.afterwards(l, upcnx.ModifySession{Message: w.keep(l.id, command)})
 	case upcnx.DeleteSession:
 		l.deleteAtUPF()
 		w.each(l.id, func(o *leg) {
@@ -181,12 +144,15 @@ func (w *World) procedureEvent(m *Message, read *sbimsg.Update) upcnx.Event {
 	case read.Release, read.Asks == sbimsg.AsksRelease:
 		return upcnx.ReleaseSession{Message: w.keep(m.Session, sm{kind: releaseCommand}), Request: &request, SkipIfIdle: read.Release}
 	case read.Asks == sbimsg.AsksModification:
-		asked, _ := m.origin.content.(sm)
-		ev := w.modifySession(m.Session, asked.changes)
+		asked, err := readSM(read.N1, m.Session)
+		if err != nil {
+			return nil
+		}
+		ev := w.modifySession(m.Session, sm{answersUE: true, request: asked.request, changes: m.origin.n1.changes})
 		ev.Request = &request
 		return ev
 	case read.Asks == sbimsg.AsksMove:
-		return upcnx.MoveSession{Request: request, Message: w.keep(m.Session, sm{kind: establishmentAccept})}
+		return upcnx.MoveSession{Request: request, Message: w.keep(m.Session, sm{kind: establishmentAccept, pti: establishmentPTI(m.Session)})}
 	}
 	return read.Procedure
 }

@@ -21,6 +21,7 @@ type Message struct {
 	PFCP       []byte
 	SBI        sbimsg.Message
 	Containers []Container
+	N1         []byte // a 5GSM message of a procedure, where the UE or the network's own SMF sends it
 
 	ref session.Ref // by which the machines know it
 

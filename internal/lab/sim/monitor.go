@@ -58,7 +58,7 @@ func (w *World) settle(kind debtKind, ref session.Ref) {
 // Check returns the first breach so far of a property that must hold in every state.
 func (w *World) Check() error {
 	if w.violation == nil {
-		w.violation = cmp.Or(w.checkSMFWaits(), w.checkDebts())
+		w.violation = cmp.Or(w.checkSMFWaits(), w.checkDebts(), w.checkGauges())
 	}
 	return w.violation
 }
@@ -155,10 +155,13 @@ func (w *World) unpaid() error {
 }
 
 func (w *World) agreement(l *leg) error {
-	if w.guestSMF != nil {
-		return w.guestSMF.agreement(l)
+	if l.awaitsAccept {
+		return errors.New("the UE has never had its accept, and the network keeps it")
 	}
-	return cmp.Or(l.agreement(w.cfg.SMF.N3Profile), w.sameSession(l))
+	if w.guestSMF != nil {
+		return cmp.Or(w.guestSMF.agreement(l), w.sameAlwaysOn(l))
+	}
+	return cmp.Or(l.agreement(w.cfg.SMF.N3Profile), w.sameSession(l), w.sameAlwaysOn(l))
 }
 
 // sameSession returns how SMF, AMF, AN and UE differ on the flows or the access of an active leg, if they do.
@@ -209,7 +212,7 @@ func (l *leg) agreement(profile upcnx.Treatment) error {
 
 // blame records a release for a peer's sake, unless the driver's answers could have proved the need.
 func (w *World) blame(id session.ID, by Node, reason fmt.Stringer, provable bool) {
-	if w.wronged == nil && !w.primary(id).released && !w.primary(id).closing && (!provable || w.disowned < 2) {
+	if l := w.primary(id); w.wronged == nil && !l.released && !l.closing && !l.awaitsAccept && (!provable || w.disowned < 2) {
 		w.wronged = fmt.Errorf("the %v releases session %v as %v, though no peer has lost it", by, id, reason)
 	}
 }

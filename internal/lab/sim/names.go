@@ -76,6 +76,9 @@ const (
 	ResourceModifyConfirm
 	ULNASTransport
 	StatusNotify
+
+	CreateSMContext
+	CreateSMContextResponse
 )
 
 // Faults are the things that can go wrong with a kind of message.
@@ -148,6 +151,9 @@ var kinds = [...]struct {
 	ResourceModifyConfirm:    {"ResourceModifyConfirm", AMF, GNB, 0},
 	ULNASTransport:           {"ULNASTransport", UE, AMF, Loss},
 	StatusNotify:             {"StatusNotify", SMF, AMF, 0},
+
+	CreateSMContext:         {"CreateSMContext", AMF, SMF, 0},
+	CreateSMContextResponse: {"CreateSMContextResponse", SMF, AMF, 0},
 }
 
 // Names returns every kind of message.
@@ -176,6 +182,9 @@ func (n Name) From() Node { return kinds[n].from }
 
 // To returns its receiver.
 func (n Name) To() Node { return kinds[n].to }
+
+// Travels reports whether such a message is ever under way. One that is not takes effect at once.
+func (n Name) Travels() bool { return n != CreateSMContext && n != CreateSMContextResponse }
 
 // Suffers reports whether a fault can befall such a message.
 func (n Name) Suffers(f Faults) bool { return kinds[n].faults&f != 0 }

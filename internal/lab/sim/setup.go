@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -12,11 +11,11 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-// Session describes a session to start with.
+// Session describes a session.
 type Session struct {
 	ID     session.ID
-	Access session.Access // by default 3GPP
-	Flows  []session.Flow // by default QFI 1 with 5QI 9 and ARP 8
+	Access session.Access
+	Flows  []session.Flow // the first is the default flow
 
 	AlwaysOn    bool
 	Pinned      bool // the UE's policy keeps it off 3GPP access
@@ -25,6 +24,14 @@ type Session struct {
 	Prioritized bool
 	Protected   bool // user-plane integrity protection is required
 	NoArea      bool // the SMF gives no area of validity, so the AMF asks again after paging
+}
+
+// accesses returns those of its legs. The first carries the 5GSM messages.
+func (s *Session) accesses() []session.Access {
+	if s.MultiAccess {
+		return bothAccesses[:]
+	}
+	return []session.Access{s.Access}
 }
 
 // legInfo is what never changes about a leg.
@@ -40,10 +47,11 @@ type legInfo struct {
 
 // The one place, slice and data network that there are.
 var (
-	home, _  = session.ParseTAI("001-01-000001")
-	slice, _ = session.ParseSNSSAI("1")
-	dnn, _   = session.ParseDNN("internet")
-	smfID    = session.NFID{0: 0x5f, 6: 0x40, 8: 0x80, 15: 1}
+	home, _      = session.ParseTAI("001-01-000001")
+	elsewhere, _ = session.ParseTAI("001-01-000002") // where a LADN is that the UE is outside of
+	slice, _     = session.ParseSNSSAI("1")
+	dnn, _       = session.ParseDNN("internet")
+	smfID        = session.NFID{0: 0x5f, 6: 0x40, 8: 0x80, 15: 1}
 )
 
 func amfID(n uint8) session.NFID { return session.NFID{0: 0xaf, 6: 0x40, 8: 0x80, 15: n + 1} }
@@ -85,30 +93,29 @@ func (w *World) AddSession(s Session) error {
 	if w.find(s.ID, 0) >= 0 {
 		return fmt.Errorf("session %v exists already", s.ID)
 	}
-	s.Access = cmp.Or(s.Access, session.Access3GPP)
-	if len(s.Flows) == 0 {
-		s.Flows = []session.Flow{{QFI: 1, FiveQI: 9, ARP: session.ARP{Priority: 8}}}
-	}
-	admitted, err := admit(s)
+	admitted, err := admit(s, false, false)
 	if err != nil {
 		return err
 	}
-	if s.MultiAccess {
-		err = cmp.Or(w.addLeg(s, admitted, session.Access3GPP), w.addLeg(s, admitted, session.AccessNon3GPP))
-	} else {
-		err = w.addLeg(s, admitted, 0)
+	if err := w.addLegs(s, admitted); err != nil {
+		return err
 	}
-	if err == nil && w.guestSMF != nil {
+	w.each(s.ID, w.activate)
+	if w.guestSMF != nil {
 		w.guestSMF.establish(s, admitted)
 	}
-	return cmp.Or(err, w.violation)
+	w.startAlwaysOn(w.primary(s.ID))
+	return w.violation
 }
 
 // admit runs the AMF's and the SMF's admission for a UE that has subscribed to just such a session.
-func admit(s Session) (session.Session, error) {
+func admit(s Session, inNonAllowedArea, outsideLADN bool) (session.Session, error) {
 	amf := session.AMFPolicy{Slices: []session.ServedSlice{{SNSSAI: slice, DefaultDNN: dnn}}}
 	if s.LADN {
 		amf.LADNs = []session.LADN{{DNN: dnn, Area: session.Area{home}}}
+	}
+	if s.LADN && outsideLADN {
+		amf.LADNs[0].Area[0] = elsewhere
 	}
 	allowed := []session.AllowedSlice{{SNSSAI: slice, Default: true}}
 	request := session.MMRequest{ID: s.ID, RequestType: session.RequestInitial, Access: s.Access, DNN: dnn}
@@ -117,6 +124,7 @@ func admit(s Session) (session.Session, error) {
 	}
 	route, err := amf.Route(request, session.UEContext{
 		Allowed3GPP: allowed, AllowedNon3GPP: allowed, TAI: home,
+		NonAllowedArea: inNonAllowedArea && s.accesses()[0] == session.Access3GPP,
 		Subscription: session.DNNSubscription{Slices: map[session.SNSSAI]session.SubscribedDNNs{
 			slice: {DNNs: []session.SubscribedDNN{{DNN: dnn, Default: true}}},
 		}},
@@ -145,44 +153,57 @@ func admit(s Session) (session.Session, error) {
 	return admitted.Session, err
 }
 
-func (w *World) addLeg(s Session, admitted session.Session, only session.Access) error {
-	a := cmp.Or(only, s.Access)
-	admitted.Access = a
-	ctx := upcnx.Context{Session: admitted, Uplink: session.Tunnel{IPv4: netip.AddrFrom4([4]byte{192, 0, 2, 1}), TEID: uint32(s.ID)}}
-	if !s.NoArea {
-		ctx.Area = session.Area{home}
+// addLegs gives a session a new connection on each of its accesses. No AN has a tunnel for it yet.
+func (w *World) addLegs(s Session, admitted session.Session) error {
+	for _, a := range s.accesses() {
+		admitted.Access = a
+		ctx := upcnx.Context{Session: admitted, Uplink: session.Tunnel{IPv4: netip.AddrFrom4([4]byte{192, 0, 2, 1}), TEID: uint32(s.ID)}}
+		if !s.NoArea {
+			ctx.Area = session.Area{home}
+		}
+		conn, err := upcnx.New(&w.cfg.SMF, ctx, upcnx.Serving{AMF: amfID(w.amf.number), PLMN: home.PLMN, Location: session.Location{TAI: home}})
+		if err != nil {
+			return err
+		}
+		info := &legInfo{Session: s, id: s.ID, index: uint32(len(w.legs))}
+		if s.MultiAccess {
+			info.only = a
+		}
+		info.n4 = pfcpmsg.Session{
+			SEID: uint64(s.ID), FARs: []uint32{uint32(max(info.only, 1))}, BAR: 1,
+			DropWithNOCP: w.cfg.DropWithNOCP, OneOctetApplyAction: w.cfg.OneOctetApplyAction,
+		}
+		w.legs = append(w.legs, leg{
+			legInfo: info, smf: smf{smfMachine: &smfMachine{conn: conn}}, upf: far{access: a}, ueAccess: a, ueFlows: qfis(s.Flows),
+		})
 	}
-	conn, err := upcnx.New(&w.cfg.SMF, ctx, upcnx.Serving{AMF: amfID(w.amf.number), PLMN: home.PLMN, Location: session.Location{TAI: home}})
-	if err != nil {
-		return err
-	}
+	return nil
+}
+
+// activate brings a new leg up in every node, without any message.
+func (w *World) activate(l *leg) {
+	a := l.ueAccess
 	w.Register(a)
-	info := &legInfo{Session: s, id: s.ID, only: only, index: uint32(len(w.legs)), n4: pfcpmsg.Session{
-		SEID: uint64(s.ID), FARs: []uint32{uint32(max(only, 1))}, BAR: 1,
-		DropWithNOCP: w.cfg.DropWithNOCP, OneOctetApplyAction: w.cfg.OneOctetApplyAction,
-	}}
-	l := leg{legInfo: info, ueAccess: a, ueFlows: qfis(s.Flows)}
-	l.anFlows[a-1] = l.ueFlows
-	l.teids[a-1] = w.newTunnels() | uint32(s.ID)
-	l.upf = far{treatment: upcnx.Forward, teid: l.teids[a-1], access: a}
+	l.anFlows[a-1], l.teids[a-1] = l.ueFlows, w.newTunnels()|uint32(l.id)
+	l.upf.treatment, l.upf.teid = upcnx.Forward, l.teids[a-1]
 	l.farTunnel = anTunnel(a, l.upf.teid)
 
+	conn := &l.smf.conn // no fork shares it yet
 	_, errEstablish := conn.Step(w.clock(0), upcnx.Establish{})
-	actions, errSetup := conn.Step(w.clock(0), upcnx.SetupResponse{
-		Tunnel: anTunnel(a, l.upf.teid), Security: session.SecurityResult{Reported: true, Integrity: true, Confidentiality: true},
-	})
-	err = errors.Join(errEstablish, errSetup)
+	actions, errSetup := conn.Step(w.clock(0), upcnx.SetupResponse{Tunnel: l.farTunnel, Security: protection(true)})
+	err := errors.Join(errEstablish, errSetup)
 	for _, action := range actions {
 		if update, ok := action.(upcnx.UpdateDownlink); ok && err == nil {
 			_, err = conn.Step(w.clock(0), upcnx.DownlinkUpdated{Token: update.Token, Outcome: upcnx.Accepted})
 		}
 	}
-	l.smf.smfMachine = &smfMachine{conn: conn}
-	w.legs = append(w.legs, l)
-	w.prepareAMF(paging.SessionAdded{Active: true, Session: paging.Session{
-		ID: s.ID, Access: a, DNN: dnn, SMF: smfID, MultiAccess: s.MultiAccess, Prioritized: s.Prioritized,
-	}})
-	return errors.Join(err, w.violation)
+	w.must(err)
+	w.prepareAMF(paging.SessionAdded{Active: true, Session: l.atAMF()})
+}
+
+// atAMF returns what the AMF is told of a new leg.
+func (l *leg) atAMF() paging.Session {
+	return paging.Session{ID: l.id, Access: l.ueAccess, DNN: dnn, SMF: smfID, MultiAccess: l.MultiAccess, Prioritized: l.Prioritized}
 }
 
 // prepareAMF steps the AMF's machine, and sends nothing.

@@ -14,6 +14,9 @@ type smf struct {
 	*smfMachine
 	ahead    time.Duration
 	inFlight session.Token // the N4 modification that has no answer yet
+	alwaysOn alwaysOnHost  // on the primary leg
+	// establishing says that the host has sent the accept, and that the session has not been activated yet.
+	establishing bool
 }
 
 // smfMachine is a connection that no longer changes, so forks share it.
@@ -39,6 +42,10 @@ func (w *World) smfReceives(m *Message) {
 	}
 	i := w.find(m.Session, m.Access)
 	l := &w.legs[i]
+	if m.isAboutAccept() {
+		w.acceptAnswered(l, m)
+		return
+	}
 	switch m.Name {
 	case ReachabilityReport, PresenceReport:
 		w.each(m.Session, func(l *leg) { w.stepSMF(l, m.smfEvents[0]) })
@@ -91,8 +98,14 @@ func (w *World) stepSMF(l *leg, ev upcnx.Event) {
 		}
 		w.note(Note, SMF, func() string { return l.label() + " " + after.String() })
 	}
+	if l.smf.establishing {
+		w.addReject(l, actions)
+	}
 	for _, a := range actions {
 		w.executeSMF(l, a)
+	}
+	if l.smf.establishing && next.conn.State() == upcnx.Activated {
+		w.endEstablishment(l)
 	}
 	for len(w.followUps) > 0 {
 		next := w.followUps[0]
@@ -113,10 +126,12 @@ func (w *World) executeSMF(l *leg, action upcnx.Action) {
 		w.settle(acknowledgement, a.Ref)
 		w.send(w.reportResponse(l, a))
 	case upcnx.Transfer:
+		a.Message = w.withIndication(l, a.Message)
 		w.send(w.transfer(l, a))
 	case upcnx.Reply:
 		if a.Ref != 0 {
 			w.settle(smfReply, a.Ref)
+			a.Message = w.withIndication(l, a.Message)
 			w.reply(l, a)
 		}
 	case upcnx.WatchReachability:
@@ -130,8 +145,13 @@ func (w *World) executeSMF(l *leg, action upcnx.Action) {
 		w.say(SMF, "finds the new AMF")
 	case upcnx.Released:
 		w.note(Note, SMF, func() string { return l.label() + " released: " + a.Reason.String() })
+		w.count(l.smf.alwaysOn.status.Release)
 		if a.Reason == upcnx.ReleaseDone {
 			w.releaseDone(l.id)
+			return
+		}
+		if l.isRefusedByAN(a) {
+			w.establishmentRefused(l)
 			return
 		}
 		if a.Reason == upcnx.UnknownToAMF || a.Reason == upcnx.DisownedByAMF || a.Reason == upcnx.LostByUPF {
@@ -141,7 +161,7 @@ func (w *World) executeSMF(l *leg, action upcnx.Action) {
 	case upcnx.StatusNotify: // it goes once every leg has ended
 	case upcnx.ProcedureResult:
 		w.note(Note, SMF, func() string {
-			return line.Of(l.label(), line.If(a.Done, "done"), line.If(!a.Done, "failed"), line.Field("but for", a.Refused))
+			return line.Of(l.label(), "procedure", line.If(a.Done, "done"), line.If(!a.Done, "failed"), line.Field("but for", a.Refused))
 		})
 		w.executeLife(l, a)
 	case upcnx.Undelivered:

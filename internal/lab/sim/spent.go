@@ -6,7 +6,7 @@ import "github.com/pdusm/pdusm/upcnx"
 // has forgotten. Tokens are never issued twice, so what is forgotten stays so.
 func (w *World) IsSpent(i int) bool {
 	m := w.flight[i]
-	if m.Name != N1N2MessageTransferResponse || m.Session == 0 || w.guestSMF != nil {
+	if m.Name != N1N2MessageTransferResponse || m.Session == 0 || w.guestSMF != nil || m.isAboutAccept() {
 		return false
 	}
 	answer, ok := m.smfEvents[0].(upcnx.TransferAnswer)

@@ -9,8 +9,8 @@ import (
 // Timer is the next deadline of a node.
 type Timer struct {
 	Node    Node
-	Session session.ID     // at the SMF
-	Access  session.Access // at the UE, and at the SMF for a leg of a multi-access session
+	Session session.ID     // at the SMF, and at the UE for T3580
+	Access  session.Access // at the UE for T3517, and at the SMF for a leg of a multi-access session
 	In      time.Duration
 }
 
@@ -34,6 +34,9 @@ func (w *World) Timers(dst []Timer) []Timer {
 		if at := w.ue.t3517[a-1]; at != 0 {
 			dst = append(dst, Timer{Node: UE, Access: a, In: at - w.now})
 		}
+	}
+	for _, r := range w.ue.requested {
+		dst = append(dst, Timer{Node: UE, Session: r.ID, In: r.until - w.now})
 	}
 	if len(w.reports) > 0 {
 		dst = append(dst, Timer{Node: UPF, In: w.reports[0].repeatAt - w.now})
@@ -91,7 +94,11 @@ func (w *World) Expire(t Timer) {
 		w.amf.ahead += max(t.In, 0)
 		w.tickAMF()
 	case UE:
-		w.requestExpired(t.Access)
+		if t.Session != 0 {
+			w.ueGivesUp(t.Session, "T3580 expires")
+		} else {
+			w.requestExpired(t.Access)
+		}
 	default:
 		w.repeatReport()
 	}

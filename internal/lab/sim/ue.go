@@ -15,6 +15,9 @@ type ue struct {
 	t3517      [2]time.Duration // when the running request times out; zero when there is none
 	fromIdle   [2]bool          // that request has opened the connection
 	deaf       uint8            // how many more pages and notifications it misses
+
+	requested []requested   // never changed in place, since forks share it
+	usedIDs   session.IDSet // of all the sessions that it has asked for
 }
 
 // t3517 is how long the UE waits for the answer to a Service Request (TS 24.501 10.2).
@@ -33,11 +36,17 @@ func (w *World) terminal(wanted session.IDSet) paging.Terminal {
 		Requesting3GPP: w.ue.t3517[0] != 0, RequestingNon3GPP: w.ue.t3517[1] != 0,
 	}
 	for i := range w.legs {
-		if l := &w.legs[i]; !l.released && !l.ueGone {
+		if l := &w.legs[i]; !l.released && !l.ueGone && !l.awaitsAccept {
 			t.Sessions = append(t.Sessions, paging.TerminalSession{
 				ID: l.id, Access: l.ueAccess, SNSSAI: slice, Active: l.teids[l.ueAccess-1] != 0, HasData: wanted.Has(l.id),
-				AlwaysOn: l.AlwaysOn, MultiAccess: l.MultiAccess, Prioritized: l.Prioritized, Pinned: l.Pinned,
+				AlwaysOn: w.primary(l.id).ueAlwaysOn.on, MultiAccess: l.MultiAccess, Prioritized: l.Prioritized, Pinned: l.Pinned,
 			})
+		}
+	}
+	// The PDU session status has these too, since they are not inactive (TS 24.501 9.11.3.44).
+	for _, r := range w.ue.requested {
+		for _, a := range r.accesses() {
+			t.Sessions = append(t.Sessions, paging.TerminalSession{ID: r.ID, Access: a, SNSSAI: slice, Pinned: true})
 		}
 	}
 	return t

@@ -1,14 +1,17 @@
 package sim
 
 import (
+	"cmp"
+
+	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
 // AskModification has the UE ask for changes, which the SMF's host grants.
-func (w *World) AskModification(id session.ID, changes upcnx.Changes) {
-	request := sm{kind: modificationRequest, changes: w.canonicalChanges(&changes)}
+func (w *World) AskModification(id session.ID, changes upcnx.Changes, alwaysOn alwayson.Request) {
+	request := sm{kind: modificationRequest, request: alwaysOn, changes: w.canonicalChanges(&changes)}
 	if request.pti = w.pti(request.changes); w.guestSMF == nil || w.guestSMF.grant(id, request) {
 		w.ask(id, w.primary(id).ueAccess, request)
 	}
@@ -22,7 +25,7 @@ func (w *World) AskRelease(id session.ID) {
 // Move has the UE ask to bring a session to an access, if it is of a kind that can go there.
 func (w *World) Move(id session.ID, to session.Access) {
 	if l := w.primary(id); l.ueAccess != to && !l.MultiAccess && !l.LADN && !l.Pinned {
-		w.ask(id, to, sm{kind: establishmentRequest})
+		w.ask(id, to, sm{kind: establishmentRequest, pti: establishmentPTI(id)})
 	}
 }
 
@@ -47,27 +50,60 @@ func (w *World) uplink(id session.ID, a session.Access, content sm) {
 		if content.kind == establishmentRequest {
 			relay.Kind = paging.KindMove
 		}
-		m.Text, m.amfEvent, m.n1 = content.String(), relay, &content
+		m.Text, m.amfEvent, m.n1, m.N1 = content.String(), relay, &content, content.bytes(id)
 		return nil
 	}))
 }
 
+// ueGetsBearer has the UE take a session to be where its newest bearer is.
+func (l *leg) ueGetsBearer(setup *Message) {
+	l.ueAccess = setup.Access
+	if n1 := setup.origin.n1; n1 != nil && n1.kind == establishmentAccept {
+		l.acceptedWith = l.teids[l.ueAccess-1]
+	}
+}
+
+// ueLosesBearer follows a release command. If that takes away a bearer which has crossed the UE's own move, the move stands.
+func (l *leg) ueLosesBearer(a session.Access) {
+	l.teids[a-1] = 0
+	if a == l.ueAccess && l.hasBearerOfAcceptElsewhere() {
+		l.ueAccess = a.Other()
+	}
+}
+
+func (l *leg) hasBearerOfAcceptElsewhere() bool {
+	return l.acceptedWith != 0 && l.acceptedWith == l.teids[l.ueAccess.Other()-1]
+}
+
 // ueObeys takes the 5GSM command that a message for the AN or the UE carries, if it has one.
 func (w *World) ueObeys(m *Message) {
-	command := m.origin.n1
-	if command == nil || w.primary(m.Session).released {
+	command := cmp.Or(m.n1, m.origin.n1)
+	if command == nil {
+		return
+	}
+	if command.kind == establishmentReject || command.notForwarded != 0 {
+		w.ueGivesUp(m.Session, "turned down")
 		return
 	}
 	switch l := w.primary(m.Session); {
+	case l.released:
+	case l.awaitsAccept && command.kind == establishmentAccept:
+		w.ueAccepted(l.id, command)
+	case l.awaitsAccept: // TS 24.501 6.4.1.6 c
 	case command.kind == releaseCommand:
 		w.each(l.id, func(l *leg) { l.ueGone = true })
 		w.uplink(l.id, m.Access, sm{kind: releaseComplete})
-	case command.kind != modificationCommand, l.ueGone:
+	case l.ueGone:
+	case command.kind == establishmentAccept:
+		l.ueAlwaysOn.takeAccept(command.indication)
+	case command.kind != modificationCommand:
 	case w.plan.ueRejects && command.changes != nil:
 		w.plan.ueRejects = false
+		l.ueAlwaysOn.rejectCommand(command.indication)
 		w.uplink(l.id, m.Access, sm{kind: modificationReject})
 	default:
 		l.ueFlows = (l.ueFlows | command.add) &^ command.remove
+		l.ueAlwaysOn.takeCommand(command.indication)
 		w.uplink(l.id, m.Access, sm{kind: modificationComplete})
 	}
 }

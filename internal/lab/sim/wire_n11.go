@@ -15,16 +15,21 @@ import (
 
 // n1For returns the bytes of the message that an SMF's action names. Those of a signal are a command that
 // changes nothing and that the UE does not answer.
-func (w *World) n1For(m *Message, ref session.Ref, signal bool) []byte {
-	switch {
-	case signal:
-		return w.stamp(sm{kind: modificationCommand}.bytes(m.Session), m)
-	case ref == 0:
+func (w *World) n1For(m *Message, ref session.Ref) []byte {
+	switch ref {
+	case 0:
 		return nil
+	case signalRef:
+		return w.stamp(sm{kind: modificationCommand}.bytes(m.Session), m)
 	}
-	n1 := w.kept(ref)
-	m.n1 = &n1
-	return w.stamp(n1.bytes(m.Session), m)
+	content := w.kept(ref)
+	m.N1, m.n1 = w.stamp(content.bytes(m.Session), m), &content
+	// The UE takes the indication from the octets.
+	read, err := readSM(m.N1, m.Session)
+	if w.must(err); err == nil {
+		content.indication = read.indication
+	}
+	return m.N1
 }
 
 func (m *Message) location() string {
@@ -53,7 +58,7 @@ func (w *World) transfer(l *leg, a upcnx.Transfer) *Message {
 		if w.guestAMF != nil && l.only != 0 {
 			params.CallbackURI += "/" + l.only.String()
 		}
-		params.N1 = w.n1For(m, a.Message, a.Message == signalRef)
+		params.N1 = w.n1For(m, a.Message)
 		if m.SBI, err = sbimsg.BuildTransfer(a, params); err != nil {
 			return err
 		}
@@ -157,9 +162,7 @@ func (m *Message) updateParams(a paging.Update) sbimsg.UpdateParams {
 	if a.Kind == paging.KindForward || a.Kind == paging.KindModify {
 		p.N2Type = c.Type
 	}
-	if m.origin.n1 != nil {
-		p.N1 = m.origin.n1.bytes(a.Session)
-	}
+	p.N1 = m.origin.N1
 	switch m.origin.Name {
 	case HandoverRequired:
 		p.Target = sbimsg.HandoverTarget{TAI: home, GNB: 2, GNBBits: 22}
@@ -195,7 +198,7 @@ func (w *World) updateResponse(a upcnx.Reply) *Message {
 	return w.message(answerTo(w.byRef(a.Ref), UpdateSMContextResponse, a), func(m *Message) (err error) {
 		m.Text = line.Of(line.Value(a.Status), line.Value(a.State), line.Value(a.Handover), line.Value(a.Cause), line.Value(a.N2),
 			line.If(a.Message != 0, "N1"))
-		if m.SBI, err = sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{N1: w.n1For(m, a.Message, false)}); err != nil {
+		if m.SBI, err = sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{N1: w.n1For(m, a.Message)}); err != nil {
 			return err
 		}
 		return m.readUpdateResponse()

@@ -49,15 +49,17 @@ type World struct {
 	reports   []report // that the UPF repeats until they are answered
 	debts     []debt
 	followUps []followUp // empty between the steps of the network
+	alwaysOn  alwaysOnBooks
 	serial    serials
 	plan      plan
 
-	pages     int
-	discarded int
-	disowned  int // how far the driver's answers have said that a peer lacks a session: 2 is proof
-	wronged   error
-	orphans   int
-	violation error
+	pages                int
+	discarded            int
+	disowned             int // how far the driver's answers have said that a peer lacks a session: 2 is proof
+	wronged              error
+	orphans              int
+	failedEstablishments int
+	violation            error
 }
 
 // leg is one user-plane connection, as each node has it.
@@ -69,10 +71,16 @@ type leg struct {
 	teids     [2]uint32
 	lingering uint32 // the tunnel at the source of the last handover, which forwards and does not complain
 	ueAccess  session.Access
+	// acceptedWith is the tunnel that came with the last establishment accept.
+	acceptedWith uint32
 	// The flows as each AN, the target of an N2 handover and the UE have them.
 	anFlows              [2]session.QFISet
 	targetFlows, ueFlows session.QFISet
 	dropped              session.QFISet // those that the SMF has left its host to remove
+	ueAlwaysOn           ueAlwaysOn     // on the primary leg
+
+	// awaitsAccept says that the network has created the session, and the UE has not had its accept. It may never.
+	awaitsAccept bool
 
 	closing   bool      // the release procedure has begun,
 	doomed    [2]uint32 // with these tunnels,

@@ -62,4 +62,10 @@ var faults = []fault{
 		{"paging/an_release.go", "bool { return p.access == a })", "bool { return false })"}}},
 	{"an EnableUEReachability whose page goes unanswered stays open", "-quick reasons", []edit{
 		{"paging/stored.go", "s.emit(Reached{Ref: r.Ref, Cause: reachCauseFor(cause)})", ""}}},
+	{"a UE keeps the always-on of a command that was aborted", "-quick always-on-lost", []edit{{"alwayson/status.go",
+		"indication := AtEstablishment(true, s.current.on)", "indication := Absent"}}},
+	{"a released session stays on the always-on gauge", "-budget 2,0 always-on-change", []edit{{"alwayson/status.go",
+		"case s.current.on && !next.current.on:", "case s.current.on && !next.current.on && !next.released:"}}},
+	{"the accept of a new session is refused while another session comes up", "-quick second-session", []edit{{
+		"paging/network_service_request.go", "case sc.isSetupUnderWay(a):", "case sc.isSetupUnderWay(a), s.serviceRequests.on(a).isRunning():"}}},
 }
