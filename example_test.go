@@ -10,11 +10,11 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-// An SMF's host wakes an idle UE. Its peers are played by a queue of events.
+// An SMF wakes an idle UE. A queue of events stands in for the AMF and the UPF.
 func Example() {
 	slice, _ := session.ParseSNSSAI("1")
 	dnn, _ := session.ParseDNN("internet")
-	conn, err := upcnx.New(nil, upcnx.Context{
+	conn, err := upcnx.New(nil, upcnx.Context{ // the user plane of one PDU session, which is down
 		Session: session.Session{
 			ID: 5, Access: session.Access3GPP, SNSSAI: slice, DNN: dnn, Type: session.IPv4,
 			Flows: []session.Flow{{QFI: 1, FiveQI: 9, ARP: session.ARP{Priority: 8}}},

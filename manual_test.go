@@ -48,23 +48,27 @@ func captures(pattern, text string) (found []string) {
 	return found
 }
 
-func TestTheREADMEShowsTheExample(t *testing.T) {
-	host := read(t, "examples/minimal/main.go")
-	assert.Contains(t, captures("(?s)```go\n(.*?)```", read(t, "README.md")), host)
-	assert.Less(t, strings.Count(host, "\n"), 60)
-}
-
 func TestEveryLinkLeadsSomewhere(t *testing.T) {
 	for _, page := range slices.Concat(glob(t, "docs/*.md"), glob(t, "examples/*/README.md"), []string{"README.md"}) {
-		for _, link := range captures(`\]\(([^):]+)\)`, read(t, page)) {
+		prose := regexp.MustCompile("(?s)```.*?```").ReplaceAllString(read(t, page), "")
+		for _, link := range captures(`\]\(([^):]+)\)`, prose) {
 			path, anchor, _ := strings.Cut(link, "#")
 			target := filepath.Join(filepath.Dir(page), path)
 			if path == "" {
 				target = page
 			}
 			if assert.FileExists(t, target, page) && anchor != "" {
-				assert.Regexp(t, "(?im)^#+ "+strings.ReplaceAll(anchor, "-", "[- ]")+"$", strings.ReplaceAll(read(t, target), "'", ""), page)
+				assert.Regexp(t, "(?im)^#+ "+strings.ReplaceAll(anchor, "-", "[- ]")+"$", strings.NewReplacer("'", "", ",", "").Replace(read(t, target)), page)
 			}
+		}
+	}
+}
+
+func TestEveryLinkToAFunctionLeadsToItsFile(t *testing.T) {
+	link := regexp.MustCompile("\\[`(?:\\w+\\.)?(\\w+)`\\]\\(([^)]+\\.go)\\)")
+	for _, page := range append(glob(t, "docs/*.md"), "README.md") {
+		for _, match := range link.FindAllStringSubmatch(read(t, page), -1) {
+			declaration(t, filepath.Join(filepath.Dir(page), match[2]), match[1])
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"log"
 
 	"github.com/pdusm/pdusm/alwayson"
+	"github.com/pdusm/pdusm/session"
 )
 
 // The UE asks for always-on and is turned down. Later the operator enables it.
@@ -28,6 +29,20 @@ func Example() {
 	// accept: not allowed; status: UE Requested
 	// command: required; status: UE Requested
 	// tell the connection: true; status: UE Requested & Enabled
+}
+
+// The profile of a DNN makes its sessions always-on, whether or not the UE has asked.
+func ExampleStatus_Establish() {
+	smf, err := session.ParseSMFPolicy([]byte(`{"profiles": [{"dnn": "ims", "always-on": true}]}`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	var status alwayson.Status // one for each session
+	indication := status.Establish(alwayson.NoRequest, alwayson.Policy{Enabled: smf.Profiles[0].AlwaysOn}, nil)
+	if octet, present := indication.Octet(); present {
+		fmt.Printf("the accept has the IE %#x: %v\n", octet, indication)
+	}
+	// Output: the accept has the IE 0x81: required
 }
 
 func ExampleAtEstablishment() {

@@ -20,17 +20,9 @@
 // An [AMF] has N11 as bytes, and NAS and NGAP as the events and actions of package paging.
 //
 // What bytes cannot ask, a host offers by optional interfaces: [Configurer], [Inspector], [Sleeper], [Signaller],
-// [Modifier], [Releaser] and [AMFInspector]. A line that needs one which the host lacks is reported as skipped. So is
-// one for which a method returns an error that wraps [errors.ErrUnsupported].
+// [Modifier], [Releaser], [Establisher], [AlwaysOnNegotiator] and [AMFInspector]. A line that needs one which the host
+// lacks is reported as skipped. So is one for which a method returns an error that wraps [errors.ErrUnsupported].
 //
-// # A host's duties
-//
-//   - Use the network only during a call from it, a [Request.Reply] included, and finish all work before that returns.
-//     The network never calls a host from within that host's own call.
-//   - Read no other clock than the network's, and name the next timer in Deadline. Leave out those that run for ever,
-//     such as heartbeats: a network that never falls quiet is not sound.
-//   - Do the same when given the same. "expect sound" takes a second host through the lines before it, and a walk is
-//     shrunk by playing it many times.
-//
-// docs/scenarios.md has the language of the scenarios, and examples/selftest a whole SMF and a whole AMF.
+// docs/flowtest.md has the three rules that a host must keep to run on the virtual clock. docs/scenarios.md has the language
+// of the scenarios, and examples/selftest a whole SMF and a whole AMF.
 package flowtest

@@ -3,18 +3,8 @@
 //
 // [Decide] is the decision alone, for an AMF that keeps its own state. A [UE] is the machine around it,
 // with the same shape as upcnx.Conn: the host gives it each [Event] and executes each [Action] that
-// comes back. The host must:
-//
-//   - serialize the calls on one UE;
-//   - pass on NAS messages only after their integrity check;
-//   - execute the actions in order, and skip one of a type that it does not know;
-//   - keep each payload that it has named by a Ref until [Free];
-//   - send every Update SM Context of a session through the machine: a 5GSM message or the AN's part in
-//     a modification by [Relay], and anything else of its own by [Forward];
-//   - step with [Tick] when [UE.Deadline] has come.
-//
-// [New] makes a UE that is registered nowhere, so its first event is a [Registration].
-// docs/embedding-amf.md pairs the events and actions with their messages.
+// comes back. [New] makes a UE that is registered nowhere, so its first event is a [Registration]. docs/guide.md lists a
+// host's duties, and docs/embedding-amf.md pairs the events and actions with their messages.
 //
 // One page serves every reason to reach the UE: a [Transfer] with or without a session, [EnableReachability],
 // and the AMF's own signalling, by [Reach].

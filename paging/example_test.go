@@ -2,6 +2,7 @@ package paging_test
 
 import (
 	"fmt"
+	"log"
 	"time"
 
 	"github.com/pdusm/pdusm/paging"
@@ -57,11 +58,20 @@ func Example() {
 	// on link 2 PDU SESSION MODIFICATION COMMAND
 }
 
+// Data comes for a non-3GPP session, and the UE is idle on both accesses (TS 23.501 5.6.8).
 func ExampleDecide() {
-	fmt.Println(paging.Decide(paging.Situation{
-		On3GPP: paging.Connected, OnNon3GPP: paging.Idle, Access: session.AccessNon3GPP, Content: paging.Data,
-	}, paging.Policy{}))
-	// Output: notify over=3gpp for=non-3gpp 202 ATTEMPTING_TO_REACH_UE <nil>
+	decision, err := paging.Decide(paging.Situation{
+		Content: paging.Data, Access: session.AccessNon3GPP, // what has come, and for which access
+		On3GPP: paging.Idle, OnNon3GPP: paging.Idle, // the UE's CM states
+	}, paging.Policy{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(decision.Verdict, "over", decision.Over, "for", decision.For)
+	fmt.Println("answer the SMF with", decision.Status, decision.Cause)
+	// Output:
+	// page over 3gpp for non-3gpp
+	// answer the SMF with 202 ATTEMPTING_TO_REACH_UE
 }
 
 func ExampleTerminal() {

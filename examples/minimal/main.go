@@ -1,4 +1,4 @@
-// Minimal is an SMF's host that wakes an idle UE. Its peers are played in place.
+// Minimal is an SMF's host on package driver that wakes an idle UE. Its peers are played in place.
 package main
 
 import (
