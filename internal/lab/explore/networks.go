@@ -79,8 +79,8 @@ func Networks() []Network {
 		Hazards: []string{"an-release 3gpp", "reconnect 3gpp", "handover xn", "handover n2", "amf-change", "gnb rejects"},
 		Quick:   small, Deep: wide,
 	}, {
-		// The UE is idle, so it connects for the new session while it is paged for the old.
-		Name: "second-session", Setup: idle("config one-context-setup=on", "session 5"),
+		// Without an area of validity the Service Accept waits for the SMF, so the accept of the new session can cross it.
+		Name: "second-session", Setup: idle("config one-context-setup=on", "session 5 area=none"),
 		Events: []string{"ue establishes 6", "downlink 5"}, Hazards: []string{"an-release 3gpp"}, Quick: []Budget{{2, 0}}, Deep: longer,
 	}, {
 		Name: "areas", Setup: []string{"session 5 ladn"},
