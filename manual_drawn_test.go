@@ -2,10 +2,12 @@ package pdusm_test
 
 import (
 	"flag"
+	"fmt"
 	"go/ast"
 	"go/parser"
 	"go/token"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -45,7 +47,7 @@ func fenced(language, text string) string { return "```" + language + "\n" + tex
 func program(t *testing.T, file string) string {
 	_, source, _ := strings.Cut(read(t, file), "\n")
 	require.Equal(t, 1, strings.Count(source, "\nfunc "), file)
-	return fenced("go", "package main\n"+strings.Replace(source, "func Example()", "func main()", 1))
+	return fenced("go", "package main\n"+regexp.MustCompile(`func Example\w*`).ReplaceAllString(source, "func main"))
 }
 
 func code(t *testing.T, what string) string {
@@ -128,5 +130,6 @@ func flow(t *testing.T, what string) string {
 			shown = append(shown, e)
 		}
 	}
-	return fenced("mermaid", ladder.Text(shown, ladder.Options{Mermaid: true})) + "\nPlay it with `go run ./examples/callflow " + name + "`.\n"
+	return fenced("mermaid", ladder.Text(shown, ladder.Options{Mermaid: true})) +
+		fmt.Sprintf("\nPlay it with `go run ./examples/callflow %s`. The diagram starts at its line `%s`.\n", name, from)
 }

@@ -16,12 +16,5 @@
 // key's queue. While that has anything in it, a goroutine hands them to the [Handler] one by one. A key at
 // rest has no goroutine; the driver keeps up to 256 to spare.
 //
-// # The host's duties
-//
-//   - Report what became of an action with [Driver.Step], from the handler or from anywhere else.
-//   - Start a goroutine for an action that waits for a peer. A handler that blocks holds up no other key,
-//     but it does hold up the later actions of its own, replies included.
-//   - Call [Driver.Remove] when a machine has ended.
-//   - With a [Store], call [Driver.Resume] after a start.
-//   - Call [Driver.Close].
+// docs/driver.md says what is left for the host to do.
 package driver

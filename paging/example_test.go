@@ -58,6 +58,36 @@ func Example() {
 	// on link 2 PDU SESSION MODIFICATION COMMAND
 }
 
+// Data comes for a non-3GPP session. The UE is paged over 3GPP access, and allows the session to move there.
+func ExampleUE_non3GPPSession() {
+	ue, err := paging.New(nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	step := func(ev paging.Event) []paging.Action {
+		actions, err := ue.Step(time.Now(), ev)
+		if err != nil {
+			log.Fatal(err)
+		}
+		return actions
+	}
+	// The UE registers on both accesses, gets a session on non-3GPP access, and goes idle on both.
+	step(paging.Registration{Access: session.Access3GPP, Link: 1})
+	step(paging.Registration{Access: session.AccessNon3GPP, Link: 2})
+	step(paging.SessionAdded{Session: paging.Session{ID: 6, Access: session.AccessNon3GPP}})
+	step(paging.ANRelease{Link: 1})
+	step(paging.ANRelease{Link: 2})
+
+	fmt.Println(step(paging.Transfer{Ref: 1, Session: 6, N2: session.N2SetupRequest}))
+	fmt.Println(step(paging.ServiceRequest{
+		Access: session.Access3GPP, Link: 3, Type: paging.ServiceMobileTerminated,
+		Lists: paging.Lists{Allowed: paging.ListOf(6)}, // the List of Allowed PDU Sessions
+	}))
+	// Output:
+	// [Reply ref=1 202 ATTEMPTING_TO_REACH_UE Page 1/3 for=non-3gpp]
+	// [Free ref=1 discarded Update session=6 token=1 activate 3gpp access-can-change]
+}
+
 // Data comes for a non-3GPP session, and the UE is idle on both accesses (TS 23.501 5.6.8).
 func ExampleDecide() {
 	decision, err := paging.Decide(paging.Situation{

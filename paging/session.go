@@ -34,8 +34,11 @@ func (s *step) sessionAdded(ev SessionAdded) error {
 		return check.In("SessionAdded", err)
 	}
 	a := ev.Session.Access
-	if cm := s.CM(a); cm == Deregistered || ev.Active && cm == Idle {
-		return check.Invalid("SessionAdded: CM state on "+a.String(), cm, "one that fits the session")
+	switch cm := s.CM(a); {
+	case cm == Deregistered:
+		return check.Invalid("SessionAdded: CM state on "+a.String(), cm, "a Registration on that access first")
+	case cm == Idle && ev.Active:
+		return check.Invalid("SessionAdded: CM state on "+a.String(), cm, "connected, for a session that is Active")
 	}
 	s.sessions = s.sessions.with(ev.Session)
 	s.endMICOForEmergency()

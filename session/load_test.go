@@ -219,10 +219,14 @@ func TestDefault5QIGuaranteesNoRate(t *testing.T) {
 	}
 }
 
-func TestPoliciesOfTheManualLoad(t *testing.T) {
+func TestTheDataOfTheManualAdmitsASession(t *testing.T) {
 	page := string(must(os.ReadFile("../docs/admission.md")))
 	blocks := regexp.MustCompile("(?s)```json(.*?)```").FindAllStringSubmatch(page, -1)
-	require.Len(t, blocks, 2)
-	assert.NotEmpty(t, must(session.ParseAMFPolicy([]byte(blocks[0][1]))).Slices)
-	assert.True(t, must(session.ParseSMFPolicy([]byte(blocks[1][1]))).Profiles[0].AlwaysOn)
+	require.Len(t, blocks, 4)
+	subscription, dnns := must(session.ParseSubscription([]byte(blocks[0][1]))), must(session.ParseDNNSubscription([]byte(blocks[1][1])))
+	amf, smf := must(session.ParseAMFPolicy([]byte(blocks[2][1]))), must(session.ParseSMFPolicy([]byte(blocks[3][1])))
+
+	request := session.MMRequest{ID: 5, RequestType: session.RequestInitial, Access: session.Access3GPP, DNN: smf.Profiles[0].DNN}
+	route := must(amf.Route(request, session.UEContext{Allowed3GPP: []session.AllowedSlice{{SNSSAI: amf.Slices[0].SNSSAI}}, Subscription: dnns}))
+	assert.True(t, must(smf.Admit(route, session.SMRequest{}, subscription)).Session.AlwaysOn)
 }

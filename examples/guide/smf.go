@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"net/netip"
 
 	"github.com/pdusm/pdusm/sbimsg"
@@ -60,12 +61,14 @@ func (s *smf) execute(action upcnx.Action) error {
 	case upcnx.UpdateDownlink:
 		s.net.send(func() error { return s.net.upfModifiesSession(a) })
 	}
-	return nil // a real SMF has a few more cases, and skips any action that it does not know
+	return nil // this wake-up needs no other action; a real SMF handles all those of docs/embedding-smf.md
 }
 
 // transfer sends an N1N2MessageTransfer, and gives the AMF's answer back to the machine.
 func (s *smf) transfer(a upcnx.Transfer) error {
-	request, err := sbimsg.BuildTransfer(a, sbimsg.TransferParams{})
+	// The AMF would post here if paging failed, and the host would step with TransferFailure.
+	callback := fmt.Sprint("http://smf.example/failures/", a.Token)
+	request, err := sbimsg.BuildTransfer(a, sbimsg.TransferParams{CallbackURI: callback})
 	if err != nil {
 		return err
 	}

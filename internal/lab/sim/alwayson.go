@@ -143,7 +143,7 @@ func (w *World) concludeAlwaysOn(l *leg, result upcnx.ProcedureResult) {
 	if !changed {
 		return
 	}
-	w.say(SMF, line.Of("session", l.id.String(), "is", line.If(!host.status.AlwaysOn(), "no longer"), "always-on"))
+	w.noteAlwaysOn(SMF, l.id, host.status.AlwaysOn())
 	w.each(l.id, func(l *leg) {
 		if !l.closing && !l.smf.conn.Released() {
 			ctx := *l.smf.conn.Context()
@@ -151,6 +151,10 @@ func (w *World) concludeAlwaysOn(l *leg, result upcnx.ProcedureResult) {
 			w.afterwards(l, upcnx.Modify{Context: ctx})
 		}
 	})
+}
+
+func (w *World) noteAlwaysOn(node Node, id session.ID, on bool) {
+	w.note(Note, node, func() string { return line.Of("session", id.String(), "is", line.If(!on, "no longer"), "always-on") })
 }
 
 // ueAlwaysOn is what the UE has made of the indications for a session.

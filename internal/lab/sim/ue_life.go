@@ -85,7 +85,9 @@ func (w *World) ueObeys(m *Message) {
 		w.ueGivesUp(m.Session, "turned down")
 		return
 	}
-	switch l := w.primary(m.Session); {
+	l := w.primary(m.Session)
+	wasAlwaysOn := l.ueAlwaysOn.on
+	switch {
 	case l.released:
 	case l.awaitsAccept && command.kind == establishmentAccept:
 		w.ueAccepted(l.id, command)
@@ -105,5 +107,8 @@ func (w *World) ueObeys(m *Message) {
 		l.ueFlows = (l.ueFlows | command.add) &^ command.remove
 		l.ueAlwaysOn.takeCommand(command.indication)
 		w.uplink(l.id, m.Access, sm{kind: modificationComplete})
+	}
+	if l.ueAlwaysOn.on != wasAlwaysOn {
+		w.noteAlwaysOn(UE, l.id, l.ueAlwaysOn.on)
 	}
 }
