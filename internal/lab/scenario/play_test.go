@@ -58,6 +58,19 @@ func TestASessionThatTheUEHasNotGot(t *testing.T) {
 	}
 }
 
+// The AMF releases the session, accepts the request and hands the UE off in one step.
+func TestTheAMFsActionsKeepTheirOrderAroundARelease(t *testing.T) {
+	assert.Empty(t, play(t, `config one-context-setup=on
+		session 5 multi-access
+		smf answers 503
+		release-session 5 tell-ue
+		pause
+		amf-change
+		reconnect 3gpp
+		resume
+		expect sound`).Failures)
+}
+
 func TestExpectAlwaysOnAsksBothEnds(t *testing.T) {
 	run := play(t, "session 5\nprofile 5 always-on=on\nhold ULNASTransport\nmodify 5\nexpect always-on 5 on\nexpect always-on 5 off")
 	require.Len(t, run.Failures, 2)
