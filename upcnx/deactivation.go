@@ -31,6 +31,9 @@ func (s *step) sleep() error {
 	}
 	s.deactivateAN(session.NGAPNormalRelease)
 	if s.serviceRequest.hasData() {
+		if s.muting.keepsData() {
+			s.unmute() // it was for this data, and the UPF would keep the next without a report
+		}
 		s.giveUpData() // or it would bring the connection straight back
 	}
 	return nil

@@ -105,6 +105,9 @@ func TestExtendedBuffering(t *testing.T) {
 	}
 	t.Run("until the UE is reachable", func(t *testing.T) { asleep(t).on(reachable, wakeful, offer) })
 	t.Run("until the estimate ends", func(t *testing.T) { asleep(t).after(time.Hour, wakeful, offer) })
+	t.Run("until the host gives the data up", func(t *testing.T) {
+		asleep(t).on(upcnx.Sleep{}, upcnx.UpdateDownlink{Treatment: upcnx.BufferNotify, Discard: true, EndBuffering: true})
+	})
 	t.Run("once where retries are off", func(t *testing.T) {
 		r := idle(t, &upcnx.Config{ExtendedBuffering: true, Retries: -1})
 		r.on(data(normal), ack, offer)
