@@ -224,7 +224,7 @@ func (w *World) sameAlwaysOn(l *leg) error {
 	if atConn := l.smf.conn.Context().AlwaysOn; w.guestSMF == nil && atConn != atSMF {
 		return fmt.Errorf("the SMF has always-on %s, but its connection %s", OnOrOff(atSMF), OnOrOff(atConn))
 	}
-	if l == w.primary(l.id) && l.upf.treatment == upcnx.Forward && atUE != atSMF {
+	if w.mustAgreeWithUE(l) && l.upf.treatment == upcnx.Forward && atUE != atSMF {
 		return fmt.Errorf("the SMF has always-on %s, but the UE %s", OnOrOff(atSMF), OnOrOff(atUE))
 	}
 	return nil

@@ -81,9 +81,9 @@ func (w *World) smfEstablishes(s Session, admitted session.Session, request *Mes
 	w.say(UPF, "creates session "+s.ID.String())
 	w.each(s.ID, func(l *leg) {
 		l.awaitsAccept, l.upf.treatment = true, w.cfg.SMF.N3Profile
-		w.stepAMF(paging.SessionAdded{Session: l.atAMF()})
 	})
 	l := w.primary(s.ID)
+	w.stepAMF(paging.SessionAdded{Session: l.atAMF()}) // the AMF learns of a second leg when its AN sets that up
 	l.smf.establishing = true
 	if w.guestSMF != nil {
 		w.guestSMF.create(s, admitted, request.N1)

@@ -55,7 +55,7 @@ func (p *SMFPort) agreement(l *leg) error {
 		return fmt.Errorf("the SMF has it on %v, but its tunnel is on %v", v.Access, f.access)
 	case v.Flows&^l.anFlows[f.access-1] != 0:
 		return fmt.Errorf("the SMF has the flows %v, but the AN %v", v.Flows, l.anFlows[f.access-1])
-	case l == p.w.primary(l.id) && v.Flows&^l.ueFlows != 0:
+	case p.w.mustAgreeWithUE(l) && v.Flows&^l.ueFlows != 0:
 		return fmt.Errorf("the SMF has the flows %v, but the UE %v", v.Flows, l.ueFlows)
 	}
 	return nil

@@ -179,13 +179,16 @@ func (w *World) sameSession(l *leg) error {
 	case l.smf.conn.State() != upcnx.Activated:
 	case l.anFlows[a-1]&^excused != flows:
 		return fmt.Errorf("the SMF has the flows %v, but the AN %v", flows, l.anFlows[a-1])
-	case l == w.primary(l.id) && l.ueFlows&^excused != flows:
+	case w.mustAgreeWithUE(l) && l.ueFlows&^excused != flows:
 		return fmt.Errorf("the SMF has the flows %v, but the UE %v", flows, l.ueFlows)
 	case l.only == 0 && (l.ueAccess != a || atAMF.Access != a):
 		return fmt.Errorf("the SMF has it on %v, the AMF on %v, and the UE on %v", a, atAMF.Access, l.ueAccess)
 	}
 	return nil
 }
+
+// mustAgreeWithUE reports whether the UE's view of a session is held against this leg.
+func (w *World) mustAgreeWithUE(l *leg) bool { return l == w.primary(l.id) && !l.mayBeMisled }
 
 func (l *leg) agreement(profile upcnx.Treatment) error {
 	conn, f := &l.smf.conn, &l.upf

@@ -118,6 +118,9 @@ func (w *World) probe(s *legInfo) error {
 			pages++ // a notification may be what shows it
 		}
 	}
+	if atAMF, known := w.amf.ue.Session(s.id); known && !s.MultiAccess && atAMF.Access != w.primary(s.id).ueAccess {
+		pages++ // no AN has confirmed the session's move, so the UE's answer to a page is what shows it
+	}
 	w.Downlink(Downlink{Session: s.id})
 	if l := w.steer(s.id); !w.wakeable(s) {
 		// Nobody wakes the UE for such a session, so it asks by itself, and gets a packet of its own.

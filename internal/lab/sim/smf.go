@@ -36,6 +36,9 @@ func (w *World) smfReceives(m *Message) {
 		w.send(w.proxyError(m, status))
 		return
 	}
+	if m.Name == UpdateSMContext && m.origin != nil && m.origin.n1 != nil && m.origin.n1.kind == modificationComplete {
+		w.primary(m.Session).takenAnswer = m
+	}
 	if w.guestSMF != nil {
 		w.guestSMF.receives(m)
 		return

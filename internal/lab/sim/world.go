@@ -79,6 +79,11 @@ type leg struct {
 	dropped              session.QFISet // those that the SMF has left its host to remove
 	ueAlwaysOn           ueAlwaysOn     // on the primary leg
 
+	// takenAnswer is the last Modification Complete that the SMF has had, and mayBeMisled says that a duplicate of one has
+	// outlasted the start of the next command. No SMF can tell that from the UE's answer, so the two need not agree.
+	takenAnswer *Message
+	mayBeMisled bool
+
 	// awaitsAccept says that the network has created the session, and the UE has not had its accept. It may never.
 	awaitsAccept bool
 
