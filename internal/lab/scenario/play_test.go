@@ -48,6 +48,14 @@ func TestASessionThatTheUEHasNotGot(t *testing.T) {
 		release ULNASTransport
 		expect state 5 activated
 		expect sound`).Failures)
+	// The UE reports its sessions before any packet is sent to one that it lacks, for which this SMF would try for ever.
+	assert.Empty(t, play(t, `config upf=sticky
+		hold ULNASTransport
+		ue establishes 5 access=non-3gpp
+		wait 20s
+		release ULNASTransport
+		gnb forgets non-3gpp
+		expect sound`).Failures)
 
 	for line, want := range map[string]string{
 		"expect state 5 idle":        "the network has not created the session",

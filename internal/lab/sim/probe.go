@@ -40,7 +40,7 @@ func (w *World) Sound() error {
 	if w.cfg.SMF.UPFKeepsBuffer {
 		w.comeInReach() // until then its SMF tries for ever
 	}
-	if err := cmp.Or(w.run(), w.stir(), w.reportSessions(), w.Agreement()); err != nil {
+	if err := cmp.Or(w.run(), w.reportSessions(), w.stir(), w.Agreement()); err != nil {
 		return err
 	}
 	w.comeInReach()
