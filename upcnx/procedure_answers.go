@@ -84,7 +84,7 @@ func (s *step) noteWhatArrived(a *amfAnswer, isMove bool) (thatIsAll bool) {
 	if isModification && p.transfer.state == passedOn && p.ue.isInLastTransfer() && a.Cause == session.UENotResponding {
 		s.flowSync.markMayDiffer()
 	}
-	// This comes before a peer is missed: once a peer is left out of the last transfer, its answer can no longer be withdrawn.
+	// Withdraw first. Only an answer to the last transfer can be withdrawn, and what follows may take a peer out of that transfer.
 	if !a.isSuccess() && a.Cause != session.N2NotTransferred {
 		p.withdrawAnswers()
 	}

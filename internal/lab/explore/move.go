@@ -78,16 +78,19 @@ func (a account) key(state uint64) uint64 {
 
 // breach returns the property that the last move has broken, if it has broken one.
 func (a account) breach(w *sim.World) error {
-	if w.Violation() == nil && w.Discarded() > 0 && !a.excused {
+	if err := w.Violation(); err != nil || a.excused {
+		return err
+	}
+	if w.Discarded() > 0 {
 		return errors.New("data for a reachable UE is discarded, though one message at most has gone wrong")
 	}
-	if w.Violation() == nil && w.Orphans() > 0 && !a.excused {
+	if w.Orphans() > 0 {
 		return errors.New("a released session keeps its tunnel in the AN, though one message at most has gone wrong")
 	}
-	if w.Violation() == nil && w.FailedEstablishments() > 0 && !a.excused && a.Faults == 0 {
+	if w.FailedEstablishments() > 0 && a.Faults == 0 {
 		return errors.New("the UE does not get the session that it has asked for, though no message has gone wrong")
 	}
-	return w.Violation()
+	return nil
 }
 
 // moves appends all that can happen next. Time passes by itself only when no message is under way; a

@@ -168,7 +168,8 @@ func WalkGuest(seed uint64, guest sim.Guest) (trace *Trace, omitted []string, er
 		w.strides = append(w.strides, st)
 		s.take(st)
 	}
-	if omitted = append(omitted, s.omitted...); s.misfit != nil && omitted == nil {
+	omitted = append(omitted, s.omitted...)
+	if s.misfit != nil && omitted == nil {
 		return nil, nil, fmt.Errorf("walk %d: %w", seed, s.misfit)
 	}
 	if trace = s.end(); trace != nil && errors.Is(trace.Violation, errors.ErrUnsupported) {

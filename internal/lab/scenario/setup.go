@@ -163,7 +163,8 @@ func (a *args) strategy(list string) {
 func parseSession(a *args) action {
 	var alwaysOn bool
 	s := a.newSession(flag("always-on", &alwaysOn))
-	if s.AlwaysOn = alwaysOn; a.sessions[s.ID].ID != 0 {
+	s.AlwaysOn = alwaysOn
+	if a.sessions[s.ID].ID != 0 {
 		a.fail("session %v is set up already", s.ID)
 	}
 	a.sessions[s.ID] = s

@@ -41,7 +41,7 @@ func (w *World) SetAlwaysOn(id session.ID, enabled bool) {
 	if enabled {
 		b.enabled = b.enabled.With(id)
 	}
-	if p := w.guestSMF; p != nil && w.find(id, 0) >= 0 && p.live(id) {
+	if p := w.guestSMF; p != nil && w.Exists(id) && p.live(id) {
 		p.step("SetAlwaysOn", func() error { return p.guest.SetAlwaysOn(id, enabled) })
 	}
 }
@@ -50,22 +50,22 @@ func (w *World) alwaysOnPolicy(id session.ID) alwayson.Policy {
 	return alwayson.Policy{Enabled: w.alwaysOn.enabled.Has(id)}
 }
 
-// count calls a method of a Status, and carries what that does to the gauges over to the network's.
-func (w *World) count(method func(*alwayson.Stats)) {
+// withAlwaysOnStats calls a method of a Status, and adds what that does to the gauges to the network's.
+func (w *World) withAlwaysOnStats(method func(*alwayson.Stats)) {
 	var stats alwayson.Stats
 	method(&stats)
-	gauges := w.alwaysOn.gauges[:]
+	i := 0
 	for sample := range stats.All() {
 		if sample.Gauge {
-			gauges[0] += sample.Value
-			gauges = gauges[1:]
+			w.alwaysOn.gauges[i] += sample.Value
+			i++
 		}
 	}
 }
 
 // startAlwaysOn makes up the negotiation of a session that is there from the start.
 func (w *World) startAlwaysOn(l *leg) {
-	w.count(func(stats *alwayson.Stats) {
+	w.withAlwaysOnStats(func(stats *alwayson.Stats) {
 		l.ueAlwaysOn.takeAccept(l.smf.alwaysOn.status.Establish(alwayson.NoRequest, alwayson.Policy{Enabled: l.AlwaysOn}, stats))
 	})
 	switch b := &w.alwaysOn; {
@@ -76,9 +76,9 @@ func (w *World) startAlwaysOn(l *leg) {
 	}
 }
 
-// numbered returns a Ref for a modification command that no other which waits or runs has. Equal messages are one value
+// numberCommand returns a Ref for a modification command that no other which waits or runs has. Equal messages are one value
 // here, and the host must know which of two equal commands a ProcedureResult is for.
-func (w *World) numbered(l *leg, ref session.Ref) session.Ref {
+func (w *World) numberCommand(l *leg, ref session.Ref) session.Ref {
 	command := w.kept(ref)
 	if command.changes == nil {
 		return ref
@@ -111,9 +111,9 @@ func (w *World) withIndication(l *leg, ref session.Ref) session.Ref {
 
 func (w *World) decideAlwaysOn(l *leg, command sm) (indication alwayson.Indication) {
 	status, policy := &l.smf.alwaysOn.status, w.alwaysOnPolicy(l.id)
-	w.count(func(stats *alwayson.Stats) {
+	w.withAlwaysOnStats(func(stats *alwayson.Stats) {
 		if command.answersUE {
-			indication = status.ModifyByUE(command.request, policy, stats)
+			indication = status.ModifyByUE(command.ueRequest, policy, stats)
 		} else {
 			indication = status.ModifyByNetwork(policy, stats)
 		}
@@ -123,7 +123,7 @@ func (w *World) decideAlwaysOn(l *leg, command sm) (indication alwayson.Indicati
 
 // restateAlwaysOn returns the indication for the command that sets the UE right.
 func (w *World) restateAlwaysOn(l *leg) (indication alwayson.Indication) {
-	w.count(func(stats *alwayson.Stats) { indication = l.smf.alwaysOn.status.Resynchronize(stats) })
+	w.withAlwaysOnStats(func(stats *alwayson.Stats) { indication = l.smf.alwaysOn.status.Resynchronize(stats) })
 	return indication
 }
 
@@ -139,7 +139,7 @@ func (w *World) concludeAlwaysOn(l *leg, result upcnx.ProcedureResult) {
 		return
 	}
 	var changed bool
-	w.count(func(stats *alwayson.Stats) { changed = host.status.Complete(stats) })
+	w.withAlwaysOnStats(func(stats *alwayson.Stats) { changed = host.status.Complete(stats) })
 	if !changed {
 		return
 	}

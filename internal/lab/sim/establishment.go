@@ -96,7 +96,7 @@ func (w *World) smfEstablishes(s Session, admitted session.Session, request *Mes
 		return
 	}
 	accept := sm{kind: establishmentAccept, pti: asked.pti}
-	w.count(func(stats *alwayson.Stats) {
+	w.withAlwaysOnStats(func(stats *alwayson.Stats) {
 		accept.indication = l.smf.alwaysOn.status.Establish(asked.request, w.alwaysOnPolicy(s.ID), stats)
 	})
 	// The transfer is the host's own, so it has no token.
@@ -117,7 +117,10 @@ func (m *Message) isAboutAccept() bool {
 // for the UE, which has no session to release.
 func (w *World) acceptAnswered(l *leg, m *Message) {
 	answer, isAnswer := m.smfEvents[0].(upcnx.TransferAnswer)
-	if l.smf.establishing && !l.closing && !l.released && (!isAnswer || !answer.Result.Status.OK()) {
+	if isAnswer && answer.Result.Status.OK() {
+		return
+	}
+	if l.smf.establishing && !l.closing && !l.released {
 		w.say(SMF, "host: gives the establishment up")
 		w.start(l, upcnx.ReleaseSession{})
 	}

@@ -31,9 +31,9 @@ func (w *World) Fingerprint() uint64 {
 		p.add(l.smf.hash, w.remaining(l.smf.ahead, l.smf.conn.Deadline), uint64(l.smf.inFlight))
 		p.add(uint64(l.teids[0]), uint64(l.teids[1]), uint64(l.ueAccess), bits(l.released))
 		p.add(uint64(f.treatment), uint64(f.teid), bits(f.buffered > 0), uint64(f.reported), uint64(f.lastToken), uint64(f.lastCause))
-		p.add(bits(f.teid == f.broken, f.teid == l.lingering, l.closing, l.ueGone, l.acceptedWith != 0 && slices.Contains(l.teids[:], l.acceptedWith), l.awaitsAccept, l.smf.establishing))
+		p.add(bits(f.teid == f.broken, f.teid == l.lingering, l.closing, l.ueGone, l.hasBearerOfAccept(), l.awaitsAccept, l.smf.establishing))
 		p.add(uint64(l.anFlows[0]), uint64(l.anFlows[1]), uint64(l.targetFlows), uint64(l.ueFlows), uint64(l.dropped))
-		p.add(bits(w.hasCopyOfAnswer(l), l.mayBeMisled))
+		p.add(bits(w.hasCopyOfAnswer(l), l.answers.mayMislead))
 		a := &l.smf.alwaysOn
 		p.add(maphash.Comparable(seed, a.status), uint64(a.command), uint64(a.indication), uint64(a.commands), bits(l.ueAlwaysOn.on))
 	}

@@ -82,7 +82,7 @@ func (p *AMFPort) Identity() (session.NFID, sbimsg.GUAMI, string) {
 
 // Whereabouts returns where the UE is, and its presence in the area of a session's LADN.
 func (p *AMFPort) Whereabouts(id session.ID) (session.Location, session.Presence) {
-	if p.w.find(id, 0) < 0 {
+	if !p.w.Exists(id) {
 		return session.Location{TAI: home}, 0
 	}
 	return session.Location{TAI: home}, p.w.presence(id)
@@ -183,7 +183,7 @@ func (p *AMFPort) execute(action paging.Action, payloads []Payload) {
 		}
 		action = a
 	case paging.ReleaseSession:
-		ok = w.find(a.Session, 0) >= 0
+		ok = w.Exists(a.Session)
 	}
 	if ok {
 		w.executeAMF(action)

@@ -133,7 +133,8 @@ func (p *SMFPort) introduce(s Session, admitted session.Session, method func(Est
 	w.each(s.ID, func(l *leg) {
 		ctx := l.smf.conn.Context()
 		e.Uplink, e.Area = ctx.Uplink, ctx.Area
-		if g.seen[ctx.Access-1].State = l.smf.conn.State(); l.upf.teid != 0 {
+		g.seen[ctx.Access-1].State = l.smf.conn.State()
+		if l.upf.teid != 0 {
 			e.Downlink[ctx.Access] = anTunnel(ctx.Access, l.upf.teid)
 		}
 	})

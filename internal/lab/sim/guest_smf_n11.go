@@ -75,7 +75,7 @@ func (p *SMFPort) readTransfer(m *Message) error {
 	if err != nil {
 		return err
 	}
-	if p.w.find(t.Session, 0) < 0 {
+	if !p.w.Exists(t.Session) {
 		return fmt.Errorf("it is for session %v, which the UE has never had", t.Session)
 	}
 	l := &p.w.legs[p.w.find(t.Session, t.Target)]

@@ -49,7 +49,7 @@ func (p *SMFPort) SendN4(datagram []byte) {
 			p.acknowledged(h, datagram)
 		case h.Type != message.MsgTypeSessionModificationRequest && h.Type != message.MsgTypeSessionDeletionRequest:
 			p.fail("sends a PFCP message of type %d; the UPF takes modifications, deletions and responses to reports", h.Type)
-		case p.w.find(session.ID(h.SEID), 0) < 0 || h.SEID != upfSEID(session.ID(h.SEID)):
+		case !p.w.Exists(session.ID(h.SEID)) || h.SEID != upfSEID(session.ID(h.SEID)):
 			p.fail("sends a PFCP request with SEID %#x, which the UPF has given to no session (TS 29.244 7.2.2.4.2)", h.SEID)
 		case h.Type == message.MsgTypeSessionDeletionRequest:
 			p.deletes(session.ID(h.SEID), h.SequenceNumber)

@@ -51,7 +51,7 @@ func (w *World) start(l *leg, ev upcnx.Event) {
 		w.owe(signalResult, session.Ref(l.id))
 	}
 	if modify, ok := ev.(upcnx.ModifySession); ok && modify.Message != 0 {
-		modify.Message = w.numbered(l, modify.Message)
+		modify.Message = w.numberCommand(l, modify.Message)
 		ev = modify
 	}
 	w.stepSMF(l, ev)
@@ -148,7 +148,7 @@ func (w *World) procedureEvent(m *Message, read *sbimsg.Update) upcnx.Event {
 		if err != nil {
 			return nil
 		}
-		ev := w.modifySession(m.Session, sm{answersUE: true, request: asked.request, changes: m.origin.n1.changes})
+		ev := w.modifySession(m.Session, sm{answersUE: true, ueRequest: asked.request, changes: m.origin.n1.changes})
 		ev.Request = &request
 		return ev
 	case read.Asks == sbimsg.AsksMove:

@@ -187,9 +187,6 @@ func (w *World) sameSession(l *leg) error {
 	return nil
 }
 
-// mustAgreeWithUE reports whether the UE's view of a session is held against this leg.
-func (w *World) mustAgreeWithUE(l *leg) bool { return l == w.primary(l.id) && !l.mayBeMisled }
-
 func (l *leg) agreement(profile upcnx.Treatment) error {
 	conn, f := &l.smf.conn, &l.upf
 	var held [2]uint32

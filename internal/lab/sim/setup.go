@@ -90,7 +90,7 @@ func (w *World) Register(a session.Access) {
 
 // AddSession admits a session and activates it, without any message.
 func (w *World) AddSession(s Session) error {
-	if w.find(s.ID, 0) >= 0 {
+	if w.Exists(s.ID) {
 		return fmt.Errorf("session %v exists already", s.ID)
 	}
 	admitted, err := admit(s, false, false)

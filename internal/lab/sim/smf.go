@@ -36,9 +36,7 @@ func (w *World) smfReceives(m *Message) {
 		w.send(w.proxyError(m, status))
 		return
 	}
-	if m.Name == UpdateSMContext && m.origin != nil && m.origin.n1 != nil && m.origin.n1.kind == modificationComplete {
-		w.primary(m.Session).takenAnswer = m
-	}
+	w.watchModificationComplete(m)
 	if w.guestSMF != nil {
 		w.guestSMF.receives(m)
 		return
@@ -148,7 +146,7 @@ func (w *World) executeSMF(l *leg, action upcnx.Action) {
 		w.say(SMF, "finds the new AMF")
 	case upcnx.Released:
 		w.note(Note, SMF, func() string { return l.label() + " released: " + a.Reason.String() })
-		w.count(l.smf.alwaysOn.status.Release)
+		w.withAlwaysOnStats(l.smf.alwaysOn.status.Release)
 		if a.Reason == upcnx.ReleaseDone {
 			w.releaseDone(l.id)
 			return

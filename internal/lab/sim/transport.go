@@ -23,14 +23,8 @@ func (m *Message) sameChannel(o *Message) bool {
 func (w *World) send(m *Message) {
 	w.flight = append(w.flight, m)
 	w.log(Sent, m)
-	if m.Name.From() == SMF && m.n1 != nil && m.n1.kind == modificationCommand {
-		l := w.primary(m.Session)
-		l.mayBeMisled = l.mayBeMisled || w.hasCopyOfAnswer(l)
-	}
+	w.watchModificationCommand(m)
 }
-
-// hasCopyOfAnswer reports whether a duplicate is under way of a Modification Complete that the SMF has had.
-func (w *World) hasCopyOfAnswer(l *leg) bool { return slices.Contains(w.flight, l.takenAnswer) }
 
 func (w *World) take(i int) *Message {
 	m := w.flight[i]

@@ -31,7 +31,7 @@ func (w *World) Establish(s *Session, alwaysOn alwayson.Request) {
 		w.must(err)
 		return
 	}
-	if w.find(s.ID, 0) >= 0 || w.ue.usedIDs.Has(s.ID) {
+	if w.Exists(s.ID) || w.ue.usedIDs.Has(s.ID) {
 		w.say(UE, "has used the ID "+s.ID.String()+" already")
 		return
 	}

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/paging"
@@ -58,7 +59,7 @@ func (w *World) uplink(id session.ID, a session.Access, content sm) {
 // ueGetsBearer has the UE take a session to be where its newest bearer is.
 func (l *leg) ueGetsBearer(setup *Message) {
 	l.ueAccess = setup.Access
-	if n1 := setup.origin.n1; n1 != nil && n1.kind == establishmentAccept {
+	if setup.origin.carries(establishmentAccept) {
 		l.acceptedWith = l.teids[l.ueAccess-1]
 	}
 }
@@ -71,6 +72,12 @@ func (l *leg) ueLosesBearer(a session.Access) {
 	}
 }
 
+// hasBearerOfAccept reports whether the bearer that came with the last establishment accept is still there.
+func (l *leg) hasBearerOfAccept() bool {
+	return l.acceptedWith != 0 && slices.Contains(l.teids[:], l.acceptedWith)
+}
+
+// hasBearerOfAcceptElsewhere reports whether it is there, on the access where the UE does not take the session to be.
 func (l *leg) hasBearerOfAcceptElsewhere() bool {
 	return l.acceptedWith != 0 && l.acceptedWith == l.teids[l.ueAccess.Other()-1]
 }

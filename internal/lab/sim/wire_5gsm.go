@@ -39,17 +39,17 @@ type sm struct {
 	// number tells equal commands of the SMF's host apart while they wait their turn. It is not on the wire.
 	number uint8
 
-	// request is that of a UE's request. In a command it is that of the request which the command answers.
-	request    alwayson.Request
-	indication alwayson.Indication
-	cause      session.SMCause // of an establishment reject
+	request    alwayson.Request    // in a request of the UE
+	indication alwayson.Indication // in an accept or a command
+	cause      session.SMCause     // of an establishment reject
 	// notForwarded is the cause with which the AMF returns a request to the UE.
 	notForwarded session.MMCause
 
 	add, remove session.QFISet
-	changes     *upcnx.Changes // that a request asks for, or that a command makes; nil in one that only sets the UE right
-	answersUE   bool           // it is a command that the UE has asked for
-	newSession  *Session       // that an establishment request asks for; nil if it is to move a session
+	changes     *upcnx.Changes   // that a request asks for, or that a command makes; nil in one that only sets the UE right
+	answersUE   bool             // it is a command that the UE has asked for,
+	ueRequest   alwayson.Request // with this IE in its request
+	newSession  *Session         // that an establishment request asks for; nil if it is to move a session
 }
 
 func (m sm) String() string {
@@ -63,7 +63,7 @@ func (m sm) String() string {
 		return line.Of(name, fmt.Sprint("#", uint8(m.cause)))
 	case m.indication != alwayson.Absent:
 		return name + ", always-on " + m.indication.String()
-	case m.request != alwayson.NoRequest && m.kind != modificationCommand:
+	case m.request != alwayson.NoRequest:
 		return name + ", always-on " + m.request.String()
 	}
 	return name
@@ -87,7 +87,7 @@ func (m sm) bytes(id session.ID) []byte {
 	case establishmentReject:
 		n1 = append(n1, byte(m.cause))
 	}
-	if octet, present := m.request.Octet(); present && m.kind != modificationCommand {
+	if octet, present := m.request.Octet(); present {
 		n1 = append(n1, octet)
 	}
 	if octet, present := m.indication.Octet(); present {
@@ -95,6 +95,9 @@ func (m sm) bytes(id session.ID) []byte {
 	}
 	return n1
 }
+
+// carries reports whether a message has a 5GSM message of this type. The receiver may be nil, as an origin can be.
+func (m *Message) carries(kind smType) bool { return m != nil && m.n1 != nil && m.n1.kind == kind }
 
 // keep returns the Ref under which the SMF's host keeps a message.
 func (w *World) keep(id session.ID, m sm) session.Ref {
@@ -135,7 +138,8 @@ func readSM(n1 []byte, id session.ID) (*sm, error) {
 	case establishmentAccept:
 		optional, whole = optionalPartOfAccept(optional)
 	case establishmentReject:
-		if whole = len(optional) > 0; whole {
+		whole = len(optional) > 0
+		if whole {
 			m.cause, optional = session.SMCause(optional[0]), nil
 		}
 	case releaseCommand:
@@ -178,7 +182,7 @@ func (m *sm) readOptionalIEs(ies []byte) bool {
 		if indication, err := alwayson.ParseIndication(iei); err == nil {
 			m.indication = indication
 		}
-		if request, err := alwayson.ParseRequest(iei); err == nil {
+		if request, err := alwayson.ParseRequest(iei); err == nil && m.kind != modificationCommand { // which has no such IE
 			m.request = request
 		}
 		switch {

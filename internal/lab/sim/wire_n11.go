@@ -26,7 +26,8 @@ func (w *World) n1For(m *Message, ref session.Ref) []byte {
 	m.N1, m.n1 = w.stamp(content.bytes(m.Session), m), &content
 	// The UE takes the indication from the octets.
 	read, err := readSM(m.N1, m.Session)
-	if w.must(err); err == nil {
+	w.must(err)
+	if err == nil {
 		content.indication = read.indication
 	}
 	return m.N1

@@ -78,11 +78,7 @@ type leg struct {
 	targetFlows, ueFlows session.QFISet
 	dropped              session.QFISet // those that the SMF has left its host to remove
 	ueAlwaysOn           ueAlwaysOn     // on the primary leg
-
-	// takenAnswer is the last Modification Complete that the SMF has had, and mayBeMisled says that a duplicate of one has
-	// outlasted the start of the next command. No SMF can tell that from the UE's answer, so the two need not agree.
-	takenAnswer *Message
-	mayBeMisled bool
+	answers              answerWatch    // on the primary leg
 
 	// awaitsAccept says that the network has created the session, and the UE has not had its accept. It may never.
 	awaitsAccept bool
