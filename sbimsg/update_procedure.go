@@ -1,6 +1,7 @@
 package sbimsg
 
 import (
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
@@ -16,32 +17,13 @@ const (
 	AsksMove                              // upcnx.MoveSession; it is an establishment request (TS 23.502 4.9.2)
 )
 
-// The types of 5GSM message (TS 24.501 9.7).
-const (
-	establishmentRequest      = 0xc1
-	modificationRequest       = 0xc9
-	modificationComplete      = 0xcc
-	modificationCommandReject = 0xcd
-	releaseRequest            = 0xd1
-	releaseComplete           = 0xd4
-)
-
-// messageType returns the fourth octet of a 5GSM message (TS 24.501 9.1.1), which is all that is read of it.
-func messageType(n1 []byte) byte {
-	const discriminator = 0x2e
-	if len(n1) < 4 || n1[0] != discriminator {
-		return 0
-	}
-	return n1[3]
-}
-
 func asks(n1 []byte) UERequest {
-	switch messageType(n1) {
-	case modificationRequest:
+	switch gsm.TypeOf(n1) {
+	case gsm.ModificationRequest:
 		return AsksModification
-	case releaseRequest:
+	case gsm.ReleaseRequest:
 		return AsksRelease
-	case establishmentRequest:
+	case gsm.EstablishmentRequest:
 		return AsksMove
 	}
 	return 0
@@ -69,10 +51,10 @@ func (u *Update) step() upcnx.Event {
 			return upcnx.ModifyIndication{Request: u.Request, Tunnel: t.Tunnel}
 		}
 	}
-	switch kind := messageType(u.N1); kind {
-	case modificationComplete, modificationCommandReject:
-		return upcnx.ModificationComplete{Request: u.Request, Rejected: kind == modificationCommandReject}
-	case releaseComplete:
+	switch kind := gsm.TypeOf(u.N1); kind {
+	case gsm.ModificationComplete, gsm.ModificationCommandReject:
+		return upcnx.ModificationComplete{Request: u.Request, Rejected: kind == gsm.ModificationCommandReject}
+	case gsm.ReleaseComplete:
 		return upcnx.ReleaseComplete{Request: u.Request}
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -103,8 +104,9 @@ func (r *pretendRadio) deliver(ctx context.Context, d paging.Deliver) {
 		n2, _ := ngapie.ReleaseResponse{}.AppendBinary(nil) // which has nothing to refuse
 		r.step(ctx, r.supi, paging.ReleaseResponse{Link: d.Link, Session: d.Session, Ref: r.keep(payload{n2: n2})})
 	}
-	// The "complete" of a modification or a release command is the next message type (TS 24.501 9.7).
-	if n1 := r.payload(d.Ref).n1; len(n1) >= 4 && (n1[3] == 0xcb || n1[3] == 0xd3) {
-		relay(paging.KindUplink, payload{n1: []byte{n1[0], n1[1], n1[2], n1[3] + 1}})
+	completes := map[gsm.Type]gsm.Type{gsm.ModificationCommand: gsm.ModificationComplete, gsm.ReleaseCommand: gsm.ReleaseComplete}
+	command := r.payload(d.Ref).n1
+	if complete, ok := completes[gsm.TypeOf(command)]; ok {
+		relay(paging.KindUplink, payload{n1: complete.Header(command[1], command[2])}) // with the command's session and PTI
 	}
 }

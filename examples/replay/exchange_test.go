@@ -18,6 +18,7 @@ import (
 	pfcp "github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/examples/replay/internal/wire"
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/internal/lab/scenario"
 	"github.com/pdusm/pdusm/internal/lab/sim"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
@@ -82,7 +83,7 @@ func datagram(label string, from node, m pfcp.Message) *sent {
 	return &sent{from: from, to: smf + upf - from, label: label, pfcp: b}
 }
 
-func transferOf(id session.ID, n1 n1Type, t session.N2Type, n2 []byte) sbimsg.Message {
+func transferOf(id session.ID, n1 gsm.Type, t session.N2Type, n2 []byte) sbimsg.Message {
 	return related(0, fmt.Sprintf(`{"pduSessionId":%d,"n1MessageContainer":{"n1MessageClass":"SM","n1MessageContent":{"contentId":"n1"}},`+
 		`"n2InfoContainer":{"n2InformationClass":"SM","smInfo":{"n2InfoContent":{"ngapIeType":"%v","ngapData":{"contentId":"n2"}}}}}`, id, t),
 		[]byte{0x2e, byte(id), 0, byte(n1)}, n2)
@@ -98,14 +99,14 @@ func established(id session.ID, setup ngapie.SetupRequest) script {
 	seid, seq := uint64(id), 1<<23|uint32(id)
 	s := call("create", amf, "/nsmf-pdusession/v1/sm-contexts", related(0, fmt.Sprintf(
 		`{"supi":%q,"pduSessionId":%d,"dnn":"internet","n1SmMsg":{"contentId":"n1"},"smContextStatusUri":"http://amf.example/status/%[2]d"}`, supi, id),
-		[]byte{0x2e, byte(id), 1, byte(establishmentRequest)}, nil), sbimsg.Message{Status: 201, Location: "http://smf.example" + contextURI(id)})
+		[]byte{0x2e, byte(id), 1, byte(gsm.EstablishmentRequest)}, nil), sbimsg.Message{Status: 201, Location: "http://smf.example" + contextURI(id)})
 	s = append(s,
 		datagram("establishment", smf, pfcp.NewSessionEstablishmentRequest(0, 0, 0, seq, 0, ie.NewFSEID(seid, net.IPv4(192, 0, 2, 4).To4(), nil),
 			ie.NewCreateFAR(ie.NewFARID(1), ie.NewApplyAction(buff|nocp)))),
 		datagram("establishment answer", upf, pfcp.NewSessionEstablishmentResponse(0, 0, seid, seq, 0, ie.NewCause(1),
 			ie.NewFSEID(seid, net.IPv4(192, 0, 2, 7).To4(), nil),
 			ie.NewCreatedPDR(ie.NewPDRID(2), ie.NewFTEID(1, setup.Tunnel.TEID, setup.Tunnel.IPv4.AsSlice(), nil, 0)))))
-	return append(s, call("accept", smf, transferURI, transferOf(id, establishmentAccept, session.N2SetupRequest, must(setup.AppendBinary(nil))), initiated)...)
+	return append(s, call("accept", smf, transferURI, transferOf(id, gsm.EstablishmentAccept, session.N2SetupRequest, must(setup.AppendBinary(nil))), initiated)...)
 }
 
 // rested ends an establishment with the AN's release.

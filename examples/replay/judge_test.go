@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/internal/lab/scenario"
 	"github.com/pdusm/pdusm/internal/lab/upfmodel"
 	"github.com/pdusm/pdusm/ngapie"
@@ -188,18 +189,18 @@ func TestWhyTheUEIsNotReached(t *testing.T) {
 
 func TestProceduresAreUnderstood(t *testing.T) {
 	uri, done := contextURI(5)+"/modify", sbimsg.Message{Status: 204}
-	fromUE := func(t n1Type) sbimsg.Message {
+	fromUE := func(t gsm.Type) sbimsg.Message {
 		return related(0, `{"n1SmMsg":{"contentId":"n1"}}`, []byte{0x2e, 5, 1, byte(t)}, nil)
 	}
 	fromAN := func(t session.N2Type, n2 []byte) sbimsg.Message {
 		return related(0, fmt.Sprintf(`{"n2SmInfo":{"contentId":"n2"},"n2SmInfoType":"%v"}`, t), nil, n2)
 	}
 	modify := must(ngapie.ModifyRequest{Flows: []session.Flow{{QFI: 2, FiveQI: 5, ARP: session.ARP{Priority: 1}}}}.AppendBinary(nil))
-	release := call("", amf, uri, fromUE(releaseRequest), related(200, `{"n1SmMsg":{"contentId":"n1"},"n2SmInfo":{"contentId":"n2"},"n2SmInfoType":"PDU_RES_REL_CMD"}`,
-		[]byte{0x2e, 5, 1, byte(releaseCommand)}, must(ngapie.ReleaseCommand{Cause: session.NGAPNormalRelease}.AppendBinary(nil))))
+	release := call("", amf, uri, fromUE(gsm.ReleaseRequest), related(200, `{"n1SmMsg":{"contentId":"n1"},"n2SmInfo":{"contentId":"n2"},"n2SmInfoType":"PDU_RES_REL_CMD"}`,
+		[]byte{0x2e, 5, 1, byte(gsm.ReleaseCommand)}, must(ngapie.ReleaseCommand{Cause: session.NGAPNormalRelease}.AppendBinary(nil))))
 	s := played(t, woken).then(time.Second, slices.Concat(
-		call("", amf, uri, fromUE(modificationRequest), done),
-		call("", smf, transferURI, transferOf(5, modificationCommand, session.N2ModifyRequest, modify), initiated),
+		call("", amf, uri, fromUE(gsm.ModificationRequest), done),
+		call("", smf, transferURI, transferOf(5, gsm.ModificationCommand, session.N2ModifyRequest, modify), initiated),
 		call("", amf, uri, fromAN(session.N2ModifyResponse, must(ngapie.ModifyResponse{Flows: 1 << 2}.AppendBinary(nil))), done),
 		call("", amf, uri, fromUE(0xcc), done),
 		release[:1], released(5)[1:3], release[1:],
@@ -212,10 +213,10 @@ func TestProceduresAreUnderstood(t *testing.T) {
 
 	for name, odd := range map[string]script{
 		"5GSM status":             call("", amf, uri, fromUE(0xd6), done),
-		"a request that is moot":  call("", amf, uri, fromUE(releaseRequest), done),
+		"a request that is moot":  call("", amf, uri, fromUE(gsm.ReleaseRequest), done),
 		"an empty update":         call("", amf, uri, jsonBody(0, `{}`), done),
 		"broken JSON":             call("", amf, uri, jsonBody(0, `{"upCnx`), done),
-		"a broken container":      call("", smf, transferURI, transferOf(5, modificationCommand, session.N2ModifyRequest, []byte{0xff}), initiated),
+		"a broken container":      call("", smf, transferURI, transferOf(5, gsm.ModificationCommand, session.N2ModifyRequest, []byte{0xff}), initiated),
 		"a report without a type": {{from: upf, to: smf, pfcp: []byte{0x21, 56, 0, 12, 0, 0, 0, 0, 0, 0, 0, 5, 0, 0, 99, 0}}},
 	} {
 		r := played(t, woken).then(time.Second, odd).replayed()

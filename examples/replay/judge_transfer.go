@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
@@ -12,7 +13,9 @@ import (
 // transfer matches an N1N2MessageTransfer with one of the Conn's, or has the Conn start the same.
 func (j *judge) transfer(m *message) {
 	j.confirm()
-	j.drop(func(d *duty) bool { return d.kind == noTransfer || d.kind == ignoredFailure && m.n1 == releaseCommand })
+	j.drop(func(d *duty) bool {
+		return d.kind == noTransfer || d.kind == ignoredFailure && m.n1 == gsm.ReleaseCommand
+	})
 	if m.n2 == session.N2SetupRequest {
 		j.checkSetup(m)
 	}
@@ -20,7 +23,7 @@ func (j *judge) transfer(m *message) {
 	case j.claim(m):
 		j.learn(m)
 		return
-	case m.n2 == session.N2SetupRequest && m.n1 == establishmentAccept:
+	case m.n2 == session.N2SetupRequest && m.n1 == gsm.EstablishmentAccept:
 		j.ctx = nil
 		j.restart(session.Tunnel{})
 		j.step(upcnx.Establish{})
@@ -28,13 +31,13 @@ func (j *judge) transfer(m *message) {
 		j.learn(m)
 		j.restart(session.Tunnel{})
 		j.step(upcnx.Wake{})
-	case m.n1 == releaseCommand:
+	case m.n1 == gsm.ReleaseCommand:
 		j.step(upcnx.ReleaseSession{Message: m.serial, SkipIfIdle: m.transfer.SkipIfIdle, ANReleased: m.n2 == 0})
 	case m.n2 == session.N2ReleaseCommand && m.transfer.Target != 0:
 		j.step(upcnx.Tick{}) // the release on an access that the session has left is no matter of its tunnel
 	case m.n2 == session.N2ReleaseCommand:
 		j.sleep()
-	case m.n1 == modificationCommand, m.change != nil:
+	case m.n1 == gsm.ModificationCommand, m.change != nil:
 		j.step(upcnx.ModifySession{Message: m.n1Ref(), Changes: m.changes()})
 	case m.n2 == 0:
 		j.step(upcnx.Signal{Ref: m.serial, SkipIfIdle: m.transfer.SkipIfIdle})
@@ -60,7 +63,7 @@ func (j *judge) sleep() {
 func (j *judge) checkSetup(m *message) {
 	first, an := j.setup, j.conn.Tunnel()
 	switch j.setup = m; {
-	case m.n1 == establishmentAccept || m.transfer.Target != 0:
+	case m.n1 == gsm.EstablishmentAccept || m.transfer.Target != 0:
 	case !an.IsZero() && j.fars.forwardsTo(an) && j.tunnel != nil && j.tunnel.answer != nil && j.tunnel.answer.serial < m.serial:
 		j.differ(m, j.settled, secondSetup, fmt.Sprintf("a setup request, though the AN has had the session since frame %d", j.tunnel.Frame),
 			"TS 23.502 4.2.3.3 steps 2a and 3a")

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -17,17 +18,17 @@ func (j *judge) update(m *message) {
 		j.restart(session.Tunnel{}) // the SMF has kept a session that the Conn has given up
 	}
 	switch {
-	case u.release, reply.n1 == releaseCommand:
+	case u.release, reply.n1 == gsm.ReleaseCommand:
 		j.stepAll(m.events)
 		j.step(upcnx.ReleaseSession{Message: reply.n1Ref(), Request: &u.Request, ANReleased: u.anReleased || reply.n2 != session.N2ReleaseCommand})
-	case reply.n1 == modificationCommand, reply.change != nil:
+	case reply.n1 == gsm.ModificationCommand, reply.change != nil:
 		j.stepAll(m.events)
 		j.step(upcnx.ModifySession{Message: reply.n1Ref(), Request: &u.Request, Changes: reply.changes()})
 	case len(m.events) > 0:
 		j.stepAll(m.events)
-	case m.n1 == establishmentRequest && u.Access != 0 && j.follows(m, establishmentAccept):
+	case m.n1 == gsm.EstablishmentRequest && u.Access != 0 && j.follows(m, gsm.EstablishmentAccept):
 		j.step(upcnx.MoveSession{Request: u.Request, Message: m.serial})
-	case m.n1 == releaseRequest && j.follows(m, releaseCommand), m.n1 == modificationRequest && j.follows(m, modificationCommand):
+	case m.n1 == gsm.ReleaseRequest && j.follows(m, gsm.ReleaseCommand), m.n1 == gsm.ModificationRequest && j.follows(m, gsm.ModificationCommand):
 	default:
 		m.problem = "it is no event for the connection, and starts no procedure"
 	}
@@ -37,7 +38,7 @@ func (j *judge) update(m *message) {
 }
 
 // follows reports whether the SMF's next N1 message after m is of that type.
-func (j *judge) follows(m *message, t n1Type) bool {
+func (j *judge) follows(m *message, t gsm.Type) bool {
 	i := slices.IndexFunc(j.h.log, func(next *message) bool { return next.serial > m.serial && next.kind == transfer && next.n1 != 0 })
 	return i >= 0 && j.h.log[i].n1 == t
 }

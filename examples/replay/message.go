@@ -2,6 +2,7 @@ package main
 
 import (
 	"github.com/pdusm/pdusm/examples/replay/internal/wire"
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
@@ -69,7 +70,7 @@ type message struct {
 	request, answer *message // an answer has the first, and a request that was answered the second
 
 	events []upcnx.Event // what the library's edge makes of it
-	n1     n1Type
+	n1     gsm.Type
 	n2     session.N2Type
 	setup  *ngapie.SetupRequest
 	change *upcnx.Changes
@@ -98,38 +99,24 @@ type updateFacts struct {
 	additional          []ngapie.FlowTunnel
 }
 
-// n1Type is the type of a 5GSM message (TS 24.501 9.7). Nothing else of one is read.
-type n1Type uint8
+// otherN1 stands for an N1 part that is no 5GSM message of a listed type.
+const otherN1 gsm.Type = 0xff
 
-const (
-	establishmentRequest n1Type = 0xc1
-	establishmentAccept  n1Type = 0xc2
-	establishmentReject  n1Type = 0xc3
-	modificationRequest  n1Type = 0xc9
-	modificationCommand  n1Type = 0xcb
-	releaseRequest       n1Type = 0xd1
-	releaseCommand       n1Type = 0xd3
-	otherN1              n1Type = 0xff
-)
-
-var n1Names = map[n1Type]string{
-	establishmentRequest: "establishment request", establishmentAccept: "establishment accept",
-	establishmentReject: "establishment reject",
-	0xc5:                "authentication command", 0xc6: "authentication complete", 0xc7: "authentication result",
-	modificationRequest: "modification request", 0xca: "modification reject", modificationCommand: "modification command",
-	0xcc: "modification complete", 0xcd: "modification command reject",
-	releaseRequest: "release request", 0xd2: "release reject", releaseCommand: "release command", 0xd4: "release complete",
-	0xd6: "status", otherN1: "message",
-}
-
-func n1TypeOf(nas []byte) n1Type {
-	switch {
-	case len(nas) == 0:
-		return 0
-	case len(nas) < 4 || nas[0] != 0x2e || n1Names[n1Type(nas[3])] == "":
-		return otherN1
+// n1TypeOf returns all that is read of an N1 part, and zero if there is none.
+func n1TypeOf(nas []byte) gsm.Type {
+	if t := gsm.TypeOf(nas); t.IsListed() || len(nas) == 0 {
+		return t
 	}
-	return n1Type(nas[3])
+	return otherN1
 }
 
-func (t n1Type) String() string { return "[5GSM " + n1Names[t] + "]" }
+// n1Text returns what the ladder shows of an N1 part.
+func n1Text(t gsm.Type) string {
+	switch t {
+	case 0:
+		return ""
+	case otherN1:
+		return "[5GSM message]"
+	}
+	return "[5GSM " + t.String() + "]"
+}

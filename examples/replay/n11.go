@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pdusm/pdusm/examples/replay/internal/wire"
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -72,7 +73,7 @@ func (t *tracker) create(h *history, m *message, body sbimsg.Message) error {
 	h.dnn, _ = session.ParseDNN(d.DNN) // it is only shown
 	h.serving, h.access, h.ladn, h.multiAccess = u.Request.Serving, u.Request.Access, u.Request.Presence != 0, d.MultiAccess
 	m.n1 = n1TypeOf(u.N1)
-	h.created, m.detail = m.n1 == establishmentRequest, line.Value(m.n1)
+	h.created, m.detail = m.n1 == gsm.EstablishmentRequest, n1Text(m.n1)
 	t.give(h, ueKey(cmp.Or(d.SUPI, d.PEI), d.ID))
 	if u.StatusURI != "" {
 		t.give(h, statusKey(u.StatusURI))
@@ -101,7 +102,7 @@ func (t *tracker) update(h *history, m *message, body sbimsg.Message) error {
 	}
 	words, an := summary(ev)
 	t.give(h, tunnelKeys(byANTunnel, an)...)
-	m.detail = line.Of(line.Value(m.n2), words, an.String(), line.Value(m.n1), line.If(u.Release, "release"))
+	m.detail = line.Of(line.Value(m.n2), words, an.String(), n1Text(m.n1), line.If(u.Release, "release"))
 	return nil
 }
 
@@ -144,7 +145,7 @@ func (t *tracker) transfer(m *message, ue string, body sbimsg.Message) (*history
 		return nil, nil
 	}
 	h := t.byKey[ueKey(ue, r.Event.Session)]
-	if h == nil || h.ended != 0 && n1TypeOf(r.N1) == establishmentAccept {
+	if h == nil || h.ended != 0 && n1TypeOf(r.N1) == gsm.EstablishmentAccept {
 		h, t.orphan = t.start(), m.Frame
 		t.give(h, ueKey(ue, r.Event.Session))
 	}
@@ -184,7 +185,7 @@ func (t *tracker) linkByTime(h *history) {
 // payload reads what the SMF has for the UE and the AN. The UPF's end of the tunnel ties N11 to N4.
 func (t *tracker) payload(h *history, m *message, n1, n2 []byte) error {
 	m.n1 = n1TypeOf(n1)
-	m.detail = line.Of(m.detail, line.Value(m.n2), line.Value(m.n1))
+	m.detail = line.Of(m.detail, line.Value(m.n2), n1Text(m.n1))
 	switch m.n2 {
 	case session.N2SetupRequest:
 		r, err := ngapie.ParseSetupRequest(n2)

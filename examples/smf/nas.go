@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/binary"
 
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -10,21 +11,15 @@ import (
 // has to be stored: the Ref has the octet of the PTI, up to six of content, and the message type. A whole SMF keeps
 // its messages in the record under their Refs, until the ProcedureResult.
 
-// The protocol (TS 24.501 9.2), message types (9.7) and causes (9.11.4.2).
+// The causes (TS 24.501 9.11.4.2).
 const (
-	discriminator = 0x2e
-
-	typeModificationReject  = 0xca
-	typeModificationCommand = 0xcb
-	typeReleaseCommand      = 0xd3
-
 	causeNotSupported        = 32
 	causeRegularDeactivation = 36
 )
 
 // refOf leaves out the last bit of the type, which is set in both: odd Refs are the driver's.
-func refOf(messageType, pti byte, content ...byte) session.Ref {
-	octets := [8]byte{0: pti, 7: messageType &^ 1}
+func refOf(kind gsm.Type, pti byte, content ...byte) session.Ref {
+	octets := [8]byte{0: pti, 7: byte(kind) &^ 1}
 	copy(octets[1:7], content)
 	return session.Ref(binary.BigEndian.Uint64(octets[:]))
 }
@@ -36,8 +31,9 @@ func n1Message(id session.ID, ref session.Ref) []byte {
 		return nil
 	}
 	octets := binary.BigEndian.AppendUint64(nil, uint64(ref))
-	header := []byte{discriminator, byte(id), octets[0], octets[7] | 1}
-	if header[3] == typeModificationCommand {
+	kind := gsm.Type(octets[7] | 1)
+	header := kind.Header(byte(id), octets[0])
+	if kind == gsm.ModificationCommand {
 		return append(append(header, sessionAMBR, 6), octets[1:7]...)
 	}
 	return append(header, octets[1])
@@ -45,17 +41,17 @@ func n1Message(id session.ID, ref session.Ref) []byte {
 
 // releaseCommand is TS 24.501 8.3.14. The PTI is that of the UE's request, or zero.
 func releaseCommand(pti byte) session.Ref {
-	return refOf(typeReleaseCommand, pti, causeRegularDeactivation)
+	return refOf(gsm.ReleaseCommand, pti, causeRegularDeactivation)
 }
 
 // modificationCommand is 8.3.9, with a Session-AMBR alone.
 func modificationCommand(ambr session.Rates) session.Ref {
-	return refOf(typeModificationCommand, 0, append(nasRate(ambr.Downlink), nasRate(ambr.Uplink)...)...)
+	return refOf(gsm.ModificationCommand, 0, append(nasRate(ambr.Downlink), nasRate(ambr.Uplink)...)...)
 }
 
 // modificationReject is 8.3.8, with the PTI of the UE's request (6.4.2.4.1).
 func modificationReject(id session.ID, pti byte) []byte {
-	return []byte{discriminator, byte(id), pti, typeModificationReject, causeNotSupported}
+	return append(gsm.ModificationReject.Header(byte(id), pti), causeNotSupported)
 }
 
 // nasRate returns the finest unit in which a rate fits two octets, and the rate in it, rounded up (9.11.4.14).
