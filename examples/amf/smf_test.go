@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"net/netip"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -19,13 +20,17 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/internal/lab/mockupf"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
 
 const supi = "imsi-001010000000001"
+
+var ueAddress = netip.MustParseAddr("10.45.0.2")
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -94,8 +99,8 @@ upf: {address: %q}
 amfs: [{id: a3e91b04-6c27-4f85-8d10-000000000001, api-root: %q}]
 timers: {backoff: 10m, heartbeat: 1s}
 dnn-profiles: [{dnn: internet}]
-sessions: [{supi: %s, id: 1, dnn: internet, slice: 1, address: 10.45.0.2}]
-`, upf, amf, supi), 0o600))
+sessions: [{supi: %s, id: 1, dnn: internet, slice: 1, address: %s}]
+`, upf, amf, supi, ueAddress), 0o600))
 	cmd, log := exec.Command(program, "-config", file, "-log", "debug"), newLogbook(t)
 	cmd.Stderr = log
 	require.NoError(t, cmd.Start())
@@ -105,9 +110,9 @@ sessions: [{supi: %s, id: 1, dnn: internet, slice: 1, address: 10.45.0.2}]
 }
 
 func TestWithSMF(t *testing.T) {
-	upf, listener := newMockUPF(t), must(net.Listen("tcp", "127.0.0.1:0"))
+	upf, listener := mockupf.Start(t), must(net.Listen("tcp", "127.0.0.1:0"))
 	amf := "http://" + listener.Addr().String()
-	smf, smfLog := startSMF(t, upf.conn.LocalAddr().String(), amf)
+	smf, smfLog := startSMF(t, upf.Addr().String(), amf)
 	amfLog := startAMF(t, listener, smf)
 	call := func(want int, method, uri, body string) {
 		t.Helper()
@@ -115,57 +120,57 @@ func TestWithSMF(t *testing.T) {
 		require.Equal(t, want, status, answer)
 	}
 	ue := func(what string) { call(http.StatusNoContent, http.MethodPost, amf+"/pretend/"+supi+"/"+what, "") }
-	reaches := func(action uint8, view ...string) {
+	reaches := func(action mockupf.Action, view ...string) {
 		t.Helper()
 		testenv.Eventually(t, fmt.Sprintf("the Apply Action %#x and %q", action, view), func() bool {
 			_, shown := request(t, http.MethodGet, smf+"/subscribers/"+supi, "")
-			return upf.view().action == action && !slices.ContainsFunc(view, func(s string) bool { return !strings.Contains(shown, s) })
+			return upf.Session(ueAddress).Action == action && !slices.ContainsFunc(view, func(s string) bool { return !strings.Contains(shown, s) })
 		})
 	}
 
 	t.Log("service request, TS 23.502 4.2.3.2")
 	ue("data")
-	reaches(actForward, `"upState": "activated"`, `"anTunnel": "127.0.0.9/0x1"`, `"cmStatus": "connected"`, "ueLocationTimestamp")
+	reaches(mockupf.Forward, `"upState": "activated"`, `"anTunnel": "127.0.0.9/0x1"`, `"cmStatus": "connected"`, "ueLocationTimestamp")
 
 	t.Log("AN release, 4.2.6")
 	ue("idle")
-	reaches(actBuffer|actNotify, `"upState": "idle"`, `"cmStatus": "idle"`)
+	reaches(mockupf.Buffer|mockupf.Notify, `"upState": "idle"`, `"cmStatus": "idle"`)
 
 	t.Log("wake-up, 4.2.3.3")
-	upf.downlink()
-	reaches(actForward, `"upState": "activated"`)
-	assert.Greater(t, upf.view().teid, uint32(1))
+	upf.ReportData(ueAddress)
+	reaches(mockupf.Forward, `"upState": "activated"`)
+	assert.Greater(t, upf.Session(ueAddress).TEID, uint32(1))
 	assert.Contains(t, amfLog.String(), `"pretend UE is paged" answers=true`)
 
 	t.Log("an unanswered page, and the UE's return")
 	ue("away")
-	reaches(actBuffer|actNotify, `"upState": "idle"`)
-	upf.downlink()
-	reaches(actDrop, `"cmStatus": "not-reachable"`)
+	reaches(mockupf.Buffer|mockupf.Notify, `"upState": "idle"`)
+	upf.ReportData(ueAddress)
+	reaches(mockupf.Drop, `"cmStatus": "not-reachable"`)
 	smfLog.await(t, "subscribed to reachability")
 	ue("signal")
-	reaches(actBuffer | actNotify)
+	reaches(mockupf.Buffer | mockupf.Notify)
 	smfLog.await(t, "ReachabilityReport REACHABLE")
-	upf.downlink()
-	reaches(actForward, `"upState": "activated"`)
+	upf.ReportData(ueAddress)
+	reaches(mockupf.Forward, `"upState": "activated"`)
 
 	t.Log("modification, 4.3.3.2, of an active session and of an idle UE's")
 	call(http.StatusAccepted, http.MethodPatch, smf+"/sessions/"+supi+"-1", `{"sessionAmbr": {"uplink": "1 Mbps", "downlink": "2 Mbps"}}`)
-	reaches(actForward, `"downlink": "2 Mbps"`)
-	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.view().downlinkKbps == 2000 })
+	reaches(mockupf.Forward, `"downlink": "2 Mbps"`)
+	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.Session(ueAddress).DownlinkKbps == 2000 })
 	smfLog.await(t, "ModifyResponse")
 	ue("idle")
-	reaches(actBuffer|actNotify, `"upState": "idle"`)
+	reaches(mockupf.Buffer|mockupf.Notify, `"upState": "idle"`)
 	call(http.StatusAccepted, http.MethodPatch, smf+"/sessions/"+supi+"-1", `{"sessionAmbr": {"uplink": "1 Mbps", "downlink": "3 Mbps"}}`)
-	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.view().downlinkKbps == 3000 })
+	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.Session(ueAddress).DownlinkKbps == 3000 })
 
 	t.Log("PDU session release, 4.3.4.2")
-	upf.downlink()
-	reaches(actForward, `"upState": "activated"`)
+	upf.ReportData(ueAddress)
+	reaches(mockupf.Forward, `"upState": "activated"`)
 	call(http.StatusAccepted, http.MethodDelete, smf+"/sessions/"+supi+"-1", "")
 	amfLog.await(t, "SessionRemoved session=1")
 	smfLog.await(t, `(?s)ReleaseResponse.*ReleaseComplete.*ProcedureResult ref=\d+ done`)
-	testenv.Eventually(t, "the deletion", func() bool { return upf.view().deletions == 1 })
+	testenv.Eventually(t, "the deletion", func() bool { return len(upf.Received(message.MsgTypeSessionDeletionRequest)) == 1 })
 	assert.NotContains(t, amfLog.String()+smfLog.String(), "level=WARN")
 }
 

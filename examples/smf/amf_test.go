@@ -37,6 +37,6 @@ func TestDeadConnectionIsReplaced(t *testing.T) {
 	_, upf, amf := network(t, answerWait(time.Second), func(c *config) {
 		c.amfs[c.AMFs[0].ID] = deadFirst(t, string(c.AMFs[0].Root))
 	})
-	upf.downlink(ue, "data")
+	upf.Downlink(ue, "data")
 	amf.awaitTransfers(1)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/internal/lab/mockupf"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 )
 
@@ -50,8 +51,8 @@ func TestBurst(t *testing.T) {
 	}
 	amf.Start()
 	t.Cleanup(amf.Close)
-	upf := newMockUPF(t)
-	smf := start(t, configOf(manySessions(upf.address(), amf.URL, sessions)))
+	upf := mockupf.Start(t)
+	smf := start(t, configOf(manySessions(upf.Addr().String(), amf.URL, sessions)))
 	awaitAll := func(state string) {
 		testenv.Eventually(t, "all sessions to be "+state, func() bool {
 			time.Sleep(50 * time.Millisecond)
@@ -62,14 +63,12 @@ func TestBurst(t *testing.T) {
 	awaitAll("idle")
 
 	var reports [][]byte
-	upf.do(func() {
-		for _, s := range upf.sessions {
-			reports = append(reports, upf.marshal(dataReport(s.smfSEID, uint32(s.seid))))
-		}
-	})
+	for _, s := range upf.Sessions() {
+		reports = append(reports, mockupf.Marshal(t, mockupf.DataReport(s.SMFSEID, uint32(s.SEID))))
+	}
 	report := func() {
 		for _, datagram := range reports {
-			upf.send(datagram, smf.pfcp)
+			upf.Send(datagram, smf.pfcp)
 		}
 		reports = append(reports[sessions/20:], reports[:sessions/20]...) // so that others come first next time
 	}
@@ -89,5 +88,5 @@ func TestBurst(t *testing.T) {
 		assert.Empty(t, smf.log.String())
 	}
 	require.NoError(t, smf.stop())
-	assert.Zero(t, upf.count())
+	assert.Empty(t, upf.Sessions())
 }

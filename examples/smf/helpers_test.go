@@ -23,6 +23,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pdusm/pdusm/driver/sbihttp"
+	"github.com/pdusm/pdusm/internal/lab/mockupf"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
@@ -30,13 +31,18 @@ import (
 
 const (
 	supi       = "imsi-001010000000001"
-	ue         = "10.45.0.2"
 	amfID      = "a3e91b04-6c27-4f85-8d10-000000000001"
 	modifyPath = "/nsmf-pdusession/v1/sm-contexts/" + supi + "-1/modify"
 	patience   = time.Minute // of every wait, so that only a hang ends one
 	// releaseNow needs no answer from the UE, so it ends an idle session at once.
 	releaseNow = `{"release": true, "cause": "REL_DUE_TO_DUPLICATE_SESSION_ID"}`
 	asCommand  = "SMF_TEST_AS_COMMAND"
+)
+
+// The UE's addresses in the two sessions of testFile.
+var (
+	ue    = netip.MustParseAddr("10.45.0.2")
+	imsUE = netip.MustParseAddr("10.45.0.3")
 )
 
 // TestMain lets the test binary stand in for the command.
@@ -71,8 +77,8 @@ n3-tunnel-profiles: [{name: hold, buffer: upf}]
 dnn-profiles: [{dnn: internet}, {dnn: ims, always-on: true, n3-tunnel: hold}]
 sessions:
   - {supi: %[6]s, id: 1, dnn: internet, slice: 1, address: %[7]s, always-on-requested: true}
-  - {supi: %[6]s, id: 2, dnn: ims, slice: 1, address: 10.45.0.3, always-on-requested: true}
-`, redis, upf, amfID, amf, answer, supi, ue)
+  - {supi: %[6]s, id: 2, dnn: ims, slice: 1, address: %[8]s, always-on-requested: true}
+`, redis, upf, amfID, amf, answer, supi, ue, imsUE)
 }
 
 // instance is a running SMF, as its peers see it.
@@ -197,10 +203,10 @@ func (i *instance) awaitState(state string) {
 }
 
 // network starts an SMF between the two mocks, and waits for its sessions.
-func network(t *testing.T, adjust ...func(*config)) (*instance, *mockUPF, *mockAMF) {
+func network(t *testing.T, adjust ...func(*config)) (*instance, *mockupf.UPF, *mockAMF) {
 	t.Parallel()
-	upf, amf := newMockUPF(t), newMockAMF(t)
-	cfg := testConfig(upf.address(), amf.server.URL)
+	upf, amf := mockupf.Start(t), newMockAMF(t)
+	cfg := testConfig(upf.Addr().String(), amf.server.URL)
 	for _, f := range adjust {
 		f(cfg)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/internal/lab/mockupf"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
@@ -51,7 +52,7 @@ func TestRealUPF(t *testing.T) {
 	}
 	forwardsBothWays := func() {
 		plane.downlink("down")
-		require.Equal(t, delivery{teid, "down"}, plane.atGNB())
+		require.Equal(t, mockupf.Delivery{TEID: teid, Packet: "down"}, plane.atGNB())
 		plane.uplink(amf.view().setups[teid-1].Tunnel, "up")
 		require.Equal(t, "up", string(plane.read(plane.n6)))
 	}
@@ -68,7 +69,7 @@ func TestRealUPF(t *testing.T) {
 		require.Equal(t, cycle, amf.view().pages)
 		activate(paging.ServiceMobileTerminated)
 		for _, packet := range packets {
-			require.Equal(t, delivery{teid, packet}, plane.atGNB())
+			require.Equal(t, mockupf.Delivery{TEID: teid, Packet: mockupf.Packet(packet)}, plane.atGNB())
 		}
 		forwardsBothWays()
 		t.Logf("wake-up %d: %d buffered packets arrived in order on TEID %d", cycle, len(packets), teid)
@@ -84,11 +85,11 @@ func TestRealUPF(t *testing.T) {
 	amf.awaitTransfers(cycles + 2)
 	activate(paging.ServiceMobileTerminated)
 	got := plane.atGNB()
-	if got.packet == "stale" {
+	if got.Packet == "stale" {
 		t.Log("the UPF kept a packet that it was told to discard: it needs keeps-buffer")
 		got = plane.atGNB()
 	}
-	require.Equal(t, delivery{teid, "fresh"}, got)
+	require.Equal(t, mockupf.Delivery{TEID: teid, Packet: "fresh"}, got)
 
 	require.NoError(t, smf.stop())
 	require.NotContains(t, smf.log.String(), "level=WARN")
@@ -98,11 +99,11 @@ func TestRealUPF(t *testing.T) {
 // would take the default route.
 func dataNetworkAddress(t *testing.T) netip.Addr {
 	for _, a := range must(net.InterfaceAddrs()) {
-		if p, err := netip.ParsePrefix(a.String()); err == nil && p.Contains(netip.MustParseAddr(ue)) {
+		if p, err := netip.ParsePrefix(a.String()); err == nil && p.Contains(ue) {
 			return p.Addr()
 		}
 	}
-	require.FailNow(t, "no interface is in the subnet of "+ue+": the test must run on the UPF's N6 link")
+	require.FailNow(t, "no interface is in the subnet of "+ue.String()+": the test must run on the UPF's N6 link")
 	return netip.Addr{}
 }
 
@@ -131,7 +132,7 @@ type userPlane struct {
 
 func (u userPlane) downlink(packets ...string) {
 	for _, packet := range packets {
-		must(u.n6.WriteToUDPAddrPort([]byte(packet), netip.AddrPortFrom(netip.MustParseAddr(ue), uePort)))
+		must(u.n6.WriteToUDPAddrPort([]byte(packet), netip.AddrPortFrom(ue, uePort)))
 	}
 }
 
@@ -139,7 +140,7 @@ func (u userPlane) downlink(packets ...string) {
 func (u userPlane) uplink(to session.Tunnel, payload string) {
 	be, server := binary.BigEndian, u.n6.LocalAddr().(*net.UDPAddr).AddrPort()
 	size := byte(len(payload))
-	ip := slices.Concat([]byte{0x45, 0, 0, 28 + size, 0, 0, 0, 0, 64, 17, 0, 0}, netip.MustParseAddr(ue).AsSlice(), server.Addr().AsSlice())
+	ip := slices.Concat([]byte{0x45, 0, 0, 28 + size, 0, 0, 0, 0, 64, 17, 0, 0}, ue.AsSlice(), server.Addr().AsSlice())
 	var sum uint32
 	for word := range slices.Chunk(ip, 2) {
 		sum += uint32(be.Uint16(word))
@@ -151,7 +152,7 @@ func (u userPlane) uplink(to session.Tunnel, payload string) {
 }
 
 // atGNB returns the next G-PDU, which must be a UDP packet for the UE in QoS flow 1 (TS 38.415 5.5.2.1).
-func (u userPlane) atGNB() delivery {
+func (u userPlane) atGNB() mockupf.Delivery {
 	u.t.Helper()
 	b := u.read(u.n3)
 	for len(b) > 1 && b[1] != gPDU { // an echo request or an end marker
@@ -162,8 +163,8 @@ func (u userPlane) atGNB() delivery {
 	require.EqualValues(u.t, 1, b[14]&0x3f, "the QFI: %s", dump)
 	inner := 12 + 4*int(b[12])
 	require.GreaterOrEqual(u.t, len(b), inner+28, dump)
-	require.Equal(u.t, ue, net.IP(b[inner+16:inner+20]).String(), dump)
-	return delivery{binary.BigEndian.Uint32(b[4:]), string(b[inner+28:])}
+	require.Equal(u.t, ue.String(), net.IP(b[inner+16:inner+20]).String(), dump)
+	return mockupf.Delivery{TEID: binary.BigEndian.Uint32(b[4:]), Packet: mockupf.Packet(b[inner+28:])}
 }
 
 func (u userPlane) read(conn *net.UDPConn) []byte {

@@ -20,6 +20,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/internal/lab/mockupf"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
@@ -51,10 +52,10 @@ func startRedis(t *testing.T) string {
 }
 
 // cluster is a Redis and the two mocks, with the file for any number of instances.
-func cluster(t *testing.T, answer string) (file string, upf *mockUPF, amf *mockAMF) {
+func cluster(t *testing.T, answer string) (file string, upf *mockupf.UPF, amf *mockAMF) {
 	t.Parallel()
-	redis, upf, amf := startRedis(t), newMockUPF(t), newMockAMF(t)
-	return testFile(upf.address(), amf.server.URL, strconv.Quote(redis), answer), upf, amf
+	redis, upf, amf := startRedis(t), mockupf.Start(t), newMockAMF(t)
+	return testFile(upf.Addr().String(), amf.server.URL, strconv.Quote(redis), answer), upf, amf
 }
 
 func configOf(file string) *config { return must(parseConfig("test.yaml", []byte(file))) }
@@ -70,37 +71,37 @@ func TestInstanceKilledDuringPaging(t *testing.T) {
 	first.awaitState("idle")
 	second := startProcess(t, file, os.Kill)
 
-	upf.downlink(ue, "1", "2")
+	upf.Downlink(ue, "1", "2")
 	first.awaitLog(`TransferAnswer token=\d+ 202 ATTEMPTING_TO_REACH_UE`)
 	require.ErrorContains(t, first.stop(), "killed")
-	upf.downlink(ue, "3")
+	upf.Downlink(ue, "3")
 	assert.Equal(t, "activating", second.sessions()[0].UPState)
 
 	amf.use(second)
 	amf.serviceRequest(paging.ServiceMobileTerminated)
 	amf.calls.Wait()
-	assert.Equal(t, []delivery{{1, "1"}, {1, "2"}, {1, "3"}}, upf.session(ue).delivered)
+	assert.Equal(t, []mockupf.Delivery{{TEID: 1, Packet: "1"}, {TEID: 1, Packet: "2"}, {TEID: 1, Packet: "3"}}, upf.Session(ue).Delivered)
 	assert.Equal(t, "activated", second.sessions()[0].UPState)
 	assert.Len(t, amf.view().transfers, 1)
 	assert.Equal(t, 1, amf.view().pages)
 
 	// The survivor has the reports sent to itself, so the next wake-up works too.
-	testenv.Eventually(t, "the takeover", func() bool { return upf.session(ue).smf == second.pfcp && upf.session("10.45.0.3").smf == second.pfcp })
+	testenv.Eventually(t, "the takeover", func() bool { return upf.Session(ue).SMF == second.pfcp && upf.Session(imsUE).SMF == second.pfcp })
 	amf.release()
 	wakes(t, upf, amf)
-	assert.LessOrEqual(t, upf.session(ue).seid, uint64(2), "the session on the UPF is still the first")
+	assert.LessOrEqual(t, upf.Session(ue).SEID, uint64(2), "the session on the UPF is still the first")
 }
 
 func TestTimersSurviveTheirOwner(t *testing.T) {
 	file, upf, _ := cluster(t, "10s, paging: 2s, backoff: 10m")
 	first := startProcess(t, file, os.Kill)
 	first.awaitState("idle")
-	upf.downlink(ue, "data")
+	upf.Downlink(ue, "data")
 	first.awaitLog(`TransferAnswer token=\d+ 202`)
 	require.ErrorContains(t, first.stop(), "killed")
 
 	start(t, configOf(file)).awaitState("deactivated")
-	testenv.Eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
+	testenv.Eventually(t, "the UPF to drop", func() bool { return upf.Session(ue).Action == mockupf.Drop })
 }
 
 // crashing returns the store of an instance that dies between storing a deadline and executing the actions.
@@ -139,7 +140,7 @@ func TestCrashBetweenStoringAndActing(t *testing.T) {
 	cfg := configOf(file)
 	first := startOn(t, cfg, crashing(t, cfg))
 	first.awaitState("idle")
-	upf.downlink(ue, "data")
+	upf.Downlink(ue, "data")
 	first.awaitState("activating")
 	require.NoError(t, first.stop())
 	require.Empty(t, amf.view().transfers)
@@ -148,9 +149,9 @@ func TestCrashBetweenStoringAndActing(t *testing.T) {
 	amf.awaitTransfers(1)
 	amf.serviceRequest(paging.ServiceMobileTerminated)
 	amf.calls.Wait()
-	assert.Equal(t, []delivery{{1, "data"}}, upf.session(ue).delivered)
+	assert.Equal(t, []mockupf.Delivery{{TEID: 1, Packet: "data"}}, upf.Session(ue).Delivered)
 
-	setups := upf.received(message.MsgTypeAssociationSetupRequest)
+	setups := upf.Received(message.MsgTypeAssociationSetupRequest)
 	before, after := setups[0].Message.(*message.AssociationSetupRequest), setups[len(setups)-1].Message.(*message.AssociationSetupRequest)
 	assert.Equal(t, before.RecoveryTimeStamp.Payload, after.RecoveryTimeStamp.Payload)
 	assert.NotNil(t, after.PFCPSessionRetentionInformation)
@@ -162,7 +163,7 @@ func TestReplyMadeByAnotherInstance(t *testing.T) {
 	first.awaitState("idle")
 	second := start(t, configOf(longLease(file)))
 
-	upf.loseNext(math.MaxInt, message.MsgTypeSessionModificationRequest)
+	upf.LoseNext(math.MaxInt, message.MsgTypeSessionModificationRequest)
 	amf.use(first)
 	amf.serviceRequest(paging.ServiceData)
 	first.awaitLog(`UpdateDownlink token=\d+ forward`)
@@ -182,7 +183,7 @@ func TestInstancesEstablishEachSessionOnce(t *testing.T) {
 		assert.Contains(t, metrics, "\nalways_on_pdu 1\n")
 		assert.Contains(t, metrics, "\nalways_on_pdu_requested "+[]string{"2", "0", "0"}[i]+"\n")
 	}
-	assert.Len(t, upf.received(message.MsgTypeSessionEstablishmentRequest), 2)
+	assert.Len(t, upf.Received(message.MsgTypeSessionEstablishmentRequest), 2)
 }
 
 func TestStore(t *testing.T) {

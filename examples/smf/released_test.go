@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/internal/lab/mockupf"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -20,7 +21,7 @@ import (
 
 // inherit starts an SMF on what a release has left in Redis, beside a UPF that has the sessions to match.
 // The deadlines in those records may or may not have passed by today, so a test must hold either way.
-func inherit(t *testing.T, name string) (*instance, *mockUPF, *mockAMF) {
+func inherit(t *testing.T, name string) (*instance, *mockupf.UPF, *mockAMF) {
 	file, upf, amf := cluster(t, "10s")
 	var dump struct {
 		Values    map[string]string
@@ -34,16 +35,16 @@ func inherit(t *testing.T, name string) (*instance, *mockUPF, *mockAMF) {
 	for key, at := range dump.Deadlines {
 		require.NoError(t, client.ZAdd(t.Context(), deadlinesKey, redis.Z{Score: at, Member: key}).Err())
 	}
-	upf.do(func() {
-		upf.started, upf.lastSEID = time.Unix(4007121143-2208988800, 0), 2
-		for _, p := range configOf(file).provisioned {
-			var r record
-			assert.NoError(t, json.Unmarshal([]byte(dump.Values[valuePrefix+p.ref]), &r))
-			if seid := r.UPF.SEID; seid != 0 {
-				upf.sessions[seid] = &upfSession{seid: seid, smfSEID: p.seid(), ue: r.Address.String(), action: actBuffer | actNotify}
-			}
+	var onUPF []mockupf.Session
+	for _, p := range configOf(file).provisioned {
+		var r record
+		assert.NoError(t, json.Unmarshal([]byte(dump.Values[valuePrefix+p.ref]), &r))
+		if r.UPF.SEID != 0 {
+			onUPF = append(onUPF, mockupf.Session{SEID: r.UPF.SEID, SMFSEID: p.seid(), UE: r.Address, Action: mockupf.Buffer | mockupf.Notify})
 		}
-	})
+	}
+	// The UPF that the records were made with had this Recovery Time Stamp, and had given out two SEIDs.
+	upf.Resume(time.Unix(4007121143-2208988800, 0), 2, onUPF)
 
 	smf := start(t, configOf(file))
 	amf.use(smf)
@@ -59,7 +60,7 @@ func TestRecordsOfEachReleaseGoOn(t *testing.T) {
 			smf, upf, amf := inherit(t, name)
 			s := smf.sessions()[0]
 			assert.Equal(t, "127.0.0.1/0x101", s.UPFTunnel.String())
-			testenv.Eventually(t, "the takeover", func() bool { return upf.session(ue).smf == smf.pfcp })
+			testenv.Eventually(t, "the takeover", func() bool { return upf.Session(ue).SMF == smf.pfcp })
 
 			if path.Base(name) == "activated" {
 				assert.Equal(t, []string{"activated", "192.0.2.1/0x1"}, []string{s.UPState, s.ANTunnel.String()})
@@ -70,8 +71,8 @@ func TestRecordsOfEachReleaseGoOn(t *testing.T) {
 				amf.release()
 			}
 			wakes(t, upf, amf)
-			assert.Empty(t, upf.received(message.MsgTypeSessionEstablishmentRequest))
-			assert.Empty(t, upf.received(message.MsgTypeSessionDeletionRequest))
+			assert.Empty(t, upf.Received(message.MsgTypeSessionEstablishmentRequest))
+			assert.Empty(t, upf.Received(message.MsgTypeSessionDeletionRequest))
 		})
 	}
 }
@@ -84,7 +85,7 @@ func TestAStoredModificationGoesOn(t *testing.T) {
 		smf.forward(sbimsg.UpdateParams{N1: []byte{0x2e, 1, 0, 0xcc}})
 		return smf.sessions()[0].AMBR == session.Rates{Uplink: 1e6, Downlink: 2e6}
 	})
-	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.session(ue).downlinkKbps == 2000 })
+	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.Session(ue).DownlinkKbps == 2000 })
 }
 
 // The record has a release command that neither has answered. Once they have, the session is set up anew.
@@ -93,5 +94,5 @@ func TestAStoredReleaseGoesOn(t *testing.T) {
 	assert.Equal(t, released, smf.sessions()[0].UPState)
 	assert.True(t, smf.forward(sbimsg.UpdateParams{N2Type: session.N2ReleaseResponse, N2: []byte{0}}).Event.Status.OK())
 	assert.True(t, smf.forward(sbimsg.UpdateParams{N1: []byte{0x2e, 1, 0, 0xd4}}).Event.Status.OK())
-	testenv.Eventually(t, "a new session", func() bool { return upf.session(ue).seid > 2 })
+	testenv.Eventually(t, "a new session", func() bool { return upf.Session(ue).SEID > 2 })
 }

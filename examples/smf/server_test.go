@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/internal/lab/mockupf"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
 )
@@ -92,9 +93,9 @@ func TestRefusedUpdateHasItsOwnErrorBody(t *testing.T) {
 
 func TestServesBeforeTheUPFAnswers(t *testing.T) {
 	t.Parallel()
-	upf := newMockUPF(t)
-	upf.loseNext(math.MaxInt, message.MsgTypeAssociationSetupRequest)
-	cfg := testConfig(upf.address(), newMockAMF(t).server.URL)
+	upf := mockupf.Start(t)
+	upf.LoseNext(math.MaxInt, message.MsgTypeAssociationSetupRequest)
+	cfg := testConfig(upf.Addr().String(), newMockAMF(t).server.URL)
 	answerWait(time.Second)(cfg)
 	smf := start(t, cfg)
 
@@ -105,7 +106,7 @@ func TestServesBeforeTheUPFAnswers(t *testing.T) {
 	assert.Contains(t, string(m.Body), "UPF_NOT_RESPONDING")
 
 	smf.awaitLog("no association")
-	upf.loseNext(0, message.MsgTypeAssociationSetupRequest)
+	upf.LoseNext(0, message.MsgTypeAssociationSetupRequest)
 	smf.awaitState("idle")
 }
 

@@ -28,9 +28,9 @@ func TestRedisRestartsEmpty(t *testing.T) {
 	started := must(client.Get(t.Context(), "smf:value:started").Result())
 	require.NoError(t, client.FlushAll(t.Context()).Err())
 
-	testenv.Eventually(t, "both sessions anew", func() bool { return upf.session(ue).seid > 2 && upf.session("10.45.0.3").seid > 2 })
+	testenv.Eventually(t, "both sessions anew", func() bool { return upf.Session(ue).SEID > 2 && upf.Session(imsUE).SEID > 2 })
 	smf.awaitState("idle")
-	assert.Equal(t, 2, upf.count())
+	assert.Len(t, upf.Sessions(), 2)
 	wakes(t, upf, amf)
 	smf.awaitLog("the store has lost its state")
 	assert.Equal(t, started, must(client.Get(t.Context(), "smf:value:started").Result()), "for the next instance")
@@ -38,7 +38,7 @@ func TestRedisRestartsEmpty(t *testing.T) {
 
 func TestChangedConfiguration(t *testing.T) {
 	for name, c := range map[string]struct{ old, new string }{
-		"address": {"address: " + ue, "address: 10.45.0.9"},
+		"address": {"address: " + ue.String(), "address: 10.45.0.9"},
 		"DNN":     {"dnn: internet", "dnn: other"},
 		"rate":    {"{dnn: internet", "{downlink: 5 Mbps, dnn: internet"},
 	} {
@@ -47,16 +47,16 @@ func TestChangedConfiguration(t *testing.T) {
 			first := start(t, configOf(file))
 			first.awaitState("idle")
 			require.NoError(t, first.stop())
-			kept := upf.session("10.45.0.3").seid
+			kept := upf.Session(imsUE).SEID
 
 			cfg := configOf(strings.ReplaceAll(file, c.old, c.new))
 			want, second := cfg.provisioned[0].admitted.Session, start(t, cfg)
 			second.awaitLog("msg=established session=" + supi + "-1")
 			got := second.sessions()[0]
 			assert.Equal(t, []any{want.DNN, want.AMBR, cfg.Sessions[0].Address}, []any{got.DNN, got.AMBR, got.Address})
-			assert.EqualValues(t, want.AMBR.Downlink/1000, upf.session(got.Address.String()).downlinkKbps)
-			assert.Equal(t, 2, upf.count())
-			assert.Equal(t, kept, upf.session("10.45.0.3").seid)
+			assert.EqualValues(t, want.AMBR.Downlink/1000, upf.Session(got.Address).DownlinkKbps)
+			assert.Len(t, upf.Sessions(), 2)
+			assert.Equal(t, kept, upf.Session(imsUE).SEID)
 			assert.Contains(t, second.log.String(), "the configuration has changed")
 		})
 	}
@@ -78,8 +78,8 @@ func TestRemovedSessionLeavesTheUPF(t *testing.T) {
 	require.NoError(t, first.stop())
 	client := redisOf(t, file)
 	testenv.Eventually(t, "the record to go", func() bool { return client.Exists(t.Context(), "smf:value:"+supi+"-1").Val() == 0 })
-	assert.Zero(t, upf.session(ue).seid)
-	assert.Equal(t, 1, upf.count())
+	assert.Zero(t, upf.Session(ue).SEID)
+	assert.Len(t, upf.Sessions(), 1)
 }
 
 func TestStoredTimersWaitForTheAssociation(t *testing.T) {
@@ -87,14 +87,14 @@ func TestStoredTimersWaitForTheAssociation(t *testing.T) {
 	cfg := configOf(file)
 	first := startOn(t, cfg, crashing(t, cfg))
 	first.awaitState("idle")
-	upf.downlink(ue, "data")
+	upf.Downlink(ue, "data")
 	first.awaitState("activating")
 	require.NoError(t, first.stop())
 
-	upf.loseNext(math.MaxInt, message.MsgTypeAssociationSetupRequest)
+	upf.LoseNext(math.MaxInt, message.MsgTypeAssociationSetupRequest)
 	second := start(t, configOf(file))
 	second.awaitLog(`(?s)no association.*no association`) // by when the deadline has passed
 	assert.NotContains(t, second.log.String(), "Tick")
-	upf.loseNext(0, message.MsgTypeAssociationSetupRequest)
+	upf.LoseNext(0, message.MsgTypeAssociationSetupRequest)
 	amf.awaitTransfers(1)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pdusm/pdusm/driver/sbihttp"
+	"github.com/pdusm/pdusm/internal/lab/mockupf"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/paging"
@@ -26,7 +27,7 @@ func (i *instance) forward(p sbimsg.UpdateParams) sbimsg.UpdateReply {
 	return must(sbimsg.ParseUpdateReply(must(post(i.t.Context(), i.client, i.root+modifyPath, m)), 1, 1))
 }
 
-func activated(t *testing.T) (*instance, *mockUPF, *mockAMF) {
+func activated(t *testing.T) (*instance, *mockupf.UPF, *mockAMF) {
 	smf, upf, amf := network(t)
 	amf.serviceRequest(paging.ServiceData)
 	amf.calls.Wait()
@@ -36,14 +37,14 @@ func activated(t *testing.T) (*instance, *mockUPF, *mockAMF) {
 // TS 23.502 4.3.4.2 from step 1f.
 func TestReleaseByTheAMF(t *testing.T) {
 	smf, upf, amf := activated(t)
-	statuses, old := make(chan sbimsg.Status, 1), upf.session(ue).seid
+	statuses, old := make(chan sbimsg.Status, 1), upf.Session(ue).SEID
 	amf.mux.HandleFunc("POST /status", func(_ http.ResponseWriter, req *http.Request) {
 		statuses <- must(sbimsg.ParseStatusNotify(must(sbihttp.Read(req.Header, req.Body))))
 	})
 	reply := must(sbimsg.ParseUpdateReply(smf.post(modifyPath, `{"release": true, "smContextStatusUri": "`+amf.server.URL+`/status"}`), 1, 1))
 	require.Equal(t, session.N2ReleaseCommand, reply.Event.N2)
 	assert.Equal(t, []byte{0x2e, 1, 0, 0xd3, 36}, reply.N1)
-	testenv.Eventually(t, "the deletion", func() bool { return upf.session(ue).seid == 0 })
+	testenv.Eventually(t, "the deletion", func() bool { return upf.Session(ue).SEID == 0 })
 
 	assert.True(t, smf.forward(sbimsg.UpdateParams{N2Type: session.N2ReleaseResponse, N2: []byte{0}}).Event.Status.OK())
 	assert.Equal(t, released, smf.sessions()[0].UPState)
@@ -51,7 +52,7 @@ func TestReleaseByTheAMF(t *testing.T) {
 	assert.Empty(t, statuses)
 	assert.True(t, smf.forward(sbimsg.UpdateParams{N1: []byte{0x2e, 1, 0, 0xd4}}).Event.Status.OK())
 	assert.True(t, receive(t, statuses).Released)
-	testenv.Eventually(t, "a new session", func() bool { return upf.session(ue).seid > old })
+	testenv.Eventually(t, "a new session", func() bool { return upf.Session(ue).SEID > old })
 }
 
 // TS 24.501 6.4.3.3: the command has the PTI of the request.
@@ -105,7 +106,7 @@ func TestModificationByTheOperator(t *testing.T) {
 	assert.NotEqual(t, want, smf.sessions()[0].AMBR, "before the UE's answer")
 	smf.forward(sbimsg.UpdateParams{N1: []byte{0x2e, 1, 0, 0xcc}})
 	assert.Equal(t, want, smf.sessions()[0].AMBR)
-	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.session(ue).downlinkKbps == 2000 })
+	testenv.Eventually(t, "the UPF's rate", func() bool { return upf.Session(ue).DownlinkKbps == 2000 })
 	assert.NotContains(t, smf.log.String(), "the configuration has changed")
 }
 
@@ -160,7 +161,7 @@ func TestMultipartReplies(t *testing.T) {
 func TestFaultsOfASubscriptionAreLogged(t *testing.T) {
 	t.Parallel()
 	path := must(filepath.Abs("../../testdata/subscriptions/sm-one-bad-dnn.json"))
-	file, subscribed := testFile(newMockUPF(t).address(), newMockAMF(t).server.URL, "", "10s"), fmt.Sprintf("slice: 1-010203, subscription: %q", path)
+	file, subscribed := testFile(mockupf.Start(t).Addr().String(), newMockAMF(t).server.URL, "", "10s"), fmt.Sprintf("slice: 1-010203, subscription: %q", path)
 	smf := start(t, configOf(strings.Replace(file, "slice: 1", subscribed, 1)))
 	smf.awaitLog(`fault in the subscription" session=` + supi + `-1 fault=.*ims`)
 	assert.EqualValues(t, 200e6, smf.sessions()[0].AMBR.Downlink)

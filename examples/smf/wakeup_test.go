@@ -13,6 +13,7 @@ import (
 	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
 
+	"github.com/pdusm/pdusm/internal/lab/mockupf"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
@@ -21,21 +22,23 @@ import (
 // TS 23.502 4.2.3.3 and then 4.2.6, twice.
 func TestWakeUp(t *testing.T) {
 	smf, upf, amf := network(t)
-	var want []delivery
+	var want []mockupf.Delivery
 	for cycle := 1; cycle <= 2; cycle++ {
-		require.EqualValues(t, actBuffer|actNotify, upf.session(ue).action)
-		upf.downlink(ue, "first", "second")
+		require.EqualValues(t, mockupf.Buffer|mockupf.Notify, upf.Session(ue).Action)
+		upf.Downlink(ue, "first", "second")
 		amf.awaitTransfers(cycle)
 		assert.Equal(t, cycle, amf.view().pages)
 		assert.Equal(t, "activating", smf.sessions()[0].UPState)
-		assert.Equal(t, want, upf.session(ue).delivered)
+		assert.Equal(t, want, upf.Session(ue).Delivered)
 
 		amf.serviceRequest(paging.ServiceMobileTerminated)
 		amf.calls.Wait()
-		upf.downlink(ue, "third")
+		upf.Downlink(ue, "third")
 		teid := uint32(cycle)
-		want = append(want, delivery{teid, "first"}, delivery{teid, "second"}, delivery{teid, "third"})
-		assert.Equal(t, want, upf.session(ue).delivered)
+		for _, packet := range []mockupf.Packet{"first", "second", "third"} {
+			want = append(want, mockupf.Delivery{TEID: teid, Packet: packet})
+		}
+		assert.Equal(t, want, upf.Session(ue).Delivered)
 		s := smf.sessions()[0]
 		assert.Equal(t, "activated", s.UPState)
 		assert.Equal(t, fmt.Sprintf("192.0.2.1/%#x", teid), s.ANTunnel.String())
@@ -55,7 +58,7 @@ func TestWakeUp(t *testing.T) {
 	}
 	// The transfer has no area of validity, so the AMF asks again after paging (TS 23.502 4.2.3.2 step 4).
 	assert.Equal(t, slices.Repeat([]session.UpCnxState{session.Activating, session.Activated, session.Deactivated}, 2), states)
-	responses := upf.received(message.MsgTypeSessionReportResponse)
+	responses := upf.Received(message.MsgTypeSessionReportResponse)
 	require.Len(t, responses, 2)
 	assert.Equal(t, ie.CauseRequestAccepted, must(responses[0].Message.(*message.SessionReportResponse).Cause.Cause()))
 }
@@ -63,29 +66,29 @@ func TestWakeUp(t *testing.T) {
 // TS 23.502 4.2.3.3 step 5, and then 4.2.3.2.
 func TestFailedPagingMutesUntilTheUEReturns(t *testing.T) {
 	smf, upf, amf := network(t, func(c *config) { c.provisioned[0].policy.Backoff = 10 * time.Minute })
-	upf.downlink(ue, "lost")
+	upf.Downlink(ue, "lost")
 	amf.awaitTransfers(1)
 	amf.giveUp()
 	smf.awaitState("deactivated")
-	testenv.Eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
+	testenv.Eventually(t, "the UPF to drop", func() bool { return upf.Session(ue).Action == mockupf.Drop })
 
 	amf.serviceRequest(paging.ServiceData)
 	amf.calls.Wait()
-	upf.downlink(ue, "new")
-	assert.Equal(t, []delivery{{1, "new"}}, upf.session(ue).delivered)
+	upf.Downlink(ue, "new")
+	assert.Equal(t, []mockupf.Delivery{{TEID: 1, Packet: "new"}}, upf.Session(ue).Delivered)
 }
 
 func TestTimersRun(t *testing.T) {
 	smf, upf, amf := network(t, func(c *config) {
 		c.provisioned[0].policy.PagingWait, c.provisioned[0].policy.Backoff = 50*time.Millisecond, 50*time.Millisecond
 	})
-	upf.downlink(ue, "lost")
+	upf.Downlink(ue, "lost")
 	amf.awaitTransfers(1)
 	smf.awaitLog("from=activating to=deactivated")
 	smf.awaitState("idle")
 	testenv.Eventually(t, "the UPF to re-arm", func() bool {
-		s := upf.session(ue)
-		return s.action == actBuffer|actNotify && s.buffered == nil
+		s := upf.Session(ue)
+		return s.Action == mockupf.Buffer|mockupf.Notify && s.Buffered == nil
 	})
 }
 
@@ -94,7 +97,7 @@ func TestRedirectIsNotFollowed(t *testing.T) {
 	elsewhere := newH2CServer(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) { strayed.Add(1) }))
 	redirecting := newH2CServer(t, http.RedirectHandler(elsewhere.URL, http.StatusTemporaryRedirect))
 	smf, upf, _ := network(t, func(c *config) { c.amfs[c.AMFs[0].ID] = apiRoot(redirecting.URL) })
-	upf.downlink(ue, "data")
+	upf.Downlink(ue, "data")
 	smf.awaitLog(`TransferAnswer token=\d+ 307`)
 	assert.Zero(t, strayed.Load())
 }
@@ -109,7 +112,7 @@ func TestTransfersGoToConfiguredAMFsOnly(t *testing.T) {
 	}
 
 	moveTo(strangerID)
-	upf.downlink(ue, "data")
+	upf.Downlink(ue, "data")
 	smf.awaitLog("the serving AMF " + strangerID + " is not in the configuration")
 	moveTo(secondID)
 	second.awaitTransfers(1)

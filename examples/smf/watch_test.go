@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/internal/lab/mockupf"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -15,13 +16,13 @@ import (
 )
 
 // unreachable returns a network whose UE has not answered a page, the SMF's subscription, and word of its end.
-func unreachable(t *testing.T) (*instance, *mockUPF, *mockAMF, *sbimsg.Watch, chan string) {
+func unreachable(t *testing.T) (*instance, *mockupf.UPF, *mockAMF, *sbimsg.Watch, chan string) {
 	smf, upf, amf := network(t, func(c *config) { c.provisioned[0].policy.Backoff = 10 * time.Minute })
 	watches, deleted := amf.acceptSubscriptions()
-	upf.downlink(ue, "lost")
+	upf.Downlink(ue, "lost")
 	amf.awaitTransfers(1)
 	amf.giveUp()
-	testenv.Eventually(t, "the UPF to drop", func() bool { return upf.session(ue).action == actDrop })
+	testenv.Eventually(t, "the UPF to drop", func() bool { return upf.Session(ue).Action == mockupf.Drop })
 	smf.awaitLog("subscribed to reachability")
 	return smf, upf, amf, receive(t, watches), deleted
 }
@@ -47,7 +48,7 @@ func TestReachabilityReportRearms(t *testing.T) {
 	require.Equal(t, "deactivated", smf.sessions()[0].UPState)
 
 	require.EqualValues(t, http.StatusNoContent, notify(*watch))
-	testenv.Eventually(t, "the UPF to re-arm", func() bool { return upf.session(ue).action == actBuffer|actNotify })
+	testenv.Eventually(t, "the UPF to re-arm", func() bool { return upf.Session(ue).Action == mockupf.Buffer|mockupf.Notify })
 }
 
 // TS 29.518 5.3.2.3.
