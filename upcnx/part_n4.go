@@ -43,7 +43,7 @@ type n4Modification struct {
 	downlink
 	bufferFor time.Duration // extended buffering, in whole seconds
 	discard   bool
-	endMarker bool
+	endMarker bool // it stays set until the UPF has accepted it
 }
 
 type n4State uint8
@@ -81,13 +81,14 @@ func (u *n4) become(next n4State, token session.Token, deadline clock.Instant) {
 	u.state = n4Table.Change(u.state, next)
 	u.token, u.deadline = token, deadline
 	if !u.isInFlight() {
-		u.last.discard, u.last.endMarker = false, false
+		u.last.discard = false
 	}
 }
 
-// send starts a modification. It adds the end marker when the downlink goes from one tunnel to another.
+// send starts a modification. It adds the end marker when the downlink goes from one tunnel to another. If the UPF has
+// rejected such a switch it is still on the old tunnel, so the marker is asked for again.
 func (u *n4) send(m n4Modification, token session.Token, deadline clock.Instant) {
-	m.endMarker = u.forwards && m.treatment == Forward && m.tunnel != u.last.tunnel
+	m.endMarker = u.forwards && m.treatment == Forward && (m.tunnel != u.last.tunnel || u.last.endMarker)
 	if m.discard {
 		u.discardOwed = false
 	}
@@ -103,6 +104,7 @@ func (u *n4) awaitRepeat(deadline clock.Instant) { u.deadline = deadline }
 
 func (u *n4) accepted() {
 	u.forwards, u.retries, u.bufferingEndOwed = u.last.treatment == Forward, 0, false
+	u.last.endMarker = false
 	if u.state == n4InFlightOutdated {
 		u.become(n4Unknown, 0, 0)
 	} else {

@@ -44,6 +44,20 @@ func TestAnEndMarkerGoesOnlyFromOneTunnelToAnother(t *testing.T) {
 	}
 }
 
+// TS 23.501 5.8.2.9.1. The UPF has applied nothing of what it rejects (TS 29.244 6.3.3.3).
+func TestAnEndMarkerOutlastsAReject(t *testing.T) {
+	var u n4
+	u.send(forwardTo(sourceEnd), 1, t0)
+	u.accepted()
+	u.send(forwardTo(targetEnd), 2, t0)
+	u.rejected()
+	u.send(forwardTo(targetEnd), 3, t0)
+	assert.True(t, u.last.endMarker)
+	u.accepted()
+	u.send(forwardTo(targetEnd), 4, t0)
+	assert.False(t, u.last.endMarker)
+}
+
 func TestRulesThatAreAddedDuringAModificationGetAnother(t *testing.T) {
 	var u n4
 	u.send(forwardTo(sourceEnd), 1, t0)
