@@ -1,6 +1,7 @@
 package flowtest
 
 import (
+	"io"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/lab/sim"
@@ -89,6 +90,9 @@ func guestAMF(a AMF) sim.GuestAMF {
 	}
 	if a, ok := a.(AMFInspector); ok {
 		g.Active = a.Active
+	}
+	if a, ok := a.(io.Closer); ok {
+		g.Close = a.Close
 	}
 	return g
 }

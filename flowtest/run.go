@@ -17,7 +17,8 @@ import (
 
 // Options say what is tested, and with what.
 type Options struct {
-	// One of these makes the host. It is called at least once for each scenario.
+	// One of these makes the host. It is called at least once for each scenario. A host that is an [io.Closer] is closed when
+	// its network has no more use for it, and an error from that fails the scenario.
 	SMF func(*SMFNetwork) SMF
 	AMF func(*AMFNetwork) AMF
 
@@ -25,6 +26,9 @@ type Options struct {
 	Scenarios fs.FS
 	// Walks is how many random walks follow, named "walk/1" and so on. A walk is the same in every run.
 	Walks int
+	// ClausesOnly plays only what clauses of the specifications demand, and allows any legal timer and number of retries.
+	// Scenarios and lines that are this library's choice are skipped, and so are the walks.
+	ClausesOnly bool
 	// KnownFailures gives the reason for each scenario or walk that is expected to fail. It is then skipped, and
 	// fails if it passes.
 	KnownFailures map[string]string
@@ -35,10 +39,10 @@ type Result struct {
 	Name string
 	// Failure has the ladder and, below it, each line that has failed.
 	Failure error
-	// Skipped says why it has no verdict: the host cannot be asked a command, a setting or any of the expectations,
-	// or it is a known failure.
+	// Skipped says why it has no verdict: the host cannot be asked a command, a setting or any of the expectations;
+	// it is the library's choice, under ClausesOnly; or it is a known failure.
 	Skipped error
-	// Omitted are the lines that it has gone on without, since the host cannot be asked them.
+	// Omitted are the lines that it has gone on without, since the host cannot be asked them or they are the library's choice.
 	Omitted []string
 }
 
@@ -93,10 +97,10 @@ func (o *Options) trials() ([]trial, error) {
 	}
 	var trials []trial
 	for _, s := range scenarios {
-		trials = append(trials, trial{strings.TrimSuffix(s.Name, ".txt"), func(g sim.Guest) Result { return playScenario(s, g) }})
+		trials = append(trials, trial{strings.TrimSuffix(s.Name, ".txt"), func(g sim.Guest) Result { return o.playScenario(s, g) }})
 	}
 	for i := range uint64(o.Walks) {
-		trials = append(trials, trial{fmt.Sprint("walk/", i+1), func(g sim.Guest) Result { return playWalk(i+1, g) }})
+		trials = append(trials, trial{fmt.Sprint("walk/", i+1), func(g sim.Guest) Result { return o.playWalk(i+1, g) }})
 	}
 	if len(trials) == 0 {
 		return nil, errors.New("flowtest: Options.Scenarios has no .txt file, and there are no walks")
@@ -155,8 +159,11 @@ func (o *Options) judge(t trial) Result {
 	return r
 }
 
-func playScenario(s *scenario.Scenario, guest sim.Guest) (r Result) {
-	run := s.Play(scenario.Options{Guest: guest})
+func (o *Options) playScenario(s *scenario.Scenario, guest sim.Guest) (r Result) {
+	run := s.Play(scenario.Options{Guest: guest, ClausesOnly: o.ClausesOnly})
+	if err := run.Close(); err != nil {
+		run.Failures = append(run.Failures, err)
+	}
 	if run.Abandoned {
 		last := len(run.Skipped) - 1
 		r.Skipped, run.Skipped = run.Skipped[last], run.Skipped[:last]
@@ -170,12 +177,15 @@ func playScenario(s *scenario.Scenario, guest sim.Guest) (r Result) {
 		r.Failure = fmt.Errorf("\n%s\n%w", abridge(ladder.Text(run.Entries, ladder.Options{Title: s.Title()})), errors.Join(run.Failures...))
 		r.Skipped = nil
 	case r.Skipped == nil && len(r.Omitted) > 0 && !checked:
-		r.Skipped = errors.New("the host can be asked none of its expectations")
+		r.Skipped = errors.New("all of its expectations are omitted")
 	}
 	return r
 }
 
-func playWalk(seed uint64, guest sim.Guest) (r Result) {
+func (o *Options) playWalk(seed uint64, guest sim.Guest) (r Result) {
+	if o.ClausesOnly {
+		return Result{Skipped: errors.New("a walk loses messages, and how to recover from that is " + string(sim.Choice))}
+	}
 	trace, omitted, err := explore.WalkGuest(seed, guest)
 	switch r.Omitted = omitted; {
 	case errors.Is(err, errors.ErrUnsupported):

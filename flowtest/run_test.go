@@ -101,10 +101,10 @@ func TestMisbehaviourIsNamed(t *testing.T) {
 		"answers one UpdateSMContext twice": func(_ network, r flowtest.Request) error {
 			return errors.Join(lazySMF{}.Serve(r), lazySMF{}.Serve(r))
 		},
-		"which no AMF serves":             post("http://amf1.example/nowhere"),
-		"N1N2MessageTransfer on the wire": post("http://amf1.example/namf-comm/v1/ue-contexts/imsi-001010000000001/n1-n2-messages"),
-		"which is not PFCP":               n4(1),
-		"Apply Action 0x03 for session 5 is not legal": n4(0x21, 52, 0, 29, 0, 0, 0, 0, 0, 0, 0xf0, 5, 0, 0, 1, 0,
+		"which no AMF serves":              post("http://amf1.example/nowhere"),
+		"the SMF's N1N2MessageTransfer: 4": post("http://amf1.example/namf-comm/v1/ue-contexts/imsi-001010000000001/n1-n2-messages"),
+		"which is not PFCP":                n4(1),
+		"Apply Action: wanted one of DROP, FORW and BUFF": n4(0x21, 52, 0, 29, 0, 0, 0, 0, 0, 0, 0xf0, 5, 0, 0, 1, 0,
 			0, 10, 0, 13, 0, 108, 0, 4, 0, 0, 0, 1, 0, 44, 0, 1, 3),
 		"which no report has had": n4(0x21, 57, 0, 17, 0, 0, 0, 0, 0, 0, 0xf0, 5, 0, 0, 9, 0, 0, 19, 0, 1, 1),
 	} {

@@ -1,6 +1,7 @@
 package flowtest
 
 import (
+	"io"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/lab/sim"
@@ -43,11 +44,15 @@ type Handles struct {
 	// ID. It may be empty, and a scenario with a LADN is then skipped.
 	URI, EventURI string
 	SEID          uint64 // the SMF's
-	// FARs has the downlink FAR for the session's access, or for both if it is multi-access. A session that moves keeps its
-	// FAR. The UPF accepts what is said of any other rule, and passes over it.
+	// FARs has the downlink FAR that all flows start with, for the session's access or for both if it is multi-access. The UPF
+	// knows these rules and those that later modifications create. It accepts what is said of any other, and passes over it.
 	FARs map[session.Access]uint32
-	// PDRs has the downlink PDR of each flow. A flow that is not listed shares that of the default flow.
+	// PDRs has the downlink PDR of each flow. A flow that is not listed shares that of the default flow, which is PDR 1 unless
+	// it is listed.
 	PDRs map[session.QFI]uint16
+	// InactivityTimer says that the UPF was given a User Plane Inactivity Timer. That is taken for granted if the SMF has had
+	// the setting "inactivity", and the session is neither always-on nor new.
+	InactivityTimer bool
 }
 
 // SMFNetwork is an SMF's way to its clock and its peers.
@@ -155,7 +160,7 @@ func guestSMF(s SMF) sim.GuestSMF {
 		g.Modify, g.Grant = s.Modify, s.Grant
 	}
 	if s, ok := s.(Releaser); ok {
-		g.Release, g.TellUE = s.Release, s.ReleaseWithUE
+		g.Release, g.ReleaseWithUE = s.Release, s.ReleaseWithUE
 	}
 	if s, ok := s.(Establisher); ok {
 		g.Create = func(e sim.Established, request []byte) (sim.Handles, error) {
@@ -165,6 +170,9 @@ func guestSMF(s SMF) sim.GuestSMF {
 	}
 	if s, ok := s.(AlwaysOnNegotiator); ok {
 		g.SetAlwaysOn, g.AlwaysOn = s.SetAlwaysOn, s.AlwaysOn
+	}
+	if s, ok := s.(io.Closer); ok {
+		g.Close = s.Close
 	}
 	return g
 }

@@ -151,8 +151,10 @@ func (s *step) goOnAfter(sc *sessionContext, u update, ev *UpdateAnswer) session
 func (s *step) newsOfANAnswered(sc *sessionContext, u update, ev *UpdateAnswer) session.Access {
 	saidNothingIsHeld := u.kind == KindReleaseResponse || u.kind == KindSetupFailure
 	smfKeepsTunnel := ev.State == session.Activated || ev.State == session.Activating // the latter until its UPF confirms
+	// After a move that its target has refused, the tunnel that the SMF keeps is on the other access.
+	isUpElsewhere := u.kind == KindSetupFailure && !sc.MultiAccess && sc.usesAN(u.access.Other())
 	switch {
-	case saidNothingIsHeld && smfKeepsTunnel && !sc.usesAN(u.access):
+	case saidNothingIsHeld && smfKeepsTunnel && !sc.usesAN(u.access) && !isUpElsewhere:
 		// The AN holds nothing, and the SMF thinks that it does. Say that the SMF sends a release command, which is delayed,
 		// and then sets up a new tunnel. The command arrives and releases that one. The SMF takes the response for a stale
 		// one, and keeps its tunnel. If a further setup was under way then, this shows only once the AN has refused that.

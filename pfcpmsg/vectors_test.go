@@ -150,17 +150,19 @@ func TestCapturedModificationsWrittenAgain(t *testing.T) {
 
 // The UPF's codec, which the simulated network trusts, must read real SMFs too.
 func TestCapturedRequestsInTheUPFModel(t *testing.T) {
-	bits := map[string]uint8{"DROP": 0x01, "FORW": 0x02, "BUFF": 0x04, "NOCP": 0x08}
+	bits := map[string]upfmodel.Action{"DROP": 0x01, "FORW": 0x02, "BUFF": 0x04, "NOCP": 0x08}
 	for _, c := range captures(t, "SessionModificationRequest") {
-		want := upfmodel.Modification{SEID: c.Want.SEID, Sequence: c.Want.Seq}
-		if f := c.Want.FARs[0]; f.Op == "update" {
-			want.FARs, want.FAR, want.Tunnel = len(c.Want.FARs), f.ID, session.Tunnel(f.capturedTunnel)
-			for _, flag := range f.ApplyAction {
-				want.ApplyAction |= bits[flag]
-			}
-		}
 		got, err := upfmodel.ReadModification(unhex(t, c.Hex))
 		require.NoError(t, err)
-		assert.Equal(t, want, got, c.Hex)
+		assert.Equal(t, c.Want.SEID, got.SEID)
+		assert.Equal(t, c.Want.Seq, got.Sequence)
+		require.Len(t, got.FARs, len(c.Want.FARs), c.Hex)
+		for i, f := range c.Want.FARs {
+			want := upfmodel.FAR{ID: f.ID, Tunnel: session.Tunnel(f.capturedTunnel), Destination: got.FARs[i].Destination}
+			for _, flag := range f.ApplyAction {
+				want.Action |= bits[flag]
+			}
+			assert.Equal(t, upfmodel.FARChange{FAR: want, Create: f.Op == "create"}, got.FARs[i], c.Hex)
+		}
 	}
 }

@@ -145,7 +145,7 @@ func TestAMoveReleasesTheOldTunnelOnceTheNewOneStands(t *testing.T) {
 func TestAMoveThatFailsLeavesTheSessionWhereItWas(t *testing.T) {
 	r := moving(t)
 	silent := *r
-	r.on(upcnx.SetupFailure{Request: on(session.AccessNon3GPP, 2)}, failed, reply(2, session.Deactivated))
+	r.on(upcnx.SetupFailure{Request: on(session.AccessNon3GPP, 2)}, failed, reply(2, session.Activated)) // TS 29.502 5.2.2.3.2.2 step 4
 	r.rests(upcnx.Activated)
 	assert.Equal(t, gnb, r.Tunnel())
 

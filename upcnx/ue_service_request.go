@@ -60,6 +60,17 @@ func (s *step) activate(ev *Activate) error {
 	return nil
 }
 
+// refuseActivation answers an activation that was given up while it waited for the UPF, because the UE has left its area or
+// the host has deactivated the connection. That takes an error (TS 29.502 5.2.2.3.2.2 step 2b), and no cause of a 403 fits the
+// host's word.
+func (s *step) refuseActivation() {
+	if cause := s.barred(); cause != 0 {
+		s.failPending(403, cause)
+	} else {
+		s.failPending(500, session.SystemFailure)
+	}
+}
+
 // replyWithSetupRequest is step 11. It comes once the UPF has let go of any old tunnel.
 func (s *step) replyWithSetupRequest() {
 	s.serviceRequest.setup.await(passedOn, s.answerDeadline())
@@ -147,8 +158,9 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 	}
 	holdsOldResources := ev.Cause == session.NGAPMultipleSessionInstances
 	if m, ok := s.moveAnsweredFrom(ev.Access); ok {
+		// The reply has the state of the connection, which the old access may keep up (TS 29.502 5.2.2.3.2.2 step 4).
+		s.replyAfterUPF(&ev.Request, pendingDeactivation)
 		s.failMove(m, ev.Malformed || holdsOldResources)
-		s.emit(Reply{Ref: ev.Ref, Status: 200, State: session.Deactivated})
 		return nil
 	}
 	if s.an.hasTunnel() && !ev.Malformed {

@@ -73,6 +73,8 @@ func (s *step) settlePending() {
 	case !upfIsInLine:
 	case s.pending.kind == pendingActivation && s.serviceRequest.awaitsAN():
 		s.replyWithSetupRequest()
+	case s.pending.kind == pendingActivation && !s.an.hasTunnel() && !s.lifecycle.isReleasing():
+		s.refuseActivation()
 	default:
 		s.answerPending()
 	}

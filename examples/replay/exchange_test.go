@@ -6,7 +6,6 @@ import (
 	"net"
 	"net/netip"
 	"os"
-	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -23,8 +22,10 @@ import (
 	"github.com/pdusm/pdusm/internal/lab/sim"
 	"github.com/pdusm/pdusm/internal/lab/testenv"
 	"github.com/pdusm/pdusm/ngapie"
+	"github.com/pdusm/pdusm/pfcpmsg"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
 )
 
 // sent is one message of an exchange, before it is put into packets.
@@ -94,7 +95,7 @@ const transferURI = "/namf-comm/v1/ue-contexts/" + supi + "/n1-n2-messages"
 var initiated = jsonBody(200, `{"cause":"N1_N2_TRANSFER_INITIATED"}`)
 
 // established returns the establishment that the simulated network leaves out, as far as the AMF's word that the
-// accept is on its way. The session's SEIDs are its ID, as they are there.
+// accept is on its way. The session's SEIDs are as they are there: the SMF's is its ID.
 func established(id session.ID, setup ngapie.SetupRequest) script {
 	seid, seq := uint64(id), 1<<23|uint32(id)
 	s := call("create", amf, "/nsmf-pdusession/v1/sm-contexts", related(0, fmt.Sprintf(
@@ -104,20 +105,33 @@ func established(id session.ID, setup ngapie.SetupRequest) script {
 		datagram("establishment", smf, pfcp.NewSessionEstablishmentRequest(0, 0, 0, seq, 0, ie.NewFSEID(seid, net.IPv4(192, 0, 2, 4).To4(), nil),
 			ie.NewCreateFAR(ie.NewFARID(1), ie.NewApplyAction(buff|nocp)))),
 		datagram("establishment answer", upf, pfcp.NewSessionEstablishmentResponse(0, 0, seid, seq, 0, ie.NewCause(1),
-			ie.NewFSEID(seid, net.IPv4(192, 0, 2, 7).To4(), nil),
+			ie.NewFSEID(upfSEID(id), net.IPv4(192, 0, 2, 7).To4(), nil),
 			ie.NewCreatedPDR(ie.NewPDRID(2), ie.NewFTEID(1, setup.Tunnel.TEID, setup.Tunnel.IPv4.AsSlice(), nil, 0)))))
 	return append(s, call("accept", smf, transferURI, transferOf(id, gsm.EstablishmentAccept, session.N2SetupRequest, must(setup.AppendBinary(nil))), initiated)...)
 }
+
+func upfSEID(id session.ID) uint64 { return 0xf000 + uint64(id) }
 
 // rested ends an establishment with the AN's release.
 func rested(id session.ID) script {
 	return call("rest", amf, contextURI(id)+"/modify", jsonBody(0, `{"upCnxState":"DEACTIVATED"}`), jsonBody(200, `{"upCnxState":"DEACTIVATED"}`))
 }
 
+// activated ends an establishment with the AN's tunnel.
+func activated(id session.ID) script {
+	tunnel, seq := session.Tunnel{IPv4: netip.MustParseAddr("192.0.2.10"), TEID: 1<<4 | uint32(id)}, 1<<21|uint32(id)
+	response := must(ngapie.SetupResponse{Tunnel: tunnel, Flows: session.QFISet(0).With(1)}.AppendBinary(nil))
+	s := call("setup response", amf, contextURI(id)+"/modify",
+		related(0, `{"n2SmInfo":{"contentId":"n2"},"n2SmInfoType":"PDU_RES_SETUP_RSP"}`, nil, response), jsonBody(200, `{"upCnxState":"ACTIVATED"}`))
+	n4 := pfcpmsg.Session{SEID: upfSEID(id), FARs: []uint32{1}}
+	return script{s[0], datagram("forward", smf, must(n4.ModificationRequest(upcnx.UpdateDownlink{Treatment: upcnx.Forward, Tunnel: tunnel}, seq))),
+		datagram("forward answer", upf, pfcp.NewSessionModificationResponse(0, 0, uint64(id), seq, 0, ie.NewCause(1))), s[1]}
+}
+
 // released returns a session's release by the AMF.
 func released(id session.ID) script {
 	s, seq := call("release", amf, contextURI(id)+"/release", jsonBody(0, `{}`), sbimsg.Message{Status: 204}), 1<<22|uint32(id)
-	return script{s[0], datagram("deletion", smf, pfcp.NewSessionDeletionRequest(0, 0, uint64(id), seq, 0)),
+	return script{s[0], datagram("deletion", smf, pfcp.NewSessionDeletionRequest(0, 0, upfSEID(id), seq, 0)),
 		datagram("deletion answer", upf, pfcp.NewSessionDeletionResponse(0, 0, uint64(id), seq, 0, ie.NewCause(1))), s[1]}
 }
 
@@ -140,7 +154,7 @@ var callback = regexp.MustCompile(`"n1n2FailureTxfNotifURI":"http://[^/]*([^"]*)
 func recorded(t testing.TB, s *scenario.Scenario) (out script) {
 	run := s.Play(scenario.Options{})
 	require.Empty(t, run.Failures)
-	open := map[uintptr][]*sent{} // requests without an answer
+	open := map[*sim.Message][]*sent{} // requests without an answer
 	setups := map[session.ID]ngapie.SetupRequest{}
 	var ids, created session.IDSet
 	for _, e := range run.Entries {
@@ -159,9 +173,9 @@ func recorded(t testing.TB, s *scenario.Scenario) (out script) {
 		case sim.UpdateSMContext:
 			x.path = contextURI(m.Session) + "/modify"
 		case sim.N1N2TransferFailure:
-			x.path = string(callback.FindSubmatch(reflectedOrigin(run, m).SBI.Body)[1])
+			x.path = string(callback.FindSubmatch(m.Origin().SBI.Body)[1])
 		case sim.N1N2MessageTransferResponse, sim.UpdateSMContextResponse:
-			origin := reflect.ValueOf(reflectedOrigin(run, m)).Pointer()
+			origin := m.Origin()
 			if len(open[origin]) == 0 {
 				continue
 			}
@@ -172,8 +186,8 @@ func recorded(t testing.TB, s *scenario.Scenario) (out script) {
 				continue
 			}
 		}
-		if self := reflect.ValueOf(m).Pointer(); x.path != "" {
-			open[self] = append(open[self], x)
+		if x.path != "" {
+			open[m] = append(open[m], x)
 		}
 		if _, known := setups[m.Session]; created.Has(m.Session) && !known && m.Name == sim.N1N2MessageTransfer {
 			for _, y := range established(m.Session, must(ngapie.ParseSetupRequest(m.Containers[0].Bytes))).until("establishment answer") {
@@ -197,15 +211,14 @@ func recorded(t testing.TB, s *scenario.Scenario) (out script) {
 			setup = ngapie.SetupRequest{Tunnel: session.Tunnel{IPv4: netip.MustParseAddr("192.0.2.7"), TEID: 1<<20 | uint32(id)},
 				Type: session.IPv4, Flows: []session.Flow{{QFI: 1, FiveQI: 9, ARP: session.ARP{Priority: 8}}}}
 		}
-		start = slices.Concat(start, established(id, setup), rested(id))
+		// Only the reply to a refused move shows that the session has had a tunnel from the start.
+		end := rested(id)
+		if s.Name == "life/move-refused" {
+			end = activated(id)
+		}
+		start = slices.Concat(start, established(id, setup), end)
 	}
 	return append(start, out...)
-}
-
-// reflectedOrigin returns the request that a simulated message is about, which sim does not export.
-func reflectedOrigin(run *scenario.Run, m *sim.Message) *sim.Message {
-	origin := reflect.ValueOf(m).Elem().FieldByName("origin").Pointer()
-	return run.Entries[slices.IndexFunc(run.Entries, func(e sim.Entry) bool { return reflect.ValueOf(e.Message).Pointer() == origin })].Message
 }
 
 func realCapture(t testing.TB, name string) []byte {

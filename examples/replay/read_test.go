@@ -107,7 +107,7 @@ func TestALateStart(t *testing.T) {
 	r := late(form{plainPath: true, mss: 20, reorder: true})
 	assert.Equal(t, want.String(), r.last(), r.out)
 	assert.Contains(t, r.out, string(wire.LateStart))
-	assert.Contains(t, r.out, supi+" session=5 context=ctx5 smf-seid=0x5 upf-seid=0x5\n", "the parts are tied into one")
+	assert.Contains(t, r.out, supi+" session=5 context=ctx5 smf-seid=0x5 upf-seid=0xf005\n", "the parts are tied into one")
 
 	// Here the paths are in the dynamic table.
 	r = late(form{mss: 20})

@@ -108,7 +108,7 @@ func TestPlantedFaults(t *testing.T) {
 			[]string{"the reply of the SMF to UpdateSMContext DEACTIVATED user-inactivity never comes"}},
 		"wrong FAR, by bytes alone": {func(n network) flowtest.SMF { return bytesOnly{wrongFAR{New(n)}} },
 			"session 5\nan-release 3gpp\nexpect sound",
-			[]string{"no downlink FAR", "session 5: the UPF forwards to tunnel 0x15 on 3gpp, but the ANs hold [0x0 0x0]"}},
+			[]string{"no downlink FAR", "session 5: the UPF forwards QFI 1 to 192.0.2.10/0x15, but the AN holds none"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			results, err := flowtest.Play(flowtest.Options{SMF: c.smf, Scenarios: fstest.MapFS{"fault.txt": {Data: []byte(c.scenario)}}})

@@ -12,11 +12,11 @@ import (
 // In these lines of the scenario language, ID stands for any session, NEW for the next that the UE will ask for, and
 // {a|b} for either word.
 var (
-	// settings has every setting but one-context-setup, which is drawn more often. A sticky UPF always gets an SMF
+	// settings has every setting but one-context-setup and inactivity, which are drawn more often. A sticky UPF always gets an SMF
 	// that knows of it.
 	settings = []string{
 		"upf=sticky", "drop-with-nocp=on", "one-octet-apply-action=on", "snapshots=on",
-		"n3-profile={buffer|drop}", "upf-keeps-buffer=on", "inactivity=20s", "release-intermediate-upf=on",
+		"n3-profile={buffer|drop}", "upf-keeps-buffer=on", "release-intermediate-upf=on",
 		"ppi=10:1,46:5", "resend-on-ppi-change=on", "keep-notifying=on", "extended-buffering=on", "extended-packets=8",
 		"smf-answer-wait={3s|20s}", "paging-wait={10s|2m}", "guard={500ms|5s}", "block={3s|1m}", "backoff={5s|2m}",
 		"max-backoff=1m", "smf-retries={0|1|9}", "guard-retries={1|5}", "give-up-on-handover=on", "t3591={2s|40s}", "t3592={2s|40s}",
@@ -58,8 +58,9 @@ var (
 // dice draws the parts of a walk.
 type dice struct {
 	*rand.Rand
-	sessions int
-	haste    int // in percent: how often all messages arrive before anything else happens
+	sessions      int
+	hasInactivity bool // the SMF sets the UPF's timer
+	haste         int  // in percent: how often all messages arrive before anything else happens
 }
 
 const firstSession = 5
@@ -73,6 +74,10 @@ func (d *dice) setup() []string {
 	}
 	if d.IntN(3) == 0 {
 		lines = append(lines, "config one-context-setup=on")
+	}
+	d.hasInactivity = d.IntN(2) == 0
+	if d.hasInactivity {
+		lines = append(lines, "config inactivity=20s")
 	}
 	lines = append(lines, "register non-3gpp")
 	d.sessions, d.haste = 1+d.IntN(4), 5+d.IntN(40)
@@ -94,7 +99,11 @@ func (d *dice) sessionKind(alwaysOn string) string {
 func (d *dice) event() string {
 	const maxSessions, oneIn = 6, 20
 	if d.sessions == maxSessions || d.IntN(oneIn) != 0 {
-		return d.fill(outsideEvents[d.IntN(len(outsideEvents))])
+		event := d.fill(outsideEvents[d.IntN(len(outsideEvents))])
+		if !d.hasInactivity { // the word would imply the setting when the walk is played as a scenario
+			return strings.Replace(event, "inactivity", "sleep", 1)
+		}
+		return event
 	}
 	d.sessions++
 	return fmt.Sprint("ue establishes ", firstSession+d.sessions-1, " ", d.sessionKind("{|asks-always-on}"))

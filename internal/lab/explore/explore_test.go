@@ -67,7 +67,7 @@ func TestAViolationComesWithItsShortestTrace(t *testing.T) {
 	require.NoError(t, err)
 	run := s.Play(scenario.Options{})
 	assert.Empty(t, run.Failures, "every line can be played")
-	assert.Positive(t, run.World.Discarded())
+	assert.Positive(t, run.World.UPF.Discarded())
 }
 
 // With UPFKeepsBuffer nothing but the SMF's own timer can start a wake-up, so it never stops trying.

@@ -81,13 +81,13 @@ func (a account) breach(w *sim.World) error {
 	if err := w.Violation(); err != nil || a.excused {
 		return err
 	}
-	if w.Discarded() > 0 {
+	if w.UPF.Discarded() > 0 {
 		return errors.New("data for a reachable UE is discarded, though one message at most has gone wrong")
 	}
-	if w.Orphans() > 0 {
+	if w.Judge.Orphans() > 0 {
 		return errors.New("a released session keeps its tunnel in the AN, though one message at most has gone wrong")
 	}
-	if w.FailedEstablishments() > 0 && a.Faults == 0 {
+	if w.UE.FailedEstablishments() > 0 && a.Faults == 0 {
 		return errors.New("the UE does not get the session that it has asked for, though no message has gone wrong")
 	}
 	return nil
@@ -113,8 +113,7 @@ func (k *walker) moves(dst []move, w *sim.World, spent account) []move {
 			}
 		}
 	}
-	var room [8]sim.Timer
-	for i, t := range w.Timers(room[:0]) {
+	for i, t := range w.Timers() {
 		switch {
 		case len(flight) == 0 && i == 0:
 			dst = append(dst, move{kind: elapse})
@@ -151,7 +150,7 @@ func isHarsh(w *sim.World, m *sim.Message, fault sim.Faults) bool {
 	case sim.DLNASTransport:
 		// Outside a handover the AN says that it has lost the UE, and the SMF must take that for a UE which does
 		// not respond (TS 23.502 4.2.3.3 step 5).
-		return fault == sim.Refusal && !w.InHandover(m.Access)
+		return fault == sim.Refusal && !w.AN.InHandover(m.Access)
 	case sim.ServiceRequest, sim.RegistrationRequest:
 		return fault == sim.Loss
 	}
@@ -164,7 +163,7 @@ func outlastsPaging(w *sim.World, t sim.Timer) bool {
 	const longestOtherWait = 15 * time.Second
 	var room [4]sim.Status
 	return t.Node == sim.SMF && t.In > longestOtherWait && slices.ContainsFunc(w.Legs(room[:0]), func(s sim.Status) bool {
-		return s.Session.ID == t.Session && s.State == upcnx.Activating
+		return s.Session == t.Session && s.State == upcnx.Activating
 	})
 }
 
@@ -181,8 +180,7 @@ func (k *walker) apply(w *sim.World, m move) {
 	case refuse:
 		w.Refuse(m.index)
 	case expire:
-		var room [8]sim.Timer
-		w.Expire(w.Timers(room[:0])[m.index])
+		w.Expire(w.Timers()[m.index])
 	case event:
 		k.events[m.index](w)
 	}
@@ -196,7 +194,7 @@ func (k *walker) command(w *sim.World, m move) string {
 	case event:
 		return k.network.events()[m.index]
 	case expire:
-		t := w.Timers(nil)[m.index]
+		t := w.Timers()[m.index]
 		return line.Of("expire", strings.ToLower(t.Node.String()), line.Value(t.Session), line.Value(t.Access))
 	}
 	name, nth := w.Flight()[m.index].Name, 0

@@ -20,6 +20,8 @@ func Networks() []Network {
 	silence := []string{"ue misses 3"}
 	// By default the data is given up when the new AMF is slower than the guard (TS 23.502 4.2.3.3 step 3b).
 	const patient = "config guard-retries=5"
+	// The UPF reports inactivity only to an SMF that has given it a timer.
+	const timed = "config inactivity=1m"
 
 	return []Network{{
 		Name: "both-accesses", Setup: []string{"session 5 access=non-3gpp", "an-release non-3gpp"},
@@ -51,19 +53,19 @@ func Networks() []Network {
 		Name: "notify-off", Setup: idle("config notify=off", "session 5"),
 		Events: with("wake 5"), Hazards: silence, Quick: small, Deep: wide,
 	}, {
-		Name: "deactivation", Setup: []string{"session 5"},
+		Name: "deactivation", Setup: []string{timed, "session 5"},
 		Events: with("inactivity 5", "error-indication 5"), Hazards: []string{"sleep 5"}, Quick: small, Deep: longer,
 	}, {
 		Name: "priorities", Setup: idle("session 5 flows=1:9:8,2:5:2"),
 		Events:  []string{"downlink 5", "downlink 5 qfi=2", "signalling 5", "an-release 3gpp"},
 		Hazards: silence, Quick: small, Deep: longer,
 	}, {
-		Name: "always-on", Setup: idle("session 5 always-on"),
+		Name: "always-on", Setup: idle(timed, "session 5 always-on"),
 		Events: []string{"downlink 5", "an-release 3gpp", "service-request 3gpp", "signalling 5", "inactivity 5"},
 		Quick:  small, Deep: longer,
 	}, {
 		// The profile has changed, so the first command that goes out has the indication.
-		Name: "always-on-change", Setup: []string{"session 5", "profile 5 always-on=on"},
+		Name: "always-on-change", Setup: []string{timed, "session 5", "profile 5 always-on=on"},
 		Events: []string{"modify 5", "ue modifies 5 asks-always-on", "profile 5 always-on=off", "an-release 3gpp", "inactivity 5",
 			"release-session 5 tell-ue"},
 		Hazards: []string{"ue rejects"}, Quick: small, Deep: wide,
@@ -87,7 +89,7 @@ func Networks() []Network {
 		Events:  with("ue area=allowed", "ue ladn=in"),
 		Hazards: []string{"ue area=non-allowed", "ue ladn=out"}, Quick: small, Deep: wide,
 	}, {
-		Name: "handover-active", Setup: []string{patient, "session 5"},
+		Name: "handover-active", Setup: []string{patient, timed, "session 5"},
 		Events: with("handover xn", "handover n2", "inactivity 5", "error-indication 5", "amf-change"),
 		Quick:  small, Deep: small,
 	}, {
@@ -95,7 +97,7 @@ func Networks() []Network {
 		Name: "handover", Setup: []string{"session 5", "sleep 5", "hold HandoverRequest", "handover n2"},
 		Events: with("signalling 5", "handover xn", "handover n2"), Quick: small, Deep: small,
 	}, {
-		Name: "lost-ue", Setup: []string{"session 5"},
+		Name: "lost-ue", Setup: []string{timed, "session 5"},
 		Events: with("gnb forgets", "inactivity 5", "signalling 5"), Quick: small, Deep: longer,
 	}, {
 		Name: "proxies", Setup: idle("session 5"),
@@ -111,7 +113,7 @@ func Networks() []Network {
 		Events:  with("an-release non-3gpp", "service-request non-3gpp sessions=5"),
 		Hazards: silence, Quick: small, Deep: wide,
 	}, {
-		Name: "modification", Setup: []string{"session 5"},
+		Name: "modification", Setup: []string{timed, "session 5"},
 		Events:  with("modify 5 add=2:1:2:gbr", "ue modifies 5 add=3:5:4", "handover xn", "handover n2", "inactivity 5"),
 		Hazards: []string{"ue rejects", "gnb rejects-flows"}, Quick: []Budget{{2, 0}}, Deep: small,
 	}, {

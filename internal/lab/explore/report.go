@@ -109,7 +109,11 @@ func (t *Trace) With(guest sim.Guest) string {
 	if s, err := scenario.Parse("trace", []byte(t.Scenario)); err != nil {
 		fmt.Fprintln(&b, err)
 	} else {
-		b.WriteString(ladder.Text(s.Play(scenario.Options{Guest: guest}).Entries, ladder.Options{}))
+		run := s.Play(scenario.Options{Guest: guest})
+		b.WriteString(ladder.Text(run.Entries, ladder.Options{}))
+		if err := run.Close(); err != nil {
+			fmt.Fprintln(&b, err)
+		}
 	}
 	fmt.Fprintf(&b, "\nAs a scenario:\n\n%s\n", t.Scenario)
 	return b.String()

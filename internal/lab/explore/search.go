@@ -114,7 +114,7 @@ func check(w *sim.World) error {
 	}
 	for _, leg := range w.Legs(nil) {
 		if leg.Released && !leg.Closed {
-			return fmt.Errorf("session %v is released, though nobody asked for that", leg.Session.ID)
+			return fmt.Errorf("session %v is released, though nobody asked for that", leg.Session)
 		}
 	}
 	return w.Clone().Sound()
@@ -141,7 +141,7 @@ func (s *search) expand(w *sim.World, state uint64, spent account) (worst tail) 
 		s.path = append(s.path, m)
 		rest := s.visit(next, nextState, s.charge(spent, m))
 		if m.kind <= elapse {
-			s.extend(&worst, rest, next.Now()-w.Now(), next.Pages()-w.Pages())
+			s.extend(&worst, rest, next.Now()-w.Now(), next.AMF.Pages()-w.AMF.Pages())
 		}
 		s.path = s.path[:depth]
 	}

@@ -47,9 +47,9 @@ func (w walk) start() (*stroll, error) {
 	run := s.Play(scenario.Options{Guest: w.guest})
 	switch {
 	case len(run.Failures) > 0:
-		return nil, errors.Join(run.Failures...)
+		return nil, errors.Join(errors.Join(run.Failures...), run.Close())
 	case run.Abandoned:
-		return nil, run.Skipped[0]
+		return nil, cmp.Or(run.Close(), run.Skipped[0])
 	}
 	run.World.Observe = nil
 	return &stroll{World: run.World, scenario: s, lines: append(slices.Clone(w.setup), "pause")}, nil
@@ -106,7 +106,7 @@ func (s *stroll) position(name sim.Name, nth int) int {
 	})
 }
 
-// end returns how the walk ends badly, if it does.
+// end closes the network, and returns how the walk ends badly, if it does.
 func (s *stroll) end() *Trace {
 	if slices.ContainsFunc(s.lines, func(l string) bool { return strings.Contains(l, "restriction=") }) {
 		s.take(stride{event: "ue profile"})
@@ -114,9 +114,9 @@ func (s *stroll) end() *Trace {
 	s.take(stride{})
 	err, expectation := s.Sound(), "expect sound"
 	if err == nil {
-		err, expectation = s.Kept(), "expect kept"
+		err, expectation = s.Judge.Kept(), "expect kept"
 	}
-	if err == nil {
+	if err = cmp.Or(s.Close(), s.Pardon(err)); err == nil {
 		return nil
 	}
 	text := strings.Join(slices.Concat([]string{"# " + strings.ReplaceAll(err.Error(), "\n", "\n# ")}, s.lines, []string{"resume", expectation, ""}), "\n")
@@ -170,7 +170,7 @@ func WalkGuest(seed uint64, guest sim.Guest) (trace *Trace, omitted []string, er
 	}
 	omitted = append(omitted, s.omitted...)
 	if s.misfit != nil && omitted == nil {
-		return nil, nil, fmt.Errorf("walk %d: %w", seed, s.misfit)
+		return nil, nil, fmt.Errorf("walk %d: %w", seed, errors.Join(s.misfit, s.Close()))
 	}
 	if trace = s.end(); trace != nil && errors.Is(trace.Violation, errors.ErrUnsupported) {
 		return nil, omitted, fmt.Errorf("walk %d: %w", seed, trace.Violation)
@@ -186,7 +186,11 @@ func (w *walk) trim() (omitted []string) {
 	w.setup = nil
 	for _, line := range lines {
 		longer := walk{setup: append(slices.Clone(w.setup), line), guest: w.guest}
-		if _, err := longer.start(); errors.Is(err, errors.ErrUnsupported) {
+		s, err := longer.start()
+		if err == nil {
+			err = s.Close()
+		}
+		if errors.Is(err, errors.ErrUnsupported) {
 			omitted = append(omitted, line)
 		} else {
 			w.setup = longer.setup

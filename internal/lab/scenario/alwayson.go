@@ -16,7 +16,7 @@ func parseDNNProfile(a *args) action {
 		a.wrong("setting", "", "always-on=on or always-on=off")
 	}
 	a.options(a.toggle("always-on", &enabled))
-	return event(func(w *sim.World) { w.SetAlwaysOn(id, enabled) })
+	return event(func(w *sim.World) { w.SMF.SetAlwaysOn(id, enabled) })
 }
 
 func asksAlwaysOn(request *alwayson.Request) option {
@@ -31,10 +31,10 @@ func expectIndication(a *args) action {
 	id := a.session(a.next()).ID
 	want := choose(a, "indication", a.next(), between(alwayson.Absent, alwayson.Required), indicationWord)
 	return task(func(p *player) error {
-		if !p.World.Established(id) {
+		if !p.World.UE.Established(id) {
 			return errNoAccept
 		}
-		if got := p.World.Indication(id); got != want {
+		if got := p.World.UE.Indication(id); got != want {
 			return fmt.Errorf("wanted %s, got %s", indicationWord(want), indicationWord(got))
 		}
 		return nil
@@ -44,13 +44,13 @@ func expectIndication(a *args) action {
 func expectAlwaysOn(a *args) action {
 	id, want := a.session(a.next()).ID, a.second("value", a.next(), "off", "on")
 	return task(func(p *player) error {
-		if err := p.World.CanInspectAlwaysOn(); err != nil {
+		if err := p.World.SMF.Offers(sim.AlwaysOnNegotiation); err != nil {
 			return err
 		}
-		if !p.World.Established(id) {
+		if !p.World.UE.Established(id) {
 			return errNoAccept
 		}
-		if atSMF, atUE := p.World.AlwaysOn(id); atSMF != want || atUE != want {
+		if atSMF, atUE := p.World.SMF.AlwaysOn(id), p.World.UE.AlwaysOn(id); atSMF != want || atUE != want {
 			return fmt.Errorf("wanted %s, got %s at the SMF and %s at the UE", sim.OnOrOff(want), sim.OnOrOff(atSMF), sim.OnOrOff(atUE))
 		}
 		return nil

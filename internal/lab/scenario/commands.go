@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pdusm/pdusm/internal/lab/sim"
+	"github.com/pdusm/pdusm/session"
 )
 
 // action is what a line does: an outside event, which needs only a network, or a task for the player.
@@ -14,6 +15,9 @@ type action struct {
 	task  func(*player) error
 	// packets is how many the event brings. They count against MaxMessages.
 	packets int
+
+	isWait     bool
+	looksAhead bool // it is an expectation about what will become of the network
 }
 
 func event(f func(*sim.World)) action   { return action{event: f} }
@@ -34,47 +38,47 @@ var commands = []command{
 	{"profile", " ID always-on=on|off", Setup, parseDNNProfile},
 
 	{"an-release", " ACCESS [cause=NAME]", Command, parseANRelease},
-	{"service-request", " ACCESS [sessions=ID,...] [type=NAME]", Command, request((*sim.World).ServiceRequest)},
-	{"reconnect", " ACCESS [sessions=ID,...] [type=NAME]", Command, request((*sim.World).Reconnect)},
+	{"service-request", " ACCESS [sessions=ID,...] [type=NAME]", Command, request(false)},
+	{"reconnect", " ACCESS [sessions=ID,...] [type=NAME]", Command, request(true)},
 	{"registration", " [sessions=ID,...]", Command, parseRegistration},
-	{"handover xn", "", Command, always((*sim.World).XnHandover)},
+	{"handover xn", "", Command, always(func(w *sim.World) { w.AN.XnHandover() })},
 	{"handover n2", " [cancel]", Command, parseN2Handover},
 	{"downlink", " ID [qfi=N] [dscp=N] [packets=N]", Command, parseDownlink},
-	{"inactivity", " ID", Command, onSession((*sim.World).Inactivity)},
-	{"error-indication", " ID", Command, onSession((*sim.World).ErrorIndication)},
+	{"inactivity", " ID", Command, parseInactivity},
+	{"error-indication", " ID", Command, onSession(func(w *sim.World, id session.ID) { w.UPF.ErrorIndication(id) })},
 	{"signalling", " ID [skip-if-idle]", Command, parseSignalling},
-	{"sleep", " ID", Command, onSession((*sim.World).Sleep)},
-	{"wake", " ID", Command, onSession((*sim.World).Wake)},
+	{"sleep", " ID", Command, onSession(func(w *sim.World, id session.ID) { w.SMF.Sleep(id) })},
+	{"wake", " ID", Command, onSession(func(w *sim.World, id session.ID) { w.SMF.Wake(id) })},
 	{"release-session", " ID [tell-ue [skip-if-idle]]", Command, parseReleaseSession},
 	{"modify", changesUsage, Command, parseModify},
 	{"move", " ID ACCESS", Command, parseMove},
-	{"amf-change", "", Command, always((*sim.World).ChangeAMF)},
+	{"amf-change", "", Command, always(func(w *sim.World) { w.AMF.Change() })},
 	{"message", " sms|lpp|lcs|ue-policy|nrppa", Command, parseMessage},
-	{"configuration-update", "", Command, always((*sim.World).ConfigurationUpdate)},
-	{"enable-reachability", "", Command, always((*sim.World).EnableReachability)},
+	{"configuration-update", "", Command, always(func(w *sim.World) { w.AMF.ConfigurationUpdate() })},
+	{"enable-reachability", "", Command, always(func(w *sim.World) { w.AMF.EnableReachability() })},
 
-	{"ue silent", "", Command, always(func(w *sim.World) { w.Silence(sim.Forever) })},
-	{"ue answers", "", Command, always(func(w *sim.World) { w.Silence(0) })},
+	{"ue silent", "", Command, always(func(w *sim.World) { w.UE.Silence(sim.Forever) })},
+	{"ue answers", "", Command, always(func(w *sim.World) { w.UE.Silence(0) })},
 	{"ue misses", " N", Command, parseMisses},
-	{"ue area", "=allowed|non-allowed", Command, either("allowed", "non-allowed", (*sim.World).SetArea)},
-	{"ue ladn", "=in|out", Command, either("in", "out", (*sim.World).SetPresence)},
+	{"ue area", "=allowed|non-allowed", Command, either("allowed", "non-allowed", func(w *sim.World, on bool) { w.AMF.SetArea(on) })},
+	{"ue ladn", "=in|out", Command, either("in", "out", func(w *sim.World, on bool) { w.AMF.SetPresence(on) })},
 	{"ue profile", " [KEY=VALUE...]", Command, parseProfile},
 	{"ue establishes", " ID [OPTION...] [asks-always-on]", Command, parseUEEstablishes},
 	{"ue modifies", changesUsage + " [asks-always-on]", Command, parseUEModifies},
-	{"ue releases", " ID", Command, onSession((*sim.World).AskRelease)},
-	{"ue rejects", "", Command, always((*sim.World).RejectCommand)},
-	{"gnb rejects-flows", "", Command, always((*sim.World).RejectFlows)},
+	{"ue releases", " ID", Command, onSession(func(w *sim.World, id session.ID) { w.UE.AskRelease(id) })},
+	{"ue rejects", "", Command, always(func(w *sim.World) { w.UE.RejectCommand() })},
+	{"gnb rejects-flows", "", Command, always(func(w *sim.World) { w.AN.RejectFlows() })},
 	{"gnb drops-flow", " ID QFI", Command, parseDropsFlow},
-	{"gnb moves-tunnel", " ID", Command, onSession((*sim.World).MoveTunnel)},
+	{"gnb moves-tunnel", " ID", Command, onSession(func(w *sim.World, id session.ID) { w.AN.MoveTunnel(id) })},
 	{"gnb rejects", " [cause=NAME]", Command, parseGNBRejects},
 	{"gnb forgets", " [ACCESS]", Command, parseForgets},
-	{"gnb fails-context", "", Command, always((*sim.World).FailContext)},
-	{"gnb loses-nas", "", Command, always((*sim.World).LoseNAS)},
+	{"gnb fails-context", "", Command, always(func(w *sim.World) { w.AN.FailContext() })},
+	{"gnb loses-nas", "", Command, always(func(w *sim.World) { w.AN.LoseNAS() })},
 	{"upf rejects", " [cause=N]", Command, parseUPFRejects},
 	{"amf answers", " STATUS CAUSE [retry-after=DURATION] [max-wait=DURATION]", Command, parseAMFAnswers},
-	{"amf releases", " ID", Command, onSession((*sim.World).AMFReleases)},
+	{"amf releases", " ID", Command, onSession(func(w *sim.World, id session.ID) { w.AMF.AskRelease(id) })},
 	{"smf answers", " STATUS", Command, parseSMFAnswers},
-	{"smf defers-setup", "", Command, always((*sim.World).DeferSetup)},
+	{"smf defers-setup", "", Command, always(func(w *sim.World) { w.SMF.DeferSetup() })},
 
 	{"hold", " MESSAGE", Command, onName(func(p *player, n sim.Name) { p.held[n] = true })},
 	{"release", " MESSAGE", Command, onName(func(p *player, n sim.Name) { p.held[n] = false })},
@@ -115,7 +119,7 @@ func (sc *scope) parse(words []string) (step, error) {
 	st := step{action: c.parse(a), kind: c.kind, text: strings.Join(words, " ")}
 	if happen, id := st.event, a.subject; happen != nil && id != 0 {
 		st.event = func(w *sim.World) {
-			if w.Established(id) { // the UE may be waiting for its accept, or may never get one
+			if w.UE.Established(id) { // the UE may be waiting for its accept, or may never get one
 				happen(w)
 			}
 		}

@@ -30,10 +30,10 @@ func either(off, on string, set func(*sim.World, bool)) func(*args) action {
 func parseANRelease(a *args) action {
 	access, cause := a.access(), session.NGAPUserInactivity
 	a.options(named(a, "cause", &cause, ngapCauses))
-	return event(func(w *sim.World) { w.ANRelease(access, cause) })
+	return event(func(w *sim.World) { w.AN.Release(access, cause) })
 }
 
-func request(send func(*sim.World, session.Access, paging.ServiceType, session.IDSet) error) func(*args) action {
+func request(onNewConnection bool) func(*args) action {
 	return func(a *args) action {
 		const unset paging.ServiceType = 0xff
 		access, kind := a.registered(a.access()), unset
@@ -44,21 +44,23 @@ func request(send func(*sim.World, session.Access, paging.ServiceType, session.I
 				kind = paging.ServiceData
 			}
 		}
-		// Its one error is for a UE that is not registered.
-		return event(func(w *sim.World) { _ = send(w, access, kind, wanted) })
+		if onNewConnection {
+			return event(func(w *sim.World) { w.UE.Reconnect(access, kind, wanted) })
+		}
+		return event(func(w *sim.World) { w.UE.ServiceRequest(access, kind, wanted) })
 	}
 }
 
 func parseRegistration(a *args) action {
 	var wanted session.IDSet
 	a.options(a.sessionList("sessions", &wanted))
-	return event(func(w *sim.World) { w.UpdateRegistration(wanted) })
+	return event(func(w *sim.World) { w.UE.UpdateRegistration(wanted) })
 }
 
 func parseN2Handover(a *args) action {
 	var cancel bool
 	a.options(flag("cancel", &cancel))
-	return event(func(w *sim.World) { w.N2Handover(cancel) })
+	return event(func(w *sim.World) { w.AN.N2Handover(cancel) })
 }
 
 func parseDownlink(a *args) action {
@@ -76,18 +78,23 @@ func parseDownlink(a *args) action {
 	if a.packets += d.Packets; a.packets > MaxMessages {
 		a.fail("%w: it has over a million packets", ErrTooLong)
 	}
-	return action{event: func(w *sim.World) { w.Downlink(d) }, packets: d.Packets}
+	return action{event: func(w *sim.World) { w.UPF.Downlink(d) }, packets: d.Packets}
+}
+
+func parseInactivity(a *args) action {
+	a.hasInactivity = true
+	return onSession((*sim.World).Inactivity)(a)
 }
 
 func parseSignalling(a *args) action {
 	id, skip := a.session(a.next()).ID, false
 	a.options(flag("skip-if-idle", &skip))
-	return event(func(w *sim.World) { w.Signalling(id, skip) })
+	return event(func(w *sim.World) { w.SMF.Signalling(id, skip) })
 }
 
 func parseMisses(a *args) action {
 	n := uint8(a.number("count", a.next(), 0, sim.Forever-1))
-	return event(func(w *sim.World) { w.Silence(n) })
+	return event(func(w *sim.World) { w.UE.Silence(n) })
 }
 
 func parseProfile(a *args) action {
@@ -104,14 +111,13 @@ func parseProfile(a *args) action {
 		named(a, "restriction", &p.Restriction, restrictions),
 		a.sessionList("exempt", &p.Exempt))
 	a.check(p.Validate())
-	// Its one error is that of Validate.
-	return event(func(w *sim.World) { _ = w.SetProfile(p) })
+	return event(func(w *sim.World) { w.AMF.SetProfile(p) })
 }
 
 func parseGNBRejects(a *args) action {
 	cause := session.NGAPRadioResourcesNotAvailable
 	a.options(named(a, "cause", &cause, ngapCauses))
-	return event(func(w *sim.World) { w.RejectSetup(cause) })
+	return event(func(w *sim.World) { w.AN.RejectSetup(cause) })
 }
 
 func parseUPFRejects(a *args) action {
@@ -119,7 +125,7 @@ func parseUPFRejects(a *args) action {
 	const rejected = 64
 	cause := uint8(rejected)
 	a.options(integer(a, "cause", &cause, rejected, 255))
-	return event(func(w *sim.World) { w.RejectModification(cause) })
+	return event(func(w *sim.World) { w.UPF.RejectModification(cause) })
 }
 
 func parseAMFAnswers(a *args) action {
@@ -134,12 +140,12 @@ func parseAMFAnswers(a *args) action {
 	}
 	a.options(a.span("retry-after", &r.RetryAfter), a.span("max-wait", &r.MaxWait))
 	a.check(r.Validate())
-	return event(func(w *sim.World) { w.AnswerTransfer(r, general) })
+	return event(func(w *sim.World) { w.AMF.AnswerTransfer(r, general) })
 }
 
 func parseSMFAnswers(a *args) action {
 	status := session.Status(a.number("status", a.next(), 400, 599))
-	return event(func(w *sim.World) { w.AnswerUpdate(status) })
+	return event(func(w *sim.World) { w.SMF.AnswerUpdate(status) })
 }
 
 func parseForgets(a *args) action {
@@ -147,7 +153,7 @@ func parseForgets(a *args) action {
 	if len(a.words) > 0 {
 		access = a.access()
 	}
-	return event(func(w *sim.World) { w.Forget(access) })
+	return event(func(w *sim.World) { w.AN.Forget(access) })
 }
 
 func parseMessage(a *args) action {
@@ -155,5 +161,5 @@ func parseMessage(a *args) action {
 	class := choose(a, "class", a.next(), classes, func(c paging.Class) string {
 		return strings.ToLower(strings.Replace(c.String(), "UPDP", "ue-policy", 1))
 	})
-	return event(func(w *sim.World) { w.Message(class) })
+	return event(func(w *sim.World) { w.AMF.Message(class) })
 }

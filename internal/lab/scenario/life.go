@@ -14,7 +14,7 @@ const changesUsage = " ID [add=QFI:5QI:ARP[:gbr],...] [remove=QFI,...]"
 
 func parseModify(a *args) action {
 	id, changes := a.changes()
-	return event(func(w *sim.World) { w.Modify(id, changes) })
+	return event(func(w *sim.World) { w.SMF.Modify(id, changes) })
 }
 
 func parseUEModifies(a *args) action {
@@ -55,20 +55,20 @@ func parseReleaseSession(a *args) action {
 	id, tell, skip := a.session(a.next()).ID, false, false
 	a.options(flag("tell-ue", &tell), flag("skip-if-idle", &skip))
 	if tell {
-		return event(func(w *sim.World) { w.TellUE(id, skip) })
+		return event(func(w *sim.World) { w.SMF.ReleaseWithUE(id, skip) })
 	}
 	if skip {
 		a.fail("skip-if-idle needs tell-ue")
 	}
-	return event(func(w *sim.World) { w.Release(id) })
+	return event(func(w *sim.World) { w.SMF.Release(id) })
 }
 
 func parseMove(a *args) action {
 	id, to := a.session(a.next()).ID, a.registered(a.access())
-	return event(func(w *sim.World) { w.Move(id, to) })
+	return event(func(w *sim.World) { w.UE.Move(id, to) })
 }
 
 func parseDropsFlow(a *args) action {
 	id, qfi := a.session(a.next()).ID, a.qfi(a.next())
-	return event(func(w *sim.World) { w.DropFlow(id, qfi) })
+	return event(func(w *sim.World) { w.AN.DropFlow(id, qfi) })
 }

@@ -66,7 +66,7 @@ func TestARunOverALimitEndsEarly(t *testing.T) {
 		"a long wait":    {restless + "wait 10000h", "f:6: wait 10000h: the scenario is too long: the network never falls quiet", 11_000},
 		"tiny timers":    {restless + "config t3513=1ns backoff=1ns max-backoff=1ns\nwait 1s", "never falls quiet", 11_000},
 		"many waits":     {restless + strings.Repeat("wait 50h\n", 1000), "never falls quiet", 101_000},
-		"a growing heap": {idle + "pause\n" + strings.Repeat("inactivity 5\n", 20_000), "over 10000 messages are under way", 11_000},
+		"a growing heap": {idle + "pause\n" + strings.Repeat("message sms\n", 20_000), "over 10000 messages are under way", 11_000},
 		"packets and messages together": {idle + "downlink 5 packets=999999\nexpect delivered 5 0",
 			"f:3: downlink 5 packets=999999: the scenario is too long: its run takes over a million messages", 100},
 	} {

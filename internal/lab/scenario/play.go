@@ -30,6 +30,8 @@ type Options struct {
 	Guest sim.Guest
 	// WatchAMF is that of sim.Config.
 	WatchAMF func(*paging.UE)
+	// ClausesOnly plays only what clauses demand.
+	ClausesOnly bool
 }
 
 // Run is a scenario that has been played.
@@ -38,12 +40,20 @@ type Run struct {
 	// Failures give file, line, wanted and got. A run goes on after an expectation fails, and ends with
 	// any other failure. One that is over a limit wraps ErrTooLong.
 	Failures []error
-	// Skipped are the lines that a guest cannot be asked. A run goes on after such an expectation, and is
-	// Abandoned at any other.
+	// Skipped are the lines that a guest cannot be asked, or that are left out as the library's choice. A run goes on after
+	// such an expectation. It is Abandoned, and so has no verdict, at a command that the guest cannot be asked.
 	Skipped   []error
 	Abandoned bool
 	// World is the network as the run has left it. It adds to Entries until its Observe is cleared.
 	World *sim.World
+}
+
+// Close closes the guests of a run.
+func (r *Run) Close() error {
+	if r.World == nil {
+		return nil
+	}
+	return r.World.Close()
 }
 
 // player is the driver of a network.
@@ -54,22 +64,32 @@ type player struct {
 	// sequel is what has led to a failure on a fork of the network.
 	sequel []sim.Entry
 
+	clausesOnly bool
+	hasChecked  bool // an expectation has held
+	isOffScript bool // the guest has gone another way than the scenario steers
+
 	paused bool
 	// These are by sim.Name.
 	held         [math.MaxUint8 + 1]bool
 	doomed, sent [math.MaxUint8 + 1]int
+	cameAlong    [math.MaxUint8 + 1]int // in an Initial Context Setup that a line has taken for another of its messages
 
 	waiting []*sim.Message // held, and not yet shown so
 	work    int            // messages, packets and timers so far
 	waited  int            // of those, during waits that have ended
 }
 
-// Play runs the scenario on a new network.
-func (s *Scenario) Play(opts Options) *Run { return &s.play(s.steps, opts).Run }
+// Play runs the scenario on a new network. A run with a guest is to be closed.
+func (s *Scenario) Play(opts Options) *Run {
+	if opts.ClausesOnly {
+		return &s.play(demanded(s.steps), opts).Run
+	}
+	return &s.play(s.steps, opts).Run
+}
 
 func (s *Scenario) play(steps []step, opts Options) *player {
 	config := s.scope.config
-	config.Guest, config.WatchAMF = opts.Guest, opts.WatchAMF
+	config.Guest, config.WatchAMF, config.ClausesOnly = opts.Guest, opts.WatchAMF, opts.ClausesOnly
 	config.SMFValues, config.AMFValues = s.scope.values()
 	config.Snapshots = config.Snapshots || opts.Snapshots
 	w, err := sim.New(config)
@@ -78,26 +98,17 @@ func (s *Scenario) play(steps []step, opts Options) *player {
 	} else if err != nil {
 		return &player{Run: Run{Failures: []error{fmt.Errorf("%s: %w", s.Name, err)}}}
 	}
-	p := &player{Run: Run{World: w}}
+	p := &player{Run: Run{World: w}, clausesOnly: opts.ClausesOnly}
 	w.Observe = p.observe
 	for i, st := range steps {
 		p.again = func() *player {
 			return s.play(slices.DeleteFunc(slices.Clone(steps[:i]), func(st step) bool { return st.kind == Expectation }), opts)
 		}
-		if err := p.play(st); errors.Is(err, errors.ErrUnsupported) {
-			p.Skipped = append(p.Skipped, s.at(st.line, fmt.Errorf("%s: %w", st.text, err)))
-			p.log(Comment, "skipped: "+st.text)
-			if p.Abandoned = st.kind != Expectation; p.Abandoned {
-				break
-			}
-		} else if err != nil {
-			err = fmt.Errorf("%s: %w", st.text, err)
-			p.Failures = append(p.Failures, s.at(st.line, err))
-			p.Entries, p.sequel = append(p.Entries, p.sequel...), nil
-			p.log(Failure, fmt.Sprintf("line %d: %v", st.line, err))
-			if st.kind != Expectation || errors.Is(err, ErrTooLong) {
-				break
-			}
+		if p.isOffScript && !st.looksAhead {
+			continue
+		}
+		if err := p.play(st); err != nil && !p.goesOnAfter(s, st, err) {
+			break
 		}
 	}
 	for _, m := range w.Flight() {
@@ -109,10 +120,37 @@ func (s *Scenario) play(steps []step, opts Options) *player {
 	return p
 }
 
+// goesOnAfter records the error of a line, and reports whether the run goes on.
+func (p *player) goesOnAfter(s *Scenario, st step, err error) bool {
+	skip := func(why error) {
+		p.Skipped, p.sequel = append(p.Skipped, s.at(st.line, fmt.Errorf("%s: %w", st.text, why))), nil
+		p.log(Comment, "skipped: "+st.text)
+	}
+	switch {
+	case errors.Is(err, errors.ErrUnsupported):
+		skip(err)
+		if st.kind != Expectation {
+			p.Abandoned = !p.hasChecked || !errors.Is(err, notDemanded{})
+		}
+		return st.kind == Expectation
+	case errors.As(err, new(offScript)) && st.basis == sim.Choice && p.World.HasGuest():
+		// The order of messages is this library's, and the guest's may be as legal. It must still recover from where it is.
+		skip(fmt.Errorf("%w, so of the lines below only \"expect sound\" and \"expect kept\" are played", err))
+		p.isOffScript, p.paused, p.held = true, false, [len(p.held)]bool{}
+		return true
+	}
+	err = fmt.Errorf("%s: %w", st.text, st.withBasis(err))
+	p.Failures = append(p.Failures, s.at(st.line, err))
+	p.Entries, p.sequel = append(p.Entries, p.sequel...), nil
+	p.log(Failure, fmt.Sprintf("line %d: %v", st.line, err))
+	return st.kind == Expectation && !errors.Is(err, ErrTooLong)
+}
+
 func (p *player) play(st step) error {
 	if st.kind == Expectation {
-		err := cmp.Or(st.task(p), p.withinLimits())
+		err := cmp.Or(p.World.Pardon(st.task(p)), p.withinLimits())
 		if err == nil {
+			p.hasChecked = true
 			p.log(Expectation, st.text)
 		}
 		return err

@@ -3,6 +3,7 @@
 package scenario
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -33,26 +34,29 @@ type Scenario struct {
 	Name  string
 	About string // the comment at its top
 
+	basis sim.Clause // that of the title
 	scope scope
 	steps []step
 }
 
 // scope is what the lines so far have declared.
 type scope struct {
-	config   sim.Config
-	settings map[string]string
-	sessions [session.MaxID + 1]sim.Session // by ID
-	non3GPP  bool                           // the UE is registered there
-	packets  int
-	waited   time.Duration
+	config        sim.Config
+	settings      map[string]string
+	sessions      [session.MaxID + 1]sim.Session // by ID
+	non3GPP       bool                           // the UE is registered there
+	hasInactivity bool                           // a line has a session stay silent
+	packets       int
+	waited        time.Duration
 }
 
 // step is a command, or a comment on a line of its own.
 type step struct {
 	action
-	kind sim.EntryKind
-	line int
-	text string
+	kind  sim.EntryKind
+	line  int
+	text  string
+	basis sim.Clause // empty if no comment gives one
 }
 
 // Read is [Parse] for a stream, which may be endless.
@@ -74,27 +78,37 @@ func Parse(name string, data []byte) (*Scenario, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	s := &Scenario{Name: name, scope: scope{settings: map[string]string{}}}
-	var about []string
+	var about, above []string // the lines of the title, and of the last comment since
+	var governing sim.Clause
 	for i, line := range strings.Split(text, "\n") {
 		words, comment := split(line)
 		switch {
 		case len(words) > 0:
 			st, err := s.scope.parse(words)
-			if st.line = i + 1; err != nil {
-				return nil, s.at(st.line, err)
+			if err != nil {
+				return nil, s.at(i+1, err)
 			}
+			if len(s.steps) == 0 {
+				s.About = strings.Join(about, " ")
+				s.basis = basisIn(s.About)
+			}
+			if above != nil {
+				governing, above = basisIn(strings.Join(above, " ")), nil
+			}
+			st.line, st.basis = i+1, cmp.Or(basisIn(comment), governing, s.basis)
 			s.steps = append(s.steps, st)
 		case comment == "":
 		case len(s.steps) == 0:
 			about = append(about, comment)
 		default:
+			above = append(above, comment)
 			s.steps = append(s.steps, step{kind: Comment, line: i + 1, text: comment})
 		}
 	}
 	if len(s.steps) == 0 {
 		return nil, fmt.Errorf("%s: the file has no command; start with one such as \"session 5\"", name)
 	}
-	s.About = strings.Join(about, " ")
+	s.scope.implyInactivity()
 	return s, nil
 }
 

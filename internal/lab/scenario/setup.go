@@ -3,6 +3,7 @@ package scenario
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/internal/lab/sim"
@@ -27,6 +28,14 @@ func parseConfig(a *args) action {
 	a.check(a.config.SMF.Validate())
 	a.check(a.config.AMF.Validate())
 	return action{}
+}
+
+// implyInactivity has the SMF ask for the reports of inactivity that a scenario is about, unless a setting says otherwise. The
+// timer's length does not matter, since no time passes in "inactivity".
+func (sc *scope) implyInactivity() {
+	if _, isSet := sc.settings[sim.InactivitySetting]; sc.hasInactivity && !isSet {
+		sc.config.SMF.Inactivity, sc.settings[sim.InactivitySetting] = time.Minute, "1m"
+	}
 }
 
 // values returns the settings that a guest SMF, and those that a guest AMF, has to know.
@@ -75,7 +84,7 @@ func (a *args) smfSettings() []option {
 		}},
 		named(a, "n3-profile", &c.N3Profile, treatments[:3]),
 		a.toggle("upf-keeps-buffer", &c.UPFKeepsBuffer),
-		a.span("inactivity", &c.Inactivity),
+		a.span(sim.InactivitySetting, &c.Inactivity),
 		a.toggle("release-intermediate-upf", &c.ReleaseIntermediateUPF),
 		{"ppi=", func(v string) {
 			c.PagingPolicies = []upcnx.PagingPolicy{{PPI: pairs[session.DSCP](a, v, "DSCP", "PPI")}}

@@ -83,9 +83,6 @@ func TestTheSharedScenariosPass(t *testing.T) {
 	alwaysOn, err := filepath.Glob(filepath.Join(testenv.Shared(t, "scenarios"), "next", "always-on", "*.txt"))
 	require.NoError(t, err)
 	for _, path := range append(paths, alwaysOn...) {
-		if filepath.Base(filepath.Dir(path)) == "life" {
-			continue // their procedures are not in the machines
-		}
 		data, err := os.ReadFile(path)
 		require.NoError(t, err)
 		if s, err := scenario.Parse(path, data); assert.NoError(t, err) {

@@ -3,6 +3,7 @@ package scenario
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/pdusm/pdusm/internal/lab/sim"
 )
@@ -34,27 +35,55 @@ func onMessage(fault sim.Faults, f func(*sim.World, int)) func(*args) action {
 			nth = a.number("position", a.next(), 1, maxUnderWay)
 		}
 		return task(func(p *player) error {
-			found := 0
-			for i, m := range p.World.Flight() {
-				if m.Name != name {
-					continue
-				}
-				if found++; found == nth {
-					f(p.World, i)
-					return nil
-				}
+			if p.cameAlong[name] > 0 && !slices.ContainsFunc(p.World.Flight(), func(m *sim.Message) bool { return m.Name == name }) {
+				p.cameAlong[name]--
+				return nil
 			}
-			return fmt.Errorf("wanted %d %v under way, got %d", nth, name, found)
+			i, err := position(p.World.Flight(), name, nth)
+			if err != nil {
+				return err
+			}
+			if m := p.World.Flight()[i]; m.Name != name {
+				for _, part := range m.CountsAs() {
+					p.cameAlong[part]++
+				}
+				p.cameAlong[name]--
+			}
+			f(p.World, i)
+			return nil
 		})
 	}
 }
+
+// position finds the Nth message of a name. Failing that it takes an Initial Context Setup with such a message in it, since an
+// AMF is free to send the accept and the setup requests in one.
+func position(flight []*sim.Message, name sim.Name, nth int) (int, error) {
+	found := 0
+	for i, m := range flight {
+		if m.Name == name {
+			found++
+		}
+		if found == nth {
+			return i, nil
+		}
+	}
+	for i, m := range flight {
+		if m.Name == sim.InitialContextSetup && slices.Contains(m.CountsAs(), name) && found+1 == nth {
+			return i, nil
+		}
+	}
+	return 0, offScript{fmt.Errorf("wanted %d %v under way, got %d", nth, name, found)}
+}
+
+// offScript is the failure of a line that steers a message or a timer which is not there.
+type offScript struct{ error }
 
 func parseWait(a *args) action {
 	d := a.duration("duration", a.next())
 	if a.waited += d; a.waited > maxTime {
 		a.fail("%w: it waits for over 100 years in all", ErrTooLong)
 	}
-	return task(func(p *player) error { return p.wait(d) })
+	return action{task: func(p *player) error { return p.wait(d) }, isWait: true}
 }
 
 func expire(node sim.Node) func(*args) action {
@@ -74,16 +103,16 @@ func expire(node sim.Node) func(*args) action {
 			}
 		}
 		return task(func(p *player) error {
-			if err := p.World.CanHasten(node); err != nil {
+			if err := p.World.SMF.Offers(sim.ClockForEachSession); err != nil && node == sim.SMF {
 				return err
 			}
-			for _, t := range p.World.Timers(nil) {
+			for _, t := range p.World.Timers() {
 				if t.Node == node && t.Session == want.Session && (want.Access == 0 || t.Access == want.Access) {
 					p.World.Expire(t)
 					return nil
 				}
 			}
-			return errors.New("wanted a running timer, got none")
+			return offScript{errors.New("wanted a running timer, got none")}
 		})
 	}
 }

@@ -1,327 +1,319 @@
 package sim
 
 import (
-	"errors"
 	"fmt"
+	"math"
 	"time"
 
+	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
 )
 
-// amf is the host of the UE's machine.
+// amfNode is an AMF: [ownAMF] or [guestAMFs].
+type amfNode interface {
+	// step gives it an event that does not come over N11. prepare does the same in setting a scenario up, and drops what
+	// it sends. A Ref in the event is that of a message.
+	step(paging.Event)
+	prepare(paging.Event)
+	// request gives it the UE's Service Request or Registration Request.
+	request(m *Message, isOnNewLink bool)
+	// receive gives it a message of N11, which may be meant for an AMF that the UE has left.
+	receive(m *Message)
+	// replace puts a new AMF in the place of the one that has handed the UE off.
+	replace()
+	deadline() (time.Time, bool)
+
+	// serves reports whether it has a session. access returns where it takes that to be, and active the sessions that it takes
+	// to have resources, if it tells.
+	serves(id session.ID) bool
+	access(id session.ID) (a session.Access, tells bool)
+	active(a session.Access) (ids session.IDSet, tells bool)
+	// audit checks what only the AMF's inside shows, in every state.
+	audit() error
+
+	fingerprint(p *printer)
+	cloneInto(room amfNode, w *World) amfNode
+	close() error
+}
+
+func newAMFNode(w *World) amfNode {
+	if w.cfg.Guest.AMF != nil {
+		return inviteAMFs(w)
+	}
+	o := &ownAMF{w: w}
+	o.replace()
+	return o
+}
+
+// amf is what the network does in the AMF's place, whoever's the AMF is. This file has the N2 connections and what a
+// driver can ask, amf_actions.go sends NAS and NGAP, amf_handover.go runs handovers, and admission.go admits new sessions.
 type amf struct {
-	*amfMachine
-	former *amfMachine // stands for every AMF that the UE has left
-	number uint8       // how many there have been before this one
-	ahead  time.Duration
+	w      *World
+	node   amfNode
+	number uint8         // how many AMFs there have been before this one
+	ahead  time.Duration // by so much its timers have fired early in all
 
-	links    [2]paging.Link
-	contexts [2]paging.Link // the last connection on which the AN was given a UE context
-	// floors is the oldest connection on each access that a NAS message is taken from. It stands for the
-	// NAS COUNT, and for the host's own knowledge of the connections that it is releasing.
-	floors     [2]paging.Link
-	updating   session.IDSet    // the sessions with an Update SM Context outstanding
-	lapsed     [2]session.IDSet // of those, the ones whose request is older than the connection on each access
-	outside    bool             // of the LADN's area
-	nonAllowed bool
-	leaving    bool
-	profile    *paging.Profile // nil for an ordinary UE
-	handover   handover
+	connections [2]amfConnection // by access
+	handover    handover
+	plan        amfPlan
+
+	outsideLADN bool
+	nonAllowed  bool
+	leaving     bool
+	profile     *paging.Profile // nil for an ordinary UE
+	pages       int
 }
 
-// amfMachine is a machine that no longer changes, so forks share it.
-type amfMachine struct {
-	ue   paging.UE
-	hash uint64 // of its snapshot; zero until it is needed
+// amfConnection is the UE's N2 connection on one access, as the AMF has it.
+//
+// Invariant: without a link there is no context and no request.
+type amfConnection struct {
+	link       paging.Link
+	hasContext bool     // the AN has been given one
+	request    *Message // the UE's Service Request or Registration Request that has no answer yet
+	// floor is the oldest connection that a NAS message is taken from. It stands for the NAS COUNT, and for the host's own
+	// knowledge of the connections that it is releasing.
+	floor paging.Link
 }
 
-func (w *World) amfReceives(m *Message) {
-	if p := w.guestAMF; p != nil && m.Name.From() == SMF {
-		if m.Name != StatusNotify {
-			p = p.ports[m.amf]
-		}
-		p.receives(m)
-		return
+// amfPlan is the answer that the driver has decided on for the next transfer.
+type amfPlan struct {
+	result  session.TransferResult
+	general GeneralCause
+}
+
+func (a *amf) on(access session.Access) *amfConnection { return &a.connections[access-1] }
+
+func (a *amf) hasLink(link paging.Link) bool { return link != 0 && a.on(accessOf(link)).link == link }
+
+func (a *amf) isConnected() bool { return a.connections[0].link != 0 || a.connections[1].link != 0 }
+
+func (a *amf) forgetLink(link paging.Link) {
+	if a.hasLink(link) {
+		*a.on(accessOf(link)) = amfConnection{floor: link + 1}
 	}
-	if m.Name == ReachabilitySubscribe && w.guestSMF != nil {
-		w.guestSMF.subscribes(m)
-		return
-	}
-	if m.Name == StatusNotify {
-		w.statusNotified(m)
-		return
-	}
-	if m.Name.From() == SMF && m.amf != w.amf.number {
-		w.formerAMFReceives(m)
-		return
-	}
+}
+
+// register takes a UE that is registered and has its context, without any message.
+func (a *amf) register(link paging.Link) {
+	access := accessOf(link)
+	*a.on(access) = amfConnection{link: link, hasContext: true, floor: a.on(access).floor}
+	a.node.prepare(paging.Registration{Access: access, Link: link})
+	a.node.prepare(paging.ContextEstablished{Link: link})
+}
+
+func (a *amf) receive(m *Message) {
 	switch m.Name {
 	case N1N2MessageTransfer:
-		if w.intercept(m) {
-			return
+		if !a.answersAsPlanned(m) {
+			a.w.Judge.owe(amfReply, m.ref)
+			a.node.receive(m)
 		}
-		w.owe(amfReply, m.ref)
-		w.owe(transferPayload, m.ref)
 	case EnableUEReachability:
-		w.owe(reachAnswer, m.ref)
-	case NASNonDelivery:
-		if m.origin.Name != N1N2MessageTransfer {
-			return // nobody has asked to hear of it
-		}
-		w.owe(transferPayload, m.origin.ref)
+		a.w.Judge.owe(amfReply, m.ref)
+		a.node.receive(m)
+	case ReachabilitySubscribe:
+		a.node.receive(m)
 	case UpdateSMContextResponse:
-		w.updateAnswered(m)
-		return
-	case ULNASTransport:
-		if m.n1.newSession != nil {
-			w.amfEstablishes(m)
-			return
-		}
-		w.owe(payload, m.ref)
-	case ResourceSetupResponse, ResourceReleaseResponse, ResourceModifyResponse, ResourceNotify, ResourceModifyIndication:
-		w.owe(payload, m.ref)
+		a.w.Judge.replyReachesAMF(m)
+		a.handover.answer = m
+		a.node.receive(m)
+		a.handover.answer = nil
+	case StatusNotify:
+		a.node.receive(m)
+		a.w.Judge.countOrphans(m.Session)
+		a.w.SMF.node.notificationTaken(m)
+		a.w.releaseSession(m.Session)
 	case ServiceRequest, RegistrationRequest:
-		if m.link < w.amf.floors[m.Access-1] {
-			return
-		}
-		if m.link != w.amf.links[m.Access-1] {
-			w.amf.lapsed[m.Access-1] = w.amf.updating
-		}
-		w.amf.floors[m.Access-1], w.amf.links[m.Access-1] = m.link, m.link
-		if m.Name == RegistrationRequest && w.guestAMF == nil {
-			// A host says so before it authenticates the UE, which here takes no time. A guest does that by itself.
-			w.stepAMF(paging.ProcedureStarted{Procedure: paging.Registering, Access: m.Access})
-		}
-	case UEContextRelease, ErrorIndication:
-		w.forgetLink(m.link)
+		a.takeRequest(m)
 	case PathSwitchRequest, HandoverRequired, HandoverAcknowledge, HandoverNotify, HandoverCancel:
-		w.handoverReceived(m)
-		return
+		a.forwardHandover(m)
+	case UEContextRelease, ErrorIndication:
+		a.forgetLink(m.link)
+		a.node.step(m.amfEvent)
+	case NASNonDelivery:
+		if m.origin.Name == N1N2MessageTransfer { // else nobody has asked to hear of it
+			a.node.step(m.amfEvent)
+		}
+	default:
+		if content, _ := m.content.(draft); content.newSession != nil {
+			a.establish(m, *content.newSession)
+		} else {
+			a.node.step(m.amfEvent)
+		}
 	}
-	w.stepAMF(m.amfEvent)
 }
 
-// intercept answers a transfer as the driver has planned, if it has.
-func (w *World) intercept(m *Message) bool {
-	result, general := w.plan.transferAnswer, w.plan.generalCause
-	if result.Status == 0 || m.Session == 0 {
+func (a *amf) takeRequest(m *Message) {
+	c := a.on(m.Access)
+	if m.link < c.floor {
+		return
+	}
+	isOnNewLink := m.link != c.link
+	*c = amfConnection{link: m.link, hasContext: c.hasContext && !isOnNewLink, request: m, floor: m.link}
+	a.node.request(m, isOnNewLink)
+}
+
+// AnswerTransfer gives the next transfer this answer, and keeps it from the AMF. A general cause stands in place of the
+// result's own.
+func (a *amf) AnswerTransfer(r session.TransferResult, general GeneralCause) {
+	a.plan = amfPlan{r, general}
+}
+
+// answersAsPlanned answers a transfer as the driver has planned, if it has. The judge does not read that answer.
+func (a *amf) answersAsPlanned(transfer *Message) bool {
+	w, plan := a.w, a.plan
+	if plan.result.Status == 0 || transfer.Session == 0 {
 		return false
 	}
-	w.plan.transferAnswer, w.plan.generalCause = session.TransferResult{}, ""
-	if result.Cause == session.UEContextNotFound || result.Cause == session.InvalidSMContext {
-		w.disowned += 2
-	} else if result.Status == 404 {
-		w.disowned++
+	a.plan = amfPlan{}
+	if plan.result.Cause == session.UEContextNotFound || plan.result.Cause == session.InvalidSMContext {
+		w.Judge.peerDenies(proof)
+	} else if plan.result.Status == 404 {
+		w.Judge.peerDenies(hint)
 	}
-	if general != "" {
-		w.send(w.generalError(m, result, general))
-	} else {
-		w.send(w.transferResponse(paging.Reply{Ref: m.ref, Result: result}))
+	if plan.general == "" {
+		w.send(w.transferResponse(paging.Reply{Ref: transfer.ref, Result: plan.result}))
+		return true
 	}
+	h := answerTo(transfer, N1N2MessageTransferResponse, plan.result)
+	h.general = plan.general
+	w.send(w.message(h, func(m *Message) error {
+		body := sbimsg.BuildError(&sbimsg.ProblemDetails{Status: plan.result.Status, Cause: plan.general.String()})
+		if plan.result.RetryAfter > 0 {
+			body.RetryAfter = fmt.Sprint(math.Ceil(plan.result.RetryAfter.Seconds()))
+		}
+		m.readTransferResponse(body)
+		m.result.RetryAfter = plan.result.RetryAfter // the header has whole seconds only
+		m.Text = line.Of(line.Value(plan.result.Status), plan.general.String(), line.Field("retry-after", plan.result.RetryAfter))
+		return nil
+	}))
 	return true
 }
 
-// formerAMFReceives lets an AMF that the UE has left turn a transfer away.
-func (w *World) formerAMFReceives(m *Message) {
-	if m.Name != N1N2MessageTransfer && m.Name != EnableUEReachability || w.intercept(m) {
+// sendUpdate keeps the SMF from seeing a session's earlier request after this one (TS 29.500 6.11).
+func (a *amf) sendUpdate(update *Message) {
+	a.w.purge(func(m *Message) bool { return m.Name == UpdateSMContext && m.Session == update.Session })
+	a.w.submit(update)
+}
+
+func (a *amf) now() time.Time { return a.w.clock(a.ahead) }
+
+func (a *amf) appendTimers(dst []Timer) []Timer {
+	if at, ok := a.node.deadline(); ok {
+		return append(dst, Timer{Node: AMF, In: at.Sub(a.now())})
+	}
+	return dst
+}
+
+func (a *amf) expire(t Timer) {
+	a.ahead += max(t.In, 0)
+	a.node.step(paging.Tick{})
+	a.w.must(checkTick(AMF, a.now(), a.node.deadline))
+}
+
+// Pages returns how many pages and notifications have been sent.
+func (a *amf) Pages() int { return a.pages }
+
+// SetArea tells the AMF whether the UE is in a non-allowed area.
+func (a *amf) SetArea(nonAllowed bool) {
+	if nonAllowed != a.nonAllowed {
+		a.nonAllowed = nonAllowed
+		a.w.say(AMF, "UE in "+line.If(nonAllowed, "non-")+"allowed area")
+		a.node.step(paging.AreaChanged{TAI: home, NonAllowedArea: nonAllowed})
+	}
+}
+
+// SetPresence tells the AMF whether the UE is outside the LADN's area, and the AMF reports that.
+func (a *amf) SetPresence(outside bool) {
+	if outside == a.outsideLADN {
 		return
 	}
-	former := w.amf.former.ue
-	actions, err := former.Step(w.clock(w.amf.ahead), m.amfEvent)
-	w.must(err)
-	for _, a := range actions {
-		switch a := a.(type) {
-		case paging.Reply:
-			w.send(w.transferResponse(a))
-		case paging.Reached:
-			w.send(w.reachabilityResponse(a))
+	a.outsideLADN = outside
+	// The SMF's host goes by their time stamps, so it takes no report after a later one.
+	a.w.purge(func(m *Message) bool { return m.Name == PresenceReport })
+	for _, s := range a.w.sessions {
+		if s.LADN {
+			a.w.SMF.node.reportPresence(s.ID, a.presence(s.ID))
 		}
 	}
 }
 
-func (w *World) updateAnswered(m *Message) {
-	answer, _ := m.amfEvent.(paging.UpdateAnswer)
-	if answer.N1 || answer.N2 != 0 {
-		w.owe(payload, m.ref)
+// presence returns what the AMF says of a session's LADN.
+func (a *amf) presence(id session.ID) session.Presence {
+	switch {
+	case !a.w.Exists(id) || !a.w.session(id).LADN:
+		return 0
+	case a.outsideLADN:
+		return session.OutOfArea
 	}
-	w.amf.updating = w.amf.updating.Without(m.Session)
-	w.amf.handover.answer = m
-	w.stepAMF(m.amfEvent)
-	w.amf.handover.answer = nil
+	return session.InArea
 }
 
-func (w *World) tickAMF() {
-	w.amf.updating = 0 // any of them may have timed out
-	w.stepAMF(paging.Tick{})
-	if at, ok := w.amfDeadline(); ok && !at.After(w.clock(w.amf.ahead)) {
-		w.must(errors.New("the AMF's deadline outlasts its tick"))
+// SetProfile tells the AMF what the UE has negotiated. It must be valid.
+func (a *amf) SetProfile(p paging.Profile) {
+	a.profile = &p
+	a.node.step(paging.ProfileChanged{Profile: p})
+}
+
+// Change has a new AMF take the UE over with its connections, unless a change is under way or no numbers are left.
+func (a *amf) Change() {
+	if !a.leaving && a.number < 250 {
+		a.leaving = true
+		a.node.step(paging.Leave{})
 	}
 }
 
-func (w *World) amfDeadline() (time.Time, bool) {
-	if w.guestAMF != nil {
-		return w.guestAMF.guest.Deadline()
+func (a *amf) takeOver(c *paging.HandoffContext) {
+	a.number++
+	a.node.replace()
+	a.w.say(AMF, "a new AMF takes over")
+	for i := range a.connections {
+		a.connections[i].hasContext, a.connections[i].request = a.connections[i].link != 0, nil
 	}
-	return w.amf.ue.Deadline()
+	a.node.step(paging.TakeOver{Context: c, Link3GPP: a.connections[0].link, LinkNon3GPP: a.connections[1].link})
+	a.leaving = false
 }
 
-func (w *World) stepAMF(ev paging.Event) {
-	if w.guestAMF != nil {
-		w.guestAMF.step(ev)
-		return
-	}
-	next := &amfMachine{ue: w.amf.ue}
-	var room [8]paging.Action
-	actions, err := next.ue.AppendStep(room[:0], w.clock(w.amf.ahead), ev)
-	w.must(err)
-	if w.cfg.Snapshots {
-		data, err := next.ue.MarshalBinary()
-		w.must(err)
-		next.ue, err = paging.Restore(&w.cfg.AMF, data)
-		w.must(err)
-	}
-	for _, a := range bothAccesses {
-		if cm := next.ue.CM(a); cm != w.amf.ue.CM(a) && !w.amf.leaving {
-			w.note(Note, AMF, func() string { return a.String() + " " + cm.String() })
+// AskRelease has the AMF ask the SMF for a session's release.
+func (a *amf) AskRelease(id session.ID) {
+	wish := a.w.plain(header{Name: StatusNotify, Session: id}, nil)
+	a.w.say(AMF, line.Of("wants session", id.String(), "released"))
+	a.node.step(paging.Relay{Ref: wish.ref, Session: id, Kind: paging.KindRelease})
+}
+
+// ConfigurationUpdate has the AMF ask for the UE on 3GPP access, for a command of its own.
+func (a *amf) ConfigurationUpdate() {
+	a.w.say(AMF, "has a configuration update")
+	wish := a.w.plain(header{Name: ConfigurationUpdateCommand}, nil)
+	a.w.Judge.owe(amfReply, wish.ref)
+	a.node.step(paging.Reach{Ref: wish.ref, Access: on3GPP})
+}
+
+// Message has another network function send a transfer of that class. Its payload is a stand-in.
+func (a *amf) Message(class paging.Class) {
+	a.w.send(a.w.message(header{Name: N1N2MessageTransfer, amf: a.number, content: class}, func(m *Message) error {
+		media, container := "5gnas", `"n1MessageContainer":{"n1MessageClass":%q,"nfId":"%v","n1MessageContent":{"contentId":"p"}}`
+		if class == paging.ClassNRPPa {
+			media = "ngap"
+			container = `"n2InfoContainer":{"n2InformationClass":%q,"nrppaInfo":{"nfId":"%v","nrppaPdu":{"ngapData":{"contentId":"p"}}}}`
 		}
-	}
-	w.amf.amfMachine = next
-	if w.cfg.WatchAMF != nil {
-		w.cfg.WatchAMF(&next.ue)
-	}
-	// A release steps this machine again, and those actions must not overtake the rest of these.
-	var releases []paging.Action
-	for _, a := range actions {
-		if _, isRelease := a.(paging.ReleaseSession); isRelease {
-			releases = append(releases, a)
-		} else {
-			w.executeAMF(a)
-		}
-	}
-	for _, a := range releases {
-		w.executeAMF(a)
-	}
+		m.SBI = sbimsg.Message{ContentType: "multipart/related; boundary=b", Body: fmt.Appendf(nil,
+			"--b\r\nContent-Type: application/json\r\n\r\n{"+container+`,"n1n2FailureTxfNotifURI":"http://nf.example/failures"}`+
+				"\r\n--b\r\nContent-Type: application/vnd.3gpp.%s\r\nContent-Id: p\r\n\r\n\x00\r\n--b--\r\n", class.N11(), otherID, media)}
+		read, err := sbimsg.ParseTransfer(m.SBI, m.ref)
+		m.Text, m.transfer, m.amfEvent = class.String(), &read, read.Event
+		return err
+	}))
 }
 
-func (w *World) executeAMF(action paging.Action) {
-	switch a := action.(type) {
-	case paging.Reply:
-		w.settle(amfReply, a.Ref)
-		w.send(w.transferResponse(a))
-	case paging.Free:
-		w.freed(a)
-	case paging.TransferFailure:
-		if w.guestSMF == nil || w.byRef(a.Ref).Session == 0 || w.byRef(a.Ref).callback != "" {
-			w.send(w.transferFailure(a))
-		}
-	case paging.Update:
-		w.sendUpdate(a)
-	case paging.ReachabilityReport:
-		if w.guestSMF != nil {
-			w.guestSMF.report(a)
-		} else {
-			w.send(w.reachabilityReport(a))
-		}
-	case paging.Deliver:
-		w.checkDelivery(a)
-		w.send(w.delivery(a))
-	case paging.ContextSetup:
-		w.contextSetup(a)
-	case paging.Reached:
-		w.reached(a)
-	case paging.Page:
-		w.pages++
-		w.send(w.page(a))
-	case paging.Notification:
-		w.pages++
-		w.send(w.notification(a))
-	case paging.ServiceAccept:
-		w.send(w.serviceAccept(a))
-	case paging.ServiceReject:
-		w.send(w.serviceReject(a))
-	case paging.ReleaseLink:
-		w.releaseLink(a.Link, a.Cause)
-	case paging.ReleaseSession:
-		w.note(Note, AMF, func() string { return "session " + a.Session.String() + " released: " + a.Reason.String() })
-		w.blame(a.Session, AMF, a.Reason, a.Reason == paging.UnknownToSMF)
-		w.releaseSession(a.Session)
-	case paging.Handoff:
-		w.takeOver(a.Context)
-	}
-}
-
-func (w *World) checkDelivery(a paging.Deliver) {
-	if a.Link != w.amf.links[a.Access-1] {
-		w.must(fmt.Errorf("a message for session %v goes to a connection that has ended", a.Session))
-	}
-	answers := w.byRef(a.Ref).Name == UpdateSMContextResponse && a.N2 == session.N2SetupRequest
-	if answers && w.amf.lapsed[a.Access-1].Has(a.Session) {
-		w.must(fmt.Errorf("the setup of session %v was asked for on another connection", a.Session))
-	}
-	if a.InitialContext {
-		w.amf.contexts[a.Access-1] = a.Link
-	}
-	if a.N2 == session.N2SetupRequest && w.amf.contexts[a.Access-1] != a.Link {
-		w.must(fmt.Errorf("the setup of session %v goes to an AN that has no UE context", a.Session))
-	}
-	if (a.N2 == session.N2ReleaseCommand || a.N2 == session.N2ModifyRequest) && w.amf.contexts[a.Access-1] != a.Link {
-		w.must(fmt.Errorf("a change of session %v goes to an AN that has no UE context", a.Session))
-	}
-}
-
-func (w *World) freed(a paging.Free) {
-	m := w.byRef(a.Ref)
-	if m.Name == N1N2MessageTransfer {
-		w.settle(transferPayload, a.Ref)
-		return
-	}
-	w.settle(payload, a.Ref)
-	if m == w.amf.handover.stage {
-		w.handoverAnswered()
-	}
-}
-
-func (w *World) sendUpdate(a paging.Update) {
-	if w.amf.updating.Has(a.Session) {
-		w.must(fmt.Errorf("session %v has two Update SM Context requests outstanding", a.Session))
-	}
-	w.amf.updating = w.amf.updating.With(a.Session)
-	for i, ids := range w.amf.lapsed {
-		w.amf.lapsed[i] = ids.Without(a.Session)
-	}
-	w.abandonUpdates(a.Session)
-	w.send(w.update(a))
-}
-
-// abandonUpdates keeps the SMF from seeing a session's earlier request after the next one (TS 29.500 6.11).
-func (w *World) abandonUpdates(id session.ID) {
-	w.purge(func(m *Message) bool { return m.Name == UpdateSMContext && m.Session == id })
-}
-
-func (w *World) forgetLink(link paging.Link) {
-	for i, l := range w.amf.links {
-		if l == link {
-			w.amf.links[i], w.amf.floors[i] = 0, link+1
-		}
-	}
-}
-
-func (w *World) releaseLink(link paging.Link, cause session.NGAPCause) {
-	w.forgetLink(link)
-	w.send(w.plain(header{Name: UEContextReleaseCommand, Access: accessOf(link), link: link, cause: cause}, nil))
-}
-
-// takeOver puts a new AMF in the place of the one that has handed the UE off.
-func (w *World) takeOver(c *paging.HandoffContext) {
-	fresh, err := paging.New(&w.cfg.AMF)
-	w.must(err)
-	w.amf.former, w.amf.amfMachine = w.amf.amfMachine, &amfMachine{ue: fresh}
-	if w.amf.number++; w.guestAMF != nil {
-		w.inviteAMF()
-	}
-	w.say(AMF, "a new AMF takes over")
-	w.amf.contexts = w.amf.links
-	w.stepAMF(paging.TakeOver{Context: c, Link3GPP: w.amf.links[0], LinkNon3GPP: w.amf.links[1]})
-	w.amf.leaving = false
+// EnableReachability has another network function call EnableUEReachability.
+func (a *amf) EnableReachability() {
+	a.w.send(a.w.message(header{Name: EnableUEReachability, amf: a.number}, func(m *Message) (err error) {
+		m.SBI = sbimsg.Message{ContentType: "application/json", Body: []byte(`{"reachability":"REACHABLE","extBufSupport":true}`)}
+		m.amfEvent, err = sbimsg.ParseEnableReachability(m.SBI, m.ref)
+		return err
+	}))
 }

@@ -25,17 +25,17 @@ const (
 	Packets           // user data, which is lost if it gets only as far as the gNB
 )
 
-func (w *World) log(kind EntryKind, m *Message) {
-	if w.Observe != nil {
-		w.Observe(Entry{At: w.now, Kind: kind, Message: m})
+func (t *transport) log(kind EntryKind, m *Message) {
+	if t.Observe != nil {
+		t.Observe(Entry{At: t.now, Kind: kind, Message: m})
 	}
 }
 
 // note takes a function, so that a search does not pay for texts that nobody reads.
-func (w *World) note(kind EntryKind, node Node, text func() string) {
-	if w.Observe != nil {
-		w.Observe(Entry{At: w.now, Kind: kind, Node: node, Text: text()})
+func (t *transport) note(kind EntryKind, node Node, text func() string) {
+	if t.Observe != nil {
+		t.Observe(Entry{At: t.now, Kind: kind, Node: node, Text: text()})
 	}
 }
 
-func (w *World) say(node Node, text string) { w.note(Note, node, func() string { return text }) }
+func (t *transport) say(node Node, text string) { t.note(Note, node, func() string { return text }) }

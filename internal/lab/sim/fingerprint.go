@@ -8,110 +8,62 @@ import (
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/snap"
+	"github.com/pdusm/pdusm/upcnx"
 )
+
+// Fingerprint returns a hash of all that decides how the network goes on, and how it is judged. A field that it forgot would
+// silently prune a search, so a test changes each field in turn: the hash must follow, unless the test lists the field with the
+// reason why not.
+func (w *World) Fingerprint() uint64 {
+	p := &w.printer
+	p.octets = p.octets[:0]
+	w.SMF.node.fingerprint(p)
+	w.AMF.node.fingerprint(p)
+	w.SMF.fingerprint(p)
+	w.AMF.fingerprint(p)
+	w.UE.fingerprint(p)
+	w.AN.fingerprint(p)
+	w.UPF.fingerprint(p)
+	w.Judge.fingerprint(p)
+	w.transport.fingerprint(p)
+	return maphash.Bytes(seed, p.octets)
+}
 
 var seed = maphash.MakeSeed()
 
-// Fingerprint returns a hash of all that decides how the network goes on. It leaves out the time of day
-// but for the place in an eDRX cycle, the order of messages that have none, and the counts of pages and delivered packets.
-func (w *World) Fingerprint() uint64 {
-	for i := range w.legs {
-		if m := w.legs[i].smf.smfMachine; m.hash == 0 {
-			m.hash = w.hashMachine(&m.conn)
-		}
-	}
-	if m := w.amf.amfMachine; m.hash == 0 {
-		m.hash = w.hashMachine(&m.ue)
-	}
-
-	p := printer(w.scratch[:0])
-	for i := range w.legs {
-		l := &w.legs[i]
-		f := &l.upf
-		p.add(l.smf.hash, w.remaining(l.smf.ahead, l.smf.conn.Deadline), uint64(l.smf.inFlight))
-		p.add(uint64(l.teids[0]), uint64(l.teids[1]), uint64(l.ueAccess), bits(l.released))
-		p.add(uint64(f.treatment), uint64(f.teid), bits(f.buffered > 0), uint64(f.reported), uint64(f.lastToken), uint64(f.lastCause))
-		p.add(bits(f.teid == f.broken, f.teid == l.lingering, l.closing, l.ueGone, l.hasBearerOfAccept(), l.awaitsAccept, l.smf.establishing))
-		p.add(uint64(l.anFlows[0]), uint64(l.anFlows[1]), uint64(l.targetFlows), uint64(l.ueFlows), uint64(l.dropped))
-		p.add(bits(w.hasCopyOfAnswer(l), l.answers.mayMislead))
-		a := &l.smf.alwaysOn
-		p.add(maphash.Comparable(seed, a.status), uint64(a.command), uint64(a.indication), uint64(a.commands), bits(l.ueAlwaysOn.on))
-	}
-	p.add(uint64(len(w.legs)), uint64(w.alwaysOn.enabled), uint64(w.ue.usedIDs), uint64(len(w.ue.requested)))
-	for _, r := range w.ue.requested {
-		p.add(uint64(r.ID), w.until(r.until))
-	}
-	h := &w.amf.handover
-	p.add(w.amf.hash, w.remaining(w.amf.ahead, w.amf.ue.Deadline), uint64(w.amf.number), uint64(w.amf.updating))
-	p.add(bits(w.amf.outside, w.amf.leaving), uint64(h.pending), uint64(h.accepted), refOf(h.stage))
-	for i, r := range w.radios {
-		p.add(uint64(w.amf.links[i]), uint64(w.amf.floors[i]), uint64(w.amf.lapsed[i]&w.amf.updating))
-		p.add(uint64(r.link), uint64(r.offered), w.until(w.ue.t3517[i]))
-		p.add(bits(r.refused, r.hasContext, r.moving, r.disturbed, w.ue.fromIdle[i], w.amf.contexts[i] == w.amf.links[i]))
-	}
-	p.add(uint64(w.ue.deaf), uint64(w.serial.link), uint64(w.serial.tunnel), uint64(w.serial.report), uint64(len(w.reports)))
-	p.add(uint64(w.plan.transferAnswer.Status), uint64(w.plan.transferAnswer.Cause), uint64(w.plan.updateStatus),
-		uint64(w.plan.setupCause), uint64(w.plan.n4Cause), bits(w.plan.failsContext, w.plan.losesNAS, w.plan.ueRejects, w.plan.refusesFlows,
-			w.plan.defersSetup))
-	if profile := w.amf.profile; profile != nil && profile.EDRX.Window > 0 {
-		p.add(uint64((w.now + w.amf.ahead) % profile.EDRX.Cycle))
-	}
-	for _, r := range w.reports {
-		p.add(uint64(r.ref), w.until(r.repeatAt))
-	}
-	p.add(uint64(len(w.debts)))
-	for _, d := range w.debts {
-		p.add(uint64(d.kind), uint64(d.ref))
-	}
-	var room [16]uint64
-	p.add(w.sortedFlight(room[:0])...)
-	w.scratch = p
-	return maphash.Bytes(seed, p)
+// printer collects what is to be hashed. A list comes with its length, so that no two states give the same octets.
+type printer struct {
+	octets   []byte
+	snapshot []byte // room for that of a machine
 }
-
-// sortedFlight returns each message under way with its place in its channel, in a fixed order.
-func (w *World) sortedFlight(dst []uint64) []uint64 {
-	for i, m := range w.flight {
-		key := uint64(m.ref) << 8
-		for _, earlier := range w.flight[:i] {
-			if m.link != 0 && m.sameChannel(earlier) {
-				key++
-			}
-		}
-		dst = append(dst, key)
-	}
-	slices.Sort(dst)
-	return dst
-}
-
-func (w *World) hashMachine(m encoding.BinaryAppender) uint64 {
-	data, err := m.AppendBinary(w.scratch[:0])
-	w.must(err)
-	w.scratch = data
-	_, body := snap.Split(data)
-	return maphash.Bytes(seed, body) | 1
-}
-
-func (w *World) remaining(ahead time.Duration, deadline func() (time.Time, bool)) uint64 {
-	if at, ok := deadline(); ok {
-		return uint64(at.Sub(w.clock(ahead))) + 1
-	}
-	return 0
-}
-
-func (w *World) until(at time.Duration) uint64 {
-	if at == 0 {
-		return 0
-	}
-	return uint64(at-w.now) + 1
-}
-
-type printer []byte
 
 func (p *printer) add(numbers ...uint64) {
 	for _, n := range numbers {
-		*p = binary.AppendUvarint(*p, n)
+		p.octets = binary.AppendUvarint(p.octets, n)
 	}
+}
+
+// addSet adds numbers whose order does not count.
+func (p *printer) addSet(numbers []uint64) {
+	slices.Sort(numbers)
+	p.add(uint64(len(numbers)))
+	p.add(numbers...)
+}
+
+// addMachine adds a machine, whose hash is kept, and how long its timer has to run. The snapshot's head has the time of day.
+func (p *printer) addMachine(w *World, m encoding.BinaryAppender, hash *uint64, ahead time.Duration, deadline func() (time.Time, bool)) {
+	if *hash == 0 {
+		var err error
+		p.snapshot, err = m.AppendBinary(p.snapshot[:0])
+		w.must(err)
+		_, body := snap.Split(p.snapshot)
+		*hash = maphash.Bytes(seed, body) | 1
+	}
+	var remaining uint64
+	if at, ok := deadline(); ok {
+		remaining = uint64(at.Sub(w.clock(ahead))) + 1
+	}
+	p.add(*hash, remaining)
 }
 
 func bits(flags ...bool) (n uint64) {
@@ -128,4 +80,141 @@ func refOf(m *Message) uint64 {
 		return 0
 	}
 	return uint64(m.ref)
+}
+
+// until returns how long a timer has to run, and zero for none.
+func (t *transport) until(at time.Duration) uint64 {
+	if at == 0 {
+		return 0
+	}
+	return uint64(at-t.now) + 1
+}
+
+// fingerprint has each message under way with its place in its channel. Those of N4 and N11 have no order.
+func (t *transport) fingerprint(p *printer) {
+	var room [16]uint64
+	keys := room[:0]
+	for i, m := range t.flight {
+		key := refOf(m) << 8
+		for _, earlier := range t.flight[:i] {
+			if m.link != 0 && m.sameChannel(earlier) {
+				key++
+			}
+		}
+		keys = append(keys, key)
+	}
+	p.addSet(keys)
+	keys = room[:0]
+	for _, m := range t.unanswered {
+		keys = append(keys, refOf(m))
+	}
+	p.addSet(keys)
+}
+
+func (o *ownSMF) fingerprint(p *printer) {
+	p.add(uint64(len(o.legs)), uint64(o.gauges[0]), uint64(o.gauges[1]))
+	for i := range o.legs {
+		l := &o.legs[i]
+		p.addMachine(o.w, &l.conn, &l.hash, l.ahead, l.conn.Deadline)
+		p.add(uint64(l.inFlight), uint64(l.dropped), uint64(l.told), bits(l.deleted, l.establishing))
+		a := &l.alwaysOn
+		p.add(maphash.Comparable(seed, a.status), uint64(a.command), uint64(a.indication), uint64(a.commands))
+	}
+}
+
+func (o *ownAMF) fingerprint(p *printer) {
+	p.addMachine(o.w, &o.ue, &o.hash, o.w.AMF.ahead, o.ue.Deadline)
+	p.add(uint64(o.updating), uint64(o.lapsed[0]&o.updating), uint64(o.lapsed[1]&o.updating))
+}
+
+func (s *smf) fingerprint(p *printer) {
+	p.add(uint64(s.plan.updateStatus), bits(s.plan.defersSetup), uint64(s.alwaysOnEnabled))
+}
+
+func (a *amf) fingerprint(p *printer) {
+	p.add(uint64(a.number), bits(a.outsideLADN, a.nonAllowed, a.leaving))
+	p.add(refOf(a.handover.stage), uint64(a.handover.pending), uint64(a.handover.accepted))
+	for _, c := range a.connections {
+		p.add(uint64(c.link), uint64(c.floor), bits(c.hasContext), refOf(c.request))
+	}
+	var plan, placeInCycle uint64
+	if a.plan != (amfPlan{}) {
+		plan = maphash.Comparable(seed, a.plan)
+	}
+	if a.profile != nil && a.profile.EDRX.Window > 0 {
+		placeInCycle = uint64((a.w.now + a.ahead) % a.profile.EDRX.Cycle)
+	}
+	p.add(plan, placeInCycle)
+}
+
+func (u *ue) fingerprint(p *printer) {
+	p.add(uint64(u.deaf), uint64(u.usedIDs), bits(u.plan.rejectsCommand), uint64(len(u.requested)))
+	for _, r := range u.requested {
+		p.add(uint64(r.ID), u.net.until(r.until))
+	}
+	for _, a := range u.accesses {
+		p.add(u.net.until(a.t3517), bits(a.registered, a.fromIdle))
+	}
+	for i := range u.sessions {
+		s := &u.sessions[i]
+		p.add(uint64(s.access), uint64(s.flows), uint64(u.accessOfAccept(s)), bits(s.awaitsAccept, s.gone, s.released, s.alwaysOn))
+	}
+}
+
+func (n *an) fingerprint(p *printer) {
+	p.add(uint64(n.gNB), uint64(n.lastLink), uint64(n.lastTEID))
+	p.add(uint64(n.plan.setupCause), bits(n.plan.failsContext, n.plan.refusesFlows, n.plan.losesNAS))
+	for _, r := range n.radios {
+		p.add(uint64(r.link), uint64(r.offered), bits(r.hasContext, r.refused, r.moving, r.disturbed))
+	}
+	for i := range n.sessions {
+		s := &n.sessions[i]
+		p.add(uint64(s.targetFlows), bits(s.released))
+		for _, r := range s.resources {
+			p.add(uint64(r.tunnel.teid), uint64(r.tunnel.node), uint64(r.flows))
+		}
+	}
+}
+
+// fingerprint has of the rules only the way of the default flow. A network that is searched has its own SMF, whose flows
+// share one FAR for each leg, and which names the tunnel whenever it has that forward.
+func (u *upf) fingerprint(p *printer) {
+	for i := range u.sessions {
+		s := &u.sessions[i]
+		p.add(bits(s.deleted, s.monitors))
+		for _, leg := range s.legs() {
+			b, route := s.buffer(leg), s.route(s.defaultFlow(), leg)
+			p.add(uint64(treatmentOf(route.Action)), uint64(b.reported), bits(len(b.waiting) > 0))
+			if treatmentOf(route.Action) == upcnx.Forward {
+				p.add(uint64(route.Tunnel.TEID), uint64(u.an.carry(s.ID, route.Tunnel, s.defaultFlow())), bits(route.Tunnel.TEID == b.broken))
+			}
+		}
+	}
+	var room [8]uint64
+	answers := room[:0]
+	for _, a := range u.answers {
+		if u.net.mayComeAgain(a.request) {
+			answers = append(answers, refOf(a.request)<<8|uint64(a.cause))
+		}
+	}
+	p.addSet(answers)
+	p.add(uint64(u.sequence), uint64(u.plan), uint64(len(u.reports)))
+	for _, r := range u.reports {
+		p.add(refOf(r.Message), u.net.until(r.repeatAt))
+	}
+}
+
+func (j *judge) fingerprint(p *printer) {
+	for i := range j.sessions {
+		b := &j.sessions[i]
+		p.add(uint64(b.lasting), hashFlows(b.profiles), uint64(b.doomed[0].teid), uint64(b.doomed[1].teid))
+		p.add(bits(b.establishing, b.mayEnd, b.denied, b.deleted, b.notified, b.isReleased, b.hasMoved))
+		p.add(bits(b.legBooks[0].refused, b.legBooks[0].activating, b.legBooks[1].refused, b.legBooks[1].activating))
+		c := &b.completes
+		p.add(bits(c.hasCopy(j.w.flight), c.isUnconfirmed, c.commandSince, c.mayMislead))
+	}
+	p.add(uint64(j.denials), uint64(len(j.debts)))
+	for _, d := range j.debts {
+		p.add(uint64(d.kind), uint64(d.ref), bits(d.overtaken, d.upfRefused, d.activating))
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"strings"
+	"time"
 
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -12,7 +13,7 @@ import (
 )
 
 // Guest makes somebody else's SMF or AMF, which takes the place of the network's own. One at most is set.
-// Package flowtest documents this seam. A network with a guest cannot be cloned.
+// Package flowtest documents this seam.
 type Guest struct {
 	SMF func(*SMFPort) GuestSMF
 	AMF func(*AMFPort) GuestAMF
@@ -33,81 +34,59 @@ type Settings struct {
 	DropWithNOCP, OneOctetApplyAction bool
 }
 
-// SUPI is the UE's.
-const SUPI = "imsi-001010000000001"
-
-// The methods of HTTP, without the weight of net/http.
-const methodPost, methodPut, methodDelete = "POST", "PUT", "DELETE"
-
-// The resources of an AMF, below its API root.
-const (
-	transfersPath     = "/namf-comm/v1/ue-contexts/" + SUPI + "/n1-n2-messages"
-	subscriptionsPath = "/namf-evts/v1/subscriptions"
-	reachabilityPath  = "/namf-mt/v1/ue-contexts/" + SUPI + "/ue-reachind"
-)
-
-func amfRoot(n uint8) string { return fmt.Sprintf("http://amf%d.example", n+1) }
-
-// lacks says that a guest cannot be asked something.
-type lacks struct {
-	node Node
-	what string
-}
-
-func (l lacks) Error() string { return fmt.Sprintf("the %v has no %s", l.node, l.what) }
-func (lacks) Unwrap() error   { return errors.ErrUnsupported }
-
-// Excuse forgets that the guest could not be asked the last thing, and reports whether that was so.
-func (w *World) Excuse() bool {
-	lacking := errors.Is(w.violation, errors.ErrUnsupported)
-	if lacking {
-		w.violation = nil
-	}
-	return lacking
-}
-
-// HasGuest reports whether the SMF or the AMF is a guest.
-func (w *World) HasGuest() bool { return w.guestSMF != nil || w.guestAMF != nil }
-
-// port is what the two kinds of guest share. What a guest sends takes effect when its call has returned, so the
-// network never calls a guest from within that guest.
+// port is what the two kinds of guest share.
+//
+// Invariant: what a guest sends takes effect in its order, and only when the guest's call has returned. So the network never
+// calls a guest from within that guest.
 type port struct {
-	w    *World
-	node Node
-	out  []func()
+	w          *World
+	node       Node
+	out        []func()
+	isFlushing bool
 }
 
 func (p *port) later(f func()) { p.out = append(p.out, f) }
 
-func (p *port) fail(format string, args ...any) {
-	p.w.must(fmt.Errorf("the %v %w", p.node, fmt.Errorf(format, args...)))
-}
-
 // call runs a method of the guest, and then what that has sent.
 func (p *port) call(about string, method func() error) {
-	p.try(about, method)
+	p.w.must(p.try(about, method))
 	p.flush()
 }
 
-func (p *port) try(about string, method func() error) {
+// try runs a method of the guest, and turns its error or its panic into a violation.
+func (p *port) try(about string, method func() error) (err error) {
 	defer func() {
 		if v := recover(); v != nil {
 			stack, _, _ := strings.Cut(string(debug.Stack()), "sim.(*port).try(")
 			_, stack, _ = strings.Cut(stack, "\npanic(")
-			p.fail("panics on %s: %v\npanic(%s", about, v, stack[:max(0, strings.LastIndexByte(stack, '\n'))])
+			stack = stack[:max(0, strings.LastIndexByte(stack, '\n'))]
+			err = fmt.Errorf("%w\npanic(%s", breach(kitRule, "the %v panics on %s: %v", p.node, about, v), stack)
 		}
 	}()
-	if err := method(); err != nil {
-		p.fail("cannot take %s: %w", about, err)
+	switch err := method(); {
+	case errors.Is(err, errors.ErrUnsupported):
+		return fmt.Errorf("the %v declines %s: %w", p.node, about, err)
+	case err != nil:
+		return breach(kitRule, "the %v cannot take %s: %w", p.node, about, err)
 	}
+	return nil
 }
 
+// flush lets what the guest has sent take effect. If that calls the guest again, what it then sends waits its turn.
 func (p *port) flush() {
-	out := p.out
-	p.out = nil
-	for _, f := range out {
-		f()
+	if p.isFlushing {
+		return
 	}
+	// A guest that answers what takes no time with more of the same would never let the network go on.
+	const most = 10_000
+	p.isFlushing = true
+	for i := 0; i < len(p.out) && i < most; i++ {
+		p.out[i]()
+	}
+	if len(p.out) > most {
+		p.w.must(breach(kitRule, "the %v sends over %d messages at one instant", p.node, most))
+	}
+	p.out, p.isFlushing = nil, false
 }
 
 // configure gives a guest the settings that are meant for it, if there are any.
@@ -123,18 +102,26 @@ func (p *port) configure(values map[string]string, method func(Settings) error) 
 	}
 }
 
-// once returns the Reply of a request to the guest.
-func (p *port) once(name string, answered func(sbimsg.Message)) func(sbimsg.Message) error {
-	done := false
-	return func(m sbimsg.Message) error {
-		if done {
-			p.fail("answers one %v twice", name)
-			return p.w.violation
-		}
-		done, m = true, own(m)
-		p.later(func() { answered(m) })
+// closeGuest calls a guest's Close, which may be nil. What that sends goes nowhere.
+func (p *port) closeGuest(method func() error) error {
+	if method == nil {
 		return nil
 	}
+	return p.try("Close", method)
+}
+
+// request returns a request for the guest to serve.
+func (p *port) request(name Name, method, uri string, body sbimsg.Message, answered func(sbimsg.Message)) Request {
+	isAnswered := false
+	return Request{method, uri, own(body), func(response sbimsg.Message) error {
+		if isAnswered {
+			p.w.must(breach(kitRule, "the %v answers one %v twice", p.node, name))
+			return p.w.violation
+		}
+		isAnswered, response = true, own(response)
+		p.later(func() { answered(response) })
+		return nil
+	}}
 }
 
 // answer gives the guest the response to a request of its own.
@@ -150,9 +137,12 @@ func own(m sbimsg.Message) sbimsg.Message {
 	return m
 }
 
-// serial is the content of a message of a guest, which is equal to no other.
-type serial int
+// checkTick checks that a node which has had its tick at the time now has fired what was due.
+func checkTick(node Node, now time.Time, deadline func() (time.Time, bool)) error {
+	if at, ok := deadline(); ok && !at.After(now) {
+		return breach(kitRule, "the %v has a deadline that outlasts its tick", node)
+	}
+	return nil
+}
 
-func (s serial) String() string { return fmt.Sprint(int(s)) }
-
-func (w *World) fresh() serial { return serial(len(w.messages) + 1) }
+const noForks = "sim: a network with a guest cannot be cloned, and has no fingerprint"

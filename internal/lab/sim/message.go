@@ -3,6 +3,8 @@ package sim
 import (
 	"fmt"
 
+	"github.com/pdusm/pdusm/internal/base/gsm"
+	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/internal/lab/upfmodel"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -10,29 +12,39 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-// Message is a message between two nodes. It never changes, and equal messages are one value, so each
-// is encoded and decoded once however many forks of the network send it.
+// Message is a message between two nodes.
+//
+// Invariant: it never changes, and equal messages are one value, so each is encoded and decoded once however many forks of
+// the network send it.
 type Message struct {
 	header
 	// Text is the content in a few words.
 	Text string
 
-	// The bytes on the wire, as far as this library writes them.
+	// The bytes on the wire. NGAP and 5GMM have none, and travel as the header and its content.
 	PFCP       []byte
 	SBI        sbimsg.Message
 	Containers []Container
-	N1         []byte // a 5GSM message of a procedure, where the UE or the network's own SMF sends it
+	N1         []byte // a 5GSM message
 
 	ref session.Ref // by which the machines know it
 
-	// What the receiver reads from those bytes.
-	smfEvents    []upcnx.Event
-	amfEvent     paging.Event
-	modification upfmodel.Modification
-	callback     string // for a guest SMF: where a transfer's failure goes, or where a report does
-	setup        *setup
-	n1           *sm        // of a procedure
+	// What the receiver reads from those bytes, as far as this kind of message has it.
+	unreadable   error // why it reads nothing
+	modification *upfmodel.Modification
+	pfcpCause    uint8 // of a response
+	transfer     *sbimsg.Transfer
+	result       session.TransferResult // of the answer to a transfer, or of its failure notification
+	update       *update
+	reply        *sbimsg.UpdateReply
+	n2           *n2
+	n1           *sm
+	callback     string     // where an event report goes
 	parts        []*Message // of an Initial Context Setup
+
+	// The events of the machines. The SMF's host works its own out when it first gets the message.
+	amfEvent  paging.Event
+	smfEvents []upcnx.Event
 }
 
 // Container is an N2 SM container.
@@ -57,10 +69,51 @@ type header struct {
 
 	source           paging.Link // of a handover
 	sessions, failed session.IDSet
-	teid             uint32
+	tunnel           tunnel
 	cause            session.NGAPCause
 	presence         session.Presence
 	general          GeneralCause
+}
+
+func (h *header) summary() string {
+	return line.Of(line.Value(h.sessions), line.Field("failed", h.failed), line.Value(h.cause))
+}
+
+// answerTo returns the header of a message that goes back to the sender of request.
+func answerTo(request *Message, name Name, content fmt.Stringer) header {
+	return header{Name: name, Session: request.Session, Access: request.Access, amf: request.amf, txn: request.txn,
+		content: content, origin: request}
+}
+
+// String returns the name and the content.
+func (m *Message) String() string { return line.Of(m.Name.String(), m.Text) }
+
+// Origin returns the message that this one answers, or whose payload it carries.
+func (m *Message) Origin() *Message { return m.origin }
+
+// CountsAs returns the names of the messages whose work this one does. A modification that changes no rule for packets, as
+// when it only queries a URR, does none that a scenario is about.
+func (m *Message) CountsAs() []Name {
+	request := m
+	if m.Name == SessionModificationResponse {
+		request = m.origin
+	}
+	if request.modification != nil && !request.modification.ChangesRules() {
+		return nil
+	}
+	names := []Name{m.Name}
+	for _, part := range m.parts {
+		names = append(names, part.Name)
+	}
+	if m.Name == ResourceSetup && m.createsContext() {
+		names = append(names, InitialContextSetup)
+	}
+	return names
+}
+
+func (m *Message) createsContext() bool {
+	d, _ := m.content.(paging.Deliver)
+	return m.Name == InitialContextSetup || d.InitialContext
 }
 
 func (m *Message) container(id session.ID) Container {
@@ -72,79 +125,15 @@ func (m *Message) container(id session.ID) Container {
 	return Container{}
 }
 
-// String returns the name and the content.
-func (m *Message) String() string { return m.Name.String() + " " + m.Text }
+// carries reports whether a message has a 5GSM message of this type. The receiver may be nil, as an origin can be.
+func (m *Message) carries(kind gsm.Type) bool { return m != nil && m.n1 != nil && m.n1.kind == kind }
 
-// tables is what all forks of a network share.
-type tables struct {
-	cfg      Config
-	messages []*Message // by ref, from 1
-	byHeader map[header]*Message
-	contexts map[contextKey]*upcnx.Context
-	changes  map[changesKey]*upcnx.Changes
-	scratch  []byte
+// words is the content of a message that has nothing but its text.
+type words string
 
-	// With a guest, the machine of that node stays as it was set up.
-	guestSMF *SMFPort
-	guestAMF *AMFPort // the one that serves the UE
-	ptis     map[*upcnx.Changes]uint8
-}
+func (s words) String() string { return string(s) }
 
-// message returns the message with that header. If it is new, build gives it its content.
-func (w *World) message(h header, build func(*Message) error) *Message {
-	m := w.byHeader[h]
-	if m == nil {
-		m = &Message{header: h, ref: session.Ref(len(w.messages) + 1)}
-		w.messages, w.byHeader[h] = append(w.messages, m), m
-		if err := build(m); err != nil {
-			w.must(fmt.Errorf("%v on the wire: %w", h.Name, err))
-		}
-	}
-	return m
-}
+// serial is the content of a message of a guest, which is equal to no other.
+type serial int
 
-func (w *World) byRef(ref session.Ref) *Message { return w.messages[ref-1] }
-
-// contextKey is all of a context that can change here and shows on the wire.
-type contextKey struct {
-	id     session.ID
-	access session.Access
-	flows  uint64
-}
-
-type changesKey struct {
-	flows  uint64
-	remove session.QFISet
-	ambr   session.Rates
-}
-
-func hashFlows(flows []session.Flow) (h uint64) {
-	for i := range flows {
-		f := &flows[i]
-		h = h*0x9e3779b97f4a7c15 + uint64(f.QFI)<<24 + uint64(f.FiveQI)<<16 + uint64(f.ARP.Priority)<<8 + bits(f.IsGBR())
-	}
-	return h
-}
-
-func (w *World) canonicalChanges(c *upcnx.Changes) *upcnx.Changes {
-	if c == nil {
-		return nil
-	}
-	key := changesKey{hashFlows(c.Flows), c.Remove, c.AMBR}
-	if w.changes[key] == nil {
-		w.changes[key] = c
-	}
-	return w.changes[key]
-}
-
-// canonical returns one pointer for equal contexts, so that equal actions compare equal.
-func (w *World) canonical(c *upcnx.Context) *upcnx.Context {
-	if c == nil {
-		return nil
-	}
-	key := contextKey{c.ID, c.Access, hashFlows(c.Flows)}
-	if w.contexts[key] == nil {
-		w.contexts[key] = c
-	}
-	return w.contexts[key]
-}
+func (s serial) String() string { return fmt.Sprint(int(s)) }

@@ -77,8 +77,16 @@ const (
 	ULNASTransport
 	StatusNotify
 
+	// These take effect at once.
 	CreateSMContext
 	CreateSMContextResponse
+	ReleaseSMContext
+	ReleaseSMContextResponse
+	N1N2TransferFailureResponse
+	ReachabilitySubscribeResponse
+	ReachabilityReportResponse
+	PresenceReportResponse
+	StatusNotifyResponse
 )
 
 // Faults are the things that can go wrong with a kind of message.
@@ -152,8 +160,15 @@ var kinds = [...]struct {
 	ULNASTransport:           {"ULNASTransport", UE, AMF, Loss},
 	StatusNotify:             {"StatusNotify", SMF, AMF, 0},
 
-	CreateSMContext:         {"CreateSMContext", AMF, SMF, 0},
-	CreateSMContextResponse: {"CreateSMContextResponse", SMF, AMF, 0},
+	CreateSMContext:               {"CreateSMContext", AMF, SMF, 0},
+	CreateSMContextResponse:       {"CreateSMContextResponse", SMF, AMF, 0},
+	ReleaseSMContext:              {"ReleaseSMContext", AMF, SMF, 0},
+	ReleaseSMContextResponse:      {"ReleaseSMContextResponse", SMF, AMF, 0},
+	N1N2TransferFailureResponse:   {"N1N2TransferFailureResponse", SMF, AMF, 0},
+	ReachabilitySubscribeResponse: {"ReachabilitySubscribeResponse", AMF, SMF, 0},
+	ReachabilityReportResponse:    {"ReachabilityReportResponse", SMF, AMF, 0},
+	PresenceReportResponse:        {"PresenceReportResponse", SMF, AMF, 0},
+	StatusNotifyResponse:          {"StatusNotifyResponse", AMF, SMF, 0},
 }
 
 // Names returns every kind of message.
@@ -184,7 +199,13 @@ func (n Name) From() Node { return kinds[n].from }
 func (n Name) To() Node { return kinds[n].to }
 
 // Travels reports whether such a message is ever under way. One that is not takes effect at once.
-func (n Name) Travels() bool { return n != CreateSMContext && n != CreateSMContextResponse }
+func (n Name) Travels() bool { return n < CreateSMContext }
+
+// response returns the kind of message that answers a request of this kind on N11.
+func (n Name) response() Name {
+	response, _ := ParseName(n.String() + "Response")
+	return response
+}
 
 // Suffers reports whether a fault can befall such a message.
 func (n Name) Suffers(f Faults) bool { return kinds[n].faults&f != 0 }

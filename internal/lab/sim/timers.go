@@ -14,40 +14,18 @@ type Timer struct {
 	In      time.Duration
 }
 
-// Timers appends the timers that are running.
-func (w *World) Timers(dst []Timer) []Timer {
-	if p := w.guestSMF; p != nil {
-		if at, ok := p.guest.Deadline(); ok {
-			dst = append(dst, Timer{Node: SMF, In: at.Sub(p.Now())})
-		}
-	}
-	for i := 0; i < len(w.legs) && w.guestSMF == nil; i++ {
-		l := &w.legs[i]
-		if at, ok := l.smf.conn.Deadline(); ok {
-			dst = append(dst, Timer{SMF, l.id, l.only, at.Sub(w.clock(l.smf.ahead))})
-		}
-	}
-	if at, ok := w.amfDeadline(); ok {
-		dst = append(dst, Timer{Node: AMF, In: at.Sub(w.clock(w.amf.ahead))})
-	}
-	for _, a := range bothAccesses {
-		if at := w.ue.t3517[a-1]; at != 0 {
-			dst = append(dst, Timer{Node: UE, Access: a, In: at - w.now})
-		}
-	}
-	for _, r := range w.ue.requested {
-		dst = append(dst, Timer{Node: UE, Session: r.ID, In: r.until - w.now})
-	}
-	if len(w.reports) > 0 {
-		dst = append(dst, Timer{Node: UPF, In: w.reports[0].repeatAt - w.now})
-	}
-	return dst
+// Timers returns the timers that are running. The list is good until the next call on any fork.
+func (w *World) Timers() []Timer {
+	timers := w.SMF.node.appendTimers(w.timers[:0])
+	timers = w.AMF.appendTimers(timers)
+	timers = w.UE.appendTimers(timers)
+	w.timers = w.UPF.appendTimers(timers)
+	return w.timers
 }
 
 // NextTimer returns the timer that fires first, if any is running.
 func (w *World) NextTimer() (next Timer, ok bool) {
-	var room [8]Timer
-	for _, t := range w.Timers(room[:0]) {
+	for _, t := range w.Timers() {
 		if !ok || t.In < next.In {
 			next, ok = t, true
 		}
@@ -55,19 +33,8 @@ func (w *World) NextTimer() (next Timer, ok bool) {
 	return next, ok
 }
 
-// CanHasten returns an error that wraps errors.ErrUnsupported if a node's timer cannot fire before it is due.
-func (w *World) CanHasten(node Node) error {
-	if node == SMF && w.guestSMF != nil {
-		return lacks{SMF, "clock for each session"}
-	}
-	return nil
-}
-
-// clock returns the time at a machine whose timers have fired early by so much in all.
-func (w *World) clock(ahead time.Duration) time.Time { return epoch.Add(w.now + ahead) }
-
-// Pass lets time pass, and fires nothing. The driver stops at each deadline to call Expire.
-func (w *World) Pass(d time.Duration) { w.now += max(d, 0) }
+// Quiet reports whether nothing more will happen by itself.
+func (w *World) Quiet() bool { return len(w.flight) == 0 && len(w.Timers()) == 0 }
 
 // Elapse lets time pass until the next timer, and fires that.
 func (w *World) Elapse() {
@@ -83,23 +50,12 @@ func (w *World) Elapse() {
 func (w *World) Expire(t Timer) {
 	switch t.Node {
 	case SMF:
-		if w.guestSMF != nil {
-			w.guestSMF.tick()
-			return
-		}
-		l := &w.legs[w.find(t.Session, t.Access)]
-		l.smf.ahead += max(t.In, 0)
-		w.tickSMF(l)
+		w.SMF.node.expire(t)
 	case AMF:
-		w.amf.ahead += max(t.In, 0)
-		w.tickAMF()
+		w.AMF.expire(t)
 	case UE:
-		if t.Session != 0 {
-			w.ueGivesUp(t.Session, "T3580 expires")
-		} else {
-			w.requestExpired(t.Access)
-		}
+		w.UE.expire(t)
 	default:
-		w.repeatReport()
+		w.UPF.repeatReport()
 	}
 }

@@ -1,42 +1,113 @@
 package sim
 
 import (
+	"errors"
 	"slices"
-
-	"github.com/pdusm/pdusm/session"
+	"time"
 )
 
+// transport is what lies between the nodes: the messages under way, and the time.
+//
+// Invariant: violation, once set, stays, unless it only says that a guest cannot be asked something.
+type transport struct {
+	*tables
+	// Observe, if set, is told all that happens.
+	Observe func(Entry)
+
+	now        time.Duration
+	flight     []*Message // oldest first
+	unanswered []*Message // the Session Modification Requests of which no response has reached the SMF
+	violation  error
+}
+
+// epoch is the time at which every network starts.
+var epoch = time.Date(2025, 1, 1, 0, 0, 0, 0, time.UTC)
+
+// Now returns the time since the start.
+func (t *transport) Now() time.Duration { return t.now }
+
+// Pass lets time pass, and fires nothing. The driver stops at each deadline to call Expire.
+func (t *transport) Pass(d time.Duration) { t.now += max(d, 0) }
+
+// clock returns the time at a node whose timers have fired early by so much in all.
+func (t *transport) clock(ahead time.Duration) time.Time { return epoch.Add(t.now + ahead) }
+
+// Violation returns the first breach of a property that must hold in every state.
+func (t *transport) Violation() error { return t.violation }
+
+// must records err, which may be nil, as a violation.
+func (t *transport) must(err error) {
+	if t.violation == nil && err != nil && t.demands(err) {
+		t.violation = err
+	}
+}
+
+// demands reports whether this network holds an error against its nodes.
+func (t *transport) demands(err error) bool {
+	return !t.cfg.ClausesOnly || ClauseOf(err) != Choice
+}
+
+// Excuse forgets that the guest could not be asked the last thing, and reports whether that was so.
+func (t *transport) Excuse() bool {
+	lacking := errors.Is(t.violation, errors.ErrUnsupported)
+	if lacking {
+		t.violation = nil
+	}
+	return lacking
+}
+
 // Flight returns the messages under way, oldest first. It is good until the network next changes.
-func (w *World) Flight() []*Message { return w.flight }
+func (t *transport) Flight() []*Message { return t.flight }
 
 // InOrder reports whether the transport lets message i arrive now. An N2 connection keeps the order of
 // each direction. N4, N11 and paging keep none.
-func (w *World) InOrder(i int) bool {
-	m := w.flight[i]
-	return m.link == 0 || !slices.ContainsFunc(w.flight[:i], m.sameChannel)
+func (t *transport) InOrder(i int) bool {
+	m := t.flight[i]
+	return m.link == 0 || !slices.ContainsFunc(t.flight[:i], m.sameChannel)
 }
 
 func (m *Message) sameChannel(o *Message) bool {
 	return o.link == m.link && (o.Name.To() == AMF) == (m.Name.To() == AMF)
 }
 
-func (w *World) send(m *Message) {
-	w.flight = append(w.flight, m)
-	w.log(Sent, m)
-	w.watchModificationCommand(m)
+func (t *transport) send(m *Message) {
+	t.flight = append(t.flight, m)
+	if m.Name == SessionModification && !slices.Contains(t.unanswered, m) {
+		t.unanswered = append(t.unanswered, m)
+	}
+	t.log(Sent, m)
 }
 
-func (w *World) take(i int) *Message {
-	m := w.flight[i]
-	w.flight = slices.Delete(w.flight, i, i+1)
+// showAtOnce shows a message that is never under way.
+func (t *transport) showAtOnce(m *Message) {
+	t.log(Sent, m)
+	t.log(Arrived, m)
+}
+
+func (t *transport) take(i int) *Message {
+	m := t.flight[i]
+	t.flight = slices.Delete(t.flight, i, i+1)
 	return m
 }
 
+// arrive takes note of a message that has reached its receiver.
+func (t *transport) arrive(m *Message) {
+	if m.Name == SessionModificationResponse {
+		t.unanswered = slices.DeleteFunc(t.unanswered, func(request *Message) bool { return request == m.origin })
+	}
+	t.log(Arrived, m)
+}
+
+// mayComeAgain reports whether a copy of a Session Modification Request is under way, or its SMF has reason to send one.
+func (t *transport) mayComeAgain(m *Message) bool {
+	return slices.Contains(t.unanswered, m) || slices.Contains(t.flight, m)
+}
+
 // purge loses the messages for which gone is true.
-func (w *World) purge(gone func(*Message) bool) {
-	for i := 0; i < len(w.flight); {
-		if gone(w.flight[i]) {
-			w.Lose(i)
+func (t *transport) purge(gone func(*Message) bool) {
+	for i := 0; i < len(t.flight); {
+		if gone(t.flight[i]) {
+			t.Lose(i)
 		} else {
 			i++
 		}
@@ -44,80 +115,7 @@ func (w *World) purge(gone func(*Message) bool) {
 }
 
 // Lose drops message i.
-func (w *World) Lose(i int) { w.log(Lost, w.take(i)) }
+func (t *transport) Lose(i int) { t.log(Lost, t.take(i)) }
 
 // Duplicate puts a copy of message i right behind it.
-func (w *World) Duplicate(i int) { w.flight = slices.Insert(w.flight, i, w.flight[i]) }
-
-// Deliver hands message i to its receiver.
-func (w *World) Deliver(i int) {
-	m := w.take(i)
-	to := m.Name.To()
-	if to <= GNB && m.link != 0 && w.radio(m.Access).link != m.link {
-		w.log(Lost, m)
-		w.unknownLink(m)
-		return
-	}
-	w.log(Arrived, m)
-	switch to {
-	case UE:
-		w.ueReceives(m)
-	case GNB:
-		w.anReceives(m)
-	case AMF:
-		w.amfReceives(m)
-	case SMF:
-		w.smfReceives(m)
-	case UPF:
-		w.upfReceives(m)
-	}
-}
-
-// Refuse hands message i to a receiver that will not do what it asks. On N11 that is a proxy, so the
-// machine behind it hears nothing.
-func (w *World) Refuse(i int) {
-	planned := w.plan
-	switch m := w.flight[i]; m.Name {
-	case SessionModification:
-		w.RejectModification(causeNoResources)
-	case N1N2MessageTransfer:
-		w.AnswerTransfer(session.TransferResult{Status: 504}, "")
-	case ResourceSetup, ResourceModify, HandoverRequest:
-		w.RejectSetup(session.NGAPRadioResourcesNotAvailable)
-	case InitialContextSetup:
-		w.FailContext()
-	case DLNASTransport:
-		w.LoseNAS()
-	case HandoverCommand:
-		w.radio(session.Access3GPP).disturbed = w.radio(session.Access3GPP).moving
-	case UpdateSMContext:
-		w.AnswerUpdate(503)
-	case Notification:
-		if m.Access == session.AccessNon3GPP && w.radio(m.Access).link == m.link {
-			w.log(Arrived, w.take(i))
-			w.declineNotification()
-			return
-		}
-	}
-	w.Deliver(i)
-	w.plan = planned
-}
-
-// RejectSetup makes the AN refuse the next session that it is to set up or take over.
-func (w *World) RejectSetup(cause session.NGAPCause) { w.plan.setupCause = cause }
-
-// RejectModification makes the UPF answer the next modification with that PFCP cause.
-func (w *World) RejectModification(cause uint8) { w.plan.n4Cause = cause }
-
-// AnswerTransfer gives the next transfer this answer, and keeps it from the AMF's machine. A general cause
-// stands in place of the result's own.
-func (w *World) AnswerTransfer(r session.TransferResult, general GeneralCause) {
-	w.plan.transferAnswer, w.plan.generalCause = r, general
-}
-
-// AnswerUpdate has a proxy give the next Update SM Context this status, and no body.
-func (w *World) AnswerUpdate(status session.Status) { w.plan.updateStatus = status }
-
-// DeferSetup has the network's own SMF answer the next activation that lets a session change its access with a bare 204.
-// The setup request follows as a transfer, as a V-SMF's does (TS 29.502 5.2.2.3.2.4).
-func (w *World) DeferSetup() { w.plan.defersSetup = true }
+func (t *transport) Duplicate(i int) { t.flight = slices.Insert(t.flight, i, t.flight[i]) }

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/pdusm/pdusm/alwayson"
-	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -21,88 +21,32 @@ type requested struct {
 	until time.Duration
 }
 
-// establishmentPTI returns the procedure transaction identity of the request for a session. Several can be open at once.
-func establishmentPTI(id session.ID) uint8 { return 0xe0 + uint8(id) }
+func (u *ue) hasUsed(id session.ID) bool { return u.usedIDs.Has(id) }
 
-// Establish has the UE ask for a new session, unless it has used that ID before. s must not change afterwards, and its
-// AlwaysOn does not count: that is for the SMF to say.
-func (w *World) Establish(s *Session, alwaysOn alwayson.Request) {
-	if err := w.canEstablish(alwaysOn); err != nil {
-		w.must(err)
-		return
-	}
-	if w.Exists(s.ID) || w.ue.usedIDs.Has(s.ID) {
-		w.say(UE, "has used the ID "+s.ID.String()+" already")
-		return
-	}
-	for _, a := range s.accesses() {
-		if !w.ue.registered[a-1] {
-			w.Register(a)
-		}
-	}
+func (u *ue) requestSession(s *Session, alwaysOn alwayson.Request) {
 	a := s.accesses()[0]
-	if !w.Connected(a) {
-		w.must(w.ServiceRequest(a, paging.ServiceSignalling, 0))
-	}
-	w.ue.usedIDs = w.ue.usedIDs.With(s.ID)
-	w.ue.requested = append(slices.Clip(w.ue.requested), requested{s, w.now + t3580})
-	w.uplink(s.ID, a, sm{kind: establishmentRequest, pti: establishmentPTI(s.ID), request: alwaysOn, newSession: s})
+	u.connect(a)
+	u.usedIDs = u.usedIDs.With(s.ID)
+	u.requested = append(slices.Clip(u.requested), requested{s, u.net.now + t3580})
+	u.uplink(s.ID, a, draft{kind: gsm.EstablishmentRequest, pti: establishmentPTI(s.ID), request: alwaysOn, newSession: s})
 }
 
-func (w *World) canEstablish(alwaysOn alwayson.Request) error {
-	switch p := w.guestSMF; {
-	case p != nil && p.guest.Create == nil:
-		return lacks{SMF, "method Create"}
-	case alwaysOn != alwayson.NoRequest:
-		return w.CanInspectAlwaysOn()
-	}
-	return nil
-}
-
-// endRequest reports whether the UE's request for a session was still open.
-func (u *ue) endRequest(id session.ID) bool {
+// endEstablishment reports whether the UE's request for a session was still open. An answer that comes later is ignored.
+func (u *ue) endEstablishment(id session.ID) bool {
 	i := slices.IndexFunc(u.requested, func(r requested) bool { return r.ID == id })
 	if i >= 0 {
-		u.requested = slices.Concat(u.requested[:i], u.requested[i+1:]) // forks share the old list
+		u.requested = slices.Concat(u.requested[:i], u.requested[i+1:])
 	}
 	return i >= 0
 }
 
-// ueAccepted is TS 24.501 6.4.1.3. An accept that comes after the UE has given up is ignored.
-func (w *World) ueAccepted(id session.ID, accept *sm) {
-	if w.ue.endRequest(id) {
-		w.each(id, func(l *leg) { l.awaitsAccept = false })
-		w.primary(id).ueAlwaysOn.takeAccept(accept.indication)
-	}
-}
-
-// ueGivesUp ends a request that is rejected, returned or unanswered (TS 24.501 6.4.1.4, 6.4.1.6).
-func (w *World) ueGivesUp(id session.ID, why string) {
-	if w.ue.endRequest(id) {
-		w.failedEstablishments++
-		w.say(UE, "no session "+id.String()+": "+why)
+// giveUp ends a request that is rejected, returned or unanswered (TS 24.501 6.4.1.4, 6.4.1.6).
+func (u *ue) giveUp(id session.ID, why string) {
+	if u.endEstablishment(id) {
+		u.failedEstablishments++
+		u.net.say(UE, "no session "+id.String()+": "+why)
 	}
 }
 
 // FailedEstablishments returns how many requests for a new session the UE has given up.
-func (w *World) FailedEstablishments() int { return w.failedEstablishments }
-
-// Exists reports whether the network has, or has had, a session.
-func (w *World) Exists(id session.ID) bool { return w.find(id, 0) >= 0 }
-
-// Established reports whether the UE has, or has had, a session.
-func (w *World) Established(id session.ID) bool { return w.Exists(id) && !w.primary(id).awaitsAccept }
-
-// reportSessions has the UE send a Service Request wherever the network has a session whose accept has never arrived. Only
-// the PDU session status in that tells the network (TS 24.501 5.6.1.4.1).
-func (w *World) reportSessions() error {
-	for i := range w.legs {
-		if l := &w.legs[i]; l.awaitsAccept && !l.released {
-			w.must(w.ServiceRequest(l.ueAccess, paging.ServiceSignalling, 0))
-			if err := w.run(); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
+func (u *ue) FailedEstablishments() int { return u.failedEstablishments }

@@ -1,154 +1,96 @@
 package sim
 
 import (
-	"encoding"
 	"fmt"
 
-	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/ngapie"
-	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 )
 
-// plain returns a message that has no bytes of ours. The AMF's machine gets ev from it.
-func (w *World) plain(h header, ev paging.Event) *Message {
-	return w.message(h, func(m *Message) error {
-		m.Text, m.amfEvent = h.summary(), ev
+// n2 is what an AN reads of an SMF's container (TS 38.413 9.3.4). A zero field is absent, or not in this kind of container.
+type n2 struct {
+	kind        session.N2Type
+	uplinks     []session.Tunnel // every end at the UPF that it names, for the uplink or for forwarded data
+	sessionType session.Type
+	ambr        session.Rates
+	security    session.Security
+	flows       []session.Flow // to set up, add or change
+	released    session.QFISet
+	named       session.QFISet // the flows that it confirms, or has forwarded
+	cause       session.NGAPCause
+}
+
+// readN2 gives an SMF's message its container, if it has one.
+func (m *Message) readN2(kind session.N2Type, data []byte) (err error) {
+	if kind == 0 {
 		return nil
-	})
+	}
+	m.Containers = []Container{{m.Session, kind, data}}
+	if m.n2, err = parseN2(kind, data); err != nil {
+		return mismatch("TS 38.413 9.3.4", "N2 container", fmt.Sprint("a ", kind), fmt.Sprintf("%x: %v", data, err))
+	}
+	// The parsers stop at a transfer's end, so a few octets of anything can pass for a short one.
+	if _, err := parseN2(kind, data[:len(data)-1]); err == nil {
+		return mismatch("TS 38.413 9.5", "N2 container", fmt.Sprint("a ", kind), fmt.Sprintf("%x, which goes on after its end", data))
+	}
+	return nil
 }
 
-func (h *header) summary() string {
-	return line.Of(line.Value(h.sessions), line.Field("failed", h.failed), line.Value(h.cause))
-}
-
-func (w *World) contextRelease(link paging.Link, cause session.NGAPCause) *Message {
-	return w.plain(header{Name: UEContextRelease, Access: accessOf(link), link: link, cause: cause},
-		paging.ANRelease{Link: link, Cause: cause})
-}
-
-func (m *Message) add(id session.ID, kind session.N2Type, transfer encoding.BinaryAppender) error {
-	data, err := transfer.AppendBinary(nil)
-	m.Containers = append(m.Containers, Container{id, kind, data})
-	return err
-}
-
-// delivery passes an SMF's payload on to the AN or the UE.
-func (w *World) delivery(a paging.Deliver) *Message {
-	h := header{Name: DLNASTransport, Session: a.Session, Access: a.Access, link: a.Link, content: a, origin: w.byRef(a.Ref)}
-	switch a.N2 {
+func parseN2(kind session.N2Type, data []byte) (*n2, error) {
+	c := &n2{kind: kind}
+	switch kind {
 	case session.N2SetupRequest:
-		h.Name = ResourceSetup
-	case session.N2ReleaseCommand:
-		h.Name = ResourceRelease
+		t, err := ngapie.ParseSetupRequest(data)
+		c.sessionType, c.ambr, c.security, c.flows = t.Type, t.AMBR, t.Security, t.Flows
+		c.addUplinks(append(t.Additional, t.Tunnel)...)
+		return c, err
 	case session.N2ModifyRequest:
-		h.Name = ResourceModify
-	case session.N2ModifyConfirm, session.N2ModifyIndicationFailure:
-		h.Name = ResourceModifyConfirm
-	}
-	if a.Class == paging.ClassNRPPa {
-		h.Name = NRPPaTransport
-	}
-	return w.message(h, func(m *Message) error {
-		if m.Text = line.Value(a.Class); a.N2 != 0 {
-			m.Containers = m.origin.Containers
+		t, err := ngapie.ParseModifyRequest(data)
+		c.ambr, c.flows = t.AMBR, t.Flows
+		for _, f := range t.Released {
+			c.released = c.released.With(f.QFI)
 		}
-		defer func() {
-			if m.origin.n1 != nil {
-				m.Text = line.Of(m.Text, m.origin.n1.String())
-			}
-		}()
-		data := m.container(a.Session).Bytes
-		switch m.Name {
-		case ResourceSetup:
-			request, err := ngapie.ParseSetupRequest(data)
-			m.Text, m.setup = line.If(a.InitialContext, "with UE context"), &setup{protected: !request.Security.IsZero()}
-			m.setup.flows = qfis(request.Flows)
-			return err
-		case ResourceModify:
-			request, err := ngapie.ParseModifyRequest(data)
-			m.setup = &setup{flows: qfis(request.Flows)}
-			for _, f := range request.Released {
-				m.setup.released = m.setup.released.With(f.QFI)
-			}
-			m.Text = line.Of(line.Field("flows", m.setup.flows), line.Field("remove", m.setup.released))
-			return err
-		case ResourceRelease:
-			command, err := ngapie.ParseReleaseCommand(data)
-			m.Text = command.Cause.String()
-			return err
+		for _, pair := range t.Moved {
+			c.addUplinks(pair.Uplink)
 		}
-		return nil
-	})
+		c.addUplinks(t.Additional...)
+		return c, err
+	case session.N2ModifyConfirm:
+		t, err := ngapie.ParseModifyConfirm(data)
+		c.named = t.Flows
+		c.addUplinks(t.Tunnel)
+		return c, err
+	case session.N2PathSwitchAcknowledge:
+		t, err := ngapie.ParsePathSwitchAcknowledge(data)
+		c.security = t.Security
+		c.addUplinks(t.Tunnel)
+		return c, err
+	case session.N2HandoverCommand:
+		t, err := ngapie.ParseHandoverCommand(data)
+		c.named = t.Forwarded
+		c.addUplinks(t.Forwarding)
+		return c, err
+	case session.N2ReleaseCommand:
+		t, err := ngapie.ParseReleaseCommand(data)
+		c.cause = t.Cause
+		return c, err
+	case session.N2ModifyIndicationFailure:
+		_, err := ngapie.ParseModifyIndicationFailure(data)
+		return c, err
+	case session.N2PathSwitchFailure:
+		_, err := ngapie.ParsePathSwitchFailure(data)
+		return c, err
+	case session.N2HandoverPreparationFailure:
+		_, err := ngapie.ParseHandoverPreparationFailure(data)
+		return c, err
+	}
+	return nil, fmt.Errorf("no SMF sends a %v", kind)
 }
 
-func protection(on bool) session.SecurityResult {
-	return session.SecurityResult{Reported: on, Integrity: on, Confidentiality: on}
-}
-
-func (w *World) setupResponse(request *Message, teid uint32, cause session.NGAPCause) *Message {
-	h := header{Name: ResourceSetupResponse, Session: request.Session, Access: request.Access, link: request.link,
-		cause: cause, content: request.setup.flows}
-	if cause == 0 {
-		h.teid = teid
-	}
-	return w.message(h, func(m *Message) error {
-		m.amfEvent = paging.SetupResponse{Link: m.link, Requested: session.SetOf(m.Session),
-			Results: []paging.SetupResult{{Ref: m.ref, Session: m.Session, Failed: cause != 0}}}
-		if cause != 0 {
-			m.Text = cause.String()
-			return m.add(m.Session, session.N2SetupFailure, ngapie.SetupFailure{Cause: cause})
-		}
-		m.Text = fmt.Sprintf("teid=%#x", teid)
-		return m.add(m.Session, session.N2SetupResponse, ngapie.SetupResponse{
-			Tunnel: anTunnel(m.Access, teid), Flows: request.setup.flows, Security: protection(request.setup.protected),
-		})
-	})
-}
-
-func (w *World) releaseResponse(request *Message) *Message {
-	h := header{Name: ResourceReleaseResponse, Session: request.Session, Access: request.Access, link: request.link}
-	return w.message(h, func(m *Message) error {
-		m.amfEvent = paging.ReleaseResponse{Link: m.link, Ref: m.ref, Session: m.Session}
-		return m.add(m.Session, session.N2ReleaseResponse, ngapie.ReleaseResponse{})
-	})
-}
-
-// flowList holds the flows of each session.
-type flowList [session.MaxID + 1]session.QFISet
-
-func (flowList) String() string { return "flows" }
-
-// handoverMessage returns a gNB's message in a handover, with a container for each session.
-func (w *World) handoverMessage(h header) *Message {
-	var all flowList
-	for id := range h.sessions.All() {
-		l := &w.legs[w.find(id, h.Access)]
-		if all[id] = l.anFlows[0]; h.Name == HandoverAcknowledge {
-			all[id] = l.targetFlows
+func (c *n2) addUplinks(tunnels ...session.Tunnel) {
+	for _, t := range tunnels {
+		if !t.IsZero() {
+			c.uplinks = append(c.uplinks, t)
 		}
 	}
-	h.content = all
-	return w.message(h, func(m *Message) (err error) {
-		m.Text = h.summary()
-		for id := range (h.sessions | h.failed).All() {
-			tunnel, flows, failed := anTunnel(h.Access, h.teid|uint32(id)), all[id], h.failed.Has(id)
-			switch {
-			case err != nil:
-			case h.Name == HandoverRequired:
-				err = m.add(id, session.N2HandoverRequired, ngapie.HandoverRequired{})
-			case h.Name == PathSwitchRequest && failed:
-				err = m.add(id, session.N2PathSwitchSetupFailure, ngapie.PathSwitchSetupFailure{Cause: h.cause})
-			case h.Name == PathSwitchRequest:
-				err = m.add(id, session.N2PathSwitchRequest, ngapie.PathSwitchRequest{Tunnel: tunnel, Flows: flows})
-			case h.Name == HandoverAcknowledge && failed:
-				err = m.add(id, session.N2HandoverAllocationFailure, ngapie.HandoverAllocationFailure{Cause: h.cause})
-			case h.Name == HandoverAcknowledge:
-				err = m.add(id, session.N2HandoverAcknowledge, ngapie.HandoverAcknowledge{
-					Tunnel: tunnel, Flows: flows, Security: protection(w.legs[w.find(id, 0)].Protected),
-				})
-			}
-		}
-		return err
-	})
 }

@@ -1,13 +1,8 @@
-// Package sim joins the real upcnx and paging machines to models of a UE, its access networks and a
-// UPF, on a virtual clock. N4, N11 and the N2 containers pass as real bytes.
-//
-// A [World] does nothing by itself. Its driver causes outside events, chooses which message arrives
-// next, and lets time pass. Scenarios drive it along one path, and the explorer along all.
 package sim
 
 import (
+	"errors"
 	"slices"
-	"time"
 
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
@@ -27,89 +22,60 @@ type Config struct {
 	Snapshots bool
 	// WatchAMF, if set, is shown the AMF's machine after each of its steps.
 	WatchAMF func(*paging.UE)
+	// ClausesOnly leaves out the checks that are the library's [Choice].
+	ClausesOnly bool
 
 	Guest Guest
 	// SMFValues and AMFValues are the settings of that node as a scenario has written them, for a guest.
 	SMFValues, AMFValues map[string]string
 }
 
-// World is a network with one UE. [World.Clone] forks it. Forks share their tables, so one goroutine
-// uses them all.
+// World is a network with one UE. [World.Clone] forks it. Forks share their tables, so one goroutine uses them all.
+//
+// Invariant: the parts point at this World and at each other, and at no fork. Each knows every one of the sessions.
 type World struct {
-	*tables
-	// Observe, if set, is told all that happens.
-	Observe func(Entry)
+	transport
+	UE    ue
+	AN    an
+	UPF   upf
+	SMF   smf
+	AMF   amf
+	Judge judge
 
-	now       time.Duration
-	legs      []leg
-	amf       amf
-	radios    [2]radio
-	ue        ue
-	flight    []*Message
-	reports   []report // that the UPF repeats until they are answered
-	debts     []debt
-	followUps []followUp // empty between the steps of the network
-	alwaysOn  alwaysOnBooks
-	serial    serials
-	plan      plan
-
-	pages                int
-	discarded            int
-	disowned             int // how far the driver's answers have said that a peer lacks a session: 2 is proof
-	wronged              error
-	orphans              int
-	failedEstablishments int
-	violation            error
+	sessions []*sessionInfo // in the order of their creation; never changed in place, since forks share it
 }
 
-// leg is one user-plane connection, as each node has it.
-type leg struct {
-	*legInfo
-	smf smf
-	upf far
-	// teids is the tunnel that each AN holds, or zero. The UE has a bearer exactly where the AN has one.
-	teids     [2]uint32
-	lingering uint32 // the tunnel at the source of the last handover, which forwards and does not complain
-	ueAccess  session.Access
-	// acceptedWith is the tunnel that came with the last establishment accept.
-	acceptedWith uint32
-	// The flows as each AN, the target of an N2 handover and the UE have them.
-	anFlows              [2]session.QFISet
-	targetFlows, ueFlows session.QFISet
-	dropped              session.QFISet // those that the SMF has left its host to remove
-	ueAlwaysOn           ueAlwaysOn     // on the primary leg
-	answers              answerWatch    // on the primary leg
-
-	// awaitsAccept says that the network has created the session, and the UE has not had its accept. It may never.
-	awaitsAccept bool
-
-	closing   bool      // the release procedure has begun,
-	doomed    [2]uint32 // with these tunnels,
-	ueGone    bool      // and the UE has had its command
-	released  bool
-	delivered int
+// New returns a network whose UE is registered and connected on 3GPP access. It is to be closed if it has a guest.
+func New(cfg Config) (*World, error) {
+	if err := errors.Join(cfg.AMF.Validate(), cfg.SMF.Validate()); err != nil {
+		return nil, err
+	}
+	w := &World{transport: transport{tables: newTables(cfg)}}
+	w.AN.gNB = firstGNB
+	w.join()
+	w.SMF.node, w.AMF.node = newSMFNode(w), newAMFNode(w)
+	w.AMF.node.prepare(paging.AreaChanged{TAI: home})
+	w.Register(session.Access3GPP)
+	if w.violation != nil {
+		return nil, errors.Join(w.violation, w.Close())
+	}
+	return w, nil
 }
 
-// serials number what is created as the network runs.
-type serials struct {
-	link           paging.Link
-	tunnel, report uint32
+// join tells each part of those that it may call.
+func (w *World) join() {
+	net := &w.transport
+	w.UE.net, w.UE.an = net, &w.AN
+	w.AN.net, w.AN.ue = net, &w.UE
+	w.UPF.net, w.UPF.an, w.UPF.judge = net, &w.AN, &w.Judge
+	w.SMF.w, w.AMF.w, w.Judge.w = w, w, w
 }
 
-// plan holds what the driver has decided for the next message of a kind.
-type plan struct {
-	setupCause              session.NGAPCause
-	transferAnswer          session.TransferResult
-	generalCause            GeneralCause
-	updateStatus            session.Status
-	n4Cause                 uint8
-	failsContext, losesNAS  bool
-	ueRejects, refusesFlows bool
-	defersSetup             bool
-}
+// Close closes each guest that is an io.Closer.
+func (w *World) Close() error { return errors.Join(w.SMF.node.close(), w.AMF.node.close()) }
 
-// epoch is the time at which every network starts.
-var epoch = time.Date(2025, 1, 1, 0, 0, 0, 0, time.UTC)
+// HasGuest reports whether the SMF or the AMF is a guest. Such a network cannot be cloned.
+func (w *World) HasGuest() bool { return w.cfg.Guest.SMF != nil || w.cfg.Guest.AMF != nil }
 
 // Clone returns a fork of the network.
 func (w *World) Clone() *World {
@@ -120,47 +86,118 @@ func (w *World) Clone() *World {
 
 // CloneInto makes c a fork of the network, reusing its memory.
 func (w *World) CloneInto(c *World) {
-	if w.HasGuest() {
-		panic("sim: a network with a guest cannot be cloned")
-	}
-	legs, flight, reports, debts := c.legs[:0], c.flight[:0], c.reports[:0], c.debts[:0]
+	flight, unanswered, debts, books := c.flight, c.unanswered, c.Judge.debts, c.Judge.sessions
+	atUE, atAN, atUPF, reports, answers := c.UE.sessions, c.AN.sessions, c.UPF.sessions, c.UPF.reports, c.UPF.answers
+	smfNode, amfNode := c.SMF.node, c.AMF.node
+
 	*c = *w
-	c.followUps = nil
-	c.legs, c.flight = append(legs, w.legs...), append(flight, w.flight...)
-	c.reports, c.debts = append(reports, w.reports...), append(debts, w.debts...)
+	c.join()
+	c.flight, c.unanswered = refill(flight, w.flight), refill(unanswered, w.unanswered)
+	c.Judge.debts, c.Judge.sessions = refill(debts, w.Judge.debts), refill(books, w.Judge.sessions)
+	c.UE.sessions, c.AN.sessions = refill(atUE, w.UE.sessions), refill(atAN, w.AN.sessions)
+	c.UPF.sessions = refill(atUPF, w.UPF.sessions)
+	c.UPF.reports, c.UPF.answers = refill(reports, w.UPF.reports), refill(answers, w.UPF.answers)
+	c.SMF.node, c.AMF.node = w.SMF.node.cloneInto(smfNode, c), w.AMF.node.cloneInto(amfNode, c)
 }
 
-// Now returns the time since the start.
-func (w *World) Now() time.Duration { return w.now }
+// refill returns a copy of src in the memory of room.
+func refill[E any](room, src []E) []E { return append(room[:0], src...) }
 
-// Pages returns how many pages and notifications have been sent.
-func (w *World) Pages() int { return w.pages }
+// submit sends a message of the SMF or of the AMF, and has the judge read it.
+func (w *World) submit(m *Message) {
+	w.Judge.sent(m)
+	w.send(m)
+}
 
-// Discarded returns how many packets the UPF has dropped or discarded.
-func (w *World) Discarded() int { return w.discarded }
+// submitAtOnce is submit for a message that takes no time, and whose sender sees to its effect.
+func (w *World) submitAtOnce(m *Message) {
+	w.Judge.sent(m)
+	w.showAtOnce(m)
+}
 
-// Violation returns the first breach of a property that must hold in every state.
-func (w *World) Violation() error { return w.violation }
-
-// must records err, which may be nil, as a violation.
-func (w *World) must(err error) {
-	if w.violation == nil {
-		w.violation = err
+// Deliver hands message i to its receiver.
+func (w *World) Deliver(i int) {
+	m := w.take(i)
+	to := m.Name.To()
+	if to <= GNB && m.link != 0 && !w.AN.hasLink(m.link) {
+		w.log(Lost, m)
+		if w.AMF.hasLink(m.link) {
+			w.AN.unknownLink(m.link)
+		}
+		return
+	}
+	if m.unreadable != nil {
+		w.log(Lost, m) // the judge has said why
+		return
+	}
+	w.arrive(m)
+	switch to {
+	case UE:
+		w.UE.receive(m)
+	case GNB:
+		w.AN.receive(m)
+	case AMF:
+		w.AMF.receive(m)
+	case SMF:
+		w.SMF.receive(m)
+	case UPF:
+		w.UPF.receive(m)
 	}
 }
 
-// find returns the index of a session's leg on an access, or of its only leg, or -1.
-func (w *World) find(id session.ID, a session.Access) int {
-	return slices.IndexFunc(w.legs, func(l leg) bool { return l.id == id && (l.only == 0 || a == 0 || l.only == a) })
+// Refuse hands message i to a receiver that will not do what it asks. On N11 that is a proxy, so the machine behind it hears
+// nothing. What the driver has planned for later messages stays planned.
+func (w *World) Refuse(i int) {
+	atUE, atAN, atUPF, atSMF, atAMF := w.UE.plan, w.AN.plan, w.UPF.plan, w.SMF.plan, w.AMF.plan
+	switch m := w.flight[i]; m.Name {
+	case SessionModification:
+		w.UPF.RejectModification(causeNoResources)
+	case N1N2MessageTransfer:
+		w.AMF.AnswerTransfer(session.TransferResult{Status: 504}, "")
+	case ResourceSetup, ResourceModify, HandoverRequest:
+		w.AN.RejectSetup(session.NGAPRadioResourcesNotAvailable)
+	case InitialContextSetup:
+		w.AN.FailContext()
+	case DLNASTransport:
+		w.AN.LoseNAS()
+	case HandoverCommand:
+		w.AN.disturb(session.Access3GPP)
+	case UpdateSMContext:
+		w.SMF.AnswerUpdate(503)
+	case Notification:
+		w.UE.declineNotification()
+	}
+	w.Deliver(i)
+	w.UE.plan, w.AN.plan, w.UPF.plan, w.SMF.plan, w.AMF.plan = atUE, atAN, atUPF, atSMF, atAMF
 }
 
-// each calls f for the legs of a session.
-func (w *World) each(id session.ID, f func(*leg)) {
-	for i := range w.legs {
-		if w.legs[i].id == id {
-			f(&w.legs[i])
+// IsSpent reports whether message i can have no effect, now or later.
+func (w *World) IsSpent(i int) bool { return w.SMF.node.isSpent(w.flight[i]) }
+
+// Register makes the UE registered and connected on an access, without any message.
+func (w *World) Register(a session.Access) {
+	if !w.AN.Connected(a) {
+		w.UE.register(a)
+		w.AMF.register(w.AN.connectWithContext(a))
+	}
+}
+
+// Exists reports whether the network has, or has had, a session.
+func (w *World) Exists(id session.ID) bool {
+	return slices.ContainsFunc(w.sessions, func(s *sessionInfo) bool { return s.ID == id })
+}
+
+// session returns a session that exists.
+func (w *World) session(id session.ID) *sessionInfo { return *find(w.sessions, id) }
+
+// find returns a part's record of a session that exists.
+func find[S interface{ id() session.ID }](records []S, id session.ID) *S {
+	for i := range records {
+		if records[i].id() == id {
+			return &records[i]
 		}
 	}
+	return nil
 }
 
 var bothAccesses = [...]session.Access{session.Access3GPP, session.AccessNon3GPP}

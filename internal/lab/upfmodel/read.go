@@ -4,7 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"time"
+	"slices"
+	"strings"
 
 	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
@@ -12,46 +13,17 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// The flags of [Modification.ApplyAction] (TS 29.244 8.2.26).
-const (
-	DROP uint8 = 1 << iota
-	FORW
-	BUFF
-	NOCP
-)
-
-// Modification is what a Session Modification Request says about the downlink.
-type Modification struct {
-	SEID     uint64
-	Sequence uint32
-
-	// FARs counts the Update FAR IEs. The fields that follow it are those of the first.
-	FARs        int
-	FAR         uint32
-	ApplyAction uint8 // its first octet
-	Tunnel      session.Tunnel
-	SNDEM       bool
-
-	DROBU         bool
-	SetInactivity bool
-	Inactivity    time.Duration
-	BufferFor     time.Duration // the longest Duration for "infinite"
-	BufferPackets uint16
-	EndBuffering  bool // the duration says that the timer is stopped (TS 29.244 8.2.29)
-}
-
-// ReadModification reads a Session Modification Request.
+// ReadModification reads a Session Modification Request. It refuses one that lacks a mandatory IE of a rule.
 func ReadModification(datagram []byte) (Modification, error) {
 	var m Modification
 	var req message.SessionModificationRequest
 	err := read(datagram, message.MsgTypeSessionModificationRequest, &req, func() error {
-		m = Modification{SEID: req.SEID(), Sequence: req.Sequence(), FARs: len(req.UpdateFAR)}
-		m.DROBU = req.PFCPSMReqFlags != nil && req.PFCPSMReqFlags.HasDROBU()
-		ies := []*ie.IE{req.CreateBAR, req.UpdateBAR, req.UserPlaneInactivityTimer}
-		if m.FARs > 0 {
-			ies = append(ies, req.UpdateFAR[0])
+		m.SEID, m.Sequence = req.SEID(), req.Sequence()
+		ies, err := ie.ParseMultiIEs(req.Payload)
+		if err != nil {
+			return err
 		}
-		return m.take(ies)
+		return each(ies, m.take)
 	})
 	if err != nil {
 		return Modification{}, err
@@ -59,49 +31,202 @@ func ReadModification(datagram []byte) (Modification, error) {
 	return m, nil
 }
 
-// take notes what the IEs say, and those that are grouped in them.
-func (m *Modification) take(ies []*ie.IE) error {
+// each calls take for every IE, and adds the IE's type to an error.
+func each(ies []*ie.IE, take func(*ie.IE) error) error {
 	for _, i := range ies {
-		if i == nil {
-			continue
-		}
-		var err error
-		switch i.Type {
-		case ie.UpdateFAR, ie.UpdateForwardingParameters, ie.CreateBAR, ie.UpdateBARWithinSessionModificationRequest:
-			err = m.take(i.ChildIEs)
-		case ie.FARID:
-			m.FAR, err = i.FARID()
-		case ie.ApplyAction:
-			m.ApplyAction, err = i.ValueAsUint8()
-		case ie.OuterHeaderCreation:
-			m.Tunnel, err = tunnel(i)
-		case ie.PFCPSMReqFlags:
-			m.SNDEM = i.HasSNDEM()
-		case ie.UserPlaneInactivityTimer:
-			m.SetInactivity = true
-			m.Inactivity, err = i.UserPlaneInactivityTimer()
-		case ie.DLBufferingDuration:
-			m.BufferFor, err = i.DLBufferingDuration()
-			m.EndBuffering = err == nil && i.Payload[0] == 0
-		case ie.DLBufferingSuggestedPacketCount:
-			m.BufferPackets, err = i.DLBufferingSuggestedPacketCount()
-		}
-		if err != nil {
+		if err := take(i); err != nil {
 			return fmt.Errorf("IE %d: %w", i.Type, err)
 		}
 	}
 	return nil
 }
 
-func tunnel(i *ie.IE) (session.Tunnel, error) {
-	f, err := i.OuterHeaderCreation()
-	if err != nil {
-		return session.Tunnel{}, err
+func missing(group, name string) error { return fmt.Errorf("%s: wanted a %s, got none", group, name) }
+
+func (m *Modification) take(i *ie.IE) (err error) {
+	switch i.Type {
+	case ie.CreatePDR, ie.UpdatePDR, ie.RemovePDR:
+		return m.takePDR(i)
+	case ie.CreateFAR, ie.UpdateFAR, ie.RemoveFAR:
+		return m.takeFAR(i)
+	case ie.CreateQER, ie.UpdateQER, ie.RemoveQER:
+		return m.takeQER(i)
+	case ie.CreateMAR, ie.UpdateMAR, ie.CreateBAR, ie.UpdateBARWithinSessionModificationRequest:
+		return each(i.ChildIEs, m.take)
+	case ie.TGPPAccessForwardingActionInformation, ie.UpdateTGPPAccessForwardingActionInformation:
+		m.MAR[0], err = farOf(i)
+	case ie.NonTGPPAccessForwardingActionInformation, ie.UpdateNonTGPPAccessForwardingActionInformation:
+		m.MAR[1], err = farOf(i)
+	case ie.FSEID:
+		var f *ie.FSEIDFields
+		if f, err = i.FSEID(); err == nil {
+			m.NewSEID = f.SEID
+		}
+	case ie.PFCPSMReqFlags:
+		m.DROBU = i.HasDROBU()
+	case ie.UserPlaneInactivityTimer:
+		m.SetInactivity = true
+		m.Inactivity, err = i.UserPlaneInactivityTimer()
+	case ie.DLBufferingDuration:
+		m.BufferFor, err = i.DLBufferingDuration()
+		m.EndBuffering = err == nil && i.Payload[0] == 0
+	case ie.DLBufferingSuggestedPacketCount:
+		m.BufferPackets, err = i.DLBufferingSuggestedPacketCount()
 	}
-	t := session.Tunnel{TEID: f.TEID}
-	t.IPv4, _ = netip.AddrFromSlice(f.IPv4Address)
-	t.IPv6, _ = netip.AddrFromSlice(f.IPv6Address)
-	return t, nil
+	return err
+}
+
+func has(group *ie.IE, member uint16) bool {
+	return slices.ContainsFunc(group.ChildIEs, func(i *ie.IE) bool { return i.Type == member })
+}
+
+// farOf returns the FAR ID in a group, or zero.
+func farOf(group *ie.IE) (uint32, error) {
+	var f FARChange
+	err := each(group.ChildIEs, f.take)
+	return f.ID, err
+}
+
+// takePDR is TS 29.244 7.5.2.2, 7.5.4.2 and 7.5.4.6.
+func (m *Modification) takePDR(group *ie.IE) error {
+	p := PDRChange{Create: group.Type == ie.CreatePDR}
+	switch err := each(group.ChildIEs, p.take); {
+	case err != nil:
+		return err
+	case !has(group, ie.PDRID):
+		return missing("a PDR", "PDR ID")
+	case p.Create && p.Source == 0:
+		return missing("Create PDR", "PDI with a Source Interface")
+	case group.Type == ie.RemovePDR:
+		m.RemovedPDRs = append(m.RemovedPDRs, p.ID)
+	default:
+		m.PDRs = append(m.PDRs, p)
+	}
+	return nil
+}
+
+func (p *PDRChange) take(i *ie.IE) (err error) {
+	switch i.Type {
+	case ie.PDRID:
+		p.ID, err = i.PDRID()
+	case ie.Precedence:
+		p.HasPrecedence = true
+		p.Precedence, err = i.Precedence()
+	case ie.FARID:
+		p.FAR, err = i.FARID()
+	case ie.MARID:
+		p.UsesMAR = true
+	case ie.QERID:
+		var id uint32
+		id, err = i.QERID()
+		p.QERs = append(p.QERs, id)
+	case ie.PDI:
+		err = each(i.ChildIEs, p.take)
+	case ie.SourceInterface:
+		p.Source = interfaceOf(i)
+	case ie.QFI:
+		p.QFI = qfiOf(i)
+	case ie.ApplicationID, ie.EthernetPacketFilter:
+		p.Filtered = true
+	case ie.SDFFilter:
+		var f *ie.SDFFilterFields
+		if f, err = i.SDFFilter(); err == nil && !isWildcard(f.FlowDescription) {
+			p.Filtered = true
+		}
+	case ie.FTEID:
+		var f *ie.FTEIDFields
+		if f, err = i.FTEID(); err == nil {
+			p.Choose, p.Local = f.HasCh(), tunnelOf(f.TEID, f.IPv4Address, f.IPv6Address)
+		}
+	}
+	return err
+}
+
+// isWildcard reports whether an IPFilterRule names no protocol, no remote address and no port (TS 29.212 5.4.2).
+func isWildcard(rule string) bool {
+	words := strings.Fields(rule) // permit out ip from any to assigned
+	return len(words) == 7 && words[2] == "ip" && slices.Contains([]string{"any", "0.0.0.0/0", "::/0"}, words[4])
+}
+
+// takeFAR is TS 29.244 7.5.2.3, 7.5.4.3 and 7.5.4.7.
+func (m *Modification) takeFAR(group *ie.IE) error {
+	f := FARChange{Create: group.Type == ie.CreateFAR}
+	switch err := each(group.ChildIEs, f.take); {
+	case err != nil:
+		return err
+	case !has(group, ie.FARID):
+		return missing("a FAR", "FAR ID")
+	case f.Action == 0 && (f.Create || has(group, ie.ApplyAction)):
+		return missing("Apply Action", "flag")
+	case group.Type == ie.RemoveFAR:
+		m.RemovedFARs = append(m.RemovedFARs, f.ID)
+	default:
+		m.FARs = append(m.FARs, f)
+	}
+	return nil
+}
+
+func (f *FARChange) take(i *ie.IE) (err error) {
+	switch i.Type {
+	case ie.FARID:
+		f.ID, err = i.FARID()
+	case ie.ApplyAction:
+		f.Action = Action(i.Payload[0])
+	case ie.ForwardingParameters, ie.UpdateForwardingParameters:
+		err = each(i.ChildIEs, f.take)
+	case ie.DestinationInterface:
+		f.Destination = interfaceOf(i)
+	case ie.PFCPSMReqFlags:
+		f.SNDEM = i.HasSNDEM()
+	case ie.OuterHeaderCreation:
+		const gtpu = 0x0300 // over IPv4 or IPv6 (TS 29.244 8.2.56)
+		var h *ie.OuterHeaderCreationFields
+		if h, err = i.OuterHeaderCreation(); err == nil {
+			f.Tunnel = tunnelOf(h.TEID, h.IPv4Address, h.IPv6Address)
+			f.NotGTPU = h.OuterHeaderCreationDescription&gtpu == 0
+		}
+	}
+	return err
+}
+
+// takeQER is TS 29.244 7.5.2.5, 7.5.4.5 and 7.5.4.9.
+func (m *Modification) takeQER(group *ie.IE) error {
+	q := QERChange{Create: group.Type == ie.CreateQER}
+	switch err := each(group.ChildIEs, q.take); {
+	case err != nil:
+		return err
+	case !has(group, ie.QERID):
+		return missing("a QER", "QER ID")
+	case group.Type == ie.RemoveQER:
+		m.RemovedQERs = append(m.RemovedQERs, q.ID)
+	default:
+		m.QERs = append(m.QERs, q)
+	}
+	return nil
+}
+
+func (q *QERChange) take(i *ie.IE) (err error) {
+	switch i.Type {
+	case ie.QERID:
+		q.ID, err = i.QERID()
+	case ie.QFI:
+		q.QFI = qfiOf(i)
+	case ie.GateStatus:
+		const downlinkGate = 0x03 // zero is open (TS 29.244 8.2.7)
+		q.HasGate, q.Closed = true, i.Payload[0]&downlinkGate != 0
+	}
+	return err
+}
+
+func interfaceOf(i *ie.IE) Interface { return Interface(i.Payload[0]&0x0f) + 1 }
+
+func qfiOf(i *ie.IE) session.QFI { return session.QFI(i.Payload[0] & 0x3f) }
+
+func tunnelOf(teid uint32, ipv4, ipv6 []byte) session.Tunnel {
+	t := session.Tunnel{TEID: teid}
+	t.IPv4, _ = netip.AddrFromSlice(ipv4)
+	t.IPv6, _ = netip.AddrFromSlice(ipv6)
+	return t
 }
 
 // ReadReportResponse reads a Session Report Response.

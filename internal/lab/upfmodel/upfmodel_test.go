@@ -56,15 +56,14 @@ func TestWrite(t *testing.T) {
 func TestReadModification(t *testing.T) {
 	forward := el(10, el(108, "00000004"), el(44, "0200"), el(11, el(84, "030000000009", addresses), el(49, "02")))
 	buffer := el(10, el(108, "00000004"), el(44, "0c"))
+	buffers := upfmodel.FARChange{FAR: upfmodel.FAR{ID: 4, Action: upfmodel.BUFF | upfmodel.NOCP}}
 	for ies, want := range map[string]upfmodel.Modification{
 		"": {},
 		forward + buffer + el(117, "0000003c"): {
-			FARs: 2, FAR: 4, ApplyAction: upfmodel.FORW, Tunnel: tunnel, SNDEM: true,
+			FARs:          []upfmodel.FARChange{{FAR: upfmodel.FAR{ID: 4, Action: upfmodel.FORW, Tunnel: tunnel}, SNDEM: true}, buffers},
 			SetInactivity: true, Inactivity: time.Minute,
 		},
-		buffer + el(49, "01"): {
-			FARs: 1, FAR: 4, ApplyAction: upfmodel.BUFF | upfmodel.NOCP, DROBU: true,
-		},
+		buffer + el(49, "01"):                {FARs: []upfmodel.FARChange{buffers}, DROBU: true},
 		el(117, "00000000"):                  {SetInactivity: true},
 		el(86, el(47, "22"), el(48, "0100")): {BufferFor: 2 * time.Minute, BufferPackets: 256},
 		el(86, el(88, "01"), el(47, "00")):   {EndBuffering: true},
@@ -85,6 +84,14 @@ func TestReadModificationRefuses(t *testing.T) {
 		datagram(52, el(10, el(108, "04"))),
 		datagram(52, el(10, el(11, el(84, "0100")))),
 		datagram(52, el(86, "00300001")), // go-pfcp panics on this packet count
+		// These lack a mandatory IE, or its value.
+		datagram(52, el(10, el(44, "02"))),
+		datagram(52, el(10, el(108, "00000004"), el(44, "00"))),
+		datagram(52, el(10, el(108, "00000004"), el(44))),
+		datagram(52, el(3, el(108, "00000004"))),
+		datagram(52, el(15, el(108, "00000004"))),
+		datagram(52, el(1, el(56, "0002"))),
+		datagram(52, el(7, el(25, "00"))),
 	}
 	for n := range len(whole) {
 		bad = append(bad, whole[:n])

@@ -1,0 +1,140 @@
+package sim
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
+)
+
+// This file judges what an AMF sends over N11.
+
+func (j *judge) checkUpdate(m *Message) error {
+	return cmp.Or(checkRelay(m), checkHandoverMembers(m.update), j.checkWhereabouts(m))
+}
+
+// checkRelay holds what an update passes on against the message of the UE or the AN that has brought it.
+func checkRelay(m *Message) error {
+	const clause = "TS 29.502 5.2.2.3.1"
+	u := m.update
+	completion, _ := u.Event.(upcnx.HandoverComplete)
+	isStep := u.kind == handoverCancel || u.kind == handoverComplete && !completion.TooLate
+	if m.origin == nil {
+		if len(u.N1)+len(u.N2) > 0 || isStep {
+			return breach(clause, "neither the UE nor the AN has sent what it passes on")
+		}
+		return nil
+	}
+	switch from := m.origin; {
+	case u.N2Type != from.container(m.Session).Type:
+		return mismatch(clause, "n2SmInfoType", from.container(m.Session).Type, u.N2Type)
+	case u.Asks == sbimsg.AsksMove && u.Request.Access != from.Access:
+		return mismatch("TS 29.502 5.2.2.3.5.2", "anType", from.Access, orNone(u.Request.Access))
+	}
+	return nil
+}
+
+func checkHandoverMembers(u *update) error {
+	flags := &u.flags
+	switch u.N2Type {
+	case session.N2PathSwitchRequest, session.N2PathSwitchSetupFailure:
+		hasFailed := u.N2Type == session.N2PathSwitchSetupFailure
+		if flags.ToBeSwitched == hasFailed || flags.FailedToBeSwitched != hasFailed {
+			return mismatch("TS 29.502 5.2.2.3.3 step 1", "toBeSwitched and failedToBeSwitched",
+				fmt.Sprint(!hasFailed, " and ", hasFailed), fmt.Sprint(flags.ToBeSwitched, " and ", flags.FailedToBeSwitched))
+		}
+	case session.N2HandoverRequired, session.N2HandoverAcknowledge, session.N2HandoverAllocationFailure:
+		const clause = "TS 29.502 5.2.2.3.4.2"
+		want := session.HoPrepared
+		if u.N2Type == session.N2HandoverRequired {
+			want = session.HoPreparing
+		}
+		if flags.HoState != want {
+			return mismatch(clause, "hoState", want, orNone(flags.HoState))
+		}
+		if want == session.HoPreparing && flags.TargetID.TAI != targetGNB.TAI {
+			return mismatch(clause, "TAI of targetId", targetGNB.TAI, orNone(flags.TargetID.TAI))
+		}
+	}
+	return nil
+}
+
+// checkWhereabouts is for what an update says of the AMF and of the UE's place.
+func (j *judge) checkWhereabouts(m *Message) error {
+	const clause = "TS 29.502 6.1.6.2.4"
+	u, serving, presence := m.update, m.update.Request.Serving, j.w.AMF.presence(m.Session)
+	needsPresence := u.kind == activation || u.kind == pathSwitch || u.kind == handoverComplete
+	switch {
+	case !serving.Location.TAI.IsZero() && serving.Location.TAI != home:
+		return mismatch(clause, "TAI of ueLocation", home, serving.Location.TAI)
+	case !serving.AMF.IsZero() && serving.AMF != amfID(m.amf):
+		return mismatch("TS 29.502 5.2.2.3.6", "servingNfId", amfID(m.amf), serving.AMF)
+	case !serving.AMF.IsZero() && u.GUAMI != amfGUAMI(m.amf):
+		return mismatch(clause, "guami", amfGUAMI(m.amf), orNone(u.GUAMI))
+	case presence != 0 && u.Request.Presence != presence && (needsPresence || u.Request.Presence != 0):
+		return mismatch(replyRules[u.kind].clause.withoutStep(), "presenceInLadn", presence, orNone(u.Request.Presence))
+	}
+	return nil
+}
+
+// transferCauses has the causes that go with each status of TS 29.518 table 6.1.3.5.3.1-2. An error may also have a general
+// cause, which sbimsg reads as none.
+var transferCauses = map[session.Status][]session.TransferCause{
+	200: {session.TransferInitiated, session.N1NotTransferred, session.N2NotTransferred},
+	202: {session.AttemptingToReachUE, session.WaitingForAsyncTransfer},
+	403: {session.UEInNonAllowedArea, session.RejectUnspecified, session.RelocationRequired, session.InvalidSMContext},
+	404: {session.UEContextNotFound},
+	409: {session.HigherPriorityOngoing, session.RegistrationOngoing, session.HandoverOngoing, session.ServiceRequestOngoing,
+		session.UEInCMIdle, session.MaxActiveSessionsExceeded, session.PagingRestricted},
+	503: {session.AMFCongested},
+	504: {session.UENotReachable, session.UENotResponding},
+}
+
+func (j *judge) checkTransferResponse(m *Message) error {
+	const clause = "TS 29.518 6.1.3.5.3.1"
+	got, causes := m.result, transferCauses[m.result.Status]
+	switch isGeneralError := got.Status >= 400 && got.Cause == 0; {
+	case !isGeneralError && !slices.Contains(causes, got.Cause):
+		return mismatch(clause, fmt.Sprint("cause with status ", got.Status), fmt.Sprint("one of ", causes), orNone(got.Cause))
+	case got.Status == 202 && m.SBI.Location == "":
+		return mismatch(clause, "Location of a 202", "a URI", "none")
+	}
+	if lack := j.lackOfGrounds(m); lack != "" {
+		return mismatch("TS 29.518 5.2.2.3.1.2", "cause", "another, since "+lack, got.Cause)
+	}
+	return nil
+}
+
+// lackOfGrounds says why the answer to a transfer cannot be true, or is empty. An AMF that the UE has left knows nothing.
+func (j *judge) lackOfGrounds(m *Message) string {
+	amf, transfer := &j.w.AMF, &m.origin.transfer.Event
+	switch cause := m.result.Cause; {
+	case m.amf != amf.number:
+	case cause == session.TransferInitiated && !amf.isConnected():
+		return "the UE is idle"
+	case cause == session.N1NotTransferred && !transfer.SkipIfIdle:
+		return "the transfer has no skipInd"
+	case cause == session.UEInNonAllowedArea && !amf.nonAllowed:
+		return "the UE is in an allowed area"
+	case (cause == session.UEContextNotFound || cause == session.InvalidSMContext) && m.Session != 0 && j.isLive(m.Session):
+		return "the AMF has the session"
+	}
+	return ""
+}
+
+func checkTransferFailure(m *Message) error {
+	if cause := m.result.Cause; cause == 0 || cause == session.TransferInitiated {
+		return mismatch("TS 29.518 5.2.2.3.2", "cause", "one that tells of a failure", orNone(cause))
+	}
+	return nil
+}
+
+func (j *judge) checkReachabilityResponse(m *Message) error {
+	if status := m.SBI.Status; status < 400 && (status != 200 || !j.w.AMF.isConnected()) {
+		return mismatch("TS 29.518 5.4.2.2.1", "status", "200 for a UE that is connected, or an error", status)
+	}
+	return nil
+}

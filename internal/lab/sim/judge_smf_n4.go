@@ -1,0 +1,76 @@
+package sim
+
+import (
+	mathbits "math/bits"
+
+	"github.com/pdusm/pdusm/internal/lab/upfmodel"
+	"github.com/pdusm/pdusm/session"
+)
+
+// This file judges what an SMF sends the UPF.
+
+func (j *judge) checkApplyActions(m *Message) error {
+	const ways, multicast = upfmodel.DROP | upfmodel.FORW | upfmodel.BUFF, 0x60 // IPMA and IPMD stand in for a way
+	for _, f := range m.modification.FARs {
+		if f.Action == 0 || f.Action == upfmodel.DROP|upfmodel.NOCP && j.w.cfg.DropWithNOCP {
+			continue
+		}
+		if mathbits.OnesCount8(uint8(f.Action&(ways|multicast))) != 1 || f.Action&upfmodel.NOCP != 0 && f.Action&upfmodel.BUFF == 0 {
+			return mismatch("TS 29.244 8.2.26", "Apply Action", "one of DROP, FORW and BUFF, and NOCP only with BUFF", f.Action)
+		}
+	}
+	return nil
+}
+
+func (j *judge) checkReportResponse(m *Message) error {
+	if b := j.book(m.Session); m.pfcpCause != causeAccepted && !b.mayBeGone() && !b.isRefused() {
+		return mismatch("TS 29.244 6.3.5.3", "Cause", "1, since the SMF has the session", m.pfcpCause)
+	}
+	return nil
+}
+
+// applied follows every flow through the rules that a modification has left. Only the UPF knows those, so this is done when the
+// message arrives. What it is held against stays true.
+func (j *judge) applied(m *Message, before, after *upfmodel.Rules) {
+	b := j.book(m.Session)
+	for _, leg := range b.legs() {
+		for qfi := range qfis(b.profiles).All() {
+			old, now := before.Route(qfi, leg).FAR, after.Route(qfi, leg).FAR
+			if now != old && now.Action&upfmodel.FORW != 0 {
+				j.w.must(inMessage(m, j.checkForwarding(m, leg, old, now)))
+			}
+		}
+	}
+}
+
+func (j *judge) checkForwarding(m *Message, leg session.Access, old, now upfmodel.FAR) error {
+	switch {
+	case now.Destination == upfmodel.CPFunction:
+		return lacks{UPF, "tunnel to the SMF, for an SMF that buffers by itself"}
+	case now.Destination != upfmodel.Access:
+		return mismatch("TS 29.244 8.2.24", "Destination Interface of a downlink FAR", upfmodel.Access, now.Destination)
+	case now.NotGTPU:
+		return mismatch("TS 29.244 8.2.56", "Outer Header Creation", "GTP-U", "another header")
+	}
+	given := j.w.AN.gave(m.Session, now.Tunnel)
+	if given == nil || leg != 0 && given.access() != leg {
+		return mismatch("TS 29.502 5.2.2.3.2.2 step 3", "Outer Header Creation",
+			"the AN's tunnel, "+j.w.AN.lastGiven(m.Session, leg).String(), orNone(now.Tunnel))
+	}
+	// An SMF that switches one FAR at a time asks for the end marker with the last.
+	isSwitch := old.Action&upfmodel.FORW != 0 && given.replaces.is(old.Tunnel)
+	if isSwitch && !m.modification.HasEndMarker() && !j.forwardsTo(m.Session, leg, old.Tunnel) {
+		return mismatch("TS 23.501 5.8.2.9.1", "SNDEM", "an end marker on "+old.Tunnel.String(), "none")
+	}
+	return nil
+}
+
+// forwardsTo reports whether the UPF sends any flow of a leg to a tunnel.
+func (j *judge) forwardsTo(id session.ID, leg session.Access, t session.Tunnel) bool {
+	for qfi := range qfis(j.book(id).profiles).All() {
+		if route := j.w.UPF.route(id, qfi, leg); route.Action&upfmodel.FORW != 0 && route.Tunnel == t {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,206 @@
+package sim
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pdusm/pdusm/paging"
+	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
+)
+
+// Send takes a request from the guest.
+func (p *SMFPort) Send(r Request) {
+	r.Message = own(r.Message)
+	p.later(func() {
+		for amf := range p.w.AMF.number + 1 {
+			if path, ok := strings.CutPrefix(r.URI, amfRoot(amf)); ok && p.route(r, amf, path) {
+				return
+			}
+		}
+		p.w.must(breach("TS 29.501 4.4.1", "the SMF sends %s %s, which no AMF serves", r.Method, r.URI))
+	})
+}
+
+// route reports whether an AMF serves a path.
+func (p *SMFPort) route(r Request, amf uint8, path string) bool {
+	w := p.w
+	post := func(name Name, id session.ID, read func(*Message) error) {
+		m := w.message(header{Name: name, Session: id, amf: amf, txn: uint32(w.fresh()), content: w.fresh()}, read)
+		p.requests[m] = r
+		w.submit(m)
+	}
+	ended := slices.IndexFunc(w.sessions, func(s *sessionInfo) bool { return r.URI == statusURI(amf, s.ID) })
+	switch {
+	case r.Method == methodDelete && strings.HasPrefix(path, subscriptionsPath+"/"):
+		p.watches = slices.DeleteFunc(p.watches, func(watch *sbimsg.Watch) bool { return watch.URI == r.URI })
+		p.answer(r, noContent)
+	case r.Method != methodPost:
+		return false
+	case path == transfersPath:
+		post(N1N2MessageTransfer, 0, func(m *Message) error {
+			err := w.readTransfer(m, r.Message)
+			if amf != w.AMF.number {
+				m.Text += " (to a former AMF)"
+			}
+			return err
+		})
+	case path == subscriptionsPath:
+		post(ReachabilitySubscribe, 0, func(m *Message) error { return m.readSubscription(r.Message) })
+	case ended >= 0:
+		w.Judge.givesUp(w.sessions[ended].ID)
+		post(StatusNotify, w.sessions[ended].ID, func(m *Message) error { return m.readStatusNotify(r.Message) })
+	default:
+		return false
+	}
+	return true
+}
+
+func (m *Message) readSubscription(body sbimsg.Message) error {
+	m.SBI = body
+	read, err := sbimsg.ParseWatch(body)
+	if err != nil {
+		return breach("TS 29.518 6.2.6.2.2", "%w", err)
+	}
+	if !read.Other && read.Watch.SUPI != SUPI {
+		return mismatch("TS 29.518 6.2.6.2.2", "supi", SUPI, read.Watch.SUPI)
+	}
+	return nil
+}
+
+func (p *SMFPort) receive(m *Message) {
+	switch m.Name {
+	case SessionReport, SessionModificationResponse:
+		p.receiveN4(m)
+	case N1N2MessageTransferResponse:
+		p.answered(m.origin, m.SBI)
+		p.endIfDisowned(m.Session)
+	case UpdateSMContext:
+		p.serve(m, p.sessions[m.Session].URI+"/modify", func(body sbimsg.Message) {
+			p.w.submit(p.w.message(answerTo(m, UpdateSMContextResponse, p.w.fresh()), func(response *Message) error {
+				return response.readUpdateResponse(body)
+			}))
+		})
+	case N1N2TransferFailure:
+		p.notify(m, m.origin.transfer.CallbackURI)
+	default:
+		p.notify(m, m.callback)
+	}
+}
+
+// answered gives the guest the response to a request. That has one, though the AMF may have had it twice.
+func (p *SMFPort) answered(request *Message, body sbimsg.Message) {
+	r := p.requests[request]
+	delete(p.requests, request)
+	if r.Reply != nil {
+		p.step("the response from "+r.URI, func() error { return r.Reply(own(body)) })
+	}
+}
+
+func (p *SMFPort) notificationTaken(m *Message) { p.answered(m, noContent) }
+
+func (p *SMFPort) failureHasNoURI() { p.miss("n1n2FailureTxfNotifURI in a transfer that has failed") }
+
+func (p *SMFPort) serve(m *Message, uri string, answered func(sbimsg.Message)) {
+	p.step("POST "+uri, func() error { return p.guest.Serve(p.request(m.Name, methodPost, uri, m.SBI, answered)) })
+}
+
+// notify is serve for a request whose response changes nothing at an AMF.
+func (p *SMFPort) notify(m *Message, uri string) {
+	p.w.Judge.owe(response, m.ref)
+	p.serve(m, uri, func(body sbimsg.Message) { p.w.respond(m, body) })
+}
+
+// releaseContext is Release SM Context (TS 29.502 5.2.2.4), unless the guest has ended the session itself.
+func (p *SMFPort) releaseContext(id session.ID) {
+	w := p.w
+	if w.Judge.isNotified(id) {
+		return
+	}
+	m := w.message(header{Name: ReleaseSMContext, Session: id, content: w.fresh()}, func(m *Message) error {
+		m.SBI = sbimsg.Message{ContentType: "application/json", Body: []byte("{}")}
+		return nil
+	})
+	w.showAtOnce(m)
+	p.notify(m, p.sessions[id].URI+"/release")
+}
+
+// subscribed answers at once.
+func (p *SMFPort) subscribed(m *Message) (events []paging.Event) {
+	w := p.w
+	read, _ := sbimsg.ParseWatch(m.SBI) // it was read when it was sent
+	if read.Other || m.amf != w.AMF.number {
+		w.showStatus(m, 403)
+		p.answered(m, sbimsg.BuildError(&sbimsg.ProblemDetails{Status: 403, Cause: "UE_NOT_SERVED_BY_AMF"}))
+		return nil
+	}
+	watch, present := &read.Watch, session.Reachable
+	if w.AMF.nonAllowed {
+		present = session.RegulatoryOnly
+	}
+	uri := fmt.Sprint(amfRoot(m.amf), subscriptionsPath, "/", m.txn)
+	reply, err := sbimsg.BuildWatchReply(watch, uri, present, sbimsg.ReportParams{Time: p.Now()})
+	w.must(err)
+	p.watches = append(p.watches, watch)
+	w.showStatus(m, reply.Status)
+	p.answered(m, reply)
+	if watch.Filter == session.StatusChange && !watch.Immediate {
+		p.reportTo(watch, paging.ReachabilityReport{Reachability: present})
+	}
+	for _, s := range w.sessions {
+		if !w.Judge.isReleased(s.ID) {
+			events = append(events, watch.Event(s.ID))
+		}
+	}
+	return events
+}
+
+// reportReachability goes to the subscriptions that the guest has made, or else to that of the session's establishment.
+func (p *SMFPort) reportReachability(r paging.ReachabilityReport) {
+	p.watches = slices.DeleteFunc(p.watches, func(watch *sbimsg.Watch) bool { return watch.Ended })
+	isTold := false
+	for _, watch := range p.watches {
+		if watch.Filter == session.StatusChange || r.Reachability != session.Unreachable {
+			isTold = true
+			p.reportTo(watch, r)
+		}
+	}
+	switch uri := p.sessions[r.Session].EventURI; {
+	case isTold:
+	case uri == "":
+		p.miss("EventURI and no subscription, for a report of reachability")
+	default:
+		p.reportTo(&sbimsg.Watch{SUPI: SUPI, SMF: smfID, CallbackURI: uri, CorrelationID: r.Session.String(), Filter: session.StatusChange}, r)
+	}
+}
+
+func (p *SMFPort) miss(uri string) {
+	p.w.say(AMF, "has news for the SMF, and no URI")
+	p.missed = cmp.Or[error](p.missed, lacks{SMF, uri})
+}
+
+func (p *SMFPort) reportTo(watch *sbimsg.Watch, r paging.ReachabilityReport) {
+	w := p.w
+	h := header{Name: ReachabilityReport, Session: cmp.Or(r.Session, w.sessions[0].ID), content: w.fresh()}
+	w.send(w.message(h, func(m *Message) (err error) {
+		m.Text, m.callback = r.Reachability.String(), watch.CallbackURI
+		m.SBI, err = sbimsg.BuildReachabilityReport(r, watch, sbimsg.ReportParams{Time: p.Now()})
+		return err
+	}))
+}
+
+// reportPresence is an AmfEventNotification about the LADN's area (TS 29.518 6.2.6.2.5).
+func (p *SMFPort) reportPresence(id session.ID, presence session.Presence) {
+	w := p.w
+	w.send(w.message(header{Name: PresenceReport, Session: id, content: w.fresh()}, func(m *Message) error {
+		m.Text, m.callback = presence.String(), p.sessions[id].EventURI
+		m.SBI = sbimsg.Message{ContentType: "application/json", Body: fmt.Appendf(nil,
+			`{"notifyCorrelationId":"%v","reportList":[{"type":"PRESENCE_IN_AOI_REPORT","state":{"active":true},"timeStamp":%q,`+
+				`"supi":%q,"areaList":[{"ladnInfo":{"ladn":"%v","presence":%q}}]}]}`,
+			id, p.Now().Format(time.RFC3339Nano), SUPI, dnn, presence.N11())}
+		return nil
+	}))
+}
