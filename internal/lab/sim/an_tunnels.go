@@ -90,6 +90,16 @@ func (n *an) lastGiven(id session.ID, leg session.Access) tunnel {
 	return tunnel{}
 }
 
+// successor returns the newest tunnel that an AN has named in the place of another.
+func (n *an) successor(named session.Tunnel) tunnel {
+	for g := n.given; g != nil; g = g.earlier {
+		if g.replaces.is(named) {
+			return g.tunnel
+		}
+	}
+	return tunnel{}
+}
+
 // packetFate is what becomes of a packet that the UPF sends down a tunnel.
 type packetFate uint8
 

@@ -25,7 +25,7 @@ func (w *World) Fingerprint() uint64 {
 	w.AN.fingerprint(p)
 	w.UPF.fingerprint(p)
 	w.Judge.fingerprint(p)
-	w.transport.fingerprint(p)
+	w.fingerprintFlight(p)
 	return maphash.Bytes(seed, p.octets)
 }
 
@@ -90,8 +90,8 @@ func (t *transport) until(at time.Duration) uint64 {
 	return uint64(at-t.now) + 1
 }
 
-// fingerprint has each message under way with its place in its channel. Those of N4 and N11 have no order.
-func (t *transport) fingerprint(p *printer) {
+// fingerprintFlight has each message under way with its place in its channel. Those of N4 and N11 have no order.
+func (t *transport) fingerprintFlight(p *printer) {
 	var room [16]uint64
 	keys := room[:0]
 	for i, m := range t.flight {
@@ -187,6 +187,7 @@ func (u *upf) fingerprint(p *printer) {
 			p.add(uint64(treatmentOf(route.Action)), uint64(b.reported), bits(len(b.waiting) > 0))
 			if treatmentOf(route.Action) == upcnx.Forward {
 				p.add(uint64(route.Tunnel.TEID), uint64(u.an.carry(s.ID, route.Tunnel, s.defaultFlow())), bits(route.Tunnel.TEID == b.broken))
+				p.add(uint64(u.an.successor(route.Tunnel).teid)) // a switch to that needs an end marker
 			}
 		}
 	}
@@ -212,6 +213,9 @@ func (j *judge) fingerprint(p *printer) {
 		p.add(bits(b.legBooks[0].refused, b.legBooks[0].activating, b.legBooks[1].refused, b.legBooks[1].activating))
 		c := &b.completes
 		p.add(bits(c.hasCopy(j.w.flight), c.isUnconfirmed, c.commandSince, c.mayMislead))
+		if c.isUnconfirmed {
+			p.add(refOf(c.last))
+		}
 	}
 	p.add(uint64(j.denials), uint64(len(j.debts)))
 	for _, d := range j.debts {

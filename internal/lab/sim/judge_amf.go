@@ -98,7 +98,7 @@ func (j *judge) checkTransferResponse(m *Message) error {
 	got, causes := m.result, transferCauses[m.result.Status]
 	switch isGeneralError := got.Status >= 400 && got.Cause == 0; {
 	case !isGeneralError && !slices.Contains(causes, got.Cause):
-		return mismatch(clause, fmt.Sprint("cause with status ", got.Status), fmt.Sprint("one of ", causes), orNone(got.Cause))
+		return mismatch(clause, fmt.Sprint("cause with status ", got.Status), fmt.Sprintf("one of %v", causes), orNone(got.Cause))
 	case got.Status == 202 && m.SBI.Location == "":
 		return mismatch(clause, "Location of a 202", "a URI", "none")
 	}
@@ -111,8 +111,10 @@ func (j *judge) checkTransferResponse(m *Message) error {
 // lackOfGrounds says why the answer to a transfer cannot be true, or is empty. An AMF that the UE has left knows nothing.
 func (j *judge) lackOfGrounds(m *Message) string {
 	amf, transfer := &j.w.AMF, &m.origin.transfer.Event
+	if m.amf != amf.number {
+		return ""
+	}
 	switch cause := m.result.Cause; {
-	case m.amf != amf.number:
 	case cause == session.TransferInitiated && !amf.isConnected():
 		return "the UE is idle"
 	case cause == session.N1NotTransferred && !transfer.SkipIfIdle:

@@ -83,7 +83,8 @@ func (j *judge) checkRulesAtRest(b *book, leg session.Access, held tunnel) error
 		case treatment != upcnx.Forward && !held.isZero():
 			return breach("TS 23.502 4.2.3.2 step 17a", "the AN holds %v, but for QFI %v the UPF does %s", held, qfi, treatmentText(route))
 		case held.isZero() && (route.Gap == upfmodel.NoPDR || treatment != profile && (treatment != upcnx.Drop || profile != upcnx.BufferNotify)):
-			unusual = breach(Choice, "it has no tunnel, but for QFI %v the UPF does %s instead of %v", qfi, treatmentText(route), profile)
+			unusual = cmp.Or(unusual,
+				breach(Choice, "it has no tunnel, but for QFI %v the UPF does %s instead of %v", qfi, treatmentText(route), profile))
 		}
 	}
 	if buffered, _ := upf.packets(b.ID, leg); buffered > 0 && upf.treatment(b.ID, leg) == upcnx.BufferNotify {
@@ -95,7 +96,7 @@ func (j *judge) checkRulesAtRest(b *book, leg session.Access, held tunnel) error
 // checkSMFAtRest compares the SMF's view with its peers'. While a leg is down, the UE cannot be set right.
 func (j *judge) checkSMFAtRest(b *book, leg session.Access, held tunnel) error {
 	w := j.w
-	if w.SMF.Offers(Inspection) != nil {
+	if !w.SMF.has(Inspection) {
 		return nil
 	}
 	v := w.SMF.node.inspect(b.ID, leg)
@@ -130,7 +131,7 @@ func (b *book) mustAgreeWithUE(leg session.Access) bool {
 }
 
 func (j *judge) checkAlwaysOn(b *book, leg session.Access, held tunnel) error {
-	if j.w.SMF.Offers(AlwaysOnNegotiation) != nil || !b.mustAgreeWithUE(leg) || held.isZero() {
+	if !j.w.SMF.has(AlwaysOnNegotiation) || !b.mustAgreeWithUE(leg) || held.isZero() {
 		return nil
 	}
 	if atSMF, atUE := j.w.SMF.AlwaysOn(b.ID), j.w.UE.AlwaysOn(b.ID); atSMF != atUE {

@@ -131,6 +131,8 @@ func (s *smf) takeDeferral() (planned bool) {
 // Offers returns an error that wraps errors.ErrUnsupported if the SMF lacks a capability.
 func (s *smf) Offers(c Capability) error { return s.node.offers(c) }
 
+func (s *smf) has(c Capability) bool { return s.node.offers(c) == nil }
+
 // needs reports whether the SMF has a capability. If it has not, the driver learns that it has asked too much.
 func (s *smf) needs(c Capability) bool {
 	err := s.node.offers(c)

@@ -155,5 +155,3 @@ func (w *World) showStatus(request *Message, status session.Status) {
 		w.showAtOnce(w.labelled(answerTo(request, request.Name.response(), nil), orNone(status)))
 	}
 }
-
-func hex(n uint64) string { return fmt.Sprintf("%#x", n) }

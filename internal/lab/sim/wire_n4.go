@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"fmt"
+
 	"github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/internal/base/line"
@@ -39,7 +41,7 @@ func (m *Message) readReportResponse(datagram []byte) error {
 	m.Text, m.pfcpCause = pfcpCause(cause).String(), cause
 	h, _ := message.ParseHeader(datagram) // it has just been read
 	if want := upfSEID(m.Session); cause == causeAccepted && h.SEID != want {
-		return mismatch("TS 29.244 7.2.2.4.2", "SEID", hex(want), hex(h.SEID))
+		return mismatch("TS 29.244 7.2.2.4.2", "SEID", fmt.Sprintf("%#x", want), fmt.Sprintf("%#x", h.SEID))
 	}
 	return nil
 }
