@@ -125,6 +125,56 @@ func TestAReleaseWithoutProofIsSeenInTheBytes(t *testing.T) {
 	assert.ErrorContains(t, r.Failure, "the SMF releases session 5 as lost, though no peer has lost it")
 }
 
+func TestClausesOnlySkipsTheWalks(t *testing.T) {
+	results, err := flowtest.Play(flowtest.Options{SMF: lazy, Scenarios: files(nil), Walks: 1, ClausesOnly: true})
+	require.NoError(t, err)
+	require.Len(t, results, 1)
+	assert.NoError(t, results[0].Failure)
+	assert.ErrorContains(t, results[0].Skipped, "the library's choice")
+}
+
+func TestAnOrderOfMessagesThatIsAChoiceIsNotHeldAgainstAHost(t *testing.T) {
+	const steering = "session 5\npause\nan-release 3gpp\ndeliver UEContextRelease\ndeliver UpdateSMContext\ndeliver SessionModification"
+	assert.ErrorContains(t, playOne(t, lazy, steering).Failure, "wanted 1 SessionModification under way, got 0")
+
+	r := playOne(t, lazy, steering+" # choice\nexpect delivered 5 9\nexpect kept")
+	assert.NoError(t, r.Failure)
+	assert.Len(t, r.Omitted, 1)
+	assert.ErrorContains(t, playOne(t, lazy, steering+" # choice\nexpect sound").Failure, "the UPF forwards QFI 1")
+}
+
+func TestAHostWithoutAnInactivityTimerGetsNoReport(t *testing.T) {
+	assert.ErrorContains(t, playOne(t, lazy, "session 5\ninactivity 5\nexpect upf 5 buffer+notify").Skipped, "no inactivity timer at the UPF")
+}
+
+type closing struct {
+	lazySMF
+	open *int
+	err  error
+}
+
+func (c closing) Close() error {
+	*c.open--
+	return c.err
+}
+
+func TestEveryHostIsClosed(t *testing.T) {
+	var open, made int
+	var failure error
+	smf := func(*flowtest.SMFNetwork) flowtest.SMF {
+		open++
+		made++
+		return closing{open: &open, err: failure}
+	}
+	_, err := flowtest.Play(flowtest.Options{SMF: smf, Walks: 3})
+	require.NoError(t, err)
+	assert.Positive(t, made)
+	assert.Zero(t, open)
+
+	failure = errors.New("a socket is left")
+	assert.ErrorIs(t, playOne(t, smf, "session 5").Failure, failure)
+}
+
 func TestTheLibraryDoesNotLinkIt(t *testing.T) {
 	list := exec.Command("go", "list", "-deps", ".", "./session", "./alwayson", "./upcnx", "./paging", "./pfcpmsg", "./ngapie", "./sbimsg", "./driver")
 	list.Dir = ".."

@@ -58,7 +58,9 @@ func TestAMoveAtTheUEsRequest(t *testing.T) {
 		h, refusal := moving(t), setUp(2, 3, 5)
 		refusal.Results[0].Failed = true
 		h.given(refusal)
-		h.given(h.ok(5))
+		answer := h.ok(5)
+		answer.State = session.Activated // on the old access, so there is nothing to deactivate
+		h.expect(answer, delivered(3))
 		h.expect(signalling(1, 5), initiated, paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1}, delivered(1))
 	})
 	t.Run("that is not answered costs both tunnels", func(t *testing.T) {

@@ -69,6 +69,19 @@ func TestActivatingAnActiveSessionRemovesItsTunnelFirst(t *testing.T) {
 	r.comesUp()
 }
 
+// TS 29.502 5.2.2.3.2.2 step 2: a 200 has ACTIVATING and a setup request, and all else is an error with DEACTIVATED.
+func TestAnActivationThatIsGivenUpGetsAnError(t *testing.T) {
+	r := active(t, nil)
+	r.on(upcnx.Activate{Request: ref(1)}, notify)
+	r.on(upcnx.Sleep{})
+	r.accepted(down(1, 500, session.SystemFailure), command(session.NGAPNormalRelease)) // the AN may still have the old tunnel
+
+	r = active(t, nil, ladn)
+	r.on(upcnx.Activate{Request: present(1, session.InArea)}, notify)
+	r.on(upcnx.PresenceReport{Presence: session.OutOfArea})
+	r.accepted(mute, down(1, 403, session.OutOfLADNArea), command(session.NGAPReleaseByCore))
+}
+
 // TS 29.502 5.2.2.3.2.2: the answer is 200, and names a lack of resources.
 func TestRefusedSetupLeavesASessionThatCanBeWoken(t *testing.T) {
 	for cause, want := range map[session.NGAPCause]session.UpdateCause{

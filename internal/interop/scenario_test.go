@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/internal/lab/scenario"
 	"github.com/pdusm/pdusm/internal/lab/sim"
 	"github.com/pdusm/pdusm/internal/lab/tshark"
@@ -40,6 +42,9 @@ func TestTsharkDecodesEveryScenario(t *testing.T) {
 			if m.Name.From() == sim.UPF || m.Name.To() == sim.UPF {
 				add(name, m.Name.String(), m.PFCP, tshark.PFCP(m.PFCP))
 			}
+			if len(m.N1) > 0 {
+				add(name, gsm.TypeOf(m.N1).String(), m.N1, tshark.N1(m.N1))
+			}
 			for _, c := range m.Containers {
 				add(name, c.Type.String(), c.Bytes, tshark.N2(c.Type, c.Bytes))
 			}
@@ -50,6 +55,9 @@ func TestTsharkDecodesEveryScenario(t *testing.T) {
 		"PDU_RES_SETUP_REQ", "PDU_RES_SETUP_RSP", "PDU_RES_SETUP_FAIL", "PDU_RES_REL_CMD", "PDU_RES_REL_RSP",
 		"PATH_SWITCH_REQ", "PATH_SWITCH_REQ_ACK", "PATH_SWITCH_SETUP_FAIL",
 		"HANDOVER_REQUIRED", "HANDOVER_REQ_ACK", "HANDOVER_RES_ALLOC_FAIL", "HANDOVER_CMD", "HANDOVER_PREP_FAIL",
+		"establishment request", "establishment accept", "establishment reject", "status",
+		"modification request", "modification command", "modification complete", "modification command reject",
+		"release request", "release command", "release complete",
 	} {
 		assert.True(t, kinds[kind], "no scenario has a %s", kind)
 	}
@@ -60,19 +68,23 @@ func TestTsharkDecodesEveryScenario(t *testing.T) {
 	t.Logf("%d different messages", len(messages))
 }
 
-// The simulated UE and SMF write these four messages by hand, and the scenarios show each with every value of its IE.
-func TestFree5GCReadsTheAlwaysOnIEsOfEveryScenario(t *testing.T) {
+// The simulated UE and SMF write these by hand. The scenarios show the four that have an IE for always-on with each of its values.
+func TestFree5GCReadsThe5GSMMessagesOfEveryScenario(t *testing.T) {
 	seen := map[string]bool{}
 	for _, name := range scenario.Names() {
 		s, err := scenario.Builtin(name)
 		require.NoError(t, err)
 		for _, e := range s.Play(scenario.Options{}).Entries {
 			m := e.Message
-			if e.Kind != sim.Sent || len(m.N1) == 0 || !slices.Contains([]byte{0xc1, 0xc2, 0xc9, 0xcb}, m.N1[3]) {
+			if e.Kind != sim.Sent || len(m.N1) == 0 {
 				continue
 			}
 			data, read := slices.Clone(m.N1), nas.NewMessage()
 			require.NoError(t, read.PlainNasDecode(&data), "%s: %x", name, m.N1)
+			var again bytes.Buffer
+			require.NoError(t, read.GsmMessageEncode(&again))
+			assert.Equal(t, m.N1, again.Bytes(), "%s: free5gc/nas has passed over a part", name)
+
 			said := alwaysOnIn(read)
 			seen[fmt.Sprintf("%x %s", m.N1[3], said)] = true
 			if m.Name == sim.ULNASTransport {
@@ -83,6 +95,7 @@ func TestFree5GCReadsTheAlwaysOnIEsOfEveryScenario(t *testing.T) {
 	assert.ElementsMatch(t, []string{
 		"c1 absent", "c1 requested", "c9 absent", "c9 requested",
 		"c2 absent", "c2 required", "c2 not allowed", "cb absent", "cb required", "cb not allowed",
+		"c3 absent", "cc absent", "cd absent", "d1 absent", "d3 absent", "d4 absent", "d6 absent",
 	}, slices.Collect(maps.Keys(seen)))
 }
 

@@ -170,6 +170,14 @@ func TestTheWordsThatSteerMessagesAndTime(t *testing.T) {
 			service-request 3gpp
 			expire ue 3gpp
 			expect sent UEContextRelease 2`, 0},
+		"the UPF reports inactivity once for each timer that it is given": {`session 6
+			hold SessionReport
+			inactivity 6
+			inactivity 6
+			expect sent SessionReport 1`, 0},
+		"and never without a timer": {`session 6 always-on
+			inactivity 6
+			expect sent SessionReport 0`, 0},
 		"a setting holds from the start": {`expect upf 5 drop
 			config n3-profile=drop`, 0},
 		"no retries means none": {`config smf-retries=0

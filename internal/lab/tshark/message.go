@@ -8,9 +8,9 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// Message is something to decode. PFCP and N2 make one.
+// Message is something to decode. PFCP, N1 and N2 make one.
 type Message struct {
-	dissector string // of four letters
+	dissector string // its length is a multiple of four
 	data      []byte
 	witness   string // a field that shows that the dissector got to the message
 	err       error
@@ -19,6 +19,11 @@ type Message struct {
 // PFCP returns a whole PFCP message, header included.
 func PFCP(message []byte) Message {
 	return Message{dissector: "pfcp", data: message, witness: "pfcp.msg_type"}
+}
+
+// N1 returns a 5GSM message.
+func N1(message []byte) Message {
+	return Message{dissector: "nas-5gs\x00", data: message, witness: "nas_5gs.sm.message_type"}
 }
 
 // carrier is an NGAP PDU with a list of sessions whose items hold a certain transfer (TS 38.413 9.4.4).
