@@ -5,7 +5,8 @@
 //	}
 //
 // Each scenario is a subtest. Around your host stand a UE, its access networks, a UPF and the other of the two
-// network functions, on a virtual clock. A failure prints the ladder and the line.
+// network functions, on a virtual clock. They check every message that it sends, and a failure prints the ladder, the line and
+// the clause. With [Options.ClausesOnly] nothing is demanded that is only this library's choice.
 //
 // An [SMF] joins by bytes, so it need not use this library at all:
 //
@@ -23,6 +24,6 @@
 // [Modifier], [Releaser], [Establisher], [AlwaysOnNegotiator] and [AMFInspector]. A line that needs one which the host
 // lacks is reported as skipped. So is one for which a method returns an error that wraps [errors.ErrUnsupported].
 //
-// docs/flowtest.md has the three rules that a host must keep to run on the virtual clock. docs/scenarios.md has the language
-// of the scenarios, and examples/selftest a whole SMF and a whole AMF.
+// docs/flowtest.md has the three rules that a host must keep to run on the virtual clock. docs/checks.md says what is checked
+// of each field, docs/scenarios.md has the language of the scenarios, and examples/selftest a whole SMF and a whole AMF.
 package flowtest
