@@ -111,7 +111,10 @@ func (o *otherRules) rewrite(h *message.Header) rewrite {
 		count = len(set.pdrs)
 	}
 	r := rewrite{set: set, ids: set.ids}
-	if count == len(set.ids) && (!o.farForEachTunnel || !update.HasFORW()) {
+	// Only an Update FAR can ask for an end marker.
+	parameters, _ := update.UpdateForwardingParameters()
+	isSwitch := slices.ContainsFunc(parameters, func(i *ie.IE) bool { return i.Type == ie.PFCPSMReqFlags })
+	if isSwitch || count == len(set.ids) && (!o.farForEachTunnel || !update.HasFORW()) {
 		for _, id := range set.ids {
 			rest = append(rest, ie.NewUpdateFAR(append([]*ie.IE{ie.NewFARID(id)}, content...)...))
 		}

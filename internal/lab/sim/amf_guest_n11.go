@@ -124,14 +124,16 @@ func (g *guestAMFs) notifyFailure(body sbimsg.Message, c *callback) {
 }
 
 // checkFailure holds a failure notification against the answers that its transfer has had. After a 200 there is no Location
-// to repeat.
+// to repeat, and any URI will do.
 func (c *callback) checkFailure(location string) error {
 	wanted := ""
 	for _, answer := range c.answers {
-		if answer.Status == 200 || answer.Status == 202 && answer.Location == location {
+		switch {
+		case answer.Status == 200 && location != "", answer.Status == 202 && answer.Location == location:
 			return nil
-		}
-		if answer.Status == 202 {
+		case answer.Status == 200:
+			wanted = "a dummy URI"
+		case answer.Status == 202:
 			wanted = answer.Location
 		}
 	}

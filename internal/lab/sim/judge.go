@@ -159,6 +159,10 @@ func (j *judge) sent(m *Message) {
 	if m.unreadable != nil {
 		return
 	}
+	if status := m.SBI.Status; (status == 307 || status == 308) && m.SBI.Location != "" {
+		j.w.must(lacks{m.Name.To(), "way to follow a redirection"})
+		return
+	}
 	var err error
 	switch m.Name {
 	case SessionModification:
@@ -166,7 +170,7 @@ func (j *judge) sent(m *Message) {
 	case SessionReportResponse:
 		err = j.checkReportResponse(m)
 	case N1N2MessageTransfer:
-		err = cmp.Or(j.checkTransfer(m), j.checkPayload(m))
+		err = cmp.Or(j.checkTransfer(m), checkN2Members(m), j.checkPayload(m))
 		j.commandSent(m)
 	case UpdateSMContextResponse:
 		err = cmp.Or(j.checkReply(m, j.settle(smfReply, m.origin.ref)), j.checkPayload(m))

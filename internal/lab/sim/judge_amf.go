@@ -16,14 +16,19 @@ func (j *judge) checkUpdate(m *Message) error {
 	return cmp.Or(checkRelay(m), checkHandoverMembers(m.update), j.checkWhereabouts(m))
 }
 
+// tellsOfArrival reports whether an update says that the UE is at the target of a handover with this session. An AMF may cancel a
+// handover, or end it without the session, of its own accord (TS 29.502 5.2.2.3.4.3).
+func (u *update) tellsOfArrival() bool {
+	completion, ok := u.Event.(upcnx.HandoverComplete)
+	return ok && !completion.TooLate
+}
+
 // checkRelay holds what an update passes on against the message of the UE or the AN that has brought it.
 func checkRelay(m *Message) error {
 	const clause = "TS 29.502 5.2.2.3.1"
 	u := m.update
-	completion, _ := u.Event.(upcnx.HandoverComplete)
-	isStep := u.kind == handoverCancel || u.kind == handoverComplete && !completion.TooLate
 	if m.origin == nil {
-		if len(u.N1)+len(u.N2) > 0 || isStep {
+		if len(u.N1)+len(u.N2) > 0 || u.tellsOfArrival() {
 			return breach(clause, "neither the UE nor the AN has sent what it passes on")
 		}
 		return nil
@@ -38,7 +43,7 @@ func checkRelay(m *Message) error {
 }
 
 func checkHandoverMembers(u *update) error {
-	flags := &u.flags
+	flags := &u.members
 	switch u.N2Type {
 	case session.N2PathSwitchRequest, session.N2PathSwitchSetupFailure:
 		hasFailed := u.N2Type == session.N2PathSwitchSetupFailure
@@ -66,7 +71,7 @@ func checkHandoverMembers(u *update) error {
 func (j *judge) checkWhereabouts(m *Message) error {
 	const clause = "TS 29.502 6.1.6.2.4"
 	u, serving, presence := m.update, m.update.Request.Serving, j.w.AMF.presence(m.Session)
-	needsPresence := u.kind == activation || u.kind == pathSwitch || u.kind == handoverComplete
+	needsPresence := u.kind == activation || u.kind == pathSwitch || u.tellsOfArrival()
 	switch {
 	case !serving.Location.TAI.IsZero() && serving.Location.TAI != home:
 		return mismatch(clause, "TAI of ueLocation", home, serving.Location.TAI)
@@ -74,6 +79,12 @@ func (j *judge) checkWhereabouts(m *Message) error {
 		return mismatch("TS 29.502 5.2.2.3.6", "servingNfId", amfID(m.amf), serving.AMF)
 	case !serving.AMF.IsZero() && u.GUAMI != amfGUAMI(m.amf):
 		return mismatch(clause, "guami", amfGUAMI(m.amf), orNone(u.GUAMI))
+	case !serving.AMF.IsZero() && serving.PLMN != home.PLMN:
+		return mismatch(clause, "servingNetwork", home.PLMN, orNone(serving.PLMN))
+	case !serving.AMF.IsZero() && u.StatusURI == "":
+		return mismatch(clause, "smContextStatusUri", "one, with a servingNfId", "none")
+	case u.kind == activation && j.book(m.Session).MultiAccess && u.members.ANTypeToReactivate == "":
+		return mismatch("TS 29.502 5.2.2.3.2.2 step 1", "anTypeToReactivate", "one, for a multi-access session", "none")
 	case presence != 0 && u.Request.Presence != presence && (needsPresence || u.Request.Presence != 0):
 		return mismatch(replyRules[u.kind].clause.withoutStep(), "presenceInLadn", presence, orNone(u.Request.Presence))
 	}
@@ -115,7 +126,7 @@ func (j *judge) lackOfGrounds(m *Message) string {
 		return ""
 	}
 	switch cause := m.result.Cause; {
-	case cause == session.TransferInitiated && !amf.isConnected():
+	case (cause == session.TransferInitiated || cause == session.N2NotTransferred) && !amf.isConnected():
 		return "the UE is idle"
 	case cause == session.N1NotTransferred && !transfer.SkipIfIdle:
 		return "the transfer has no skipInd"
@@ -127,9 +138,12 @@ func (j *judge) lackOfGrounds(m *Message) string {
 	return ""
 }
 
+var failureCauses = []session.TransferCause{session.UENotResponding, session.UENotReachableForSession, session.RegistrationOngoing,
+	session.HandoverOngoing, session.PagingRestricted, session.ANNotResponding, session.FailureUnspecified}
+
 func checkTransferFailure(m *Message) error {
-	if cause := m.result.Cause; cause == 0 || cause == session.TransferInitiated {
-		return mismatch("TS 29.518 5.2.2.3.2", "cause", "one that tells of a failure", orNone(cause))
+	if cause := m.result.Cause; !slices.Contains(failureCauses, cause) {
+		return mismatch("TS 29.518 6.1.5.6.3.1", "cause", fmt.Sprintf("one of %v", failureCauses), orNone(cause))
 	}
 	return nil
 }

@@ -81,7 +81,7 @@ func (j *judge) checkRulesAtRest(b *book, leg session.Access, held tunnel) error
 		case treatment == upcnx.Forward && !held.is(route.Tunnel):
 			return breach("TS 23.502 4.2.6 step 6a", "the UPF forwards QFI %v to %s, but the AN holds %v", qfi, orNone(route.Tunnel), held)
 		case treatment != upcnx.Forward && !held.isZero():
-			return breach("TS 23.502 4.2.3.2 step 17a", "the AN holds %v, but for QFI %v the UPF does %s", held, qfi, treatmentText(route))
+			return breach("TS 23.502 4.2.3.2 step 18a", "the AN holds %v, but for QFI %v the UPF does %s", held, qfi, treatmentText(route))
 		case held.isZero() && (route.Gap == upfmodel.NoPDR || treatment != profile && (treatment != upcnx.Drop || profile != upcnx.BufferNotify)):
 			unusual = cmp.Or(unusual,
 				breach(Choice, "it has no tunnel, but for QFI %v the UPF does %s instead of %v", qfi, treatmentText(route), profile))

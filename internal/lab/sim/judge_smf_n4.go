@@ -2,6 +2,7 @@ package sim
 
 import (
 	mathbits "math/bits"
+	"slices"
 
 	"github.com/pdusm/pdusm/internal/lab/upfmodel"
 	"github.com/pdusm/pdusm/session"
@@ -23,8 +24,8 @@ func (j *judge) checkApplyActions(m *Message) error {
 }
 
 func (j *judge) checkReportResponse(m *Message) error {
-	if b := j.book(m.Session); m.pfcpCause != causeAccepted && !b.mayBeGone() && !b.isRefused() {
-		return mismatch("TS 29.244 6.3.5.3", "Cause", "1, since the SMF has the session", m.pfcpCause)
+	if b := j.book(m.Session); m.reportResponse.Cause == causeNotFound && !b.mayBeGone() && !b.isRefused() {
+		return mismatch("TS 29.244 6.3.5.3", "Cause", "another, since the SMF has the session", causeNotFound)
 	}
 	return nil
 }
@@ -37,13 +38,13 @@ func (j *judge) applied(m *Message, before, after *upfmodel.Rules) {
 		for qfi := range qfis(b.profiles).All() {
 			old, now := before.Route(qfi, leg).FAR, after.Route(qfi, leg).FAR
 			if now != old && now.Action&upfmodel.FORW != 0 {
-				j.w.must(inMessage(m, j.checkForwarding(m, leg, old, now)))
+				j.w.must(inMessage(m, j.checkForwarding(m, leg, before, old, now)))
 			}
 		}
 	}
 }
 
-func (j *judge) checkForwarding(m *Message, leg session.Access, old, now upfmodel.FAR) error {
+func (j *judge) checkForwarding(m *Message, leg session.Access, before *upfmodel.Rules, old, now upfmodel.FAR) error {
 	switch {
 	case now.Destination == upfmodel.CPFunction:
 		return lacks{UPF, "tunnel to the SMF, for an SMF that buffers by itself"}
@@ -57,9 +58,10 @@ func (j *judge) checkForwarding(m *Message, leg session.Access, old, now upfmode
 		return mismatch("TS 29.502 5.2.2.3.2.2 step 3", "Outer Header Creation",
 			"the AN's tunnel, "+j.w.AN.lastGiven(m.Session, leg).String(), orNone(now.Tunnel))
 	}
-	// An SMF that switches one FAR at a time asks for the end marker with the last.
+	// In this network the UPF makes the end markers (TS 23.501 5.8.2.9.0). An SMF that switches one FAR at a time asks for the end marker with the last.
 	isSwitch := old.Action&upfmodel.FORW != 0 && given.replaces.is(old.Tunnel)
-	if isSwitch && !m.modification.HasEndMarker() && !j.forwardsTo(m.Session, leg, old.Tunnel) {
+	marksEnd := slices.ContainsFunc(m.modification.FARs, func(f upfmodel.FARChange) bool { return f.SNDEM && before.Tunnel(f.ID) == old.Tunnel })
+	if isSwitch && !marksEnd && !j.forwardsTo(m.Session, leg, old.Tunnel) {
 		return mismatch("TS 23.501 5.8.2.9.1", "SNDEM", "an end marker on "+old.Tunnel.String(), "none")
 	}
 	return nil

@@ -12,19 +12,46 @@ import (
 // This file judges an SMF's N1N2MessageTransfer, and what an SMF has for the AN and the UE in a transfer or in a reply.
 
 func (j *judge) checkTransfer(m *Message) error {
-	const clause = "TS 29.518 6.1.6.2.18"
 	b, t := j.book(m.Session), &m.transfer.Event
 	fitsAFlow := slices.ContainsFunc(b.profiles, func(f session.Flow) bool {
 		return (t.ARP.IsZero() || t.ARP == f.ARP) && (t.FiveQI == 0 || t.FiveQI == f.FiveQI)
 	})
 	switch got := m.transfer.SNSSAI; {
 	case t.N2 != 0 && !isCommand(t.N2):
-		return mismatch(clause, "ngapIeType", "a setup request, a modify request or a release command", t.N2)
+		return mismatch("TS 29.518 6.1.6.2.27", "ngapIeType", "a setup request, a modify request or a release command", t.N2)
 	case !got.IsZero() && got != slice:
-		return mismatch(clause, "sNssai", slice, got)
+		return mismatch("TS 29.518 6.1.6.2.26", "sNssai", slice, got)
+	case b.MultiAccess && t.N2 != 0 && t.Target == 0:
+		return mismatch("TS 29.518 6.1.6.2.18", "targetAccess", "one, for a multi-access session", "none")
 	case !fitsAFlow:
 		return mismatch("TS 23.502 4.2.3.3 step 3a", "arp and 5qi", fmt.Sprint("those of one of the flows ", b.profiles),
 			orNone(t.ARP)+" and "+orNone(t.FiveQI))
+	}
+	return nil
+}
+
+// checkN2Members is for the members of a transfer's n2InfoContainer that sbimsg, which reads generously, can do without.
+func checkN2Members(m *Message) error {
+	if m.n2 == nil {
+		return nil
+	}
+	var members struct {
+		N2InfoContainer struct {
+			N2InformationClass string
+			SMInfo             struct {
+				PDUSessionID  uint8
+				N2InfoContent struct{ NGAPIEType string }
+			}
+		}
+	}
+	readMembers(m.transfer.JSON, &members)
+	switch got := &members.N2InfoContainer; {
+	case got.N2InformationClass != "SM":
+		return mismatch("TS 29.518 6.1.6.2.15", "n2InformationClass", "SM", orNone(got.N2InformationClass))
+	case session.ID(got.SMInfo.PDUSessionID) != m.Session:
+		return mismatch("TS 29.518 6.1.6.2.26", "pduSessionId of smInfo", m.Session, orNone(got.SMInfo.PDUSessionID))
+	case got.SMInfo.N2InfoContent.NGAPIEType == "":
+		return mismatch("TS 29.518 6.1.6.2.27", "ngapIeType", m.n2.kind, "none")
 	}
 	return nil
 }
@@ -37,7 +64,7 @@ func isCommand(kind session.N2Type) bool {
 func (j *judge) checkPayload(m *Message) (err error) {
 	b := j.book(m.Session)
 	if m.n2 != nil {
-		if err = cmp.Or(j.checkUplinks(b, m.n2), b.checkSessionFields(m.n2), b.checkFlows(m.n2)); err != nil {
+		if err = cmp.Or(j.checkUplinks(b, m.n2), b.checkSessionFields(m.n2, m.Access), b.checkFlows(m.n2)); err != nil {
 			return fmt.Errorf("%v: %w", m.n2.kind, err)
 		}
 	}
@@ -70,15 +97,17 @@ func (j *judge) checkUplinks(b *book, c *n2) error {
 	return nil
 }
 
-func (b *book) checkSessionFields(c *n2) error {
+func (b *book) checkSessionFields(c *n2, leg session.Access) error {
 	want, isSetup := &b.admitted, c.kind == session.N2SetupRequest
 	needsAMBR := isSetup && slices.ContainsFunc(c.flows, func(f session.Flow) bool { return !f.IsGBR() })
+	// User-plane security is only for 3GPP access, and a setup request does not say where a session that moves is going.
+	needsSecurity := isSetup && cmp.Or(leg, b.Access) == on3GPP && !b.hasMoved
 	switch {
 	case isSetup && c.sessionType != want.Type:
 		return mismatch(containerClauses[c.kind], "PDU Session Type", want.Type, c.sessionType)
 	case c.ambr != want.AMBR && (needsAMBR || c.ambr != session.Rates{}):
 		return mismatch(containerClauses[c.kind], "Session-AMBR", want.AMBR, orNone(c.ambr))
-	case (isSetup || !c.security.IsZero()) && !isSameProtection(c.security, want.Security):
+	case (needsSecurity || !c.security.IsZero()) && !isSameProtection(c.security, want.Security):
 		return mismatch("TS 23.501 5.10.3", "Security Indication", orNone(want.Security), orNone(c.security))
 	}
 	return nil
@@ -199,7 +228,10 @@ func (j *judge) checkResponse(m *Message) error {
 		clause = "TS 29.518 5.2.2.3.2"
 	}
 	// The receiver may have forgotten an ended session, or a subscription that it has given up.
-	isUnknown := status == 404 && (j.book(m.Session).mayBeGone() || m.Name == ReachabilityReportResponse)
+	var problem struct{ Cause string }
+	readMembers(m.SBI.Body, &problem)
+	isNotFound := status == 404 || status == 400 && problem.Cause == "RESOURCE_CONTEXT_NOT_FOUND"
+	isUnknown := isNotFound && (j.book(m.Session).mayBeGone() || m.Name == ReachabilityReportResponse)
 	if !isRight && !isUnknown {
 		return mismatch(clause, "status", 204, status)
 	}

@@ -99,7 +99,7 @@ var replyRules = [...]replyRule{
 
 	pathSwitch: {clause: "TS 29.502 5.2.2.3.3 step 2", status: 200, container: session.N2PathSwitchAcknowledge,
 		mayRefuse: true, refusalContainer: session.N2PathSwitchFailure},
-	pathSwitchFailure: {clause: "TS 29.502 5.2.2.3.3", status: 204},
+	pathSwitchFailure: {clause: "TS 29.502 5.2.2.3.3", status: 204, mayRefuse: true},
 
 	handoverRequired: {clause: "TS 29.502 5.2.2.3.4.2 step 2", status: 200, handover: session.HoPreparing, container: session.N2SetupRequest,
 		mayRefuse: true, refusalContainer: session.N2HandoverPreparationFailure},
@@ -190,6 +190,11 @@ func (j *judge) checkFinalState(m *Message, clause Clause, d debt) error {
 	got := m.reply.Event.State
 	if got == 0 && d.activating {
 		return mismatch(clause, "upCnxState", "ACTIVATED or DEACTIVATED", "none")
+	}
+	failure, _ := m.origin.update.Event.(upcnx.SetupFailure)
+	lacksResources := d.activating && got == session.Deactivated && failure.Cause == session.NGAPRadioResourcesNotAvailable
+	if cause := m.reply.Event.Cause; lacksResources && cause != session.InsufficientUPResources {
+		return mismatch(clause, "cause", session.InsufficientUPResources, orNone(cause))
 	}
 	if got == 0 || j.awaitsUPF(m.Session) || j.book(m.Session).isRefused() {
 		return nil

@@ -30,17 +30,18 @@ type Message struct {
 	ref session.Ref // by which the machines know it
 
 	// What the receiver reads from those bytes, as far as this kind of message has it.
-	unreadable   error // why it reads nothing
-	modification *upfmodel.Modification
-	pfcpCause    uint8 // of a response
-	transfer     *sbimsg.Transfer
-	result       session.TransferResult // of the answer to a transfer, or of its failure notification
-	update       *update
-	reply        *sbimsg.UpdateReply
-	n2           *n2
-	n1           *sm
-	callback     string     // where an event report goes
-	parts        []*Message // of an Initial Context Setup
+	unreadable     error // why it reads nothing
+	modification   *upfmodel.Modification
+	pfcpCause      uint8 // of a Session Modification Response
+	reportResponse *upfmodel.ReportResponse
+	transfer       *sbimsg.Transfer
+	result         session.TransferResult // of the answer to a transfer, or of its failure notification
+	update         *update
+	reply          *sbimsg.UpdateReply
+	n2             *n2
+	n1             *sm
+	callback       string     // where an event report goes
+	parts          []*Message // of an Initial Context Setup
 
 	// The events of the machines. The SMF's host works its own out when it first gets the message.
 	amfEvent  paging.Event

@@ -45,7 +45,8 @@ func (*SMFPort) spareFlows(session.ID, session.Access) session.QFISet { return ^
 
 func (p *SMFPort) isMuted(id session.ID, leg session.Access) bool {
 	_, waits := p.guest.Deadline()
-	return waits && p.w.Judge.isLive(id) && p.w.UPF.treatment(id, leg) == upcnx.Drop
+	treatment := p.w.UPF.treatment(id, leg)
+	return waits && p.w.Judge.isLive(id) && (treatment == upcnx.Drop || treatment == upcnx.Buffer)
 }
 
 // The inside of a guest is its own affair.

@@ -33,7 +33,7 @@ func (p *SMFPort) route(r Request, amf uint8, path string) bool {
 		p.requests[m] = r
 		w.submit(m)
 	}
-	ended := slices.IndexFunc(w.sessions, func(s *sessionInfo) bool { return r.URI == statusURI(amf, s.ID) })
+	notified := slices.IndexFunc(w.sessions, func(s *sessionInfo) bool { return r.URI == statusURI(amf, s.ID) })
 	switch {
 	case r.Method == methodDelete && strings.HasPrefix(path, subscriptionsPath+"/"):
 		p.watches = slices.DeleteFunc(p.watches, func(watch *sbimsg.Watch) bool { return watch.URI == r.URI })
@@ -50,13 +50,22 @@ func (p *SMFPort) route(r Request, amf uint8, path string) bool {
 		})
 	case path == subscriptionsPath:
 		post(ReachabilitySubscribe, 0, func(m *Message) error { return m.readSubscription(r.Message) })
-	case ended >= 0:
-		w.Judge.givesUp(w.sessions[ended].ID)
-		post(StatusNotify, w.sessions[ended].ID, func(m *Message) error { return m.readStatusNotify(r.Message) })
+	case notified >= 0 && keepsContext(r.Message):
+		w.say(AMF, "hears that session "+w.sessions[notified].ID.String()+" goes on")
+		p.answer(r, noContent)
+	case notified >= 0:
+		w.Judge.givesUp(w.sessions[notified].ID)
+		post(StatusNotify, w.sessions[notified].ID, func(m *Message) error { return m.readStatusNotify(r.Message) })
 	default:
 		return false
 	}
 	return true
+}
+
+// keepsContext reports whether a status notification tells of something other than a release. The network's AMF has no use for that.
+func keepsContext(notification sbimsg.Message) bool {
+	read, err := sbimsg.ParseStatusNotify(notification)
+	return err == nil && !read.Released
 }
 
 func (m *Message) readSubscription(body sbimsg.Message) error {

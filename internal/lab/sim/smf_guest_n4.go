@@ -32,7 +32,7 @@ func (p *SMFPort) takeDatagram(datagram []byte) error {
 	case h.Type != message.MsgTypeSessionModificationRequest && h.Type != message.MsgTypeSessionDeletionRequest:
 		return breach(kitRule, "the SMF sends a PFCP message of type %d; the UPF takes modifications, deletions and responses to reports", h.Type)
 	case !p.w.Exists(id) || h.SEID != upfSEID(id):
-		return breach("TS 29.244 7.2.2.4.2", "the SMF sends a PFCP request with SEID %#x, which the UPF has given to no session", h.SEID)
+		return breach("TS 29.244 7.2.2.4.1", "the SMF sends a PFCP request with SEID %#x, which the UPF has given to no session", h.SEID)
 	case h.Type == message.MsgTypeSessionDeletionRequest:
 		p.deletes(id, h.SequenceNumber)
 		return nil
@@ -117,7 +117,7 @@ func (p *SMFPort) receiveN4(m *Message) {
 		p.reports[m.txn] = m
 		p.ignored[m]++
 		if p.ignored[m] > maxRepeats {
-			p.w.must(breach("TS 29.244 7.5.9", "the SMF has had a SessionReport %d times, and sends no SessionReportResponse", maxRepeats))
+			p.w.must(breach("TS 29.244 6.3.5.3", "the SMF has had a SessionReport %d times, and sends no SessionReportResponse", maxRepeats))
 		}
 	}
 	p.step("a "+m.Name.String(), func() error { return p.guest.ReceiveN4(bytes.Clone(m.PFCP)) })

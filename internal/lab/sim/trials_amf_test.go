@@ -29,10 +29,11 @@ func updateTrials() []trial {
 			p.update(body(`{"anType":"`+anType+`","n1SmMsg":{"contentId":"n1"}}`, part{"n1", "application/vnd.3gpp.5gnas", p.got.N1}))
 		})
 	}
-	ladn := func(members string) func(*testing.T) error {
+	ladn, multiAccess := func(s *Session) { s.LADN = true }, func(s *Session) { s.MultiAccess = true }
+	activate := func(change func(*Session), members string) func(*testing.T) error {
 		return func(t *testing.T) error {
 			s := newSession()
-			s.LADN = true
+			change(&s)
 			p := newAMFPuppet(t, s)
 			p.update(body(`{` + members + `"upCnxState":"ACTIVATING"}`))
 			return p.Violation()
@@ -46,8 +47,9 @@ func updateTrials() []trial {
 	target := func(tac string) string {
 		return `"targetId":{"ranNodeId":{` + plmn + `,"gNbId":{"bitLength":22,"gNBValue":"000002"}},` + tai(tac) + `},`
 	}
-	newAMF := func(id session.NFID, amfID string) string {
-		return `{"servingNfId":"` + id.String() + `","guami":{` + plmn + `,"amfId":"` + amfID + `"},"servingNetwork":{"mcc":"001","mnc":"01"}}`
+	const network, callback = `,"servingNetwork":{"mcc":"001","mnc":"01"}`, `,"smContextStatusUri":"http://amf1.example/5"`
+	newAMF := func(id session.NFID, amfID, more string) string {
+		return `{"servingNfId":"` + id.String() + `","guami":{` + plmn + `,"amfId":"` + amfID + `"}` + more + `}`
 	}
 	n2Handover := func(n *an) { n.N2Handover(false) }
 
@@ -55,6 +57,7 @@ func updateTrials() []trial {
 		{"a URI that no SMF serves", "which no SMF serves", withAMF(func(p *amfPuppet) { p.post(SMContext(six)+"/modify", body("{}")) })},
 		{"an update that is not JSON", "TS 29.502 6.1.6.2.4", update(`{`)},
 		{"a handover's end that nobody has reported", "neither the UE nor the AN has sent", update(`{"hoState":"COMPLETED"}`)},
+		{"a handover that the AMF cancels", "", update(`{"hoState":"CANCELLED","cause":"HO_CANCEL"}`)},
 		{"a path switch", "", relay((*an).XnHandover, `"toBeSwitched":true,`, "PATH_SWITCH_REQ")},
 		{"a path switch without toBeSwitched", "wanted true and false, got false and false", relay((*an).XnHandover, "", "PATH_SWITCH_REQ")},
 		{"a Handover Required", "", relay(n2Handover, target("000001")+`"hoState":"PREPARING",`, "HANDOVER_REQUIRED")},
@@ -66,11 +69,15 @@ func updateTrials() []trial {
 		{"a move with the old access", "anType: wanted non-3gpp, got 3gpp", move("3GPP_ACCESS")},
 		{"the UE's location", "", update(location("000001"))},
 		{"another location", "TAI of ueLocation: wanted 001-01-000001, got 001-01-000002", update(location("000002"))},
-		{"the AMF's identity", "", update(newAMF(amfID(0), "000001"))},
-		{"another AMF's ID", "servingNfId: wanted " + amfID(0).String(), update(newAMF(amfID(1), "000001"))},
-		{"another AMF's GUAMI", "guami: wanted", update(newAMF(amfID(0), "000002"))},
-		{"presence in a LADN", "", ladn(`"presenceInLadn":"IN_AREA",`)},
-		{"no presence in a LADN", "presenceInLadn: wanted IN_AREA, got none", ladn("")},
+		{"the AMF's identity", "", update(newAMF(amfID(0), "000001", network+callback))},
+		{"another AMF's ID", "servingNfId: wanted " + amfID(0).String(), update(newAMF(amfID(1), "000001", network+callback))},
+		{"another AMF's GUAMI", "guami: wanted", update(newAMF(amfID(0), "000002", network+callback))},
+		{"an AMF without its network", "servingNetwork: wanted 001-01, got none", update(newAMF(amfID(0), "000001", callback))},
+		{"an AMF without its callback", "smContextStatusUri: wanted one", update(newAMF(amfID(0), "000001", network))},
+		{"the activation of a leg", "", activate(multiAccess, `"anTypeToReactivate":"3GPP_ACCESS",`)},
+		{"an activation that names no leg", "anTypeToReactivate: wanted one", activate(multiAccess, `"anType":"3GPP_ACCESS",`)},
+		{"presence in a LADN", "", activate(ladn, `"presenceInLadn":"IN_AREA",`)},
+		{"no presence in a LADN", "presenceInLadn: wanted IN_AREA, got none", activate(ladn, "")},
 	}
 }
 
@@ -145,7 +152,7 @@ func amfAnswerTrials() []trial {
 
 		{"a failure notification", "", fail(paged, "UE_NOT_RESPONDING", location)},
 		{"a failure notification with another URI", "n1n2MsgDataUri: wanted " + location, fail(paged, "UE_NOT_RESPONDING", location+"0")},
-		{"a failure notification of success", "cause: wanted one that tells of a failure", fail(paged, "N1_N2_TRANSFER_INITIATED", location)},
+		{"a failure notification with the cause of a 202", "got ATTEMPTING_TO_REACH_UE", fail(paged, "ATTEMPTING_TO_REACH_UE", location)},
 		{"a failure notification before the 202", "a transfer that the AMF has not accepted", fail(pageFor, "UE_NOT_RESPONDING", location)},
 		{"a failure notification that is not JSON", "TS 29.518 6.1.6.2.30", withAMF(func(p *amfPuppet) {
 			paged(p)

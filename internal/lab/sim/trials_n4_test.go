@@ -78,13 +78,28 @@ func n4Trials() []trial {
 		})},
 		{"a switch", "", pathSwitch(endMarker())},
 		{"a switch without an end marker", "SNDEM: wanted an end marker on 192.0.2.10", pathSwitch()},
+		{"an end marker on another FAR", "SNDEM: wanted an end marker", withSMF(func(p *smfPuppet) {
+			p.AN.XnHandover()
+			p.modify(forwardTo(outerHeader(p.gNBEnd())), ie.NewUpdateFAR(ie.NewFARID(1), ie.NewUpdateForwardingParameters(endMarker())))
+		})},
 
 		{"a report's response", "", acknowledge(upfSEID(five), 1, accepted)},
 		{"a response to no report", "sequence number 9, which no report has had", acknowledge(upfSEID(five), 9, accepted)},
 		{"a response without a cause", "no Cause", acknowledge(upfSEID(five), 1)},
 		{"a response with the SMF's SEID", "SEID: wanted 0xf005, got 0x4d", acknowledge(77, 1, accepted)},
-		{"a response that denies the session", "Cause: wanted 1, since the SMF has the session, got 65",
+		{"a response that denies the session", "Cause: wanted another, since the SMF has the session, got 65",
 			acknowledge(0, 1, ie.NewCause(ie.CauseSessionContextNotFound))},
+		{"a response in congestion", "", acknowledge(upfSEID(five), 1, ie.NewCause(ie.CausePFCPEntityInCongestion))},
+		{"a response that discards the buffer", "", func(t *testing.T) error {
+			p := newSMFPuppet(t, newSession())
+			p.deactivate()
+			p.UPF.Downlink(Downlink{Session: five, Packets: 3})
+			require.NoError(t, drain(p.World))
+			p.sendN4(message.NewSessionReportResponse(0, 0, upfSEID(five), 1, 0, accepted, ie.NewPFCPSRRspFlags(1)))
+			require.NoError(t, drain(p.World))
+			require.Equal(t, 3, p.UPF.Discarded())
+			return p.Judge.agreement()
+		}},
 		{"no response", "sends no SessionReportResponse", func(t *testing.T) error {
 			p := newSMFPuppet(t, newSession())
 			p.deactivate()

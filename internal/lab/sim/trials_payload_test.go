@@ -1,8 +1,10 @@
 package sim
 
 import (
+	"bytes"
 	"encoding"
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/pdusm/pdusm/ngapie"
@@ -43,7 +45,32 @@ func transferTrials() []trial {
 	arp := func(level int) string {
 		return fmt.Sprintf(`"arp":{"priorityLevel":%d,"preemptCap":"NOT_PREEMPT","preemptVuln":"NOT_PREEMPTABLE"},`, level)
 	}
+	// without takes a member out of a right transfer.
+	without := func(member string) func(*testing.T) error {
+		m := n2Transfer("", "", "PDU_RES_SETUP_REQ", encode(rightSetup()))
+		at := bytes.LastIndex(m.Body, []byte(member))
+		m.Body = slices.Delete(m.Body, at, at+len(member))
+		return transferred(m)
+	}
+	// setupFor is for a session of another kind, and has no Security Indication.
+	setupFor := func(change func(*Session), members string) func(*testing.T) error {
+		return func(t *testing.T) error {
+			s := newSession()
+			change(&s)
+			p := newSMFPuppet(t, s)
+			p.post(amfRoot(0)+transfersPath, n2Transfer(members, "", "PDU_RES_SETUP_REQ", encode(rightSetup())))
+			return p.Violation()
+		}
+	}
+	multiAccess := func(s *Session) { s.MultiAccess = true }
 	return []trial{
+		{"a container without its class", "n2InformationClass: wanted SM, got none", without(`"n2InformationClass":"SM",`)},
+		{"a container without its session", "pduSessionId of smInfo: wanted 5, got none", without(`"pduSessionId":5,`)},
+		{"a container without its type", "ngapIeType: wanted PDU_RES_SETUP_REQ, got none", without(`"ngapIeType":"PDU_RES_SETUP_REQ",`)},
+		{"a transfer for a leg", "", setupFor(multiAccess, `"targetAccess":"3GPP_ACCESS",`)},
+		{"a transfer that names no leg", "targetAccess: wanted one", setupFor(multiAccess, "")},
+		{"no protection on 3GPP access", "Security Indication: wanted", setupFor(func(s *Session) { s.Protected = true }, "")},
+		{"no protection on non-3GPP access", "", setupFor(func(s *Session) { s.Protected, s.Access = true, session.AccessNon3GPP }, "")},
 		{"a transfer", "", setup(arp(2)+`"5qi":1,`, `"sNssai":{"sst":1},`)},
 		{"a transfer that is not JSON", "TS 29.518 6.1.6.2.18", transferred(body(`{`))},
 		{"a transfer for another session", "pduSessionId: wanted a session of the UE, got 6", transferred(n1Transfer(6, "2e 06 00 d6 6f"))},

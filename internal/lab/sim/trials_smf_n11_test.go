@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -24,6 +25,11 @@ func bringSetupResponse(p *smfPuppet) {
 	askActivation(p)
 	p.answer(200, withN2(`"upCnxState":"ACTIVATING",`, "PDU_RES_SETUP_REQ", encode(rightSetup())))
 	require.NoError(p.t, drain(p.World))
+}
+
+func bringSetupFailure(p *smfPuppet) {
+	p.AN.RejectSetup(session.NGAPRadioResourcesNotAvailable)
+	bringSetupResponse(p)
 }
 
 func askPathSwitch(p *smfPuppet) { p.AN.XnHandover() }
@@ -89,6 +95,9 @@ func replyTrials() []trial {
 		{"the end of an activation without upCnxState", "upCnxState: wanted ACTIVATED or DEACTIVATED, got none", reply(forwarding, 204, none)},
 		{"ACTIVATED while the UPF buffers", "wanted DEACTIVATED, as the UPF has it, got ACTIVATED", reply(bringSetupResponse, 200, activated)},
 
+		{"the AN's lack of resources", "", reply(bringSetupFailure, 200, body(`{"upCnxState":"DEACTIVATED","cause":"INSUFFICIENT_UP_RESOURCES"}`))},
+		{"the AN's lack of resources without a cause", "cause: wanted INSUFFICIENT_UP_RESOURCES, got none", reply(bringSetupFailure, 200, deactivated)},
+
 		{"a refused path switch without its transfer", "n2SmInfoType of an error: wanted PATH_SWITCH_REQ_FAIL, got none",
 			reply(askPathSwitch, 500, body("{"+failure+"}"))},
 		{"200 for a session that has not been switched", "status: wanted 204, got 200", reply(func(p *smfPuppet) {
@@ -135,7 +144,21 @@ func smfN11Trials() []trial {
 		{"204 for a report", "", takeReport(204)},
 		{"404 for a report", "status: wanted 204, got 404", takeReport(404)},
 		{"a status notification", "", post(statusURI(0, five), released)},
-		{"a status notification without its status", "statusInfo: wanted the resourceStatus RELEASED", post(statusURI(0, five), "{}")},
+		{"a status notification without its status", "TS 29.502 6.1.6.2.8", post(statusURI(0, five), "{}")},
+		{"a status notification that is no release", "", func(t *testing.T) error {
+			p := newSMFPuppet(t, newSession())
+			p.post(statusURI(0, five), body(`{"statusInfo":{"resourceStatus":"UPDATED","cause":"CHANGED_ANCHOR_SMF"}}`))
+			require.NoError(t, drain(p.World))
+			require.True(t, p.Judge.isLive(five))
+			return p.Judge.Kept()
+		}},
+		{"a redirection", "", func(t *testing.T) error {
+			p := newSMFPuppet(t, newSession())
+			askDeactivation(p)
+			p.answer(307, sbimsg.Message{Location: "http://smf2.example"})
+			require.ErrorIs(t, p.Violation(), errors.ErrUnsupported, "the scenario is skipped")
+			return nil
+		}},
 		{"a release that nobody has caused", "the SMF releases session 5 as lost, though no peer has lost it", func(t *testing.T) error {
 			p := newSMFPuppet(t, newSession())
 			p.post(statusURI(0, five), body(released))

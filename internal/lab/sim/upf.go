@@ -98,7 +98,7 @@ func (u *upf) RejectModification(cause uint8) { u.plan = cause }
 
 func (u *upf) receive(m *Message) {
 	if m.Name == SessionReportResponse {
-		u.reports = slices.DeleteFunc(u.reports, func(r report) bool { return r.Message == m.origin })
+		u.reportAnswered(m)
 		return
 	}
 	i := slices.IndexFunc(u.answers, func(a answer) bool { return a.request == m })
@@ -135,6 +135,9 @@ func (u *upf) modify(m *Message) uint8 {
 	u.judge.applied(m, before, rules)
 	for _, leg := range s.legs() {
 		u.followRules(s, leg, before, m.modification.DROBU)
+	}
+	if s.MultiAccess {
+		u.steerWaiting(s)
 	}
 	return causeAccepted
 }

@@ -160,6 +160,24 @@ func (u *upf) followRules(s *upfSession, leg session.Access, before *upfmodel.Ru
 	}
 }
 
+// steerWaiting sends what waits on one leg of a multi-access session over the other, if that forwards. A report names only
+// the PDR, which both legs share, so the SMF may bring up either (TS 23.502 4.22.7).
+func (u *upf) steerWaiting(s *upfSession) {
+	for _, leg := range bothAccesses {
+		b := s.buffer(leg)
+		var stay []burst
+		for _, w := range b.waiting {
+			if route := s.route(w.qfi, leg.Other()); treatmentOf(route.Action) == upcnx.Forward {
+				b.reported &^= session.QFISet(0).With(w.qfi)
+				u.forward(s, leg.Other(), route, w)
+			} else {
+				stay = append(stay, w)
+			}
+		}
+		b.waiting = stay
+	}
+}
+
 // forward sends packets down a tunnel. If no AN knows that, a GTP-U error indication comes back (TS 23.527 5.3.2.1).
 func (u *upf) forward(s *upfSession, leg session.Access, route upfmodel.Route, what burst) {
 	mark := s.defaultFlow()

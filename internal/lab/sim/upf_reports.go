@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -68,6 +69,22 @@ func (u *upf) newReport(s *upfSession, leg session.Access, about upcnx.Event, wr
 func (u *upf) sendReport(m *Message) {
 	u.reports = append(u.reports, report{m, u.net.now + reportInterval})
 	u.net.send(m)
+}
+
+// reportAnswered takes a Session Report Response. Only the first for a report counts (TS 29.244 6.4).
+func (u *upf) reportAnswered(m *Message) {
+	i := slices.IndexFunc(u.reports, func(r report) bool { return r.Message == m.origin })
+	if i < 0 {
+		return
+	}
+	u.reports = slices.Delete(u.reports, i, i+1)
+	s, response := u.session(m.Session), m.reportResponse
+	s.smfSEID = cmp.Or(response.NewSEID, s.smfSEID)
+	if response.DROBU {
+		for _, leg := range s.legs() {
+			u.followRules(s, leg, s.rules, true)
+		}
+	}
 }
 
 func (u *upf) appendTimers(dst []Timer) []Timer {

@@ -3,7 +3,6 @@ package sim
 import (
 	"cmp"
 	"encoding/json"
-	"fmt"
 
 	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/sbimsg"
@@ -12,6 +11,9 @@ import (
 )
 
 // This file reads the bodies of N11, whoever has written them.
+
+// readMembers reads some members of a body just as they have come. The judge takes a faulty one for a missing one.
+func readMembers[T any](document []byte, members *T) { _ = json.Unmarshal(document, members) }
 
 func (w *World) readTransfer(m *Message, body sbimsg.Message) error {
 	m.SBI = body
@@ -53,11 +55,12 @@ func (m *Message) readTransferFailure(body sbimsg.Message) (location string, err
 type update struct {
 	sbimsg.Update
 	kind updateKind
-	// These go with the containers of a handover. sbimsg goes by the container alone, and passes over them.
-	flags struct {
+	// sbimsg reads generously, and can do without these.
+	members struct {
 		HoState                          session.HoState
 		ToBeSwitched, FailedToBeSwitched bool
 		TargetID                         struct{ TAI session.TAI }
+		ANTypeToReactivate               string
 	}
 }
 
@@ -73,9 +76,7 @@ func (w *World) readUpdate(m *Message, body sbimsg.Message) error {
 	} else {
 		m.Access = w.session(m.Session).legOn(0) // the first leg carries the 5GSM messages
 	}
-	if isHandoverContainer(read.N2Type) {
-		_ = json.Unmarshal(read.JSON, &m.update.flags) // the judge takes a faulty member for a missing one
-	}
+	readMembers(read.JSON, &m.update.members)
 	if read.N2Type != 0 {
 		m.Containers = []Container{{m.Session, read.N2Type, read.N2}}
 	}
@@ -88,15 +89,6 @@ func (w *World) readUpdate(m *Message, body sbimsg.Message) error {
 		m.Text = "move request"
 	}
 	return nil
-}
-
-func isHandoverContainer(kind session.N2Type) bool {
-	switch kind {
-	case session.N2PathSwitchRequest, session.N2PathSwitchSetupFailure,
-		session.N2HandoverRequired, session.N2HandoverAcknowledge, session.N2HandoverAllocationFailure:
-		return true
-	}
-	return false
 }
 
 func updateText(read *sbimsg.Update) string {
@@ -132,8 +124,8 @@ func (m *Message) readUpdateResponse(body sbimsg.Message) error {
 
 func (m *Message) readStatusNotify(body sbimsg.Message) error {
 	m.SBI, m.Text = body, "RELEASED"
-	if read, err := sbimsg.ParseStatusNotify(body); err != nil || !read.Released {
-		return mismatch("TS 29.502 5.2.2.5.1", "statusInfo", "the resourceStatus RELEASED", fmt.Sprintf("%q", body.Body))
+	if _, err := sbimsg.ParseStatusNotify(body); err != nil {
+		return breach("TS 29.502 6.1.6.2.8", "%w", err)
 	}
 	return nil
 }

@@ -3,8 +3,6 @@ package sim
 import (
 	"fmt"
 
-	"github.com/wmnsk/go-pfcp/message"
-
 	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/internal/lab/upfmodel"
 	"github.com/pdusm/pdusm/session"
@@ -34,14 +32,13 @@ func (m *Message) readModification(datagram []byte, rules *upfmodel.Rules) error
 // readReportResponse reads the datagram of a Session Report Response to the report m.origin.
 func (m *Message) readReportResponse(datagram []byte) error {
 	m.PFCP = datagram
-	_, cause, err := upfmodel.ReadReportResponse(datagram)
+	read, err := upfmodel.ReadReportResponse(datagram)
 	if err != nil {
 		return breach("TS 29.244 7.5.9", "%w", err)
 	}
-	m.Text, m.pfcpCause = pfcpCause(cause).String(), cause
-	h, _ := message.ParseHeader(datagram) // it has just been read
-	if want := upfSEID(m.Session); cause == causeAccepted && h.SEID != want {
-		return mismatch("TS 29.244 7.2.2.4.2", "SEID", fmt.Sprintf("%#x", want), fmt.Sprintf("%#x", h.SEID))
+	m.Text, m.reportResponse = line.Of(pfcpCause(read.Cause).String(), line.If(read.DROBU, "discard")), &read
+	if want := upfSEID(m.Session); read.Cause == causeAccepted && read.SEID != want {
+		return mismatch("TS 29.244 7.2.2.4.1", "SEID", fmt.Sprintf("%#x", want), fmt.Sprintf("%#x", read.SEID))
 	}
 	return nil
 }

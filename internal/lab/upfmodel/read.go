@@ -97,6 +97,8 @@ func (m *Modification) takePDR(group *ie.IE) error {
 		return missing("a PDR", "PDR ID")
 	case p.Create && p.Source == 0:
 		return missing("Create PDR", "PDI with a Source Interface")
+	case p.Create && !p.HasPrecedence:
+		return missing("Create PDR", "Precedence")
 	case group.Type == ie.RemovePDR:
 		m.RemovedPDRs = append(m.RemovedPDRs, p.ID)
 	default:
@@ -121,7 +123,13 @@ func (p *PDRChange) take(i *ie.IE) (err error) {
 		id, err = i.QERID()
 		p.QERs = append(p.QERs, id)
 	case ie.PDI:
-		err = each(i.ChildIEs, p.take)
+		err = each(i.ChildIEs, p.takeFromPDI)
+	}
+	return err
+}
+
+func (p *PDRChange) takeFromPDI(i *ie.IE) (err error) {
+	switch i.Type {
 	case ie.SourceInterface:
 		p.Source = interfaceOf(i)
 	case ie.QFI:
@@ -166,6 +174,7 @@ func (m *Modification) takeFAR(group *ie.IE) error {
 	return nil
 }
 
+// take passes over an IE that does not belong in this group, as a UPF does (TS 29.244 7.6.9).
 func (f *FARChange) take(i *ie.IE) (err error) {
 	switch i.Type {
 	case ie.FARID:
@@ -173,11 +182,19 @@ func (f *FARChange) take(i *ie.IE) (err error) {
 	case ie.ApplyAction:
 		f.Action = Action(i.Payload[0])
 	case ie.ForwardingParameters, ie.UpdateForwardingParameters:
-		err = each(i.ChildIEs, f.take)
+		if f.Create == (i.Type == ie.ForwardingParameters) {
+			err = each(i.ChildIEs, f.takeParameter)
+		}
+	}
+	return err
+}
+
+func (f *FARChange) takeParameter(i *ie.IE) (err error) {
+	switch i.Type {
 	case ie.DestinationInterface:
 		f.Destination = interfaceOf(i)
 	case ie.PFCPSMReqFlags:
-		f.SNDEM = i.HasSNDEM()
+		f.SNDEM = !f.Create && i.HasSNDEM()
 	case ie.OuterHeaderCreation:
 		const gtpu = 0x0300 // over IPv4 or IPv6 (TS 29.244 8.2.56)
 		var h *ie.OuterHeaderCreationFields
@@ -197,6 +214,8 @@ func (m *Modification) takeQER(group *ie.IE) error {
 		return err
 	case !has(group, ie.QERID):
 		return missing("a QER", "QER ID")
+	case q.Create && !q.HasGate:
+		return missing("Create QER", "Gate Status")
 	case group.Type == ie.RemoveQER:
 		m.RemovedQERs = append(m.RemovedQERs, q.ID)
 	default:
@@ -229,20 +248,39 @@ func tunnelOf(teid uint32, ipv4, ipv6 []byte) session.Tunnel {
 	return t
 }
 
+// ReportResponse is what a Session Report Response says (TS 29.244 7.5.9.1), less its Update BAR.
+type ReportResponse struct {
+	SEID     uint64
+	Sequence uint32
+	Cause    uint8
+	DROBU    bool
+	NewSEID  uint64 // of a CP F-SEID
+}
+
 // ReadReportResponse reads a Session Report Response.
-func ReadReportResponse(datagram []byte) (seq uint32, cause uint8, err error) {
+func ReadReportResponse(datagram []byte) (ReportResponse, error) {
+	var r ReportResponse
 	var rsp message.SessionReportResponse
-	err = read(datagram, message.MsgTypeSessionReportResponse, &rsp, func() (err error) {
+	err := read(datagram, message.MsgTypeSessionReportResponse, &rsp, func() (err error) {
 		if rsp.Cause == nil {
 			return errors.New("no Cause")
 		}
-		cause, err = rsp.Cause.Cause()
+		r.SEID, r.Sequence = rsp.SEID(), rsp.Sequence()
+		r.DROBU = rsp.PFCPSRRspFlags != nil && rsp.PFCPSRRspFlags.HasDROBU()
+		if rsp.CPFSEID != nil {
+			f, err := rsp.CPFSEID.FSEID()
+			if err != nil {
+				return err
+			}
+			r.NewSEID = f.SEID
+		}
+		r.Cause, err = rsp.Cause.Cause()
 		return err
 	})
 	if err != nil {
-		return 0, 0, err
+		return ReportResponse{}, err
 	}
-	return rsp.Sequence(), cause, nil
+	return r, nil
 }
 
 // read unmarshals a datagram into m and then calls get. go-pfcp panics on some malformed IEs, in either

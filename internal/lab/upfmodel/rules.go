@@ -112,6 +112,14 @@ func (r *Rules) findQER(id uint32) int {
 // HasFAR reports whether the model knows a FAR.
 func (r *Rules) HasFAR(id uint32) bool { return r.findFAR(id) >= 0 }
 
+// Tunnel returns the Outer Header Creation of a FAR, if the model knows one.
+func (r *Rules) Tunnel(far uint32) session.Tunnel {
+	if i := r.findFAR(far); i >= 0 {
+		return r.fars[i].Tunnel
+	}
+	return session.Tunnel{}
+}
+
 // Uplinks returns the UPF's ends of N3, read-only. The first is that of the establishment.
 func (r *Rules) Uplinks() []session.Tunnel { return r.uplinks }
 

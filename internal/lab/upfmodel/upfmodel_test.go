@@ -63,6 +63,10 @@ func TestReadModification(t *testing.T) {
 			FARs:          []upfmodel.FARChange{{FAR: upfmodel.FAR{ID: 4, Action: upfmodel.FORW, Tunnel: tunnel}, SNDEM: true}, buffers},
 			SetInactivity: true, Inactivity: time.Minute,
 		},
+		// The forwarding parameters of a Create FAR, and their members, mean nothing in an Update FAR.
+		el(10, el(108, "00000004"), el(4, el(84, "030000000009", addresses)), el(84, "030000000009", addresses), el(49, "02")): {
+			FARs: []upfmodel.FARChange{{FAR: upfmodel.FAR{ID: 4}}},
+		},
 		buffer + el(49, "01"):                {FARs: []upfmodel.FARChange{buffers}, DROBU: true},
 		el(117, "00000000"):                  {SetInactivity: true},
 		el(86, el(47, "22"), el(48, "0100")): {BufferFor: 2 * time.Minute, BufferPackets: 256},
@@ -91,7 +95,9 @@ func TestReadModificationRefuses(t *testing.T) {
 		datagram(52, el(3, el(108, "00000004"))),
 		datagram(52, el(15, el(108, "00000004"))),
 		datagram(52, el(1, el(56, "0002"))),
+		datagram(52, el(1, el(56, "0002"), el(2, el(20, "01")))),
 		datagram(52, el(7, el(25, "00"))),
+		datagram(52, el(7, el(109, "00000001"))),
 	}
 	for n := range len(whole) {
 		bad = append(bad, whole[:n])
@@ -104,13 +110,16 @@ func TestReadModificationRefuses(t *testing.T) {
 }
 
 func TestReadReportResponse(t *testing.T) {
-	seq, cause, err := upfmodel.ReadReportResponse(datagram(57, el(19, "41")))
+	got, err := upfmodel.ReadReportResponse(datagram(57, el(19, "41")))
 	require.NoError(t, err)
-	assert.EqualValues(t, 2, seq)
-	assert.EqualValues(t, 65, cause)
+	assert.Equal(t, upfmodel.ReportResponse{SEID: 1, Sequence: 2, Cause: 65}, got)
+
+	got, err = upfmodel.ReadReportResponse(datagram(57, el(19, "01"), el(50, "01"), el(57, "020000000000000009c0000201")))
+	require.NoError(t, err)
+	assert.Equal(t, upfmodel.ReportResponse{SEID: 1, Sequence: 2, Cause: 1, DROBU: true, NewSEID: 9}, got)
 
 	for _, b := range [][]byte{nil, datagram(57), datagram(57, el(19)), datagram(53, el(19, "01"))} {
-		_, _, err := upfmodel.ReadReportResponse(b)
+		_, err := upfmodel.ReadReportResponse(b)
 		assert.ErrorIs(t, err, session.ErrInvalid, "%x", b)
 	}
 }

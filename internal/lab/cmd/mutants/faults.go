@@ -68,4 +68,8 @@ var faults = []fault{
 		"case s.current.on && !next.current.on:", "case s.current.on && !next.current.on && !next.released:"}}},
 	{"the accept of a new session is refused while another session comes up", "-quick second-session", []edit{{
 		"paging/network_service_request.go", "case sc.isSetupUnderWay(a):", "case sc.isSetupUnderWay(a), s.serviceRequests.on(a).isRunning():"}}},
+	{"a path switch has no end marker", "-quick handover-active", []edit{{"upcnx/part_n4.go",
+		"m.endMarker = u.forwards &&", "m.endMarker = false &&"}}},
+	{"the reply in a handover has no hoState", "-quick handover-active", []edit{{"sbimsg/update_reply.go",
+		`w.Text("hoState", nameOf(a.Handover))`, ""}}},
 }
