@@ -64,6 +64,8 @@ func (a *AMF) Step(event paging.Event, p flowtest.Payload) error {
 	switch ev := event.(type) {
 	case paging.AreaChanged:
 		a.nonAllowed = ev.NonAllowedArea
+	case paging.TakeOver:
+		a.nonAllowed = ev.Context.NonAllowedArea
 	case paging.SetupResponse:
 		a.payloads[ev.Results[0].Ref] = p
 	case paging.ReleaseResponse:

@@ -7,6 +7,7 @@ import (
 	"github.com/pdusm/pdusm/flowtest"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
 )
 
 // update is Update SM Context (TS 29.502 5.2.2.3).
@@ -50,8 +51,12 @@ func (a *AMF) watched() bool {
 	return len(a.watches) > 0
 }
 
-// report is TS 29.518 5.3.2.4.1.
+// report is TS 29.518 5.3.2.4.1. The machine speaks of one session, but a subscription is about the UE. What is true of a
+// session on non-3GPP access would have the SMF of another try again and again in a non-allowed area.
 func (a *AMF) report(r paging.ReachabilityReport) error {
+	if a.nonAllowed && r.Reachability == session.Reachable {
+		r.Reachability = session.RegulatoryOnly
+	}
 	for _, watch := range a.watches {
 		m, err := sbimsg.BuildReachabilityReport(r, watch, sbimsg.ReportParams{Time: a.net.Now()})
 		if err != nil {
