@@ -192,7 +192,8 @@ func (j *judge) checkFinalState(m *Message, clause Clause, d debt) error {
 		return mismatch(clause, "upCnxState", "ACTIVATED or DEACTIVATED", "none")
 	}
 	failure, _ := m.origin.update.Event.(upcnx.SetupFailure)
-	lacksResources := d.activating && got == session.Deactivated && failure.Cause == session.NGAPRadioResourcesNotAvailable
+	isOfActivation := d.activating && !j.book(m.Session).hasMoved // the refusal may be of a move that has crossed it
+	lacksResources := isOfActivation && got == session.Deactivated && failure.Cause == session.NGAPRadioResourcesNotAvailable
 	if cause := m.reply.Event.Cause; lacksResources && cause != session.InsufficientUPResources {
 		return mismatch(clause, "cause", session.InsufficientUPResources, orNone(cause))
 	}
