@@ -61,8 +61,8 @@ func (s *step) activate(ev *Activate) error {
 }
 
 // refuseActivation answers an activation that was given up while it waited for the UPF, because the UE has left its area or
-// the host has deactivated the connection. That takes an error (TS 29.502 5.2.2.3.2.2 step 2b), and no cause of a 403 fits the
-// host's word.
+// the host has deactivated the connection. The reply must be an error (TS 29.502 5.2.2.3.2.2 step 2b). The areas have their
+// causes for a 403, but a deactivation by the host has none, and so gets a 500.
 func (s *step) refuseActivation() {
 	if cause := s.barred(); cause != 0 {
 		s.failPending(403, cause)

@@ -34,7 +34,6 @@ type Scenario struct {
 	Name  string
 	About string // the comment at its top
 
-	basis sim.Clause // that of the title
 	scope scope
 	steps []step
 }
@@ -78,8 +77,8 @@ func Parse(name string, data []byte) (*Scenario, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	s := &Scenario{Name: name, scope: scope{settings: map[string]string{}}}
-	var about, above []string // the lines of the title, and of the last comment since
-	var governing sim.Clause
+	var about, above []string       // the lines of the title, and of the last comment since
+	var ofTitle, ofAbove sim.Clause // what those say of the lines below
 	for i, line := range strings.Split(text, "\n") {
 		words, comment := split(line)
 		switch {
@@ -90,12 +89,12 @@ func Parse(name string, data []byte) (*Scenario, error) {
 			}
 			if len(s.steps) == 0 {
 				s.About = strings.Join(about, " ")
-				s.basis = basisIn(s.About)
+				ofTitle = basisIn(s.About)
 			}
 			if above != nil {
-				governing, above = basisIn(strings.Join(above, " ")), nil
+				ofAbove, above = basisIn(strings.Join(above, " ")), nil
 			}
-			st.line, st.basis = i+1, cmp.Or(basisIn(comment), governing, s.basis)
+			st.line, st.basis = i+1, cmp.Or(basisIn(comment), ofAbove, ofTitle)
 			s.steps = append(s.steps, st)
 		case comment == "":
 		case len(s.steps) == 0:

@@ -35,6 +35,8 @@ func onMessage(fault sim.Faults, f func(*sim.World, int)) func(*args) action {
 			nth = a.number("position", a.next(), 1, maxUnderWay)
 		}
 		return task(func(p *player) error {
+			// A scenario has a line for each message, but an Initial Context Setup can hold several. The first such line takes
+			// all of it, and the others then have nothing to do.
 			if p.cameAlong[name] > 0 && !slices.ContainsFunc(p.World.Flight(), func(m *sim.Message) bool { return m.Name == name }) {
 				p.cameAlong[name]--
 				return nil

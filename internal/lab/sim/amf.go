@@ -304,7 +304,7 @@ func (a *amf) Message(class paging.Class) {
 			"--b\r\nContent-Type: application/json\r\n\r\n{"+container+`,"n1n2FailureTxfNotifURI":"http://nf.example/failures"}`+
 				"\r\n--b\r\nContent-Type: application/vnd.3gpp.%s\r\nContent-Id: p\r\n\r\n\x00\r\n--b--\r\n", class.N11(), otherID, media)}
 		read, err := sbimsg.ParseTransfer(m.SBI, m.ref)
-		m.Text, m.transfer, m.amfEvent = class.String(), &read, read.Event
+		m.Text, m.transfer, m.amfEvent = class.String(), &transfer{Transfer: read}, read.Event
 		return err
 	}))
 }

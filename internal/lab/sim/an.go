@@ -94,7 +94,7 @@ func (n *an) dropConnection(a session.Access) {
 	for i := range n.sessions {
 		n.sessions[i].on(a).drop()
 	}
-	n.ue.connectionEnded(a)
+	n.ue.endRequest(a)
 }
 
 // Release has the AN release the UE, if it is connected there.

@@ -141,7 +141,7 @@ func (j *judge) blame(id session.ID, by Node, reason fmt.Stringer, isProvable bo
 
 // givesUp takes the first sign in the bytes that the SMF ends a session.
 func (j *judge) givesUp(id session.ID) {
-	if b := j.book(id); b.isLive() && !b.mayEnd && !b.establishing && !b.isRefused() && !j.awaitsUPF(id) {
+	if b := j.book(id); b.isLive() && !b.mayEnd && !b.establishing && j.upfHasAccepted(id) {
 		j.blame(id, SMF, words("lost"), true)
 	}
 }
@@ -152,6 +152,11 @@ func (j *judge) Kept() error { return j.wronged }
 // awaitsUPF reports whether a modification of a session has no response yet.
 func (j *judge) awaitsUPF(id session.ID) bool {
 	return slices.ContainsFunc(j.w.unanswered, func(m *Message) bool { return m.Session == id })
+}
+
+// upfHasAccepted reports whether the SMF has heard that its last modifications of a session have taken effect.
+func (j *judge) upfHasAccepted(id session.ID) bool {
+	return !j.awaitsUPF(id) && !j.book(id).isRefused()
 }
 
 // sent reads a message of the SMF or of the AMF.

@@ -13,7 +13,7 @@ import (
 // This file judges what an AMF sends over N11.
 
 func (j *judge) checkUpdate(m *Message) error {
-	return cmp.Or(checkRelay(m), checkHandoverMembers(m.update), j.checkWhereabouts(m))
+	return cmp.Or(checkRelay(m), checkHandoverMembers(m.update), checkLocation(m.update), checkServingAMF(m), j.checkLeg(m), j.checkPresence(m))
 }
 
 // tellsOfArrival reports whether an update says that the UE is at the target of a handover with this session. An AMF may cancel a
@@ -43,13 +43,13 @@ func checkRelay(m *Message) error {
 }
 
 func checkHandoverMembers(u *update) error {
-	flags := &u.members
+	got := &u.members
 	switch u.N2Type {
 	case session.N2PathSwitchRequest, session.N2PathSwitchSetupFailure:
 		hasFailed := u.N2Type == session.N2PathSwitchSetupFailure
-		if flags.ToBeSwitched == hasFailed || flags.FailedToBeSwitched != hasFailed {
+		if got.ToBeSwitched == hasFailed || got.FailedToBeSwitched != hasFailed {
 			return mismatch("TS 29.502 5.2.2.3.3 step 1", "toBeSwitched and failedToBeSwitched",
-				fmt.Sprint(!hasFailed, " and ", hasFailed), fmt.Sprint(flags.ToBeSwitched, " and ", flags.FailedToBeSwitched))
+				fmt.Sprint(!hasFailed, " and ", hasFailed), fmt.Sprint(got.ToBeSwitched, " and ", got.FailedToBeSwitched))
 		}
 	case session.N2HandoverRequired, session.N2HandoverAcknowledge, session.N2HandoverAllocationFailure:
 		const clause = "TS 29.502 5.2.2.3.4.2"
@@ -57,36 +57,55 @@ func checkHandoverMembers(u *update) error {
 		if u.N2Type == session.N2HandoverRequired {
 			want = session.HoPreparing
 		}
-		if flags.HoState != want {
-			return mismatch(clause, "hoState", want, orNone(flags.HoState))
+		if got.HoState != want {
+			return mismatch(clause, "hoState", want, orNone(got.HoState))
 		}
-		if want == session.HoPreparing && flags.TargetID.TAI != targetGNB.TAI {
-			return mismatch(clause, "TAI of targetId", targetGNB.TAI, orNone(flags.TargetID.TAI))
+		if want == session.HoPreparing && got.TargetID.TAI != targetGNB.TAI {
+			return mismatch(clause, "TAI of targetId", targetGNB.TAI, orNone(got.TargetID.TAI))
 		}
 	}
 	return nil
 }
 
-// checkWhereabouts is for what an update says of the AMF and of the UE's place.
-func (j *judge) checkWhereabouts(m *Message) error {
+func checkLocation(u *update) error {
+	if got := u.Request.Serving.Location.TAI; !got.IsZero() && got != home {
+		return mismatch("TS 29.502 6.1.6.2.4", "TAI of ueLocation", home, got)
+	}
+	return nil
+}
+
+// checkServingAMF is for an update that names its AMF, as the first of a new AMF does.
+func checkServingAMF(m *Message) error {
 	const clause = "TS 29.502 6.1.6.2.4"
-	u, serving, presence := m.update, m.update.Request.Serving, j.w.AMF.presence(m.Session)
-	needsPresence := u.kind == activation || u.kind == pathSwitch || u.tellsOfArrival()
-	switch {
-	case !serving.Location.TAI.IsZero() && serving.Location.TAI != home:
-		return mismatch(clause, "TAI of ueLocation", home, serving.Location.TAI)
-	case !serving.AMF.IsZero() && serving.AMF != amfID(m.amf):
+	switch u, serving := m.update, m.update.Request.Serving; {
+	case serving.AMF.IsZero():
+		return nil
+	case serving.AMF != amfID(m.amf):
 		return mismatch("TS 29.502 5.2.2.3.6", "servingNfId", amfID(m.amf), serving.AMF)
-	case !serving.AMF.IsZero() && u.GUAMI != amfGUAMI(m.amf):
+	case u.GUAMI != amfGUAMI(m.amf):
 		return mismatch(clause, "guami", amfGUAMI(m.amf), orNone(u.GUAMI))
-	case !serving.AMF.IsZero() && serving.PLMN != home.PLMN:
+	case serving.PLMN != home.PLMN:
 		return mismatch(clause, "servingNetwork", home.PLMN, orNone(serving.PLMN))
-	case !serving.AMF.IsZero() && u.StatusURI == "":
+	case u.StatusURI == "":
 		return mismatch(clause, "smContextStatusUri", "one, with a servingNfId", "none")
-	case u.kind == activation && j.book(m.Session).MultiAccess && u.members.ANTypeToReactivate == "":
+	}
+	return nil
+}
+
+func (j *judge) checkLeg(m *Message) error {
+	if u := m.update; u.kind == activation && j.book(m.Session).MultiAccess && u.members.ANTypeToReactivate == "" {
 		return mismatch("TS 29.502 5.2.2.3.2.2 step 1", "anTypeToReactivate", "one, for a multi-access session", "none")
-	case presence != 0 && u.Request.Presence != presence && (needsPresence || u.Request.Presence != 0):
-		return mismatch(replyRules[u.kind].clause.withoutStep(), "presenceInLadn", presence, orNone(u.Request.Presence))
+	}
+	return nil
+}
+
+// checkPresence is for a session in a LADN. Some updates must say where the UE is, and any other may.
+func (j *judge) checkPresence(m *Message) error {
+	u := m.update
+	want, got := j.w.AMF.presence(m.Session), u.Request.Presence
+	mustSay := u.kind == activation || u.kind == pathSwitch || u.tellsOfArrival()
+	if want != 0 && got != want && (mustSay || got != 0) {
+		return mismatch(replyRules[u.kind].clause.withoutStep(), "presenceInLadn", want, orNone(got))
 	}
 	return nil
 }

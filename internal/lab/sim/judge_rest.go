@@ -82,7 +82,7 @@ func (j *judge) checkRulesAtRest(b *book, leg session.Access, held tunnel) error
 			return breach("TS 23.502 4.2.6 step 6a", "the UPF forwards QFI %v to %s, but the AN holds %v", qfi, orNone(route.Tunnel), held)
 		case treatment != upcnx.Forward && !held.isZero():
 			return breach("TS 23.502 4.2.3.2 step 18a", "the AN holds %v, but for QFI %v the UPF does %s", held, qfi, treatmentText(route))
-		case held.isZero() && (route.Gap == upfmodel.NoPDR || treatment != profile && (treatment != upcnx.Drop || profile != upcnx.BufferNotify)):
+		case held.isZero() && !followsProfile(route, profile):
 			unusual = cmp.Or(unusual,
 				breach(Choice, "it has no tunnel, but for QFI %v the UPF does %s instead of %v", qfi, treatmentText(route), profile))
 		}
@@ -91,6 +91,16 @@ func (j *judge) checkRulesAtRest(b *book, leg session.Access, held tunnel) error
 		return cmp.Or(unusual, breach(Choice, "data waits at the UPF, and nobody wakes the UE"))
 	}
 	return unusual
+}
+
+// followsProfile reports whether a flow without a tunnel is treated as the N3 profile says. An SMF that would have the UPF
+// notify may have it drop instead, while the UE is out of reach.
+func followsProfile(route upfmodel.Route, profile upcnx.Treatment) bool {
+	if route.Gap == upfmodel.NoPDR {
+		return false
+	}
+	treatment := treatmentOf(route.Action)
+	return treatment == profile || treatment == upcnx.Drop && profile == upcnx.BufferNotify
 }
 
 // checkSMFAtRest compares the SMF's view with its peers'. While a leg is down, the UE cannot be set right.

@@ -58,11 +58,18 @@ func (j *judge) checkForwarding(m *Message, leg session.Access, before *upfmodel
 		return mismatch("TS 29.502 5.2.2.3.2.2 step 3", "Outer Header Creation",
 			"the AN's tunnel, "+j.w.AN.lastGiven(m.Session, leg).String(), orNone(now.Tunnel))
 	}
-	// In this network the UPF makes the end markers (TS 23.501 5.8.2.9.0). An SMF that switches one FAR at a time asks for the end marker with the last.
-	isSwitch := old.Action&upfmodel.FORW != 0 && given.replaces.is(old.Tunnel)
-	marksEnd := slices.ContainsFunc(m.modification.FARs, func(f upfmodel.FARChange) bool { return f.SNDEM && before.Tunnel(f.ID) == old.Tunnel })
-	if isSwitch && !marksEnd && !j.forwardsTo(m.Session, leg, old.Tunnel) {
-		return mismatch("TS 23.501 5.8.2.9.1", "SNDEM", "an end marker on "+old.Tunnel.String(), "none")
+	if isSwitch := old.Action&upfmodel.FORW != 0 && given.replaces.is(old.Tunnel); isSwitch {
+		return j.checkEndMarker(m, leg, before, old.Tunnel)
+	}
+	return nil
+}
+
+// checkEndMarker is for a modification that takes a flow off a tunnel which has been replaced. In this network the UPF makes
+// the end markers (TS 23.501 5.8.2.9.0). An SMF that switches one FAR at a time may wait with SNDEM until the last.
+func (j *judge) checkEndMarker(m *Message, leg session.Access, before *upfmodel.Rules, old session.Tunnel) error {
+	marksEnd := func(f upfmodel.FARChange) bool { return f.SNDEM && before.Tunnel(f.ID) == old }
+	if !slices.ContainsFunc(m.modification.FARs, marksEnd) && !j.forwardsTo(m.Session, leg, old) {
+		return mismatch("TS 23.501 5.8.2.9.1", "SNDEM", "an end marker on "+old.String(), "none")
 	}
 	return nil
 }

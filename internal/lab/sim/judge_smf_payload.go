@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pdusm/pdusm/internal/base/gsm"
+	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -35,17 +36,7 @@ func checkN2Members(m *Message) error {
 	if m.n2 == nil {
 		return nil
 	}
-	var members struct {
-		N2InfoContainer struct {
-			N2InformationClass string
-			SMInfo             struct {
-				PDUSessionID  uint8
-				N2InfoContent struct{ NGAPIEType string }
-			}
-		}
-	}
-	readMembers(m.transfer.JSON, &members)
-	switch got := &members.N2InfoContainer; {
+	switch got := &m.transfer.members.N2InfoContainer; {
 	case got.N2InformationClass != "SM":
 		return mismatch("TS 29.518 6.1.6.2.15", "n2InformationClass", "SM", orNone(got.N2InformationClass))
 	case session.ID(got.SMInfo.PDUSessionID) != m.Session:
@@ -228,12 +219,19 @@ func (j *judge) checkResponse(m *Message) error {
 		clause = "TS 29.518 5.2.2.3.2"
 	}
 	// The receiver may have forgotten an ended session, or a subscription that it has given up.
-	var problem struct{ Cause string }
-	readMembers(m.SBI.Body, &problem)
-	isNotFound := status == 404 || status == 400 && problem.Cause == "RESOURCE_CONTEXT_NOT_FOUND"
-	isUnknown := isNotFound && (j.book(m.Session).mayBeGone() || m.Name == ReachabilityReportResponse)
+	isUnknown := saysNotFound(m.SBI) && (j.book(m.Session).mayBeGone() || m.Name == ReachabilityReportResponse)
 	if !isRight && !isUnknown {
 		return mismatch(clause, "status", 204, status)
 	}
 	return nil
+}
+
+// saysNotFound reports whether a response says that its sender does not know the resource (TS 29.518 5.3.2.4.1 step 2b).
+func saysNotFound(response sbimsg.Message) bool {
+	if response.Status != 400 {
+		return response.Status == 404
+	}
+	var problem struct{ Cause string }
+	readMembers(response.Body, &problem)
+	return problem.Cause == "RESOURCE_CONTEXT_NOT_FOUND"
 }

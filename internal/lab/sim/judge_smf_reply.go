@@ -181,7 +181,7 @@ func (j *judge) checkSuccess(m *Message, rule *replyRule) error {
 
 // usesSource reports whether, as far as the SMF knows, the UPF forwards to the source of a handover.
 func (j *judge) usesSource(m *Message) bool {
-	return !j.awaitsUPF(m.Session) && !j.book(m.Session).isRefused() && j.w.UPF.treatment(m.Session, m.Access) == upcnx.Forward
+	return j.upfHasAccepted(m.Session) && j.w.UPF.treatment(m.Session, m.Access) == upcnx.Forward
 }
 
 // checkFinalState is for the reply to the AN's answer to a setup request. It must have a state if the AMF has asked for the
@@ -191,13 +191,10 @@ func (j *judge) checkFinalState(m *Message, clause Clause, d debt) error {
 	if got == 0 && d.activating {
 		return mismatch(clause, "upCnxState", "ACTIVATED or DEACTIVATED", "none")
 	}
-	failure, _ := m.origin.update.Event.(upcnx.SetupFailure)
-	isOfActivation := d.activating && !j.book(m.Session).hasMoved // the refusal may be of a move that has crossed it
-	lacksResources := isOfActivation && got == session.Deactivated && failure.Cause == session.NGAPRadioResourcesNotAvailable
-	if cause := m.reply.Event.Cause; lacksResources && cause != session.InsufficientUPResources {
-		return mismatch(clause, "cause", session.InsufficientUPResources, orNone(cause))
+	if err := j.checkLackOfResources(m, clause, d); err != nil {
+		return err
 	}
-	if got == 0 || j.awaitsUPF(m.Session) || j.book(m.Session).isRefused() {
+	if got == 0 || !j.upfHasAccepted(m.Session) {
 		return nil
 	}
 	want := session.Deactivated
@@ -206,6 +203,19 @@ func (j *judge) checkFinalState(m *Message, clause Clause, d debt) error {
 	}
 	if got != want {
 		return mismatch(clause, "upCnxState", want.String()+", as the UPF has it", got)
+	}
+	return nil
+}
+
+// checkLackOfResources demands the cause of an activation that has failed for lack of radio resources. Once a session has been
+// asked to move, the AN may have refused that move and not the activation.
+func (j *judge) checkLackOfResources(m *Message, clause Clause, d debt) error {
+	failure, _ := m.origin.update.Event.(upcnx.SetupFailure)
+	if !d.activating || j.book(m.Session).hasMoved || failure.Cause != session.NGAPRadioResourcesNotAvailable {
+		return nil
+	}
+	if got := &m.reply.Event; got.State == session.Deactivated && got.Cause != session.InsufficientUPResources {
+		return mismatch(clause, "cause", session.InsufficientUPResources, orNone(got.Cause))
 	}
 	return nil
 }

@@ -34,7 +34,7 @@ type Message struct {
 	modification   *upfmodel.Modification
 	pfcpCause      uint8 // of a Session Modification Response
 	reportResponse *upfmodel.ReportResponse
-	transfer       *sbimsg.Transfer
+	transfer       *transfer
 	result         session.TransferResult // of the answer to a transfer, or of its failure notification
 	update         *update
 	reply          *sbimsg.UpdateReply

@@ -25,6 +25,9 @@ import (
 // The session of the trials. It starts active on 3GPP access, with PDR 2 and FAR 2 for its downlink.
 const five session.ID = 5
 
+// six is a session that a trial adds, or that does not exist.
+const six session.ID = 6
+
 var (
 	defaultFlow = session.Flow{QFI: 1, FiveQI: 9, ARP: session.ARP{Priority: 8}}
 	voiceFlow   = session.Flow{QFI: 2, FiveQI: 1, ARP: session.ARP{Priority: 2}, GBR: session.GBR{

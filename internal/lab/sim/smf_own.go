@@ -37,6 +37,9 @@ type leg struct {
 	alwaysOn     alwaysOnHost
 }
 
+// isLive reports whether the release of a leg has not begun.
+func (l *leg) isLive() bool { return !l.deleted && !l.conn.Released() }
+
 // legInfo is what never changes about a leg.
 type legInfo struct {
 	*sessionInfo

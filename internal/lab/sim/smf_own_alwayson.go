@@ -106,7 +106,7 @@ func (o *ownSMF) concludeAlwaysOn(l *leg, result upcnx.ProcedureResult) {
 	}
 	o.w.noteAlwaysOn(SMF, l.ID, host.status.AlwaysOn())
 	o.each(l.ID, func(l *leg) {
-		if !l.deleted && !l.conn.Released() {
+		if l.isLive() {
 			ctx := *l.conn.Context()
 			ctx.AlwaysOn = host.status.AlwaysOn()
 			o.afterwards(l, upcnx.Modify{Context: ctx})

@@ -59,8 +59,8 @@ func (o *ownSMF) audit() error {
 	var alwaysOn int64
 	for i := range o.legs {
 		l := &o.legs[i]
-		state, isLive := l.conn.State(), !l.conn.Released() && !l.deleted
-		isMuted := state == upcnx.Deactivated && o.w.cfg.SMF.N3Profile == upcnx.BufferNotify && !l.LADN && isLive
+		state := l.conn.State()
+		isMuted := state == upcnx.Deactivated && o.w.cfg.SMF.N3Profile == upcnx.BufferNotify && !l.LADN && l.isLive()
 		if (state == upcnx.Activating || isMuted || l.inFlight != 0) && !l.hasDeadline() {
 			return breach(Choice, "%s is %v and waits without a deadline", l.label(), state)
 		}

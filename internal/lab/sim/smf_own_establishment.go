@@ -67,7 +67,7 @@ func (m *Message) isAboutAccept() bool {
 // acceptAnswered is step 18 if the AMF has not taken the accept, or has failed to deliver it. The release has no command
 // for the UE, which has no session to release.
 func (o *ownSMF) acceptAnswered(l *leg, m *Message) {
-	if !m.result.Status.OK() && l.establishing && !l.deleted && !l.conn.Released() {
+	if !m.result.Status.OK() && l.establishing && l.isLive() {
 		o.w.say(SMF, "host: gives the establishment up")
 		o.start(l, upcnx.ReleaseSession{})
 	}
@@ -77,7 +77,7 @@ func (o *ownSMF) acceptAnswered(l *leg, m *Message) {
 func (o *ownSMF) endEstablishment(l *leg) {
 	l.establishing = false
 	o.each(l.ID, func(other *leg) {
-		if other != l && !other.deleted && !other.conn.Released() {
+		if other != l && other.isLive() {
 			o.afterwards(other, upcnx.Wake{})
 		}
 	})

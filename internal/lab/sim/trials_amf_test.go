@@ -81,8 +81,6 @@ func updateTrials() []trial {
 	}
 }
 
-const six session.ID = 6
-
 func status(ids ...session.ID) paging.List {
 	return paging.List{IDs: session.SetOf(ids...), Present: true}
 }
@@ -95,7 +93,7 @@ func pageFor(p *amfPuppet) {
 }
 
 // lastTransfer returns the newest that the puppet has had.
-func (p *amfPuppet) lastTransfer() *sbimsg.Transfer {
+func (p *amfPuppet) lastTransfer() *transfer {
 	for i := len(p.messages) - 1; i >= 0; i-- {
 		if p.messages[i].transfer != nil {
 			return p.messages[i].transfer

@@ -65,8 +65,6 @@ func (u *ue) isRequesting(a session.Access) bool { return u.on(a).t3517 != 0 }
 
 func (u *ue) endRequest(a session.Access) { u.on(a).t3517, u.on(a).fromIdle = 0, false }
 
-func (u *ue) connectionEnded(a session.Access) { u.endRequest(a) }
-
 // terminal returns the UE's view of itself. It ignores service areas, so that the AMF has to enforce them.
 func (u *ue) terminal(wanted session.IDSet) paging.Terminal {
 	t := paging.Terminal{

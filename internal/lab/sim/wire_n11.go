@@ -15,6 +15,21 @@ import (
 // readMembers reads some members of a body just as they have come. The judge takes a faulty one for a missing one.
 func readMembers[T any](document []byte, members *T) { _ = json.Unmarshal(document, members) }
 
+// transfer is what the AMF and the judge read of an N1N2MessageTransfer.
+type transfer struct {
+	sbimsg.Transfer
+	// sbimsg reads generously, and can do without these.
+	members struct {
+		N2InfoContainer struct {
+			N2InformationClass string
+			SMInfo             struct {
+				PDUSessionID  uint8
+				N2InfoContent struct{ NGAPIEType string }
+			}
+		}
+	}
+}
+
 func (w *World) readTransfer(m *Message, body sbimsg.Message) error {
 	m.SBI = body
 	read, err := sbimsg.ParseTransfer(body, m.ref)
@@ -28,7 +43,8 @@ func (w *World) readTransfer(m *Message, body sbimsg.Message) error {
 	if !t.SMF.IsZero() {
 		t.SMF = smfID // a guest has an ID of its own, which the AMF would have learnt in the establishment
 	}
-	m.Session, m.Access, m.transfer, m.amfEvent = t.Session, w.session(t.Session).legOn(t.Target), &read, t
+	m.Session, m.Access, m.transfer, m.amfEvent = t.Session, w.session(t.Session).legOn(t.Target), &transfer{Transfer: read}, t
+	readMembers(read.JSON, &m.transfer.members)
 	m.Text = line.Of(line.Value(t.N2), line.If(t.N1, "N1"), line.If(m.Access == 0, line.Field("to", t.Target)),
 		line.Field("arp", t.ARP), line.Field("5qi", t.FiveQI), line.Field("ppi", t.PPI))
 	return cmp.Or(m.readN2(t.N2, read.N2), m.readN1(read.N1))
