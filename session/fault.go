@@ -43,9 +43,9 @@ func (r *salvage) passOver(slice SNSSAI, d DNN, err error) bool {
 }
 
 // each yields the parts until there are too many faults.
-func (r *salvage) each(parts []place) iter.Seq[place] {
+func (r *salvage) each(parts iter.Seq[place]) iter.Seq[place] {
 	return func(yield func(place) bool) {
-		for _, p := range parts {
+		for p := range parts {
 			if r.count > maxFaults || !yield(p) {
 				return
 			}

@@ -6,10 +6,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
+	"strings"
 	"unicode/utf16"
 
 	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/jsondoc"
 )
 
 // The most octets that the readers take. A real subscriber has a few thousand.
@@ -25,7 +26,7 @@ const (
 	ignoreUnknown = false
 )
 
-// load reads a JSON document, which errors call what.
+// load reads a JSON document, which errors call what. Time and memory are linear in its size.
 func load[T any](what string, data []byte, limit int, read func(root place) (T, error)) (none T, err error) {
 	if len(data) > limit {
 		return none, check.In(what, check.Invalid("size", len(data), fmt.Sprintf("at most %d MiB", limit>>20)))
@@ -36,7 +37,11 @@ func load[T any](what string, data []byte, limit int, read func(root place) (T, 
 		line := 1 + bytes.Count(data[:min(int(syntax.Offset), len(data))], []byte("\n"))
 		return none, fmt.Errorf("%s: %w JSON near line %d: %w", what, ErrInvalid, line, syntax)
 	}
-	root := place{value: bytes.TrimSpace(data)}
+	value, err := jsondoc.Parse(string(data))
+	if err != nil {
+		return none, fmt.Errorf("%s: %w JSON: %w", what, ErrInvalid, err)
+	}
+	root := place{value: value}
 	if root.isNull() {
 		return none, check.Invalid(what, "null", "a document")
 	}
@@ -69,20 +74,20 @@ func toUTF8(data []byte) []byte {
 
 // decode returns the value at p, or an error that names the member at fault.
 func decode[T any](p place, strict bool) (T, error) {
-	try := func(doc []byte) (v T, err error) {
-		dec := json.NewDecoder(bytes.NewReader(doc))
+	try := func(doc string) (v T, err error) {
+		dec := json.NewDecoder(strings.NewReader(doc))
 		if strict {
 			dec.DisallowUnknownFields()
 		}
 		err = dec.Decode(&v)
 		return v, err
 	}
-	p.before, p.after = "", ""
-	v, err := try(p.value)
+	v, err := try(p.value.Raw())
 	if err != nil {
-		err = p.narrow(func(p place) bool {
-			_, again := try(slices.Concat([]byte(p.before), p.value, []byte(p.after)))
-			return again != nil && again.Error() == err.Error()
+		text := err.Error() // once only, since it may be as long as the document
+		err = p.narrow(func(doc string) bool {
+			_, again := try(doc)
+			return again != nil && again.Error() == text
 		}).explain(err)
 	}
 	return v, err

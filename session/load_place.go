@@ -1,66 +1,95 @@
 package session
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/jsondoc"
 )
 
 // maxDepth is deeper than any of our documents. It bounds the work on other input.
 const maxDepth = 10
 
-// place is a value in a JSON document, with the text that makes it a document again in which it is
-// the only value.
+// place is a value in a JSON document. It points to its parent and holds no path, since a copy of a long name in
+// each of many values would take memory in the square of the document's size.
 type place struct {
-	path, key     string
-	value         []byte
-	before, after string
+	value  jsondoc.Value
+	parent *place // nil for the whole document, and for a member that is missing
+	key    string // in an object
+	index  int    // in a list
 }
 
 // narrow finds the value at fault, which encoding/json does not name: the innermost one that still
 // fails when it is alone in the document.
-func (p place) narrow(fails func(place) bool) place {
+func (p place) narrow(fails func(doc string) bool) place {
+	var before, after string // what makes a document of a value in p's place
 	for range maxDepth {
-		child, ok := find(p.children(), fails)
-		if !ok || fails(p.emptied()) { // then the container is wrong, not what it holds
+		if !p.isObject() && !p.isList() {
 			break
 		}
-		p = child
-	}
-	return p
-}
-
-// children returns the members or items of p in their order, repeated ones too.
-func (p place) children() (children []place) {
-	if !p.isObject() && !p.isList() {
-		return nil
-	}
-	dec := json.NewDecoder(bytes.NewReader(p.value))
-	_, err := dec.Token()
-	for err == nil && dec.More() {
-		child := place{path: p.path + "[" + strconv.Itoa(len(children)) + "]", before: p.before + "[", after: "]" + p.after}
-		if p.isObject() {
-			name, _ := dec.Token() // load has checked the syntax
-			child.key, _ = name.(string)
-			quoted, _ := json.Marshal(child.key)
-			child.path, child.before, child.after = p.path+"."+child.key, p.before+"{"+string(quoted)+":", "}"+p.after
+		text := p.value.Raw()
+		open, end := before+text[:1], text[len(text)-1:]+after
+		if fails(open + end) { // then the container is wrong, not what it holds
+			break
 		}
-		err = dec.Decode((*json.RawMessage)(&child.value))
-		children = append(children, child)
+		child, ok := p.firstChild(func(c place) bool { return fails(open + c.label() + c.value.Raw() + end) })
+		if !ok {
+			break
+		}
+		p, before, after = child, open+child.label(), end
+		if len(p.key) > check.MaxQuoted { // it is no name of ours, and each value below would be tried with a copy
+			break
+		}
 	}
-	return children
+	return p
 }
 
-// emptied returns p, an object or a list, without its children.
-func (p place) emptied() place {
-	p.value = []byte{p.value[0], p.value[len(p.value)-1]}
-	return p
+// label returns what stands before p's value in its parent.
+func (p place) label() string {
+	if p.parent.isList() {
+		return ""
+	}
+	quoted, _ := json.Marshal(p.key) // a string never fails
+	return string(quoted) + ":"
+}
+
+// children yields the members or items of p in their order, repeated ones too.
+func (p place) children() iter.Seq[place] {
+	return func(yield func(place) bool) {
+		for key, value := range p.value.Members() {
+			// A key may become a DNN, which must not keep the whole document in memory.
+			if !yield(place{value: value, parent: &p, key: strings.Clone(key)}) {
+				return
+			}
+		}
+		index := 0
+		for value := range p.value.Items() {
+			if !yield(place{value: value, parent: &p, index: index}) {
+				return
+			}
+			index++
+		}
+	}
+}
+
+func (p place) firstChild(matches func(place) bool) (place, bool) {
+	for child := range p.children() {
+		if matches(child) {
+			return child, true
+		}
+	}
+	return place{}, false
+}
+
+func (p place) hasChild(matches func(place) bool) bool {
+	_, ok := p.firstChild(matches)
+	return ok
 }
 
 // member returns the first member that has one of the names, in any letter case. Without one it is null.
@@ -68,7 +97,7 @@ func (p place) member(names ...string) place {
 	if !p.isObject() {
 		return place{}
 	}
-	child, _ := find(p.children(), func(c place) bool { return c.isNamed(names...) })
+	child, _ := p.firstChild(func(c place) bool { return c.isNamed(names...) })
 	return child
 }
 
@@ -76,16 +105,27 @@ func (p place) isNamed(names ...string) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, p.key) })
 }
 
-func (p place) isObject() bool { return bytes.HasPrefix(p.value, []byte("{")) }
-func (p place) isList() bool   { return bytes.HasPrefix(p.value, []byte("[")) }
-func (p place) isNull() bool   { return p.value == nil || string(p.value) == "null" }
-func (p place) isFilled() bool { return !p.isNull() && string(p.value) != `""` }
+func (p place) isObject() bool { return p.value.Kind() == jsondoc.Object }
+func (p place) isList() bool   { return p.value.Kind() == jsondoc.Array }
+func (p place) isNull() bool   { return p.value.Kind() == jsondoc.Null }
+func (p place) isFilled() bool { return !p.isNull() && p.value.Raw() != `""` }
 
-func (p place) name() string { return strings.TrimPrefix(p.path, ".") }
+// name returns the path to p, as in "profiles[0].dnn", with each long name clipped.
+func (p place) name() string {
+	switch {
+	case p.parent == nil:
+		return ""
+	case p.parent.isList():
+		return p.parent.name() + "[" + strconv.Itoa(p.index) + "]"
+	case p.parent.parent == nil:
+		return check.Clip(p.key)
+	}
+	return p.parent.name() + "." + check.Clip(p.key)
+}
 
 // at says where err, which may be nil, was found.
 func (p place) at(err error) error {
-	if p.path == "" {
+	if err == nil || p.parent == nil {
 		return err
 	}
 	return check.In(p.name(), err)
@@ -97,9 +137,9 @@ func (p place) explain(err error) error {
 	switch {
 	case errors.Is(err, ErrInvalid):
 	case errors.As(err, &mismatch):
-		err = check.Invalid("value", strings.Trim(string(p.value), `"`), "one that fits "+mismatch.Type.String())
-	default: // an unknown member, or an address
-		err = fmt.Errorf("%w value %.120s: %w", ErrInvalid, p.value, err)
+		err = check.Invalid("value", strings.Trim(p.value.Raw(), `"`), "one that fits "+mismatch.Type.String())
+	default: // an unknown member, or an address; either error quotes its input in full
+		err = fmt.Errorf("%w value %s: %.240s", ErrInvalid, check.Clip(p.value.Raw()), err.Error())
 	}
 	return p.at(err)
 }

@@ -38,7 +38,7 @@ func (p place) allRead(name string, depth int) error {
 		return nil
 	}
 	known, seen := membersOf(name), map[string]bool{}
-	for _, child := range p.children() {
+	for child := range p.children() {
 		key := strings.ToLower(child.key)
 		switch {
 		case p.isList():

@@ -57,9 +57,8 @@ func (k SliceKeys) ParseDNNSubscription(data []byte) (DNNSubscription, error) {
 
 // isOneOf tells a kind of object whose members are all optional: it has one of them, or nothing to say.
 func (p place) isOneOf(members ...string) bool {
-	all := p.children()
-	return p.isObject() && (slices.ContainsFunc(all, func(m place) bool { return m.isNamed(members...) }) ||
-		!slices.ContainsFunc(all, func(m place) bool { return !m.isNamed("supportedFeatures") }))
+	return p.isObject() && (p.hasChild(func(m place) bool { return m.isNamed(members...) }) ||
+		!p.hasChild(func(m place) bool { return !m.isNamed("supportedFeatures") }))
 }
 
 // readings returns the slices that a key can stand for.
@@ -101,7 +100,7 @@ func (k SliceKeys) readings(key string) ([]SNSSAI, error) {
 
 func (r *salvage) slices(k SliceKeys, p place) map[SNSSAI]SubscribedDNNs {
 	members, count := p.children(), map[SNSSAI]int{}
-	for _, m := range members {
+	for m := range members {
 		if found, err := k.readings(m.key); err == nil {
 			count[found[0]]++
 		}

@@ -22,7 +22,7 @@ func ParseSubscription(data []byte) (Subscription, error) {
 			if root.member("singleNssai", "dnnConfigurations").isNull() {
 				return nil, root.foreign("singleNssai")
 			}
-			entries = []place{root}
+			entries = slices.Values([]place{root})
 		}
 		var r salvage
 		sub := Subscription{}
@@ -51,7 +51,7 @@ func (p place) foreign(member string) error {
 	if cause := p.member("cause", "title"); cause.isFilled() { // a ProblemDetails
 		value = cause.value
 	}
-	return p.at(check.Invalid("value", string(value), "subscription data, with "+member))
+	return p.at(check.Invalid("value", value.Raw(), "subscription data, with "+member))
 }
 
 func (r *salvage) entry(p place) SliceSubscription {
@@ -84,7 +84,7 @@ func (r *salvage) entry(p place) SliceSubscription {
 
 func (r *salvage) configurations(slice SNSSAI, p place) map[DNN]DNNConfiguration {
 	members, count := p.children(), map[DNN]int{}
-	for _, m := range members {
+	for m := range members {
 		d, _ := ParseDNN(m.key)
 		count[d]++
 	}
@@ -98,7 +98,8 @@ func (r *salvage) configurations(slice SNSSAI, p place) map[DNN]DNNConfiguration
 			continue
 		}
 		c, err := r.configuration(slice, m)
-		if !r.passOver(slice, d, cmp.Or(err, place{path: p.path + "." + d.name}.at(c.validate()))) {
+		m.key = d.name
+		if !r.passOver(slice, d, cmp.Or(err, m.at(c.validate()))) {
 			configs[d], r.usable = c, true
 		}
 	}
@@ -125,10 +126,10 @@ func (r *salvage) configuration(slice SNSSAI, p place) (DNNConfiguration, error)
 		}
 	}
 	// A web console stores a form that was left blank.
-	forms, addresses := p.member("staticIpAddress").children(), c.StaticAddresses
+	forms, addresses := slices.Collect(p.member("staticIpAddress").children()), c.StaticAddresses
 	c.StaticAddresses = nil
 	for i, a := range addresses {
-		if i >= len(forms) || slices.ContainsFunc(forms[i].children(), place.isFilled) {
+		if i >= len(forms) || forms[i].hasChild(place.isFilled) {
 			c.StaticAddresses = append(c.StaticAddresses, a)
 		}
 	}

@@ -2,6 +2,7 @@ package session
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/pdusm/pdusm/internal/base/check"
 )
@@ -55,11 +56,11 @@ func ParseRegistrations(data []byte) ([]Registration, []Fault, error) {
 		if !sessions.isNull() && !sessions.isObject() {
 			return nil, sessions.foreign("a session ID for each key")
 		}
-		entries := sessions.children()
+		entries := slices.Collect(sessions.children())
 		if emergency := root.member("emergencyInfo"); emergency.member("smfInstanceId").isFilled() {
 			entries = append(entries, emergency)
 		}
-		for p := range r.each(entries) {
+		for p := range r.each(slices.Values(entries)) {
 			record, err := decode[Registration](p, ignoreUnknown)
 			if record.Emergency = p.isNamed("emergencyInfo"); !record.Emergency {
 				err = cmp.Or(err, p.at(record.ID.UnmarshalText([]byte(p.key))))

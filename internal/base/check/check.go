@@ -4,6 +4,7 @@ package check
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 )
 
@@ -12,7 +13,7 @@ var ErrInvalid = errors.New("invalid")
 
 // Invalid reports that field holds value, and says what it should hold.
 func Invalid[T comparable](field string, value T, want string) error {
-	return fmt.Errorf("%w %s %q: want %s", ErrInvalid, field, clip(fmt.Sprint(value)), want)
+	return fmt.Errorf("%w %s %q: want %s", ErrInvalid, field, Clip(fmt.Sprint(value)), want)
 }
 
 // In says where err, which may be nil, was found.
@@ -41,11 +42,13 @@ func Holds(ok bool, invariant string) error {
 	return Invalid("state", "inconsistent", "one in which "+invariant)
 }
 
-// clip keeps an oversized input from becoming an oversized log line.
-func clip(s string) string {
-	const limit = 120
-	if len(s) > limit {
-		return s[:limit] + "..."
+// MaxQuoted is how many octets of an input [Clip] keeps.
+const MaxQuoted = 120
+
+// Clip keeps an oversized input from becoming an oversized log line. It leaves no half of a character.
+func Clip(s string) string {
+	if len(s) > MaxQuoted {
+		return strings.ToValidUTF8(s[:MaxQuoted], "") + "..."
 	}
 	return s
 }

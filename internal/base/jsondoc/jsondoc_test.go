@@ -94,6 +94,19 @@ func TestGet(t *testing.T) {
 	}
 }
 
+func TestMembers(t *testing.T) {
+	v, err := jsondoc.Parse(`{"a":{"x":1},"list":[{"b":2}],"\u0061":null}`)
+	require.NoError(t, err)
+	var got []string
+	for name, member := range v.Members() {
+		got = append(got, name+"="+member.Raw())
+	}
+	assert.Equal(t, []string{`a={"x":1}`, `list=[{"b":2}]`, `a=null`}, got)
+	for range v.Get("list").Members() {
+		t.Error("an array has a member")
+	}
+}
+
 func TestWriter(t *testing.T) {
 	w := jsondoc.NewWriter(0)
 	w.Flag("no", false)

@@ -104,6 +104,22 @@ func (d *document) name(n *node) string {
 	return d.text[n.name.from:n.name.to]
 }
 
+// Members returns the names and values of v in their order, repeated ones too, if it is an object. A name may be
+// a slice of the whole text.
+func (v Value) Members() iter.Seq2[string, Value] {
+	return func(yield func(string, Value) bool) {
+		if v.kind != Object {
+			return
+		}
+		nodes := v.doc.nodes
+		for i, end := v.at+1, nodes[v.at].next; i < end; i = nodes[i].next {
+			if !yield(v.doc.name(&nodes[i]), v.doc.valueAt(i)) {
+				return
+			}
+		}
+	}
+}
+
 // Items returns the elements of v, if it is an array.
 func (v Value) Items() iter.Seq[Value] {
 	return func(yield func(Value) bool) {
