@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/binary"
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -43,6 +44,23 @@ func TestDefaults(t *testing.T) {
 	p := c.provisioned[0]
 	assert.EqualValues(t, "http://127.0.0.5:7777", c.amfs[p.serving.AMF])
 	assert.EqualValues(t, 10, p.admitted.Session.Flows[0].ARP.Priority, "decimal, not octal")
+}
+
+func TestALongNameCostsLittleAndIsClipped(t *testing.T) {
+	long, many := strings.Repeat("n", 20_000), "["+strings.Repeat("0,", 10_000)+"0]"
+	for want, file := range map[string]string{
+		"f:1: " + long[:120] + "...: unknown setting": "? " + long + "\n: " + many,
+		"f:2: smf.nnn":                        "smf:\n  ? " + long + "\n  : " + strings.Repeat("[", 5_000) + many + strings.Repeat("]", 5_000),
+		"f:1: not valid YAML: unknown anchor": "smf: *" + long,
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := parseConfig("f", []byte(file))
+		runtime.ReadMemStats(&after)
+		require.ErrorContains(t, err, want)
+		assert.Less(t, len(err.Error()), 300, want)
+		assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(1000*len(file)), want)
+	}
 }
 
 func TestN3TunnelProfiles(t *testing.T) {

@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/pdusm/pdusm/internal/base/check"
 )
 
 // source fills a struct from a YAML file, and remembers the line of each setting. The decoder of package
@@ -31,7 +33,7 @@ func (s *source) errorf(path, format string, args ...any) error {
 		at = at[:max(0, strings.LastIndexAny(at, ".["))]
 	}
 	if path != "" {
-		path += ": "
+		path = check.Clip(path) + ": "
 	}
 	return fmt.Errorf("%s:%d: %s%w", s.name, max(1, s.lines[at]), path, fmt.Errorf(format, args...))
 }
@@ -75,7 +77,7 @@ func (s *source) syntaxError(data []byte, err error) error {
 		_, early := documents(bytes.Join(lines[:n], nil))
 		return early != nil && early.Error() == err.Error()
 	})
-	return fmt.Errorf("%s:%d: not valid YAML: %s", s.name, line, yamlPrefix.ReplaceAllString(err.Error(), ""))
+	return fmt.Errorf("%s:%d: not valid YAML: %s", s.name, line, check.Clip(yamlPrefix.ReplaceAllString(err.Error(), "")))
 }
 
 func (s *source) value(n *yaml.Node, v reflect.Value, path string) error {
