@@ -24,6 +24,8 @@
 //
 // # Reading
 //
+// An SMF switches on the [RequestKind] of an [Update], which names the event to step with.
+//
 // A parser passes over unknown members and unknown values of enumerations, and takes null and the empty
 // string for absent. Letter case counts in no name, and of two members of one name the last counts. The JSON
 // part may stand anywhere among the parts, and a content ID may have angle brackets or not.

@@ -107,11 +107,11 @@ func BuildUpdate(u paging.Update, p UpdateParams) (Message, error) {
 	w.Flag("failedToBeSwitched", n2 == session.N2PathSwitchSetupFailure)
 	switch {
 	case u.Unsure:
-		w.Text("cause", causeANNotResponding)
+		w.Text("cause", string(CauseANNotResponding))
 	case p.TooLate:
-		w.Text("cause", causeHandoverFailure)
+		w.Text("cause", string(CauseHandoverFailure))
 	case handover == session.HoCancelled:
-		w.Text("cause", causeHandoverCancel)
+		w.Text("cause", string(CauseHandoverCancel))
 	}
 	writeNGAPCause(&w, "ngApCause", u.Cause)
 	writeRef(&w, "n1SmMsg", idN1, p.N1)

@@ -9,15 +9,13 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-// Causes of a request (TS 29.502 6.1.6.3.8).
-const (
-	causeANNotResponding = "5G_AN_NOT_RESPONDING"
-	causeHandoverFailure = "HO_FAILURE"
-	causeHandoverCancel  = "HO_CANCEL"
-)
-
 // Update is an Update SM Context request as an SMF reads it.
 type Update struct {
+	// Kind says what the request is. Each of its values names the fields to use, and the event to step with.
+	Kind RequestKind
+	// Cause is the AMF's reason for the request, if it gives one.
+	Cause RequestCause
+
 	// Event is for the session's connection. It is nil when the request is not about the user plane, such as
 	// a 5GSM message, the AN's answer to a modification, or a release.
 	Event upcnx.Event
@@ -63,6 +61,7 @@ type Update struct {
 func ParseUpdate(m Message, ref session.Ref) (Update, error) {
 	r, d := open(m) // SmContextUpdateData (TS 29.502 6.1.6.2.4)
 	u := Update{
+		Cause:      RequestCause(strings.Clone(strings.ToUpper(d.Get("cause").Text()))),
 		N1:         r.binary(d.Get("n1SmMsg"), mediaNAS),
 		N2:         r.binary(d.Get("n2SmInfo"), mediaNGAP),
 		N2Type:     n2Named(r.text(d.Get("n2SmInfoType"))),
@@ -99,6 +98,7 @@ func ParseUpdate(m Message, ref session.Ref) (Update, error) {
 	if r.err != nil {
 		return Update{}, r.err
 	}
+	u.Kind = u.kind(d)
 	return u, nil
 }
 

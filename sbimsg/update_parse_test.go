@@ -97,6 +97,7 @@ func TestParseUpdateGivesTheEvent(t *testing.T) {
 			u, err := sbimsg.ParseUpdate(c.m, ref)
 			require.NoError(t, err)
 			assert.Equal(t, c.want, u.Event)
+			assert.Equal(t, sbimsg.KindEvent, u.Kind)
 		})
 	}
 }
@@ -108,15 +109,15 @@ func TestParseUpdateLeavesTheRestToTheHost(t *testing.T) {
 		m    sbimsg.Message
 		want sbimsg.Update
 	}{
-		"5GSM":    {withParts(0, `{`+where+`"n1SmMsg":{"contentId":"nas"}}`, nil), sbimsg.Update{N1: n1, Asks: sbimsg.AsksRelease}},
-		"release": {plain(0, `{`+where+`"release":true,"upCnxState":"DEACTIVATED"}`), sbimsg.Update{Release: true}},
+		"5GSM":    {withParts(0, `{`+where+`"n1SmMsg":{"contentId":"nas"}}`, nil), sbimsg.Update{Kind: sbimsg.KindReleaseByUE, N1: n1, Asks: sbimsg.AsksRelease}},
+		"release": {plain(0, `{`+where+`"release":true,"upCnxState":"DEACTIVATED"}`), sbimsg.Update{Kind: sbimsg.KindReleaseByAMF, Release: true}},
 		"release of a leg": {plain(0, `{`+where+`"maReleaseInd":"REL_MAPDU_OVER_N3GPP"}`),
-			sbimsg.Update{ReleaseLeg: session.AccessNon3GPP}},
+			sbimsg.Update{Kind: sbimsg.KindReleaseLeg, ReleaseLeg: session.AccessNon3GPP}},
 		"usage": {withN2(where+`"upCnxState":"ACTIVATING",`, "SECONDARY_RAT_USAGE", other),
 			sbimsg.Update{N2: other, N2Type: session.N2Other}},
 		"suspended":       {plain(0, `{`+where+`"upCnxState":"SUSPENDED"}`), sbimsg.Update{}},
 		"unknown hoState": {plain(0, `{`+where+`"hoState":"PAUSED"}`), sbimsg.Update{}},
-		"other cause":     {plain(0, `{`+where+`"cause":"DDN_FAILURE_STATUS"}`), sbimsg.Update{}},
+		"other cause":     {plain(0, `{`+where+`"cause":"DDN_FAILURE_STATUS"}`), sbimsg.Update{Cause: "DDN_FAILURE_STATUS"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			u, err := sbimsg.ParseUpdate(c.m, ref)

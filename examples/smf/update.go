@@ -3,9 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
@@ -60,36 +58,26 @@ func (h *host) updateSMContext(req *http.Request, m sbimsg.Message) (none sbimsg
 // replyWait outlasts the longest wait for a reply: for the modification in flight, and then for its own.
 func (h *host) replyWait() time.Duration { return 2*h.cfg.Timers.Answer + 5*time.Second }
 
-// news are the members of SmContextUpdateData that ask for nothing (TS 29.502 6.1.6.2.4).
-var news = []string{"ratType", "anType", "ueTimeZone", "pei", "addUeLocation", "smContextStatusUri", "supportedFeatures"}
-
 // eventOf returns the event that gets a request its reply.
 func eventOf(u *sbimsg.Update) (upcnx.Event, error) {
-	switch {
-	case u.Event != nil:
+	switch u.Kind {
+	case sbimsg.KindEvent:
 		return u.Event, nil
-	case u.Procedure != nil:
+	case sbimsg.KindProcedure:
 		return u.Procedure, nil
-	case u.Asks == sbimsg.AsksRelease: // TS 23.502 4.3.4.2 step 1a
+	case sbimsg.KindReleaseByUE: // TS 23.502 4.3.4.2 step 1a
 		return upcnx.ReleaseSession{Request: &u.Request, Message: releaseCommand(u.N1[2])}, nil
-	case u.Asks == sbimsg.AsksModification && !u.Release: // it is rejected, so the connection gets the news alone
-		return upcnx.AMFChange{Request: u.Request}, nil
-	}
-	var members map[string]json.RawMessage
-	_ = json.Unmarshal(u.JSON, &members) // ParseUpdate has read it as an object
-	if u.Release {
+	case sbimsg.KindReleaseByAMF:
 		ev := upcnx.ReleaseSession{Request: &u.Request, Message: releaseCommand(0), ANReleased: u.ANReleased}
-		if string(members["cause"]) == `"REL_DUE_TO_DUPLICATE_SESSION_ID"` {
+		if u.Cause == sbimsg.CauseDuplicateSessionID {
 			ev.Message = 0 // the UE has that ID for another session (TS 29.502 5.2.2.3.11)
 		}
 		return ev, nil
+	case sbimsg.KindNews, sbimsg.KindModificationByUE: // the latter is rejected, so the connection gets its news alone
+		return upcnx.AMFChange{Request: u.Request}, nil
+	default:
+		return nil, &sbimsg.ProblemDetails{Status: http.StatusNotImplemented, Detail: "only the user plane and releases are served"}
 	}
-	for name, value := range members {
-		if !slices.Contains(news, name) && string(value) != "null" {
-			return nil, &sbimsg.ProblemDetails{Status: http.StatusNotImplemented, Detail: "only the user plane and releases are served"}
-		}
-	}
-	return upcnx.AMFChange{Request: u.Request}, nil
 }
 
 func (h *host) buildReply(p *provisioned, a upcnx.Reply) sbimsg.Message {

@@ -55,6 +55,14 @@ func TestReleaseByTheAMF(t *testing.T) {
 	testenv.Eventually(t, "a new session", func() bool { return upf.Session(ue).SEID > old })
 }
 
+// TS 29.502 5.2.2.3.11: the AN gets a command, and the UE none.
+func TestReleaseOfADuplicate(t *testing.T) {
+	smf, _, _ := activated(t)
+	reply := must(sbimsg.ParseUpdateReply(smf.post(modifyPath, `{"release": true, "cause": "REL_DUE_TO_DUPLICATE_SESSION_ID"}`), 1, 1))
+	assert.Equal(t, session.N2ReleaseCommand, reply.Event.N2)
+	assert.Empty(t, reply.N1)
+}
+
 // TS 24.501 6.4.3.3: the command has the PTI of the request.
 func TestReleaseByTheUE(t *testing.T) {
 	smf, _, _ := activated(t)

@@ -47,23 +47,27 @@ func (s *SMF) update(p *pdu, r flowtest.Request) error {
 
 // eventOf grants whatever the UE or the AMF asks for.
 func (s *SMF) eventOf(p *pdu, u *sbimsg.Update) upcnx.Event {
-	var pti uint8
-	if u.Asks != 0 {
-		pti = u.N1[2]
-	}
-	switch {
-	case u.Release, u.Asks == sbimsg.AsksRelease:
-		return upcnx.ReleaseSession{Request: &u.Request, Message: s.keep(releaseCommand(p.ID, pti)), SkipIfIdle: u.Release}
-	case u.Asks == sbimsg.AsksModification:
+	switch u.Kind {
+	case sbimsg.KindEvent:
+		return u.Event
+	case sbimsg.KindProcedure:
+		return u.Procedure
+	case sbimsg.KindReleaseByAMF:
+		return upcnx.ReleaseSession{Request: &u.Request, Message: s.keep(releaseCommand(p.ID, 0)), SkipIfIdle: true}
+	case sbimsg.KindReleaseByUE:
+		return upcnx.ReleaseSession{Request: &u.Request, Message: s.keep(releaseCommand(p.ID, u.N1[2]))}
+	case sbimsg.KindModificationByUE:
+		pti := u.N1[2]
 		ev := s.modification(p, &modification{Changes: p.granted[pti], pti: pti, request: requestIE(u.N1)})
 		ev.Request = &u.Request
 		return ev
-	case u.Asks == sbimsg.AsksMove:
-		return upcnx.MoveSession{Request: u.Request, Message: s.keepCommand(command{movePTI: pti})}
-	case u.Event != nil:
-		return u.Event
+	case sbimsg.KindMoveByUE:
+		return upcnx.MoveSession{Request: u.Request, Message: s.keepCommand(command{movePTI: u.N1[2]})}
+	case sbimsg.KindNews:
+		return upcnx.AMFChange{Request: u.Request}
+	default:
+		return nil // which the connection refuses
 	}
-	return u.Procedure
 }
 
 func (s *SMF) reply(p *pdu, a upcnx.Reply) error {
