@@ -8,16 +8,18 @@ import (
 	"sync/atomic"
 
 	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/refusal"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
 // The driver's own errors. A call that returns one has changed nothing, unless it was waiting for a reply.
+// sbimsg.BuildError and sbimsg.BuildUpdateError answer ErrNotFound with 404, and ErrOverloaded and ErrClosed with 503.
 var (
-	ErrNotFound   = errors.New("driver: the key has no machine")
+	ErrNotFound   = refusal.ErrNotFound
 	ErrExists     = errors.New("driver: the key has a machine already")
-	ErrOverloaded = errors.New("driver: overloaded")
-	ErrClosed     = errors.New("driver: closed")
+	ErrOverloaded = refusal.ErrOverloaded
+	ErrClosed     = refusal.ErrClosed
 )
 
 // Driver runs one machine for each key K. S is the state of a key (see [Machine]), and E and A are the

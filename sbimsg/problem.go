@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/jsondoc"
+	"github.com/pdusm/pdusm/internal/base/refusal"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
@@ -18,6 +19,7 @@ const (
 	mandatoryMissing   = "MANDATORY_IE_MISSING"
 	mandatoryIncorrect = "MANDATORY_IE_INCORRECT"
 	optionalIncorrect  = "OPTIONAL_IE_INCORRECT"
+	congestion         = "NF_CONGESTION"
 )
 
 // ProblemDetails is the error with which a body is refused (TS 29.571 5.2.4.1). It wraps session.ErrInvalid.
@@ -66,12 +68,15 @@ func tooLarge(detail string) *ProblemDetails {
 	return &ProblemDetails{Status: 413, Detail: detail}
 }
 
-// BuildError returns the answer to an N1N2MessageTransfer or a failure notification that a parser or a machine
-// has refused with err.
+// BuildError returns the answer to an N1N2MessageTransfer or a failure notification that a parser, a machine or
+// the driver has refused with err:
 //
-// A *ProblemDetails with a status of 400 to 599, the host's own too, is written as it is. upcnx.ErrReleased
-// gives 404, and another error that wraps session.ErrInvalid gives 400. Anything else gives 500, and its text
-// is kept from the peer.
+//   - A *ProblemDetails with a status of 400 to 599, the host's own too, is written as it is.
+//   - upcnx.ErrReleased and driver.ErrNotFound give 404 CONTEXT_NOT_FOUND.
+//   - driver.ErrOverloaded and driver.ErrClosed give 503 NF_CONGESTION with a Retry-After of one second, so that
+//     the peer comes back or turns to another instance (TS 29.500 6.4.2).
+//   - Another error that wraps session.ErrInvalid gives 400.
+//   - Anything else gives 500, and its text is kept from the peer.
 func BuildError(err error) Message { return buildError(err, (*ProblemDetails).message) }
 
 // BuildUpdateError is [BuildError] for Update SM Context, where most statuses have the ProblemDetails inside an
@@ -83,8 +88,10 @@ func buildError(err error, write func(*ProblemDetails) (Message, error)) Message
 	var p *ProblemDetails
 	switch {
 	case errors.As(err, &p):
-	case errors.Is(err, upcnx.ErrReleased):
+	case errors.Is(err, upcnx.ErrReleased), errors.Is(err, refusal.ErrNotFound):
 		p = &ProblemDetails{Status: 404, Cause: session.SMContextNotFound.String()}
+	case errors.Is(err, refusal.ErrOverloaded), errors.Is(err, refusal.ErrClosed):
+		p = &ProblemDetails{Status: 503, Cause: congestion, RetryAfter: time.Second}
 	case errors.Is(err, session.ErrInvalid):
 		p = &ProblemDetails{Status: 400, Cause: mandatoryIncorrect, Detail: err.Error()}
 	}

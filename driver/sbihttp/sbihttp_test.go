@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"sync"
 	"testing"
 	"time"
@@ -81,6 +82,30 @@ func TestErrorsOfTheDriver(t *testing.T) {
 		m, err := peer.Call(t.Context(), http.MethodPost, "/", sbimsg.Message{})
 		require.NoError(t, err)
 		assert.Regexp(t, want, fmt.Sprintf("%d %s %s", m.Status, m.RetryAfter, m.Body))
+	}
+}
+
+func TestAServerAnswersTheDriverAsSbimsgDoes(t *testing.T) {
+	s := &Server{NotFound: "CONTEXT_NOT_FOUND", Logger: slog.New(slog.DiscardHandler)}
+	answer := func(cause error, refuse func(error) sbimsg.Message) sbimsg.Message {
+		return s.Answer(httptest.NewRequest(http.MethodPost, "/", nil),
+			func(_ *http.Request, m sbimsg.Message) (sbimsg.Message, error) { return m, cause }, refuse)
+	}
+	ownForm := func(err error) sbimsg.Message {
+		var p *sbimsg.ProblemDetails
+		require.ErrorAs(t, err, &p)
+		return sbimsg.Message{Status: p.Status}
+	}
+	for _, cause := range []error{driver.ErrNotFound, driver.ErrOverloaded, driver.ErrClosed} {
+		want := sbimsg.BuildUpdateError(cause)
+		assert.Equal(t, want, answer(cause, sbimsg.BuildUpdateError))
+		assert.Equal(t, want.Status, answer(cause, ownForm).Status)
+	}
+	for cause, want := range map[string]string{
+		"": `{"status":404}`, "SUBSCRIPTION_NOT_FOUND": `{"status":404,"cause":"SUBSCRIPTION_NOT_FOUND"}`,
+	} {
+		s.NotFound = cause
+		assert.JSONEq(t, want, string(answer(driver.ErrNotFound, sbimsg.BuildError).Body))
 	}
 }
 

@@ -42,6 +42,8 @@ func (s *Server) Answer(req *http.Request, op Operation, refuse func(error) sbim
 		return m
 	}
 	s.logger().Warn("request refused", "path", req.URL.Path, "error", err)
+	// The builders of sbimsg know these errors too. But NotFound sets the cause, and a host's own refuse learns the
+	// status only from a ProblemDetails.
 	switch {
 	case errors.Is(err, driver.ErrNotFound):
 		err = &sbimsg.ProblemDetails{Status: http.StatusNotFound, Cause: s.NotFound}
