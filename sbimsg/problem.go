@@ -30,6 +30,9 @@ type ProblemDetails struct {
 	InvalidParams []InvalidParam `json:"invalidParams,omitempty"`
 	// RetryAfter is the header Retry-After, with which a host in overload answers 429 or 503 (TS 29.500 6.4.2).
 	RetryAfter time.Duration `json:"-"`
+	// N1 is a 5GSM message for the UE, such as the reject in a 403 N1_SM_ERROR (TS 29.502 5.2.2.3.1 step 2b). Only
+	// [BuildUpdateError] writes it, and only in an SmContextUpdateError: with 400, 403, 404, 500, 503 or 504.
+	N1 []byte `json:"-"`
 
 	pathSwitch bool // the target AN waits for a container that says so
 }
@@ -142,7 +145,7 @@ func (p *ProblemDetails) updateError() (Message, error) {
 	}
 	switch p.Status {
 	case 400, 403, 404, 500, 503, 504:
-		m, err := buildUpdateReply(a, p, nil)
+		m, err := buildUpdateReply(a, p, p.N1)
 		m.RetryAfter = p.retryHeader()
 		return m, err
 	}

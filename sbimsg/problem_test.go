@@ -30,3 +30,19 @@ func TestErrorsOfTheDriver(t *testing.T) {
 		}
 	}
 }
+
+// TS 29.502 5.2.2.3.1 step 2b.
+func TestAnUpdateErrorCarriesTheReject(t *testing.T) {
+	reject := []byte{0x2e, 5, 9, 0xca, 32}
+	refusal := &sbimsg.ProblemDetails{Status: 403, Cause: "N1_SM_ERROR", N1: reject}
+	m := sbimsg.BuildUpdateError(fmt.Errorf("wrapped: %w", refusal))
+	assert.EqualValues(t, 403, m.Status)
+	assertBody(t, m, `{"error":{"status":403,"cause":"N1_SM_ERROR"},"n1SmMsg":{"contentId":"n1"}}`, reject, nil)
+
+	// A bare ProblemDetails has no member for it.
+	assertBody(t, sbimsg.BuildError(refusal), `{"status":403,"cause":"N1_SM_ERROR"}`, nil, nil)
+	assertBody(t, sbimsg.BuildUpdateError(&sbimsg.ProblemDetails{Status: 429, N1: reject}), `{"status":429}`, nil, nil)
+
+	refusal.N1 = make([]byte, sbimsg.MaxBody)
+	assert.EqualValues(t, 500, sbimsg.BuildUpdateError(refusal).Status)
+}

@@ -49,8 +49,8 @@ func (h *host) updateSMContext(req *http.Request, m sbimsg.Message) (none sbimsg
 	defer request.Close()
 	m, err = h.awaitReply(ctx, p, request)
 	if m.Status == http.StatusNoContent && update.Asks == sbimsg.AsksModification {
-		refusal := upcnx.Reply{Status: http.StatusForbidden, Cause: session.N1SMError} // TS 29.502 5.2.2.3.1 step 2b
-		return sbimsg.BuildUpdateReply(refusal, sbimsg.UpdateReplyParams{N1: modificationReject(p.id, update.N1[2])})
+		reject := modificationReject(p.id, update.N1[2]) // TS 29.502 5.2.2.3.1 step 2b
+		return none, &sbimsg.ProblemDetails{Status: http.StatusForbidden, Cause: session.N1SMError.String(), N1: reject}
 	}
 	return m, err
 }
