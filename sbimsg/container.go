@@ -2,6 +2,7 @@ package sbimsg
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/jsondoc"
@@ -12,6 +13,30 @@ import (
 
 // syntaxError is the cause transfer-syntax-error (TS 38.413 9.3.1.2).
 const syntaxError = session.NGAPCause(session.GroupProtocol) << 8
+
+// fromSMF holds the types of container that an SMF sends.
+var fromSMF = []session.N2Type{
+	session.N2SetupRequest, session.N2ModifyRequest, session.N2ModifyConfirm, session.N2ModifyIndicationFailure,
+	session.N2ReleaseCommand, session.N2PathSwitchAcknowledge, session.N2PathSwitchFailure,
+	session.N2HandoverCommand, session.N2HandoverPreparationFailure,
+}
+
+// typeToSend returns the type of a message's container, from the one that the action names, and from the host's own
+// container and its type. The host cannot change a type that is named, since the connection waits for the answer to it.
+func typeToSend(named session.N2Type, own []byte, ownType session.N2Type) (session.N2Type, error) {
+	t := cmp.Or(ownType, named)
+	switch {
+	case len(own) == 0 && ownType == 0:
+		return named, nil
+	case len(own) == 0:
+		return 0, check.Invalid("N2", "", "the host's "+ownType.String()+", since N2Type is set")
+	case named != 0 && t != named:
+		return 0, check.Invalid("N2Type", t, named.String()+", which the action names, or none")
+	case !slices.Contains(fromSMF, t):
+		return 0, check.Invalid("N2Type", t, "the type of the container in N2, one that an SMF sends")
+	}
+	return t, nil
+}
 
 // container returns the N2 container that an SMF sends, or nil for the type zero.
 func container(t session.N2Type, ctx *upcnx.Context, changes *upcnx.Changes, cause session.NGAPCause) ([]byte, error) {

@@ -19,8 +19,8 @@
 // # Writing
 //
 // The same input gives the same bytes. Every error wraps session.ErrInvalid and names the field. What only the
-// host knows, such as a 5GSM message or a URI, comes in the builder's last argument. [Message.Multipart] and
-// [Message.WithRootType] give the forms that some peers insist on.
+// host knows, such as a 5GSM message or a URI, comes in the builder's last argument. So does an N2 container of
+// the host's own. [Message.Multipart] and [Message.WithRootType] give the forms that some peers insist on.
 //
 // # Reading
 //

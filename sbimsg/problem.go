@@ -145,7 +145,7 @@ func (p *ProblemDetails) updateError() (Message, error) {
 	}
 	switch p.Status {
 	case 400, 403, 404, 500, 503, 504:
-		m, err := buildUpdateReply(a, p, p.N1)
+		m, err := buildUpdateReply(a, p, p.N1, nil)
 		m.RetryAfter = p.retryHeader()
 		return m, err
 	}

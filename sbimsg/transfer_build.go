@@ -11,6 +11,12 @@ import (
 type TransferParams struct {
 	// N1 is the 5GSM message. A transfer with a Message, or without an N2 container, needs one.
 	N1 []byte
+	// N2 is a container of the host's own, which is sent unread. It takes the place of the one that the transfer
+	// names, as a setup request with further IEs does.
+	N2 []byte
+	// N2Type says what N2 holds: a setup request, a modify request or a release command. It is needed where the
+	// transfer names no container, and must otherwise be zero or the transfer's.
+	N2Type session.N2Type
 	// CallbackURI is where the AMF posts its failure notification. Without one it sends none.
 	CallbackURI string
 	// SMF is the host's own ID, by which the AMF knows that this SMF still holds the session.
@@ -23,13 +29,16 @@ type TransferParams struct {
 // For a PDU session establishment a host makes up the transfer itself, from the connection's Context and
 // session.N2SetupRequest.
 func BuildTransfer(a upcnx.Transfer, p TransferParams) (Message, error) {
-	if err := p.validate(&a); err != nil {
+	var err error
+	a.N2, err = typeToSend(a.N2, p.N2, p.N2Type)
+	if err = check.First(err, p.validate(&a)); err != nil {
 		return Message{}, check.In("Transfer", err)
 	}
-	ctx := a.Context
-	n2, err := container(a.N2, ctx, a.Changes, a.Cause)
-	if err != nil {
-		return Message{}, check.In("Transfer", err)
+	ctx, n2 := a.Context, p.N2
+	if len(n2) == 0 {
+		if n2, err = container(a.N2, ctx, a.Changes, a.Cause); err != nil {
+			return Message{}, check.In("Transfer", err)
+		}
 	}
 	// N1N2MessageTransferReqData (TS 29.518 6.1.6.2.18)
 	w := jsondoc.NewWriter(640 + len(p.N1) + len(n2))
