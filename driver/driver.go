@@ -38,7 +38,11 @@ type Driver[K comparable, S, E, A any] struct {
 	requests sync.Pool // of *Request[A], for Ask
 	seed     maphash.Seed
 	shards   [shardCount]shard[K, S, A]
-	busy     atomic.Int64 // the keys that have work; last, away from what every step reads
+
+	// These are last, away from what every step reads.
+	busy    atomic.Int64                  // the keys that have work
+	running atomic.Int64                  // those of them whose queue a goroutine is emptying
+	idle    atomic.Pointer[chan struct{}] // left by WaitIdle, and taken and closed when running falls to zero
 }
 
 // SMF is a Driver of user-plane connections.

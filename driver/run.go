@@ -59,6 +59,7 @@ func (d *Driver[K, S, E, A]) next(w *work[K, S, A], it *item[S, A], jobs chan *w
 	}
 	w.running = false
 	d.tidy(sh, w.entry, w.key)
+	d.endRun()
 	if spare = len(sh.spare) < maxSpare && d.phase.Load() == open; spare {
 		sh.spare = append(sh.spare, jobs)
 	}

@@ -128,6 +128,7 @@ func (d *Driver[K, S, E, A]) commit(w *work[K, S, A], op Op, r *Request[A]) {
 	}
 	if !w.running && w.queue.len() > 0 {
 		w.running = true
+		d.running.Add(1)
 		d.start(w)
 	}
 }
