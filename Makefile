@@ -21,6 +21,7 @@ test:
 race:
 	go test -race ./driver/... ./examples/amf ./examples/minimal
 	go -C examples/smf test -race ./...
+	go -C examples/selftest test -race ./driven
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
