@@ -22,10 +22,13 @@ type Watch struct {
 	CallbackURI   string // where the AMF posts its reports; the host finds the Watch by it
 	CorrelationID string // differs from that of each other subscription of this SMF
 
-	Filter     session.ReachabilityFilter
-	Immediate  bool      // the present state is wanted in the answer
-	MaxReports int       // zero for no limit
-	Expiry     time.Time // zero for none
+	Filter session.ReachabilityFilter
+	// Connectivity says that the SMF waits for the UE to be CM-CONNECTED, by the event Connectivity-State-Report. The Filter
+	// is then session.ReachableForData, for which paging reports just that.
+	Connectivity bool
+	Immediate    bool      // the present state is wanted in the answer
+	MaxReports   int       // zero for no limit
+	Expiry       time.Time // zero for none
 
 	// URI is the subscription's at the AMF. A DELETE on it gives up one that has not ended. It may be relative to
 	// the URI that the subscription was posted to.
@@ -42,6 +45,7 @@ func (w *Watch) Event(id session.ID) paging.WatchReachability {
 
 const (
 	eventReachability = "REACHABILITY_REPORT"
+	eventConnectivity = "CONNECTIVITY_STATE_REPORT"
 	triggerOnce       = "ONE_TIME"
 	triggerContinuous = "CONTINUOUS"
 )
@@ -49,12 +53,12 @@ const (
 // BuildWatch returns an SMF's subscription, to be posted to {apiRoot}/namf-evts/v1/subscriptions
 // (TS 29.518 5.3.2.2.2). It takes the first four fields of watch, and sets the others anew.
 //
-// A connection wants one report. So session.ReachableForData asks for one, and session.StatusChange for two: the
-// present state, in the answer, and the first change.
+// A connection wants one report. So session.ReachableForData asks for one, and session.StatusChange and Connectivity for
+// two: the present state, in the answer, and the first change.
 func BuildWatch(a upcnx.WatchReachability, watch *Watch) (Message, error) {
 	next := Watch{SUPI: watch.SUPI, SMF: watch.SMF, CallbackURI: watch.CallbackURI, CorrelationID: watch.CorrelationID,
-		Filter: a.Filter, MaxReports: 1}
-	if a.Filter == session.StatusChange {
+		Filter: a.Filter, Connectivity: a.Connectivity, MaxReports: 1}
+	if a.Filter == session.StatusChange || a.Connectivity {
 		next.Immediate, next.MaxReports = true, 2
 	}
 	if err := next.validate(); err != nil {
@@ -91,13 +95,21 @@ func (w *Watch) validate() error {
 	return check.In("Watch", err)
 }
 
+func (w *Watch) eventType() string {
+	if w.Connectivity {
+		return eventConnectivity
+	}
+	return eventReachability
+}
+
 // write writes AmfEventSubscription (TS 29.518 6.2.6.2.2).
 func (w *Watch) write(to *writer) {
 	to.Open("subscription")
 	to.OpenArray("eventList")
 	to.Open("")
-	to.Text("type", eventReachability)
+	to.Text("type", w.eventType())
 	to.Flag("immediateFlag", w.Immediate)
+	// Beside the CM state the filter means nothing to other AMFs. It tells ParseWatch that only CM-CONNECTED is wanted.
 	to.Text("reachabilityFilter", w.Filter.String())
 	to.Close()
 	to.CloseArray()
@@ -120,7 +132,8 @@ func (w *Watch) write(to *writer) {
 // WatchRequest is a subscription as an AMF reads it.
 type WatchRequest struct {
 	// Other says that it is the host's to handle, and Watch is zero: it is for other events too, for more than
-	// one UE, periodic, with an unknown filter, or on behalf of a third party.
+	// one UE, periodic, with an unknown filter, or on behalf of a third party. Of subscriptions to the CM state, all
+	// are but those of [BuildWatch].
 	Other bool
 	Watch Watch
 	// JSON is the AmfCreateEventSubscription as it came, for a host that reads further members.
@@ -143,7 +156,9 @@ func ParseWatch(m Message) (WatchRequest, error) {
 	trigger := strings.ToUpper(r.text(options.Get("trigger")))
 	w := Watch{SUPI: strings.Clone(r.text(d.Get("supi"))), Immediate: event.Get("immediateFlag").IsTrue(), MaxReports: 1}
 	filter := event.Get("reachabilityFilter")
-	ours := events == 1 && strings.EqualFold(event.Get("type").Text(), eventReachability) && w.SUPI != "" &&
+	w.Connectivity = strings.EqualFold(event.Get("type").Text(), eventConnectivity) &&
+		strings.EqualFold(filter.Text(), session.ReachableForData.String())
+	ours := events == 1 && strings.EqualFold(event.Get("type").Text(), w.eventType()) && w.SUPI != "" &&
 		(absent(filter) || w.Filter.UnmarshalText([]byte(filter.Text())) == nil) &&
 		(trigger == "" || trigger == triggerOnce || trigger == triggerContinuous) &&
 		absent(event.Get("refId")) && absent(d.Get("subsChangeNotifyUri"))

@@ -77,47 +77,88 @@ func (w *Watch) writeReport(to *writer, r session.Reachability, p ReportParams) 
 	}
 	w.Reports++
 	w.Ended = w.MaxReports > 0 && w.Reports >= w.MaxReports
+	eventType := w.eventType()
+	if r != session.Reachable { // which no CM state can tell
+		eventType = eventReachability
+	}
+
 	to.OpenArray("reportList")
 	to.Open("")
-	to.Text("type", eventReachability)
+	to.Text("type", eventType)
 	to.Open("state")
 	to.Bool("active", !w.Ended)
 	to.Nonzero("remainReports", int64(max(0, w.MaxReports-w.Reports)))
 	to.Close()
 	writeDateTime(to, "timeStamp", p.Time)
 	to.Text("supi", w.SUPI)
-	if w.Filter == session.ReachableForData && r == session.Reachable {
+	switch access := cmp.Or(p.Access, session.Access3GPP); {
+	case eventType == eventConnectivity:
+		writeConnected(to, access)
+	case w.Filter == session.ReachableForData && r == session.Reachable:
 		to.OpenArray("accessTypeList")
-		to.Text("", cmp.Or(p.Access, session.Access3GPP).N11())
+		to.Text("", access.N11())
 		to.CloseArray()
+		to.Text("reachability", nameOf(r))
+	default:
+		to.Text("reachability", nameOf(r))
 	}
-	to.Text("reachability", nameOf(r))
 	to.Close()
 	to.CloseArray()
 	return nil
 }
 
+const cmConnected = "CONNECTED"
+
+// writeConnected writes a list of one CmInfo (TS 29.518 6.2.6.2.9).
+func writeConnected(to *writer, a session.Access) {
+	to.OpenArray("cmInfoList")
+	to.Open("")
+	to.Text("cmState", cmConnected)
+	to.Text("accessType", a.N11())
+	to.Close()
+	to.CloseArray()
+}
+
+// connectedOn returns an access on which a list of CmInfo has the UE connected, 3GPP access if on both, or zero.
+func connectedOn(list value) (access session.Access) {
+	for info := range list.Items() {
+		if !strings.EqualFold(info.Get("cmState").Text(), cmConnected) {
+			continue
+		}
+		if !strings.EqualFold(info.Get("accessType").Text(), session.AccessNon3GPP.N11()) {
+			return session.Access3GPP
+		}
+		access = session.AccessNon3GPP
+	}
+	return access
+}
+
 // ParseWatchReply reads the AMF's answer to [BuildWatch]. The event is a upcnx.ReachabilityReport if the answer
-// says that the UE is reachable, and otherwise nil.
+// says that the UE is reachable or connected, or if the CM state was asked for and it does not tell that. Otherwise it is nil.
 //
-// The error is the AMF's refusal, which ends the watch, or says that the answer is missing or malformed. The host only
-// logs it: without a report a timer re-arms the connection.
+// The error is the AMF's refusal, which ends the watch, or says that the answer is missing or malformed. The host logs
+// it, and steps with the event if there is one: without a report a timer re-arms the connection.
 func ParseWatchReply(m Message, watch *Watch) (upcnx.Event, error) {
 	r, d := open(m)
+	var ev upcnx.Event
+	if watch.Connectivity {
+		ev = upcnx.ReachabilityReport{Reachability: session.Reachable, CMUnknown: true}
+	}
 	if status := statusOf(m); !status.OK() {
 		watch.Ended = watch.Ended || status != 0
-		return nil, &ProblemDetails{Status: status, Cause: strings.Clone(causeOf(d)), RetryAfter: m.retryAfter(),
+		return ev, &ProblemDetails{Status: status, Cause: strings.Clone(causeOf(d)), RetryAfter: m.retryAfter(),
 			Detail: "the AMF has not confirmed the subscription"}
 	}
 	if r.err != nil {
-		return nil, r.err
+		return ev, r.err
 	}
 	watch.URI = cmp.Or(m.Location, subscriptionURI(d))
 	watch.Expiry = dateTime(d.Get("subscription").Get("options").Get("expiry"))
-	var ev upcnx.Event
 	for report := range d.Get("reportList").Items() {
-		if state := watch.read(report); state == session.Reachable {
-			ev = upcnx.ReachabilityReport{Reachability: state}
+		if read := watch.read(report); read.Reachability == session.Reachable {
+			ev = read
+		} else if watch.Connectivity { // the UE is idle
+			ev = nil
 		}
 	}
 	return ev, nil
@@ -138,27 +179,34 @@ func ParseReachabilityReport(m Message, watch *Watch) (upcnx.Event, error) {
 	var ev upcnx.Event
 	for report := range d.Get("reportList").Items() {
 		// The change may overtake the answer that has the present state. It is then known by being the last report.
-		state := watch.read(report)
+		read := watch.read(report)
+		state := read.Reachability
 		if state == session.Reachable || state != 0 && (watch.Filter == session.ReachableForData || watch.Reports > 1 || watch.Ended) {
-			ev = upcnx.ReachabilityReport{Reachability: state}
+			ev = read
 		}
 	}
 	return ev, nil
 }
 
-// read takes in one AmfEventReport, and returns its reachability if it has one.
-func (w *Watch) read(report value) (state session.Reachability) {
+// read takes in one AmfEventReport. The result has no Reachability if that says nothing of it, as a CM state of IDLE does not.
+func (w *Watch) read(report value) (ev upcnx.ReachabilityReport) {
+	ev.Connected = connectedOn(report.Get("cmInfoList"))
 	switch strings.ToUpper(report.Get("type").Text()) {
 	case eventReachability:
 		w.Reports++
-		state = named[session.Reachability](report.Get("reachability").Text())
+		ev.Reachability = named[session.Reachability](report.Get("reachability").Text())
+	case eventConnectivity:
+		w.Reports++
+		if ev.Connected != 0 {
+			ev.Reachability = session.Reachable
+		}
 	case "SUBSCRIPTION_ID_CHANGE":
 		w.URI = cmp.Or(subscriptionURI(report), w.URI)
 	case "SUBSCRIPTION_TERMINATION":
 		w.Ended = true
 	}
 	w.Ended = w.Ended || report.Get("state").Get("active").Raw() == "false" || w.MaxReports > 0 && w.Reports >= w.MaxReports
-	return state
+	return ev
 }
 
 // subscriptionURI also reads the bare ID that free5GC gives.

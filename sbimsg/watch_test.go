@@ -168,3 +168,56 @@ func TestWatchRefusals(t *testing.T) {
 	assertProblem(t, err, 403, "UE_NOT_SERVED_BY_AMF", "")
 	assert.True(t, w.Ended)
 }
+
+// TS 29.518 5.3.1, Connectivity-State-Report; 6.2.6.2.9.
+func TestWatchForAConnection(t *testing.T) {
+	action := upcnx.WatchReachability{Filter: session.ReachableForData, Connectivity: true}
+	unknown := upcnx.ReachabilityReport{Reachability: session.Reachable, CMUnknown: true}
+	connected := func(a session.Access) upcnx.Event {
+		return upcnx.ReachabilityReport{Reachability: session.Reachable, Connected: a}
+	}
+	subscribe := func() (*sbimsg.Watch, sbimsg.Message) {
+		w := newWatch()
+		return w, must(sbimsg.BuildWatch(action, w))
+	}
+
+	t.Run("at an AMF of this library", func(t *testing.T) {
+		smf, m := subscribe()
+		assertBody(t, m, `{"subscription":{"eventList":[{"type":"CONNECTIVITY_STATE_REPORT","immediateFlag":true,`+
+			`"reachabilityFilter":"UE_REACHABLE_DL_TRAFFIC"}],`+subscriber+`,"options":{"trigger":"CONTINUOUS","maxReports":2}}}`, nil, nil)
+		amf := must(sbimsg.ParseWatch(m)).Watch
+		assert.Equal(t, paging.WatchReachability{Session: 5, Filter: session.ReachableForData}, amf.Event(5))
+		assert.Equal(t, unknown, must(sbimsg.ParseWatchReply(must(sbimsg.BuildWatchReply(&amf, location, 0, found)), smf)))
+
+		m = must(sbimsg.BuildReachabilityReport(paging.ReachabilityReport{Reachability: session.Reachable}, &amf, found))
+		assertBody(t, m, `{"notifyCorrelationId":"c1","reportList":[{"type":"CONNECTIVITY_STATE_REPORT","state":{"active":false},`+
+			`"timeStamp":"2026-03-01T10:20:30Z","supi":"imsi-1","cmInfoList":[{"cmState":"CONNECTED","accessType":"3GPP_ACCESS"}]}]}`, nil, nil)
+		assert.Equal(t, connected(session.Access3GPP), must(sbimsg.ParseReachabilityReport(m, smf)))
+		assert.True(t, smf.Ended)
+	})
+	t.Run("at an AMF that tells the present state", func(t *testing.T) {
+		for _, c := range []struct {
+			on3GPP, onNon3GPP string
+			want              upcnx.Event
+		}{
+			{"IDLE", "IDLE", nil}, {"IDLE", "CONNECTED", connected(session.AccessNon3GPP)}, {"CONNECTED", "CONNECTED", connected(session.Access3GPP)},
+		} {
+			smf, _ := subscribe()
+			body := `{"reportList":[{"type":"CONNECTIVITY_STATE_REPORT","cmInfoList":[{"cmState":"` + c.onNon3GPP +
+				`","accessType":"NON_3GPP_ACCESS"},{"cmState":"` + c.on3GPP + `","accessType":"3GPP_ACCESS"}]}]}`
+			assert.Equal(t, c.want, must(sbimsg.ParseWatchReply(sbimsg.Message{Status: 201, ContentType: "application/json", Body: []byte(body)}, smf)))
+			assert.False(t, smf.Ended)
+		}
+	})
+	t.Run("at one that refuses", func(t *testing.T) {
+		smf, _ := subscribe()
+		ev, err := sbimsg.ParseWatchReply(sbimsg.Message{Status: 501}, smf)
+		require.Error(t, err)
+		assert.Equal(t, unknown, ev)
+	})
+	t.Run("another subscriber's is left to the host", func(t *testing.T) {
+		_, m := subscribe()
+		m.Body = []byte(strings.Replace(string(m.Body), `,"reachabilityFilter":"UE_REACHABLE_DL_TRAFFIC"`, "", 1))
+		assert.True(t, must(sbimsg.ParseWatch(m)).Other)
+	})
+}

@@ -94,6 +94,10 @@ type Reply struct {
 // Without any report a timer re-arms the connection.
 type WatchReachability struct {
 	Filter session.ReachabilityFilter
+	// Connectivity asks for the event Connectivity-State-Report instead: the UE's present CM state, and its next change.
+	// The AMF has answered the last subscription with REACHABLE at once, and would do so again. The report that the UE
+	// is CM-CONNECTED is a ReachabilityReport with Connected.
+	Connectivity bool
 }
 
 func (UpdateDownlink) action()    {}
@@ -130,4 +134,9 @@ func (a Reply) String() string {
 }
 
 // String returns a line for a log.
-func (a WatchReachability) String() string { return "WatchReachability " + a.Filter.String() }
+func (a WatchReachability) String() string {
+	if a.Connectivity {
+		return "WatchReachability CONNECTIVITY_STATE_REPORT"
+	}
+	return "WatchReachability " + a.Filter.String()
+}

@@ -40,7 +40,7 @@ func (s *step) releaseFlows(flows session.QFISet) {
 	if gone == 0 {
 		return
 	}
-	s.outdateHandoverTarget()
+	s.sessionChanges(qosItems{flows: gone})
 	kept := slices.DeleteFunc(slices.Clone(s.ctx.Flows), func(f session.Flow) bool { return gone.Has(f.QFI) })
 	s.editContext().Flows = kept
 	s.emit(ReleaseFlows{Flows: gone})

@@ -28,9 +28,8 @@ func (s *step) deactivate(ev *Deactivate) error {
 		s.restartSetup() // the setup request, even a stored one, may have gone to the connection that has ended
 	}
 
-	if ev.Unsure { // the AN has not answered the AMF, and so may still hold the resources
-		s.an.needRelease(session.NGAPReleaseByCore)
-		s.repeatUnansweredCommand(unnamedAccess)
+	if ev.Unsure {
+		s.anHasNotAnswered(unnamedAccess)
 		return nil
 	}
 	s.an.released(unnamedAccess)

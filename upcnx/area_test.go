@@ -2,6 +2,7 @@ package upcnx_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
@@ -100,7 +101,11 @@ func TestServiceAreaIsCheckedBeforeTheLADN(t *testing.T) {
 func TestNonAllowedAreaSpares(t *testing.T) {
 	t.Run("non-3GPP access", func(t *testing.T) { active(t, nil, non3GPP).ignores(regulatoryOnly) })
 	t.Run("an active prioritized session", func(t *testing.T) { active(t, nil, prioritized).ignores(regulatoryOnly) })
-	t.Run("a muted prioritized session", func(t *testing.T) { muted(t, nil, prioritized).on(regulatoryOnly, notify) })
+	t.Run("a muted prioritized session", func(t *testing.T) {
+		r := muted(t, nil, prioritized)
+		r.after(2 * time.Second)
+		r.on(regulatoryOnly, notify)
+	})
 	t.Run("a prioritized session that the AMF has refused once", func(t *testing.T) {
 		r := asking(t, nil, prioritized)
 		r.on(r.answer(403, session.UEInNonAllowedArea), rearm)

@@ -15,6 +15,18 @@ type Changes struct {
 	AMBR   session.Rates // zero keeps the Session-AMBR
 }
 
+// Diff returns the changes that lead from one list of flows to another: the flows that are new or have other parameters,
+// and the QFIs that are gone. The order of the lists does not matter.
+func Diff(from, to []session.Flow) Changes {
+	changes := Changes{Remove: qfis(from) &^ qfis(to)}
+	for _, f := range to {
+		if !slices.Contains(from, f) {
+			changes.Flows = append(changes.Flows, f)
+		}
+	}
+	return changes
+}
+
 // String returns the changes for a log.
 func (ch *Changes) String() string {
 	if ch == nil {
@@ -25,6 +37,11 @@ func (ch *Changes) String() string {
 
 func (ch *Changes) isZero() bool {
 	return len(ch.Flows) == 0 && ch.Remove == 0 && ch.AMBR == session.Rates{}
+}
+
+// items returns what the changes name.
+func (ch *Changes) items() qosItems {
+	return qosItems{flows: qfis(ch.Flows) | ch.Remove, ambr: ch.AMBR != session.Rates{}}
 }
 
 func qfis(flows []session.Flow) (set session.QFISet) {

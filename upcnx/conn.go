@@ -22,10 +22,12 @@ type Conn struct {
 	pending        pending        // Which request of the AMF waits for its reply?
 	serviceRequest serviceRequest // Does data wait, and how far is the setup of the user plane?
 	muting         muting         // Why does data wake nobody, and until when?
+	subscription   subscription   // What is the AMF to report of a UE that is waited for?
 	ladn           ladnPresence   // Is the UE in the service area of the LADN?
 	amfBackoff     amfBackoff     // Which transfers does the AMF not want now?
 	procedures     procedures     // Which N1 message, modification, release or move runs, and which wait?
 	flowSync       flowSync       // Is the UE known to have the session's flows?
+	anSync         anSync         // In what may the AN differ from the session?
 	delivered      delivered      // Which N1 messages can still come back?
 
 	state     State         // follows from the parts at the end of each step

@@ -25,6 +25,12 @@ type TransferFailure struct {
 // ReachabilityReport is the AMF's reachability report (TS 29.518 5.3.1).
 type ReachabilityReport struct {
 	Reachability session.Reachability
+	// Connected is an access on which the AMF says that the UE is CM-CONNECTED, 3GPP access if on both. Without it, a
+	// REACHABLE for a UE that has been paged is no news if it follows the subscription within 2 s.
+	Connected session.Access
+	// CMUnknown says that the AMF has refused a subscription with Connectivity, or has answered it without the CM state.
+	// Its REACHABLE then cannot be checked, so the next data pages the UE once more.
+	CMUnknown bool
 }
 
 // PresenceReport is the AMF's report on the UE's presence in the LADN's service area (TS 23.501 5.6.5).
@@ -50,7 +56,10 @@ func (e TransferFailure) String() string {
 }
 
 // String returns a line for a log.
-func (e ReachabilityReport) String() string { return "ReachabilityReport " + e.Reachability.String() }
+func (e ReachabilityReport) String() string {
+	return line.Of("ReachabilityReport", e.Reachability.String(), line.Field("connected", e.Connected),
+		line.If(e.CMUnknown, "cm-unknown"))
+}
 
 // String returns a line for a log.
 func (e PresenceReport) String() string { return "PresenceReport " + e.Presence.String() }

@@ -80,7 +80,7 @@ func (s *step) handoverComplete(ev *HandoverComplete) error {
 	s.requirePresence(ev.Presence)
 	handover := s.an.handover
 	s.an.handover.end()
-	outdatedFlows := s.an.handover.takeOutdatedFlows()
+	outdated := s.an.handover.takeOutdated()
 
 	switch {
 	case s.hasLeft(session.Access3GPP): // the session has moved to non-3GPP access, but the target has set it up
@@ -89,9 +89,7 @@ func (s *step) handoverComplete(ev *HandoverComplete) error {
 		s.ueMovedWithoutSession()
 	case handover.state == handoverPrepared:
 		s.acceptTunnel(handover.tunnel, handover.refusedFlows)
-		if outdatedFlows != 0 {
-			s.resyncAN(outdatedFlows)
-		}
+		s.resyncAN(outdated, outdated.flows)
 	}
 	return nil
 }

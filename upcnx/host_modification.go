@@ -21,6 +21,8 @@ func (s *step) modify(ev *Modify) error {
 	if qfis(next.Flows)&^qfis(s.ctx.Flows) != 0 && !s.an.hasTunnel() {
 		s.n4.rulesAdded() // those of the new flows must not forward to where nobody is
 	}
+	changed := Diff(s.ctx.Flows, next.Flows)
+	s.anSync.supersede(qosItems{flows: changed.items().flows, ambr: next.AMBR != s.ctx.AMBR})
 	s.ctx = next.clone()
 	if !next.LADN {
 		s.countAsInsideLADN()

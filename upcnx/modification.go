@@ -47,6 +47,10 @@ func (s *step) modifySession(ev *ModifySession) error {
 		s.ueIsReachable()
 		s.unmuteIf(nonAllowedArea) // the AMF passes a request on only for a UE that may be served
 	}
+	s.anSync.resetRepairs()
+	if isResync := s.flowSync.takeCommand(); !isResync {
+		s.flowSync.resetResyncs()
+	}
 	if s.admitProcedure(ev.Message) {
 		changes := ev.Changes
 		changes.Flows = slices.Clone(changes.Flows)
@@ -107,13 +111,12 @@ func (s *step) modifyResponse(ev *ModifyResponse) error {
 		s.procedures.an.answer()
 		s.procedures.setRefusedFlows(refusedFlows&requested, ev.Fallback&requested)
 	case anResync:
-		s.procedures.an.answer()
-		s.flowsLostByAN(refusedFlows)
+		s.anResyncAnswered(ev.Flows, refusedFlows)
 	default:
-		s.resyncAN(ev.Flows) // a request that was given up, or a second copy, has reached the AN
+		s.lateCopyReachedAN(ev.Flows)
 	}
-	if ev.Flows&^expectedFlows != 0 {
-		s.resyncAN(ev.Flows)
+	if ev.Flows&^expectedFlows&^noFlow != 0 {
+		s.lateCopyReachedAN(ev.Flows)
 	}
 
 	if ev.Tunnel.IsZero() || !s.an.hasTunnel() {
@@ -152,7 +155,8 @@ func (s *step) modifyRequestRefused(cause session.NGAPCause) {
 	m, isModification := refused.(modification)
 	_, isResync := refused.(anResync)
 	if !isModification && !isResync {
-		s.resyncAN(0) // so the answer that was taken for this request's was an older one's
+		// So the answer that was taken for this request's was an older one's, and any request may have failed.
+		s.resyncAN(s.anSync.requested, s.anSync.requested.flows)
 		return
 	}
 
@@ -162,7 +166,7 @@ func (s *step) modifyRequestRefused(cause session.NGAPCause) {
 	case isLosingUE(cause): // the next AN may accept it (TS 23.502 4.9.1.2.1, 4.9.1.3.1)
 		s.retryProcedure(s.cfg.growingPause(p.transfer.retries), session.HandoverOngoing)
 	case isResync:
-		s.failFirst(Failed, 0)
+		s.anResyncRefused(cause)
 	case cause == session.NGAPVoiceFallback: // the host keeps the PCC rules (4.13.6.1 step 4)
 		p.setRefusedFlows(0, qfis(m.changes.Flows))
 		s.failModification(m)
@@ -187,7 +191,7 @@ func (s *step) modificationComplete(ev *ModificationComplete) error {
 		// The UE's flows no longer matter.
 	case !awaited:
 		// The commands have no number, so it may answer any, and any may have come last.
-		s.flowSync.markMayDiffer()
+		s.flowSync.doubt()
 	case !commandIsOut:
 		// The last try has failed, and the next will get an answer of its own.
 	case ev.Rejected: // TS 24.501 6.3.2.4
@@ -216,8 +220,13 @@ func (s *step) commitModification(m modification) {
 	s.procedures.removeFirst()
 	s.emit(ProcedureResult{Ref: m.message, Done: true, Refused: progress.refusedFlows, Fallback: progress.fallbackFlows})
 
+	items := m.changes.items()
+	s.sessionChanges(items)
+	if progress.an.mayHaveIt() {
+		s.anSync.request(items)
+	}
 	if s.flowSync.lateAnswers && progress.an.hasAnswered() {
-		s.resyncAN(m.changes.Remove) // the AN's answer may have been to the last modification's request
+		s.resyncAN(items, qfis(next.Flows)&^qfis(s.ctx.Flows)) // the AN's answer may have been to the last modification's request
 	}
 	s.flowSync.modificationDone(progress.ue, progress.an)
 	if progress.refusedFlows != 0 && m.message != 0 {
@@ -227,7 +236,6 @@ func (s *step) commitModification(m modification) {
 	if qfis(next.Flows)&^qfis(s.ctx.Flows) != 0 {
 		s.n4.rulesAdded()
 	}
-	s.outdateHandoverTarget()
 	s.ctx = next
 	if m.ueRequested && !s.an.hasTunnel() {
 		// Step 3a has the setup request go with the command. Here it follows, so that it has the new flows.
@@ -252,13 +260,17 @@ func (s *step) failModification(m modification) {
 	s.procedures.removeFirst()
 	s.emit(ProcedureResult{Ref: m.message, Fallback: progress.fallbackFlows})
 	if progress.an.mayHaveIt() {
-		s.resyncAN(qfis(m.changes.Flows))
+		items := m.changes.items()
+		s.anSync.request(items)
+		s.anSync.supersede(items)
+		s.resyncAN(items, m.changes.Remove)
 	}
 	s.flowSync.modificationFailed(progress.ue, progress.an)
 
 	// A command without changes is the host's answer to Resynchronize.
 	if m.changes.isZero() && m.message != 0 && !progress.ue.hasAnswered() {
-		if tooOften := s.flowSync.resyncFailed(); tooOften {
+		s.flowSync.markMayDiffer()
+		if !s.flowSync.hasResyncsLeft() {
 			s.deactivateAN(session.NGAPReleaseByCore) // the next try waits for an activation, which shows the UE in touch
 		}
 	}

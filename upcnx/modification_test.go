@@ -28,7 +28,7 @@ var (
 
 	asItWas    = []session.Flow{normal, bulk, urgent, voice}
 	withVideo  = []session.Flow{normal, urgent, voice, video}
-	restoreOld = upcnx.Transfer{N2: session.N2ModifyRequest, Changes: &upcnx.Changes{Flows: asItWas, Remove: flows(video)}}
+	restoreOld = upcnx.Transfer{N2: session.N2ModifyRequest, Changes: &upcnx.Changes{Flows: []session.Flow{bulk}, Remove: flows(video)}}
 )
 
 // modifying returns an active connection whose modification the AMF has passed on.
@@ -184,7 +184,7 @@ func TestAnANThatWasSetUpFromAnOldRequestIsRepaired(t *testing.T) {
 	r.accepted()
 	r.on(upcnx.SetupResponse{Request: ref(4), Tunnel: gnb, Flows: flows(asItWas...)}, forward(gnb))
 	r.accepted(reply(4, session.Activated),
-		upcnx.Transfer{N2: session.N2ModifyRequest, Changes: &upcnx.Changes{Flows: withVideo, Remove: flows(bulk)}})
+		upcnx.Transfer{N2: session.N2ModifyRequest, Changes: &addVideo.Changes})
 }
 
 // TS 29.502 5.2.2.3.7.

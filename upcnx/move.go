@@ -149,7 +149,6 @@ func (s *step) deactivatedOnOtherAccess(ev *Deactivate) bool {
 	if !s.hasLeft(ev.Access) {
 		return false
 	}
-	s.an.needReleaseOn(ev.Access) // that AN has not answered the AMF
-	s.repeatUnansweredCommand(ev.Access)
+	s.anHasNotAnswered(ev.Access)
 	return true
 }

@@ -42,7 +42,7 @@ func TestMessagesGoOutInOrderAndEightWait(t *testing.T) {
 
 func TestMessageIsSentOnceTheUEIsBack(t *testing.T) {
 	r := pagedForSignal(t, nil)
-	r.on(reachable, fate(upcnx.Delivered, 0))
+	r.on(connected, fate(upcnx.Delivered, 0))
 	r.rests(upcnx.Idle)
 	pagedForSignal(t, nil).on(upcnx.Activate{Request: ref(1)}, fate(upcnx.Delivered, 0), setupReply(1))
 }
@@ -73,7 +73,7 @@ func TestMessagesAndDataShareThePriorityRule(t *testing.T) {
 	t.Run("data waits for the page for a message", func(t *testing.T) {
 		r := pagedForSignal(t, nil)
 		r.on(data(normal), ack)
-		r.on(reachable, fate(upcnx.Delivered, 0), setup(normal))
+		r.on(connected, fate(upcnx.Delivered, 0), setup(normal))
 	})
 	t.Run("better data does not", func(t *testing.T) { pagedForSignal(t, nil).on(data(urgent), ack, setup(urgent)) })
 	t.Run("one answer does not shorten the retryAfter of another", func(t *testing.T) {

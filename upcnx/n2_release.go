@@ -155,9 +155,18 @@ func (s *step) releaseCommandExpired() {
 	}
 }
 
-// repeatUnansweredCommand takes the AMF's word that an AN has not answered it. A command that was passed on has not
-// done its work, and may have gone to an AN that the UE has left, so it goes again without waiting for its timer.
-func (s *step) repeatUnansweredCommand(target session.Access) {
+// anHasNotAnswered takes the AMF's word that an AN has not answered it, and so may hold resources. A command that was
+// passed on has not done its work, and may have gone to an AN that the UE has left, so it goes again without waiting for
+// its timer. The AMF may say the same of each command, so these repeats have a limit of their own.
+func (s *step) anHasNotAnswered(target session.Access) {
+	if !s.an.release.countSetback() {
+		return
+	}
+	if target == unnamedAccess {
+		s.an.needRelease(session.NGAPReleaseByCore)
+	} else {
+		s.an.needReleaseOn(target)
+	}
 	if s.an.release.command.state == passedOn {
 		s.an.release.interrupt(target)
 	}

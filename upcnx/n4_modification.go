@@ -126,10 +126,14 @@ func (s *step) n4Rejected(cause session.UpdateCause) {
 	}
 }
 
-// n4LacksAssociation takes a reject that says nothing about this session, so no number of them ends it. The host
+// n4LacksAssociation takes a reject that says nothing about this session, so it uses up no retry. The host
 // is setting the association up again, and a new tunnel is worth waiting for that as long as the retries last.
 func (s *step) n4LacksAssociation() {
 	s.n4.rejected()
+	if !s.n4.countUnassociated() {
+		s.endSession(UPFFailed)
+		return
+	}
 	if s.n4.lastAskedFor(s.an.tunnel) && s.procedureNeedsN4() {
 		if s.n4.countRetry(s.cfg.retries()) {
 			s.n4.pause(s.now.Add(s.cfg.guard()))

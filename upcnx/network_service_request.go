@@ -161,7 +161,7 @@ func (s *step) setupExpired() {
 		s.retrySetup(0)
 	case paging: // the failure notification of step 5 is lost, or the AMF has withheld it
 		setup.end()
-		s.muteAndDiscard(ueUnreachable, growingLength)
+		s.muteUntilUEReturns(watchingPagedUE, growingLength)
 	case stored:
 		setup.end()
 		s.postponeSetup(growingLength)
@@ -170,7 +170,7 @@ func (s *step) setupExpired() {
 			s.retrySetup(0)
 		} else {
 			setup.end()
-			s.muteAndDiscard(ueUnreachable, growingLength)
+			s.muteUntilUEReturns(watchingPagedUE, growingLength)
 		}
 	case passedOn: // the AN, which may have set the session up: it may be only its answer that is lost
 		s.deactivateAN(session.NGAPReleaseByCore)

@@ -27,8 +27,6 @@ type anResources struct {
 	// dueByName has the accesses with a release due whose command must name them (targetAccess), because the AMF
 	// has the session on the other access, or may have.
 	dueByName accessSet
-	// surplusFlows are flows that the AN may hold although the session lacks them. An anResync removes them.
-	surplusFlows session.QFISet
 
 	handover n2Handover
 	release  n2Release
@@ -134,10 +132,6 @@ func (a *anResources) clearDue(target session.Access) {
 
 // nameAccess sets the access of the tunnel that is being set up. Zero is the session's present one.
 func (a *anResources) nameAccess(access session.Access) { a.namedAccess = access }
-
-func (a *anResources) addSurplusFlows(flows session.QFISet) { a.surplusFlows |= flows }
-
-func (a *anResources) clearSurplusFlows() { a.surplusFlows = 0 }
 
 func (a *anResources) validate() error {
 	both := accessSet(0).with(session.Access3GPP).with(session.AccessNon3GPP)

@@ -80,11 +80,11 @@ func TestACommandMayStillArriveUntilEveryCopyIsAccountedFor(t *testing.T) {
 
 func TestAHandoverIsRememberedBeyondItsDeadline(t *testing.T) {
 	var h n2Handover
-	h.outdate(2)
+	h.outdate(qosItems{flows: 2})
 	assert.Zero(t, h, "no target has been given anything")
 
 	h.prepare(t0)
-	h.outdate(2)
+	h.outdate(qosItems{flows: 2})
 	h.acknowledge(targetEnd, 0, t0+second)
 	assert.True(t, h.holdsTransfersBack())
 	h.stopWaiting()
@@ -92,6 +92,6 @@ func TestAHandoverIsRememberedBeyondItsDeadline(t *testing.T) {
 	assert.Equal(t, targetEnd, h.tunnel)
 
 	h.end()
-	assert.EqualValues(t, 2, h.takeOutdatedFlows())
+	assert.Equal(t, qosItems{flows: 2}, h.takeOutdated())
 	assert.Zero(t, h)
 }

@@ -1,6 +1,8 @@
 package upcnx
 
 import (
+	"math"
+
 	"github.com/looplab/fsm"
 
 	"github.com/pdusm/pdusm/internal/base/chart"
@@ -11,15 +13,18 @@ import (
 // A modification command of the network has no number (TS 24.501 6.3.2.2). When one was sent twice or was given
 // up, a late copy can change the UE, and a late answer can be taken for that to the next command.
 //
-// Invariant: once the UE may differ, that is remembered until the host has been told with Resynchronize.
+// Invariant: once the UE may differ, that is remembered until the host has been told with Resynchronize. The host is
+// told maxResyncs times at most from one modification or tunnel to the next, and maxRounds tunnels at most start that count anew.
+// So no answer of the UE can keep that going, even if each command costs it its connection.
 type flowSync struct {
 	state syncState
 	// lateAnswers says that answers to the commands of the last modification may still come.
 	lateAnswers bool
 	// answerInDoubt says that the answer which the running modification has had from the UE may be such a one.
 	answerInDoubt bool
-	// resyncs counts the tries in a row that could not make sure of the UE.
-	resyncs uint8
+	// resyncs counts how often the host has been told, and commandsOwed how often it has yet to answer with a ModifySession.
+	resyncs, commandsOwed uint8
+	rounds                uint8
 }
 
 type syncState uint8
@@ -34,12 +39,45 @@ var flowSyncTable = chart.New[syncState]("flowSync", []string{ueInSync: "inSync"
 	{Name: "Resynchronize", Src: []string{"mayDiffer"}, Dst: "inSync"},
 })
 
-// maxResyncs bounds the tries to set a UE right while its connection stands.
-const maxResyncs = 2
+const maxResyncs, maxRounds = 3, 20
 
 func (f *flowSync) markMayDiffer() { f.state = flowSyncTable.Change(f.state, ueMayDiffer) }
 
-func (f *flowSync) hostTold() { f.state = flowSyncTable.Change(f.state, ueInSync) }
+// doubt is markMayDiffer for an answer that may as well be a duplicate. If each try has ended in such a doubt, the
+// peers repeat their answers, and further tries would show no more.
+func (f *flowSync) doubt() {
+	if f.hasResyncsLeft() {
+		f.markMayDiffer()
+	}
+}
+
+func (f *flowSync) hasResyncsLeft() bool { return f.resyncs < maxResyncs }
+
+func (f *flowSync) needsResync() bool { return f.state == ueMayDiffer && f.hasResyncsLeft() }
+
+func (f *flowSync) hostTold() {
+	f.state = flowSyncTable.Change(f.state, ueInSync)
+	f.resyncs++
+	countUpTo(&f.commandsOwed, math.MaxUint8)
+}
+
+// takeCommand reports whether a ModifySession is the host's answer to Resynchronize, which the first after it is taken for.
+func (f *flowSync) takeCommand() bool {
+	if f.commandsOwed == 0 {
+		return false
+	}
+	f.commandsOwed--
+	return true
+}
+
+// newTunnel allows further tries, since the UE is in touch again.
+func (f *flowSync) newTunnel() {
+	if f.resyncs > 0 && countUpTo(&f.rounds, maxRounds) {
+		f.resyncs = 0
+	}
+}
+
+func (f *flowSync) resetResyncs() { f.resyncs, f.rounds = 0, 0 }
 
 // ueAnswered takes note of the UE's answer to the running modification. One that is there before the AMF has
 // answered the transfer is too quick to be trusted.
@@ -47,11 +85,8 @@ func (f *flowSync) ueAnswered(beforeAMF bool) { f.answerInDoubt = f.lateAnswers 
 
 // modificationDone takes note of a modification that has taken effect, after so many copies to each peer.
 func (f *flowSync) modificationDone(ue, an peer) {
-	if f.answerInDoubt && f.resyncs < maxResyncs {
-		f.markMayDiffer()
-		f.resyncs++
-	} else {
-		f.resyncs = 0
+	if f.answerInDoubt {
+		f.doubt()
 	}
 	switch {
 	case ue.copies > 1, an.copies > 1: // each further copy may still bring an answer
@@ -69,16 +104,4 @@ func (f *flowSync) modificationFailed(ue, an peer) {
 	}
 	f.lateAnswers = f.lateAnswers || ue.mayHaveIt() || an.mayHaveIt()
 	f.answerInDoubt = false
-}
-
-// resyncFailed takes note that the UE has not answered a command that was to set it right. It reports whether
-// that has happened too often in a row.
-func (f *flowSync) resyncFailed() (tooOften bool) {
-	f.markMayDiffer()
-	if f.resyncs >= maxResyncs {
-		f.resyncs = 0
-		return true
-	}
-	f.resyncs++
-	return false
 }

@@ -22,20 +22,24 @@ func TestTheAnswerAfterARepeatedCommandIsInDoubt(t *testing.T) {
 	f.hostTold()
 	f.ueAnswered(false)
 	f.modificationDone(once, peer{})
-	assert.Zero(t, f)
+	assert.Equal(t, ueInSync, f.state)
+	assert.False(t, f.lateAnswers)
 }
 
 func TestTheTriesToMakeSureOfAUEAreBounded(t *testing.T) {
-	var doubtful, silent flowSync
-	for _, want := range []syncState{ueMayDiffer, ueMayDiffer, ueInSync} {
-		doubtful.ueAnswered(true)
-		doubtful.modificationDone(once, peer{})
-		assert.Equal(t, want, doubtful.state)
-		doubtful.hostTold()
-
-		assert.Equal(t, want == ueInSync, silent.resyncFailed())
-		assert.Equal(t, ueMayDiffer, silent.state)
+	var f flowSync
+	for range maxResyncs {
+		f.doubt()
+		assert.True(t, f.needsResync())
+		f.hostTold()
 	}
+	f.doubt()
+	assert.Equal(t, ueInSync, f.state, "a further doubt is dropped")
+
+	f.markMayDiffer()
+	assert.False(t, f.needsResync())
+	f.resetResyncs()
+	assert.True(t, f.needsResync(), "but a failure is kept for the next tries")
 }
 
 func TestAFailedModificationThatReachedNobodyLeavesNoDoubt(t *testing.T) {

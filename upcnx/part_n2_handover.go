@@ -22,9 +22,9 @@ type n2Handover struct {
 	// remembered beyond that, so that a late completion still finds its target.
 	deadline clock.Instant
 
-	// outdatedFlows are the flows that the target was given, if the session has changed since. They are kept
-	// until the completion, which must then set the target right, or until the next preparation.
-	outdatedFlows session.QFISet
+	// outdated is what has changed in the session since the target was given it. That is kept until the completion,
+	// which must then set the target right, or until the next preparation.
+	outdated qosItems
 }
 
 type handoverState uint8
@@ -52,7 +52,7 @@ func (h *n2Handover) become(next handoverState, deadline clock.Instant) {
 
 func (h *n2Handover) prepare(deadline clock.Instant) {
 	h.become(handoverPreparing, deadline)
-	h.outdatedFlows = 0
+	h.outdated = qosItems{}
 }
 
 func (h *n2Handover) acknowledge(tunnel session.Tunnel, refused session.QFISet, deadline clock.Instant) {
@@ -68,18 +68,18 @@ func (h *n2Handover) stopWaiting() { h.deadline = 0 }
 
 func (h *n2Handover) holdsTransfersBack() bool { return h.deadline != 0 }
 
-// outdate takes note that the session is about to change, after a target has been given these flows.
-func (h *n2Handover) outdate(flows session.QFISet) {
+// outdate takes note of a change of the session, which a target may have been given before.
+func (h *n2Handover) outdate(changed qosItems) {
 	if h.state != noHandover {
-		h.outdatedFlows |= flows
+		h.outdated = h.outdated.union(changed)
 	}
 }
 
-// takeOutdatedFlows returns the flows that a target was given, if they are outdated, and forgets them.
-func (h *n2Handover) takeOutdatedFlows() session.QFISet {
-	flows := h.outdatedFlows
-	h.outdatedFlows = 0
-	return flows
+// takeOutdated returns what is outdated at the target, and forgets it.
+func (h *n2Handover) takeOutdated() qosItems {
+	outdated := h.outdated
+	h.outdated = qosItems{}
+	return outdated
 }
 
 func (h *n2Handover) validate() error {

@@ -18,6 +18,9 @@ type n2Release struct {
 	// mayStillArrive says that a command for the session's access may be on its way to the AMF although the SMF
 	// no longer waits for it. It could then take away a later tunnel.
 	mayStillArrive bool
+	// setbacks counts, since the user plane was last up, the answers which say that an AN holds resources or may. Each calls for a
+	// request that can bring another such answer.
+	setbacks uint8
 }
 
 // aim readies the next command for a target. isOwn says that this is the session's access, by name or not.
@@ -45,6 +48,11 @@ func (r *n2Release) reachedAMF() {
 
 // reachedAN takes note that the AN has responded. If this was to an earlier command, the last may still arrive.
 func (r *n2Release) reachedAN(toAnEarlierCommand bool) { r.mayStillArrive = toAnEarlierCommand }
+
+// countSetback counts a setback, and reports whether it is worth another request.
+func (r *n2Release) countSetback() bool { return countUpTo(&r.setbacks, maxRestarts) }
+
+func (r *n2Release) resetSetbacks() { r.setbacks = 0 }
 
 // interrupt stops waiting for the outcome of a command for the target. It goes again if it is still due.
 func (r *n2Release) interrupt(target session.Access) {

@@ -22,6 +22,8 @@ type n4 struct {
 	token    session.Token // exactly while a modification is in flight
 	deadline clock.Instant // for its answer, or for the retry after a reject
 	retries  uint8         // since the UPF last accepted one
+	// unassociated counts the rejects for want of an association since then.
+	unassociated uint16
 
 	// forwards says that the last modification which the UPF accepted made it forward.
 	forwards bool
@@ -104,7 +106,7 @@ func (u *n4) awaitRepeat(deadline clock.Instant) { u.deadline = deadline }
 
 func (u *n4) accepted() {
 	u.forwards, u.retries, u.bufferingEndOwed = u.last.treatment == Forward, 0, false
-	u.last.endMarker = false
+	u.last.endMarker, u.unassociated = false, 0
 	if u.state == n4InFlightOutdated {
 		u.become(n4Unknown, 0, 0)
 	} else {
@@ -136,6 +138,16 @@ func (u *n4) oweDiscard(owed bool) { u.discardOwed = owed }
 
 // countRetry counts a retry, and reports whether the limit had one left.
 func (u *n4) countRetry(limit uint8) bool { return countUpTo(&u.retries, limit) }
+
+// maxUnassociated outlasts any setup of an association: by default it is an hour's worth. A UPF keeps no session for an
+// SMF that has had none for so long (TS 29.244 6.2.8).
+const maxUnassociated = 1800
+
+// countUnassociated counts a reject for want of an association, and reports whether the session outlives it.
+func (u *n4) countUnassociated() bool {
+	u.unassociated++
+	return u.unassociated < maxUnassociated
+}
 
 func (u *n4) resetRetries() { u.retries = 0 }
 

@@ -70,6 +70,16 @@ func (p *procedures) addNext(next procedure) {
 	p.queue = p.queue.inserted(p.queue.len()-len(p.waiting()), next)
 }
 
+// addRepair is addNext for an anResync. That stays behind a procedure which waits for a retry too: it would otherwise start
+// that one's counts anew, and each try can cause a repair.
+func (p *procedures) addRepair() {
+	at := 0
+	if p.progress != (progress{}) {
+		at = 1
+	}
+	p.queue = p.queue.inserted(at, anResync{})
+}
+
 // letSecondGoFirst has the first two procedures change places. The first starts anew when its turn comes again.
 func (p *procedures) letSecondGoFirst() {
 	first := p.first()

@@ -31,7 +31,7 @@ func (s *step) procedureAnswered(a *amfAnswer) {
 			// and not for the whole of this paging.
 			s.backOffByPriority(d.flow.ARP.Priority, &a.TransferResult)
 		}
-		s.emit(WatchReachability{Filter: session.ReachableForData}) // nothing else would tell of success
+		s.watchReachability(watchingPagedUE) // nothing else would tell of success
 
 	case guardRegistration, guardHandover: // endGuardTimers sends it again when an AMF speaks
 		if a.RetryAfter > 0 {

@@ -130,7 +130,7 @@ func TestUEArrivesWhenNoRetryIsLeft(t *testing.T) {
 
 func TestNewDataIsNotDiscardedWithTheOld(t *testing.T) {
 	r := muted(t, nil)
-	r.on(reachable, notify)
+	r.on(connected, notify)
 	r.on(data(normal), ack, setup(normal))
 	r.on(upcnx.SetupFailure{Request: ref(1)}, reply(1, session.Deactivated))
 	r.on(data(urgent), ack, setup(urgent))
@@ -141,7 +141,7 @@ func TestNewDataIsNotDiscardedWithTheOld(t *testing.T) {
 func TestDiscardThatHadToWaitOutlastsATunnel(t *testing.T) {
 	owing := func(t *testing.T) *rig {
 		r := muted(t, nil)
-		r.on(reachable, notify)
+		r.on(connected, notify)
 		r.on(data(normal), ack, setup(normal))
 		r.on(upcnx.SetupFailure{Request: ref(1)}, reply(1, session.Deactivated))
 		r.on(upcnx.SetupResponse{Request: ref(2), Tunnel: gnb})

@@ -20,12 +20,15 @@ func (s *step) ueNotReached(do reaction, r *session.TransferResult) {
 		s.amfBackoff.pause(s.now, r.RetryAfter)
 	case do == muteNonAllowedArea:
 		s.muteAndDiscard(nonAllowedArea, r.RetryAfter)
+		s.watchArea()
 	case do == muteSession:
 		s.muteAndDiscard(sessionRefused, r.RetryAfter)
 	case r.MaxWait > 0 && s.cfg.ExtendedBuffering && s.serviceRequest.hasData():
 		s.startExtendedBuffering(max(r.MaxWait, r.RetryAfter))
+	case r.Cause == session.UENotReachable:
+		s.muteUntilUEReturns(watchingUnreachableUE, r.RetryAfter)
 	default:
-		s.muteAndDiscard(ueUnreachable, r.RetryAfter)
+		s.muteUntilUEReturns(watchingPagedUE, r.RetryAfter)
 	}
 }
 
@@ -33,24 +36,59 @@ func (s *step) ueNotReached(do reaction, r *session.TransferResult) {
 // estimates never hold cannot keep it for ever. The first is granted even where retries are off.
 func (s *step) startExtendedBuffering(wait time.Duration) {
 	if !s.serviceRequest.setup.countRetry(max(s.cfg.retries(), 1)) {
-		s.muteAndDiscard(ueUnreachable, growingLength)
+		s.muteUntilUEReturns(watchingUnreachableUE, growingLength)
 		return
 	}
 	s.mute(extendedBuffering, wait)
-	s.emit(WatchReachability{Filter: session.ReachableForData})
+	s.watchReachability(watchingUnreachableUE)
 }
 
-// muteAndDiscard has the UPF discard the data and stop its reports, and subscribes to the UE's return.
+// muteAndDiscard has the UPF discard the data and stop its reports.
 func (s *step) muteAndDiscard(reason mutingReason, length time.Duration) {
-	// If the last report was not about this session, a new subscription would only bring the same one at once.
-	reportWasMisleading := s.muting.reportInDoubt
 	s.discardData()
 	s.mute(reason, length)
-	switch {
-	case reason == ueUnreachable && !reportWasMisleading:
+}
+
+// muteUntilUEReturns is muteAndDiscard for a UE that has not been reached, with a subscription to its return.
+func (s *step) muteUntilUEReturns(watch subscriptionState, length time.Duration) {
+	// If the last report was not about this session, a new subscription would only bring the same one at once.
+	reportWasMisleading := s.muting.reportInDoubt
+	s.muteAndDiscard(ueUnreachable, length)
+	if !reportWasMisleading {
+		s.watchReachability(watch)
+	}
+}
+
+// watchReachability subscribes to UE_REACHABLE_DL_TRAFFIC, as watchingPagedUE or as watchingUnreachableUE.
+func (s *step) watchReachability(as subscriptionState) {
+	if s.maySubscribe() {
+		s.subscription.begin(as, s.now)
 		s.emit(WatchReachability{Filter: session.ReachableForData})
-	case reason == nonAllowedArea:
+	}
+}
+
+// watchArea subscribes to UE_REACHABILITY_STATUS_CHANGE, for a UE in a non-allowed area (TS 29.518 5.2.2.3.1.2).
+func (s *step) watchArea() {
+	if s.maySubscribe() {
+		s.subscription.end()
 		s.emit(WatchReachability{Filter: session.StatusChange})
+	}
+}
+
+// maySubscribe counts the subscriptions that reports cause, since the AMF may answer each with a report that calls for the
+// next. Without a subscription the muting ends by its timer.
+func (s *step) maySubscribe() bool {
+	if s.isReport {
+		return s.subscription.countRenewal()
+	}
+	s.subscription.resetRenewals()
+	return true
+}
+
+// settleSubscription forgets a subscription once nothing waits for the UE. The host keeps it, and a report still counts.
+func (s *step) settleSubscription() {
+	if !s.muting.isUEOutOfReach() && s.procedures.transfer.state != paging {
+		s.subscription.end()
 	}
 }
 
@@ -93,9 +131,14 @@ func (s *step) ueIsConnected() {
 
 // reachabilityReport takes the AMF's event notification.
 func (s *step) reachabilityReport(ev ReachabilityReport) error {
-	if err := ev.Reachability.Validate(); err != nil {
+	err := ev.Reachability.Validate()
+	if ev.Connected != 0 {
+		err = check.First(err, check.In("Connected", ev.Connected.Validate()))
+	}
+	if err != nil {
 		return check.In("ReachabilityReport", err)
 	}
+	s.isReport = true
 	switch {
 	case s.lifecycle.isReleased():
 	case s.lifecycle.isReleasing() && ev.Reachability != session.Reachable:
@@ -103,7 +146,7 @@ func (s *step) reachabilityReport(ev ReachabilityReport) error {
 	case ev.Reachability == session.Unreachable:
 		s.reportedUnreachable()
 	case ev.Reachability == session.Reachable, s.ctx.Prioritized:
-		s.reportedReachable()
+		s.reportedReachable(ev)
 	default:
 		s.reportedInNonAllowedArea()
 	}
@@ -117,18 +160,33 @@ func (s *step) reportedUnreachable() {
 		s.lastCM = CMConnected
 	}
 	if s.isDown() && !s.muting.isOn() {
-		s.muteAndDiscard(ueUnreachable, growingLength)
+		s.muteUntilUEReturns(watchingUnreachableUE, growingLength)
 	}
 }
 
-func (s *step) reportedReachable() {
-	if s.muting.reason == ueUnreachable {
-		// The report is about the UE and names no access. It is in doubt for a non-3GPP session, and where data has
-		// stayed in the UPF's buffer, which would have the UE paged again after each report.
-		s.muting.doubtReport(s.serviceRequest.hasData() || s.ctx.Access != session.Access3GPP)
+// reportedReachable takes REACHABLE. That is no news if the AMF says it at once of a UE that it has paged.
+func (s *step) reportedReachable(ev ReachabilityReport) {
+	// A connection on 3GPP access serves any session, since the UE can be notified over it (TS 23.502 4.2.3.3 step 4c).
+	isConnected := ev.Connected == session.Access3GPP || ev.Connected == s.ctx.Access
+	isImmediate, watch := s.subscription.isImmediate(s.now), s.subscription.state
+	switch {
+	case ev.CMUnknown:
+		if watch == watchingConnectivity && s.muting.reason == ueUnreachable {
+			s.muting.doubtReport(true)
+			s.unmute()
+		}
+	case isConnected, !isImmediate, watch == watchingUnreachableUE:
+		if s.muting.reason == ueUnreachable {
+			// The report need not name an access. So it is in doubt for a non-3GPP session, and where data has stayed in the
+			// UPF's buffer, which would have the UE paged again after each report. And an AMF may say anything at once.
+			s.muting.doubtReport(s.ctx.Access != session.Access3GPP || s.serviceRequest.hasData() || isImmediate)
+		}
+		s.ueIsReachable()
+		s.unmuteIf(nonAllowedArea)
+	case watch == watchingPagedUE:
+		s.subscription.begin(watchingConnectivity, s.now)
+		s.emit(WatchReachability{Filter: session.ReachableForData, Connectivity: true})
 	}
-	s.ueIsReachable()
-	s.unmuteIf(nonAllowedArea)
 }
 
 // reportedInNonAllowedArea takes REGULATORY_ONLY, which is a trigger of TS 23.502 4.3.7 step 1.
@@ -137,9 +195,10 @@ func (s *step) reportedInNonAllowedArea() {
 	case s.ctx.Access != session.Access3GPP:
 		// Service areas restrict no other access (TS 23.501 5.3.4.1.1).
 	case s.muting.reason == nonAllowedArea && s.isDown():
-		s.emit(WatchReachability{Filter: session.StatusChange}) // no news, but the report has ended the subscription
+		s.watchArea() // no news, but the report has ended the subscription
 	default:
 		s.muteAndDiscard(nonAllowedArea, growingLength)
+		s.watchArea()
 		s.deactivateOutsideArea()
 	}
 }

@@ -44,7 +44,7 @@ func TestMutedSessionLeavesTheAMFAloneUntilTheUEIsBack(t *testing.T) {
 	r := muted(t, nil)
 	r.on(data(urgent), ack)
 	r.ignores(unreachable)
-	r.on(reachable, notify)
+	r.on(connected, notify)
 	r.accepted()
 	r.rests(upcnx.Idle)
 	r.on(data(normal), ack, setup(normal))
@@ -132,7 +132,7 @@ func TestExtendedBuffering(t *testing.T) {
 func TestUPFKeepsBuffer(t *testing.T) {
 	cfg := &upcnx.Config{UPFKeepsBuffer: true}
 	t.Run("after the back-off", func(t *testing.T) { muted(t, cfg).after(backoff, notify, setup(normal)) })
-	t.Run("when the UE is back", func(t *testing.T) { muted(t, cfg).on(reachable, notify, setup(normal)) })
+	t.Run("when the UE is back", func(t *testing.T) { muted(t, cfg).on(connected, notify, setup(normal)) })
 	t.Run("after a refused setup", func(t *testing.T) {
 		r := paged(t, cfg)
 		r.on(upcnx.SetupFailure{Request: ref(1)},
@@ -152,4 +152,66 @@ func TestARepeatedReportOfANonAllowedAreaOnlyRenewsTheWatch(t *testing.T) {
 	r.on(regulatoryOnly, watchArea, mute)
 	r.accepted()
 	r.on(regulatoryOnly, watchArea)
+}
+
+// TS 29.518 5.3.1: an idle UE is reachable as far as the AMF goes, and so is reported as soon as the SMF subscribes.
+func TestAReportThatAnswersTheSubscriptionIsNoNews(t *testing.T) {
+	missesPage := func(r *rig, want ...upcnx.Action) {
+		r.Helper()
+		r.on(data(normal), ack, setup(normal))
+		r.on(r.answer(202, session.AttemptingToReachUE))
+		r.on(r.failure(session.UENotResponding), want...)
+	}
+	noNews := func(t *testing.T) *rig {
+		r := idle(t, nil)
+		missesPage(r, watch, mute)
+		r.on(reachable, watchCM)
+		return r
+	}
+	t.Run("so the back-off grows", func(t *testing.T) {
+		r := idle(t, nil)
+		for _, length := range []time.Duration{backoff, 2 * backoff, 4 * backoff} {
+			missesPage(r, watch, mute)
+			r.on(reachable, watchCM)
+			r.on(reachable) // from a host that has subscribed as before
+			r.rearms(length)
+		}
+	})
+	t.Run("and nothing counts as delivered", func(t *testing.T) {
+		r := pagedForSignal(t, nil)
+		r.on(reachable, watchCM)
+		r.on(cmUnknown)
+		r.on(r.failure(session.UENotResponding), fate(upcnx.Failed, session.UENotResponding), watch, mute)
+	})
+	t.Run("but a connection is", func(t *testing.T) {
+		r := noNews(t)
+		r.accepted()
+		r.on(upcnx.ReachabilityReport{Reachability: session.Reachable, Connected: session.AccessNon3GPP})
+		r.on(connected, notify)
+	})
+	t.Run("and so is a later report", func(t *testing.T) {
+		r := idle(t, nil)
+		missesPage(r, watch, mute)
+		r.accepted()
+		r.after(2 * time.Second)
+		r.on(reachable, notify)
+	})
+	t.Run("an AMF that does not tell the CM state is worth one more page", func(t *testing.T) {
+		r := noNews(t)
+		r.accepted()
+		r.on(cmUnknown, notify)
+		r.accepted()
+		missesPage(r, mute)
+		r.rearms(2 * backoff)
+	})
+	t.Run("an AMF that has called the UE unreachable is believed once", func(t *testing.T) {
+		r := asking(t, nil)
+		r.on(r.answer(504, session.UENotReachable), watch, mute)
+		r.accepted()
+		r.on(reachable, notify)
+		r.accepted()
+		r.on(data(normal), ack, setup(normal))
+		r.on(r.answer(504, session.UENotReachable), mute)
+		r.rearms(2 * backoff)
+	})
 }

@@ -54,7 +54,7 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 		s.an.released(unnamedAccess)
 	}
 	s.an.release.reset() // a command under way goes again, beside the UE's
-	s.serviceRequest, s.flowSync, s.delivered = serviceRequest{}, flowSync{}, delivered{}
+	s.serviceRequest, s.flowSync, s.anSync, s.delivered = serviceRequest{}, flowSync{}, anSync{}, delivered{}
 
 	// Step 2. The N4 session goes at once, so no modification of it is waited for.
 	s.emit(DeleteSession{})

@@ -16,6 +16,7 @@ func (s *step) settle() {
 	}
 	s.answerTrigger()
 	s.settleFlowSync()
+	s.settleSubscription()
 	s.settleState()
 }
 

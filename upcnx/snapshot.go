@@ -66,10 +66,12 @@ func (c *Conn) layout(k *snap.Codec) {
 	c.pending.section(k)
 	c.serviceRequest.section(k)
 	c.muting.section(k)
+	c.subscription.section(k)
 	c.ladn.section(k)
 	c.amfBackoff.section(k)
 	c.procedures.section(k)
 	c.flowSync.section(k)
+	c.anSync.section(k)
 	c.delivered.section(k)
 	k.End()
 }

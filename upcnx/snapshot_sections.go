@@ -19,7 +19,6 @@ func (a *anResources) section(k *snap.Codec) {
 		snap.Uint(k, &a.releaseCause)
 		k.Access(&a.namedAccess)
 		snap.Uint(k, &a.dueByName)
-		snap.Uint(k, &a.surplusFlows)
 	})
 }
 
@@ -29,7 +28,7 @@ func (h *n2Handover) section(k *snap.Codec) {
 		layoutTunnel(k, &h.tunnel)
 		snap.Uint(k, &h.refusedFlows)
 		k.Time(&h.deadline)
-		snap.Uint(k, &h.outdatedFlows)
+		h.outdated.layout(k)
 	})
 }
 
@@ -38,6 +37,7 @@ func (r *n2Release) section(k *snap.Codec) {
 		r.command.layout(k)
 		k.Access(&r.target)
 		k.Flags(&r.mayStillArrive)
+		snap.Uint(k, &r.setbacks)
 	})
 }
 
@@ -51,6 +51,7 @@ func (u *n4) section(k *snap.Codec) {
 		snap.Uint(k, &u.token)
 		k.Time(&u.deadline)
 		snap.Uint(k, &u.retries)
+		snap.Uint(k, &u.unassociated)
 	})
 }
 
@@ -80,6 +81,16 @@ func (m *muting) section(k *snap.Codec) {
 		k.Time(&m.until)
 		snap.Uint(k, &m.failures)
 		k.Flags(&m.reportInDoubt)
+	})
+}
+
+func (w *subscription) section(k *snap.Codec) {
+	k.Section("subscription", *w != subscription{}, func() {
+		snap.Enum(k, "state", &w.state, subscriptionTable.Last())
+		if w.state != notWatching {
+			k.Moment(&w.immediateUntil)
+		}
+		snap.Uint(k, &w.renewals)
 	})
 }
 
@@ -185,7 +196,24 @@ func (f *flowSync) section(k *snap.Codec) {
 		snap.Enum(k, "state", &f.state, flowSyncTable.Last())
 		k.Flags(&f.lateAnswers, &f.answerInDoubt)
 		snap.Uint(k, &f.resyncs)
+		snap.Uint(k, &f.commandsOwed)
+		snap.Uint(k, &f.rounds)
 	})
+}
+
+func (a *anSync) section(k *snap.Codec) {
+	k.Section("an-sync", *a != anSync{}, func() {
+		a.suspect.layout(k)
+		snap.Uint(k, &a.mayLack)
+		a.requested.layout(k)
+		a.superseded.layout(k)
+		snap.Uint(k, &a.repairs)
+	})
+}
+
+func (q *qosItems) layout(k *snap.Codec) {
+	snap.Uint(k, &q.flows)
+	k.Flags(&q.ambr)
 }
 
 func (d *delivered) section(k *snap.Codec) {

@@ -1,6 +1,11 @@
 package upcnx
 
-import "time"
+import (
+	"slices"
+	"time"
+
+	"github.com/pdusm/pdusm/session"
+)
 
 // upgrade fills a new connection with what a snapshot of version 1 or 2 holds. It is the one place that sets the
 // parts' fields from outside, and Restore checks their invariants afterwards. The numbers of State, of the presence
@@ -36,11 +41,19 @@ func (c *Conn) upgrade(v *v2Conn) {
 	if g.ueMayDiffer {
 		c.flowSync.state = ueMayDiffer
 	}
+	if slices.Contains(c.procedures.queue.all(), procedure(anResync{})) {
+		c.anSync.suspect = v.everything(g.surplus)
+	}
 	var messages []deliveredMessage
 	for _, m := range g.delivered {
 		messages = append(messages, deliveredMessage{token: m.token, ref: m.ref, isCommand: m.isCommand})
 	}
 	c.delivered = delivered{messages: listOf(messages)}
+}
+
+// everything stands in for what may differ at an AN, which version 2 does not say. further are flows that the AN may have too.
+func (v *v2Conn) everything(further session.QFISet) qosItems {
+	return qosItems{flows: qfis(v.ctx.Flows) | further, ambr: true}
 }
 
 func (v *v2Conn) lifecycleState() lifecycleState {
@@ -66,8 +79,7 @@ func (v *v2Conn) reason() mutingReason {
 }
 
 func (v *v2Conn) anResources() anResources {
-	a := anResources{tunnel: v.tunnel, releaseCause: v.releaseCause, namedAccess: v.namedAccess,
-		surplusFlows: v.signalling.surplus, release: v.n2Release()}
+	a := anResources{tunnel: v.tunnel, releaseCause: v.releaseCause, namedAccess: v.namedAccess, release: v.n2Release()}
 	switch {
 	case !v.tunnel.IsZero():
 		a.state = anEstablished
@@ -80,8 +92,10 @@ func (v *v2Conn) anResources() anResources {
 		}
 	}
 
-	a.handover = n2Handover{tunnel: v.targetTunnel, refusedFlows: v.targetRefused, deadline: v.handoverDeadline,
-		outdatedFlows: v.signalling.outdated}
+	a.handover = n2Handover{tunnel: v.targetTunnel, refusedFlows: v.targetRefused, deadline: v.handoverDeadline}
+	if given := v.signalling.outdated; given != 0 {
+		a.handover.outdated = v.everything(given)
+	}
 	switch {
 	case !v.targetTunnel.IsZero():
 		a.handover.state = handoverPrepared

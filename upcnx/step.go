@@ -56,6 +56,8 @@ type step struct {
 	trigger *Reply
 	// ueHasSpoken says that the event is a message from the UE.
 	ueHasSpoken bool
+	// isReport says that it is a reachability report.
+	isReport bool
 }
 
 func (s *step) run(ev Event) (err error) {

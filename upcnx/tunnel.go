@@ -14,6 +14,9 @@ func (s *step) stopUsingTunnel() {
 	s.an.forgetTunnel()
 	s.completeAccessChange() // if the tunnel was on a new access, the UE and the AMF have the session there by now
 	s.procedureLosesAN()     // a command that this AN has not answered goes again
+	if s.serviceRequest.data == dataRequested {
+		s.restartSetup() // the tunnel has gone before the UPF could send the data
+	}
 }
 
 // deactivateAN is for what the AN still holds, or has been asked to set up. It makes a release command due, which

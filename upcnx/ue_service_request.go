@@ -114,6 +114,8 @@ func (s *step) acceptTunnel(tunnel session.Tunnel, refusedFlows session.QFISet) 
 	s.lifecycle.endEstablishment()
 	s.procedureLosesAN()
 	s.an.release.newTunnel()
+	s.anSync.resetRepairs()
+	s.flowSync.newTunnel()
 
 	switch barred := s.barred(); {
 	case barred != 0, s.lifecycle.isReleasing():
@@ -146,6 +148,8 @@ func (s *step) completeActivation() {
 	s.serviceRequest.setup.end()
 	s.serviceRequest.clearData()
 	s.muting.reset()
+	s.an.release.resetSetbacks()
+	s.subscription.resetRenewals()
 	s.an.released(unnamedAccess)
 	s.n4.oweDiscard(false)
 	s.completeAccessChange()
@@ -187,7 +191,9 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 		s.establishmentRefused()
 	case holdsOldResources: // release those, and then set up again
 		if s.serviceRequest.setup.isUnderWay() {
-			s.requestActivation(0)
+			if s.an.release.countSetback() {
+				s.requestActivation(0)
+			}
 			s.retrySetup(0)
 		}
 		s.an.needRelease(session.NGAPReleaseByCore)

@@ -13,6 +13,8 @@ const reportRef, messageRef = 70, 80
 
 var (
 	reachable      = upcnx.ReachabilityReport{Reachability: session.Reachable}
+	connected      = upcnx.ReachabilityReport{Reachability: session.Reachable, Connected: session.Access3GPP}
+	cmUnknown      = upcnx.ReachabilityReport{Reachability: session.Reachable, CMUnknown: true}
 	unreachable    = upcnx.ReachabilityReport{Reachability: session.Unreachable}
 	regulatoryOnly = upcnx.ReachabilityReport{Reachability: session.RegulatoryOnly}
 	report         = upcnx.Report{Ref: reportRef}
@@ -25,6 +27,7 @@ var (
 	rearm     = upcnx.UpdateDownlink{Treatment: upcnx.BufferNotify, Discard: true}
 	mute      = upcnx.UpdateDownlink{Treatment: upcnx.Drop, Discard: true}
 	watch     = upcnx.WatchReachability{Filter: session.ReachableForData}
+	watchCM   = upcnx.WatchReachability{Filter: session.ReachableForData, Connectivity: true}
 	watchArea = upcnx.WatchReachability{Filter: session.StatusChange}
 	message   = upcnx.Transfer{Message: messageRef, ARP: normal.ARP, FiveQI: normal.FiveQI}
 	moved     = upcnx.Rediscover{Old: oldAMF, New: newAMF}

@@ -232,7 +232,7 @@ func TestReachabilityReachesTheConn(t *testing.T) {
 	request := must(sbimsg.BuildWatch(upcnx.WatchReachability{Filter: session.ReachableForData}, watch))
 	params := sbimsg.ReportParams{Time: time.Unix(1.7e9, 0)}
 	s = s.then(0, call("", smf, "/namf-evts/v1/subscriptions", request, must(sbimsg.BuildWatchReply(watch, "http://amf.example/s/1", session.Unreachable, params))))
-	s = s.then(time.Second, call("", amf, "/events",
+	s = s.then(3*time.Second, call("", amf, "/events",
 		must(sbimsg.BuildReachabilityReport(paging.ReachabilityReport{Session: 5, Reachability: session.Reachable}, watch, params)), sbimsg.Message{Status: 204}))
 	r := s.then(time.Second, script{{from: upf, to: smf, pfcp: upfmodel.DownlinkReport(5, 99, 1, 1, 0, false)}}).lingering().replayed()
 	require.Contains(t, r.out, "EventNotify")

@@ -2,6 +2,7 @@ package main
 
 import (
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -52,14 +53,17 @@ func (h *host) watch(p *provisioned, r *record, a upcnx.WatchReachability) {
 	if err == nil {
 		m, err = h.call(r, http.MethodPost, subscriptions, m)
 	}
+	var refusal error // which may come with an event
 	if err == nil {
-		err = h.update(h.work, p, r.Life, func(r *record) (upcnx.Event, error) {
+		err = h.update(h.work, p, r.Life, func(r *record) (ev upcnx.Event, _ error) {
 			if r.Watch == nil || r.Watch.CorrelationID != w.CorrelationID {
 				return nil, errStale
 			}
-			return r.readWatch(m, sbimsg.ParseWatchReply)
+			ev, refusal = r.readWatch(m, sbimsg.ParseWatchReply)
+			return ev, nil
 		})
 	}
+	err = errors.Join(err, refusal)
 	if h.warn("no subscription to reachability", p, err); err == nil {
 		h.log.Debug("subscribed to reachability", "session", p.ref)
 	}

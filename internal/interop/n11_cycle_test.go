@@ -140,7 +140,10 @@ func (c *n11Core) watch(a upcnx.WatchReachability) {
 		c.amf(c.atAMF.Event(5))
 		return n11Must(sbimsg.BuildWatchReply(&c.atAMF, n11Location, session.Unreachable, sbimsg.ReportParams{Time: c.now}))
 	})
-	require.Nil(c, n11Must(sbimsg.ParseWatchReply(answer, &c.atSMF)))
+	require.Equal(c, a.Connectivity, c.atAMF.Connectivity)
+	if ev := n11Must(sbimsg.ParseWatchReply(answer, &c.atSMF)); ev != nil {
+		c.smf(ev)
+	}
 }
 
 func (c *n11Core) report(a paging.ReachabilityReport) {

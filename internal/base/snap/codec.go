@@ -108,6 +108,25 @@ func (c *Codec) Time(t *clock.Instant) {
 	}
 }
 
+// Moment codes a time that is set and is no deadline, and so may lie before the base time. The lowest bit of its distance
+// says whether it does.
+func (c *Codec) Moment(t *clock.Instant) {
+	n := uint64(*t-c.base) << 1
+	if *t < c.base {
+		n = uint64(c.base-*t)<<1 | 1
+	}
+	if Uint(c, &n); !c.reading {
+		return
+	}
+	*t = c.base + clock.Instant(n>>1)
+	if n&1 != 0 {
+		*t = c.base - clock.Instant(n>>1)
+	}
+	if *t <= 0 {
+		c.Check(check.Invalid("time", int64(*t), "one after 1970"))
+	}
+}
+
 // Slice codes the length of s and, when reading, makes s that long. The caller codes the elements.
 // Each takes an octet at least, so a forged length cannot claim more than the snapshot's own size.
 func Slice[S ~[]E, E any](c *Codec, s *S) {

@@ -48,7 +48,8 @@ func newAMFNode(w *World) amfNode {
 }
 
 // amf is what the network does in the AMF's place, whoever's the AMF is. This file has the N2 connections and what a
-// driver can ask, amf_actions.go sends NAS and NGAP, amf_handover.go runs handovers, and admission.go admits new sessions.
+// driver can ask, amf_actions.go sends NAS and NGAP, amf_handover.go runs handovers, amf_exposure.go
+// reports the CM state, and admission.go admits new sessions.
 type amf struct {
 	w      *World
 	node   amfNode
@@ -64,6 +65,8 @@ type amf struct {
 	leaving     bool
 	profile     *paging.Profile // nil for an ordinary UE
 	pages       int
+
+	connectivityWatchers session.IDSet // the sessions whose SMF waits to hear that the UE is CM-CONNECTED
 }
 
 // amfConnection is the UE's N2 connection on one access, as the AMF has it.
@@ -153,6 +156,9 @@ func (a *amf) takeRequest(m *Message) {
 	}
 	isOnNewLink := m.link != c.link
 	*c = amfConnection{link: m.link, hasContext: c.hasContext && !isOnNewLink, request: m, floor: m.link}
+	if isOnNewLink {
+		a.reportConnected()
+	}
 	a.node.request(m, isOnNewLink)
 }
 

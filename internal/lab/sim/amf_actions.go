@@ -6,6 +6,7 @@ import (
 	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
 )
 
 // This file sends the NAS and NGAP messages that an AMF's actions call for. The judge reads each action first, and one that it
@@ -43,7 +44,7 @@ func (a *amf) execute(action paging.Action) {
 	case paging.ReleaseLink:
 		a.releaseLink(act.Link, act.Cause)
 	case paging.ReachabilityReport:
-		w.SMF.node.reportReachability(act)
+		w.SMF.node.reportReachability(act.Session, upcnx.ReachabilityReport{Reachability: act.Reachability})
 	case paging.ReleaseSession:
 		w.note(Note, AMF, func() string { return "session " + act.Session.String() + " released: " + act.Reason.String() })
 		w.Judge.blame(act.Session, AMF, act.Reason, act.Reason == paging.UnknownToSMF)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
@@ -72,15 +71,14 @@ func (g *guestAMFs) subscribe(p *AMFPort, m *Message) {
 	w.Judge.owe(response, m.ref)
 	p.serve(m, methodPost, amfRoot(p.number)+subscriptionsPath, request, func(body sbimsg.Message) {
 		w.respond(m, body)
-		if ev, err := sbimsg.ParseWatchReply(body, watch); err == nil { // a refusal costs the SMF only time
-			g.report(m.Session, ev)
-		}
+		ev, _ := sbimsg.ParseWatchReply(body, watch) // a refusal costs the SMF only time
+		g.report(m.Session, ev)
 	})
 }
 
 func (g *guestAMFs) report(id session.ID, ev upcnx.Event) {
 	if r, ok := ev.(upcnx.ReachabilityReport); ok {
-		g.w.SMF.node.reportReachability(paging.ReachabilityReport{Session: id, Reachability: r.Reachability})
+		g.w.SMF.node.reportReachability(id, r)
 	}
 }
 

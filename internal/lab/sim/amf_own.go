@@ -78,6 +78,8 @@ func (o *ownAMF) receive(m *Message) {
 	switch {
 	case m.Name == StatusNotify:
 		o.w.showStatus(m, 204)
+	case m.connectivity != nil:
+		o.w.SMF.node.subscribedToConnectivity(m)
 	case m.Name == ReachabilitySubscribe:
 		for _, ev := range o.w.SMF.node.subscribed(m) {
 			o.step(ev)

@@ -97,8 +97,8 @@ func (n *an) releaseResources(m *Message) {
 	n.ue.obey(m)
 }
 
-// unknownSession is the cause unknown-PDU-session-ID (TS 38.413 9.3.1.2).
-const unknownSession = session.NGAPUnspecified + 26
+// The causes unknown-PDU-session-ID and multiple-qos-flow-ID-instances (TS 38.413 9.3.1.2).
+const unknownSession, multipleFlowInstances = session.NGAPUnspecified + 26, session.NGAPUnspecified + 29
 
 // modifyResources is 8.2.3. The UE gets the command unless all of the request fails.
 func (n *an) modifyResources(m *Message) {
@@ -109,6 +109,8 @@ func (n *an) modifyResources(m *Message) {
 		cause = unknownSession
 	case n.InHandover(m.Access):
 		cause = session.NGAPIntraSystemHandover
+	case qfis(m.n2.flows).Has(n.session(m.Session).defaultFlow()) && !n.net.cfg.ClausesOnly:
+		cause = multipleFlowInstances // as deployed gNBs do for a flow that they have. No scenario changes this one.
 	default:
 		cause = n.takePlannedCause()
 	}

@@ -40,8 +40,9 @@ type Message struct {
 	reply          *sbimsg.UpdateReply
 	n2             *n2
 	n1             *sm
-	callback       string     // where an event report goes
-	parts          []*Message // of an Initial Context Setup
+	callback       string             // where an event report goes
+	connectivity   *connectivityWatch // of a subscription to the CM state
+	parts          []*Message         // of an Initial Context Setup
 
 	// The events of the machines. The SMF's host works its own out when it first gets the message.
 	amfEvent  paging.Event

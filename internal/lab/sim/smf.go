@@ -28,7 +28,10 @@ type smfNode interface {
 	// Namf_EventExposure is the hosts' affair, so how it travels is the SMF's. subscribed takes the SMF's subscription at the
 	// network's own AMF, and returns the events for that.
 	subscribed(m *Message) []paging.Event
-	reportReachability(paging.ReachabilityReport)
+	reportReachability(id session.ID, r upcnx.ReachabilityReport)
+	// subscribedToConnectivity takes one to the CM state there.
+	subscribedToConnectivity(m *Message)
+	reportConnected(id session.ID, on session.Access)
 	reportPresence(id session.ID, p session.Presence)
 
 	// These are the orders of the SMF's host. That of order is Sleep, Wake or Release. grant reports whether the SMF is ready

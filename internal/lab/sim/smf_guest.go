@@ -52,11 +52,12 @@ type SMFPort struct {
 	guest    GuestSMF
 	sessions [session.MaxID + 1]guestSession
 
-	requests      map[*Message]Request // the guest's that have no response yet, by the message that each became
-	watches       []*sbimsg.Watch
-	modifications map[uint32]*Message // the last with each sequence number
-	reports       map[uint32]*Message // by sequence number
-	ignored       map[*Message]int    // how often in a row a report has arrived in vain
+	requests            map[*Message]Request // the guest's that have no response yet, by the message that each became
+	watches             []*sbimsg.Watch
+	connectivityWatches []*connectivityWatch
+	modifications       map[uint32]*Message // the last with each sequence number
+	reports             map[uint32]*Message // by sequence number
+	ignored             map[*Message]int    // how often in a row a report has arrived in vain
 
 	isConfigured        bool  // it has taken the setting for inactivity
 	setsInactivityTimer bool  // it has given the UPF one

@@ -1,13 +1,9 @@
 package sim
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
 )
@@ -36,7 +32,7 @@ func (p *SMFPort) route(r Request, amf uint8, path string) bool {
 	notified := slices.IndexFunc(w.sessions, func(s *sessionInfo) bool { return r.URI == statusURI(amf, s.ID) })
 	switch {
 	case r.Method == methodDelete && strings.HasPrefix(path, subscriptionsPath+"/"):
-		p.watches = slices.DeleteFunc(p.watches, func(watch *sbimsg.Watch) bool { return watch.URI == r.URI })
+		p.unsubscribe(r.URI)
 		p.answer(r, noContent)
 	case r.Method != methodPost:
 		return false
@@ -66,18 +62,6 @@ func (p *SMFPort) route(r Request, amf uint8, path string) bool {
 func keepsContext(notification sbimsg.Message) bool {
 	read, err := sbimsg.ParseStatusNotify(notification)
 	return err == nil && !read.Released
-}
-
-func (m *Message) readSubscription(body sbimsg.Message) error {
-	m.SBI = body
-	read, err := sbimsg.ParseWatch(body)
-	if err != nil {
-		return breach("TS 29.518 6.2.6.2.2", "%w", err)
-	}
-	if !read.Other && read.Watch.SUPI != SUPI {
-		return mismatch("TS 29.518 6.2.6.2.2", "supi", SUPI, read.Watch.SUPI)
-	}
-	return nil
 }
 
 func (p *SMFPort) receive(m *Message) {
@@ -135,81 +119,4 @@ func (p *SMFPort) releaseContext(id session.ID) {
 	})
 	w.showAtOnce(m)
 	p.notify(m, p.sessions[id].URI+"/release")
-}
-
-// subscribed answers at once.
-func (p *SMFPort) subscribed(m *Message) (events []paging.Event) {
-	w := p.w
-	read, _ := sbimsg.ParseWatch(m.SBI) // it was read when it was sent
-	if read.Other || m.amf != w.AMF.number {
-		w.showStatus(m, 403)
-		p.answered(m, sbimsg.BuildError(&sbimsg.ProblemDetails{Status: 403, Cause: "UE_NOT_SERVED_BY_AMF"}))
-		return nil
-	}
-	watch, present := &read.Watch, session.Reachable
-	if w.AMF.nonAllowed {
-		present = session.RegulatoryOnly
-	}
-	uri := fmt.Sprint(amfRoot(m.amf), subscriptionsPath, "/", m.txn)
-	reply, err := sbimsg.BuildWatchReply(watch, uri, present, sbimsg.ReportParams{Time: p.Now()})
-	w.must(err)
-	p.watches = append(p.watches, watch)
-	w.showStatus(m, reply.Status)
-	p.answered(m, reply)
-	if watch.Filter == session.StatusChange && !watch.Immediate {
-		p.reportTo(watch, paging.ReachabilityReport{Reachability: present})
-	}
-	for _, s := range w.sessions {
-		if !w.Judge.isReleased(s.ID) {
-			events = append(events, watch.Event(s.ID))
-		}
-	}
-	return events
-}
-
-// reportReachability goes to the subscriptions that the guest has made, or else to that of the session's establishment.
-func (p *SMFPort) reportReachability(r paging.ReachabilityReport) {
-	p.watches = slices.DeleteFunc(p.watches, func(watch *sbimsg.Watch) bool { return watch.Ended })
-	isTold := false
-	for _, watch := range p.watches {
-		if watch.Filter == session.StatusChange || r.Reachability != session.Unreachable {
-			isTold = true
-			p.reportTo(watch, r)
-		}
-	}
-	switch uri := p.sessions[r.Session].EventURI; {
-	case isTold:
-	case uri == "":
-		p.miss("EventURI and no subscription, for a report of reachability")
-	default:
-		p.reportTo(&sbimsg.Watch{SUPI: SUPI, SMF: smfID, CallbackURI: uri, CorrelationID: r.Session.String(), Filter: session.StatusChange}, r)
-	}
-}
-
-func (p *SMFPort) miss(uri string) {
-	p.w.say(AMF, "has news for the SMF, and no URI")
-	p.missed = cmp.Or[error](p.missed, lacks{SMF, uri})
-}
-
-func (p *SMFPort) reportTo(watch *sbimsg.Watch, r paging.ReachabilityReport) {
-	w := p.w
-	h := header{Name: ReachabilityReport, Session: cmp.Or(r.Session, w.sessions[0].ID), content: w.fresh()}
-	w.send(w.message(h, func(m *Message) (err error) {
-		m.Text, m.callback = r.Reachability.String(), watch.CallbackURI
-		m.SBI, err = sbimsg.BuildReachabilityReport(r, watch, sbimsg.ReportParams{Time: p.Now()})
-		return err
-	}))
-}
-
-// reportPresence is an AmfEventNotification about the LADN's area (TS 29.518 6.2.6.2.5).
-func (p *SMFPort) reportPresence(id session.ID, presence session.Presence) {
-	w := p.w
-	w.send(w.message(header{Name: PresenceReport, Session: id, content: w.fresh()}, func(m *Message) error {
-		m.Text, m.callback = presence.String(), p.sessions[id].EventURI
-		m.SBI = sbimsg.Message{ContentType: "application/json", Body: fmt.Appendf(nil,
-			`{"notifyCorrelationId":"%v","reportList":[{"type":"PRESENCE_IN_AOI_REPORT","state":{"active":true},"timeStamp":%q,`+
-				`"supi":%q,"areaList":[{"ladnInfo":{"ladn":"%v","presence":%q}}]}]}`,
-			id, p.Now().Format(time.RFC3339Nano), SUPI, dnn, presence.N11())}
-		return nil
-	}))
 }

@@ -109,8 +109,13 @@ func (o *ownSMF) statusNotify(id session.ID) *Message {
 // The messages of Namf_EventExposure travel as values.
 
 func (o *ownSMF) subscription(l *leg, a upcnx.WatchReachability) *Message {
-	return o.w.plain(header{Name: ReachabilitySubscribe, Session: l.ID, amf: amfNumber(l.conn.Serving().AMF), content: a},
-		paging.WatchReachability{Session: l.ID, Filter: a.Filter})
+	return o.w.message(header{Name: ReachabilitySubscribe, Session: l.ID, amf: amfNumber(l.conn.Serving().AMF), content: a}, func(m *Message) error {
+		m.amfEvent = paging.WatchReachability{Session: l.ID, Filter: a.Filter}
+		if a.Connectivity {
+			m.Text, m.connectivity = cmState, new(connectivityWatch)
+		}
+		return nil
+	})
 }
 
 func (o *ownSMF) subscribed(m *Message) []paging.Event {
@@ -119,11 +124,40 @@ func (o *ownSMF) subscribed(m *Message) []paging.Event {
 		return nil
 	}
 	o.w.showStatus(m, 201)
+	if a, _ := m.content.(upcnx.WatchReachability); a.Filter == session.ReachableForData && o.w.AMF.reportsReachableAtOnce() {
+		o.reportReachability(m.Session, upcnx.ReachabilityReport{Reachability: session.Reachable})
+		return nil
+	}
 	return []paging.Event{m.amfEvent}
 }
 
-func (o *ownSMF) reportReachability(r paging.ReachabilityReport) {
-	o.report(ReachabilityReport, r.Session, upcnx.ReachabilityReport{Reachability: r.Reachability}, r.Reachability)
+func (o *ownSMF) subscribedToConnectivity(m *Message) {
+	if m.amf != o.w.AMF.number {
+		o.w.showStatus(m, 403)
+		return
+	}
+	o.w.showStatus(m, 201)
+	o.w.AMF.watchConnectivity(m.Session)
+	if on := o.w.AMF.connectedOn(); on != 0 {
+		o.reportConnected(m.Session, on)
+	}
+}
+
+func (o *ownSMF) reportConnected(id session.ID, on session.Access) {
+	o.reportReachability(id, upcnx.ReachabilityReport{Reachability: session.Reachable, Connected: on})
+}
+
+func connectedText(on session.Access) words { return words("CONNECTED on " + on.String()) }
+
+func (o *ownSMF) reportReachability(id session.ID, r upcnx.ReachabilityReport) {
+	switch {
+	case r.Connected != 0:
+		o.report(ReachabilityReport, id, r, connectedText(r.Connected))
+	case r.CMUnknown:
+		o.report(ReachabilityReport, id, r, words("CM state unknown"))
+	default:
+		o.report(ReachabilityReport, id, r, r.Reachability)
+	}
 }
 
 func (o *ownSMF) reportPresence(id session.ID, p session.Presence) {

@@ -46,7 +46,7 @@ var faults = []fault{
 	{"an AMF change that the SMF has not taken is forgotten", "-budget 2,1 forgetful", []edit{{"paging/remind.go",
 		"\t\tsc.updates.oweAMFChange()\n", ""}}},
 	{"a modification that the UE has rejected stays in the AN", "-quick modification", []edit{{"upcnx/modification.go",
-		"if progress.an.mayHaveIt() {", "if false {"}}},
+		"s.resyncAN(items, m.changes.Remove)", ""}}},
 	{"a release ends with the UE's answer, whatever the AN holds", "-quick release", []edit{
 		{"upcnx/session_release.go", "\t\tif s.an.isReleaseDue(unnamedAccess) && !s.an.release", "\t\tif false && !s.an.release"},
 		{"upcnx/session_release.go", "if !s.an.isAnyReleaseDue() {", "if true {"},
