@@ -114,6 +114,13 @@ type Releaser interface {
 	ReleaseWithUE(id session.ID, skipIfIdle bool) error
 }
 
+// ReleaseProcedureUser is an [SMF] that can run the whole release procedure for a session which it gives up by itself, as
+// when the UPF has lost it, for the setting "release-procedure".
+type ReleaseProcedureUser interface {
+	// UseReleaseProcedure comes after Configure, and before the first session.
+	UseReleaseProcedure() error
+}
+
 // Establisher is an [SMF] that establishes a session for the UE, for "ue establishes".
 type Establisher interface {
 	// Create gives it a session that it has admitted, with the UE's PDU Session Establishment Request. Create SM Context and
@@ -161,6 +168,9 @@ func guestSMF(s SMF) sim.GuestSMF {
 	}
 	if s, ok := s.(Releaser); ok {
 		g.Release, g.ReleaseWithUE = s.Release, s.ReleaseWithUE
+	}
+	if s, ok := s.(ReleaseProcedureUser); ok {
+		g.UseReleaseProcedure = s.UseReleaseProcedure
 	}
 	if s, ok := s.(Establisher); ok {
 		g.Create = func(e sim.Established, request []byte) (sim.Handles, error) {

@@ -54,7 +54,7 @@ func TestAChangeGoesOnlyToAnANThatHoldsTheSession(t *testing.T) {
 	for _, n2 := range []session.N2Type{session.N2ModifyRequest, session.N2ReleaseCommand} {
 		bare, change := paging.Transfer{Ref: 9, Session: 6, N2: n2}, paging.Transfer{Ref: 9, Session: 6, N2: n2, N1: true}
 		h := connected(t, paging.Config{})
-		h.expect(change, reply(9, 200, session.N2NotTransferred), n1Alone, delivered(9))
+		h.expect(change, reply(9, 200, session.TransferInitiated), n1Alone, delivered(9))
 		h.expect(bare, reply(9, 409, session.UEInCMIdle), discarded(9))
 
 		waiting := func() amf {

@@ -135,7 +135,6 @@ func (s *step) mustFollowAccept(r *request, a session.Access) bool {
 
 // admitForConnectedUE is step 4a: nobody is paged, and there is no Service Accept.
 func (s *step) admitForConnectedUE(r *request, d Decision) {
-	answer := d.result()
 	if r.isSessionManagement() {
 		sc := s.sessions.find(r.Session)
 		hasNothingToChange := s.hasNothingToChange(sc, d.Over, r.N2)
@@ -150,10 +149,10 @@ func (s *step) admitForConnectedUE(r *request, d Decision) {
 			s.refuse(r, conflict(session.UEInCMIdle)) // which is true as far as this session goes
 			return
 		case hasNothingToChange:
-			answer.Cause = session.N2NotTransferred // the N1 message goes alone
+			// The N1 message goes alone. N2_MSG_NOT_TRANSFERRED would say that it was skipped too (TS 29.518 6.1.6.3.6).
 		}
 	}
-	s.replyAccepted(r, answer)
+	s.replyAccepted(r, d.result())
 	s.passOn(r, d.Over)
 }
 

@@ -17,19 +17,32 @@ import (
 func ReadModificationResponse(
 	m *message.SessionModificationResponse, token session.Token,
 ) (upcnx.DownlinkUpdated, error) {
-	outcome, err := readOutcome(m)
+	if m == nil {
+		return upcnx.DownlinkUpdated{}, inMessage(message.MsgTypeSessionModificationResponse, missing("message"))
+	}
+	outcome, err := readOutcome(m.Cause)
 	if err != nil {
 		return upcnx.DownlinkUpdated{}, inMessage(message.MsgTypeSessionModificationResponse, err)
 	}
 	return upcnx.DownlinkUpdated{Token: token, Outcome: outcome}, nil
 }
 
-// readOutcome follows TS 29.244 8.2.1, where an unknown cause counts as the first of its range.
-func readOutcome(m *message.SessionModificationResponse) (upcnx.Outcome, error) {
+// ReadDeletionResponse returns the event for the UPF's answer to a upcnx.DeleteSession with that token (TS 29.244 7.5.7).
+// Its usage reports are the host's to read.
+func ReadDeletionResponse(m *message.SessionDeletionResponse, token session.Token) (upcnx.DeletionAnswered, error) {
 	if m == nil {
-		return 0, missing("message")
+		return upcnx.DeletionAnswered{}, inMessage(message.MsgTypeSessionDeletionResponse, missing("message"))
 	}
-	b, err := value("Cause", m.Cause, 1)
+	outcome, err := readOutcome(m.Cause)
+	if err != nil {
+		return upcnx.DeletionAnswered{}, inMessage(message.MsgTypeSessionDeletionResponse, err)
+	}
+	return upcnx.DeletionAnswered{Token: token, Outcome: outcome}, nil
+}
+
+// readOutcome follows TS 29.244 8.2.1, where an unknown cause counts as the first of its range.
+func readOutcome(cause *ie.IE) (upcnx.Outcome, error) {
+	b, err := value("Cause", cause, 1)
 	if err != nil {
 		return 0, err
 	}

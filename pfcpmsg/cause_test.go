@@ -76,3 +76,24 @@ func TestReportResponse(t *testing.T) {
 	assert.Equal(t, tlv(0x2139, "0000000000000000", "abcdef00", tlv(19, "41")),
 		hex.EncodeToString(marshal(t, refused)))
 }
+
+// TS 29.244 7.5.7.
+func TestDeletionResponse(t *testing.T) {
+	const deletionResponse = 55
+	for cause, want := range map[string]upcnx.Outcome{"01": upcnx.Accepted, "40": upcnx.Rejected, "41": upcnx.SessionLost} {
+		got, err := pfcpmsg.ParseDeletionResponse(must(hex.DecodeString(pdu(deletionResponse, tlv(19, cause)))), 9)
+		require.NoError(t, err)
+		assert.Equal(t, upcnx.DeletionAnswered{Token: 9, Outcome: want}, got)
+	}
+	_, err := pfcpmsg.ParseDeletionResponse(must(hex.DecodeString(pdu(deletionResponse))), 9)
+	requireInvalid(t, err, "Session Deletion Response", "Cause: it is missing")
+	_, err = pfcpmsg.ReadDeletionResponse(nil, 9)
+	requireInvalid(t, err, "Session Deletion Response", "message")
+}
+
+func must(datagram []byte, err error) []byte {
+	if err != nil {
+		panic(err)
+	}
+	return datagram
+}

@@ -38,6 +38,15 @@ func ParseModificationResponse(datagram []byte, token session.Token) (upcnx.Down
 	return ReadModificationResponse(m, token)
 }
 
+// ParseDeletionResponse is [Parse] and [ReadDeletionResponse]. It refuses any other message.
+func ParseDeletionResponse(datagram []byte, token session.Token) (upcnx.DeletionAnswered, error) {
+	m, err := parseAs[*message.SessionDeletionResponse](datagram, message.MsgTypeSessionDeletionResponse)
+	if err != nil {
+		return upcnx.DeletionAnswered{}, err
+	}
+	return ReadDeletionResponse(m, token)
+}
+
 // ParseReport is [Parse] and [Session.ReadReport]. It refuses any other message.
 func (s Session) ParseReport(datagram []byte, ref session.Ref) (Report, error) {
 	m, err := parseAs[*message.SessionReportRequest](datagram, message.MsgTypeSessionReportRequest)

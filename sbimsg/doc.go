@@ -7,6 +7,7 @@
 //	Update SM Context     BuildUpdate (AMF)         ParseUpdate (SMF)
 //	  its answer          BuildUpdateReply          ParseUpdateReply
 //	status notification   BuildStatusNotify (SMF)   ParseStatusNotify (AMF)
+//	  after a failed move BuildMoveFailed
 //	N1N2MessageTransfer   BuildTransfer (SMF)       ParseTransfer (AMF)
 //	  its answer          BuildTransferReply        ParseTransferReply
 //	  its notification    BuildTransferFailure      ParseTransferFailure

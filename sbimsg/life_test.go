@@ -2,6 +2,7 @@ package sbimsg_test
 
 import (
 	"net/netip"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -109,4 +110,40 @@ func TestTheStatusNotification(t *testing.T) {
 	assert.False(t, must(sbimsg.ParseStatusNotify(plain(0, `{"statusInfo":{"resourceStatus":"UPDATED"}}`))).Released)
 	_, err := sbimsg.ParseStatusNotify(plain(0, `{}`))
 	assertProblem(t, err, 400, "MANDATORY_IE_MISSING", "/statusInfo/resourceStatus")
+}
+
+// TS 24.501 8.3.16.
+func TestTheUEsStatusIsAStepWithItsPTI(t *testing.T) {
+	status := func(n1 ...byte) sbimsg.Update {
+		return must(sbimsg.ParseUpdate(related(jsonPart(`{"n1SmMsg":{"contentId":"nas"}}`), binaryPart(nas, "nas", n1)), ref))
+	}
+	u := status(0x2e, 5, 7, 0xd6, 47)
+	assert.Equal(t, sbimsg.KindProcedure, u.Kind)
+	assert.Equal(t, upcnx.UEStatus{Request: upcnx.Request{Ref: ref, PTI: 7}, Cause: session.SMPTIMismatch}, u.Procedure)
+	assert.Equal(t, sbimsg.KindOther, status(0x2e, 5, 7, 0xd6).Kind, "without its cause")
+}
+
+// TS 29.502 5.2.2.5.1, 6.1.8.
+func TestTheNotificationOfAFailedMove(t *testing.T) {
+	m := must(sbimsg.BuildMoveFailed(upcnx.MoveFailed{Access: session.AccessNon3GPP}))
+	assertBody(t, m, `{"statusInfo":{"resourceStatus":"UPDATED","cause":"PDU_SESSION_HAND_OVER_FAILURE","anType":"NON_3GPP_ACCESS"}}`, nil, nil)
+	assert.False(t, must(sbimsg.ParseStatusNotify(m)).Released)
+	refused(t, "access")(sbimsg.BuildMoveFailed(upcnx.MoveFailed{}))
+
+	for features, want := range map[string]bool{"40": true, "A4f": true, "7F": true, "4": false, "400": false, "bf": false, "x0": false, "": false} {
+		assert.Equal(t, want, sbimsg.SupportsHOFAIL(features), features)
+	}
+}
+
+func TestOnlyASetupOn3GPPAccessHasAnAreaOfValidity(t *testing.T) {
+	const on3GPP, non3GPP = session.Access3GPP, session.AccessNon3GPP
+	for _, c := range []struct {
+		own, target session.Access
+		want        bool
+	}{{on3GPP, 0, true}, {non3GPP, on3GPP, true}, {non3GPP, 0, false}, {on3GPP, non3GPP, false}} {
+		ctx := *living
+		ctx.Access, ctx.Area = c.own, session.Area{tai}
+		m := must(sbimsg.BuildTransfer(upcnx.Transfer{Context: &ctx, N2: session.N2SetupRequest, Target: c.target}, sbimsg.TransferParams{}))
+		assert.Equal(t, c.want, strings.Contains(string(m.Body), "areaOfValidity"), "%+v", c)
+	}
 }

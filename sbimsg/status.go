@@ -1,9 +1,12 @@
 package sbimsg
 
 import (
+	"strconv"
 	"strings"
 
+	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/jsondoc"
+	"github.com/pdusm/pdusm/upcnx"
 )
 
 const statusReleased = "RELEASED"
@@ -29,6 +32,33 @@ func BuildStatusNotify(cause string) (Message, error) {
 	w.Text("cause", cause)
 	w.Close()
 	return build(0, &w, nil, nil)
+}
+
+// BuildMoveFailed returns the notification that a upcnx.MoveFailed calls for, to be posted like that of [BuildStatusNotify].
+func BuildMoveFailed(a upcnx.MoveFailed) (Message, error) {
+	if err := a.Access.Validate(); err != nil {
+		return Message{}, check.In("MoveFailed", err)
+	}
+	w := jsondoc.NewWriter(128)
+	w.Open("statusInfo")
+	w.Text("resourceStatus", "UPDATED")
+	w.Text("cause", "PDU_SESSION_HAND_OVER_FAILURE")
+	w.Text("anType", a.Access.N11())
+	w.Close()
+	return build(0, &w, nil, nil)
+}
+
+// SupportsHOFAIL reports whether the supportedFeatures of an AMF's Create or Update SM Context have that feature
+// (TS 29.502 6.1.8), which is what upcnx.MoveSession needs to know.
+func SupportsHOFAIL(supportedFeatures string) bool {
+	// Each hexadecimal digit has four features, and the last has the first four (TS 29.571 5.2.2).
+	const feature = 7
+	at := len(supportedFeatures) - 1 - (feature-1)/4
+	if at < 0 {
+		return false
+	}
+	digit, err := strconv.ParseUint(supportedFeatures[at:at+1], 16, 4)
+	return err == nil && digit&(1<<((feature-1)%4)) != 0
 }
 
 // ParseStatusNotify reads a status notification at the AMF, which answers 204.

@@ -1,6 +1,8 @@
 package sbimsg
 
 import (
+	"cmp"
+
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/jsondoc"
 	"github.com/pdusm/pdusm/session"
@@ -60,13 +62,14 @@ func BuildTransfer(a upcnx.Transfer, p TransferParams) (Message, error) {
 	writeARP(&w, "arp", a.ARP)
 	w.Nonzero("5qi", int64(a.FiveQI))
 	w.Text("n1n2FailureTxfNotifURI", p.CallbackURI)
-	if a.N2 == session.N2SetupRequest {
-		writeArea(&w, "areaOfValidity", ctx.Area)
-	}
-	w.Flag("extBufSupport", a.ExtendedBuffering)
 	if ctx.MultiAccess {
 		a.Target = ctx.Access
 	}
+	// The area is one of tracking areas, which say nothing of where a UE is on non-3GPP access.
+	if a.N2 == session.N2SetupRequest && cmp.Or(a.Target, ctx.Access) == session.Access3GPP {
+		writeArea(&w, "areaOfValidity", ctx.Area)
+	}
+	w.Flag("extBufSupport", a.ExtendedBuffering)
 	w.Text("targetAccess", a.Target.N11())
 	if len(p.N1) == 0 { // otherwise it stands in the N1 container (NOTE 3)
 		writeNFID(&w, "nfId", p.SMF)

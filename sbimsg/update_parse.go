@@ -20,7 +20,7 @@ type Update struct {
 	// a 5GSM message, the AN's answer to a modification, or a release.
 	Event upcnx.Event
 	// Procedure stands in place of Event where the request is a step of a modification or a release: the AN's
-	// answer, notification or indication, or the UE's answer. A host that runs those through the connection
+	// answer, notification or indication, or the UE's answer or status. A host that runs those through the connection
 	// steps with it. A request with neither is the host's to answer, or to start a procedure with.
 	Procedure upcnx.Event
 	// Request is the part that every event has, and is set without an event too. Its Access picks the leg of
@@ -88,6 +88,7 @@ func ParseUpdate(m Message, ref session.Ref) (Update, error) {
 			r.access(d.Get("anType")),
 			r.access(d.Get("additionalAnType"))),
 		Presence: presenceNamed(r.text(d.Get("presenceInLadn"))),
+		PTI:      ptiOf(u.N1),
 	}
 	if !u.Release && u.ReleaseLeg == 0 {
 		if u.Event = r.event(&u, d); u.Event == nil {

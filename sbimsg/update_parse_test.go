@@ -125,6 +125,9 @@ func TestParseUpdateLeavesTheRestToTheHost(t *testing.T) {
 			assert.Contains(t, string(u.JSON), where)
 			c.want.JSON = u.JSON
 			c.want.Request = upcnx.Request{Ref: ref, Serving: upcnx.Serving{Location: place}, Access: c.want.ReleaseLeg}
+			if c.want.Asks != 0 {
+				c.want.Request.PTI = 1
+			}
 			assert.Equal(t, c.want, u)
 		})
 	}

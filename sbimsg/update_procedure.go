@@ -29,6 +29,14 @@ func asks(n1 []byte) UERequest {
 	return 0
 }
 
+// ptiOf returns the PTI of a request or a status of the UE, or zero.
+func ptiOf(n1 []byte) uint8 {
+	if asks(n1) == 0 && gsm.TypeOf(n1) != gsm.Status {
+		return 0
+	}
+	return n1[2]
+}
+
 // step returns the step of a modification or a release that a request is, or nil. A container that cannot be
 // decoded is none, unless it is a failure.
 func (u *Update) step() upcnx.Event {
@@ -56,6 +64,10 @@ func (u *Update) step() upcnx.Event {
 		return upcnx.ModificationComplete{Request: u.Request, Rejected: kind == gsm.ModificationCommandReject}
 	case gsm.ReleaseComplete:
 		return upcnx.ReleaseComplete{Request: u.Request}
+	case gsm.Status:
+		if len(u.N1) > gsm.HeaderLength {
+			return upcnx.UEStatus{Request: u.Request, Cause: session.SMCause(u.N1[gsm.HeaderLength])}
+		}
 	}
 	return nil
 }

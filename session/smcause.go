@@ -4,7 +4,7 @@ package session
 // mean other things. Zero is absent.
 type SMCause uint8
 
-// The 5GSM causes that this library gives.
+// The 5GSM causes that this library gives, or acts on.
 const (
 	SMInsufficientResources SMCause = 26
 	SMUnknownDNN            SMCause = 27
@@ -14,7 +14,9 @@ const (
 	SMServiceNotSubscribed  SMCause = 33
 	SMRegularDeactivation   SMCause = 36
 	SMReactivationRequested SMCause = 39
+	SMInvalidSessionID      SMCause = 43
 	SMOutOfLADNArea         SMCause = 46
+	SMPTIMismatch           SMCause = 47
 	SMIPv4Only              SMCause = 50
 	SMIPv6Only              SMCause = 51
 	SMSessionDoesNotExist   SMCause = 54
@@ -23,7 +25,10 @@ const (
 	SMEthernetOnly          SMCause = 61
 	SMSSCModeNotSupported   SMCause = 68
 	SMUnknownDNNInSlice     SMCause = 70
+	SMInvalidPTI            SMCause = 81
 	SMIntegrityRateTooLow   SMCause = 82
+	SMInvalidMandatoryInfo  SMCause = 96
+	SMUnknownMessageType    SMCause = 97
 )
 
 var smCauseNames = map[SMCause]string{
@@ -35,6 +40,8 @@ var smCauseNames = map[SMCause]string{
 	SMServiceNotSubscribed:  "requested service option not subscribed",
 	SMRegularDeactivation:   "regular deactivation",
 	SMReactivationRequested: "reactivation requested",
+	SMInvalidSessionID:      "invalid PDU session identity",
+	SMPTIMismatch:           "PTI mismatch",
 	SMOutOfLADNArea:         "out of LADN service area",
 	SMIPv4Only:              "PDU session type IPv4 only allowed",
 	SMIPv6Only:              "PDU session type IPv6 only allowed",
@@ -44,7 +51,10 @@ var smCauseNames = map[SMCause]string{
 	SMEthernetOnly:          "PDU session type Ethernet only allowed",
 	SMSSCModeNotSupported:   "not supported SSC mode",
 	SMUnknownDNNInSlice:     "missing or unknown DNN in a slice",
+	SMInvalidPTI:            "invalid PTI value",
 	SMIntegrityRateTooLow:   "maximum data rate per UE for user-plane integrity protection is too low",
+	SMInvalidMandatoryInfo:  "invalid mandatory information",
+	SMUnknownMessageType:    "message type non-existent or not implemented",
 }
 
 // String returns the number and the name, as in "#27 missing or unknown DNN".

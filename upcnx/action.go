@@ -51,7 +51,7 @@ type Acknowledge struct {
 // [TransferAnswer] and perhaps [TransferFailure].
 type Transfer struct {
 	// Context gives the session ID, the S-NSSAI and whether the service is prioritized; for a setup
-	// request its content and area of validity; for a multi-access session the target access.
+	// request its content and, on 3GPP access, its area of validity; for a multi-access session the target access.
 	Context *Context
 	// Message is the Ref of a [Signal] or of a procedure's N1 message. Beside an N2 container, zero means none.
 	Message session.Ref

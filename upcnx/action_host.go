@@ -76,16 +76,17 @@ const (
 	LostByUPF             // the UPF does not have the session
 	UPFFailed             // the UPF has refused or ignored every retry
 	SecurityNotMet        // the AN cannot give a required protection (TS 23.502 4.2.3.2 step 15)
-	// NotEstablished says that the AN has refused the setup of [Establish]. The host adds a PDU Session
-	// Establishment Reject to the [Reply] of the same step (TS 23.502 4.3.2.2.1 step 15).
+	// NotEstablished says that the AN has refused the setup of [Establish]. The [Reply] of the same step needs a PDU
+	// Session Establishment Reject (TS 23.502 4.3.2.2.1 step 15), which the host adds unless it has given Establish one.
 	NotEstablished
 	ReleaseDone // the procedure of [ReleaseSession] has run, so no peer is left to tell
+	UnknownToUE // the UE's 5GSM STATUS says that it does not have the session (TS 24.501 6.5.3)
 )
 
 var reasonNames = enum.New[Reason]("reason", []string{
 	ByHost: "by-host", UnknownToAMF: "unknown-to-amf", DisownedByAMF: "disowned-by-amf",
 	LostByUPF: "lost-by-upf", UPFFailed: "upf-failed", SecurityNotMet: "security-not-met",
-	NotEstablished: "not-established", ReleaseDone: "release-done",
+	NotEstablished: "not-established", ReleaseDone: "release-done", UnknownToUE: "unknown-to-ue",
 })
 
 // String returns the reason in words.

@@ -26,7 +26,19 @@ type ProcedureResult struct {
 type Resynchronize struct{}
 
 // DeleteSession has the host delete the N4 session and free the UE's address (TS 23.502 4.3.4.2 step 2).
-type DeleteSession struct{}
+type DeleteSession struct {
+	// Token is zero, unless Config.ConfirmDeletion is set and the UPF may have the session. The outcome is then
+	// [DeletionAnswered]. If the UPF stays silent the same action comes again, as an [UpdateDownlink] does.
+	Token session.Token
+	// Reason is zero, unless the connection has started the release by itself: see Config.ReleaseCommand. After LostByUPF
+	// the UPF needs no request, and its SEID may be another session's.
+	Reason Reason
+}
+
+// MoveFailed has the host tell the AMF that the session is still on Access after a move (TS 29.502 5.2.2.5.1).
+type MoveFailed struct {
+	Access session.Access
+}
 
 // StatusNotify has the host tell the AMF that the SM context is released (TS 23.502 4.3.4.2 step 11).
 type StatusNotify struct{}
@@ -40,6 +52,7 @@ type Undelivered struct {
 func (ProcedureResult) action() {}
 func (Resynchronize) action()   {}
 func (DeleteSession) action()   {}
+func (MoveFailed) action()      {}
 func (StatusNotify) action()    {}
 func (Undelivered) action()     {}
 
@@ -53,7 +66,12 @@ func (a ProcedureResult) String() string {
 func (Resynchronize) String() string { return "Resynchronize" }
 
 // String returns a line for a log.
-func (DeleteSession) String() string { return "DeleteSession" }
+func (a DeleteSession) String() string {
+	return line.Of("DeleteSession", line.Field("token", a.Token), line.Value(a.Reason))
+}
+
+// String returns a line for a log.
+func (a MoveFailed) String() string { return "MoveFailed " + a.Access.String() }
 
 // String returns a line for a log.
 func (StatusNotify) String() string { return "StatusNotify" }

@@ -19,7 +19,7 @@ func (s *step) deactivate(ev *Deactivate) error {
 	if s.lifecycle.isReleasing() && s.an.isReleaseDue(unnamedAccess) {
 		s.procedureLosesAN() // the session's release has no tunnel to drop, but its command may have gone to this AN
 	}
-	if s.an.hasTunnel() && !ev.Unsure && !keepsGBRFlows(ev.Cause) {
+	if s.an.hasTunnel() && !ev.Unsure && !keepsGBRFlows(ev.Cause) && !s.cfg.KeepGBRFlows {
 		s.releaseFlows(s.ctx.gbrFlows()) // step 6a
 	}
 	s.stopUsingTunnel() // a modification that was waiting for this AN goes again, to the UE alone

@@ -37,6 +37,7 @@ func anyConfig(t *rapid.T) *upcnx.Config {
 		Inactivity: anyDuration(t), AnswerWait: anyDuration(t), PagingWait: anyDuration(t), Guard: anyDuration(t),
 		Block: anyDuration(t), Backoff: anyDuration(t), MaxBackoff: anyDuration(t),
 		Retries: oneOf(t, 0, 1, -1), GuardRetries: oneOf(t, 0, 2), GiveUpOnHandover: seldom(t),
+		Retransmissions: oneOf(t, 0, 1, -1), KeepGBRFlows: coin(t), ConfirmDeletion: coin(t), ReleaseCommand: oneOf[session.Ref](t, 0, 999),
 	}
 }
 
@@ -71,7 +72,7 @@ func (w *world) anyEvent(t *rapid.T) upcnx.Event {
 	}
 	return mostly[upcnx.Event](t, oneOf[upcnx.Event](t, nil, upcnx.Release{}, upcnx.Modify{}), upcnx.Tick{},
 		upcnx.Signal{Ref: w.refs, QFI: oneOf[session.QFI](t, 0, 3), SkipIfIdle: coin(t)},
-		upcnx.Wake{}, upcnx.Sleep{}, upcnx.Establish{},
+		upcnx.Wake{}, upcnx.Sleep{}, upcnx.Establish{Reject: 998, PTI: 1}, upcnx.RulesChanged{},
 		upcnx.Modify{Context: anyContext(t, w.conn.Context().MultiAccess)})
 }
 
@@ -79,6 +80,9 @@ func (w *world) anyOutcome(t *rapid.T) upcnx.Event {
 	if w.inFlight.Token != 0 && coin(t) {
 		return upcnx.DownlinkUpdated{Token: mostly(t, w.inFlight.Token-1, w.inFlight.Token),
 			Outcome: mostly(t, oneOf(t, 0, upcnx.SessionLost), upcnx.Accepted, upcnx.Accepted, upcnx.Rejected)}
+	}
+	if w.deleted && coin(t) {
+		return upcnx.DeletionAnswered{Token: w.deletion, Outcome: oneOf(t, upcnx.Accepted, upcnx.Rejected, 0)}
 	}
 	token := w.lastTransfer - oneOf[session.Token](t, 0, 0, 0, 1, 2)
 	cause := session.TransferCause(rapid.IntRange(0, 24).Draw(t, ""))
@@ -123,7 +127,7 @@ func anyRequest(t *rapid.T, n session.Ref) upcnx.Event {
 func messageOf(n session.Ref) session.Ref { return n + 1000 }
 
 func anyProcedure(t *rapid.T, n session.Ref) upcnx.Event {
-	r := upcnx.Request{Ref: n, Access: oneOf[session.Access](t, 0, 1, 2)}
+	r := upcnx.Request{Ref: n, Access: oneOf[session.Access](t, 0, 1, 2), PTI: oneOf[uint8](t, 0, 1, 2)}
 	asked := oneOf(t, nil, &r)
 	changes := mostly(t, upcnx.Changes{Remove: flows(normal)},
 		upcnx.Changes{}, upcnx.Changes{Flows: []session.Flow{video}}, upcnx.Changes{Remove: flows(bulk, video)})
@@ -134,6 +138,7 @@ func anyProcedure(t *rapid.T, n session.Ref) upcnx.Event {
 		upcnx.ModificationComplete{Request: r, Rejected: seldom(t)},
 		upcnx.ModifyResponse{Request: r, Tunnel: mostly(t, target, session.Tunnel{}), Flows: flows(video), Failed: some},
 		upcnx.ModifyFailure{Request: r, Cause: oneOf(t, 0, session.NGAPXnHandover, session.NGAPVoiceFallback)},
-		upcnx.MoveSession{Request: r, Message: messageOf(n)}, upcnx.ReleaseComplete{Request: r},
+		upcnx.UEStatus{Request: r, Cause: mostly[session.SMCause](t, 43, 47, 81, 96)},
+		upcnx.MoveSession{Request: r, Message: messageOf(n), Reject: oneOf[session.Ref](t, 0, 998), NotifyFailure: coin(t)}, upcnx.ReleaseComplete{Request: r},
 		upcnx.Notify{Request: r, Released: some}, upcnx.ModifyIndication{Request: r, Tunnel: anyTunnel(t)})
 }

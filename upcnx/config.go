@@ -38,6 +38,17 @@ type Config struct {
 	ExtendedBuffering bool
 	BufferPackets     uint16
 
+	// KeepGBRFlows keeps them over every AN release. TS 23.502 4.2.6 step 6a keeps them only for some causes.
+	KeepGBRFlows bool
+	// ReleaseCommand, unless it is zero, has the connection run the release procedure where it would otherwise end the
+	// session at once: as LostByUPF, UPFFailed, SecurityNotMet or UnknownToUE. It is the Ref that stands for the
+	// PDU Session Release Command then. The host writes that when an action names it, with a cause that fits the Reason
+	// of the [DeleteSession] before. There is no ProcedureResult.
+	ReleaseCommand session.Ref
+	// ConfirmDeletion gives [DeleteSession] a token and an outcome, so that it is repeated like an N4 modification. The
+	// release then ends only once the UPF has answered, or the retries are used up.
+	ConfirmDeletion bool
+
 	AnswerWait time.Duration // for the UPF, the AMF, the AN or the next step of a handover; 10 s
 	PagingWait time.Duration // after the AMF's 202; 60 s
 	Guard      time.Duration // after a temporary reject, and between retries; 2 s. Some pauses grow to 16 times that.
@@ -50,6 +61,9 @@ type Config struct {
 	// Retries limits the repeats of one activation, N2 release, N1 message or N4 modification. Zero
 	// means 5, and a negative number none. A release command that the AMF does not take gets 20 at least.
 	Retries int
+	// Retransmissions is how often a modification or release command goes out again when T3591 or T3592 expires. Zero
+	// means 4, as in TS 24.501 6.3.2.5 and 6.3.3.5, and a negative number none.
+	Retransmissions int
 	// GuardRetries is how many of those repeats may follow the guard timer of a registration. By default
 	// there is none, and the UE counts as unreachable (TS 23.502 4.2.3.3 step 3b).
 	GuardRetries int
@@ -87,6 +101,7 @@ func (c *Config) Validate() error {
 		check.Duration("Block", c.Block), check.Duration("Backoff", c.Backoff),
 		check.Duration("MaxBackoff", c.MaxBackoff), check.Duration("T3591", c.T3591), check.Duration("T3592", c.T3592),
 		check.Range("Retries", max(c.Retries, 0), 0, maxRetries),
+		check.Range("Retransmissions", max(c.Retransmissions, 0), 0, maxRetries),
 		check.Range("GuardRetries", c.GuardRetries, 0, maxRetries))
 }
 
@@ -109,6 +124,10 @@ func (c *Config) block() time.Duration      { return cmp.Or(c.Block, 15*time.Sec
 func (c *Config) t3591() time.Duration      { return cmp.Or(c.T3591, 16*time.Second) }
 func (c *Config) t3592() time.Duration      { return cmp.Or(c.T3592, 16*time.Second) }
 func (c *Config) retries() uint8            { return uint8(max(cmp.Or(c.Retries, 5), 0)) }
+
+func (c *Config) retransmissions() uint8 {
+	return uint8(max(cmp.Or(c.Retransmissions, nasRetransmissions), 0))
+}
 
 // growingPause returns the pause for a count n of 0, 1, 2 and so on: by default 2, 2, 4, 8, 16, and from then on 32 s.
 // It grows so that the default retries outlast an AMF's own wait for the end of a procedure.

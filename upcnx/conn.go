@@ -19,6 +19,7 @@ type Conn struct {
 	lifecycle      lifecycle      // Is the session being established, alive, being released or gone?
 	an             anResources    // What do the ANs hold, and what must they release?
 	n4             n4             // What has the UPF been told, and what is it still owed?
+	deletion       n4Deletion     // Has the UPF confirmed the end of the N4 session?
 	pending        pending        // Which request of the AMF waits for its reply?
 	serviceRequest serviceRequest // Does data wait, and how far is the setup of the user plane?
 	muting         muting         // Why does data wake nobody, and until when?

@@ -196,3 +196,9 @@ func TestTheRetriesOfARejectedReleaseCommandSpreadOut(t *testing.T) {
 		r.after(pause*time.Second, command(session.NGAPNormalRelease))
 	}
 }
+
+func TestKeepGBRFlows(t *testing.T) {
+	r := active(t, &upcnx.Config{KeepGBRFlows: true})
+	r.on(upcnx.Deactivate{Request: ref(1), Cause: session.NGAPRadioConnectionLost}, notify)
+	r.has(asItWas)
+}

@@ -22,10 +22,11 @@
 //	4.2.6    AN Release                         an_release.go
 //	4.3.2    PDU Session Establishment          establishment.go
 //	4.3.3    PDU Session Modification           modification.go, an_modification.go, resync.go
-//	4.3.4    PDU Session Release                session_release.go
+//	4.3.4    PDU Session Release                session_release.go, n4_deletion.go
 //	4.3.7    CN-initiated deactivation          deactivation.go
 //	4.9.1    Xn and N2 handover                 handover_xn.go, handover_n2.go
 //	4.9.2    Handover between accesses          move.go
+//	         5GSM STATUS, TS 24.501 6.5.3       ue_status.go
 //
 // What several of them share is written once:
 //
@@ -37,6 +38,7 @@
 //	taking a tunnel out of use                   tunnel.go, handover_refusal.go
 //	the LADN and the non-allowed area            area.go
 //	the queue of N1 messages and procedures      procedure.go, procedure_answers.go
+//	the end of a session                         session_end.go
 //	the timers                                   timers.go
 //
 // A transfer goes again for three reasons, which are counted apart. A retry follows a failure or the AMF's silence.

@@ -6,7 +6,7 @@ import "github.com/pdusm/pdusm/internal/base/check"
 // procedure up to the setup request, and the AN's answer is then taken as in ue_service_request.go.
 
 // establish comes after step 11: the host has sent the accept with the setup request.
-func (s *step) establish() error {
+func (s *step) establish(ev Establish) error {
 	if s.lifecycle.isEnding() {
 		return ErrReleased
 	}
@@ -14,7 +14,7 @@ func (s *step) establish() error {
 	if s.lastToken != 0 || s.state == Activating || s.an.hasTunnel() {
 		return check.Invalid("event", "Establish", "a new connection")
 	}
-	s.lifecycle.become(establishing)
+	s.lifecycle.establish(ev)
 	s.n4.rulesAdded() // the host has set the N4 session up in a way of its own (step 10)
 	s.lastCM = CMConnected
 	s.serviceRequest.setup.sendWithoutTransfer(s.answerDeadline())
@@ -23,9 +23,9 @@ func (s *step) establish() error {
 
 // establishmentRefused is step 15 for an AN that has refused the setup. The accept travels with the setup request,
 // so the UE has not got it, and there is no session to keep.
-func (s *step) establishmentRefused() {
-	s.answerPending()
-	s.endSession(NotEstablished)
+func (s *step) establishmentRefused(reason Reason) {
+	s.replyWithUpCnxState(s.lifecycle.reject)
+	s.endSession(reason)
 }
 
 // awaitsFirstTunnel reports whether the connection has sent nothing since Establish, and the AN's answer is still

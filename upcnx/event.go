@@ -18,7 +18,13 @@ type Tick struct{}
 // Establish says that the host has sent the setup request that goes with a PDU session establishment
 // (TS 23.502 4.3.2.2.1 step 11). The connection then waits for the AN's answer, and assumes nothing
 // about what the UPF does with the downlink meanwhile. Only a new connection takes it.
-type Establish struct{}
+type Establish struct {
+	// Reject, unless it is zero, stands for the PDU Session Establishment Reject. If the AN refuses the setup, it is the
+	// Message of the [Reply] to that (step 15).
+	Reject session.Ref
+	// PTI is that of the UE's request, and so of the accept. It may be zero: see [UEStatus].
+	PTI uint8
+}
 
 // Wake activates the connection as downlink data would, whatever the N3 profile. While the UE counts
 // as unreachable, it takes effect once that ends.
@@ -45,23 +51,30 @@ type Modify struct {
 	Context Context
 }
 
+// RulesChanged says that the host has changed the session's rules at the UPF, as by new FARs for a flow that it has, or by
+// another UPF. The downlink's setting is sent again, even if it is the same.
+type RulesChanged struct{}
+
 // Release ends the session with no word to any peer; [ReleaseSession] is the procedure. Whatever is
 // outstanding is answered, and [Released] follows.
 type Release struct{}
 
-func (Tick) event()      {}
-func (Establish) event() {}
-func (Wake) event()      {}
-func (Sleep) event()     {}
-func (Signal) event()    {}
-func (Modify) event()    {}
-func (Release) event()   {}
+func (Tick) event()         {}
+func (Establish) event()    {}
+func (Wake) event()         {}
+func (Sleep) event()        {}
+func (Signal) event()       {}
+func (Modify) event()       {}
+func (RulesChanged) event() {}
+func (Release) event()      {}
 
 // String returns a line for a log.
 func (Tick) String() string { return "Tick" }
 
 // String returns a line for a log.
-func (Establish) String() string { return "Establish" }
+func (e Establish) String() string {
+	return line.Of("Establish", line.Field("reject", e.Reject), line.Field("pti", e.PTI))
+}
 
 // String returns a line for a log.
 func (e Wake) String() string { return line.Of("Wake", line.Field("qfi", e.QFI)) }
@@ -71,6 +84,9 @@ func (Sleep) String() string { return "Sleep" }
 
 // String returns a line for a log.
 func (e Modify) String() string { return "Modify " + e.Context.String() }
+
+// String returns a line for a log.
+func (RulesChanged) String() string { return "RulesChanged" }
 
 // String returns a line for a log.
 func (Release) String() string { return "Release" }

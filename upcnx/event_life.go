@@ -7,6 +7,9 @@ import (
 
 // ModifySession runs a PDU session modification (TS 23.502 4.3.3.2). It takes its turn with the N1 messages and
 // the other procedures, and gets one [ProcedureResult]. The Context changes only then.
+//
+// Flows that the network removes stay removed even if the UE does not answer (step 11). If that is all the Changes, the
+// result is done. Otherwise it is failed, and [ReleaseFlows] follows.
 type ModifySession struct {
 	// Message is the PDU Session Modification Command, which stays with the host. With zero only the AN is
 	// told, as on the second leg of a multi-access session.
@@ -14,13 +17,19 @@ type ModifySession struct {
 	Changes Changes
 	// Request is the Update SM Context in which the UE, the AN or the AMF has asked for it, if one has. It
 	// gets its [Reply] in this step, with the command if that can go now.
+	//
+	// A request of the UE is ignored if a modification command waits for its answer, or if it repeats one that has not
+	// had its turn (TS 24.501 6.3.2.5 d). The Reply then has no content, and the modification fails.
 	Request *Request
+	// ByNetwork says that Request is the AN's or the AMF's, and so is never ignored.
+	ByNetwork bool
 }
 
 // ReleaseSession runs the PDU session release (TS 23.502 4.3.4.2): [DeleteSession] at once, and when the UE
 // and the AN have answered [ProcedureResult], [StatusNotify] and [Released].
 type ReleaseSession struct {
 	// Message is the PDU Session Release Command, which stays with the host. With zero the UE is not told.
+	// With zero and a Request, as for a duplicate session ID, it hears no more of a release that runs already either.
 	Message session.Ref
 	// Request is as in [ModifySession]. For an AN's PDU_RES_NTY_REL it stands in place of [Deactivate].
 	Request    *Request
@@ -36,6 +45,19 @@ type MoveSession struct {
 	Request
 	// Message is the PDU Session Establishment Accept, which stays with the host.
 	Message session.Ref
+	// Reject, unless it is zero, stands for the PDU Session Establishment Reject. It is the Message of the Reply if the
+	// move cannot start, or of that to the target AN's refusal (TS 23.502 4.3.2.2.1 step 15). Both precede the result.
+	Reject session.Ref
+	// NotifyFailure says that the AMF has the feature HOFAIL, and so gets [MoveFailed].
+	NotifyFailure bool
+}
+
+// UEStatus is the UE's 5GSM STATUS (TS 24.501 6.5.3). Cause #43 releases the session as UnknownToUE, and so does #47 with the
+// PTI of the last accept. #96 and #97 abort the procedure whose command the UE has not answered, and #47 and #81 do so if it
+// has the PTI of the Request. Any other cause changes nothing.
+type UEStatus struct {
+	Request
+	Cause session.SMCause
 }
 
 // ModificationComplete is the UE's answer to the command of a [ModifySession].
@@ -82,6 +104,7 @@ func (ModifySession) event()        {}
 func (ReleaseSession) event()       {}
 func (MoveSession) event()          {}
 func (ModificationComplete) event() {}
+func (UEStatus) event()             {}
 func (ReleaseComplete) event()      {}
 func (ModifyResponse) event()       {}
 func (ModifyFailure) event()        {}
@@ -113,6 +136,9 @@ func (e MoveSession) String() string { return e.line("MoveSession", line.Field("
 func (e ModificationComplete) String() string {
 	return e.line("ModificationComplete", line.If(e.Rejected, "rejected"))
 }
+
+// String returns a line for a log.
+func (e UEStatus) String() string { return e.line("UEStatus", line.Value(e.Cause)) }
 
 // String returns a line for a log.
 func (e ReleaseComplete) String() string { return e.line("ReleaseComplete") }

@@ -46,7 +46,13 @@ type DownlinkUpdated struct {
 	Outcome Outcome
 }
 
-// Outcome is what became of an N4 modification.
+// DeletionAnswered is the UPF's answer to a [DeleteSession] that has a Token. Silence needs no event.
+type DeletionAnswered struct {
+	Token   session.Token
+	Outcome Outcome
+}
+
+// Outcome is what became of an N4 modification or deletion.
 type Outcome uint8
 
 // The outcomes of an N4 modification (TS 29.244 8.2.1).
@@ -68,11 +74,12 @@ var outcomeNames = enum.New[Outcome]("outcome", []string{
 // String returns the outcome in words.
 func (o Outcome) String() string { return outcomeNames.String(o) }
 
-func (DownlinkData) event()    {}
-func (Inactivity) event()      {}
-func (ErrorIndication) event() {}
-func (SessionDeleted) event()  {}
-func (DownlinkUpdated) event() {}
+func (DownlinkData) event()     {}
+func (Inactivity) event()       {}
+func (ErrorIndication) event()  {}
+func (SessionDeleted) event()   {}
+func (DownlinkUpdated) event()  {}
+func (DeletionAnswered) event() {}
 
 func (r Report) line(name string, parts ...string) string {
 	return line.Of(name, line.Field("ref", r.Ref), line.Of(parts...), line.If(r.Continued, "continued"))
@@ -92,6 +99,11 @@ func (e ErrorIndication) String() string { return e.line("ErrorIndication", e.Tu
 // String returns a line for a log.
 func (e DownlinkUpdated) String() string {
 	return line.Of("DownlinkUpdated", line.Field("token", e.Token), e.Outcome.String())
+}
+
+// String returns a line for a log.
+func (e DeletionAnswered) String() string {
+	return line.Of("DeletionAnswered", line.Field("token", e.Token), e.Outcome.String())
 }
 
 // String returns a line for a log.

@@ -17,6 +17,8 @@ type Request struct {
 	// Presence says whether the UE is in the LADN's service area. Where it is missing from Activate,
 	// PathSwitch or HandoverComplete, the UE counts as outside (TS 23.501 5.6.5).
 	Presence session.Presence
+	// PTI is the procedure transaction identity of a request or a status of the UE, if the request carries one.
+	PTI uint8
 }
 
 // Activate is upCnxState ACTIVATING: the UE or the AMF wants the user plane (TS 29.502 5.2.2.3.2.2).
@@ -140,7 +142,7 @@ func (r *Request) validate() error {
 
 func (r Request) line(name string, parts ...string) string {
 	return line.Of(name, line.Field("ref", r.Ref), line.Of(parts...), line.Value(r.Access),
-		line.Value(r.Presence), line.Field("amf", r.Serving.AMF))
+		line.Value(r.Presence), line.Field("amf", r.Serving.AMF), line.Field("pti", r.PTI))
 }
 
 // String returns a line for a log.

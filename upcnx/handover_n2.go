@@ -46,7 +46,7 @@ func (s *step) handoverAcknowledge(ev *HandoverAcknowledge) error {
 	}
 	if !s.ctx.Security.MetBy(ev.Security) {
 		s.emit(preparationFailure(ev.Ref, session.NGAPReleaseByCore))
-		s.refusedByTarget(true)
+		s.refusedByN2Target(true)
 		return nil
 	}
 	s.an.handover.acknowledge(ev.Tunnel, ev.Failed, s.answerDeadline())
@@ -60,7 +60,7 @@ func (s *step) handoverFailure(ev *HandoverFailure) error {
 		return err
 	}
 	s.emit(preparationFailure(ev.Ref, ev.Cause))
-	s.refusedByTarget(s.ctx.failsSecurity(ev.Cause))
+	s.refusedByN2Target(s.ctx.failsSecurity(ev.Cause))
 	return nil
 }
 
@@ -85,6 +85,8 @@ func (s *step) handoverComplete(ev *HandoverComplete) error {
 	switch {
 	case s.hasLeft(session.Access3GPP): // the session has moved to non-3GPP access, but the target has set it up
 		s.an.needReleaseOn(session.Access3GPP)
+	case handover.state == handoverRefused && !s.an.release.command.isUnderWay() && !s.lifecycle.isReleasing():
+		s.an.released(unnamedAccess) // the source lets go of the whole UE
 	case ev.TooLate, handover.state == handoverPreparing:
 		s.ueMovedWithoutSession()
 	case handover.state == handoverPrepared:
@@ -104,7 +106,7 @@ func (s *step) replyToHandoverComplete() {
 }
 
 // handoverCancel is 4.9.1.4. It changes nothing at the UPF: the downlink is still with the source, unless the
-// target has refused the session, which has deactivated it.
+// target has refused the session. The source's release command then goes now.
 func (s *step) handoverCancel(ev *HandoverCancel) error {
 	if ok, err := s.receive("HandoverCancel", &ev.Request, nil); !ok {
 		return err

@@ -121,7 +121,17 @@ func TestN2Handover(t *testing.T) {
 		r.on(upcnx.HandoverFailure{Request: ref(2), Cause: session.NGAPRadioResourcesNotAvailable},
 			notPrepared(session.NGAPRadioResourcesNotAvailable), notify)
 		r.accepted()
-		r.rests(upcnx.Idle)
+		r.is(upcnx.Idle)
+
+		// TS 23.502 4.9.1.3.2 step 11a. The source holds the session unless the UE leaves it, and the AMF need not say.
+		completed, stays, needed := *r, *r, *r
+		r.after(answerWait, command(session.NGAPReleaseByCore))
+		stays.on(upcnx.HandoverCancel{Request: ref(3)}, cancelled, command(session.NGAPReleaseByCore))
+		needed.on(data(normal), ack, command(session.NGAPReleaseByCore))
+		needed.on(needed.answer(409, session.UEInCMIdle), setup(normal))
+		completed.on(upcnx.HandoverComplete{Request: ref(3)},
+			upcnx.Reply{Ref: 3, Status: 200, Handover: session.HoCompleted, State: session.Deactivated})
+		completed.rests(upcnx.Idle)
 	})
 	t.Run("cannot meet the security", func(t *testing.T) {
 		preparing(t, nil, protected).on(upcnx.HandoverFailure{Request: ref(2), Cause: session.NGAPIntegrityNotPossible},

@@ -11,7 +11,7 @@ func (s *step) pathSwitch(ev *PathSwitch) error {
 	if ok, err := s.receive("PathSwitch", &ev.Request, ev.Tunnel.Validate()); !ok {
 		return err
 	}
-	if s.hasLeft(session.Access3GPP) {
+	if s.hasLeft(session.Access3GPP) || s.staysOnNon3GPP() {
 		s.emit(withN2Failure(Reply{Ref: ev.Ref, Status: 403, Cause: session.N2SMError}, session.N2PathSwitchFailure))
 		return nil
 	}
@@ -34,6 +34,6 @@ func (s *step) pathSwitchFailure(ev *PathSwitchFailure) error {
 		return err
 	}
 	s.emit(Reply{Ref: ev.Ref, Status: 204})
-	s.refusedByTarget(s.ctx.failsSecurity(ev.Cause))
+	s.refusedByXnTarget(s.ctx.failsSecurity(ev.Cause))
 	return nil
 }

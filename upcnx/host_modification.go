@@ -33,3 +33,11 @@ func (s *step) modify(ev *Modify) error {
 	}
 	return nil
 }
+
+func (s *step) rulesChanged() error {
+	if s.lifecycle.isEnding() {
+		return ErrReleased
+	}
+	s.n4.rulesAdded()
+	return nil
+}

@@ -70,3 +70,14 @@ func TestRelocationThatNeverHelpsEnds(t *testing.T) {
 	r.accepted()
 	r.on(r.answer(200, session.N2NotTransferred), relocate, rearm)
 }
+
+func TestTheDownlinkIsSetAgainWhenTheHostsRulesHaveChanged(t *testing.T) {
+	idle(t, nil).on(upcnx.RulesChanged{}, notify)
+
+	r := active(t, nil)
+	r.on(upcnx.RulesChanged{}, forward(gnb))
+	r.on(upcnx.RulesChanged{}) // the modification in flight may lack these
+	r.accepted(forward(gnb))
+	r.accepted()
+	r.rests(upcnx.Activated)
+}

@@ -48,6 +48,11 @@ func TestTheN2CommandGoesIfTheANHoldsTheSession(t *testing.T) {
 		r.on(tellUE, deleted, releaseAll)
 		r.on(r.answer(409, session.UEInCMIdle), message)
 	})
+	t.Run("the AMF has skipped both parts", func(t *testing.T) { // TS 29.518 6.1.6.3.6
+		r := active(t, nil)
+		r.on(tellUE, deleted, releaseAll)
+		r.on(r.answer(200, session.N2NotTransferred), message)
+	})
 	t.Run("a setup was still on its way", func(t *testing.T) {
 		r := asking(t, nil)
 		r.on(tellUE, deleted, message)
@@ -152,4 +157,65 @@ func TestAMoveThatFailsLeavesTheSessionWhereItWas(t *testing.T) {
 	// Without an answer the UE may be on either access.
 	silent.after(answerWait, failed, notify, vacate(session.AccessNon3GPP))
 	assert.Equal(t, session.Access3GPP, silent.Context().Access)
+}
+
+const rejectRef = 82
+
+// TS 23.502 4.3.2.2.1 step 15; TS 29.502 5.2.2.5.1, 5.2.2.3.5.2 step 2b.
+func TestARefusedMoveIsRejected(t *testing.T) {
+	request := upcnx.MoveSession{Request: on(session.AccessNon3GPP, 1), Message: messageRef, Reject: rejectRef, NotifyFailure: true}
+	refusal := upcnx.SetupFailure{Request: ref(2), Cause: session.NGAPRadioResourcesNotAvailable}
+	stays := upcnx.MoveFailed{Access: session.Access3GPP}
+	started := func(r *rig) *rig {
+		r.on(request, noContent(1), moveRequest)
+		r.on(r.answer(200, session.TransferInitiated))
+		return r
+	}
+	started(active(t, nil)).on(refusal, upcnx.Reply{Ref: 2, Status: 200, State: session.Activated, Message: rejectRef}, failed, stays)
+	started(idle(t, nil)).on(refusal,
+		upcnx.Reply{Ref: 2, Status: 200, State: session.Deactivated, Cause: session.InsufficientUPResources, Message: rejectRef}, failed, stays)
+
+	t.Run("but not one whose accept may have arrived", func(t *testing.T) {
+		started(idle(t, nil)).on(upcnx.SetupFailure{Request: ref(2), Malformed: true},
+			failed, stays, reply(2, session.Deactivated), vacate(session.AccessNon3GPP))
+	})
+	t.Run("and so is one that cannot start", func(t *testing.T) {
+		r := idle(t, nil)
+		r.play(upcnx.ReleaseSession{Message: 81})
+		r.on(request, upcnx.Reply{Ref: 1, Status: 403, Cause: session.N1SMError, Message: rejectRef}, failed)
+	})
+}
+
+// TS 23.502 4.3.2.2.1 step 15.
+func TestTheReplyToARefusedEstablishmentHasTheReject(t *testing.T) {
+	establishing := func(changes ...func(*upcnx.Context)) *rig {
+		r := idle(t, &upcnx.Config{ReleaseCommand: messageRef}, changes...)
+		r.on(upcnx.Establish{Reject: rejectRef})
+		return r
+	}
+	rejected := upcnx.Reply{Ref: 1, Status: 200, State: session.Deactivated, Message: rejectRef}
+	establishing().on(upcnx.SetupFailure{Request: ref(1)}, rejected, upcnx.Released{Reason: upcnx.NotEstablished})
+	rejected.Cause = session.ReleasedForUPSecurity
+	establishing(protected).on(upcnx.SetupFailure{Request: ref(1), Cause: session.NGAPIntegrityNotPossible}, rejected, insecure)
+
+	r := establishing()
+	r.comesUp()
+	r.goesIdle()
+	r.on(upcnx.Activate{Request: ref(3)}, setupReply(3))
+	r.on(upcnx.SetupFailure{Request: ref(4)}, reply(4, session.Deactivated))
+}
+
+// An AMF need not say which access a release response is from (TS 29.502 6.1.6.2.4).
+func TestAResponseWithoutItsAccessIsForTheCommandThatIsOut(t *testing.T) {
+	r := moving(t)
+	r.after(answerWait, failed, notify, vacate(session.AccessNon3GPP))
+	r.accepted()
+	r.on(r.answer(200, session.TransferInitiated))
+
+	// The target's answer comes late, and the command has reached it since.
+	r.on(upcnx.SetupResponse{Request: on(session.AccessNon3GPP, 2), Tunnel: target}, forward(target))
+	r.accepted(upcnx.AccessChanged{Access: session.AccessNon3GPP}, reply(2, session.Activated))
+	r.on(upcnx.ReleaseResponse{Request: ref(3)}, notify)
+	r.accepted(reply(3, session.Deactivated))
+	r.after(answerWait, command(session.NGAPReleaseByCore))
 }

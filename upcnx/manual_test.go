@@ -89,7 +89,7 @@ func TestTheManualShowsTheTablesOfTheCode(t *testing.T) {
 		"n2Handover": handoverTable.Diagram, "n4": n4Table.Diagram, "pending": pendingTable.Diagram,
 		"serviceRequest": dataTable.Diagram, "muting": mutingTable.Diagram, "ladnPresence": ladnTable.Diagram,
 		"amfBackoff": backoffTable.Diagram, "n1n2": n1n2Table.Diagram, "peer": peerTable.Diagram,
-		"flowSync": flowSyncTable.Diagram, "subscription": subscriptionTable.Diagram,
+		"flowSync": flowSyncTable.Diagram, "subscription": subscriptionTable.Diagram, "n4Deletion": deletionTable.Diagram,
 	} {
 		diagram, err := draw()
 		require.NoError(t, err)

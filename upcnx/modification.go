@@ -17,6 +17,7 @@ type modification struct {
 	changes *Changes
 	// ueRequested says that it answers a request and has a message for the UE. It then ends with the user plane up.
 	ueRequested bool
+	pti         uint8
 }
 
 func (m modification) describe(ctx *Context, cfg *Config) description {
@@ -26,8 +27,8 @@ func (m modification) describe(ctx *Context, cfg *Config) description {
 			best = f
 		}
 	}
-	return description{hasMessage: m.message != 0, message: m.message, flow: best,
-		ueTimer: cfg.t3591(), retransmissions: nasRetransmissions}
+	return description{hasMessage: m.message != 0, message: m.message, pti: m.pti, flow: best,
+		ueTimer: cfg.t3591(), retransmissions: cfg.retransmissions()}
 }
 
 func (m modification) abandoned(Fate, session.TransferCause) Action {
@@ -42,10 +43,15 @@ func (s *step) modifySession(ev *ModifySession) error {
 	if err := s.takeTrigger("ModifySession", ev.Request); err != nil {
 		return err
 	}
-	ueRequested := ev.Request != nil && ev.Message != 0
+	ueRequested := ev.Request != nil && ev.Message != 0 && !ev.ByNetwork
 	if ueRequested {
 		s.ueIsReachable()
 		s.unmuteIf(nonAllowedArea) // the AMF passes a request on only for a UE that may be served
+		if s.ignoresModificationRequest(ev.Request.PTI) {
+			s.answerTrigger()
+			s.emit(ProcedureResult{Ref: ev.Message})
+			return nil
+		}
 	}
 	s.anSync.resetRepairs()
 	if isResync := s.flowSync.takeCommand(); !isResync {
@@ -54,7 +60,30 @@ func (s *step) modifySession(ev *ModifySession) error {
 	if s.admitProcedure(ev.Message) {
 		changes := ev.Changes
 		changes.Flows = slices.Clone(changes.Flows)
-		s.procedures.addLast(modification{message: ev.Message, changes: &changes, ueRequested: ueRequested})
+		s.procedures.addLast(modification{message: ev.Message, changes: &changes, ueRequested: ueRequested, pti: ptiOf(ev.Request)})
+	}
+	return nil
+}
+
+// ignoresModificationRequest reports whether the UE's request collides with a command that it has not answered
+// (TS 24.501 6.3.2.5 d), or repeats a request whose command has yet to go out.
+func (c *Conn) ignoresModificationRequest(pti uint8) bool {
+	if _, ok := c.awaitingUE().(modification); ok {
+		return true
+	}
+	for i, p := range c.procedures.queue.all() {
+		isOverForUE := i == 0 && c.procedures.ue.isFinished() // so it may use that PTI again
+		if m, ok := p.(modification); ok && m.ueRequested && m.pti == pti && !isOverForUE {
+			return true
+		}
+	}
+	return false
+}
+
+// awaitingUE returns the running procedure if the UE may have its command and has not answered, and otherwise nil.
+func (c *Conn) awaitingUE() procedure {
+	if ue := &c.procedures.ue; ue.mayHaveIt() && !ue.isFinished() {
+		return c.procedures.first()
 	}
 	return nil
 }
@@ -114,8 +143,9 @@ func (s *step) modifyResponse(ev *ModifyResponse) error {
 		s.anResyncAnswered(ev.Flows, refusedFlows)
 	default:
 		s.lateCopyReachedAN(ev.Flows)
+		expectedFlows = ev.Flows
 	}
-	if ev.Flows&^expectedFlows&^noFlow != 0 {
+	if ev.Flows&^expectedFlows&^noFlow != 0 { // so it is the answer to another request
 		s.lateCopyReachedAN(ev.Flows)
 	}
 
@@ -183,8 +213,7 @@ func (s *step) modificationComplete(ev *ModificationComplete) error {
 	s.emit(Reply{Ref: ev.Ref, Status: 204})
 
 	p := &s.procedures
-	m, running := p.running().(modification)
-	awaited := running && p.ue.mayHaveIt() && !p.ue.hasAnswered()
+	m, awaited := s.awaitingUE().(modification)
 	commandIsOut := p.ue.isInLastTransfer() && p.transfer.isUnderWay() && !p.transfer.isGuarding()
 	switch {
 	case s.lifecycle.isReleasing():
@@ -222,9 +251,8 @@ func (s *step) commitModification(m modification) {
 
 	items := m.changes.items()
 	s.sessionChanges(items)
-	if progress.an.mayHaveIt() {
-		s.anSync.request(items)
-	}
+	s.anSync.request(items)
+	s.anSync.supersede(qosItems{flows: progress.refusedFlows})
 	if s.flowSync.lateAnswers && progress.an.hasAnswered() {
 		s.resyncAN(items, qfis(next.Flows)&^qfis(s.ctx.Flows)) // the AN's answer may have been to the last modification's request
 	}
@@ -244,13 +272,23 @@ func (s *step) commitModification(m modification) {
 }
 
 // modificationUnanswered gives up on whom the transfer cannot reach, or who does not answer (TS 24.501 6.3.2.5).
-// Without the UE the modification fails. Without the AN it goes on: the connection is deactivated, and its next
-// setup request has the session as it then is.
+// Without the AN the modification goes on: the connection is deactivated, and its next setup request has the session as
+// it then is. Without the UE it fails, but for the flows that the network removes. The UE is told of those later (step 11).
 func (s *step) modificationUnanswered(m modification) {
-	if s.needsUE() {
-		s.failModification(m)
-	} else {
+	removed := m.changes.Remove
+	switch {
+	case !s.needsUE():
 		s.deactivateAN(session.NGAPReleaseByCore)
+	case removed == 0 || m.ueRequested:
+		s.failModification(m)
+	case m.changes.items() == qosItems{flows: removed}: // that is all, so it goes on with the AN
+		s.procedures.ue.giveUp()
+		s.flowSync.markMayDiffer()
+	default:
+		s.failModification(m)
+		s.releaseFlows(removed)
+		s.resyncAN(qosItems{flows: removed}, 0)
+		s.flowSync.markMayDiffer()
 	}
 }
 
@@ -259,10 +297,10 @@ func (s *step) failModification(m modification) {
 	progress := s.procedures.progress
 	s.procedures.removeFirst()
 	s.emit(ProcedureResult{Ref: m.message, Fallback: progress.fallbackFlows})
+	items := m.changes.items()
+	s.anSync.request(items) // even if the AN has refused it, since a proxy may have made a copy
+	s.anSync.supersede(items)
 	if progress.an.mayHaveIt() {
-		items := m.changes.items()
-		s.anSync.request(items)
-		s.anSync.supersede(items)
 		s.resyncAN(items, m.changes.Remove)
 	}
 	s.flowSync.modificationFailed(progress.ue, progress.an)

@@ -102,6 +102,11 @@ func TestAModificationOutlivesItsTunnel(t *testing.T) {
 		r.on(addVideo, bothParts)
 		r.on(r.answer(409, session.UEInCMIdle), notify, commandAlone)
 	})
+	t.Run("N2_MSG_NOT_TRANSFERRED, which skips the N1 message too", func(t *testing.T) { // TS 29.518 6.1.6.3.6
+		r := active(t, nil)
+		r.on(addVideo, bothParts)
+		r.on(r.answer(200, session.N2NotTransferred), notify, commandAlone)
+	})
 	t.Run("an AN release", func(t *testing.T) {
 		r := modifying(t)
 		r.on(anRelease(5), notify)
@@ -158,9 +163,9 @@ func TestTheUEFailsAModificationThatTheANHas(t *testing.T) {
 		r.after(nasTimer, commandAlone)
 		r.on(r.answer(200, session.TransferInitiated))
 	}
-	r.after(nasTimer, failed, restoreOld)
+	r.after(nasTimer, failed, upcnx.ReleaseFlows{Flows: flows(bulk)}, resyncTo(nil, flows(bulk, video)))
 	r.on(upcnx.ModifyResponse{Request: ref(3)}, noContent(3), upcnx.Resynchronize{})
-	r.has(asItWas)
+	r.has([]session.Flow{normal, urgent, voice})
 }
 
 // TS 24.501 6.3.2.2: nothing ties an answer to its command.
@@ -232,7 +237,8 @@ func TestAFailureAfterThe200(t *testing.T) {
 	})
 	t.Run("of a command, which the UE may have got all the same", func(t *testing.T) { // TS 38.413 8.6.4
 		r := modifying(t)
-		r.on(r.failure(session.UENotResponding), failed, upcnx.Resynchronize{})
+		r.on(r.failure(session.UENotResponding), failed, upcnx.ReleaseFlows{Flows: flows(bulk)}, resyncTo(nil, flows(bulk)))
+		r.on(upcnx.ModifyResponse{Request: ref(3)}, noContent(3), upcnx.Resynchronize{})
 	})
 	t.Run("of a command, in a handover", func(t *testing.T) {
 		r := modifying(t)

@@ -13,12 +13,16 @@ import (
 type move struct {
 	message session.Ref // the PDU Session Establishment Accept
 	target  session.Access
+	// These are as in MoveSession.
+	reject        session.Ref
+	pti           uint8
+	notifyFailure bool
 }
 
 // describe has no timer for the UE and no retransmission. The UE does not answer an accept, and repeats its own
 // request if none comes. So only the target AN is waited for, and only once.
 func (m move) describe(ctx *Context, _ *Config) description {
-	return description{hasMessage: true, message: m.message, flow: ctx.defaultFlow(), target: m.target}
+	return description{hasMessage: true, message: m.message, flow: ctx.defaultFlow(), target: m.target, pti: m.pti}
 }
 
 func (m move) abandoned(Fate, session.TransferCause) Action { return ProcedureResult{Ref: m.message} }
@@ -37,15 +41,21 @@ func (s *step) moveSession(ev *MoveSession) error {
 		return err
 	}
 	if ok {
-		s.emit(Reply{Ref: ev.Ref, Status: 204})
-		if m, running := s.procedures.running().(modification); running {
+		reply := Reply{Ref: ev.Ref, Status: 204}
+		m, abortsModification := s.procedures.running().(modification)
+		if ev.Reject != 0 && !s.canAdmitProcedure() && !abortsModification { // TS 29.502 5.2.2.3.5.2 step 2b
+			reply = Reply{Ref: ev.Ref, Status: 403, Cause: session.N1SMError, Message: ev.Reject}
+		}
+		s.emit(reply)
+		if abortsModification {
 			s.failModification(m) // TS 24.501 6.3.2.5 h
 		}
+		s.lifecycle.ueRequests(ev.PTI)
 		s.ueIsReachable()
 	}
 	if s.admitProcedure(ev.Message) {
 		// It goes before those that wait: the UE may have lost the access on which they would reach it.
-		s.procedures.addNext(move{message: ev.Message, target: ev.Access})
+		s.procedures.addNext(move{message: ev.Message, target: ev.Access, reject: ev.Reject, pti: ev.PTI, notifyFailure: ev.NotifyFailure})
 	}
 	return nil
 }
@@ -92,7 +102,23 @@ func (c *Conn) moveAnsweredFrom(access session.Access) (move, bool) {
 // session has its new access once the UPF forwards there: see completeActivation.
 func (s *step) completeMove(m move) {
 	s.procedures.removeFirst()
+	s.lifecycle.moved(m.pti)
 	s.emit(ProcedureResult{Ref: m.message, Done: true})
+}
+
+// moveRefused takes the target's setup failure. The reply has the state of the connection, which the old access may keep up
+// (TS 29.502 5.2.2.3.2.2 step 4).
+func (s *step) moveRefused(m move, ev *SetupFailure) {
+	s.replyAfterUPF(&ev.Request, pendingDeactivation)
+	if lacksResources(ev.Cause) {
+		s.pending.setCause(session.InsufficientUPResources)
+	}
+	// A target that may hold the session may have passed an accept on, which no reject can take back.
+	targetMayHoldIt := ev.Malformed || ev.Cause == session.NGAPMultipleSessionInstances
+	if m.reject != 0 && !targetMayHoldIt { // TS 23.502 4.3.2.2.1 step 15. The UPF has nothing to change for it.
+		s.replyWithUpCnxState(m.reject)
+	}
+	s.failMove(m, targetMayHoldIt)
 }
 
 // releaseOldAccess is step 3. If the session is coming up on the other access, whatever the AN of the present one
@@ -108,6 +134,9 @@ func (s *step) releaseOldAccess(next session.Access) {
 func (s *step) failMove(m move, targetMayHoldIt bool) {
 	s.procedures.removeFirst()
 	s.emit(ProcedureResult{Ref: m.message})
+	if m.notifyFailure {
+		s.emit(MoveFailed{Access: s.access()})
+	}
 	if targetMayHoldIt {
 		s.an.leave(s.access())
 		s.stopUsingTunnel()
@@ -125,6 +154,12 @@ func (c *Conn) hasLeft(access session.Access) bool {
 	return c.an.hasTunnel() || c.an.isReleaseDue(access)
 }
 
+// staysOnNon3GPP reports whether the session is on non-3GPP access, and no move is to take it from there. A path switch
+// is then older than the last move, even if the session has no tunnel any more.
+func (c *Conn) staysOnNon3GPP() bool {
+	return c.procedures.delegated && c.access() == session.AccessNon3GPP && c.moveTarget() != session.Access3GPP
+}
+
 // releasedOnOtherAccess takes an AN's word that it holds nothing, if a command that names its access waits for
 // that. The AMF need not say which access the word is from. It reports whether that access is the other one, so
 // that the word says nothing about the session's own.
@@ -134,6 +169,9 @@ func (s *step) releasedOnOtherAccess(from session.Access) bool {
 		return false
 	}
 	s.an.released(target)
+	if target != s.access() {
+		s.an.release.reachedAN(target)
+	}
 	return target != s.access()
 }
 

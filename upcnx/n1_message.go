@@ -17,7 +17,7 @@ func (m n1Message) abandoned(fate Fate, cause session.TransferCause) Action {
 }
 
 func (s *step) signal(ev Signal) error {
-	if s.lifecycle.isEnding() || s.procedures.isFull() {
+	if !s.canAdmitProcedure() {
 		s.emit(SignalResult{Ref: ev.Ref, Fate: Failed})
 	} else {
 		s.procedures.addLast(n1Message(ev))

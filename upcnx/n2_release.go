@@ -18,7 +18,7 @@ func (s *step) settleN2Release() {
 	if s.usesAN() {
 		// If the session has come back to an access that it had left, the resources there are its own again. This ends
 		// only a release by name. One for unnamedAccess stays due until the AN has answered the setup request.
-		s.an.released(s.access())
+		s.an.returnTo(s.access())
 	}
 	if !s.an.isAnyReleaseDue() || s.an.release.command.isUnderWay() || s.amfProcedureIsOpen() {
 		return
@@ -35,7 +35,7 @@ func (s *step) settleN2Release() {
 			t.Target = s.access() // the AMF may have the session on the other access by now
 		}
 	}
-	s.an.release.aim(target, s.reachesOwnAN(target))
+	s.an.release.aim(target)
 	command := &s.an.release.command
 	if s.trigger != nil && s.lifecycle.isReleasing() && target == unnamedAccess { // 4.3.4.2 steps 3a and 3d
 		s.sendInTriggerReply(&t)
@@ -58,7 +58,7 @@ func (s *step) nextReleaseTarget() (target session.Access, ok bool) {
 	if s.an.isReleaseDue(unnamedAccess) {
 		settingUp := s.serviceRequest.setup.isUnderWay() // the AN's answer will show what it holds
 		goesWithN1 := s.lifecycle.isReleasing() && s.needsUE()
-		return unnamedAccess, upfHasStopped && !settingUp && !goesWithN1
+		return unnamedAccess, upfHasStopped && !settingUp && !goesWithN1 && !s.releaseWaitsForHandover()
 	}
 
 	// Around a move the command names its access.
@@ -76,21 +76,16 @@ func (s *step) nextReleaseTarget() (target session.Access, ok bool) {
 // the move, as its step 3.
 func (c *Conn) isMovingAwayFrom(access session.Access) bool { return c.moveTarget() == access.Other() }
 
-// reachesOwnAN reports whether a command for this target goes to the AN of the session's own access.
-func (c *Conn) reachesOwnAN(target session.Access) bool {
-	return target == unnamedAccess || target == c.access()
-}
-
 // releaseCommandAnswered takes the AMF's answer to the command, or its failure notification.
 func (s *step) releaseCommandAnswered(a *amfAnswer) {
 	r := &s.an.release
-	if a.Status != 0 && s.reachesOwnAN(r.target) {
+	if a.Status != 0 {
 		r.reachedAMF()
 	}
 	switch {
 	case a.release == forgetSession:
 		s.endForgottenSession(a.Cause)
-	case !s.an.isReleaseDue(r.target): // the AN has responded meanwhile
+	case r.target == unnamedAccess && !s.an.isReleaseDue(r.target): // the AN has responded meanwhile
 		s.an.released(r.target)
 	case a.release == awaitPeer: // step 6
 		r.command.await(passedOn, s.answerDeadline())
@@ -109,11 +104,18 @@ func (s *step) releaseResponse(ev *ReleaseResponse) error {
 	if ok, err := s.receive("ReleaseResponse", &ev.Request, nil); !ok {
 		return err
 	}
+	if ev.Access == 0 && s.procedures.delegated && s.an.hasTunnel() && s.an.release.mayHaveHit(s.access()) {
+		// It may be from either access. The tunnel cannot be trusted, and its AN cannot be assumed to have let go of it.
+		s.replyAfterUPF(&ev.Request, pendingDeactivation)
+		s.deactivateAN(session.NGAPReleaseByCore)
+		s.an.release.reachedAN(s.access())
+		return nil
+	}
 	if s.releasedOnOtherAccess(ev.Access) || s.hasLeft(ev.Access) {
 		s.emit(Reply{Ref: ev.Ref, Status: 204})
 		return nil
 	}
-	if s.an.hasTunnel() && !s.an.release.mayStillArrive {
+	if s.an.hasTunnel() && !s.an.release.mayHaveHit(s.access()) {
 		// Any command was sent once and passed on before this tunnel was asked for. So none can have hit the tunnel,
 		// and the response is a late one, or only carries usage data (TS 29.502 5.2.2.3.2.3).
 		s.emit(Reply{Ref: ev.Ref, Status: 200, State: s.upCnxState()})
@@ -125,11 +127,11 @@ func (s *step) releaseResponse(ev *ReleaseResponse) error {
 	if s.an.release.awaitsAMF() && s.wantsToWakeUE() {
 		// This may be the response to an earlier command. The setup request waits for the AMF's answer to the last
 		// one, since it could overtake that command and lose its tunnel to it.
-		s.an.release.reachedAN(true)
 		s.an.clearDue(unnamedAccess)
 		return nil
 	}
-	s.an.release.reachedAN(false)
+	s.an.release.reachedAN(unnamedAccess)
+	s.an.release.reachedAN(s.access())
 	s.an.released(unnamedAccess)
 	return nil
 }

@@ -145,3 +145,15 @@ func TestACommandWithoutAnN1MessageRidesInTheReplyToo(t *testing.T) {
 		upcnx.Reply{Ref: 7, Status: 200, N2: session.N2ReleaseCommand, NGAPCause: session.NGAPNormalRelease})
 	r.after(answerWait, sleepCommand)
 }
+
+// TS 23.502 4.9.2.2: a session leaves non-3GPP access only by a move or an activation.
+func TestAPathSwitchFromBeforeAMoveIsRefusedEvenWithoutATunnel(t *testing.T) {
+	r := hasMoved(t)
+	r.on(upcnx.ReleaseResponse{Request: on(session.Access3GPP, 3)}, noContent(3))
+	r.on(upcnx.Deactivate{Request: on(session.AccessNon3GPP, 4), Cause: session.NGAPUserInactivity}, notify)
+	r.accepted(reply(4, session.Deactivated))
+
+	r.on(upcnx.PathSwitch{Request: ref(5), Tunnel: gnb}, upcnx.Reply{Ref: 5, Status: 403, Cause: session.N2SMError,
+		N2: session.N2PathSwitchFailure, NGAPCause: session.NGAPReleaseByCore})
+	r.rests(upcnx.Idle)
+}

@@ -101,7 +101,7 @@ func (s *step) downlinkUpdated(ev DownlinkUpdated) error {
 			s.completeActivation()
 		}
 	case SessionLost:
-		s.endSession(LostByUPF)
+		s.decideToRelease(LostByUPF)
 	case NoAssociation:
 		s.n4LacksAssociation()
 	case NoResources:
@@ -122,7 +122,7 @@ func (s *step) n4Rejected(cause session.UpdateCause) {
 	if s.n4.countRetry(s.cfg.retries()) {
 		s.n4.pause(s.now.Add(s.cfg.guard()))
 	} else {
-		s.endSession(UPFFailed)
+		s.decideToRelease(UPFFailed)
 	}
 }
 
@@ -131,7 +131,7 @@ func (s *step) n4Rejected(cause session.UpdateCause) {
 func (s *step) n4LacksAssociation() {
 	s.n4.rejected()
 	if !s.n4.countUnassociated() {
-		s.endSession(UPFFailed)
+		s.decideToRelease(UPFFailed)
 		return
 	}
 	if s.n4.lastAskedFor(s.an.tunnel) && s.procedureNeedsN4() {
@@ -178,7 +178,7 @@ func (s *step) n4Expired() {
 		s.abandonTunnel()
 	}
 	if !s.n4.countRetry(s.cfg.retries()) {
-		s.endSession(UPFFailed)
+		s.decideToRelease(UPFFailed)
 		return
 	}
 	s.n4.awaitRepeat(s.answerDeadline())

@@ -19,8 +19,14 @@ func (s *step) downlinkData(ev *DownlinkData) error {
 	if !s.acknowledge(ev.Report) { // step 2b
 		return nil
 	}
-	if s.cfg.N3Profile != BufferNotify || s.isForwarding() {
-		return nil // some UPFs report without being asked to, and a report can be older than the forwarding
+	if s.isForwarding() {
+		// The report may only be older than the forwarding. But the UPF may as well buffer, as when the SMF is restored from
+		// an old backup, and it will not report this flow again (TS 29.244 5.2.3.1). Setting the downlink again suits both.
+		s.n4.rulesAdded()
+		return nil
+	}
+	if s.cfg.N3Profile != BufferNotify {
+		return nil // some UPFs report without being asked to
 	}
 	if s.cfg.KeepNotifying {
 		s.unmuteIf(nonAllowedArea) // the AMF is asked anew for each report

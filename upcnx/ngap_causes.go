@@ -4,8 +4,11 @@ import "github.com/pdusm/pdusm/session"
 
 // What the AN's causes (TS 38.413 9.3.1.2) mean to the SMF.
 
-// ngapUnknownSession is "unknown-PDU-session-ID".
-const ngapUnknownSession = session.NGAPUnspecified + 26
+const (
+	ngapUnknownSession        = session.NGAPUnspecified + 26 // unknown-PDU-session-ID
+	ngapUnknownFlow           = session.NGAPUnspecified + 27 // an unknown QoS flow ID
+	ngapMultipleFlowInstances = session.NGAPUnspecified + 29 // multiple-qos-flow-ID-instances
+)
 
 // lacksResources reports whether a refusal is to be passed on as INSUFFICIENT_UP_RESOURCES (TS 29.502 5.2.2.3.2.2).
 func lacksResources(cause session.NGAPCause) bool {

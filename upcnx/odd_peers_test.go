@@ -49,7 +49,7 @@ func (h *habit) answer(token session.Token) (events []upcnx.Event) {
 func anyAnswerOfUPF(t *rapid.T) answerTo {
 	outcome := upcnx.Accepted
 	if heads(t, 3) {
-		outcome = oneOf(t, upcnx.Rejected, upcnx.NoResources, upcnx.NoAssociation)
+		outcome = oneOf(t, upcnx.Rejected, upcnx.SessionLost, upcnx.NoAssociation)
 	}
 	return func(token session.Token) upcnx.Event { return upcnx.DownlinkUpdated{Token: token, Outcome: outcome} }
 }
@@ -92,7 +92,8 @@ func anyAnswerToRelease(t *rapid.T) answerTo {
 }
 
 func anyAnswerOfUE(t *rapid.T) answerTo {
-	return always(oneOf[upcnx.Event](t, upcnx.ModificationComplete{}, upcnx.ModificationComplete{Rejected: true}, upcnx.ReleaseComplete{}))
+	return always(oneOf[upcnx.Event](t, upcnx.ModificationComplete{}, upcnx.ModificationComplete{Rejected: true}, upcnx.ReleaseComplete{},
+		upcnx.UEStatus{Cause: oneOf[session.SMCause](t, 43, 47, 97, 111)}))
 }
 
 func anyAnswerToPage(t *rapid.T) answerTo {
@@ -125,6 +126,12 @@ func (p *oddPeers) answer(action upcnx.Action, conn *upcnx.Conn) (events []upcnx
 	switch a := action.(type) {
 	case upcnx.UpdateDownlink:
 		return p.upf.answer(a.Token), true
+	case upcnx.DeleteSession:
+		for _, ev := range p.upf.answer(a.Token) {
+			updated, _ := ev.(upcnx.DownlinkUpdated)
+			events = append(events, upcnx.DeletionAnswered(updated))
+		}
+		return events, true
 	case upcnx.Transfer:
 		events = p.amf.answer(a.Token)
 		if mayPage := !a.ARP.IsZero() && conn.Tunnel().IsZero(); mayPage {

@@ -57,7 +57,7 @@ var anTable = chart.New[anState]("anResources", []string{
 // are targets only around a move, and are due in dueByName.
 const unnamedAccess session.Access = 0
 
-// accessSet is a set of the two accesses.
+// accessSet is a set of the two accesses, which may have unnamedAccess too.
 type accessSet uint8
 
 func (set accessSet) has(a session.Access) bool          { return set&(1<<a) != 0 }
@@ -118,6 +118,17 @@ func (a *anResources) isReleasing(access session.Access) bool {
 func (a *anResources) released(target session.Access) {
 	a.clearDue(target)
 	a.release.finish(target)
+}
+
+// returnTo ends a release by name, since the session uses that access again. A command that is out stays under way: it may
+// yet take the new tunnel away, and its response must not be taken for that to the next command.
+func (a *anResources) returnTo(access session.Access) {
+	if a.release.isUnderWayFor(access) && a.release.command.state != paused {
+		a.clearDue(access)
+		a.release.aim(access)
+	} else {
+		a.released(access)
+	}
 }
 
 // clearDue takes note that no further command is needed for the target. One that is under way goes on.

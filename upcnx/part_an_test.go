@@ -48,7 +48,7 @@ func TestWhatIsLeftOnAnAccessIsReleasedByName(t *testing.T) {
 
 func TestEachTargetOfAReleaseHasRetriesOfItsOwn(t *testing.T) {
 	var r n2Release
-	r.aim(session.Access3GPP, false)
+	r.aim(session.Access3GPP)
 	r.command.send(1, t0)
 	r.command.countRetry(5)
 	r.interrupt(unnamedAccess)
@@ -57,25 +57,25 @@ func TestEachTargetOfAReleaseHasRetriesOfItsOwn(t *testing.T) {
 	assert.Equal(t, n1n2{state: sent, token: 1, deadline: t0, retries: 1}, r.command, "those are about another target")
 
 	r.interrupt(session.Access3GPP)
-	r.aim(session.Access3GPP, false)
+	r.aim(session.Access3GPP)
 	assert.EqualValues(t, 1, r.command.retries)
-	r.aim(unnamedAccess, true)
+	r.aim(unnamedAccess)
 	assert.Zero(t, r.command.retries)
 }
 
 func TestACommandMayStillArriveUntilEveryCopyIsAccountedFor(t *testing.T) {
 	var once n2Release
-	once.aim(unnamedAccess, true)
+	once.aim(unnamedAccess)
 	once.command.send(1, t0)
 	twice := once
 	once.reachedAMF()
-	assert.False(t, once.mayStillArrive)
+	assert.False(t, once.mayHaveHit(session.Access3GPP))
 
 	twice.newTunnel()
-	twice.aim(unnamedAccess, true)
+	twice.aim(unnamedAccess)
 	twice.command.send(2, t0)
 	twice.reachedAMF()
-	assert.True(t, twice.mayStillArrive, "the first has had no answer")
+	assert.True(t, twice.mayHaveHit(session.Access3GPP), "the first has had no answer")
 }
 
 func TestAHandoverIsRememberedBeyondItsDeadline(t *testing.T) {

@@ -89,7 +89,7 @@ func (f *flowSync) modificationDone(ue, an peer) {
 		f.doubt()
 	}
 	switch {
-	case ue.copies > 1, an.copies > 1: // each further copy may still bring an answer
+	case ue.copies > 1, an.copies > 1, ue.mayHaveIt() && !ue.hasAnswered(): // a copy may still bring an answer
 		f.lateAnswers = true
 	case ue.mayHaveIt(): // the UE answers in order, so those to earlier commands are past
 		f.lateAnswers = false

@@ -4,6 +4,7 @@ import (
 	"github.com/looplab/fsm"
 
 	"github.com/pdusm/pdusm/internal/base/chart"
+	"github.com/pdusm/pdusm/session"
 )
 
 // lifecycle says whether the session is being established, alive, being released or gone
@@ -13,6 +14,10 @@ import (
 // every other part is at rest.
 type lifecycle struct {
 	state lifecycleState
+	// reject is the host's PDU Session Establishment Reject, only while the session is being established.
+	reject session.Ref
+	// acceptPTI is that of the last establishment accept, until the UE uses it for another request.
+	acceptPTI uint8
 }
 
 type lifecycleState uint8
@@ -40,7 +45,27 @@ var lifecycleTable = chart.New[lifecycleState]("lifecycle", []string{
 	{Name: "Released, on one leg of two", Src: []string{"releasing"}, Dst: "legReleased"},
 })
 
-func (l *lifecycle) become(next lifecycleState) { l.state = lifecycleTable.Change(l.state, next) }
+func (l *lifecycle) become(next lifecycleState) {
+	l.state, l.reject = lifecycleTable.Change(l.state, next), 0
+	if l.isEnding() {
+		l.acceptPTI = 0
+	}
+}
+
+func (l *lifecycle) establish(ev Establish) {
+	l.become(establishing)
+	l.reject, l.acceptPTI = ev.Reject, ev.PTI
+}
+
+// moved takes note of the accept of a move.
+func (l *lifecycle) moved(pti uint8) { l.acceptPTI = pti }
+
+// ueRequests takes note of the PTI of a new request.
+func (l *lifecycle) ueRequests(pti uint8) {
+	if pti == l.acceptPTI {
+		l.acceptPTI = 0
+	}
+}
 
 // endEstablishment takes note that a refusal by the AN would no longer be that of the establishment.
 func (l *lifecycle) endEstablishment() {

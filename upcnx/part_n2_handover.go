@@ -35,14 +35,18 @@ const (
 	handoverPreparing
 	// handoverPrepared waits for the UE to arrive at the target.
 	handoverPrepared
+	// handoverRefused: the target has refused the session, and the UE may yet go there without it. The source's release
+	// command waits meanwhile, since it could make the source cancel the handover (TS 38.413 8.4.1.2).
+	handoverRefused
 )
 
 var handoverTable = chart.New[handoverState]("n2Handover", []string{
-	noHandover: "none", handoverPreparing: "preparing", handoverPrepared: "prepared",
+	noHandover: "none", handoverPreparing: "preparing", handoverPrepared: "prepared", handoverRefused: "refused",
 }, fsm.Events{
-	{Name: "HandoverRequired", Src: []string{"none", "prepared"}, Dst: "preparing"},
-	{Name: "HandoverAcknowledge", Src: []string{"none", "preparing"}, Dst: "prepared"},
-	{Name: "completed, cancelled, refused or overtaken", Src: []string{"preparing", "prepared"}, Dst: "none"},
+	{Name: "HandoverRequired", Src: []string{"none", "prepared", "refused"}, Dst: "preparing"},
+	{Name: "HandoverAcknowledge", Src: []string{"none", "preparing", "refused"}, Dst: "prepared"},
+	{Name: "HandoverFailure", Src: []string{"none", "preparing", "prepared"}, Dst: "refused"},
+	{Name: "completed, cancelled or overtaken", Src: []string{"preparing", "prepared", "refused"}, Dst: "none"},
 })
 
 func (h *n2Handover) become(next handoverState, deadline clock.Instant) {
@@ -60,13 +64,20 @@ func (h *n2Handover) acknowledge(tunnel session.Tunnel, refused session.QFISet, 
 	h.tunnel, h.refusedFlows = tunnel, refused
 }
 
+func (h *n2Handover) refuse(deadline clock.Instant) { h.become(handoverRefused, deadline) }
+
 // end forgets the target.
 func (h *n2Handover) end() { h.become(noHandover, 0) }
 
-// stopWaiting lets the SMF's transfers go again.
-func (h *n2Handover) stopWaiting() { h.deadline = 0 }
+// stopWaiting lets the SMF's transfers go again. After a refusal no further step need come, and there is no target to remember.
+func (h *n2Handover) stopWaiting() {
+	if h.state == handoverRefused {
+		h.end()
+	}
+	h.deadline = 0
+}
 
-func (h *n2Handover) holdsTransfersBack() bool { return h.deadline != 0 }
+func (h *n2Handover) holdsTransfersBack() bool { return h.deadline != 0 && h.state != handoverRefused }
 
 // outdate takes note of a change of the session, which a target may have been given before.
 func (h *n2Handover) outdate(changed qosItems) {

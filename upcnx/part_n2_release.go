@@ -12,24 +12,24 @@ import (
 // could not tell which of them was done.
 type n2Release struct {
 	command n1n2 // it is never paging, stored or guarding
-	// target is the access that the last command named, for as long as that release is due. Otherwise it is
+	// target is the access that the last command named, for as long as that release is due or under way. Otherwise it is
 	// unnamedAccess. The command's retries are those of this target.
 	target session.Access
-	// mayStillArrive says that a command for the session's access may be on its way to the AMF although the SMF
-	// no longer waits for it. It could then take away a later tunnel.
-	mayStillArrive bool
+	// mayStillArrive has the targets for which a command may be on its way to the AMF although the SMF no longer waits
+	// for it. It could then take away a later tunnel.
+	mayStillArrive accessSet
 	// setbacks counts, since the user plane was last up, the answers which say that an AN holds resources or may. Each calls for a
 	// request that can bring another such answer.
 	setbacks uint8
 }
 
-// aim readies the next command for a target. isOwn says that this is the session's access, by name or not.
-func (r *n2Release) aim(target session.Access, isOwn bool) {
+// aim readies the next command for a target.
+func (r *n2Release) aim(target session.Access) {
 	if r.target != target {
 		r.target = target
 		r.command.resetCounts()
 	}
-	r.mayStillArrive = r.mayStillArrive || isOwn
+	r.mayStillArrive = r.mayStillArrive.with(target)
 }
 
 // takeOver goes on with a transfer that has carried the command for unnamedAccess beside an N1 message. Its
@@ -42,12 +42,19 @@ func (r *n2Release) takeOver(t n1n2) {
 // reachedAMF takes note that the AMF has answered the command. If that was the first try, none is left on the way.
 func (r *n2Release) reachedAMF() {
 	if r.command.retries == 0 {
-		r.mayStillArrive = false
+		r.mayStillArrive = r.mayStillArrive.without(r.target)
 	}
 }
 
-// reachedAN takes note that the AN has responded. If this was to an earlier command, the last may still arrive.
-func (r *n2Release) reachedAN(toAnEarlierCommand bool) { r.mayStillArrive = toAnEarlierCommand }
+// reachedAN takes note that an AN has responded to the last command for a target.
+func (r *n2Release) reachedAN(target session.Access) {
+	r.mayStillArrive = r.mayStillArrive.without(target)
+}
+
+// mayHaveHit reports whether a command may have reached the AN of the session's own access since it has set a tunnel up.
+func (r *n2Release) mayHaveHit(own session.Access) bool {
+	return r.mayStillArrive.has(unnamedAccess) || r.mayStillArrive.has(own)
+}
 
 // countSetback counts a setback, and reports whether it is worth another request.
 func (r *n2Release) countSetback() bool { return countUpTo(&r.setbacks, maxRestarts) }
@@ -86,7 +93,7 @@ func (r *n2Release) newTunnel() {
 // reset forgets the command and all that is known of earlier ones.
 func (r *n2Release) reset() {
 	r.finish(r.target)
-	r.mayStillArrive = false
+	r.mayStillArrive = 0
 }
 
 func (r *n2Release) isUnderWayFor(target session.Access) bool {

@@ -91,6 +91,11 @@ func (p *peer) reject() {
 	p.become(done)
 }
 
+func (p *peer) giveUp() {
+	p.leaveOut()
+	p.become(givenUp)
+}
+
 func (p *peer) withdrawAnswer() {
 	if p.state == answered {
 		p.become(asked)

@@ -26,6 +26,7 @@ type procedure interface {
 type description struct {
 	hasMessage bool
 	message    session.Ref // the N1 message
+	pti        uint8       // in that message; zero if the network has started the procedure
 	skipIfIdle bool
 	flow       *session.Flow // whose priority counts
 	// target is the access that its transfer names, if it is not for the session's own.
@@ -37,7 +38,7 @@ type description struct {
 	retransmissions uint8
 }
 
-// nasRetransmissions is how often a command goes out again (TS 24.501 6.3.2.5, 6.3.3.5).
+// nasRetransmissions is how often a command goes out again by default (TS 24.501 6.3.2.5, 6.3.3.5).
 const nasRetransmissions = 4
 
 // advanceFirst has the first procedure send what it needs now, or end.
@@ -87,9 +88,11 @@ func (s *step) runProcedures() {
 	}
 }
 
+func (c *Conn) canAdmitProcedure() bool { return !c.lifecycle.isEnding() && !c.procedures.isFull() }
+
 // admitProcedure reports whether a procedure of the host's can be queued. If not, it has failed at once.
 func (s *step) admitProcedure(message session.Ref) bool {
-	if s.lifecycle.isEnding() || s.procedures.isFull() {
+	if !s.canAdmitProcedure() {
 		s.emit(ProcedureResult{Ref: message})
 		return false
 	}
@@ -176,6 +179,14 @@ func (s *step) sendForProcedure(t Transfer) {
 // (TS 23.502 4.3.3.2 step 3a, 4.3.4.2 steps 3a and 3d). The reply does not wait: if the message cannot go in this
 // step, the reply is empty, and the message follows in a transfer.
 
+// ptiOf returns the PTI of a procedure that this request, which may be nil, has triggered.
+func ptiOf(r *Request) uint8 {
+	if r == nil {
+		return 0
+	}
+	return r.PTI
+}
+
 // takeTrigger takes in the request that has triggered a procedure, if one has.
 func (s *step) takeTrigger(name string, r *Request) error {
 	if r == nil {
@@ -184,6 +195,7 @@ func (s *step) takeTrigger(name string, r *Request) error {
 	ok, err := s.receive(name, r, nil)
 	if ok {
 		s.trigger = &Reply{Ref: r.Ref, Status: 204}
+		s.lifecycle.ueRequests(r.PTI)
 	}
 	return err
 }

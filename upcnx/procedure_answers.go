@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -25,7 +26,7 @@ func (s *step) procedureAnswered(a *amfAnswer) {
 	case awaitPeer:
 		s.transferDelivered()
 	case awaitPaging, awaitConnection:
-		p.transfer.await(paging, s.pagingDeadline())
+		p.transfer.await(paging, s.deadlineAfter202(a.message))
 		if a.message == awaitPaging {
 			// The AMF would now refuse data of equal or lower priority. That waits for Config.Block, 15 s by default,
 			// and not for the whole of this paging.
@@ -75,6 +76,19 @@ func (s *step) procedureAnswered(a *amfAnswer) {
 	}
 }
 
+// deadlineAfter202 returns when to stop waiting for a UE that is not connected. For a command that is when T3591 or T3592
+// expires, but no repeat may go while the AMF may still be paging (TS 29.518 5.2.2.3.1.2).
+func (s *step) deadlineAfter202(do reaction) clock.Instant {
+	if !s.procedures.ue.isInLastTransfer() {
+		return s.pagingDeadline()
+	}
+	expiry := s.now.Add(s.describeFirst().ueTimer)
+	if do == awaitConnection {
+		return expiry
+	}
+	return max(expiry, s.pagingDeadline())
+}
+
 // noteWhatArrived takes what the AMF's word shows of which peer has got the transfer. It reports whether that is
 // all that the word says.
 func (s *step) noteWhatArrived(a *amfAnswer, isMove bool) (thatIsAll bool) {
@@ -85,7 +99,7 @@ func (s *step) noteWhatArrived(a *amfAnswer, isMove bool) (thatIsAll bool) {
 		s.flowSync.markMayDiffer()
 	}
 	// Withdraw first. Only an answer to the last transfer can be withdrawn, and what follows may take a peer out of that transfer.
-	if !a.isSuccess() && a.Cause != session.N2NotTransferred {
+	if !a.isSuccess() {
 		p.withdrawAnswers()
 	}
 
@@ -109,13 +123,10 @@ func (s *step) n2PartNotDelivered(cause session.TransferCause) (thatIsAll bool) 
 	s.procedures.an.missed()
 	s.stopUsingTunnel()
 	s.an.released(unnamedAccess)
-	switch cause {
-	case session.UEInCMIdle: // the AMF has refused the whole transfer, so an N1 message goes again by itself
+	if cause == session.UEInCMIdle || cause == session.N2NotTransferred {
+		// The AMF has passed nothing on (TS 29.518 6.1.6.3.6), so an N1 message goes again by itself.
 		s.procedures.ue.missed()
 		s.restartProcedure()
-		return true
-	case session.N2NotTransferred: // the N1 message has gone alone
-		s.awaitAnswers()
 		return true
 	}
 	return !s.needsUE()
@@ -168,7 +179,11 @@ func (s *step) procedureExpired() {
 	case sent: // the AMF
 		s.retryProcedure(0, 0)
 	case paging: // neither the UE nor a failure notification has come
-		s.failFirst(Unconfirmed, 0)
+		if p.ue.isInLastTransfer() && p.countRetransmission(s.describeFirst().retransmissions) {
+			p.transfer.endForRepeat()
+		} else {
+			s.failFirst(Unconfirmed, 0)
+		}
 	case passedOn: // the UE or the AN
 		if p.countRetransmission(s.describeFirst().retransmissions) {
 			p.transfer.endForRepeat()

@@ -37,6 +37,7 @@ type world struct {
 	applied      upcnx.UpdateDownlink // the last one that the UPF accepted
 	reported     bool                 // the UPF has told of data, and will not again until its buffer is emptied
 	deleted      bool
+	deletion     session.Token
 	lastTransfer session.Token
 }
 
@@ -168,6 +169,7 @@ func (w *world) received(t *rapid.T, action upcnx.Action, last bool) {
 		answers(a.Ref)
 	case upcnx.DeleteSession:
 		w.inFlight, w.applied, w.deleted = upcnx.UpdateDownlink{}, upcnx.UpdateDownlink{}, true
+		w.deletion = a.Token
 	case upcnx.UpdateDownlink:
 		require.False(t, w.deleted, "the UPF no longer has the session")
 		require.True(t, w.inFlight.Token == 0 || a == w.inFlight, "%v while %v is in flight", a, w.inFlight)

@@ -61,8 +61,24 @@ func TestRepeatedSetupResponseNeedsNoUPF(t *testing.T) {
 
 func TestReportOlderThanTheForwardingWakesNobody(t *testing.T) {
 	r := active(t, nil)
-	r.on(data(normal), ack)
-	r.goesIdle()
+	r.on(data(normal), ack, forward(gnb))
+	r.is(upcnx.Activated)
+	r.on(anRelease(1))
+	r.accepted(notify)
+	r.accepted(reply(1, session.Deactivated))
+	r.rests(upcnx.Idle)
+}
+
+// TS 29.244 5.2.3.1: the UPF will not report this flow again. If the tunnel is gone too, an error indication shows that.
+func TestAUPFThatBuffersForAnActivatedSessionIsSetAgain(t *testing.T) {
+	for _, cfg := range []*upcnx.Config{nil, {N3Profile: upcnx.Drop}} {
+		r := active(t, cfg)
+		r.on(data(normal), ack, forward(gnb))
+		r.on(r.outcome(upcnx.Rejected))
+		r.after(guardTime, forward(gnb))
+		r.accepted()
+		r.rests(upcnx.Activated)
+	}
 }
 
 func TestReportOvertakesTheAnswerOfTheUPF(t *testing.T) {

@@ -70,17 +70,21 @@ func (s *step) anResyncAnswered(accepted, refused session.QFISet) {
 
 // anResyncRefused takes the AN's refusal of a whole repair. The tunnel stays: the usual reason is that the AN has the
 // session as it should, and finds nothing to add or to remove.
+//
+// The repair is repeated if the refusal may pass, or if the AN may be left with a flow that it should not have.
 func (s *step) anResyncRefused(cause session.NGAPCause) {
+	foundNothingToDo := cause == ngapUnknownFlow || cause == ngapMultipleFlowInstances
+	mayKeepSurplus := s.anSync.repair(s.ctx).Remove != 0 && !foundNothingToDo
 	switch {
 	case cause == ngapUnknownSession:
 		s.deactivateAN(session.NGAPReleaseByCore)
-	case !lacksResources(cause):
-		s.procedures.an.answer()
-	case s.anSync.countRepair(): // that may pass
+	case (lacksResources(cause) || mayKeepSurplus) && s.anSync.countRepair():
 		s.procedures.transfer.endForRepeat()
 		s.amfBackoff.pause(s.now, s.cfg.guard())
-	default:
+	case lacksResources(cause):
 		s.anResyncAnswered(0, s.anSync.mayLack)
+	default:
+		s.procedures.an.answer()
 	}
 }
 
@@ -91,7 +95,11 @@ func (s *step) anResyncUnanswered() { s.deactivateAN(session.NGAPReleaseByCore) 
 // is a duplicate, or the answer to a late copy of any earlier request. What that has removed is not listed.
 func (s *step) lateCopyReachedAN(listed session.QFISet) {
 	own, superseded := qfis(s.ctx.Flows), s.anSync.superseded
-	s.resyncAN(qosItems{flows: superseded.flows&own | listed&^own, ambr: superseded.ambr}, own&^listed)
+	suspect := qosItems{flows: superseded.flows&own | listed&^own, ambr: superseded.ambr}
+	s.resyncAN(suspect, own&^listed)
+	if suspect.intersection(superseded) != (qosItems{}) {
+		s.flowSync.doubt() // that copy may have had a command for the UE too, whose answer can be lost or mistaken
+	}
 }
 
 // checkANFlows compares the flows of a new tunnel with the session's. They differ if the AN was set up from an

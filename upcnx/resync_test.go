@@ -96,6 +96,16 @@ func TestAnANThatRefusesARepairKeepsItsTunnel(t *testing.T) {
 		r.on(full, upcnx.ReleaseFlows{Flows: flows(bulk)}, noContent(3))
 		r.rests(upcnx.Activated)
 	})
+	t.Run("for another reason, while it may have a flow too many", func(t *testing.T) {
+		r, refusal := repairing(t), upcnx.ModifyFailure{Request: ref(3), Cause: session.NGAPUnspecified}
+		for range 3 {
+			r.on(refusal, noContent(3))
+			r.after(guardTime, restoreOld)
+		}
+		r.on(refusal, noContent(3))
+		r.rests(upcnx.Activated)
+		r.has(asItWas)
+	})
 	t.Run("for a flow that only had another profile", func(t *testing.T) {
 		better, r := normal, active(t, nil)
 		better.FiveQI = 8

@@ -2,24 +2,29 @@ package upcnx
 
 import "github.com/pdusm/pdusm/session"
 
-// This file is the PDU Session Release, TS 23.502 4.3.4.2, and the end of a session without that procedure.
+// This file is the PDU Session Release, TS 23.502 4.3.4.2. Its step 2 is in n4_deletion.go.
 
-// sessionRelease is the procedure of a ReleaseSession.
+// sessionRelease is the procedure of a ReleaseSession, or of a release that the connection has decided on.
 type sessionRelease struct {
 	message    session.Ref // the PDU Session Release Command; zero if the UE is not told
+	pti        uint8
 	skipIfIdle bool
+	reason     Reason // zero if the host has started it, and so gets a result
 }
 
 func (r sessionRelease) describe(ctx *Context, cfg *Config) description {
-	return description{hasMessage: r.message != 0, message: r.message, skipIfIdle: r.skipIfIdle, flow: ctx.defaultFlow(),
-		ueTimer: cfg.t3592(), retransmissions: nasRetransmissions}
+	return description{hasMessage: r.message != 0, message: r.message, pti: r.pti, skipIfIdle: r.skipIfIdle, flow: ctx.defaultFlow(),
+		ueTimer: cfg.t3592(), retransmissions: cfg.retransmissions()}
 }
 
 func (r sessionRelease) abandoned(Fate, session.TransferCause) Action {
+	if r.reason != 0 {
+		return nil
+	}
 	return ProcedureResult{Ref: r.message}
 }
 
-// releaseSession comes after step 1, and does step 2.
+// releaseSession is step 1 for a release that the host starts.
 func (s *step) releaseSession(ev *ReleaseSession) error {
 	if err := s.takeTrigger("ReleaseSession", ev.Request); err != nil {
 		return err
@@ -27,18 +32,51 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 	if ev.ANReleased && s.trigger != nil {
 		s.trigger.Status, s.trigger.State = 200, session.Deactivated // TS 29.502 5.2.2.3.2.3
 	}
-	if s.lifecycle.isEnding() { // a second release fails, but what it says of the AN counts
-		if ev.ANReleased {
-			s.an.released(unnamedAccess)
-		}
-		s.emit(ProcedureResult{Ref: ev.Message})
+	if s.lifecycle.isEnding() {
+		s.secondRelease(ev)
 		return nil
 	}
 	if ev.Request != nil {
 		s.ueIsReachable()
 	}
+	s.beginRelease(sessionRelease{message: ev.Message, pti: ptiOf(ev.Request), skipIfIdle: ev.SkipIfIdle}, ev.ANReleased)
+	return nil
+}
 
-	// Whatever else was going on ends here.
+// secondRelease fails, but what it says of the AN and the UE counts for the first. If the AMF asks for a release that the UE
+// is not to hear of, the UE has given the session's ID to a new one, which waits for this to end (TS 29.502 5.2.2.3.11).
+func (s *step) secondRelease(ev *ReleaseSession) {
+	if ev.ANReleased {
+		s.an.released(unnamedAccess)
+	}
+	if ev.Request != nil && ev.Message == 0 {
+		s.releaseWithoutUE()
+	}
+	s.emit(ProcedureResult{Ref: ev.Message})
+}
+
+// releaseWithoutUE sends the UE no further command, if a release runs. An AN that has not responded gets its own anew.
+func (s *step) releaseWithoutUE() {
+	if s.lifecycle.isReleasing() && s.needsUE() {
+		s.procedures.finishWithUE(givenUp)
+	}
+}
+
+// decideToRelease is step 1d, for a session that cannot go on. By default it ends at once, and the host tells the peers.
+func (s *step) decideToRelease(reason Reason) {
+	switch {
+	case s.cfg.ReleaseCommand == 0:
+		s.endSession(reason)
+	case reason == UnknownToUE:
+		s.beginRelease(sessionRelease{reason: reason}, false)
+	default:
+		s.failPending(500, session.SystemFailure) // a request that still waits has waited for the UPF
+		s.beginRelease(sessionRelease{message: s.cfg.ReleaseCommand, reason: reason}, false)
+	}
+}
+
+// beginRelease ends whatever else was going on, and does step 2.
+func (s *step) beginRelease(r sessionRelease, anHasReleased bool) {
 	m, moving := s.procedures.running().(move)
 	moving = moving && m.target != s.access()
 	s.abandonProcedures(0)
@@ -50,19 +88,17 @@ func (s *step) releaseSession(ev *ReleaseSession) error {
 		s.an.leave(s.access())
 		s.an.needReleaseOn(m.target)
 	}
-	if ev.ANReleased {
+	if anHasReleased {
 		s.an.released(unnamedAccess)
 	}
 	s.an.release.reset() // a command under way goes again, beside the UE's
 	s.serviceRequest, s.flowSync, s.anSync, s.delivered = serviceRequest{}, flowSync{}, anSync{}, delivered{}
 
-	// Step 2. The N4 session goes at once, so no modification of it is waited for.
-	s.emit(DeleteSession{})
-	s.n4 = n4{}
+	s.n4 = n4{} // the N4 session goes at once, so no modification of it is waited for
 	s.lifecycle.become(releasing)
 	s.procedures.delegate()
-	s.procedures.addLast(sessionRelease{message: ev.Message, skipIfIdle: ev.SkipIfIdle})
-	return nil
+	s.procedures.addLast(r)
+	s.deleteSession()
 }
 
 // advanceRelease is step 3: it sends the UE its command, with the AN's beside it if the AN may hold resources.
@@ -76,7 +112,7 @@ func (s *step) advanceRelease(r sessionRelease) {
 		s.sendWhenPossible(t)
 		return
 	}
-	if !s.an.isAnyReleaseDue() { // step 7a is releaseResponse
+	if !s.an.isAnyReleaseDue() && !s.deletion.isUnderWay() { // step 7a is releaseResponse
 		s.notifyReleased(r)
 	}
 }
@@ -112,47 +148,15 @@ func (s *step) releaseUnanswered(fate Fate) {
 	}
 }
 
-// notifyReleased is step 11: the UE and every AN have answered, or are no longer waited for.
+// notifyReleased is step 11: the UPF, the UE and every AN have answered, or are no longer waited for.
 func (s *step) notifyReleased(r sessionRelease) {
 	result := ProcedureResult{Ref: r.message, Done: s.procedures.ue.state != givenUp}
 	s.procedures.removeFirst()
 	s.answerPending()
 	s.answerTrigger()
-	s.emit(result)
+	if r.reason == 0 {
+		s.emit(result)
+	}
 	s.emit(StatusNotify{})
 	s.endSession(ReleaseDone)
-}
-
-// endSession ends the session at once, and answers whatever is outstanding. It tells no peer.
-func (s *step) endSession(reason Reason) {
-	if s.lifecycle.isReleased() {
-		return
-	}
-	s.failPending(404, session.SMContextNotFound)
-	s.abandonProcedures(0)
-	if reason == ReleaseDone && s.ctx.MultiAccess {
-		s.lifecycle.become(legReleased)
-	} else {
-		s.lifecycle.become(released)
-	}
-	// Every other part comes to rest.
-	s.Conn = Conn{cfg: s.cfg, ctx: s.ctx, serving: s.serving, lifecycle: s.lifecycle, state: s.state, lastToken: s.lastToken}
-	s.emit(Released{Reason: reason})
-}
-
-// endForgottenSession ends a session that the AMF does not know, or has with another SMF (TS 29.518 5.2.2.3.1.2).
-func (s *step) endForgottenSession(cause session.TransferCause) {
-	if cause == session.InvalidSMContext {
-		s.endSession(DisownedByAMF)
-	} else {
-		s.endSession(UnknownToAMF)
-	}
-}
-
-// sessionDeleted ends a session that the UPF has deleted by itself (TS 29.244 5.18.2).
-func (s *step) sessionDeleted(ev SessionDeleted) error {
-	if s.acknowledge(ev.Report) {
-		s.endSession(LostByUPF)
-	}
-	return nil
 }

@@ -63,6 +63,7 @@ func (c *Conn) layout(k *snap.Codec) {
 	c.an.handover.section(k)
 	c.an.release.section(k)
 	c.n4.section(k)
+	c.deletion.section(k)
 	c.pending.section(k)
 	c.serviceRequest.section(k)
 	c.muting.section(k)
@@ -79,10 +80,11 @@ func (c *Conn) layout(k *snap.Codec) {
 // validate refuses a restored connection that breaks the invariant of a part, or one between parts.
 func (c *Conn) validate() error {
 	return check.First(c.ctx.Validate(), c.serving.validate(),
-		c.an.validate(), c.n4.validate(), c.pending.validate(), c.serviceRequest.validate(),
+		c.an.validate(), c.n4.validate(), c.deletion.validate(), c.pending.validate(), c.serviceRequest.validate(),
 		c.amfBackoff.validate(), c.procedures.validate(), c.delivered.validate(), c.validateQueue(),
 		check.Holds(!c.an.hasTunnel() || !c.serviceRequest.setup.isUnderWay(), "no setup is under way beside a tunnel"),
 		check.Holds(!c.an.hasTunnel() || !c.lifecycle.isEnding(), "a session that ends has no tunnel"),
+		check.Holds(c.deletion == n4Deletion{} || c.lifecycle.isReleasing(), "only a release deletes the N4 session"),
 		check.Holds(c.serviceRequest == serviceRequest{} || !c.lifecycle.isEnding(), "a session that ends wakes nobody"))
 }
 
@@ -119,9 +121,10 @@ func (c *Conn) validateQueue() error {
 		err = check.Holds(!p.an.hasAnswered() && (c.needsUE() || !p.transfer.isUnderWay()),
 			"a release leaves the AN to the N2 release")
 	}
-	givesUp := p.an.state == givenUp || p.ue.state == givenUp && releases == 0
+	_, isModification := p.first().(modification)
+	givesUp := p.an.state == givenUp || p.ue.state == givenUp && releases == 0 && !isModification
 	const maxQueuedANResyncs = 2 // one that has been sent, and the next
-	return check.First(err, check.Holds(!givesUp, "only a release goes on without the UE"),
+	return check.First(err, check.Holds(!givesUp, "only a release or a modification goes on without the UE"),
 		check.Range("number of procedures", p.queue.len()-resyncs, 0, maxProcedures),
 		check.Range("number of resynchronizations", resyncs, 0, maxQueuedANResyncs),
 		check.Holds((releases > 0) == c.lifecycle.isReleasing(), "a session has a release exactly while it is being released"),

@@ -8,7 +8,11 @@ import (
 // This file has the section of each part in version 3. One function writes it and reads it.
 
 func (l *lifecycle) section(k *snap.Codec) {
-	k.Section("lifecycle", *l != lifecycle{}, func() { snap.Enum(k, "state", &l.state, lifecycleTable.Last()) })
+	k.Section("lifecycle", *l != lifecycle{}, func() {
+		snap.Enum(k, "state", &l.state, lifecycleTable.Last())
+		snap.Uint(k, &l.reject)
+		snap.Uint(k, &l.acceptPTI)
+	})
 }
 
 // section leaves out the handover and the release command, which have their own.
@@ -36,7 +40,7 @@ func (r *n2Release) section(k *snap.Codec) {
 	k.Section("n2-release", *r != n2Release{}, func() {
 		r.command.layout(k)
 		k.Access(&r.target)
-		k.Flags(&r.mayStillArrive)
+		snap.Uint(k, &r.mayStillArrive)
 		snap.Uint(k, &r.setbacks)
 	})
 }
@@ -52,6 +56,15 @@ func (u *n4) section(k *snap.Codec) {
 		k.Time(&u.deadline)
 		snap.Uint(k, &u.retries)
 		snap.Uint(k, &u.unassociated)
+	})
+}
+
+func (d *n4Deletion) section(k *snap.Codec) {
+	k.Section("n4-deletion", *d != n4Deletion{}, func() {
+		snap.Enum(k, "state", &d.state, deletionTable.Last())
+		snap.Uint(k, &d.token)
+		k.Time(&d.deadline)
+		snap.Uint(k, &d.retries)
 	})
 }
 
@@ -163,17 +176,23 @@ func layoutProcedure(k *snap.Codec, p *procedure) {
 		}
 		snap.Uint(k, &m.message)
 		k.Flags(&m.ueRequested)
+		snap.Uint(k, &m.pti)
 		m.changes.layout(k)
 		read = m
 	case sessionRelease{}.name():
 		r, _ := (*p).(sessionRelease)
 		snap.Uint(k, &r.message)
 		k.Flags(&r.skipIfIdle)
+		snap.Uint(k, &r.pti)
+		snap.Enum(k, "reason", &r.reason, UnknownToUE)
 		read = r
 	case move{}.name():
 		m, _ := (*p).(move)
 		snap.Uint(k, &m.message)
 		k.Access(&m.target)
+		snap.Uint(k, &m.reject)
+		snap.Uint(k, &m.pti)
+		k.Flags(&m.notifyFailure)
 		read = m
 	case anResync{}.name():
 		read = anResync{}

@@ -108,7 +108,10 @@ func (v *v2Conn) anResources() anResources {
 // n2Release finds the release command under way. Version 2 could have two: one for the session's own access, and
 // one at the head of the queue. The first is kept then. The second is still due, and goes again after it.
 func (v *v2Conn) n2Release() n2Release {
-	r := n2Release{command: n1n2{retries: v.releaseRepeats}, mayStillArrive: v.commandMayArrive}
+	r := n2Release{command: n1n2{retries: v.releaseRepeats}}
+	if v.commandMayArrive {
+		r.mayStillArrive = r.mayStillArrive.with(unnamedAccess)
+	}
 	g := &v.signalling
 	switch {
 	case v.attempt.isRelease():

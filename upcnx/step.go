@@ -85,6 +85,8 @@ func (s *step) handle(ev Event) error {
 	case DownlinkUpdated:
 		return s.downlinkUpdated(ev)
 
+	case DeletionAnswered:
+		return s.deletionAnswered(ev)
 	case Activate:
 		return s.activate(&ev)
 	case SetupResponse:
@@ -125,6 +127,8 @@ func (s *step) handle(ev Event) error {
 		return s.modificationComplete(&ev)
 	case ReleaseComplete:
 		return s.releaseComplete(&ev)
+	case UEStatus:
+		return s.ueStatus(&ev)
 	case MoveSession:
 		return s.moveSession(&ev)
 
@@ -138,7 +142,7 @@ func (s *step) handle(ev Event) error {
 		return s.presenceReport(ev)
 
 	case Establish:
-		return s.establish()
+		return s.establish(ev)
 	case Wake:
 		return s.wake(ev)
 	case Sleep:
@@ -147,6 +151,8 @@ func (s *step) handle(ev Event) error {
 		return s.signal(ev)
 	case Modify:
 		return s.modify(&ev)
+	case RulesChanged:
+		return s.rulesChanged()
 	case ModifySession:
 		return s.modifySession(&ev)
 	case ReleaseSession:

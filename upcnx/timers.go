@@ -15,6 +15,7 @@ const (
 	setupTimer     // the AMF's answer, the paging, the guard timer, or the AN's answer to a setup request
 	n2ReleaseTimer // the AMF's or the AN's answer to a release command, or the pause before its repeat
 	procedureTimer // as setupTimer for the running procedure, and T3591 and T3592
+	deletionTimer  // as n4Timer, for the deletion
 	n4Timer        // the UPF's answer, or the pause after its reject
 	timerCount
 )
@@ -29,6 +30,7 @@ func (c *Conn) deadlines() [timerCount]clock.Instant {
 		setupTimer:      c.serviceRequest.setup.deadline,
 		n2ReleaseTimer:  c.an.release.command.deadline,
 		procedureTimer:  c.procedures.transfer.deadline,
+		deletionTimer:   c.deletion.deadline,
 		n4Timer:         c.n4.deadline,
 	}
 }
@@ -49,6 +51,8 @@ func (s *step) expire(t timer) {
 		s.releaseCommandExpired()
 	case procedureTimer:
 		s.procedureExpired()
+	case deletionTimer:
+		s.deletionExpired()
 	case n4Timer:
 		s.n4Expired()
 	}

@@ -97,7 +97,7 @@ func (s *step) setupResponse(ev *SetupResponse) error {
 		s.an.nameAccess(access)
 	}
 	if !s.ctx.Security.MetBy(ev.Security) && !s.lifecycle.isReleasing() {
-		s.releaseForSecurity()
+		s.releaseForSecurity(true)
 		return nil
 	}
 	s.acceptTunnel(ev.Tunnel, ev.Failed&^ev.Fallback)
@@ -160,11 +160,8 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 	if ok, err := s.receive("SetupFailure", &ev.Request, ev.Cause.Validate()); !ok {
 		return err
 	}
-	holdsOldResources := ev.Cause == session.NGAPMultipleSessionInstances
 	if m, ok := s.moveAnsweredFrom(ev.Access); ok {
-		// The reply has the state of the connection, which the old access may keep up (TS 29.502 5.2.2.3.2.2 step 4).
-		s.replyAfterUPF(&ev.Request, pendingDeactivation)
-		s.failMove(m, ev.Malformed || holdsOldResources)
+		s.moveRefused(m, ev)
 		return nil
 	}
 	if s.an.hasTunnel() && !ev.Malformed {
@@ -186,10 +183,10 @@ func (s *step) setupFailure(ev *SetupFailure) error {
 	case s.lifecycle.isReleasing():
 		// The session needs no user plane any more.
 	case s.ctx.failsSecurity(ev.Cause):
-		s.releaseForSecurity()
+		s.releaseForSecurity(false)
 	case s.lifecycle.state == establishing:
-		s.establishmentRefused()
-	case holdsOldResources: // release those, and then set up again
+		s.establishmentRefused(NotEstablished)
+	case ev.Cause == session.NGAPMultipleSessionInstances: // release the old resources, and then set up again
 		if s.serviceRequest.setup.isUnderWay() {
 			if s.an.release.countSetback() {
 				s.requestActivation(0)
@@ -215,11 +212,19 @@ func (s *step) setupRefused() {
 	}
 }
 
-// releaseForSecurity ends a session whose required protection the AN cannot give (step 15). The waiting request is
+// releaseForSecurity releases a session whose required protection the AN cannot give (step 15). The waiting request is
 // the one that said so.
-func (s *step) releaseForSecurity() {
+func (s *step) releaseForSecurity(anHasSetItUp bool) {
 	s.an.forgetTunnel()
+	s.serviceRequest.setup.end()
+	if anHasSetItUp {
+		s.an.needRelease(session.NGAPReleaseByCore)
+	}
 	s.pending.setCause(session.ReleasedForUPSecurity)
+	if s.lifecycle.state == establishing {
+		s.establishmentRefused(SecurityNotMet)
+		return
+	}
 	s.answerPending()
-	s.endSession(SecurityNotMet)
+	s.decideToRelease(SecurityNotMet)
 }

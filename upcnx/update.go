@@ -84,7 +84,7 @@ func (s *step) settlePending() {
 func (s *step) answerPending() {
 	switch s.pending.kind {
 	case pendingDeactivation, pendingActivation, pendingSetupResponse:
-		s.replyWithUpCnxState()
+		s.replyWithUpCnxState(0)
 	case pendingPathSwitch:
 		s.confirmTunnel(session.N2PathSwitchAcknowledge)
 	case pendingHandoverComplete:
@@ -96,9 +96,9 @@ func (s *step) answerPending() {
 	}
 }
 
-// replyWithUpCnxState is the reply of TS 29.502 5.2.2.3.2.
-func (s *step) replyWithUpCnxState() {
-	r := Reply{Status: 200, State: s.upCnxState()}
+// replyWithUpCnxState is the reply of TS 29.502 5.2.2.3.2, with an N1 message unless that is zero.
+func (s *step) replyWithUpCnxState(message session.Ref) {
+	r := Reply{Status: 200, State: s.upCnxState(), Message: message}
 	if !s.an.hasTunnel() {
 		r.Cause = s.pending.cause
 	}

@@ -29,12 +29,26 @@ func (j *judge) update(m *message) {
 	case m.n1 == gsm.EstablishmentRequest && u.Access != 0 && j.follows(m, gsm.EstablishmentAccept):
 		j.step(upcnx.MoveSession{Request: u.Request, Message: m.serial})
 	case m.n1 == gsm.ReleaseRequest && j.follows(m, gsm.ReleaseCommand), m.n1 == gsm.ModificationRequest && j.follows(m, gsm.ModificationCommand):
+	case m.n1 == gsm.ModificationRequest && j.isModifying(m):
+		// The SMF has ignored it, since it has crossed a command (TS 24.501 6.3.2.5 d).
+		j.step(upcnx.ModifySession{Message: m.serial, Request: &u.Request})
 	default:
 		m.problem = "it is no event for the connection, and starts no procedure"
 	}
 	if j.silence(m) {
 		j.note("Frame %d has no answer.", m.Frame)
 	}
+}
+
+// isModifying reports whether the last N1 message before m is a modification command of the SMF's.
+func (j *judge) isModifying(m *message) bool {
+	var last gsm.Type
+	for _, earlier := range j.h.log {
+		if earlier.serial < m.serial && earlier.n1 != 0 {
+			last = earlier.n1
+		}
+	}
+	return last == gsm.ModificationCommand
 }
 
 // follows reports whether the SMF's next N1 message after m is of that type.

@@ -36,6 +36,15 @@ func (s *SMF) ReleaseWithUE(id session.ID, skipIfIdle bool) error {
 	return s.step(s.session(id).legs[0], upcnx.ReleaseSession{Message: s.keep(releaseCommand(id, 0)), SkipIfIdle: skipIfIdle})
 }
 
+// decidedRelease stands for the command of a release that a connection has decided on. The other Refs are larger.
+const decidedRelease session.Ref = 1
+
+// UseReleaseProcedure has the UE and the AN told when a connection gives its session up.
+func (s *SMF) UseReleaseProcedure() error {
+	s.settings.SMF.ReleaseCommand = decidedRelease
+	return nil
+}
+
 // liveliest returns a leg that is activated, or else the first.
 func (p *pdu) liveliest() *leg {
 	for _, l := range p.legs {

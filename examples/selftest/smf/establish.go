@@ -3,7 +3,6 @@ package smf
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/flowtest"
@@ -47,8 +46,9 @@ func (s *SMF) Create(given flowtest.Session, request []byte) (flowtest.Handles, 
 	if err != nil {
 		return h, err
 	}
-	p.establishing, p.pti = true, request[2]
-	accept := establishmentAccept(p.ID, p.pti, p.alwaysOn.Establish(requestIE(request), p.policy, nil))
+	pti := request[2]
+	p.establishing = true
+	accept := establishmentAccept(p.ID, pti, p.alwaysOn.Establish(requestIE(request), p.policy, nil))
 
 	// This transfer is the host's own, and so is what follows from its failure.
 	l := p.legs[0]
@@ -65,7 +65,7 @@ func (s *SMF) Create(given flowtest.Session, request []byte) (flowtest.Handles, 
 		}
 		return p.acceptFailed()
 	})
-	return h, errors.Join(err, s.step(l, upcnx.Establish{}))
+	return h, errors.Join(err, s.step(l, upcnx.Establish{Reject: s.keep(establishmentReject(p.ID, pti)), PTI: pti}))
 }
 
 // acceptFailed returns the event that gives an establishment up (step 18), or nil if it is too late for that.
@@ -74,18 +74,6 @@ func (p *pdu) acceptFailed() upcnx.Event {
 		return nil
 	}
 	return upcnx.ReleaseSession{} // without a command, since the UE has no session to release
-}
-
-// rejectIfRefused puts an establishment reject into the reply of a step in which the AN has refused a new session (step 15).
-func (s *SMF) rejectIfRefused(p *pdu, actions []upcnx.Action) {
-	refused := slices.Contains(actions, upcnx.Action(upcnx.Released{Reason: upcnx.NotEstablished})) ||
-		p.establishing && slices.Contains(actions, upcnx.Action(upcnx.Released{Reason: upcnx.SecurityNotMet}))
-	for i, action := range actions {
-		if reply, ok := action.(upcnx.Reply); ok && refused {
-			reply.Message = s.keep(establishmentReject(p.ID, p.pti))
-			actions[i] = reply
-		}
-	}
 }
 
 // addSession gives a session its URIs, its rules, and a new connection on each of its accesses.

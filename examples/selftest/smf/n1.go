@@ -38,6 +38,9 @@ func (s *SMF) modification(p *pdu, m *modification) upcnx.ModifySession {
 
 // n1 returns the bytes of an action's message, which are the same each time that it is sent.
 func (s *SMF) n1(p *pdu, ref session.Ref) []byte {
+	if ref == decidedRelease {
+		return releaseCommand(p.ID, 0)
+	}
 	c, exists := s.commands[ref]
 	if !exists || c.n1 != nil {
 		return c.n1

@@ -76,3 +76,12 @@ func (s *SMF) notifyStatus(p *pdu) error {
 	}
 	return err
 }
+
+// notifyMoveFailed is for an AMF with the feature HOFAIL, which every AMF of this SMF has.
+func (s *SMF) notifyMoveFailed(p *pdu, a upcnx.MoveFailed) error {
+	m, err := sbimsg.BuildMoveFailed(a)
+	if err == nil {
+		s.net.Send(flowtest.Request{Method: "POST", URI: p.StatusURI, Message: m})
+	}
+	return err
+}

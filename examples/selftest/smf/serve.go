@@ -47,7 +47,7 @@ func (s *SMF) update(p *pdu, r flowtest.Request) error {
 
 // eventOf grants whatever the UE or the AMF asks for.
 func (s *SMF) eventOf(p *pdu, u *sbimsg.Update) upcnx.Event {
-	switch u.Kind {
+	switch pti := u.Request.PTI; u.Kind {
 	case sbimsg.KindEvent:
 		return u.Event
 	case sbimsg.KindProcedure:
@@ -55,14 +55,14 @@ func (s *SMF) eventOf(p *pdu, u *sbimsg.Update) upcnx.Event {
 	case sbimsg.KindReleaseByAMF:
 		return upcnx.ReleaseSession{Request: &u.Request, Message: s.keep(releaseCommand(p.ID, 0)), SkipIfIdle: true}
 	case sbimsg.KindReleaseByUE:
-		return upcnx.ReleaseSession{Request: &u.Request, Message: s.keep(releaseCommand(p.ID, u.N1[2]))}
+		return upcnx.ReleaseSession{Request: &u.Request, Message: s.keep(releaseCommand(p.ID, pti))}
 	case sbimsg.KindModificationByUE:
-		pti := u.N1[2]
 		ev := s.modification(p, &modification{Changes: p.granted[pti], pti: pti, request: requestIE(u.N1)})
 		ev.Request = &u.Request
 		return ev
 	case sbimsg.KindMoveByUE:
-		return upcnx.MoveSession{Request: u.Request, Message: s.keepCommand(command{movePTI: u.N1[2]})}
+		return upcnx.MoveSession{Request: u.Request, Message: s.keepCommand(command{movePTI: pti}),
+			Reject: s.keep(establishmentReject(p.ID, pti)), NotifyFailure: true}
 	case sbimsg.KindNews:
 		return upcnx.AMFChange{Request: u.Request}
 	default:

@@ -44,8 +44,7 @@ type pdu struct {
 	deleted bool           // at the UPF
 	ended   bool
 
-	pti          uint8 // of the request that has established it
-	establishing bool  // the accept is sent, and the session has not been activated yet
+	establishing bool // the accept is sent, and the session has not been activated yet
 	policy       alwayson.Policy
 	alwaysOn     alwayson.Status
 }

@@ -9,7 +9,6 @@ import (
 // step gives a connection an event and executes its actions. Those that call for a further step come last.
 func (s *SMF) step(l *leg, ev upcnx.Event) error {
 	actions, err := l.conn.Step(s.net.Now(), ev)
-	s.rejectIfRefused(l.pdu, actions)
 	for _, a := range actions {
 		err = errors.Join(err, s.send(l, a))
 	}
@@ -45,6 +44,8 @@ func (s *SMF) send(l *leg, action upcnx.Action) error {
 		return s.reply(l.pdu, a)
 	case upcnx.WatchReachability:
 		return s.watch(l, a)
+	case upcnx.MoveFailed:
+		return s.notifyMoveFailed(l.pdu, a)
 	case upcnx.ProcedureResult: // here, since the next command may go out in this very step
 		s.concludeAlwaysOn(l.pdu, a)
 	}
@@ -66,6 +67,7 @@ func (s *SMF) followUp(l *leg, action upcnx.Action) error {
 		return s.step(l, upcnx.ModifySession{Message: s.keep(n1)})
 	case upcnx.DeleteSession:
 		if !p.deleted {
+			p.deleted = a.Reason == upcnx.LostByUPF // which needs no request
 			return errors.Join(s.deleteAtUPF(p), s.stepAll(p, l, upcnx.ReleaseSession{}))
 		}
 	case upcnx.Released:

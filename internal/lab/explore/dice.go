@@ -23,6 +23,7 @@ var (
 		"async=on", "notify-over-non-3gpp=on", "no-paging-fallback=on", "join-paging=on", "t3513={1s|8s}", "pages={1|5}",
 		"t3565={2s|9s}", "notifications={1|3}", "strategy=5qi:5,t3513:1s,pages:2", "paging-priority=2:1", "voice-ppi=5",
 		"amf-answer-wait={3s|20s}", "procedure-wait={5s|1m}", "store-wait=30s", "amf-retries={0|5}", "max-stored={1|3}",
+		"keep-gbr-flows=on", "retransmissions={0|2}", "release-procedure=on",
 		"page-for-n1=on", "use-stored-setup=on", "accept-wait={500ms|15s}",
 	}
 
@@ -43,13 +44,14 @@ var (
 		"message {sms|lpp|ue-policy|nrppa}", "{configuration-update|enable-reachability}", "gnb {fails-context|loses-nas}",
 		"modify ID {add=4:1:3:gbr|add=5:7:9|remove=4|add=4:5:6 remove=2,5|}", "{modify|ue modifies} ID {add=4:1:3:gbr|remove=4}",
 		"profile ID always-on={on|off}", "{profile NEW always-on=on|modify ID|ue modifies ID asks-always-on}",
-		"move ID {3gpp|non-3gpp}", "{gnb drops-flow ID 2|gnb drops-flow ID 4|gnb moves-tunnel ID|gnb rejects-flows|ue rejects}",
+		"move ID {3gpp|non-3gpp}", "{gnb drops-flow ID 2|gnb drops-flow ID 4|gnb moves-tunnel ID|gnb rejects-flows|ue rejects|ue rejects status=97}",
 		"{release-session ID tell-ue|release-session ID tell-ue skip-if-idle|ue releases ID|amf releases ID|move ID 3gpp|move ID non-3gpp|" +
 			"downlink ID|downlink ID|signalling ID|an-release 3gpp}",
 		"ue {misses 1|misses 3|silent|answers|answers}", "ue {area=non-allowed|area=allowed|ladn=out|ladn=in}",
 		"ue profile {||mico=on periodic-update=1m|edrx-cycle=20s edrx-window=3s|nb-iot=on max-active=1|restriction=all|" +
 			"edrx-cycle=10.24s|restriction=all-but-voice|high-priority=on}",
-		"{gnb rejects|gnb rejects cause=ue-context-transfer|upf rejects|upf rejects cause=72|smf answers 503|smf answers 404}",
+		"{gnb rejects|gnb rejects cause=ue-context-transfer|gnb rejects cause=up-integrity-protection-not-possible|" +
+			"upf rejects|upf rejects cause=72|smf answers 503|smf answers 404}",
 		"amf answers {404 none|504 none|500 SYSTEM_FAILURE|503 NF_CONGESTION retry-after=5s|409 TEMPORARY_REJECT_HANDOVER_ONGOING|" +
 			"409 TEMPORARY_REJECT_REGISTRATION_ONGOING|409 HIGHER_PRIORITY_REQUEST_ONGOING}",
 	}

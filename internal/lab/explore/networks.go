@@ -127,6 +127,16 @@ func Networks() []Network {
 		Events: with("release-session 5 tell-ue", "release-session 5 tell-ue skip-if-idle", "ue releases 5", "amf releases 5", "handover xn"),
 		Quick:  small, Deep: longer,
 	}, {
+		// The SMF gives the session up by itself, and tells the UE and the AN.
+		Name: "decided-release", Setup: []string{"config release-procedure=on", "session 5 protected"},
+		Events:  with("modify 5 add=2:5:2", "handover xn", "handover n2"),
+		Hazards: []string{"upf rejects cause=65", "gnb rejects cause=up-integrity-protection-not-possible", "ue rejects status=43"},
+		Quick:   []Budget{{2, 0}}, Deep: []Budget{{3, 0}},
+	}, {
+		// It starts with the target's refusal on its way to the AMF.
+		Name: "refused-handover", Setup: []string{patient, "session 5", "gnb rejects", "hold HandoverAcknowledge", "handover n2"},
+		Events: with("signalling 5"), Quick: least, Deep: []Budget{{1, 1}},
+	}, {
 		Name: "ue-moves", Setup: []string{"register non-3gpp", "session 5"},
 		Events: []string{"move 5 non-3gpp", "move 5 3gpp", "downlink 5", "an-release 3gpp", "an-release non-3gpp", "handover xn",
 			"release-session 5 tell-ue"},

@@ -66,7 +66,7 @@ var commands = []command{
 	{"ue establishes", " ID [OPTION...] [asks-always-on]", Command, parseUEEstablishes},
 	{"ue modifies", changesUsage + " [asks-always-on]", Command, parseUEModifies},
 	{"ue releases", " ID", Command, onSession(func(w *sim.World, id session.ID) { w.UE.AskRelease(id) })},
-	{"ue rejects", "", Command, always(func(w *sim.World) { w.UE.RejectCommand() })},
+	{"ue rejects", " [status=N]", Command, parseUERejects},
 	{"gnb rejects-flows", "", Command, always(func(w *sim.World) { w.AN.RejectFlows() })},
 	{"gnb drops-flow", " ID QFI", Command, parseDropsFlow},
 	{"gnb moves-tunnel", " ID", Command, onSession(func(w *sim.World, id session.ID) { w.AN.MoveTunnel(id) })},

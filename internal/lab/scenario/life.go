@@ -63,6 +63,14 @@ func parseReleaseSession(a *args) action {
 	return event(func(w *sim.World) { w.SMF.Release(id) })
 }
 
+func parseUERejects(a *args) action {
+	var status uint8
+	if a.options(integer(a, "status", &status, 1, 255)); status == 0 {
+		return event(func(w *sim.World) { w.UE.RejectCommand() })
+	}
+	return event(func(w *sim.World) { w.UE.AnswerWithStatus(session.SMCause(status)) })
+}
+
 func parseMove(a *args) action {
 	id, to := a.session(a.next()).ID, a.registered(a.access())
 	return event(func(w *sim.World) { w.UE.Move(id, to) })

@@ -46,7 +46,7 @@ func (sc *scope) values() (smf, amf map[string]string) {
 		switch {
 		case slices.ContainsFunc(forAMF, func(o option) bool { return o.key == key+"=" }):
 			amf[key] = value
-		case key != "upf" && key != "snapshots":
+		case key != "upf" && key != "snapshots" && key != "release-procedure":
 			smf[key] = value
 		}
 	}
@@ -70,6 +70,7 @@ func (a *args) networkSettings() []option {
 		}},
 		a.toggle("drop-with-nocp", &c.DropWithNOCP),
 		a.toggle("one-octet-apply-action", &c.OneOctetApplyAction),
+		a.toggle("release-procedure", &c.ReleaseProcedure),
 		a.toggle("snapshots", &c.Snapshots),
 	}
 }
@@ -91,6 +92,7 @@ func (a *args) smfSettings() []option {
 		}},
 		a.toggle("resend-on-ppi-change", &c.ResendOnPPIChange),
 		a.toggle("keep-notifying", &c.KeepNotifying),
+		a.toggle("keep-gbr-flows", &c.KeepGBRFlows),
 		a.toggle("extended-buffering", &c.ExtendedBuffering),
 		integer(a, "extended-packets", &c.BufferPackets, 0, 65535),
 		a.timer("smf-answer-wait", &c.AnswerWait),
@@ -102,6 +104,7 @@ func (a *args) smfSettings() []option {
 		a.timer("t3591", &c.T3591),
 		a.timer("t3592", &c.T3592),
 		a.retries("smf-retries", &c.Retries),
+		a.retries("retransmissions", &c.Retransmissions),
 		integer(a, "guard-retries", &c.GuardRetries, 0, maxCount),
 		a.toggle("give-up-on-handover", &c.GiveUpOnHandover),
 	}

@@ -56,6 +56,9 @@ func (o *ownAMF) update(a paging.Update) *Message {
 		if a.Kind == paging.KindUplink || a.Kind == paging.KindRelease {
 			a.Access = 0 // these are about the session, and not about one of its legs
 		}
+		if a.Kind == paging.KindReleaseResponse && !a.MultiAccess {
+			a.Access = 0 // an AMF need not say, even if it is the access that the session has left
+		}
 		body, err := sbimsg.BuildUpdate(a, m.updateParams(a.Kind))
 		if err != nil {
 			return err

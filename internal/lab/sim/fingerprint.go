@@ -148,7 +148,7 @@ func (a *amf) fingerprint(p *printer) {
 }
 
 func (u *ue) fingerprint(p *printer) {
-	p.add(uint64(u.deaf), uint64(u.usedIDs), bits(u.plan.rejectsCommand), uint64(len(u.requested)))
+	p.add(uint64(u.deaf), uint64(u.usedIDs), bits(u.plan.rejectsCommand), uint64(u.plan.status), uint64(len(u.requested)))
 	for _, r := range u.requested {
 		p.add(uint64(r.ID), u.net.until(r.until))
 	}
@@ -212,7 +212,7 @@ func (j *judge) fingerprint(p *printer) {
 		p.add(bits(b.establishing, b.mayEnd, b.denied, b.deleted, b.notified, b.isReleased, b.hasMoved))
 		p.add(bits(b.legBooks[0].refused, b.legBooks[0].activating, b.legBooks[1].refused, b.legBooks[1].activating))
 		c := &b.completes
-		p.add(bits(c.hasCopy(j.w.flight), c.isUnconfirmed, c.commandSince, c.mayMislead))
+		p.add(bits(c.hasCopy(j.w.flight), c.isUnconfirmed, c.commandSince, c.mayMislead), uint64(c.answersDue))
 		if c.isUnconfirmed {
 			p.add(refOf(c.last))
 		}

@@ -222,6 +222,7 @@ func (j *judge) reachesSMF(m *Message) {
 	case UpdateSMContext:
 		j.updateReachesSMF(b, m)
 	case N1N2MessageTransferResponse:
+		b.completes.amfAnswers(m)
 		b.denied = !b.isReleased && (m.result.Status == 404 || m.result.Cause == session.InvalidSMContext)
 	case SessionModificationResponse:
 		b.leg(m.Access).refused = b.isLive() && m.pfcpCause != causeAccepted
@@ -248,8 +249,9 @@ func (j *judge) updateReachesSMF(b *book, m *Message) {
 	if m.update.kind == accessChange || m.carries(gsm.EstablishmentRequest) {
 		b.hasMoved = true
 	}
-	if m.carries(gsm.ModificationComplete) {
-		b.completes.reachesSMF(m)
+	b.completes.reachesSMF(m)
+	if m.carries(gsm.Status) && (m.n1.cause == session.SMInvalidSessionID || m.n1.cause == session.SMPTIMismatch) {
+		b.mayEnd = true // TS 24.501 6.5.3
 	}
 	if notify, ok := m.update.Procedure.(upcnx.Notify); ok {
 		b.allowRemoval(notify.Released)

@@ -147,6 +147,8 @@ func (j *judge) lackOfGrounds(m *Message) string {
 	switch cause := m.result.Cause; {
 	case (cause == session.TransferInitiated || cause == session.N2NotTransferred) && !amf.isConnected():
 		return "the UE is idle"
+	case cause == session.N2NotTransferred && len(transfer.Area) == 0:
+		return "the transfer has no area of validity"
 	case cause == session.N1NotTransferred && !transfer.SkipIfIdle:
 		return "the transfer has no skipInd"
 	case cause == session.UEInNonAllowedArea && !amf.nonAllowed:

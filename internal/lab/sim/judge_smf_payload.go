@@ -24,6 +24,8 @@ func (j *judge) checkTransfer(m *Message) error {
 		return mismatch("TS 29.518 6.1.6.2.26", "sNssai", slice, got)
 	case b.MultiAccess && t.N2 != 0 && t.Target == 0:
 		return mismatch("TS 29.518 6.1.6.2.18", "targetAccess", "one, for a multi-access session", "none")
+	case len(t.Area) > 0 && t.Target == session.AccessNon3GPP:
+		return mismatch(Choice, "areaOfValidity", "none, for non-3GPP access", t.Area)
 	case !fitsAFlow:
 		return mismatch("TS 23.502 4.2.3.3 step 3a", "arp and 5qi", fmt.Sprint("those of one of the flows ", b.profiles),
 			orNone(t.ARP)+" and "+orNone(t.FiveQI))

@@ -30,6 +30,7 @@ type GuestSMF struct {
 	Grant                func(id session.ID, pti uint8, changes upcnx.Changes) error
 	SetAlwaysOn          func(id session.ID, enabled bool) error
 	AlwaysOn             func(session.ID) bool
+	UseReleaseProcedure  func() error
 	Close                func() error
 }
 
@@ -84,6 +85,13 @@ func inviteSMF(w *World) *SMFPort {
 	}
 	p.isConfigured = p.guest.Configure != nil && w.cfg.SMF.Inactivity > 0
 	p.configure(values, p.guest.Configure)
+	switch {
+	case !w.cfg.ReleaseProcedure:
+	case p.guest.UseReleaseProcedure == nil:
+		w.must(lacks{SMF, "method UseReleaseProcedure"})
+	default:
+		p.call("UseReleaseProcedure", p.guest.UseReleaseProcedure)
+	}
 	return p
 }
 

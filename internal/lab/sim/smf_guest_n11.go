@@ -47,7 +47,7 @@ func (p *SMFPort) route(r Request, amf uint8, path string) bool {
 	case path == subscriptionsPath:
 		post(ReachabilitySubscribe, 0, func(m *Message) error { return m.readSubscription(r.Message) })
 	case notified >= 0 && keepsContext(r.Message):
-		w.say(AMF, "hears that session "+w.sessions[notified].ID.String()+" goes on")
+		w.sessionGoesOn(w.sessions[notified].ID)
 		p.answer(r, noContent)
 	case notified >= 0:
 		w.Judge.givesUp(w.sessions[notified].ID)
@@ -62,6 +62,10 @@ func (p *SMFPort) route(r Request, amf uint8, path string) bool {
 func keepsContext(notification sbimsg.Message) bool {
 	read, err := sbimsg.ParseStatusNotify(notification)
 	return err == nil && !read.Released
+}
+
+func (w *World) sessionGoesOn(id session.ID) {
+	w.note(Note, AMF, func() string { return "hears that session " + id.String() + " goes on" })
 }
 
 func (p *SMFPort) receive(m *Message) {

@@ -207,9 +207,6 @@ func (o *ownSMF) step(l *leg, ev upcnx.Event) {
 		w.must(l.checkTransition(before, after))
 		w.note(Note, SMF, func() string { return l.label() + " " + after.String() })
 	}
-	if l.establishing {
-		o.addReject(l, actions)
-	}
 	for _, a := range actions {
 		o.execute(l, a)
 	}

@@ -57,6 +57,9 @@ func (o *ownSMF) withIndication(l *leg, ref session.Ref) session.Ref {
 	if ref == 0 {
 		return 0
 	}
+	if ref == decidedRelease {
+		return o.releaseCommand(l.ID, 0)
+	}
 	d, host := o.kept(ref), &l.alwaysOn
 	switch {
 	case d.kind == gsm.EstablishmentAccept: // of a move, whose UE takes a missing IE for a no (TS 24.501 6.4.1.3)

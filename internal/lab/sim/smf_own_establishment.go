@@ -2,7 +2,6 @@ package sim
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/internal/base/gsm"
@@ -55,7 +54,7 @@ func (o *ownSMF) create(s *sessionInfo, request *Message) {
 	o.w.submit(o.transfer(l, upcnx.Transfer{
 		Context: ctx, Message: o.keep(s.ID, accept), N2: session.N2SetupRequest, ARP: ctx.Flows[0].ARP, FiveQI: ctx.Flows[0].FiveQI,
 	}))
-	o.step(l, upcnx.Establish{})
+	o.step(l, upcnx.Establish{Reject: o.establishmentReject(s.ID), PTI: request.n1.pti})
 }
 
 // isAboutAccept reports whether a message is the AMF's word on the transfer that create has sent.
@@ -83,24 +82,14 @@ func (o *ownSMF) endEstablishment(l *leg) {
 	})
 }
 
-// isRefusedByAN reports whether an action ends a session whose first setup the AN has refused (step 15).
-func (l *leg) isRefusedByAN(action upcnx.Action) bool {
-	released, ok := action.(upcnx.Released)
-	return ok && (released.Reason == upcnx.NotEstablished || released.Reason == upcnx.SecurityNotMet && l.establishing)
+// isRefusedByAN reports whether a session has ended because the AN has refused its first setup (step 15).
+func (l *leg) isRefusedByAN(a upcnx.Released) bool {
+	return a.Reason == upcnx.NotEstablished || a.Reason == upcnx.SecurityNotMet && l.establishing
 }
 
-// addReject puts an establishment reject into the reply of a step in which the AN has refused the session
-// (TS 24.501 6.4.1.7 e).
-func (o *ownSMF) addReject(l *leg, actions []upcnx.Action) {
-	if !slices.ContainsFunc(actions, l.isRefusedByAN) {
-		return
-	}
-	for i, action := range actions {
-		if reply, ok := action.(upcnx.Reply); ok {
-			reply.Message = o.keep(l.ID, draft{kind: gsm.EstablishmentReject, pti: establishmentPTI(l.ID), cause: session.SMInsufficientResources})
-			actions[i] = reply
-		}
-	}
+// establishmentReject is for a setup that the AN has refused (TS 24.501 6.4.1.7 e).
+func (o *ownSMF) establishmentReject(id session.ID) session.Ref {
+	return o.keep(id, draft{kind: gsm.EstablishmentReject, pti: establishmentPTI(id), cause: session.SMInsufficientResources})
 }
 
 // establishmentRefused is step 18 after the AN's refusal: the N4 session goes, and the AMF is notified.

@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"math"
+
 	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
@@ -9,6 +11,9 @@ import (
 
 // This file is what the host of the network's own SMF does in a modification, a release and a move (TS 23.502 4.3.3, 4.3.4,
 // 4.9.2).
+
+// decidedRelease stands for the command of any release that a connection has decided on. No message has this Ref.
+const decidedRelease session.Ref = math.MaxUint32
 
 // keep returns the Ref under which the host keeps a 5GSM message.
 func (o *ownSMF) keep(id session.ID, d draft) session.Ref {
@@ -63,17 +68,18 @@ func (o *ownSMF) procedureEvent(l *leg, m *Message) upcnx.Event {
 	if l.only != 0 {
 		request.Access = 0 // the 5GSM messages of a multi-access session belong to its first leg, whichever access they take
 	}
-	switch {
-	case read.Release:
+	switch read.Kind {
+	case sbimsg.KindReleaseByAMF:
 		return upcnx.ReleaseSession{Message: o.releaseCommand(l.ID, 0), Request: &request, SkipIfIdle: true}
-	case read.Asks == sbimsg.AsksRelease:
+	case sbimsg.KindReleaseByUE:
 		return upcnx.ReleaseSession{Message: o.releaseCommand(l.ID, m.n1.pti), Request: &request}
-	case read.Asks == sbimsg.AsksModification:
+	case sbimsg.KindModificationByUE:
 		ev := o.modifySession(l.ID, draft{pti: m.n1.pti, ueRequest: m.n1.request, changes: o.w.wish(m.n1.pti)})
 		ev.Request = &request
 		return ev
-	case read.Asks == sbimsg.AsksMove:
-		return upcnx.MoveSession{Request: request, Message: o.keep(l.ID, draft{kind: gsm.EstablishmentAccept, pti: m.n1.pti, defaultQFI: l.defaultFlow()})}
+	case sbimsg.KindMoveByUE:
+		accept := draft{kind: gsm.EstablishmentAccept, pti: m.n1.pti, defaultQFI: l.defaultFlow()}
+		return upcnx.MoveSession{Request: request, Message: o.keep(l.ID, accept), Reject: o.establishmentReject(l.ID), NotifyFailure: true}
 	}
 	switch ev := read.Procedure.(type) {
 	case nil: // it says nothing that a connection has use for, and this gets it a 204
@@ -82,6 +88,9 @@ func (o *ownSMF) procedureEvent(l *leg, m *Message) upcnx.Event {
 		ev.Request = request
 		return ev
 	case upcnx.ReleaseComplete:
+		ev.Request = request
+		return ev
+	case upcnx.UEStatus:
 		ev.Request = request
 		return ev
 	}
@@ -126,11 +135,16 @@ func (o *ownSMF) doHostsPart(l *leg, action upcnx.Action) {
 	case upcnx.ReleaseFlows:
 		l.dropped |= a.Flows
 	case upcnx.Resynchronize:
-		flows := l.conn.Context().Flows
+		flows := o.flowsOfAllLegs(l.ID)
 		changes := o.w.canonicalChanges(&upcnx.Changes{Flows: flows, Remove: o.leg(l.ID, 0).told &^ qfis(flows)})
 		command := draft{kind: gsm.ModificationCommand, changes: changes, restates: true, indication: o.restateAlwaysOn(l)}
 		o.afterwards(l, upcnx.ModifySession{Message: o.keep(l.ID, command)})
+	case upcnx.MoveFailed:
+		o.notifyMoveFailed(l, a)
 	case upcnx.DeleteSession:
+		if a.Reason == upcnx.LostByUPF {
+			o.w.Judge.blame(l.ID, SMF, a.Reason, true)
+		}
 		o.deleteAtUPF(l)
 		o.each(l.ID, func(other *leg) {
 			if !other.deleted {
@@ -138,6 +152,20 @@ func (o *ownSMF) doHostsPart(l *leg, action upcnx.Action) {
 			}
 		})
 	}
+}
+
+// flowsOfAllLegs returns the flows that the UE should have. One that an AN has refused stays while the other leg has it
+// (TS 23.501 5.32.4).
+func (o *ownSMF) flowsOfAllLegs(id session.ID) []session.Flow {
+	var flows []session.Flow
+	o.each(id, func(l *leg) {
+		for _, f := range l.conn.Context().Flows {
+			if !qfis(flows).Has(f.QFI) {
+				flows = append(flows, f)
+			}
+		}
+	})
+	return flows
 }
 
 func (o *ownSMF) deleteAtUPF(l *leg) {

@@ -106,6 +106,14 @@ func (o *ownSMF) statusNotify(id session.ID) *Message {
 	})
 }
 
+// notifyMoveFailed takes no time, since the network's AMF moves a session only once the new AN has it.
+func (o *ownSMF) notifyMoveFailed(l *leg, a upcnx.MoveFailed) {
+	notification, err := sbimsg.BuildMoveFailed(a)
+	if o.w.must(err); keepsContext(notification) {
+		o.w.sessionGoesOn(l.ID)
+	}
+}
+
 // The messages of Namf_EventExposure travel as values.
 
 func (o *ownSMF) subscription(l *leg, a upcnx.WatchReachability) *Message {

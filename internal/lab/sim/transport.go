@@ -116,6 +116,3 @@ func (t *transport) purge(gone func(*Message) bool) {
 
 // Lose drops message i.
 func (t *transport) Lose(i int) { t.log(Lost, t.take(i)) }
-
-// Duplicate puts a copy of message i right behind it.
-func (t *transport) Duplicate(i int) { t.flight = slices.Insert(t.flight, i, t.flight[i]) }

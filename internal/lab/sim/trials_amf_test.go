@@ -145,6 +145,10 @@ func amfAnswerTrials() []trial {
 		{"200 with the cause of a 202", "cause with status 200: wanted one of", answer(pageFor, 200, attempting)},
 		{"200 for an idle UE", "since the UE is idle", answer(pageFor, 200, cause("N1_N2_TRANSFER_INITIATED"))},
 		{"a skip that nobody has allowed", "since the transfer has no skipInd", answer(pageFor, 200, cause("N1_MSG_NOT_TRANSFERRED"))},
+		{"an N2 part skipped for no area", "since the transfer has no area of validity", answer(func(p *amfPuppet) {
+			p.SMF.Signalling(five, false)
+			p.settle()
+		}, 200, cause("N2_MSG_NOT_TRANSFERRED"))},
 		{"403 in an allowed area", "since the UE is in an allowed area", answer(pageFor, 403, cause("UE_IN_NON_ALLOWED_AREA"))},
 		{"404 for a session that lives", "since the AMF has the session", answer(pageFor, 404, cause("CONTEXT_NOT_FOUND"))},
 

@@ -69,6 +69,8 @@ func transferTrials() []trial {
 		{"a container without its type", "ngapIeType: wanted PDU_RES_SETUP_REQ, got none", without(`"ngapIeType":"PDU_RES_SETUP_REQ",`)},
 		{"a transfer for a leg", "", setupFor(multiAccess, `"targetAccess":"3GPP_ACCESS",`)},
 		{"a transfer that names no leg", "targetAccess: wanted one", setupFor(multiAccess, "")},
+		{"an area for non-3GPP access", "areaOfValidity: wanted none", setupFor(multiAccess,
+			`"targetAccess":"NON_3GPP_ACCESS","areaOfValidity":{"taiList":[{"plmnId":{"mcc":"001","mnc":"01"},"tac":"000001"}]},`)},
 		{"no protection on 3GPP access", "Security Indication: wanted", setupFor(func(s *Session) { s.Protected = true }, "")},
 		{"no protection on non-3GPP access", "", setupFor(func(s *Session) { s.Protected, s.Access = true, session.AccessNon3GPP }, "")},
 		{"a transfer", "", setup(arp(2)+`"5qi":1,`, `"sNssai":{"sst":1},`)},

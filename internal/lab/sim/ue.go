@@ -37,6 +37,7 @@ type ueAccess struct {
 // uePlan is what the driver has decided for the next message of a kind.
 type uePlan struct {
 	rejectsCommand       bool
+	status               session.SMCause // of the 5GSM STATUS with which it answers a command
 	declinesNotification bool
 }
 
@@ -51,6 +52,9 @@ func (u *ue) Silence(calls uint8) { u.deaf = calls }
 
 // RejectCommand makes the UE reject the next modification command.
 func (u *ue) RejectCommand() { u.plan.rejectsCommand = true }
+
+// AnswerWithStatus makes the UE answer the next modification or release command with a 5GSM STATUS, and not act on it.
+func (u *ue) AnswerWithStatus(cause session.SMCause) { u.plan.status = cause }
 
 // declineNotification makes the UE answer a notification over non-3GPP access with the word that it cannot use 3GPP access.
 func (u *ue) declineNotification() { u.plan.declinesNotification = true }

@@ -138,6 +138,10 @@ func (u *ue) obey(m *Message) {
 			s.awaitsAccept = false
 			u.noteAlwaysOn(s, s.takeAccept(command.indication))
 		}
+	case u.plan.status != 0 && (command.kind == gsm.ReleaseCommand || command.kind == gsm.ModificationCommand && !s.isSetRightBy(command)):
+		s.gone = s.gone || u.plan.status == session.SMInvalidSessionID
+		u.uplink(s.ID, m.Access, draft{kind: gsm.Status, pti: command.pti, cause: u.plan.status})
+		u.plan.status = 0
 	case command.kind == gsm.ReleaseCommand:
 		s.gone = true
 		u.uplink(s.ID, m.Access, draft{kind: gsm.ReleaseComplete, pti: command.pti})
@@ -156,12 +160,15 @@ func (s *ueSession) takeAccept(i alwayson.Indication) (changed bool) {
 	return s.alwaysOn != was
 }
 
-// obeyModification is TS 24.501 6.3.2.3 and 6.3.2.4. A command that lists the default flow only sets the UE right, and is
-// never the one that the driver has it reject.
+// isSetRightBy reports whether a command lists the default flow, and so only sets the UE right. That is never the one
+// which the driver has it refuse.
+func (s *ueSession) isSetRightBy(command *sm) bool { return command.added.Has(s.defaultFlow()) }
+
+// obeyModification is TS 24.501 6.3.2.3 and 6.3.2.4.
 func (u *ue) obeyModification(s *ueSession, m *Message) {
 	command, wasAlwaysOn := m.n1, s.alwaysOn
 	s.indication = command.indication
-	if u.plan.rejectsCommand && !command.added.Has(s.defaultFlow()) {
+	if u.plan.rejectsCommand && !s.isSetRightBy(command) {
 		u.plan.rejectsCommand = false
 		u.uplink(s.ID, m.Access, draft{kind: gsm.ModificationCommandReject, pti: command.pti, cause: session.SMInsufficientResources})
 		return

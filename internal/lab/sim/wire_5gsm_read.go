@@ -25,7 +25,7 @@ type sm struct {
 
 func (m *sm) String() string {
 	switch {
-	case m.kind == gsm.EstablishmentReject:
+	case m.kind == gsm.EstablishmentReject, m.kind == gsm.Status && m.cause != protocolError:
 		return fmt.Sprint(m.kind, " #", uint8(m.cause))
 	case m.indication != alwayson.Absent:
 		return fmt.Sprint(m.kind, ", always-on ", m.indication)

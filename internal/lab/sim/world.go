@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
@@ -18,6 +19,8 @@ type Config struct {
 	StickyUPF bool
 	// DropWithNOCP and OneOctetApplyAction are the options of pfcpmsg.
 	DropWithNOCP, OneOctetApplyAction bool
+	// ReleaseProcedure has the SMF run that procedure for a session which it gives up by itself.
+	ReleaseProcedure bool
 	// Snapshots saves and restores a machine after each of its steps.
 	Snapshots bool
 	// WatchAMF, if set, is shown the AMF's machine after each of its steps.
@@ -49,6 +52,9 @@ type World struct {
 func New(cfg Config) (*World, error) {
 	if err := errors.Join(cfg.AMF.Validate(), cfg.SMF.Validate()); err != nil {
 		return nil, err
+	}
+	if cfg.ReleaseProcedure && cfg.Guest.SMF == nil {
+		cfg.SMF.ReleaseCommand = decidedRelease
 	}
 	w := &World{transport: transport{tables: newTables(cfg)}}
 	w.AN.gNB = firstGNB
@@ -169,6 +175,15 @@ func (w *World) Refuse(i int) {
 	}
 	w.Deliver(i)
 	w.UE.plan, w.AN.plan, w.UPF.plan, w.SMF.plan, w.AMF.plan = atUE, atAN, atUPF, atSMF, atAMF
+}
+
+// Duplicate puts a copy of message i right behind it.
+func (w *World) Duplicate(i int) {
+	m := w.flight[i]
+	w.flight = slices.Insert(w.flight, i, m)
+	if m.carries(gsm.ModificationCommand) {
+		w.Judge.book(m.Session).completes.commandDuplicated()
+	}
 }
 
 // IsSpent reports whether message i can have no effect, now or later.

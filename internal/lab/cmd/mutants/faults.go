@@ -12,11 +12,11 @@ type edit struct{ file, old, new string }
 
 var faults = []fault{
 	{"a report that crosses a Service Request is forgotten", "-budget 3,0 asks-again", []edit{{"upcnx/network_service_request.go",
-		"BufferNotify || s.isForwarding() {", "BufferNotify || s.isForwarding() || s.serviceRequest.awaitsAN() {"}}},
+		"if s.cfg.N3Profile != BufferNotify {", "if s.cfg.N3Profile != BufferNotify || s.serviceRequest.awaitsAN() {"}}},
 	{"a refused second setup tears down the tunnel", "-quick one-session", []edit{
 		{"paging/network_service_request.go", "if r.content() != Data {", "if true {"},
 		{"upcnx/ue_service_request.go", "if s.an.hasTunnel() && !ev.Malformed {", "if s.stopUsingTunnel(); s.an.hasTunnel() {"},
-		{"upcnx/ue_service_request.go", "case holdsOldResources:", "case false:"}}},
+		{"upcnx/ue_service_request.go", "case ev.Cause == session.NGAPMultipleSessionInstances:", "case false:"}}},
 	{"the SMF's answer for an old connection is applied", "-quick one-session", []edit{{"paging/update.go",
 		"\t\tif u.isObsolete {\n", "\t\tif false {\n"}}},
 	{"the old tunnel stays when the UE comes on a new connection", "-quick one-session", []edit{{"paging/link.go",
@@ -49,7 +49,7 @@ var faults = []fault{
 		"s.resyncAN(items, m.changes.Remove)", ""}}},
 	{"a release ends with the UE's answer, whatever the AN holds", "-quick release", []edit{
 		{"upcnx/session_release.go", "\t\tif s.an.isReleaseDue(unnamedAccess) && !s.an.release", "\t\tif false && !s.an.release"},
-		{"upcnx/session_release.go", "if !s.an.isAnyReleaseDue() {", "if true {"},
+		{"upcnx/session_release.go", "if !s.an.isAnyReleaseDue() &&", "if true &&"},
 		{"upcnx/n2_release.go", "s.lifecycle.isReleasing() && s.needsUE()", "s.lifecycle.isReleasing()"}}},
 	{"the old access keeps its tunnel after a move", "-quick ue-moves", []edit{{"upcnx/move.go",
 		"next == s.access().Other() {\n\t\ts.an.leave(s.access())", "next == s.access().Other() {\n\t\ts.an.released(unnamedAccess)"}}},
