@@ -12,7 +12,11 @@ type pagingNeed struct {
 	// needsPage says that a notification will not do for one of them. The page then serves them all.
 	needsPage bool
 	content   pageContent
+	// isExhausted says that one of them has had its last paging procedure.
+	isExhausted bool
 }
+
+func (u *UE) needsCall(r *request) bool { return u.decideStored(r).callsUE() }
 
 func (u *UE) pagingNeed() (need pagingNeed) {
 	for r := range u.stored.all() {
@@ -24,6 +28,7 @@ func (u *UE) pagingNeed() (need pagingNeed) {
 			need.mostUrgent = r
 		}
 		need.needsPage = need.needsPage || d.Verdict == VerdictPage
+		need.isExhausted = need.isExhausted || r.calls == maxCalls
 		need.content = need.content.with(u.pageContentFor(r, d))
 	}
 	return need
@@ -39,6 +44,10 @@ func (s *step) settlePaging() {
 		s.deferredPage.endPage()
 	}
 	need := s.pagingNeed()
+	if need.isExhausted && !s.pagingProcedure.isCalling() {
+		s.failStored(session.UENotResponding, func(r *request) bool { return r.calls == maxCalls && s.needsCall(r) })
+		need = s.pagingNeed()
+	}
 	switch {
 	case s.hostProcedures.isRegisteringOn(session.Access3GPP):
 		s.pagingProcedure.yieldToRegistration()
@@ -81,10 +90,14 @@ func (s *step) notifyUE(accessType session.Access) {
 
 // callUE starts a paging or a notification, unless the one that runs will do.
 func (s *step) callUE(state pagingState, content pageContent, plan schedule) {
-	if !s.pagingProcedure.serves(state, content, plan) {
-		s.pagingProcedure.start(state, content, plan)
-		s.sendAttempt()
+	if s.pagingProcedure.serves(state, content, plan) {
+		return
 	}
+	if !s.pagingProcedure.isCalling() {
+		s.stored.countCall(s.needsCall)
+	}
+	s.pagingProcedure.start(state, content, plan)
+	s.sendAttempt()
 }
 
 func (s *step) sendAttempt() {
@@ -161,7 +174,7 @@ func (s *step) notificationResponse(ev NotificationResponse) {
 
 // giveUpCalling fails the requests for which the UE is being called, and no others.
 func (s *step) giveUpCalling(cause session.TransferCause) {
-	s.failStored(cause, func(r *request) bool { return s.decideStored(r).callsUE() })
+	s.failStored(cause, s.needsCall)
 	s.stopCalling()
 }
 

@@ -55,6 +55,21 @@ func TestT3513RepeatsThePageAndThenFails(t *testing.T) {
 	}
 }
 
+func TestAUEThatAnswersAndIsLostEachTimeIsNotPagedWithoutEnd(t *testing.T) {
+	h := idle(t, paging.Config{})
+	h.expect(paging.Transfer{Ref: 1, Session: 5, N1: true}, attempting, firstPage)
+	answerAndGo := func(link paging.Link) paging.ANRelease {
+		request := responds(link)
+		request.Uplink = paging.ListOf(5) // so the accept waits for the SMF, and the message for the accept
+		h.given(request)
+		return paging.ANRelease{Link: link, Cause: session.NGAPUserInactivity}
+	}
+	for link := range paging.Link(19) {
+		h.expect(answerAndGo(link+10), firstPage)
+	}
+	h.expect(answerAndGo(40), failure(5, session.UENotResponding)...)
+}
+
 func TestAPageThatCannotBeSentLeavesNothingBehind(t *testing.T) {
 	h := idle(t, paging.Config{})
 	h.given(data(1, 5, 9))

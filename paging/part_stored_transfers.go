@@ -63,6 +63,19 @@ func (t *storedTransfers) take(matches func(*request) bool) (taken []request) {
 	return taken
 }
 
+// maxCalls limits the paging procedures for one request. It needs a second only if the UE has answered the first, and has
+// lost its connection before the request could be passed on.
+const maxCalls = 20
+
+// countCall counts a new paging procedure for the requests that need it.
+func (t *storedTransfers) countCall(needsIt func(*request) bool) {
+	for i := range t.requests {
+		if r := &t.requests[i]; r.calls < maxCalls && needsIt(r) {
+			r.calls++
+		}
+	}
+}
+
 func (t *storedTransfers) firstDeadline() (first clock.Instant) {
 	for r := range t.all() {
 		first = clock.Earliest(first, r.storedUntil)

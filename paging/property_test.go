@@ -14,10 +14,7 @@ import (
 
 // The ledger holds the properties. This gives it arbitrary events, valid or not, in any order.
 func TestArbitraryEvents(t *testing.T) {
-	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
-		require.NoError(t, seed.Set("23502"))
-		t.Cleanup(func() { require.NoError(t, seed.Set("0")) })
-	}
+	fixSeed(t)
 	rapid.Check(t, func(t *rapid.T) {
 		g := &generator{t: t}
 		g.ledger = newLedger(t, g.config())
@@ -35,6 +32,14 @@ func TestArbitraryEvents(t *testing.T) {
 		}
 		g.drain()
 	})
+}
+
+// fixSeed makes a property draw the same cases in every run, unless -rapid.seed is given.
+func fixSeed(t *testing.T) {
+	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
+		require.NoError(t, seed.Set("23502"))
+		t.Cleanup(func() { require.NoError(t, seed.Set("0")) })
+	}
 }
 
 // generator draws from small ranges, so that events meet.

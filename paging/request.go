@@ -19,6 +19,8 @@ type request struct {
 	// restrictions, and the request outlives it.
 	namedSession session.ID
 	storedUntil  clock.Instant
+	// calls counts the paging procedures that have been started while it needed one.
+	calls uint8
 }
 
 type operation uint8

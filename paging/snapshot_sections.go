@@ -117,6 +117,7 @@ func (r *request) layout(k *snap.Codec) {
 	k.PPI(&r.PPI)
 	k.Area(&r.Area)
 	k.Time(&r.storedUntil)
+	snap.Uint(k, &r.calls)
 }
 
 func (h *heldPayloads) section(k *snap.Codec) {

@@ -28,13 +28,16 @@ func assertStrings(t *testing.T, lines map[string]fmt.Stringer) {
 func TestEventStrings(t *testing.T) {
 	req, cause := ref(1), session.NGAPRedirection
 	assertStrings(t, map[string]fmt.Stringer{
-		"Tick":                            upcnx.Tick{},
-		"Establish":                       upcnx.Establish{},
-		"Wake qfi=3":                      upcnx.Wake{QFI: 3},
-		"Sleep":                           upcnx.Sleep{},
-		"Signal ref=1 qfi=3 skip-if-idle": upcnx.Signal{Ref: 1, QFI: 3, SkipIfIdle: true},
-		"Modify " + sessionText:           upcnx.Modify{Context: newContext()},
-		"Release":                         upcnx.Release{},
+		"Tick":                                  upcnx.Tick{},
+		"Establish":                             upcnx.Establish{},
+		"Wake qfi=3":                            upcnx.Wake{QFI: 3},
+		"Sleep":                                 upcnx.Sleep{},
+		"Signal ref=1 qfi=3 skip-if-idle":       upcnx.Signal{Ref: 1, QFI: 3, SkipIfIdle: true},
+		"Modify " + sessionText:                 upcnx.Modify{Context: newContext()},
+		"Release":                               upcnx.Release{},
+		"RulesChanged":                          upcnx.RulesChanged{},
+		"Establish reject=2 pti=3":              upcnx.Establish{Reject: 2, PTI: 3},
+		"DeletionAnswered token=2 session-lost": upcnx.DeletionAnswered{Token: 2, Outcome: upcnx.SessionLost},
 
 		"DownlinkData ref=70 qfi=1 dscp=0":     marked(normal, 0),
 		"Inactivity ref=1 continued":           upcnx.Inactivity{Report: upcnx.Report{Ref: 1, Continued: true}},
@@ -84,6 +87,8 @@ func TestActionStrings(t *testing.T) {
 
 		"WatchReachability UE_REACHABLE_DL_TRAFFIC":   watch,
 		"Rediscover " + newAMFText:                    moved,
+		"MoveFailed 3gpp":                             upcnx.MoveFailed{Access: session.Access3GPP},
+		"DeleteSession token=2 unknown-to-ue":         upcnx.DeleteSession{Token: 2, Reason: upcnx.UnknownToUE},
 		"Relocate N2_MSG_NOT_TRANSFERRED":             upcnx.Relocate{Cause: session.N2NotTransferred},
 		"ReleaseFlows {2,4}":                          upcnx.ReleaseFlows{Flows: flows(bulk, voice)},
 		"ReleaseIntermediateUPF":                      upcnx.ReleaseIntermediateUPF{},
