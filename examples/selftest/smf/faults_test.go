@@ -132,7 +132,7 @@ func TestAWalkFindsAFaultAndShrinks(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	wantText(t, results[0].Failure, "0xabc0")
+	wantText(t, results[0].Failure, "SEID 0xabc0")
 	if _, scenario, _ := strings.Cut(results[0].Failure.Error(), "As a scenario:"); strings.Count(strings.TrimSpace(scenario), "\n") > 8 {
 		t.Errorf("it is not shrunk: %s", scenario)
 	}

@@ -30,6 +30,7 @@ var parsers = []struct {
 		if u.N2Type != 0 && beside.MatchString(old.param) { // the container has decided
 			old.passedOver = old.param[1:]
 		}
+		u.Request.PTI, u.Event = 0, withoutPTI(u.Event)
 		return old, outcomeOf(u, err)
 	}, map[string]string{"/uelocation": "ueLocation", "/guami": "guami", "/servingnetwork": "servingNetwork",
 		"/smcontextstatusuri": "smContextStatusUri", "/ngapcause": "ngApCause"}},
@@ -55,6 +56,17 @@ var parsers = []struct {
 	{func(o released.Message, m sbimsg.Message) (old, got outcome) {
 		return outcomeOf(released.ParseTransferFailure(o, token)), outcomeOf(sbimsg.ParseTransferFailure(m, token))
 	}, map[string]string{"/n1n2msgdatauri": "n1n2MsgDataUri"}},
+}
+
+// withoutPTI clears the field of the event's Request that no release fills in.
+func withoutPTI(ev upcnx.Event) upcnx.Event {
+	if ev == nil {
+		return nil
+	}
+	v := reflect.New(reflect.TypeOf(ev)).Elem()
+	v.Set(reflect.ValueOf(ev))
+	v.FieldByName("PTI").SetZero()
+	return v.Interface().(upcnx.Event)
 }
 
 var beside = regexp.MustCompile(`^/(upcnxstate|hostate|cause|antypecanbechanged|(failed)?tobeswitched)$`)
