@@ -62,7 +62,7 @@ func (s *SMF) followUp(l *leg, action upcnx.Action) error {
 			return errors.Join(s.passOnAlwaysOn(p), s.stepAll(p, l, upcnx.ModifySession{Changes: m.Changes}))
 		}
 	case upcnx.Resynchronize:
-		flows := l.conn.Context().Flows
+		flows := p.legs[0].conn.Context().Flows // that leg has carried the commands
 		n1 := modificationCommand(p.ID, 0, p.alwaysOn.Resynchronize(nil), flows, p.told&^qfis(flows))
 		return s.step(l, upcnx.ModifySession{Message: s.keep(n1)})
 	case upcnx.DeleteSession:

@@ -12,7 +12,7 @@ import (
 // In these lines of the scenario language, ID stands for any session, NEW for the next that the UE will ask for, and
 // {a|b} for either word.
 var (
-	// settings has every setting but one-context-setup and inactivity, which are drawn more often. A sticky UPF always gets an SMF
+	// settings and furtherSettings have every setting but one-context-setup and inactivity, which are drawn more often. A sticky UPF always gets an SMF
 	// that knows of it.
 	settings = []string{
 		"upf=sticky", "drop-with-nocp=on", "one-octet-apply-action=on", "snapshots=on",
@@ -23,9 +23,10 @@ var (
 		"async=on", "notify-over-non-3gpp=on", "no-paging-fallback=on", "join-paging=on", "t3513={1s|8s}", "pages={1|5}",
 		"t3565={2s|9s}", "notifications={1|3}", "strategy=5qi:5,t3513:1s,pages:2", "paging-priority=2:1", "voice-ppi=5",
 		"amf-answer-wait={3s|20s}", "procedure-wait={5s|1m}", "store-wait=30s", "amf-retries={0|5}", "max-stored={1|3}",
-		"keep-gbr-flows=on", "retransmissions={0|2}", "release-procedure=on",
 		"page-for-n1=on", "use-stored-setup=on", "accept-wait={500ms|15s}",
 	}
+	// furtherSettings are drawn by dice of their own, so that one more here leaves a seed its sessions and its events.
+	furtherSettings = []string{"keep-gbr-flows=on", "retransmissions={0|2}", "release-procedure=on"}
 
 	sessionKinds = []string{
 		"{||access=non-3gpp|access=non-3gpp|access=non-3gpp movable=no|multi-access}",
@@ -60,6 +61,7 @@ var (
 // dice draws the parts of a walk.
 type dice struct {
 	*rand.Rand
+	seed          uint64
 	sessions      int
 	hasInactivity bool // the SMF sets the UPF's timer
 	haste         int  // in percent: how often all messages arrive before anything else happens
@@ -67,13 +69,20 @@ type dice struct {
 
 const firstSession = 5
 
-func (d *dice) setup() []string {
-	var lines []string
+func newDice(seed uint64) *dice { return &dice{Rand: rand.New(rand.NewPCG(seed, 0)), seed: seed} }
+
+func (d *dice) someOf(settings []string) (lines []string) {
 	for _, setting := range settings {
 		if d.IntN(12) == 0 {
 			lines = append(lines, "config "+d.fill(setting))
 		}
 	}
+	return lines
+}
+
+func (d *dice) setup() []string {
+	further := dice{Rand: rand.New(rand.NewPCG(d.seed, 1))}
+	lines := append(d.someOf(settings), further.someOf(furtherSettings)...)
 	if d.IntN(3) == 0 {
 		lines = append(lines, "config one-context-setup=on")
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"time"
@@ -149,7 +148,7 @@ func Walk(seed uint64) (*Trace, error) {
 // asked, and returns their lines. If that leaves no session, or the guest declines a message, the error wraps
 // errors.ErrUnsupported.
 func WalkGuest(seed uint64, guest sim.Guest) (trace *Trace, omitted []string, err error) {
-	d := dice{Rand: rand.New(rand.NewPCG(seed, 0))}
+	d := newDice(seed)
 	w := walk{setup: d.setup(), guest: guest}
 	s, err := w.start()
 	if errors.Is(err, errors.ErrUnsupported) {

@@ -135,7 +135,8 @@ func (o *ownSMF) doHostsPart(l *leg, action upcnx.Action) {
 	case upcnx.ReleaseFlows:
 		l.dropped |= a.Flows
 	case upcnx.Resynchronize:
-		flows := o.flowsOfAllLegs(l.ID)
+		// The UE has the flows of the leg that carries the commands. The other may lag, or its AN may have refused some.
+		flows := o.leg(l.ID, 0).conn.Context().Flows
 		changes := o.w.canonicalChanges(&upcnx.Changes{Flows: flows, Remove: o.leg(l.ID, 0).told &^ qfis(flows)})
 		command := draft{kind: gsm.ModificationCommand, changes: changes, restates: true, indication: o.restateAlwaysOn(l)}
 		o.afterwards(l, upcnx.ModifySession{Message: o.keep(l.ID, command)})
@@ -152,20 +153,6 @@ func (o *ownSMF) doHostsPart(l *leg, action upcnx.Action) {
 			}
 		})
 	}
-}
-
-// flowsOfAllLegs returns the flows that the UE should have. One that an AN has refused stays while the other leg has it
-// (TS 23.501 5.32.4).
-func (o *ownSMF) flowsOfAllLegs(id session.ID) []session.Flow {
-	var flows []session.Flow
-	o.each(id, func(l *leg) {
-		for _, f := range l.conn.Context().Flows {
-			if !qfis(flows).Has(f.QFI) {
-				flows = append(flows, f)
-			}
-		}
-	})
-	return flows
 }
 
 func (o *ownSMF) deleteAtUPF(l *leg) {
