@@ -182,6 +182,22 @@ func TestAnAnswerCountsOnlyIfTheAMFHasTakenTheCommand(t *testing.T) {
 	refused.after(guardTime, commandAlone)
 }
 
+// Late answers can use up every Resynchronize while the commands wait at the AMF.
+func TestAnAnswerBeforeA202StaysInDoubtUntilTheNextActivation(t *testing.T) {
+	r := idle(t, nil)
+	r.on(ueAccepts, noContent(2), upcnx.Resynchronize{})
+	for i := range 3 {
+		r.play(upcnx.ModifySession{Message: messageRef}, ueAccepts)
+		r.play(r.answer(202, session.WaitingForAsyncTransfer))
+		if i < 2 {
+			assert.Contains(t, r.play(ueAccepts), upcnx.Resynchronize{})
+		}
+	}
+	r.on(ueAccepts, noContent(2))
+	r.play(upcnx.SetupResponse{Tunnel: gnb})
+	assert.Contains(t, r.play(r.outcome(upcnx.Accepted)), upcnx.Resynchronize{})
+}
+
 func TestAnANThatWasSetUpFromAnOldRequestIsRepaired(t *testing.T) {
 	r := idle(t, nil)
 	r.play(addVideo)

@@ -79,7 +79,9 @@ func (c *Conn) isMovingAwayFrom(access session.Access) bool { return c.moveTarge
 // releaseCommandAnswered takes the AMF's answer to the command, or its failure notification.
 func (s *step) releaseCommandAnswered(a *amfAnswer) {
 	r := &s.an.release
-	if a.Status != 0 {
+	// A command that names its access follows a move, whose setup response may still be on its way and bring the very tunnel
+	// that the command takes away. So once it is passed on, only the AN's response accounts for it.
+	if a.Status != 0 && (r.target == unnamedAccess || a.release != awaitPeer) {
 		r.reachedAMF()
 	}
 	switch {

@@ -98,6 +98,9 @@ func (s *step) noteWhatArrived(a *amfAnswer, isMove bool) (thatIsAll bool) {
 	if isModification && p.transfer.state == passedOn && p.ue.isInLastTransfer() && a.Cause == session.UENotResponding {
 		s.flowSync.markMayDiffer()
 	}
+	if a.Status == 202 && p.ue.hasAnswered() && p.ue.isInLastTransfer() {
+		s.flowSync.markMayDiffer() // the UE was not connected, so its answer is likely one to an earlier command
+	}
 	// Withdraw first. Only an answer to the last transfer can be withdrawn, and what follows may take a peer out of that transfer.
 	if !a.isSuccess() {
 		p.withdrawAnswers()

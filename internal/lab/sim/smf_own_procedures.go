@@ -136,9 +136,10 @@ func (o *ownSMF) doHostsPart(l *leg, action upcnx.Action) {
 		l.dropped |= a.Flows
 	case upcnx.Resynchronize:
 		// The UE has the flows of the leg that carries the commands. The other may lag, or its AN may have refused some.
-		flows := o.leg(l.ID, 0).conn.Context().Flows
-		changes := o.w.canonicalChanges(&upcnx.Changes{Flows: flows, Remove: o.leg(l.ID, 0).told &^ qfis(flows)})
-		command := draft{kind: gsm.ModificationCommand, changes: changes, restates: true, indication: o.restateAlwaysOn(l)}
+		carrier := o.leg(l.ID, 0)
+		flows := carrier.conn.Context().Flows
+		changes := o.w.canonicalChanges(&upcnx.Changes{Flows: flows, Remove: carrier.told &^ qfis(flows)})
+		command := draft{kind: gsm.ModificationCommand, changes: changes, restates: true, indication: o.restateAlwaysOn(carrier)}
 		o.afterwards(l, upcnx.ModifySession{Message: o.keep(l.ID, command)})
 	case upcnx.MoveFailed:
 		o.notifyMoveFailed(l, a)
