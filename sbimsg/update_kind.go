@@ -12,7 +12,7 @@ import (
 type RequestKind uint8
 
 // The kinds of request. One that fits several, such as an AN's answer beside a UE's request, has the first of them.
-// Its other fields are set all the same.
+// The rest of it is in N1, N2 and JSON, and so is any member that no kind stands for.
 const (
 	// KindOther is a request that no event stands for, such as a usage report or SUSPENDED. The host reads N1,
 	// N2 or JSON, and answers by itself.
@@ -82,10 +82,11 @@ func (u *Update) kind(d value) RequestKind {
 var news = []string{"pei", "servingNfId", "guami", "servingNetwork", "anType", "ratType", "ueLocation", "ueTimeZone",
 	"addUeLocation", "smContextStatusUri", "supportedFeatures"}
 
-// hasOnlyNews does not pass over an unknown member: it may ask for something, which a 204 would say is done.
+// hasOnlyNews does not pass over an unknown member, unless that is false: it may ask for something, which a 204 would say is done.
 func hasOnlyNews(d value) bool {
 	for name, member := range d.Members() {
-		if !absent(member) && !slices.ContainsFunc(news, func(n string) bool { return strings.EqualFold(n, name) }) {
+		isOff := member.Raw() == "false" || strings.EqualFold(name, "hoState") && strings.EqualFold(member.Text(), "NONE")
+		if !absent(member) && !isOff && !slices.ContainsFunc(news, func(n string) bool { return strings.EqualFold(n, name) }) {
 			return false
 		}
 	}

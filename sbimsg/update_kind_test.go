@@ -32,6 +32,7 @@ func TestTheKindOfARequest(t *testing.T) {
 			plain(0, `{}`),
 			plain(0, `{"ratType":"NR","anType":"3GPP_ACCESS","ueTimeZone":"+01:00","pei":"imei-012345678901234"}`),
 			plain(0, `{"smContextStatusUri":"http://amf.example/s","supportedFeatures":"0","addUeLocation":`+nrJSON+`}`),
+			plain(0, `{"ratType":"NR","release":false,"toBeSwitched":false,"hoState":"NONE"}`),
 			plain(0, `{"RATTYPE":"NR","upCnxState":"","n1SmMsg":null}`),
 			plain(0, `{"ueLocation":{"utraLocation":{}}}`)},
 		sbimsg.KindOther: {

@@ -275,17 +275,22 @@ func (s *step) commitModification(m modification) {
 // Without the AN the modification goes on: the connection is deactivated, and its next setup request has the session as
 // it then is. Without the UE it fails, but for the flows that the network removes. The UE is told of those later (step 11).
 func (s *step) modificationUnanswered(m modification) {
-	removed := m.changes.Remove
+	onlyRemoves := m.changes.Remove != 0 && m.changes.items() == qosItems{flows: m.changes.Remove}
 	switch {
 	case !s.needsUE():
 		s.deactivateAN(session.NGAPReleaseByCore)
-	case removed == 0 || m.ueRequested:
-		s.failModification(m)
-	case m.changes.items() == qosItems{flows: removed}: // that is all, so it goes on with the AN
+	case onlyRemoves && !m.ueRequested: // it goes on with the AN
 		s.procedures.ue.giveUp()
 		s.flowSync.markMayDiffer()
 	default:
-		s.failModification(m)
+		s.abortModification(m)
+	}
+}
+
+// abortModification fails a modification that nobody has refused. The flows that the network removes go all the same.
+func (s *step) abortModification(m modification) {
+	s.failModification(m)
+	if removed := m.changes.Remove; removed != 0 && !m.ueRequested {
 		s.releaseFlows(removed)
 		s.resyncAN(qosItems{flows: removed}, 0)
 		s.flowSync.markMayDiffer()

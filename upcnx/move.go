@@ -48,7 +48,7 @@ func (s *step) moveSession(ev *MoveSession) error {
 		}
 		s.emit(reply)
 		if abortsModification {
-			s.failModification(m) // TS 24.501 6.3.2.5 h
+			s.abortModification(m) // TS 24.501 6.3.2.5 h
 		}
 		s.lifecycle.ueRequests(ev.PTI)
 		s.ueIsReachable()

@@ -22,7 +22,9 @@ func (s *step) downlinkData(ev *DownlinkData) error {
 	if s.isForwarding() {
 		// The report may only be older than the forwarding. But the UPF may as well buffer, as when the SMF is restored from
 		// an old backup, and it will not report this flow again (TS 29.244 5.2.3.1). Setting the downlink again suits both.
-		s.n4.rulesAdded()
+		if s.n4.countRestatement() {
+			s.n4.rulesAdded()
+		}
 		return nil
 	}
 	if s.cfg.N3Profile != BufferNotify {

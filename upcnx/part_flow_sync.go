@@ -85,8 +85,9 @@ func (f *flowSync) ueAnswered(beforeAMF bool) { f.answerInDoubt = f.lateAnswers 
 
 // modificationDone takes note of a modification that has taken effect, after so many copies to each peer.
 func (f *flowSync) modificationDone(ue, an peer) {
-	if f.answerInDoubt {
-		f.doubt()
+	// The last try is kept for an answer too many, which is the only sign of a late copy that has overtaken all the others.
+	if f.answerInDoubt && f.resyncs < maxResyncs-1 {
+		f.markMayDiffer()
 	}
 	switch {
 	case ue.copies > 1, an.copies > 1, ue.mayHaveIt() && !ue.hasAnswered(): // a copy may still bring an answer

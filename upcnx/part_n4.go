@@ -24,6 +24,8 @@ type n4 struct {
 	retries  uint8         // since the UPF last accepted one
 	// unassociated counts the rejects for want of an association since then.
 	unassociated uint16
+	// restatements counts the reports of downlink data that have had the present tunnel's setting sent again.
+	restatements uint8
 
 	// forwards says that the last modification which the UPF accepted made it forward.
 	forwards bool
@@ -148,6 +150,14 @@ func (u *n4) countUnassociated() bool {
 	u.unassociated++
 	return u.unassociated < maxUnassociated
 }
+
+// maxRestatements ends the exchange with a UPF that reports data whatever it is told.
+const maxRestatements = 20
+
+// countRestatement counts one, and reports whether one was left.
+func (u *n4) countRestatement() bool { return countUpTo(&u.restatements, maxRestatements) }
+
+func (u *n4) resetRestatements() { u.restatements = 0 }
 
 func (u *n4) resetRetries() { u.retries = 0 }
 

@@ -18,9 +18,9 @@ import (
 // most, until a transfer fails anew or the user plane comes up.
 type subscription struct {
 	state subscriptionState
-	// immediateUntil is no deadline: it only tells the report that answers the subscription from a later one.
-	immediateUntil clock.Instant
-	renewals       uint8
+	// since is no deadline: it only tells the report that answers the subscription from a later one.
+	since    clock.Instant
+	renewals uint8
 }
 
 type subscriptionState uint8
@@ -50,15 +50,17 @@ const immediateWithin = 2 * time.Second
 const maxRenewals = 20
 
 func (w *subscription) begin(next subscriptionState, now clock.Instant) {
-	w.state, w.immediateUntil = subscriptionTable.Change(w.state, next), now.Add(immediateWithin)
+	w.state, w.since = subscriptionTable.Change(w.state, next), now
 }
 
 func (w *subscription) end() {
-	w.state, w.immediateUntil = subscriptionTable.Change(w.state, notWatching), 0
+	w.state, w.since = subscriptionTable.Change(w.state, notWatching), 0
 }
 
-// isImmediate reports whether a report that comes now only says how things stood at the subscription.
-func (w *subscription) isImmediate(now clock.Instant) bool { return now < w.immediateUntil }
+// isNewerThan reports whether there is a subscription, and it was asked for less than age ago.
+func (w *subscription) isNewerThan(age time.Duration, now clock.Instant) bool {
+	return w.state != notWatching && now < w.since.Add(age)
+}
 
 // countRenewal counts a subscription that a report has caused, and reports whether one was left.
 func (w *subscription) countRenewal() bool { return countUpTo(&w.renewals, maxRenewals) }

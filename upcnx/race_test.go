@@ -81,6 +81,16 @@ func TestAUPFThatBuffersForAnActivatedSessionIsSetAgain(t *testing.T) {
 	}
 }
 
+func TestAUPFThatReportsWhateverItIsToldIsLeftAloneInTheEnd(t *testing.T) {
+	r := active(t, nil)
+	for range 20 {
+		r.on(data(normal), ack, forward(gnb))
+		r.accepted()
+	}
+	r.on(data(normal), ack)
+	r.rests(upcnx.Activated)
+}
+
 func TestReportOvertakesTheAnswerOfTheUPF(t *testing.T) {
 	r := active(t, nil)
 	r.on(anRelease(1), notify)

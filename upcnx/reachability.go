@@ -168,7 +168,9 @@ func (s *step) reportedUnreachable() {
 func (s *step) reportedReachable(ev ReachabilityReport) {
 	// A connection on 3GPP access serves any session, since the UE can be notified over it (TS 23.502 4.2.3.3 step 4c).
 	isConnected := ev.Connected == session.Access3GPP || ev.Connected == s.ctx.Access
-	isImmediate, watch := s.subscription.isImmediate(s.now), s.subscription.state
+	isImmediate, watch := s.subscription.isNewerThan(immediateWithin, s.now), s.subscription.state
+	// The answer of a slow AMF cannot be told from the UE's return, so it is believed, but only once.
+	mayBeImmediate := isImmediate || !isConnected && watch == watchingPagedUE && s.subscription.isNewerThan(s.cfg.answerWait(), s.now)
 	switch {
 	case ev.CMUnknown:
 		if watch == watchingConnectivity && s.muting.reason == ueUnreachable {
@@ -179,7 +181,7 @@ func (s *step) reportedReachable(ev ReachabilityReport) {
 		if s.muting.reason == ueUnreachable {
 			// The report need not name an access. So it is in doubt for a non-3GPP session, and where data has stayed in the
 			// UPF's buffer, which would have the UE paged again after each report. And an AMF may say anything at once.
-			s.muting.doubtReport(s.ctx.Access != session.Access3GPP || s.serviceRequest.hasData() || isImmediate)
+			s.muting.doubtReport(s.ctx.Access != session.Access3GPP || s.serviceRequest.hasData() || mayBeImmediate)
 		}
 		s.ueIsReachable()
 		s.unmuteIf(nonAllowedArea)

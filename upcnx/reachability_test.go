@@ -177,6 +177,16 @@ func TestAReportThatAnswersTheSubscriptionIsNoNews(t *testing.T) {
 			r.rearms(length)
 		}
 	})
+	t.Run("and a slow one is believed only once", func(t *testing.T) {
+		r := idle(t, nil)
+		missesPage(r, watch, mute)
+		r.accepted()
+		r.now = r.now.Add(5 * time.Second)
+		r.on(reachable, notify)
+		r.accepted()
+		missesPage(r, mute)
+		r.rearms(2 * backoff)
+	})
 	t.Run("and nothing counts as delivered", func(t *testing.T) {
 		r := pagedForSignal(t, nil)
 		r.on(reachable, watchCM)

@@ -32,6 +32,7 @@ func (s *step) endForgottenSession(cause session.TransferCause) {
 
 // sessionDeleted releases a session that the UPF has deleted by itself (TS 29.244 5.18.2).
 func (s *step) sessionDeleted(ev SessionDeleted) error {
+	s.deletion.end() // no request may follow, since the SEID may soon be another session's
 	if s.acknowledge(ev.Report) {
 		s.decideToRelease(LostByUPF)
 	}

@@ -74,6 +74,10 @@ func TestADeletionIsRepeatedUntilItIsAnswered(t *testing.T) {
 		r.on(upcnx.DeletionAnswered{Token: first.Token, Outcome: upcnx.SessionLost}, over...)
 		givenUp.after(answerWait, over...)
 	})
+	t.Run("or the UPF reports that it has deleted the session", func(t *testing.T) {
+		r, _ := deleting(t)
+		assert.Subset(t, r.play(upcnx.SessionDeleted{Report: report}), over)
+	})
 	t.Run("with a new one after a reject", func(t *testing.T) {
 		r, first := deleting(t)
 		r.on(upcnx.DeletionAnswered{Token: first.Token, Outcome: upcnx.NoResources})

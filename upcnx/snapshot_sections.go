@@ -56,6 +56,7 @@ func (u *n4) section(k *snap.Codec) {
 		k.Time(&u.deadline)
 		snap.Uint(k, &u.retries)
 		snap.Uint(k, &u.unassociated)
+		snap.Uint(k, &u.restatements)
 	})
 }
 
@@ -101,7 +102,7 @@ func (w *subscription) section(k *snap.Codec) {
 	k.Section("subscription", *w != subscription{}, func() {
 		snap.Enum(k, "state", &w.state, subscriptionTable.Last())
 		if w.state != notWatching {
-			k.Moment(&w.immediateUntil)
+			k.Moment(&w.since)
 		}
 		snap.Uint(k, &w.renewals)
 	})

@@ -114,6 +114,7 @@ func (s *step) acceptTunnel(tunnel session.Tunnel, refusedFlows session.QFISet) 
 	s.lifecycle.endEstablishment()
 	s.procedureLosesAN()
 	s.an.release.newTunnel()
+	s.n4.resetRestatements()
 	s.anSync.resetRepairs()
 	s.flowSync.newTunnel()
 

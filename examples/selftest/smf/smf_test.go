@@ -3,12 +3,28 @@ package smf
 import (
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/pdusm/pdusm/flowtest"
 )
 
 func TestSMF(t *testing.T) {
 	flowtest.Run(t, flowtest.Options{SMF: func(net *flowtest.SMFNetwork) flowtest.SMF { return New(net) }, Walks: 50})
+}
+
+// TS 23.502 4.3.3.2 step 11. It is the host that takes the deletion to the other leg.
+func TestADeletionThatTheUEDoesNotAnswerStandsOnBothLegs(t *testing.T) {
+	flowtest.Run(t, flowtest.Options{SMF: func(net *flowtest.SMFNetwork) flowtest.SMF { return New(net) }, Scenarios: fstest.MapFS{
+		"both-legs.txt": {Data: []byte(`session 5 multi-access flows=1:9:8,2:5:2
+			an-release 3gpp
+			an-release non-3gpp
+			ue silent
+			modify 5 remove=2 add=3:5:2
+			wait 6m
+			expect flows 5 1
+			ue answers
+			expect sound`)},
+	}})
 }
 
 func TestNothingIsSkipped(t *testing.T) {

@@ -58,8 +58,15 @@ func (s *SMF) followUp(l *leg, action upcnx.Action) error {
 		delete(s.commands, a.Ref)
 	case upcnx.ProcedureResult:
 		m := s.commands[a.Ref].modification
-		if delete(s.commands, a.Ref); a.Done && m != nil {
+		delete(s.commands, a.Ref)
+		if m == nil {
+			return nil
+		}
+		if a.Done {
 			return errors.Join(s.passOnAlwaysOn(p), s.stepAll(p, l, upcnx.ModifySession{Changes: m.Changes}))
+		}
+		if gone := m.Remove &^ qfis(l.conn.Context().Flows); gone != 0 { // a removal stands though the UE has not answered
+			return s.stepAll(p, l, upcnx.ModifySession{Changes: upcnx.Changes{Remove: gone}})
 		}
 	case upcnx.Resynchronize:
 		flows := p.legs[0].conn.Context().Flows // that leg has carried the commands

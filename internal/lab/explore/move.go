@@ -78,14 +78,17 @@ func (a account) key(state uint64) uint64 {
 
 // breach returns the property that the last move has broken, if it has broken one.
 func (a account) breach(w *sim.World) error {
-	if err := w.Violation(); err != nil || a.excused {
+	if err := w.Violation(); err != nil {
 		return err
+	}
+	if w.Judge.Orphans() > 0 && (!a.excused || a.Faults == 0) { // no hazard excuses this
+		return errors.New("a released session keeps its tunnel in the AN, though one message at most has gone wrong")
+	}
+	if a.excused {
+		return nil
 	}
 	if w.UPF.Discarded() > 0 {
 		return errors.New("data for a reachable UE is discarded, though one message at most has gone wrong")
-	}
-	if w.Judge.Orphans() > 0 {
-		return errors.New("a released session keeps its tunnel in the AN, though one message at most has gone wrong")
 	}
 	if w.UE.FailedEstablishments() > 0 && a.Faults == 0 {
 		return errors.New("the UE does not get the session that it has asked for, though no message has gone wrong")

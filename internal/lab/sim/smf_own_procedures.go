@@ -115,10 +115,17 @@ func (o *ownSMF) start(l *leg, ev upcnx.Event) {
 func (o *ownSMF) conclude(l *leg, result upcnx.ProcedureResult) {
 	o.w.Judge.settle(procedureResult, session.Ref(l.ID))
 	o.concludeAlwaysOn(l, result)
-	if !result.Done || result.Ref == 0 || !o.kept(result.Ref).isChange() {
+	if result.Ref == 0 || !o.kept(result.Ref).isChange() {
 		return
 	}
 	changes := o.kept(result.Ref).changes
+	if !result.Done {
+		// A removal stands though the UE has not answered.
+		changes = &upcnx.Changes{Remove: changes.Remove &^ qfis(l.conn.Context().Flows)}
+		if changes.Remove == 0 {
+			return
+		}
+	}
 	o.each(l.ID, func(other *leg) {
 		other.dropped &^= qfis(changes.Flows) &^ result.Refused
 		if other != l {

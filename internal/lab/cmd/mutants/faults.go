@@ -72,4 +72,6 @@ var faults = []fault{
 		"m.endMarker = u.forwards &&", "m.endMarker = false &&"}}},
 	{"the reply in a handover has no hoState", "-quick handover-active", []edit{{"sbimsg/update_reply.go",
 		`w.Text("hoState", nameOf(a.Handover))`, ""}}},
+	{"a release that the SMF decides on leaves the AN its tunnel", "-quick decided-release", []edit{{"upcnx/session_release.go",
+		"sessionRelease{message: s.cfg.ReleaseCommand, reason: reason}, false)", "sessionRelease{message: s.cfg.ReleaseCommand, reason: reason}, true)"}}},
 }
