@@ -135,7 +135,7 @@ func Networks() []Network {
 	}, {
 		// It starts with the target's refusal on its way to the AMF.
 		Name: "refused-handover", Setup: []string{patient, "session 5", "gnb rejects", "hold HandoverAcknowledge", "handover n2"},
-		Events: with("signalling 5"), Quick: least, Deep: []Budget{{1, 1}},
+		Events: with("signalling 5"), Quick: least, Deep: []Budget{{2, 0}, {0, 1}},
 	}, {
 		Name: "ue-moves", Setup: []string{"register non-3gpp", "session 5"},
 		Events: []string{"move 5 non-3gpp", "move 5 3gpp", "downlink 5", "an-release 3gpp", "an-release non-3gpp", "handover xn",

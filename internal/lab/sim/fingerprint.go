@@ -157,7 +157,7 @@ func (u *ue) fingerprint(p *printer) {
 	}
 	for i := range u.sessions {
 		s := &u.sessions[i]
-		p.add(uint64(s.access), uint64(s.flows), uint64(u.accessOfAccept(s)), bits(s.awaitsAccept, s.gone, s.released, s.alwaysOn))
+		p.add(uint64(s.access), uint64(s.flows), uint64(u.accessOfAccept(s)), bits(s.awaitsAccept, s.gone, s.disowned, s.released, s.alwaysOn))
 	}
 }
 

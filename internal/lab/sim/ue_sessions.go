@@ -13,6 +13,7 @@ type ueSession struct {
 	*sessionInfo
 	awaitsAccept bool // it may never come
 	gone         bool // by the release command, or in every node at once
+	disowned     bool // it has said by a 5GSM STATUS that it lacks the session
 	released     bool // in every node at once, so a late command is not answered
 
 	access session.Access // where it takes the session to be; 3GPP access for a multi-access one
@@ -41,6 +42,8 @@ func (u *ue) access(id session.ID) session.Access { return u.session(id).access 
 func (u *ue) flows(id session.ID) session.QFISet { return u.session(id).flows }
 
 func (u *ue) release(id session.ID) { u.session(id).gone, u.session(id).released = true, true }
+
+func (u *ue) hasDisowned(id session.ID) bool { return u.session(id).disowned }
 
 // Established reports whether the UE has, or has had, a session.
 func (u *ue) Established(id session.ID) bool {
@@ -139,7 +142,9 @@ func (u *ue) obey(m *Message) {
 			u.noteAlwaysOn(s, s.takeAccept(command.indication))
 		}
 	case u.plan.status != 0 && (command.kind == gsm.ReleaseCommand || command.kind == gsm.ModificationCommand && !s.isSetRightBy(command)):
-		s.gone = s.gone || u.plan.status == session.SMInvalidSessionID
+		if u.plan.status == session.SMInvalidSessionID {
+			s.gone, s.disowned = true, true
+		}
 		u.uplink(s.ID, m.Access, draft{kind: gsm.Status, pti: command.pti, cause: u.plan.status})
 		u.plan.status = 0
 	case command.kind == gsm.ReleaseCommand:
