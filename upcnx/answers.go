@@ -173,6 +173,8 @@ func (s *step) routeAnswer(token session.Token, a *amfAnswer) {
 	case s.an.release.command.expects(token, a.isNotification):
 		s.learnFrom(a)
 		s.releaseCommandAnswered(a)
+	case token != 0 && token == s.an.release.endedEarly:
+		s.endedCommandAnswered(a)
 	case token == setup.replaced && !a.isSuccess():
 		setup.forgetReplaced()
 	}

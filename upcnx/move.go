@@ -168,6 +168,9 @@ func (s *step) releasedOnOtherAccess(from session.Access) bool {
 	if target == unnamedAccess || from == target.Other() {
 		return false
 	}
+	if from == 0 && target != s.access() {
+		s.an.release.noteEarlyEnd()
+	}
 	s.an.released(target)
 	if target != s.access() {
 		s.an.release.reachedAN(target)

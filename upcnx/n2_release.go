@@ -101,6 +101,14 @@ func (s *step) releaseCommandAnswered(a *amfAnswer) {
 	}
 }
 
+// endedCommandAnswered takes the AMF's answer to a command for the other access that counts as done already.
+func (s *step) endedCommandAnswered(a *amfAnswer) {
+	s.an.release.forgetEarlyEnd()
+	if a.release == retry && s.moveTarget() == 0 && s.an.release.countSetback() {
+		s.an.needReleaseOn(s.access().Other())
+	}
+}
+
 // releaseResponse is step 9.
 func (s *step) releaseResponse(ev *ReleaseResponse) error {
 	if ok, err := s.receive("ReleaseResponse", &ev.Request, nil); !ok {

@@ -157,3 +157,14 @@ func TestAPathSwitchFromBeforeAMoveIsRefusedEvenWithoutATunnel(t *testing.T) {
 		N2: session.N2PathSwitchFailure, NGAPCause: session.NGAPReleaseByCore})
 	r.rests(upcnx.Idle)
 }
+
+// The AMF need not name the access of a response (TS 29.502 6.1.6.2.4).
+func TestAResponseIsNotForACommandThatTheAMFThenRefuses(t *testing.T) {
+	r := hasMoved(t)
+	r.on(upcnx.ReleaseResponse{Request: ref(3)}, noContent(3))
+	taken := *r
+	taken.on(taken.answer(200, session.TransferInitiated))
+	taken.rests(upcnx.Activated)
+
+	r.on(r.answer(409, session.RegistrationOngoing), vacate(session.Access3GPP))
+}

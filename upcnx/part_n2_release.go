@@ -21,6 +21,9 @@ type n2Release struct {
 	// setbacks counts, since the user plane was last up, the answers which say that an AN holds resources or may. Each calls for a
 	// request that can bring another such answer.
 	setbacks uint8
+	// endedEarly is the token of a command for the other access that a response without an access has ended before the AMF
+	// had answered it. If the AMF then refuses it, that response was to an earlier command.
+	endedEarly session.Token
 }
 
 // aim readies the next command for a target.
@@ -30,7 +33,17 @@ func (r *n2Release) aim(target session.Access) {
 		r.command.resetCounts()
 	}
 	r.mayStillArrive = r.mayStillArrive.with(target)
+	r.forgetEarlyEnd()
 }
+
+// noteEarlyEnd comes before a response without an access ends the command.
+func (r *n2Release) noteEarlyEnd() {
+	if r.command.state == sent {
+		r.endedEarly = r.command.token
+	}
+}
+
+func (r *n2Release) forgetEarlyEnd() { r.endedEarly = 0 }
 
 // takeOver goes on with a transfer that has carried the command for unnamedAccess beside an N1 message. Its
 // deadline stays, so the first wait for the AN is what was left of T3592.
@@ -80,6 +93,7 @@ func (r *n2Release) finish(target session.Access) {
 // newTunnel starts the count anew, since a command for unnamedAccess would now be about other resources. One that
 // the AMF has yet to answer may have come too early for them, so the next counts as its repeat.
 func (r *n2Release) newTunnel() {
+	r.forgetEarlyEnd()
 	if r.target != unnamedAccess {
 		return
 	}

@@ -41,6 +41,7 @@ func (r *n2Release) section(k *snap.Codec) {
 		r.command.layout(k)
 		k.Access(&r.target)
 		snap.Uint(k, &r.mayStillArrive)
+		snap.Uint(k, &r.endedEarly)
 		snap.Uint(k, &r.setbacks)
 	})
 }
