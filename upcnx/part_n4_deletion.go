@@ -32,7 +32,7 @@ var deletionTable = chart.New[deletionState]("n4Deletion", []string{
 }, fsm.Events{
 	{Name: "send", Src: []string{"none", "awaitingRetry"}, Dst: "inFlight"},
 	{Name: "rejected", Src: []string{"inFlight"}, Dst: "awaitingRetry"},
-	{Name: "deleted, or given up", Src: []string{"inFlight"}, Dst: "none"},
+	{Name: "deleted, or given up", Src: []string{"inFlight", "awaitingRetry"}, Dst: "none"},
 })
 
 func (d *n4Deletion) become(next deletionState, token session.Token, deadline clock.Instant) {

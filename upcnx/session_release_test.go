@@ -75,8 +75,12 @@ func TestADeletionIsRepeatedUntilItIsAnswered(t *testing.T) {
 		givenUp.after(answerWait, over...)
 	})
 	t.Run("or the UPF reports that it has deleted the session", func(t *testing.T) {
-		r, _ := deleting(t)
+		r, first := deleting(t)
+		rejected := *r
 		assert.Subset(t, r.play(upcnx.SessionDeleted{Report: report}), over)
+
+		rejected.on(upcnx.DeletionAnswered{Token: first.Token, Outcome: upcnx.NoResources})
+		assert.Subset(t, rejected.play(upcnx.SessionDeleted{Report: report}), over)
 	})
 	t.Run("with a new one after a reject", func(t *testing.T) {
 		r, first := deleting(t)
