@@ -93,11 +93,7 @@ func TestNoAnswersKeepAUESending(t *testing.T) {
 	const mostSteps = 5000 // a loop would pass any bound
 	fixSeed(t)
 	rapid.Check(t, func(t *rapid.T) {
-		g := &generator{t: t}
-		g.ledger = newLedger(t, g.config())
-		for _, ev := range g.preamble() {
-			_, _ = g.step(ev) // an invalid one is as good a start
-		}
+		g := newGenerator(t)
 		peers, ue, now := g.oddPeers(), g.ue, g.now
 
 		for range rapid.IntRange(1, 6).Draw(t, "triggers") {

@@ -16,11 +16,7 @@ import (
 func TestArbitraryEvents(t *testing.T) {
 	fixSeed(t)
 	rapid.Check(t, func(t *rapid.T) {
-		g := &generator{t: t}
-		g.ledger = newLedger(t, g.config())
-		for _, ev := range g.preamble() {
-			_, _ = g.step(ev) // an invalid one is as good a start
-		}
+		g := newGenerator(t)
 		for range rapid.IntRange(20, 150).Draw(t, "steps") {
 			g.now = g.now.Add(pick(g, 0, 0, 0, time.Millisecond, time.Second, 7*time.Second))
 			if g.oneIn(8) && g.tick() {
@@ -47,6 +43,16 @@ type generator struct {
 	*ledger
 	t    *rapid.T
 	refs session.Ref
+}
+
+// newGenerator starts with any settings, and a UE that has been through the preamble.
+func newGenerator(t *rapid.T) *generator {
+	g := &generator{t: t}
+	g.ledger = newLedger(t, g.config())
+	for _, ev := range g.preamble() {
+		_, _ = g.step(ev) // an invalid one is as good a start
+	}
+	return g
 }
 
 // pick draws evenly, which rapid's own ranges do not.

@@ -82,15 +82,24 @@ func (u *Update) kind(d value) RequestKind {
 var news = []string{"pei", "servingNfId", "guami", "servingNetwork", "anType", "ratType", "ueLocation", "ueTimeZone",
 	"addUeLocation", "smContextStatusUri", "supportedFeatures"}
 
-// hasOnlyNews does not pass over an unknown member, unless that is false: it may ask for something, which a 204 would say is done.
+// hasOnlyNews does not pass over an unknown member: it may ask for something, which a 204 would say is done.
 func hasOnlyNews(d value) bool {
 	for name, member := range d.Members() {
-		isOff := member.Raw() == "false" || strings.EqualFold(name, "hoState") && strings.EqualFold(member.Text(), "NONE")
-		if !absent(member) && !isOff && !slices.ContainsFunc(news, func(n string) bool { return strings.EqualFold(n, name) }) {
+		if !asksNothing(name, member) {
 			return false
 		}
 	}
 	return true
+}
+
+func asksNothing(name string, member value) bool {
+	switch {
+	case absent(member), member.Raw() == "false":
+		return true
+	case strings.EqualFold(name, "hoState"):
+		return strings.EqualFold(member.Text(), "NONE")
+	}
+	return slices.ContainsFunc(news, func(n string) bool { return strings.EqualFold(n, name) })
 }
 
 // RequestCause says why an AMF asks for an update (TS 29.502 6.1.6.3.8). It is the name on N11, in upper case, so

@@ -15,7 +15,7 @@ func (s *step) establish(ev Establish) error {
 		return check.Invalid("event", "Establish", "a new connection")
 	}
 	s.lifecycle.establish(ev)
-	s.n4.rulesAdded() // the host has set the N4 session up in a way of its own (step 10)
+	s.n4.oweSetting() // the host has set the N4 session up in a way of its own (step 10)
 	s.lastCM = CMConnected
 	s.serviceRequest.setup.sendWithoutTransfer(s.answerDeadline())
 	return nil

@@ -19,7 +19,7 @@ func (s *step) modify(ev *Modify) error {
 	}
 
 	if qfis(next.Flows)&^qfis(s.ctx.Flows) != 0 && !s.an.hasTunnel() {
-		s.n4.rulesAdded() // those of the new flows must not forward to where nobody is
+		s.n4.oweSetting() // those of the new flows must not forward to where nobody is
 	}
 	changed := Diff(s.ctx.Flows, next.Flows)
 	s.anSync.supersede(qosItems{flows: changed.items().flows, ambr: next.AMBR != s.ctx.AMBR})
@@ -38,6 +38,6 @@ func (s *step) rulesChanged() error {
 	if s.lifecycle.isEnding() {
 		return ErrReleased
 	}
-	s.n4.rulesAdded()
+	s.n4.oweSetting()
 	return nil
 }

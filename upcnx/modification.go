@@ -54,9 +54,7 @@ func (s *step) modifySession(ev *ModifySession) error {
 		}
 	}
 	s.anSync.resetRepairs()
-	if isResync := s.flowSync.takeCommand(); !isResync {
-		s.flowSync.resetResyncs()
-	}
+	s.flowSync.hostModifies()
 	if s.admitProcedure(ev.Message) {
 		changes := ev.Changes
 		changes.Flows = slices.Clone(changes.Flows)
@@ -262,7 +260,7 @@ func (s *step) commitModification(m modification) {
 	}
 
 	if qfis(next.Flows)&^qfis(s.ctx.Flows) != 0 {
-		s.n4.rulesAdded()
+		s.n4.oweSetting()
 	}
 	s.ctx = next
 	if m.ueRequested && !s.an.hasTunnel() {

@@ -168,14 +168,16 @@ func (s *step) releasedOnOtherAccess(from session.Access) bool {
 	if target == unnamedAccess || from == target.Other() {
 		return false
 	}
-	if from == 0 && target != s.access() {
+	if target == s.access() {
+		s.an.released(target)
+		return false
+	}
+	if from == unnamedAccess {
 		s.an.release.noteEarlyEnd()
 	}
 	s.an.released(target)
-	if target != s.access() {
-		s.an.release.reachedAN(target)
-	}
-	return target != s.access()
+	s.an.release.reachedAN(target)
+	return true
 }
 
 // deactivatedOnOtherAccess takes an AN release if it is not on the session's own access, and reports whether so.

@@ -23,7 +23,7 @@ func (s *step) downlinkData(ev *DownlinkData) error {
 		// The report may only be older than the forwarding. But the UPF may as well buffer, as when the SMF is restored from
 		// an old backup, and it will not report this flow again (TS 29.244 5.2.3.1). Setting the downlink again suits both.
 		if s.n4.countRestatement() {
-			s.n4.rulesAdded()
+			s.n4.oweSetting()
 		}
 		return nil
 	}

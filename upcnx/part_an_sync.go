@@ -57,9 +57,12 @@ func (a *anSync) confirm(flows session.QFISet) { a.mayLack &^= flows }
 
 func (a *anSync) clearSuspects() { a.suspect, a.mayLack = qosItems{}, 0 }
 
+// surplus returns the flows that the AN may have although the session lacks them.
+func (a *anSync) surplus(ctx *Context) session.QFISet { return a.suspect.flows &^ qfis(ctx.Flows) }
+
 // repair returns the changes that give the AN the suspect items as the session has them.
 func (a *anSync) repair(ctx *Context) *Changes {
-	changes := &Changes{Remove: a.suspect.flows &^ qfis(ctx.Flows)}
+	changes := &Changes{Remove: a.surplus(ctx)}
 	for _, f := range ctx.Flows {
 		if a.suspect.flows.Has(f.QFI) {
 			changes.Flows = append(changes.Flows, f)

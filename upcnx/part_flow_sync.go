@@ -13,18 +13,20 @@ import (
 // A modification command of the network has no number (TS 24.501 6.3.2.2). When one was sent twice or was given
 // up, a late copy can change the UE, and a late answer can be taken for that to the next command.
 //
-// Invariant: once the UE may differ, that is remembered until the host has been told with Resynchronize. The host is
-// told maxResyncs times at most from one modification or tunnel to the next, and maxRounds tunnels at most start that count anew.
-// So no answer of the UE can keep that going, even if each command costs it its connection.
+// Invariant: once the UE may differ, that is remembered until the host has been told with Resynchronize. Both resyncs
+// and rounds are bounded, so no answer of the UE can keep that going, even if each command costs it its connection.
 type flowSync struct {
 	state syncState
 	// lateAnswers says that answers to the commands of the last modification may still come.
 	lateAnswers bool
 	// answerInDoubt says that the answer which the running modification has had from the UE may be such a one.
 	answerInDoubt bool
-	// resyncs counts how often the host has been told, and commandsOwed how often it has yet to answer with a ModifySession.
-	resyncs, commandsOwed uint8
-	rounds                uint8
+	// resyncs counts the Resynchronize actions since the last new modification or tunnel.
+	resyncs uint8
+	// commandsOwed counts those that the host has yet to answer with a ModifySession.
+	commandsOwed uint8
+	// rounds counts the tunnels that have started resyncs anew since the last new modification.
+	rounds uint8
 }
 
 type syncState uint8
@@ -61,14 +63,17 @@ func (f *flowSync) hostTold() {
 	countUpTo(&f.commandsOwed, math.MaxUint8)
 }
 
-// takeCommand reports whether a ModifySession is the host's answer to Resynchronize, which the first after it is taken for.
-func (f *flowSync) takeCommand() bool {
-	if f.commandsOwed == 0 {
-		return false
+// hostModifies takes note of a ModifySession. The first after a Resynchronize counts as the answer to that. Any other is a
+// new modification, which gets all its tries.
+func (f *flowSync) hostModifies() {
+	if f.commandsOwed > 0 {
+		f.commandsOwed--
+	} else {
+		f.resetResyncs()
 	}
-	f.commandsOwed--
-	return true
 }
+
+func (f *flowSync) resetResyncs() { f.resyncs, f.rounds = 0, 0 }
 
 // newTunnel allows further tries, since the UE is in touch again.
 func (f *flowSync) newTunnel() {
@@ -76,8 +81,6 @@ func (f *flowSync) newTunnel() {
 		f.resyncs = 0
 	}
 }
-
-func (f *flowSync) resetResyncs() { f.resyncs, f.rounds = 0, 0 }
 
 // ueAnswered takes note of the UE's answer to the running modification. One that is there before the AMF has
 // answered the transfer is too quick to be trusted.

@@ -126,8 +126,9 @@ func (u *n4) pause(until clock.Instant) { u.become(n4AwaitingRetry, 0, until) }
 
 func (u *n4) endPause() { u.become(n4Unknown, 0, 0) }
 
-// rulesAdded takes note that the host has given the UPF rules whose setting the connection does not know.
-func (u *n4) rulesAdded() {
+// oweSetting has the setting sent again, even if it is the same. Some rules at the UPF may have another: the host has added
+// or changed them, or a report suggests so.
+func (u *n4) oweSetting() {
 	switch u.state {
 	case n4Confirmed:
 		u.become(n4Unknown, 0, 0)

@@ -61,7 +61,7 @@ func TestAnEndMarkerOutlastsAReject(t *testing.T) {
 func TestRulesThatAreAddedDuringAModificationGetAnother(t *testing.T) {
 	var u n4
 	u.send(forwardTo(sourceEnd), 1, t0)
-	u.rulesAdded()
+	u.oweSetting()
 	assert.False(t, u.canSend())
 	u.accepted()
 	assert.True(t, u.canSend())

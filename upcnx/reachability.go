@@ -166,28 +166,39 @@ func (s *step) reportedUnreachable() {
 
 // reportedReachable takes REACHABLE. That is no news if the AMF says it at once of a UE that it has paged.
 func (s *step) reportedReachable(ev ReachabilityReport) {
+	if ev.CMUnknown {
+		s.cmStateIsUnknown()
+		return
+	}
 	// A connection on 3GPP access serves any session, since the UE can be notified over it (TS 23.502 4.2.3.3 step 4c).
 	isConnected := ev.Connected == session.Access3GPP || ev.Connected == s.ctx.Access
-	isImmediate, watch := s.subscription.isNewerThan(immediateWithin, s.now), s.subscription.state
-	// The answer of a slow AMF cannot be told from the UE's return, so it is believed, but only once.
-	mayBeImmediate := isImmediate || !isConnected && watch == watchingPagedUE && s.subscription.isNewerThan(s.cfg.answerWait(), s.now)
-	switch {
-	case ev.CMUnknown:
-		if watch == watchingConnectivity && s.muting.reason == ueUnreachable {
-			s.muting.doubtReport(true)
-			s.unmute()
+	isImmediate := s.subscription.isNewerThan(immediateWithin, s.now)
+	watch := s.subscription.state
+
+	if isImmediate && !isConnected && watch != watchingUnreachableUE {
+		if watch == watchingPagedUE { // the report has ended the subscription
+			s.subscription.begin(watchingConnectivity, s.now)
+			s.emit(WatchReachability{Filter: session.ReachableForData, Connectivity: true})
 		}
-	case isConnected, !isImmediate, watch == watchingUnreachableUE:
-		if s.muting.reason == ueUnreachable {
-			// The report need not name an access. So it is in doubt for a non-3GPP session, and where data has stayed in the
-			// UPF's buffer, which would have the UE paged again after each report. And an AMF may say anything at once.
-			s.muting.doubtReport(s.ctx.Access != session.Access3GPP || s.serviceRequest.hasData() || mayBeImmediate)
-		}
-		s.ueIsReachable()
-		s.unmuteIf(nonAllowedArea)
-	case watch == watchingPagedUE:
-		s.subscription.begin(watchingConnectivity, s.now)
-		s.emit(WatchReachability{Filter: session.ReachableForData, Connectivity: true})
+		return
+	}
+
+	if s.muting.reason == ueUnreachable {
+		// The report is believed. But a new subscription could bring the same one again, and so a page after each, if:
+		mayBeAboutOtherAccess := s.ctx.Access != session.Access3GPP // since it need not name one
+		dataStaysBuffered := s.serviceRequest.hasData()
+		mayBeSlowAnswer := !isConnected && watch == watchingPagedUE && s.subscription.isNewerThan(s.cfg.answerWait(), s.now)
+		s.muting.doubtReport(mayBeAboutOtherAccess || dataStaysBuffered || isImmediate || mayBeSlowAnswer)
+	}
+	s.ueIsReachable()
+	s.unmuteIf(nonAllowedArea)
+}
+
+// cmStateIsUnknown is for an AMF that will not tell the CM state. Its REACHABLE is then believed, but only once.
+func (s *step) cmStateIsUnknown() {
+	if s.subscription.state == watchingConnectivity && s.muting.reason == ueUnreachable {
+		s.muting.doubtReport(true)
+		s.unmute()
 	}
 }
 

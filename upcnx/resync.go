@@ -74,7 +74,7 @@ func (s *step) anResyncAnswered(accepted, refused session.QFISet) {
 // The repair is repeated if the refusal may pass, or if the AN may be left with a flow that it should not have.
 func (s *step) anResyncRefused(cause session.NGAPCause) {
 	foundNothingToDo := cause == ngapUnknownFlow || cause == ngapMultipleFlowInstances
-	mayKeepSurplus := s.anSync.repair(s.ctx).Remove != 0 && !foundNothingToDo
+	mayKeepSurplus := s.anSync.surplus(s.ctx) != 0 && !foundNothingToDo
 	switch {
 	case cause == ngapUnknownSession:
 		s.deactivateAN(session.NGAPReleaseByCore)
@@ -95,7 +95,9 @@ func (s *step) anResyncUnanswered() { s.deactivateAN(session.NGAPReleaseByCore) 
 // is a duplicate, or the answer to a late copy of any earlier request. What that has removed is not listed.
 func (s *step) lateCopyReachedAN(listed session.QFISet) {
 	own, superseded := qfis(s.ctx.Flows), s.anSync.superseded
-	suspect := qosItems{flows: superseded.flows&own | listed&^own, ambr: superseded.ambr}
+	mayBeSpoiled := superseded.flows & own // an old request may have removed them, or given them an old profile
+	surplus := listed &^ own
+	suspect := qosItems{flows: mayBeSpoiled | surplus, ambr: superseded.ambr}
 	s.resyncAN(suspect, own&^listed)
 	if suspect.intersection(superseded) != (qosItems{}) {
 		s.flowSync.doubt() // that copy may have had a command for the UE too, whose answer can be lost or mistaken

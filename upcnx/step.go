@@ -84,9 +84,9 @@ func (s *step) handle(ev Event) error {
 		return s.sessionDeleted(ev)
 	case DownlinkUpdated:
 		return s.downlinkUpdated(ev)
-
 	case DeletionAnswered:
 		return s.deletionAnswered(ev)
+
 	case Activate:
 		return s.activate(&ev)
 	case SetupResponse:

@@ -49,7 +49,7 @@ func (h *host) updateSMContext(req *http.Request, m sbimsg.Message) (none sbimsg
 	defer request.Close()
 	m, err = h.awaitReply(ctx, p, request)
 	if m.Status == http.StatusNoContent && update.Asks == sbimsg.AsksModification {
-		reject := modificationReject(p.id, update.N1[2]) // TS 29.502 5.2.2.3.1 step 2b
+		reject := modificationReject(p.id, update.Request.PTI) // TS 29.502 5.2.2.3.1 step 2b
 		return none, &sbimsg.ProblemDetails{Status: http.StatusForbidden, Cause: session.N1SMError.String(), N1: reject}
 	}
 	return m, err
@@ -66,7 +66,7 @@ func eventOf(u *sbimsg.Update) (upcnx.Event, error) {
 	case sbimsg.KindProcedure:
 		return u.Procedure, nil
 	case sbimsg.KindReleaseByUE: // TS 23.502 4.3.4.2 step 1a
-		return upcnx.ReleaseSession{Request: &u.Request, Message: releaseCommand(u.N1[2])}, nil
+		return upcnx.ReleaseSession{Request: &u.Request, Message: releaseCommand(u.Request.PTI)}, nil
 	case sbimsg.KindReleaseByAMF:
 		ev := upcnx.ReleaseSession{Request: &u.Request, Message: releaseCommand(0), ANReleased: u.ANReleased}
 		if u.Cause == sbimsg.CauseDuplicateSessionID {

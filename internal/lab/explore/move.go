@@ -81,7 +81,8 @@ func (a account) breach(w *sim.World) error {
 	if err := w.Violation(); err != nil {
 		return err
 	}
-	if w.Judge.Orphans() > 0 && (!a.excused || a.Faults == 0) { // no hazard excuses this
+	mayLeaveATunnel := a.excused && a.Faults > 0 // a hazard alone does not excuse that
+	if w.Judge.Orphans() > 0 && !mayLeaveATunnel {
 		return errors.New("a released session keeps its tunnel in the AN, though one message at most has gone wrong")
 	}
 	if a.excused {
