@@ -84,3 +84,12 @@ func TestHandover(t *testing.T) {
 	h.given(handover, paging.ANRelease{Link: 7})
 	h.expect(data(1, 5, 9), attempting, firstPage)
 }
+
+// TS 23.502 4.2.6 step 5.
+func TestANReleaseTellsTheSMFOfEachActiveSession(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(paging.SessionAdded{Session: on(cell, 7), Active: true})
+	h.expect(paging.ANRelease{Link: 1, Cause: session.NGAPUserInactivity},
+		paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPUserInactivity},
+		paging.Update{Session: 7, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPUserInactivity})
+}

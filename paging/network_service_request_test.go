@@ -121,6 +121,8 @@ func TestAnN1MessageWithoutATargetTakesAConnectedLeg(t *testing.T) {
 		on3GPP, onNon3GPP paging.CM
 		want              []paging.Action
 	}{
+		{paging.Connected, paging.Connected, // the clause allows either
+			[]paging.Action{initiated, paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1}, delivered(1)}},
 		{paging.Connected, paging.Idle,
 			[]paging.Action{initiated, paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1}, delivered(1)}},
 		{paging.Idle, paging.Connected,

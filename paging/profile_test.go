@@ -144,3 +144,30 @@ func TestRestrictionAsText(t *testing.T) {
 	require.Equal(t, "all-but-voice", string(must(r.MarshalText())))
 	require.ErrorIs(t, r.UnmarshalText([]byte("some")), session.ErrInvalid)
 }
+
+// TS 24.501 5.6.2.2.1. Session 1 is voice, 2 is listed, and 3 is neither.
+func TestPagingRestrictionsForSignalling(t *testing.T) {
+	for restriction, paged := range map[paging.Restriction]session.IDSet{
+		paging.RestrictAll:                  0,
+		paging.RestrictAllButVoice:          session.SetOf(1),
+		paging.RestrictAllButListed:         session.SetOf(2),
+		paging.RestrictAllButVoiceAndListed: session.SetOf(1, 2),
+	} {
+		profile := paging.Profile{Restriction: restriction, Exempt: session.SetOf(2)}
+		for id := range session.SetOf(1, 2, 3).All() {
+			h := withProfile(t, profile)
+			h.given(paging.SessionAdded{Session: paging.Session{ID: id, Access: cell, Voice: id == 1}})
+			if paged.Has(id) {
+				h.expect(signalling(1, id), attempting, firstPage)
+			} else {
+				h.refuses(signalling(1, id), 409, session.PagingRestricted)
+			}
+		}
+
+		var for5GMM paging.Action = firstPage
+		if restriction == paging.RestrictAll {
+			for5GMM = paging.Reached{Ref: 1, Cause: paging.PagingRestricted}
+		}
+		withProfile(t, profile).expect(paging.Reach{Ref: 1}, for5GMM)
+	}
+}

@@ -122,3 +122,31 @@ func TestOnlyPagingTurnsALowerPriorityAway(t *testing.T) {
 	h.expect(data(2, 6, 9), reply(2, 202, session.AttemptingToReachUE),
 		paging.Page{Attempt: 1, Attempts: 3, For: cell, Voice: true})
 }
+
+// TS 23.502 4.2.4.2 step 0.
+func TestTheAMFsOwnSignallingPagesAnIdleUE(t *testing.T) {
+	h := idle(t, paging.Config{})
+	h.expect(paging.Reach{Ref: 1}, firstPage)
+	h.expect(responds(7), paging.ServiceAccept{Access: cell, Link: 7, Paged: true}, paging.Reached{Ref: 1, Access: cell, Link: 7})
+	h.atRest()
+}
+
+// TS 29.518 5.2.2.3.1.2; TS 23.501 5.3.4.1.1: a UE policy counts as mobility management.
+func TestEveryClassPagesAndOnlyAUEPolicyPassesANonAllowedArea(t *testing.T) {
+	for _, class := range []paging.Class{
+		paging.ClassSMS, paging.ClassLPP, paging.ClassLCS, paging.ClassUEPolicy, paging.ClassNRPPa,
+	} {
+		h := idle(t, paging.Config{})
+		h.expect(classed(1, class), attempting, firstPage)
+		h.expect(responds(7), paging.ServiceAccept{Access: cell, Link: 7, Paged: true},
+			paging.Deliver{Access: cell, Link: 7, Ref: 1, Class: class}, delivered(1))
+
+		h = idle(t, paging.Config{})
+		h.given(nonAllowed)
+		if class == paging.ClassUEPolicy {
+			h.expect(classed(1, class), attempting, firstPage)
+		} else {
+			h.refuses(classed(1, class), 403, session.UEInNonAllowedArea)
+		}
+	}
+}

@@ -117,3 +117,11 @@ func TestAnAcceptThatIsDueWaitsForNoNewActivation(t *testing.T) {
 		paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell},
 		paging.Update{Session: 6, Kind: paging.KindActivate, Access: cell})
 }
+
+// TS 24.501 5.6.1.8 c: the first request is aborted, so the accept neither waits for its session nor names it.
+func TestADifferentServiceRequestAbortsTheFirst(t *testing.T) {
+	h := idle(t, paging.Config{})
+	h.given(asks(7, 5))
+	h.expect(asks(7, 6), paging.Update{Session: 6, Kind: paging.KindActivate, Access: cell})
+	h.expect(h.activating(6, 2), setup6, delivered(2), paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf()})
+}
