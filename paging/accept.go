@@ -32,10 +32,18 @@ func (s *step) settleAccept(a session.Access) {
 // sessionStatus returns the AMF's PDU session status, for a UE that has sent its own or has a session too many
 // (TS 24.501 5.6.1.4.1).
 func (u *UE) sessionStatus(a session.Access, fromUE Lists) List {
-	if fromUE.Status.Present || u.connections.on(a).statusIsOwed {
+	if fromUE.Status.Present {
 		return List{IDs: u.sessions.on(a), Present: true}
 	}
-	return List{}
+	if !u.connections.on(a).statusIsOwed {
+		return List{}
+	}
+	// The UE has not said where it has the sessions whose move is in doubt, and would release one that the status lacks.
+	status := ListOf()
+	for sc := range u.sessions.all() {
+		status.IDs = addIf(status.IDs, sc.ID, sc.mayBeOn(a))
+	}
+	return status
 }
 
 // acceptWaitExpired gives up on the SMFs that have not answered, so that the UE gets its accept. They may have begun the

@@ -36,7 +36,7 @@ var fateNames = enum.New[Fate]("fate", []string{Delivered: "delivered", Discarde
 func (f Fate) String() string { return fateNames.String(f) }
 
 // ReleaseSession has the host release a session locally, in the AMF and at its SMF, with no word to the
-// UE. The machine has forgotten it.
+// UE. The machine has forgotten it. If an AN still has its resources, a [ReleaseResources] comes first.
 type ReleaseSession struct {
 	Session session.ID
 	Leg     session.Access // when only this leg of a multi-access session goes

@@ -84,6 +84,10 @@ func (k UpdateKind) isActivationOrDeactivation() bool {
 	return k == KindActivate || k == KindDeactivate
 }
 
+func (k UpdateKind) isRelayed() bool {
+	return k == KindUplink || k == KindMove || k == KindModify || k == KindRelease
+}
+
 // isRepeated reports whether an update of this kind is sent again if it may have been lost. Most are, since the SMF must
 // get them and hearing one twice does no harm. But the UE would not wait that long for an activation or a move, and what
 // the host forwards is the host's to repeat.

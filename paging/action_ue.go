@@ -81,13 +81,21 @@ type ReleaseLink struct {
 	Cause session.NGAPCause
 }
 
-func (Deliver) action()       {}
-func (ContextSetup) action()  {}
-func (Page) action()          {}
-func (Notification) action()  {}
-func (ServiceAccept) action() {}
-func (ServiceReject) action() {}
-func (ReleaseLink) action()   {}
+// ReleaseResources has the host send a PDU Session Resource Release Command of its own, for a session that the AN holds or
+// may hold, and that no SMF will release. [ReleaseSession] follows. The machine does not need the AN's answer.
+type ReleaseResources struct {
+	Link    Link
+	Session session.ID
+}
+
+func (Deliver) action()          {}
+func (ContextSetup) action()     {}
+func (Page) action()             {}
+func (Notification) action()     {}
+func (ServiceAccept) action()    {}
+func (ServiceReject) action()    {}
+func (ReleaseLink) action()      {}
+func (ReleaseResources) action() {}
 
 // String returns a line for a log.
 func (a Deliver) String() string {
@@ -130,4 +138,9 @@ func (a ServiceReject) String() string {
 // String returns a line for a log.
 func (a ReleaseLink) String() string {
 	return line.Of("ReleaseLink", line.Field("link", a.Link), a.Cause.String())
+}
+
+// String returns a line for a log.
+func (a ReleaseResources) String() string {
+	return about("ReleaseResources", a.Session, line.Field("link", a.Link))
 }

@@ -23,6 +23,10 @@ var classNames = enum.New[Class]("class", []string{
 // String returns the name that the service-based interfaces use.
 func (c Class) String() string { return classNames.String(c) }
 
+func (c Class) isPositioning() bool {
+	return c == ClassLPP || c == ClassLCS || c == ClassNRPPa || c == ClassUPPCM
+}
+
 // MarshalText returns the same name as String.
 func (c Class) MarshalText() ([]byte, error) { return classNames.Marshal(c) }
 

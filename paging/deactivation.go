@@ -18,7 +18,7 @@ func (s *step) deactivateUnsure(sc *sessionContext, a session.Access, cause sess
 
 // deactivateByRecord chooses between the two by the AMF's record of the AN.
 func (s *step) deactivateByRecord(sc *sessionContext, a session.Access, cause session.NGAPCause) {
-	if sc.usesAN(a) {
+	if sc.mayBeHeldBy(a) {
 		s.deactivateUnsure(sc, a, cause)
 	} else {
 		s.deactivate(sc, a, cause)

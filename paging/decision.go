@@ -60,7 +60,8 @@ type Situation struct {
 	MultiAccess bool
 	SkipIfIdle  bool // skipInd, on a transfer that has an N1 message
 
-	// NonAllowedArea says that the UE is in one, and neither it nor the session has priority.
+	// NonAllowedArea says that the UE is in one, and neither it nor the session has priority. An emergency session has,
+	// and so has the positioning of a UE with such a session.
 	NonAllowedArea bool
 	MICO           bool
 	Dozing         bool // in eDRX, outside its paging time window

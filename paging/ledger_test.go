@@ -162,6 +162,9 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 		for id := range a.Sessions.All() {
 			require.Contains(l.t, rest, paging.Free{Ref: a.Setups[id], Fate: paging.Delivered})
 		}
+	case paging.ReleaseResources:
+		require.NotZero(l.t, a.Link)
+		require.Contains(l.t, []paging.Link{l.links[cell], l.links[wifi]}, a.Link)
 	case paging.Notification:
 		live(a.Over, a.Link)
 	case paging.ServiceAccept:

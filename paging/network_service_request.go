@@ -88,7 +88,7 @@ func (s *step) rejectByDecision(r *request, d Decision) {
 	}
 	if d.Cause == session.UENotReachable {
 		wait := s.awaitSleepingUE(r)
-		if r.ExtendedBuffering {
+		if r.ExtendedBuffering || r.staysOpen() { // TS 29.518 5.2.2.3.1.2, 5.4.2.2.1 step 2b
 			answer.MaxWait = wholeSeconds(wait)
 		}
 	}

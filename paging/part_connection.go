@@ -21,8 +21,8 @@ type connection struct {
 	// anIsSilent says that the AN has left a request on this link unanswered, and has answered none since.
 	anIsSilent bool
 
-	// statusIsOwed says that a session of this access was released without the UE's knowledge, so the next accept
-	// has a PDU session status (TS 24.501 5.6.1.4.1). It outlasts the link.
+	// statusIsOwed says that a session of this access was released, perhaps without the UE's knowledge, so the next
+	// accept has a PDU session status (TS 24.501 5.6.1.4.1). It outlasts the link.
 	statusIsOwed bool
 }
 

@@ -57,6 +57,19 @@ func (h *heldPayloads) hasN1For(id session.ID) bool {
 	return slices.ContainsFunc(h.payloads, func(p payload) bool { return p.session == id && p.n1 })
 }
 
+// maxHeldAnswers bounds the payloads of one session that have come in its SMF's answers. Config.MaxStored bounds those
+// of transfers.
+const maxHeldAnswers = 16
+
+func (h *heldPayloads) countAnswersFor(id session.ID) (n int) {
+	for _, p := range h.payloads {
+		if p.session == id && !p.isTransfer {
+			n++
+		}
+	}
+	return n
+}
+
 func (h *heldPayloads) countTransfers() (n int) {
 	for _, p := range h.payloads {
 		if p.isTransfer {

@@ -90,6 +90,11 @@ func (sc *sessionContext) countsAsOn(a session.Access) bool {
 	return sc.presumedAccess() == a
 }
 
+// mayBeOn reports whether the UE may have the session on an access. During a move that can be either.
+func (sc *sessionContext) mayBeOn(a session.Access) bool {
+	return sc.isAssociatedWith(a) || sc.countsAsOn(a) || sc.move.mayHaveHappened()
+}
+
 // presumedAccess returns where a session that is not multi-access is, or is going.
 func (sc *sessionContext) presumedAccess() session.Access {
 	other := sc.Access.Other()
@@ -134,6 +139,11 @@ func (sc *sessionContext) isUpOnOtherThan(a session.Access) bool {
 // usesAN reports whether the AN on an access holds the session, or has a request about it that it has not answered.
 func (sc *sessionContext) usesAN(a session.Access) bool {
 	return sc.an.on(a).isInUse() || sc.move.isUnansweredBy(a)
+}
+
+// mayBeHeldBy is usesAN, and also true where the AN has left it open whether it holds the session.
+func (sc *sessionContext) mayBeHeldBy(a session.Access) bool {
+	return sc.usesAN(a) || sc.an.on(a).state == uncertain
 }
 
 // isUpOrComingUp reports whether the session has a user plane on an access, or needs no further request to get one.

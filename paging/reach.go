@@ -28,7 +28,7 @@ type EnableReachability struct {
 	ARP               session.ARP
 	FiveQI            session.FiveQI
 	PPI               session.PPI
-	ExtendedBuffering bool // extBufSupport
+	ExtendedBuffering bool // extBufSupport; the answer has the waiting time either way
 }
 
 // Reached answers a [Reach] or an [EnableReachability], neither of which has a payload or gets a [Free].
@@ -104,10 +104,7 @@ func (a Reached) String() string {
 }
 
 func (s *step) reach(ev Reach) error {
-	r := request{
-		operation: ownSignalling,
-		Transfer:  Transfer{Ref: ev.Ref, Target: ev.Access, ARP: ev.ARP, ExtendedBuffering: true}, // for the waiting time
-	}
+	r := request{operation: ownSignalling, Transfer: Transfer{Ref: ev.Ref, Target: ev.Access, ARP: ev.ARP}}
 	if err := r.validateOptions(); err != nil {
 		return check.In("Reach", err)
 	}
@@ -118,7 +115,7 @@ func (s *step) reach(ev Reach) error {
 func (s *step) enableReachability(ev EnableReachability) error {
 	r := request{
 		operation: enableUEReachability, namedSession: ev.Session,
-		Transfer: Transfer{Ref: ev.Ref, ARP: ev.ARP, FiveQI: ev.FiveQI, PPI: ev.PPI, ExtendedBuffering: ev.ExtendedBuffering},
+		Transfer: Transfer{Ref: ev.Ref, ARP: ev.ARP, FiveQI: ev.FiveQI, PPI: ev.PPI},
 	}
 	if err := check.First(r.validateOptions(), check.Range("Session", ev.Session, 0, session.MaxID)); err != nil {
 		return check.In("EnableReachability", err)

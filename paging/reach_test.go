@@ -46,7 +46,7 @@ func TestOnePageServesEveryReason(t *testing.T) {
 	h.expect(paging.Reach{Ref: 4})
 	h.expect(paging.EnableReachability{Ref: 5, Session: 6})
 	h.expect(paging.SessionRemoved{Session: 6})
-	h.expect(responds(7), paging.ServiceAccept{Access: cell, Link: 7, Paged: true},
+	h.expect(responds(7), paging.ServiceAccept{Access: cell, Link: 7, Paged: true, Status: paging.ListOf(5)},
 		paging.Deliver{Access: cell, Link: 7, Ref: 1, Class: paging.ClassSMS}, delivered(1),
 		paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 2}, delivered(2),
 		paging.Deliver{Access: cell, Link: 7, Ref: 3, Class: paging.ClassNRPPa}, delivered(3),
@@ -149,4 +149,11 @@ func TestEveryClassPagesAndOnlyAUEPolicyPassesANonAllowedArea(t *testing.T) {
 			h.refuses(classed(1, class), 403, session.UEInNonAllowedArea)
 		}
 	}
+}
+
+// TS 29.518 5.4.2.2.1 step 2b.
+func TestEnableReachabilityHasTheWaitingTimeWithoutExtendedBuffering(t *testing.T) {
+	h := idle(t, paging.Config{})
+	h.given(paging.ProfileChanged{Profile: paging.Profile{MICO: true, PeriodicUpdate: time.Hour}})
+	h.expect(paging.EnableReachability{Ref: 1}, paging.Reached{Ref: 1, Cause: paging.NotReachable, MaxWait: time.Hour})
 }

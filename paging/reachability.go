@@ -52,7 +52,7 @@ func (u *UE) reachability(sc *sessionContext) session.Reachability {
 
 // report ends a watch, unless the SMF has yet to hear that the UE has left the non-allowed area.
 func (s *step) report(sc *sessionContext, r session.Reachability) {
-	sc.watchReachability(r == session.RegulatoryOnly && !sc.Prioritized)
+	sc.watchReachability(r == session.RegulatoryOnly && !sc.isPrioritized())
 	s.emit(ReachabilityReport{Session: sc.ID, Reachability: r})
 }
 

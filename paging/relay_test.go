@@ -80,3 +80,45 @@ func TestARequestOverTheOwnAccessEndsAMove(t *testing.T) {
 	h.expect(paging.Transfer{Ref: 1, Session: 5, N1: true, N2: session.N2SetupRequest}, initiated,
 		paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1, N2: session.N2SetupRequest, InitialContext: true}, delivered(1))
 }
+
+// TS 29.502 5.2.2.3.1 step 2b.
+func TestAnErrorWithAPayloadIsTheSMFsOwnAnswer(t *testing.T) {
+	for _, status := range []session.Status{400, 404, 408, 429, 500, 503, 504} {
+		h := connected(t, paging.Config{})
+		h.given(relay(paging.KindUplink, 1))
+		h.expect(h.answer(5, paging.UpdateAnswer{Status: status, Ref: 2, N1: true, RetryAfter: time.Minute}),
+			delivered(1), paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 2}, delivered(2))
+		h.atRest()
+
+		h.given(relay(paging.KindModify, 1))
+		h.expect(h.answer(5, paging.UpdateAnswer{Status: status, Ref: 2, N2: session.N2ModifyIndicationFailure}), delivered(1),
+			paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 2, N2: session.N2ModifyIndicationFailure}, delivered(2))
+		h.atRest()
+	}
+}
+
+// TS 29.502 5.2.2.3.1 step 2b.
+func TestTheUEGetsTheRejectOfAnSMFThatHasLostTheSession(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(relay(paging.KindUplink, 1))
+	h.expect(h.answer(5, paging.UpdateAnswer{Status: 404, Cause: session.SMContextNotFound, Ref: 2, N1: true}),
+		delivered(1), paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 2}, delivered(2),
+		paging.ReleaseResources{Session: 5, Link: 1}, paging.ReleaseSession{Session: 5, Reason: paging.UnknownToSMF})
+}
+
+func TestTheAnswersThatWaitForTheANAreBounded(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.given(data(1, 6, 9))
+	var want []paging.Action
+	for ref := session.Ref(100); ref < 140; ref++ {
+		h.given(paging.Relay{Kind: paging.KindUplink, Link: 1, Ref: 1, Session: 6})
+		command := h.answer(6, paging.UpdateAnswer{Status: 200, Ref: ref, N1: true, N2: session.N2ModifyRequest})
+		if ref >= 116 {
+			h.expect(command, delivered(1), discarded(ref))
+			continue
+		}
+		h.expect(command, delivered(1))
+		want = append(want, paging.Deliver{Session: 6, Access: cell, Link: 1, Ref: ref, N2: session.N2ModifyRequest}, delivered(ref))
+	}
+	h.expect(setUp(1, 2, 6), append(want, paging.Update{Session: 6, Kind: paging.KindSetupResponse, Access: cell, Ref: 2})...)
+}

@@ -88,3 +88,14 @@ func TestAnActivationEndsWhenTheUEEntersANonAllowedArea(t *testing.T) {
 	h.expect(h.activating(5, 2), discarded(2),
 		paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf(5), Causes: causes{5: 28}}, deactivated)
 }
+
+// TS 29.502 5.2.2.3.2.3: without the cause the SMF would not release what the AN may hold.
+func TestAReminderStillSaysThatTheANWasSilent(t *testing.T) {
+	unsure := paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Unsure: true}
+	h := connected(t, paging.Config{Retries: -1})
+	h.given(data(1, 6, 9))
+	h.after(10*time.Second, unsure)
+	h.after(10 * time.Second)
+	unsure.Cause = session.NGAPUserInactivity
+	h.after(30*time.Second, unsure)
+}

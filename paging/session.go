@@ -19,13 +19,18 @@ type Session struct {
 	MultiAccess      bool
 	ControlPlaneOnly bool
 	Prioritized      bool // a regulatory prioritized service, which is served in a non-allowed area too
-	Emergency        bool // it suspends eDRX, and ends MICO until the next ProfileChanged without such a session
+	// Emergency makes it Prioritized, and lets positioning through in a non-allowed area. It suspends eDRX, and ends MICO
+	// until the next ProfileChanged without such a session.
+	Emergency        bool
 	Voice            bool // for the paging cause and the paging restrictions
 	NotAllowedOn3GPP bool // its S-NSSAI is not in the Allowed NSSAI for 3GPP access
 	// Relocating says that its SM context is on its way to another SMF or I-SMF, so transfers of both are
 	// accepted (TS 29.518 5.2.2.3.1.2).
 	Relocating bool
 }
+
+// isPrioritized reports whether the session is served in a non-allowed area (TS 23.501 5.3.4.1.1, 5.16.4.3).
+func (s *Session) isPrioritized() bool { return s.Prioritized || s.Emergency }
 
 func (s *Session) validate() error { return check.First(s.ID.Validate(), s.Access.Validate()) }
 
@@ -54,9 +59,20 @@ func (s *step) sessionRemoved(ev SessionRemoved) error {
 		return check.In("SessionRemoved", err)
 	}
 	if sc := s.sessions.find(ev.Session); sc != nil {
+		s.oweStatusFor(sc)
 		s.forgetSession(sc)
 	}
 	return nil
+}
+
+// oweStatusFor has the next accept tell the UE that a session is gone (TS 23.502 4.3.4.2 NOTE 6). Only the SMF knows whether
+// the UE has had a release command, and a status does no harm if it has.
+func (s *step) oweStatusFor(sc *sessionContext) {
+	for _, a := range bothAccesses {
+		if sc.mayBeOn(a) {
+			s.connections.on(a).oweStatus()
+		}
+	}
 }
 
 // forgetSession drops a session, with all that is pending for it.
@@ -77,6 +93,13 @@ func (s *step) forgetSession(sc *sessionContext) {
 
 // releaseLocally has the host release a session with no word to the UE.
 func (s *step) releaseLocally(sc *sessionContext, reason Reason) {
+	for _, a := range bothAccesses {
+		// An AN without a UE context holds nothing, though a setup request may be waiting for it.
+		conn := s.connections.on(a)
+		if conn.hasContext() && sc.mayBeHeldBy(a) && !sc.an.on(a).isReleasing() {
+			s.emit(ReleaseResources{Link: conn.link, Session: sc.ID})
+		}
+	}
 	release := ReleaseSession{Session: sc.ID, Reason: reason}
 	s.forgetSession(sc)
 	s.emit(release)

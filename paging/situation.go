@@ -51,13 +51,16 @@ func (u *UE) situation(r *request) Situation {
 		MICO:           profile.MICO,
 		Restricted:     profile.Restriction == RestrictAll, // the others let 5GMM signalling through (TS 24.501 5.6.2.2.1)
 	}
+	if r.Class.isPositioning() && u.hasEmergencySession() {
+		s.NonAllowedArea = false // it is how the caller is located (TS 23.501 5.16.4.3)
+	}
 	sc := u.sessions.find(r.sessionID())
 	if sc == nil {
 		return s
 	}
 
 	isVoice := sc.Voice || r.PPI.Set && r.PPI == u.cfg.VoicePPI
-	s.NonAllowedArea = s.NonAllowedArea && !sc.Prioritized
+	s.NonAllowedArea = s.NonAllowedArea && !sc.isPrioritized()
 	s.Restricted = profile.restricts(sc.ID, isVoice)
 	if r.isSessionManagement() {
 		s.Access = u.accessFor(&r.Transfer, sc)

@@ -86,7 +86,8 @@ func TestRemovingASessionEndsWhatIsPendingForIt(t *testing.T) {
 	assert.False(t, known)
 
 	h.given(asks(7, 6))
-	h.expect(paging.SessionRemoved{Session: 6}, paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf(6)})
+	h.expect(paging.SessionRemoved{Session: 6},
+		paging.ServiceAccept{Access: cell, Link: 7, Status: paging.ListOf(), Reactivation: paging.ListOf(6)})
 }
 
 func TestAStoredSetupRequestWaitsForAHandoverAndIsNotDoubled(t *testing.T) {

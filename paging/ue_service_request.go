@@ -132,7 +132,7 @@ func (u *UE) obstacleToUserPlane(sc *sessionContext, a session.Access) session.M
 
 // isBarredByArea reports whether a non-allowed area keeps a session from a user plane (TS 23.501 5.3.4.1.1).
 func (u *UE) isBarredByArea(sc *sessionContext, a session.Access) bool {
-	return a == session.Access3GPP && u.mobility.isAreaRestricted() && !sc.Prioritized
+	return a == session.Access3GPP && u.mobility.isAreaRestricted() && !sc.isPrioritized()
 }
 
 // isAtUserPlaneLimit reports whether the other sessions of an NB-IoT UE leave no user plane for this one.

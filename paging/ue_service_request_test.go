@@ -105,6 +105,7 @@ func TestSessionStatusReleasesAMultiAccessSessionLegByLeg(t *testing.T) {
 		paging.ServiceAccept{Access: cell, Link: 1, Status: paging.ListOf()},
 		paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Unsure: true, MultiAccess: true})
 	h.expect(paging.ServiceRequest{Access: wifi, Link: 2, Lists: none},
+		paging.ReleaseResources{Session: 5, Link: 1}, // the SMF has not answered the deactivation
 		paging.ReleaseSession{Session: 5, Reason: paging.StatusMismatch},
 		paging.ServiceAccept{Access: wifi, Link: 2, Status: paging.ListOf()})
 }

@@ -47,32 +47,29 @@ func (s *step) updateAnswer(ev UpdateAnswer) error {
 	if err != nil {
 		return check.In("UpdateAnswer", err)
 	}
-	answer := payload{ref: ev.Ref, n1: ev.N1, n2: ev.N2, access: discardPayload}
 	for sc := range s.sessions.all() {
 		if sc.updates.awaits(ev.Token) {
-			answer.session = sc.ID
-			answer.access = s.takeAnswer(sc, &ev)
-			break
+			s.takeAnswer(sc, &ev)
+			return nil
 		}
 	}
-	switch {
-	case !ev.N1 && ev.N2 == 0:
-		// It has no payload.
-	case answer.access != discardPayload && s.CM(answer.access) == Connected:
-		s.deliver(answer)
-	default:
-		s.emit(Free{Ref: ev.Ref, Fate: Discarded})
-	}
+	s.discardAnswer(&ev)
 	return nil
 }
+
+func (e *UpdateAnswer) hasPayload() bool { return e.N1 || e.N2 != 0 }
 
 // isBare404 reports whether an answer is a 404 that proves nothing. A proxy gives one too (TS 29.500 5.2.7.2).
 func (e *UpdateAnswer) isBare404() bool {
 	return e.Status == 404 && e.Cause != session.SMContextNotFound
 }
 
-// mayNotHaveReachedSMF reports whether the SMF may know nothing of the update. An error with an upCnxState is the SMF's own.
+// mayNotHaveReachedSMF reports whether the SMF may know nothing of the update. An error with a payload is the SMF's own
+// (TS 29.502 5.2.2.3.1 step 2b), and so is one with an upCnxState.
 func (e *UpdateAnswer) mayNotHaveReachedSMF() bool {
+	if e.Status != 0 && e.hasPayload() {
+		return false
+	}
 	isPassingTrouble := e.Status == 0 || e.Status == 408 || e.Status == 429 || e.Status >= 500
 	return e.isBare404() || isPassingTrouble && e.State == 0
 }
@@ -80,16 +77,17 @@ func (e *UpdateAnswer) mayNotHaveReachedSMF() bool {
 // discardPayload is returned in place of an access for an answer whose payload must not be used.
 const discardPayload session.Access = 0
 
-// takeAnswer applies the outcome of a session's first update. It returns the access for the answer's payload.
-func (s *step) takeAnswer(sc *sessionContext, ev *UpdateAnswer) session.Access {
+// takeAnswer applies the outcome of a session's first update.
+func (s *step) takeAnswer(sc *sessionContext, ev *UpdateAnswer) {
 	isLost := ev.mayNotHaveReachedSMF()
 	if isLost && sc.updates.mayRepeat(s.cfg.retries()) {
 		sc.updates.repeatAt(s.now.Add(s.pauseBeforeRepeat(ev)), ev.isBare404())
-		return discardPayload
+		s.discardAnswer(ev)
+		return
 	}
 
 	// A release needs proof: the SMF's own cause, or a bare 404 for the last repeat when the previous answer was one too.
-	isUnknownToSMF := ev.Status == 404 && (!ev.isBare404() || sc.updates.first.hadBare404)
+	isUnknownToSMF := ev.Status == 404 && (!ev.isBare404() || isLost && sc.updates.first.hadBare404)
 	u := sc.updates.finishFirst()
 	if isLost {
 		s.freeUpdate(u, Failed)
@@ -98,14 +96,37 @@ func (s *step) takeAnswer(sc *sessionContext, ev *UpdateAnswer) session.Access {
 	}
 	switch {
 	case isUnknownToSMF:
-		s.releaseUnknownSession(sc)
-		return discardPayload
+		s.releaseUnknownSession(sc, u, ev)
+		return
 	case isLost:
 		s.oweFactOf(sc, u, ev.RetryAfter)
 	default:
 		s.smfAnswers(sc)
 	}
-	return s.goOnAfter(sc, u, ev)
+	s.passOnAnswer(sc, s.goOnAfter(sc, u, ev), ev)
+}
+
+// passOnAnswer gives the payload of an answer, if it has one, to the AN on an access.
+func (s *step) passOnAnswer(sc *sessionContext, a session.Access, ev *UpdateAnswer) {
+	if !ev.hasPayload() || s.CM(a) != Connected {
+		s.discardAnswer(ev)
+		return
+	}
+	p := payload{ref: ev.Ref, session: sc.ID, access: a, n1: ev.N1, n2: ev.N2}
+	// An SMF repeats a command that gets no answer, but not the setup request that an accept has promised. A session has
+	// one first setup request at a time, so those need no bound.
+	isFirstSetup := p.n2 == session.N2SetupRequest && !sc.an.on(a).awaitsSetupAnswer()
+	if s.held.countAnswersFor(sc.ID) >= maxHeldAnswers && s.mustWaitForAN(p) && !isFirstSetup {
+		s.discardAnswer(ev)
+		return
+	}
+	s.deliver(p)
+}
+
+func (s *step) discardAnswer(ev *UpdateAnswer) {
+	if ev.hasPayload() {
+		s.emit(Free{Ref: ev.Ref, Fate: Discarded})
+	}
 }
 
 // pauseBeforeRepeat returns how long an SMF is left alone after an error. A proxy gets longer to learn its route.
@@ -116,17 +137,20 @@ func (s *step) pauseBeforeRepeat(ev *UpdateAnswer) time.Duration {
 	return cmp.Or(ev.RetryAfter, time.Second)
 }
 
-// releaseUnknownSession ends a session that its SMF does not have. The UE hears of that in its next accept.
-func (s *step) releaseUnknownSession(sc *sessionContext) {
-	for _, a := range bothAccesses {
-		if sc.isAssociatedWith(a) {
-			s.connections.on(a).oweStatus()
-		}
+// releaseUnknownSession ends a session that its SMF does not have. The UE or the AN still gets the SMF's reject of
+// what it has asked for.
+func (s *step) releaseUnknownSession(sc *sessionContext, u update, ev *UpdateAnswer) {
+	if u.kind.isRelayed() {
+		s.passOnAnswer(sc, s.goOnAfter(sc, u, ev), ev)
+	} else {
+		s.discardAnswer(ev)
 	}
+	s.oweStatusFor(sc)
 	s.releaseLocally(sc, UnknownToSMF)
 }
 
-// goOnAfter gives the outcome of an update to the procedure that it belongs to, and returns as takeAnswer does.
+// goOnAfter gives the outcome of an update to the procedure that it belongs to. It returns the access for the answer's
+// payload.
 func (s *step) goOnAfter(sc *sessionContext, u update, ev *UpdateAnswer) session.Access {
 	switch u.kind {
 	case KindActivate:
