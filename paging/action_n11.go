@@ -29,11 +29,15 @@ type Update struct {
 	Ref   session.Ref // the AN's container, or the host's request; see Kind
 	Token session.Token
 	Cause session.NGAPCause
+	// ReleaseCause is that of the [Relay], with KindRelease.
+	ReleaseCause session.RequestCause
 
 	Session     session.ID
 	Kind        UpdateKind
 	Access      session.Access // the access that it is about; zero where that says nothing new
 	MultiAccess bool
+	// OverNon3GPP says, where Access is zero, that the location to give is that on non-3GPP access.
+	OverNon3GPP bool
 	// AccessCanChange lets a non-3GPP session move to 3GPP access, with KindActivate.
 	AccessCanChange bool
 	// Unsure says that the AN may still hold the resources, with KindDeactivate (5G_AN_NOT_RESPONDING).
@@ -117,7 +121,7 @@ func (a TransferFailure) String() string {
 // String returns a line for a log.
 func (a Update) String() string {
 	return about("Update", a.Session, line.Field("token", a.Token), a.Kind.String(), line.Value(a.Access),
-		line.Field("ref", a.Ref), line.Value(a.Cause), line.If(a.AccessCanChange, "access-can-change"),
+		line.Field("ref", a.Ref), line.Value(a.Cause), string(a.ReleaseCause), line.If(a.AccessCanChange, "access-can-change"),
 		line.If(a.Unsure, "unsure"))
 }
 

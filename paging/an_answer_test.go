@@ -63,7 +63,6 @@ func TestSelectiveDeactivation(t *testing.T) {
 
 func TestAskingForASessionThatIsBeingReleasedActivatesIt(t *testing.T) {
 	h := connected(t, paging.Config{})
-	h.expect(asks(1, 5), paging.ServiceAccept{Access: cell, Link: 1, Reactivation: paging.ListOf()})
 	h.given(releaseCommand(1, 5))
 	h.expect(asks(1, 5), paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell})
 }

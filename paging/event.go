@@ -35,8 +35,8 @@ type SessionRemoved struct {
 type Forward struct {
 	Ref     session.Ref
 	Session session.ID
-	// Handover marks a step of a handover on 3GPP access. If the SMF refuses it or stays silent, nobody
-	// can be sure which AN holds the session, so the machine has it deactivated.
+	// Handover marks a step of a handover on 3GPP access. If the SMF refuses it or stays silent, the session is deactivated,
+	// unless the UE stays at the source. That is so for a step that follows [ProcedureStarted], if no [Moved] comes.
 	Handover bool
 }
 

@@ -13,13 +13,25 @@ func (s *step) moved(ev Moved) error {
 	if err := s.checkLink(a, ev.Link); err != nil {
 		return check.In("Moved", err)
 	}
-	if cm := s.CM(a); cm != Connected {
-		return check.Invalid("Moved: CM state", cm, "connected")
+	cm := s.CM(a)
+	if cm == Deregistered {
+		return check.Invalid("Moved: CM state", cm, "idle or connected")
 	}
-	for sc := range s.sessions.all() {
-		s.handOverSession(sc, ev.Sessions.Has(sc.ID))
+	sourceHasEnded := cm == Idle
+	if sourceHasEnded {
+		s.connect(a, ev.Link)
+		s.stopCalling()
 	}
 	s.connections.on(a).handOver(ev.Link)
+	for sc := range s.sessions.all() {
+		// The SMF has refused the session's handover, or has heard since of the source's end. Either way it knows of no
+		// tunnel at the target. If a step is the last that it will hear, the answer to that decides.
+		isUnknownToSMF := (sc.an.on(a).handoverFailed || sourceHasEnded) && !sc.updates.endsWithHandoverStep()
+		s.handOverSession(sc, ev.Sessions.Has(sc.ID))
+		if ev.Sessions.Has(sc.ID) && isUnknownToSMF {
+			s.deactivateUnsure(sc, a, 0)
+		}
+	}
 	s.hostProcedures.endHandover()
 	// The setup requests that wait have been given up above, with those that the source had.
 	s.failHeld(session.HandoverOngoing, func(p payload) bool { return p.access == a && p.n2 == session.N2SetupRequest })
@@ -33,6 +45,7 @@ func (s *step) handOverSession(sc *sessionContext, isAtTarget bool) {
 		s.deactivate(sc, a, session.NGAPCoreDetectedMobility)
 	}
 	s.abandonMoveTo(sc, a)
+	sc.updates.ueHasMoved()
 
 	// Resources at the target show that the session is on 3GPP access, but for two cases. They may be left over from a
 	// move to the other access, and wait for their release. Or such a move may have happened without the AMF's knowledge.
@@ -48,7 +61,17 @@ func (s *step) handOverSession(sc *sessionContext, isAtTarget bool) {
 	}
 }
 
-// handoverStepFailed follows an SMF's refusal of a step, or its silence. Nobody can be sure which AN holds the session.
-func (s *step) handoverStepFailed(sc *sessionContext) {
-	s.deactivateWithoutRecord(sc, session.Access3GPP, 0)
+// handoverStepAnswered takes the outcome of a Forward.
+func (s *step) handoverStepAnswered(sc *sessionContext, step handoverStep, ev *UpdateAnswer) {
+	const a = session.Access3GPP
+	hasFailed := !ev.Status.OK()
+	if step == noHandoverStep {
+		return
+	}
+	// While the UE stays, the source keeps the session and the SMF its tunnel (TS 29.502 5.2.2.3.4.2 steps 2b and 4b).
+	isAtSource := step == stepAtSource && s.CM(a) == Connected
+	sc.an.on(a).recordHandoverStep(hasFailed && isAtSource)
+	if hasFailed && !isAtSource {
+		s.deactivateWithoutRecord(sc, a, 0) // nobody can be sure which AN holds the session
+	}
 }

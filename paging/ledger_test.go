@@ -108,7 +108,9 @@ func (l *ledger) enter(ev paging.Event) {
 	case paging.SessionRemoved:
 		delete(l.tokens, ev.Session)
 	case paging.ServiceRequest:
-		l.links[ev.Access] = ev.Link
+		if ev.Type < 12 { // a reserved type changes nothing
+			l.links[ev.Access] = ev.Link
+		}
 	case paging.Registration:
 		l.links[ev.Access] = ev.Link
 	case paging.Moved:
@@ -170,7 +172,9 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 	case paging.ServiceAccept:
 		live(a.Access, a.Link)
 	case paging.ServiceReject:
-		live(a.Access, a.Link)
+		if a.Cause != session.MMInvalidMandatoryInfo {
+			live(a.Access, a.Link)
+		}
 	case paging.Page:
 		require.Zero(l.t, l.links[cell], "a connected UE is paged")
 		require.LessOrEqual(l.t, a.Attempt, a.Attempts)

@@ -69,27 +69,3 @@ func TestTheHostsOwnInitialContextSetupCounts(t *testing.T) {
 	h.expect(data(1, 5, 9), initiated, paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 1, N2: session.N2SetupRequest},
 		delivered(1))
 }
-
-// TS 23.502 4.9.1.
-func TestHandover(t *testing.T) {
-	handover := paging.ProcedureStarted{Procedure: paging.HandingOver}
-	h := connected(t, paging.Config{})
-	h.given(data(1, 6, 9), handover)
-	h.expect(paging.Moved{Link: 7, Sessions: session.SetOf(5)},
-		paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPCoreDetectedMobility})
-	assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
-	h.expect(paging.ANRelease{Link: 1})
-	h.expect(signalling(1, 5), initiated, paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 1}, delivered(1))
-
-	h.given(handover, paging.ANRelease{Link: 7})
-	h.expect(data(1, 5, 9), attempting, firstPage)
-}
-
-// TS 23.502 4.2.6 step 5.
-func TestANReleaseTellsTheSMFOfEachActiveSession(t *testing.T) {
-	h := connected(t, paging.Config{})
-	h.given(paging.SessionAdded{Session: on(cell, 7), Active: true})
-	h.expect(paging.ANRelease{Link: 1, Cause: session.NGAPUserInactivity},
-		paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPUserInactivity},
-		paging.Update{Session: 7, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPUserInactivity})
-}

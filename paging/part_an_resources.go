@@ -20,13 +20,16 @@ type anResources struct {
 	// releaseNamesAccess says that the SMF has named this access in a release command. It can then tell this AN's answer
 	// from the other's, and wants it although the session has moved.
 	releaseNamesAccess bool
+	// handoverFailed says that the SMF has not taken the last step of a handover. That does no harm while the UE stays
+	// on this link.
+	handoverFailed bool
 }
 
 type resourcesState uint8
 
 const (
 	empty resourcesState = iota
-	// uncertain: the AN has left it open whether it holds the resources.
+	// uncertain: the AN has left it open whether it holds the resources, or the UE has denied that.
 	uncertain
 	established
 	// releasing: the resources were established, and the last request that the AN got was a release command.
@@ -39,6 +42,7 @@ const (
 	setupRequestComes  chart.Event = "setup request"
 	setupSucceeds      chart.Event = "set up"
 	releaseCommandGoes chart.Event = "release command"
+	ueAsksAgain        chart.Event = "the UE asks for it"
 	outcomeIsUnknown   chart.Event = "no answer"
 )
 
@@ -53,6 +57,7 @@ var resourcesTable = chart.New[resourcesState]("anResources", []string{
 	releaseCommandGoes.Leads("uncertain", "releasingUncertain"),
 	setupRequestComes.Leads("releasing", "established"), // the newer request says what the SMF wants
 	setupRequestComes.Leads("releasingUncertain", "uncertain"),
+	ueAsksAgain.Leads("established", "uncertain"),
 	outcomeIsUnknown.Leads("empty", "uncertain"),
 	outcomeIsUnknown.Leads("releasing", "releasingUncertain"),
 	{
@@ -104,6 +109,11 @@ func (r *anResources) setupAnswered() {
 }
 
 func (r *anResources) establish() { r.state = resourcesTable.After(r.state, setupSucceeds) }
+
+// deniedByUE takes note that the UE asks for a user plane. If it is said to have one, either it or the AN has lost that.
+func (r *anResources) deniedByUE() { r.state = resourcesTable.After(r.state, ueAsksAgain) }
+
+func (r *anResources) recordHandoverStep(hasFailed bool) { r.handoverFailed = hasFailed }
 
 func (r *anResources) nameAccessInRelease() { r.releaseNamesAccess = true }
 

@@ -159,6 +159,12 @@ func (sc *sessionContext) isSetupUnderWay(a session.Access) bool {
 	return sc.updates.isActivating(a) || isAtAN || sc.updates.hasANsAnswerOnTheWay(a)
 }
 
+// isBeingSetUp reports whether the AN on an access has a setup request, or the SMF has yet to take its success.
+func (sc *sessionContext) isBeingSetUp(a session.Access) bool {
+	resources := sc.an.on(a)
+	return resources.isUpOrComingUp() && (resources.awaitsSetupAnswer() || sc.updates.hasSetupResponse(a))
+}
+
 // arrive records that the AN on an access has set the session up. Only now has the session changed its access.
 func (sc *sessionContext) arrive(a session.Access) {
 	sc.associate(a)

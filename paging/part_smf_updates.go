@@ -34,13 +34,26 @@ type update struct {
 	ref     session.Ref    // of its payload, if its kind has one
 	cause   session.NGAPCause
 
+	releaseCause session.RequestCause // as in Update
+
 	accessCanChange bool // as in Update
 	unsure          bool // as in Update
-	isHandover      bool // as in Forward
+	handover        handoverStep
 	// isObsolete says that its link has ended, or that the activation was cancelled. The SMF must still get it or has it
 	// already, but an N2 part in the answer is for resources that nobody wants any more.
 	isObsolete bool
 }
+
+// handoverStep says whether a Forward is a step of a handover, and so what its failure means.
+type handoverStep uint8
+
+const (
+	noHandoverStep handoverStep = iota
+	// stepAtTarget: the UE is at the target, or may be.
+	stepAtTarget
+	// stepAtSource: the host has said that a handover runs, and not yet that the UE has moved.
+	stepAtSource
+)
 
 // attempts is how far the first update of the queue is.
 type attempts struct {
@@ -205,6 +218,20 @@ func (q *smfUpdates) linkEnds(a session.Access) {
 	}
 }
 
+// ueHasMoved takes note that the steps of a handover which are still to be answered concern the target now.
+func (q *smfUpdates) ueHasMoved() {
+	for i := range q.queue {
+		if q.queue[i].handover == stepAtSource {
+			q.queue[i].handover = stepAtTarget
+		}
+	}
+}
+
+// endsWithHandoverStep reports whether the last that the SMF will hear is a step of a handover.
+func (q *smfUpdates) endsWithHandoverStep() bool {
+	return !q.isEmpty() && q.queue[len(q.queue)-1].handover != noHandoverStep
+}
+
 // hasANsAnswerOnTheWay reports whether the SMF has yet to hear what the AN on an access has, or may have, done about an
 // earlier request. It would take that for the answer to a setup request that it makes now.
 func (q *smfUpdates) hasANsAnswerOnTheWay(a session.Access) bool {
@@ -216,6 +243,10 @@ func (q *smfUpdates) hasANsAnswerOnTheWay(a session.Access) bool {
 		}
 	}
 	return false
+}
+
+func (q *smfUpdates) hasSetupResponse(a session.Access) bool {
+	return slices.ContainsFunc(q.queue, func(u update) bool { return u.kind == KindSetupResponse && u.access == a && !u.isObsolete })
 }
 
 // hasActivationOrDeactivation reports whether one of those is queued for an access.
@@ -235,7 +266,8 @@ func (q *smfUpdates) forgetResources(a session.Access) { q.owesResources = q.owe
 func (q *smfUpdates) validate() error {
 	for _, u := range q.queue {
 		namesNoAccess := u.kind == KindAMFChange || u.kind == KindForward
-		err := check.First(kindNames.Validate(u.kind), check.Holds(namesNoAccess == (u.access == 0), "an update names its access"))
+		err := check.First(kindNames.Validate(u.kind), u.releaseCause.Validate(),
+			check.Holds(namesNoAccess == (u.access == 0), "an update names its access"))
 		if err != nil {
 			return err
 		}

@@ -19,21 +19,26 @@ type Relay struct {
 	Ref     session.Ref // the message or the container, which gets one Free
 	Session session.ID
 	Kind    UpdateKind // KindUplink, KindMove, KindModify or KindRelease
+	// Cause may say why the AMF asks for the release, with KindRelease (TS 29.502 5.2.2.3.11, 5.2.2.3.12).
+	Cause session.RequestCause
 }
 
 func (Relay) event() {}
 
 // String returns a line for a log.
 func (e Relay) String() string {
-	return about("Relay", e.Session, e.Kind.String(), line.Field("link", e.Link), line.Field("ref", e.Ref))
+	return about("Relay", e.Session, e.Kind.String(), line.Field("link", e.Link), line.Field("ref", e.Ref), string(e.Cause))
 }
 
 func (e Relay) validate() error {
 	switch e.Kind {
 	case KindUplink, KindMove, KindModify:
+		if e.Cause != "" {
+			return check.Invalid("Cause", check.Clip(string(e.Cause)), "none, except with KindRelease")
+		}
 		return check.First(e.Session.Validate(), e.Link.validate())
 	case KindRelease:
-		return e.Session.Validate()
+		return check.First(e.Session.Validate(), e.Cause.Validate())
 	}
 	return check.Invalid("Kind", uint8(e.Kind), "KindUplink, KindMove, KindModify or KindRelease")
 }
@@ -53,7 +58,7 @@ func (s *step) relay(ev Relay) error {
 	if a != 0 && ev.Kind != KindModify {
 		s.reportReachability() // the UE has been heard from
 	}
-	s.enqueue(sc, update{kind: ev.Kind, access: cmp.Or(a, sc.Access), ref: ev.Ref})
+	s.enqueue(sc, update{kind: ev.Kind, access: cmp.Or(a, sc.Access), ref: ev.Ref, releaseCause: ev.Cause})
 	return nil
 }
 
@@ -96,7 +101,14 @@ func (s *step) forward(ev Forward) error {
 	if sc == nil {
 		return check.Invalid("Forward: session", ev.Session, "one that the UE has")
 	}
-	s.enqueue(sc, update{kind: KindForward, ref: ev.Ref, isHandover: ev.Handover})
+	forwarded := update{kind: KindForward, ref: ev.Ref}
+	switch {
+	case ev.Handover && s.hostProcedures.isHandingOverOn(session.Access3GPP):
+		forwarded.handover = stepAtSource
+	case ev.Handover:
+		forwarded.handover = stepAtTarget
+	}
+	s.enqueue(sc, forwarded)
 	return nil
 }
 

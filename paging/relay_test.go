@@ -1,8 +1,11 @@
 package paging_test
 
 import (
+	"strings"
 	"testing"
 	"time"
+
+	"github.com/stretchr/testify/assert"
 
 	"github.com/pdusm/pdusm/paging"
 	"github.com/pdusm/pdusm/session"
@@ -16,7 +19,7 @@ func relay(kind paging.UpdateKind, link paging.Link) paging.Relay {
 func TestTheAnswerToARelayGoesToTheANThatHoldsTheSession(t *testing.T) {
 	release := paging.UpdateAnswer{Status: 200, Ref: 2, N1: true, N2: session.N2ReleaseCommand}
 	for request, update := range map[paging.Relay]paging.Update{
-		relay(paging.KindUplink, 2):  {Session: 5, Kind: paging.KindUplink, Ref: 1}, // over the other access
+		relay(paging.KindUplink, 2):  {Session: 5, Kind: paging.KindUplink, Ref: 1, OverNon3GPP: true},
 		relay(paging.KindRelease, 0): {Session: 5, Kind: paging.KindRelease, Ref: 1},
 	} {
 		h := connected(t, paging.Config{})
@@ -121,4 +124,34 @@ func TestTheAnswersThatWaitForTheANAreBounded(t *testing.T) {
 		want = append(want, paging.Deliver{Session: 6, Access: cell, Link: 1, Ref: ref, N2: session.N2ModifyRequest}, delivered(ref))
 	}
 	h.expect(setUp(1, 2, 6), append(want, paging.Update{Session: 6, Kind: paging.KindSetupResponse, Access: cell, Ref: 2})...)
+}
+
+// TS 29.502 5.2.2.3.11.
+func TestAReleaseHasItsCause(t *testing.T) {
+	h := connected(t, paging.Config{})
+	update := paging.Update{Session: 5, Kind: paging.KindRelease, Ref: 1, ReleaseCause: session.CauseDuplicateSessionID}
+	h.expect(paging.Relay{Kind: paging.KindRelease, Ref: 1, Session: 5, Cause: session.CauseDuplicateSessionID}, update)
+	h.after(10*time.Second, update)
+
+	for _, wrong := range []paging.Relay{
+		{Kind: paging.KindRelease, Session: 5, Cause: "duplicate id"},
+		{Kind: paging.KindRelease, Session: 5, Cause: session.RequestCause(strings.Repeat("A", 65))},
+		{Kind: paging.KindUplink, Session: 5, Link: 1, Cause: session.CauseDuplicateSessionID},
+	} {
+		_, err := h.step(wrong)
+		assert.ErrorContains(t, err, "Cause")
+	}
+}
+
+// TS 29.571 5.4.4.7.
+func TestAnUpdateThatNamesNoAccessSaysWhichLocationItNeeds(t *testing.T) {
+	for ev, kind := range map[paging.Event]paging.UpdateKind{
+		relay(paging.KindUplink, 2): paging.KindUplink, relay(paging.KindRelease, 0): paging.KindRelease,
+		paging.Forward{Ref: 1, Session: 5}: paging.KindForward,
+	} {
+		h := withUE(t, paging.Config{}, paging.Connected, paging.Connected, on(wifi, 5))
+		h.expect(ev, paging.Update{Session: 5, Kind: kind, Ref: 1, OverNon3GPP: true})
+	}
+	h := withUE(t, paging.Config{}, paging.Connected, paging.Connected, on(wifi, 5))
+	h.expect(relay(paging.KindUplink, 1), paging.Update{Session: 5, Kind: paging.KindUplink, Ref: 1})
 }

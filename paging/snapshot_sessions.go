@@ -47,7 +47,7 @@ func (r *anResources) section(k *snap.Codec, tag snap.Tag) {
 		snap.Enum(k, "state", &r.state, resourcesTable.Last())
 		snap.Enum(k, "number of setup requests", &r.unansweredSetups, maxCount)
 		k.Time(&r.deadline)
-		k.Flags(&r.releaseNamesAccess)
+		k.Flags(&r.releaseNamesAccess, &r.handoverFailed)
 	})
 }
 
@@ -83,5 +83,11 @@ func layoutUpdate(k *snap.Codec, u *update, oldestArrival uint64) {
 	k.Access(&u.access)
 	snap.Uint(k, &u.ref)
 	snap.Uint(k, &u.cause)
-	k.Flags(&u.accessCanChange, &u.unsure, &u.isHandover, &u.isObsolete)
+	k.Flags(&u.accessCanChange, &u.unsure, &u.isObsolete)
+	switch u.kind {
+	case KindForward:
+		snap.Enum(k, "step of a handover", &u.handover, stepAtSource)
+	case KindRelease:
+		k.String((*string)(&u.releaseCause))
+	}
 }

@@ -49,7 +49,7 @@ func (u *UE) upgradeUpdates(old *ueV2) error {
 		}
 		sc.updates.queue = append(sc.updates.queue, update{
 			arrival: uint64(i + 1), kind: q.kind, access: q.access, ref: q.ref, cause: q.cause,
-			accessCanChange: q.canChange, unsure: q.unsure, isHandover: q.handover, isObsolete: q.void,
+			accessCanChange: q.canChange, unsure: q.unsure, handover: q.handoverStep(), isObsolete: q.void,
 		})
 		if old.isVersion1 && q.unsure && !q.void && q.access != 0 {
 			sc.an.on(q.access).doubt() // version 1 has this in the update alone
@@ -146,6 +146,14 @@ func (old *messageV2) request() request {
 		r.operation, r.Class = enableUEReachability, 0
 	}
 	return r
+}
+
+// handoverStep assumes the worse case, since these versions do not say whether the UE has moved.
+func (old *updateV2) handoverStep() handoverStep {
+	if old.handover && old.kind == KindForward {
+		return stepAtTarget
+	}
+	return noHandoverStep
 }
 
 func (old *updateV2) attempts() attempts {

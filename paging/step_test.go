@@ -42,7 +42,6 @@ func TestInvalidEvents(t *testing.T) {
 		{paging.ANRelease{Link: 2, Cause: 0x900}, "NGAP cause"},
 		{paging.ContextEstablished{}, `Link "0"`},
 		{paging.Moved{}, `Link "0"`},
-		{paging.Moved{Link: 7}, `CM state "idle"`},
 		{paging.SessionAdded{Session: on(cell, 0)}, `session ID "0"`},
 		{paging.SessionAdded{Session: on(cell, 6), Active: true}, `"idle"`},
 		{paging.SessionRemoved{}, `session ID "0"`},

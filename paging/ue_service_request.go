@@ -22,14 +22,17 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 		return nil
 	}
 	isNewLink := conn.link != ev.Link
-	if !isNewLink && s.serviceRequests.on(a).isRepeatedBy(ev.Type, lists) {
+	if !serviceNames.Has(ev.Type) {
+		s.rejectMalformedService(ev, lists, isNewLink)
+		return nil
+	}
+	if ev.RejectPaging {
+		lists.Uplink, lists.Allowed = List{}, List{}
+	}
+	if !isNewLink && conn.rejectedPaging == ev.RejectPaging && s.serviceRequests.on(a).isRepeatedBy(ev.Type, lists) {
 		return nil // the accept of the first will do (TS 24.501 5.6.1.8)
 	}
 	s.connect(a, ev.Link)
-	if !serviceNames.Has(ev.Type) { // a reserved value in a mandatory IE (TS 24.501 5.6.1.8, 9.11.3.50)
-		s.rejectService(a, session.MMInvalidMandatoryInfo, List{}, isNewLink)
-		return nil
-	}
 
 	s.confirmMoves(a, lists)
 	s.synchronizeSessions(a, lists.Status)
@@ -43,7 +46,6 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	conn.setRejectedPaging(ev.RejectPaging)
 	if ev.RejectPaging { // TS 23.502 4.2.3.3 step 6a
 		s.failStored(session.PagingRestricted, func(r *request) bool { return r.operation != ownSignalling })
-		lists.Uplink, lists.Allowed = List{}, List{}
 	}
 
 	running, isAnswer := s.serviceRequests.on(a), ev.Type == ServiceMobileTerminated
@@ -58,6 +60,18 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	answersForNon3GPP := isAnswer && s.pagingProcedure.content.accessType == session.AccessNon3GPP
 	s.serve(a, lists.Allowed.Present || answersForNon3GPP)
 	return nil
+}
+
+// rejectMalformedService answers a request with a reserved value in a mandatory IE (TS 24.501 9.11.3.50). The UE stays in
+// the mode that it was in, so a link that it has is not replaced (5.6.1.8 b).
+func (s *step) rejectMalformedService(ev ServiceRequest, lists Lists, isNewLink bool) {
+	status := s.sessionStatus(ev.Access, lists)
+	s.emit(ServiceReject{Link: ev.Link, Access: ev.Access, Status: status, Cause: session.MMInvalidMandatoryInfo})
+	if isNewLink {
+		s.emit(ReleaseLink{Link: ev.Link, Cause: session.NGAPNormalRelease})
+	} else {
+		s.serviceRequests.on(ev.Access).end()
+	}
 }
 
 // rejectService ends a request, and the link if that was opened for it.
@@ -106,8 +120,8 @@ func (s *step) serveUplinkDataStatus(a session.Access, id session.ID) {
 		return
 	}
 	switch obstacle := s.obstacleToUserPlane(sc, a); {
-	case sc.an.on(a).isUpOrComingUp():
-		// The UE has what it asks for, or is about to.
+	case sc.isBeingSetUp(a):
+		// The request has crossed the setup, and the UE has what it asks for, or is about to.
 	case sc.updates.isActivating(a):
 		running.awaitSMF(id, s.now)
 	case obstacle != 0:
@@ -115,6 +129,9 @@ func (s *step) serveUplinkDataStatus(a session.Access, id session.ID) {
 	case s.hasStoredData(sc, a) && !s.hostProcedures.isRunningOn(a):
 		// Its setup request is here already, and settleStoredData brings the session up.
 	default:
+		// The SMF is asked even if the AN is said to hold the session, since the UE has just said that it has no user
+		// plane (TS 24.501 5.6.1.4.1; TS 29.502 5.2.2.3.2.2 step 2a).
+		sc.an.on(a).deniedByUE()
 		s.activate(sc, a)
 	}
 }
@@ -195,8 +212,9 @@ func (s *step) activationAnswered(sc *sessionContext, activation update, ev *Upd
 	}
 
 	running.activationFails(sc.ID, reactivationErrorCause(ev.Cause))
-	if ev.State != session.Deactivated {
-		s.deactivateByRecord(sc, a, 0) // the SMF may be waiting for the AN
+	isLeftAtAN := sc.an.on(a).state == uncertain && ev.N2 != session.N2ReleaseCommand
+	if ev.State != session.Deactivated || isLeftAtAN {
+		s.deactivateByRecord(sc, a, 0) // the SMF may be waiting for the AN, or has yet to release what that may hold
 	}
 	if ev.N2 == session.N2SetupRequest {
 		return discardPayload

@@ -126,3 +126,41 @@ func TestADifferentServiceRequestAbortsTheFirst(t *testing.T) {
 	h.expect(asks(7, 6), paging.Update{Session: 6, Kind: paging.KindActivate, Access: cell})
 	h.expect(h.activating(6, 2), setup6, delivered(2), paging.ServiceAccept{Access: cell, Link: 7, Reactivation: paging.ListOf()})
 }
+
+// TS 24.501 5.6.1.4.1; TS 29.502 5.2.2.3.2.2 step 2a.
+func TestTheSMFIsAskedForASessionThatIsHeldToBeUp(t *testing.T) {
+	activate := paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell}
+	success := paging.ServiceAccept{Access: cell, Link: 1, Reactivation: paging.ListOf()}
+
+	h := connected(t, paging.Config{})
+	h.expect(asks(1, 5), activate)
+	h.expect(h.activating(5, 1), paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1, N2: session.N2SetupRequest}, delivered(1), success)
+	h.expect(asks(1, 5), success) // the AN has the setup request
+	h.given(setUp(1, 2, 5))
+	h.expect(asks(1, 5), success) // the SMF has yet to answer its response
+	h.given(h.ok(5))
+	assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
+
+	// An SMF that refuses has dropped its tunnel, and must release what the AN may hold.
+	h.expect(asks(1, 5), activate)
+	h.expect(h.answer(5, paging.UpdateAnswer{Status: 403, State: session.Deactivated}),
+		paging.ServiceAccept{Access: cell, Link: 1, Reactivation: paging.ListOf(5)}, unsureOf5)
+}
+
+// TS 24.501 5.6.1.8 b, 5.6.1.5.
+func TestAMalformedRequestLeavesAConnectedUEItsLink(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.expect(paging.ServiceRequest{Access: cell, Link: 7, Type: 12, Lists: paging.Lists{Status: paging.ListOf(5)}},
+		paging.ServiceReject{Access: cell, Link: 7, Cause: 96, Status: paging.ListOf(5, 6)},
+		paging.ReleaseLink{Link: 7, Cause: session.NGAPNormalRelease})
+	assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
+}
+
+// TS 24.501 5.6.1.8 c.
+func TestARequestThatRejectsThePageIsNoRepeat(t *testing.T) {
+	h := idle(t, paging.Config{})
+	rejection := responds(7)
+	rejection.RejectPaging = true
+	h.given(data(1, 5, 9), responds(7))
+	h.expect(rejection, paging.ServiceAccept{Access: cell, Link: 7, Paged: true})
+}

@@ -25,15 +25,23 @@ func (s *step) settleUpdates() {
 		}
 		u, token := sc.updates.queue[0], s.newToken()
 		sc.updates.send(token, s.answerDeadline())
-		action := Update{
-			Ref: u.ref, Token: token, Cause: u.cause, Session: sc.ID, Kind: u.kind, Access: u.access,
-			MultiAccess: sc.MultiAccess, AccessCanChange: u.accessCanChange, Unsure: u.unsure,
-		}
-		if (u.kind == KindUplink || u.kind == KindRelease) && !sc.MultiAccess {
-			action.Access = 0 // a 5GSM message may come over the other access, and that moves no session
-		}
-		s.emit(action)
+		s.emit(sc.updateAction(u, token))
 	}
+}
+
+func (sc *sessionContext) updateAction(u update, token session.Token) Update {
+	action := Update{
+		Ref: u.ref, Token: token, Cause: u.cause, ReleaseCause: u.releaseCause, Session: sc.ID, Kind: u.kind, Access: u.access,
+		MultiAccess: sc.MultiAccess, AccessCanChange: u.accessCanChange, Unsure: u.unsure,
+	}
+	switch {
+	case (u.kind == KindUplink || u.kind == KindRelease) && !sc.MultiAccess:
+		// A 5GSM message may come over the other access, and that moves no session.
+		action.Access, action.OverNon3GPP = 0, u.access == session.AccessNon3GPP
+	case u.access == 0 && u.handover == noHandoverStep:
+		action.OverNon3GPP = !sc.isAssociatedWith(session.Access3GPP)
+	}
+	return action
 }
 
 func (s *step) newToken() session.Token {
@@ -161,9 +169,7 @@ func (s *step) goOnAfter(sc *sessionContext, u update, ev *UpdateAnswer) session
 	case KindUplink, KindMove, KindRelease:
 		return s.relayAnswered(sc, u, ev)
 	case KindForward:
-		if u.isHandover && !ev.Status.OK() {
-			s.handoverStepFailed(sc)
-		}
+		s.handoverStepAnswered(sc, u.handover, ev)
 		return discardPayload // the host reads the answer
 	case KindAMFChange:
 		return discardPayload

@@ -126,10 +126,3 @@ func TestAUEThatComesAndGoesCannotPileUpUpdates(t *testing.T) {
 	size := comeAndGo()
 	assert.Equal(t, size, comeAndGo())
 }
-
-func TestARefusedStepOfAHandoverDeactivatesTheSession(t *testing.T) {
-	h := connected(t, paging.Config{})
-	h.expect(paging.Forward{Ref: 1, Session: 5, Handover: true}, paging.Update{Session: 5, Kind: paging.KindForward, Ref: 1})
-	h.expect(h.answer(5, paging.UpdateAnswer{Status: 403}),
-		delivered(1), paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Unsure: true})
-}

@@ -83,19 +83,39 @@ func guami(v value) GUAMI {
 	return GUAMI{}
 }
 
-// writeLocation writes UserLocation, which has no timestamp for non-3GPP access (TS 29.571 5.4.4.10).
-func writeLocation(w *writer, name string, l session.Location, access session.Access) {
+// locationKind is the member of UserLocation that is written (TS 29.571 5.4.4.7).
+type locationKind uint8
+
+const (
+	nrLocation locationKind = iota
+	eutraLocation
+	n3gaLocation
+)
+
+// writeLocation writes UserLocation. The schema demands a cell on 3GPP access, also where none is known. It has no
+// timestamp for non-3GPP access (TS 29.571 5.4.4.8 to 5.4.4.10).
+func writeLocation(w *writer, name string, l session.Location, kind locationKind) {
 	if l.IsZero() {
 		return
 	}
 	w.Open(name)
-	if l.Cell == 0 && access == session.AccessNon3GPP {
+	switch kind {
+	case n3gaLocation:
 		w.Open("n3gaLocation")
 		writeTAI(w, "n3gppTai", l.TAI)
-	} else {
+	case eutraLocation:
+		w.Open("eutraLocation")
+		writeTAI(w, "tai", l.TAI)
+		w.Open("ecgi")
+		writePLMN(w, "plmnId", l.TAI.PLMN)
+		w.Hex("eutraCellId", l.Cell, 7)
+		w.Close()
+		w.Flag("ignoreEcgi", l.Cell == 0)
+		writeDateTime(w, "ueLocationTimestamp", l.Time)
+	case nrLocation:
 		w.Open("nrLocation")
 		writeTAI(w, "tai", l.TAI)
-		w.Open("ncgi") // the schema demands a cell, also where none is known
+		w.Open("ncgi")
 		writePLMN(w, "plmnId", l.TAI.PLMN)
 		w.Hex("nrCellId", l.Cell, 9)
 		w.Close()

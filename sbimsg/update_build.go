@@ -2,6 +2,7 @@ package sbimsg
 
 import (
 	"cmp"
+	"encoding/json"
 
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/internal/base/jsondoc"
@@ -15,8 +16,16 @@ type UpdateParams struct {
 	N2 []byte
 	N1 []byte // a 5GSM message from the UE
 
+	// Location is written as nrLocation. Without a cell it is n3gaLocation if the update is about non-3GPP access, or has
+	// come over that.
 	Location session.Location
+	// EUTRA says that the UE is at an ng-eNB. Location is then written as eutraLocation, and its cell has 28 bits.
+	EUTRA    bool
 	Presence session.Presence // for a session of a LADN
+
+	// Members is a JSON object with further members of SmContextUpdateData, such as pei or ratType. It may have a
+	// ueLocation in place of Location. A member that is written for another reason too is an error.
+	Members json.RawMessage
 
 	// These tell the SMF who serves the UE. paging.KindAMFChange needs AMF, and so does the completion of a
 	// handover at another AMF (TS 29.502 5.2.2.3.6, 5.2.2.3.4.3). With AMF the other three are due (6.1.6.2.4).
@@ -90,7 +99,7 @@ func BuildUpdate(u paging.Update, p UpdateParams) (Message, error) {
 	writeGUAMI(&w, "guami", p.GUAMI)
 	writePLMN(&w, "servingNetwork", p.PLMN)
 	w.Text("smContextStatusUri", p.StatusURI)
-	writeLocation(&w, "ueLocation", p.Location, u.Access)
+	writeLocation(&w, "ueLocation", p.Location, p.locationKind(&u))
 	w.Text("presenceInLadn", nameOf(p.Presence))
 	if u.MultiAccess && u.Kind == paging.KindActivate {
 		w.Text("anTypeToReactivate", u.Access.N11())
@@ -106,18 +115,36 @@ func BuildUpdate(u paging.Update, p UpdateParams) (Message, error) {
 	w.Flag("toBeSwitched", n2 == session.N2PathSwitchRequest)
 	w.Flag("failedToBeSwitched", n2 == session.N2PathSwitchSetupFailure)
 	switch {
+	case u.ReleaseCause != "":
+		w.Text("cause", string(u.ReleaseCause))
 	case u.Unsure:
-		w.Text("cause", string(CauseANNotResponding))
+		w.Text("cause", string(session.CauseANNotResponding))
 	case p.TooLate:
-		w.Text("cause", string(CauseHandoverFailure))
+		w.Text("cause", string(session.CauseHandoverFailure))
 	case handover == session.HoCancelled:
-		w.Text("cause", string(CauseHandoverCancel))
+		w.Text("cause", string(session.CauseHandoverCancel))
 	}
 	writeNGAPCause(&w, "ngApCause", u.Cause)
 	writeRef(&w, "n1SmMsg", idN1, p.N1)
 	writeRef(&w, "n2SmInfo", idN2, p.N2)
 	w.Text("n2SmInfoType", nameOf(n2))
+	if len(p.Members) > 0 {
+		if err := w.Merge(p.Members); err != nil {
+			return Message{}, check.In("Update: Members", err)
+		}
+	}
 	return build(0, &w, p.N1, p.N2)
+}
+
+func (p *UpdateParams) locationKind(u *paging.Update) locationKind {
+	isNon3GPP := u.Access == session.AccessNon3GPP || u.Access == 0 && u.OverNon3GPP
+	switch {
+	case isNon3GPP && p.Location.Cell == 0:
+		return n3gaLocation
+	case p.EUTRA:
+		return eutraLocation
+	}
+	return nrLocation
 }
 
 func (p *UpdateParams) validate(u *paging.Update) error {
@@ -142,8 +169,10 @@ func (p *UpdateParams) validate(u *paging.Update) error {
 		return check.Invalid("Handover", p.Handover, hoStates[n2].String()+", with "+n2.String())
 	case p.TooLate && p.Handover != session.HoCompleted:
 		return check.Invalid("Handover", p.Handover, "COMPLETED, with TooLate")
+	case p.EUTRA && p.Location.Cell >= 1<<28:
+		return check.Invalid("Location.Cell", p.Location.Cell, "at most 28 bits, with EUTRA")
 	}
-	return check.First(validateAccess(u.Access), u.Cause.Validate(), n2.Validate(), p.Handover.Validate(),
+	return check.First(validateAccess(u.Access), u.Cause.Validate(), u.ReleaseCause.Validate(), n2.Validate(), p.Handover.Validate(),
 		p.Presence.Validate(), p.Location.Validate(), p.GUAMI.validate(),
 		check.In("Target", p.Target.validate()))
 }

@@ -134,3 +134,35 @@ func TestBuildUpdateRefuses(t *testing.T) {
 		refused(t, c.field)(sbimsg.BuildUpdate(c.u, c.p))
 	}
 }
+
+// TS 29.571 5.4.4.7, 5.4.4.8, 5.4.4.10; TS 29.502 5.2.2.3.11, 6.1.6.2.4.
+func TestBuildUpdateWithWhatTheHostKnows(t *testing.T) {
+	const own = `"pei":"imei-490154203237518","ueLocation":{"n3gaLocation":{"n3IwfId":"5BD6"}}`
+	inTAI := session.Location{TAI: tai}
+	for name, c := range map[string]struct {
+		u    paging.Update
+		p    params
+		json string
+	}{
+		"over non-3GPP access": {paging.Update{Kind: paging.KindForward, OverNon3GPP: true}, params{Location: inTAI},
+			`"ueLocation":{"n3gaLocation":{"n3gppTai":` + taiJSON + `}}`},
+		"at an ng-eNB": {forwarded, params{Location: session.Location{TAI: tai, Cell: 0xFFFFFFF}, EUTRA: true},
+			`"ueLocation":{"eutraLocation":{"tai":` + taiJSON + `,"ecgi":{"plmnId":` + plmnJSON + `,"eutraCellId":"FFFFFFF"}}}`},
+		"in an unknown cell of one": {forwarded, params{Location: inTAI, EUTRA: true},
+			`"ueLocation":{"eutraLocation":{"tai":` + taiJSON + `,"ignoreEcgi":true,"ecgi":{"plmnId":` + plmnJSON + `,"eutraCellId":"0000000"}}}`},
+		"a release with its cause": {paging.Update{Kind: paging.KindRelease, ReleaseCause: session.CauseDuplicateSessionID}, params{},
+			`"release":true,"cause":"REL_DUE_TO_DUPLICATE_SESSION_ID"`},
+		"members alone":   {forwarded, params{Members: []byte(" {\n" + own + "} ")}, own},
+		"further members": {paging.Update{Kind: paging.KindActivate}, params{Members: []byte("{" + own + "}")}, `"upCnxState":"ACTIVATING",` + own},
+		"an odd name":     {forwarded, params{Members: []byte(`{"a\"\u00e9":[1,{}],"":null}`)}, `"a\"é":[1,{}],"":null`},
+		"no members":      {paging.Update{Kind: paging.KindActivate}, params{Members: []byte("{}")}, `"upCnxState":"ACTIVATING"`},
+	} {
+		t.Run(name, func(t *testing.T) { assertBody(t, must(sbimsg.BuildUpdate(c.u, c.p)), "{"+c.json+"}", nil, nil) })
+	}
+
+	for _, text := range []string{`[]`, `null`, `{"pei":`, `{} {}`, "{\"pei\":\"\xff\"}", `{"pei":"a","PEI":"b"}`, `{"uelocation":{}}`} {
+		refused(t, "Members")(sbimsg.BuildUpdate(forwarded, params{Location: inTAI, Members: []byte(text)}))
+	}
+	refused(t, "Location.Cell")(sbimsg.BuildUpdate(forwarded, params{Location: session.Location{TAI: tai, Cell: 1 << 28}, EUTRA: true}))
+	refused(t, "Cause")(sbimsg.BuildUpdate(paging.Update{Kind: paging.KindRelease, ReleaseCause: `"`}, params{}))
+}

@@ -20,7 +20,7 @@ func (r *reader) event(u *Update, d value) upcnx.Event {
 		state        = named[session.UpCnxState](stateName)
 		handoverName = r.text(d.Get("hoState"))
 		handover     = named[session.HoState](handoverName)
-		cause        = RequestCause(strings.ToUpper(r.text(d.Get("cause"))))
+		cause        = session.RequestCause(strings.ToUpper(r.text(d.Get("cause"))))
 		canChange    = r.flag(d.Get("anTypeCanBeChanged"))
 		switched     = r.flag(d.Get("toBeSwitched"))
 		switchFailed = r.flag(d.Get("failedToBeSwitched"))
@@ -37,10 +37,10 @@ func (r *reader) event(u *Update, d value) upcnx.Event {
 		return upcnx.HandoverRequired{Request: u.Request}
 	case handover == session.HoCancelled:
 		return upcnx.HandoverCancel{Request: u.Request}
-	case handover == session.HoCompleted, cause == CauseHandoverFailure && state == 0:
-		return upcnx.HandoverComplete{Request: u.Request, TooLate: cause == CauseHandoverFailure}
-	case state == session.Deactivated, cause == CauseANNotResponding:
-		return upcnx.Deactivate{Request: u.Request, Cause: ngapCause, Unsure: cause == CauseANNotResponding}
+	case handover == session.HoCompleted, cause == session.CauseHandoverFailure && state == 0:
+		return upcnx.HandoverComplete{Request: u.Request, TooLate: cause == session.CauseHandoverFailure}
+	case state == session.Deactivated, cause == session.CauseANNotResponding:
+		return upcnx.Deactivate{Request: u.Request, Cause: ngapCause, Unsure: cause == session.CauseANNotResponding}
 	case u.N2Type != 0:
 		// The container is the host's. A usage report may come with the cases above, but starts no activation.
 	case state == session.Activating, canChange:

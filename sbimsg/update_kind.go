@@ -101,17 +101,3 @@ func asksNothing(name string, member value) bool {
 	}
 	return slices.ContainsFunc(news, func(n string) bool { return strings.EqualFold(n, name) })
 }
-
-// RequestCause says why an AMF asks for an update (TS 29.502 6.1.6.3.8). It is the name on N11, in upper case, so
-// one without a constant can be read and compared too. The empty one is absent.
-type RequestCause string
-
-// The causes that change what an SMF does.
-const (
-	// CauseDuplicateSessionID releases a session whose ID the UE has taken for a new one, so the UE gets no
-	// command (TS 29.502 5.2.2.3.11).
-	CauseDuplicateSessionID RequestCause = "REL_DUE_TO_DUPLICATE_SESSION_ID"
-	CauseANNotResponding    RequestCause = "5G_AN_NOT_RESPONDING" // upcnx.Deactivate has it as Unsure
-	CauseHandoverFailure    RequestCause = "HO_FAILURE"           // upcnx.HandoverComplete has it as TooLate
-	CauseHandoverCancel     RequestCause = "HO_CANCEL"            // it comes with upcnx.HandoverCancel
-)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/sbimsg"
+	"github.com/pdusm/pdusm/session"
 )
 
 // TS 29.502 5.2.2.3 and 6.1.6.2.4; TS 24.501 9.7.
@@ -55,12 +56,12 @@ func TestTheKindOfARequest(t *testing.T) {
 
 // TS 29.502 6.1.6.3.8.
 func TestTheCauseOfARequest(t *testing.T) {
-	for body, want := range map[string]sbimsg.RequestCause{
-		`{"release":true,"cause":"REL_DUE_TO_DUPLICATE_SESSION_ID"}`:  sbimsg.CauseDuplicateSessionID,
-		`{"release":true,"Cause":"rel_due_to_duplicate_session_id"}`:  sbimsg.CauseDuplicateSessionID,
-		`{"upCnxState":"DEACTIVATED","cause":"5G_AN_NOT_RESPONDING"}`: sbimsg.CauseANNotResponding,
-		`{"hoState":"COMPLETED","cause":"HO_FAILURE"}`:                sbimsg.CauseHandoverFailure,
-		`{"hoState":"CANCELLED","cause":"HO_CANCEL"}`:                 sbimsg.CauseHandoverCancel,
+	for body, want := range map[string]session.RequestCause{
+		`{"release":true,"cause":"REL_DUE_TO_DUPLICATE_SESSION_ID"}`:  session.CauseDuplicateSessionID,
+		`{"release":true,"Cause":"rel_due_to_duplicate_session_id"}`:  session.CauseDuplicateSessionID,
+		`{"upCnxState":"DEACTIVATED","cause":"5G_AN_NOT_RESPONDING"}`: session.CauseANNotResponding,
+		`{"hoState":"COMPLETED","cause":"HO_FAILURE"}`:                session.CauseHandoverFailure,
+		`{"hoState":"CANCELLED","cause":"HO_CANCEL"}`:                 session.CauseHandoverCancel,
 		`{"release":true,"cause":"REL_DUE_TO_SLICE_NOT_AVAILABLE"}`:   "REL_DUE_TO_SLICE_NOT_AVAILABLE",
 		`{"release":true}`:           "",
 		`{"release":true,"cause":7}`: "", // a faulty cause does not stop a release

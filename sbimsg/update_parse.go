@@ -14,7 +14,7 @@ type Update struct {
 	// Kind says what the request is. Each of its values names the fields to use, and the event to step with.
 	Kind RequestKind
 	// Cause is the AMF's reason for the request, if it gives one.
-	Cause RequestCause
+	Cause session.RequestCause
 
 	// Event is for the session's connection. It is nil when the request is not about the user plane, such as
 	// a 5GSM message, the AN's answer to a modification, or a release.
@@ -61,7 +61,7 @@ type Update struct {
 func ParseUpdate(m Message, ref session.Ref) (Update, error) {
 	r, d := open(m) // SmContextUpdateData (TS 29.502 6.1.6.2.4)
 	u := Update{
-		Cause:      RequestCause(strings.Clone(strings.ToUpper(d.Get("cause").Text()))),
+		Cause:      session.RequestCause(strings.Clone(strings.ToUpper(d.Get("cause").Text()))),
 		N1:         r.binary(d.Get("n1SmMsg"), mediaNAS),
 		N2:         r.binary(d.Get("n2SmInfo"), mediaNGAP),
 		N2Type:     n2Named(r.text(d.Get("n2SmInfoType"))),

@@ -1,6 +1,11 @@
 package session
 
-import "github.com/pdusm/pdusm/internal/base/enum"
+import (
+	"strings"
+
+	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/enum"
+)
 
 // UpCnxState is the state of a user-plane connection as N11 shows it (TS 29.502 6.1.6.3.3).
 // Zero is absent.
@@ -107,3 +112,26 @@ func (c UpdateCause) MarshalText() ([]byte, error) { return updateCauseNames.Mar
 
 // UnmarshalText reads a name, in any letter case.
 func (c *UpdateCause) UnmarshalText(text []byte) error { return updateCauseNames.Unmarshal(c, text) }
+
+// RequestCause says why an AMF asks for an update (TS 29.502 6.1.6.3.8). It is the name on N11, in upper case, so
+// one without a constant can be written, read and compared too. The empty one is absent.
+type RequestCause string
+
+// The causes that change what an SMF does.
+const (
+	// CauseDuplicateSessionID releases a session whose ID the UE has taken for a new one, so the UE gets no
+	// command (TS 29.502 5.2.2.3.11).
+	CauseDuplicateSessionID RequestCause = "REL_DUE_TO_DUPLICATE_SESSION_ID"
+	CauseANNotResponding    RequestCause = "5G_AN_NOT_RESPONDING" // upcnx.Deactivate has it as Unsure
+	CauseHandoverFailure    RequestCause = "HO_FAILURE"           // upcnx.HandoverComplete has it as TooLate
+	CauseHandoverCancel     RequestCause = "HO_CANCEL"            // it comes with upcnx.HandoverCancel
+)
+
+// Validate refuses what cannot be the name of a cause.
+func (c RequestCause) Validate() error {
+	const longest, alphabet = 64, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
+	if len(c) > longest || strings.Trim(string(c), alphabet) != "" {
+		return check.Invalid("Cause", check.Clip(string(c)), "at most 64 capital letters, digits and underscores")
+	}
+	return nil
+}

@@ -69,7 +69,7 @@ func eventOf(u *sbimsg.Update) (upcnx.Event, error) {
 		return upcnx.ReleaseSession{Request: &u.Request, Message: releaseCommand(u.Request.PTI)}, nil
 	case sbimsg.KindReleaseByAMF:
 		ev := upcnx.ReleaseSession{Request: &u.Request, Message: releaseCommand(0), ANReleased: u.ANReleased}
-		if u.Cause == sbimsg.CauseDuplicateSessionID {
+		if u.Cause == session.CauseDuplicateSessionID {
 			ev.Message = 0 // the UE has that ID for another session (TS 29.502 5.2.2.3.11)
 		}
 		return ev, nil
