@@ -59,14 +59,17 @@ func (d *Driver[K, S, E, A]) stop(sh *shard[K, S, A]) {
 
 // wake counts one more busy key. It counts before it looks at the phase, and Close does it the other way
 // round, so one of them sees the other.
-func (d *Driver[K, S, E, A]) wake() error {
+func (d *Driver[K, S, E, A]) wake(t *ticket) error {
 	switch n := d.busy.Add(1); {
 	case d.phase.Load() != open:
 		d.rest()
 		return ErrClosed
 	case n > int64(d.opts.Busy):
-		d.rest()
-		return overloaded(d.opts.Busy, "keys are busy")
+		t.overload = overloaded(d.opts.Busy, "keys are busy")
+		if !t.mayBeVital {
+			d.rest()
+			return t.overload
+		}
 	}
 	return nil
 }

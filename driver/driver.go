@@ -41,8 +41,9 @@ type Driver[K comparable, S, E, A any] struct {
 
 	// These are last, away from what every step reads.
 	busy    atomic.Int64                  // the keys that have work
-	running atomic.Int64                  // those of them whose queue a goroutine is emptying
+	running atomic.Int64                  // those of them whose queue a goroutine is emptying, or that are in the backlog
 	idle    atomic.Pointer[chan struct{}] // left by WaitIdle, and taken and closed when running falls to zero
+	backlog backlog[K, S, A]
 }
 
 // SMF is a Driver of user-plane connections.
@@ -52,7 +53,7 @@ type SMF[K comparable, S any] = Driver[K, S, upcnx.Event, upcnx.Action]
 type AMF[K comparable, S any] = Driver[K, S, paging.Event, paging.Action]
 
 // Handler executes an action. It gets a copy of the state as the action's step has left it, and a context
-// that ends with [Driver.Close]. A reply comes here only if no request waits for it.
+// that ends with [Driver.Close]. [Driver.Ask] says which replies come here too.
 //
 // It may call the driver, also for its own key. But it must not wait for a reply of that key, which would
 // be queued behind it. If it panics, that is logged and the next action follows.
@@ -76,7 +77,9 @@ func NewSMF[K comparable, S any, M Machine[S, upcnx.Event, upcnx.Action]](
 func NewAMF[K comparable, S any, M Machine[S, paging.Event, paging.Action]](
 	handle Handler[K, S, paging.Action], opts Options[K, S],
 ) (*AMF[K, S], error) {
-	return newDriver(rulesOf[S, paging.Event, paging.Action, M](paging.Tick{}, ueAnswers), handle, opts)
+	r := rulesOf[S, paging.Event, paging.Action, M](paging.Tick{}, ueAnswers)
+	r.isVital, r.last = isVitalToUE, []paging.Event{paging.Forget{}}
+	return newDriver(r, handle, opts)
 }
 
 func newDriver[K comparable, S, E, A any](
@@ -127,7 +130,8 @@ func (d *Driver[K, S, E, A]) Update(ctx context.Context, key K, change func(*S) 
 }
 
 // Remove forgets a key's machine, in the store too. Actions that are queued still run, and requests that
-// have no reply among them get [ErrNotFound].
+// have no reply among them get [ErrNotFound]. A UE is first stepped with [paging.Forget], so the handler gets a
+// Free for each of its payloads.
 func (d *Driver[K, S, E, A]) Remove(ctx context.Context, key K) error {
 	return d.do(ctx, key, OpRemove, nil, nil, nil)
 }

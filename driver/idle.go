@@ -27,9 +27,15 @@ func (d *Driver[K, S, E, A]) WaitIdle(ctx context.Context) error {
 	return nil
 }
 
-// endRun counts a key whose queue has been emptied.
+// endRun counts a key whose queue has been emptied, and gives its place to one in the backlog.
 func (d *Driver[K, S, E, A]) endRun() {
-	if d.running.Add(-1) == 0 && d.idle.Load() != nil {
+	running := d.running.Add(-1)
+	if running >= int64(d.opts.Busy) {
+		if next := d.backlog.takeNext(); next != nil {
+			go d.run(next)
+		}
+	}
+	if running == 0 && d.idle.Load() != nil {
 		if idle := d.idle.Swap(nil); idle != nil {
 			close(*idle)
 		}

@@ -55,13 +55,26 @@ func (d *Driver[K, S, E, A]) lock(key K) *shard[K, S, A] {
 	return sh
 }
 
+// reserve is how many times Options.Queue a key takes of steps that cannot be refused without loss. It only keeps a handler
+// that never returns from using up all memory.
+const reserve = 256
+
+// ticket is what a step asks of admit, and what it is told.
+type ticket struct {
+	op        Op
+	isRequest bool
+	// mayBeVital lets the step in beyond the limits. overload is then the error that it would have had.
+	mayBeVital bool
+	overload   error
+}
+
 // enter returns when a step has the key's turn, or says why it has not. The step ends with leave.
-func (d *Driver[K, S, E, A]) enter(ctx context.Context, key K, op Op, request bool) (*work[K, S, A], error) {
+func (d *Driver[K, S, E, A]) enter(ctx context.Context, key K, t *ticket) (*work[K, S, A], error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	sh := d.lock(key)
-	w, first, err := d.admit(sh, key, op, request)
+	w, first, err := d.admit(sh, key, t)
 	sh.mu.Unlock()
 	if first || err != nil {
 		return w, err
@@ -81,19 +94,24 @@ func (d *Driver[K, S, E, A]) enter(ctx context.Context, key K, op Op, request bo
 }
 
 // admit puts a step in line, and reports whether it is the first there. The shard is locked.
-func (d *Driver[K, S, E, A]) admit(sh *shard[K, S, A], key K, op Op, request bool) (_ *work[K, S, A], first bool, _ error) {
+func (d *Driver[K, S, E, A]) admit(sh *shard[K, S, A], key K, t *ticket) (_ *work[K, S, A], first bool, _ error) {
 	e := sh.entries[key]
 	switch phase := d.phase.Load(); {
-	case phase == closed, phase == draining && (request || op == OpAdd):
+	case phase == closed, phase == draining && (t.isRequest || t.op == OpAdd):
 		return nil, false, ErrClosed
-	case e == nil && op != OpAdd && d.opts.Store == nil:
+	case e == nil && t.op != OpAdd && d.opts.Store == nil:
 		return nil, false, ErrNotFound
 	case e != nil && e.work != nil:
-		if err := e.work.full(d.opts.Queue, request); err != nil {
+		t.overload = e.work.full(d.opts.Queue, t.isRequest)
+		err := t.overload
+		if err != nil && t.mayBeVital {
+			err = e.work.full(d.opts.Queue*reserve, t.isRequest)
+		}
+		if err != nil {
 			return nil, false, err
 		}
 	default:
-		if err := d.wake(); err != nil {
+		if err := d.wake(t); err != nil {
 			return nil, false, err
 		}
 		e = sh.entry(key)

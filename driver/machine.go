@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pdusm/pdusm/paging"
@@ -25,6 +26,14 @@ type rules[S, E, A any] struct {
 	deadline func(s *S) (time.Time, bool)
 	tick     E
 	answers  func(A) answer
+
+	// Only a UE has these.
+	isVital func(E) bool // its sender cannot try again, so the event is taken beyond the limits
+	last    []E          // what a machine is stepped with when it is removed
+}
+
+func (r *rules[S, E, A]) hasVital(events []E) bool {
+	return r.isVital != nil && slices.ContainsFunc(events, r.isVital)
 }
 
 // answer says which request an action answers.
@@ -57,13 +66,38 @@ func connAnswers(a upcnx.Action) answer {
 	return answer{}
 }
 
-// ueAnswers leaves out the actions that name a Ref for its payload, since the handler must see those.
+// ueAnswers shares what goes to the AN or an SMF, which must keep its place among the other actions, and each Free. That
+// is the last action for a Ref, so it ends a request that nothing else has answered.
 func ueAnswers(a paging.Action) answer {
 	switch a := a.(type) {
 	case paging.Reply:
 		return answer{ref: a.Ref}
 	case paging.Reached:
 		return answer{ref: a.Ref}
+	case paging.ServiceAccept:
+		return answer{ref: a.Ref, shared: true}
+	case paging.ContextSetup:
+		return answer{ref: a.Accept.Ref, shared: true}
+	case paging.ServiceReject:
+		return answer{ref: a.Ref, shared: true}
+	case paging.Deactivated:
+		return answer{ref: a.Ref, shared: true}
+	case paging.Free:
+		return answer{ref: a.Ref, shared: true}
+	case paging.Update:
+		if a.Kind == paging.KindForward {
+			return answer{ref: a.Ref, shared: true}
+		}
 	}
 	return answer{}
+}
+
+// isVitalToUE spares all but the requests of other network functions, which can be refused with a 503, and the host's own
+// Reach. NGAP has no way to refuse a message, and an SMF does not repeat its answer.
+func isVitalToUE(ev paging.Event) bool {
+	switch ev.(type) {
+	case paging.Transfer, paging.EnableReachability, paging.WatchReachability, paging.Reach, paging.Tick:
+		return false
+	}
+	return true
 }

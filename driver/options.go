@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"log/slog"
+	"math"
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/check"
@@ -23,6 +24,9 @@ type Options[K comparable, S any] struct {
 	// default is 64.
 	Queue int
 	// Busy limits the keys that have any of those at one time, and so the goroutines. The default is 16384.
+	//
+	// A UE's events from the AN, its SMFs' answers and Remove pass both limits, since nobody would repeat them: a key takes
+	// 256 times Queue of those, and keys beyond Busy wait for a goroutine.
 	Busy int
 
 	// Logger gets each step at the level Debug, and at Error what has no caller to return to: a panic, and a
@@ -47,6 +51,7 @@ func (o *Options[K, S]) validate() error {
 }
 
 func (o Options[K, S]) withDefaults() Options[K, S] {
+	o.Queue = min(o.Queue, math.MaxInt/reserve)
 	o.Queue, o.Busy, o.Logger = cmp.Or(o.Queue, 64), cmp.Or(o.Busy, 16384), cmp.Or(o.Logger, slog.Default())
 	if o.Clock == nil {
 		o.Clock = systemClock{}

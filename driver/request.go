@@ -9,8 +9,14 @@ import (
 
 // Ask steps a key with a request, and waits for the action that answers it, in that step or a later one.
 // event puts the Ref into the request. The answers are [upcnx.Reply], [upcnx.Acknowledge],
-// [upcnx.SignalResult], [upcnx.ProcedureResult], [paging.Reply] and [paging.Reached]. When Ask returns one, the
-// actions before it have been executed. A ProcedureResult has been to the handler as well.
+// [upcnx.SignalResult], [paging.Reply] and [paging.Reached]. When Ask returns one, the actions before it have
+// been executed. These further answers have been to the handler as well:
+//
+//	[upcnx.ProcedureResult]
+//	[paging.ServiceAccept], [paging.ContextSetup] or [paging.ServiceReject], for a Service Request or a registration
+//	[paging.Update], when it is a Forward's turn
+//	[paging.Deactivated], for an ANReleaseRequest
+//	[paging.Free], for a Relay that has ended, and for a request above that gets no other answer
 //
 // In a [upcnx.ModifySession], [upcnx.ReleaseSession] or [upcnx.MoveSession] the Ref goes either into Request, to
 // wait for the Reply, or into Message, to wait for the result.

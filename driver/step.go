@@ -16,7 +16,10 @@ func (d *Driver[K, S, E, A]) do(
 		started := d.opts.started()
 		defer func() { d.opts.observe(op, started, err) }()
 	}
-	w, err := d.enter(ctx, key, op, r != nil)
+	// The events of a change are known only once it has run.
+	hasUnknownEvents := op == OpStep && change != nil && d.rules.isVital != nil
+	t := ticket{op: op, isRequest: r != nil, mayBeVital: op == OpRemove || hasUnknownEvents || d.rules.hasVital(events)}
+	w, err := d.enter(ctx, key, &t)
 	if err != nil {
 		return err
 	}
@@ -35,7 +38,13 @@ func (d *Driver[K, S, E, A]) do(
 		if err == nil && change != nil {
 			events, err = change(&w.next)
 		}
-		if err == nil && op != OpRemove {
+		switch {
+		case err != nil:
+		case op == OpRemove:
+			d.stepLast(w, old)
+		case t.overload != nil && !d.rules.hasVital(events):
+			err = t.overload
+		default:
 			err = d.step(w, events)
 		}
 		if err == nil {
@@ -87,16 +96,27 @@ func (d *Driver[K, S, E, A]) step(w *work[K, S, A], events []E) (err error) {
 	return nil
 }
 
+// stepLast lets a machine that is being removed end what waits in it. One that cannot be read or stepped is removed all the same.
+func (d *Driver[K, S, E, A]) stepLast(w *work[K, S, A], stored []byte) {
+	var err error
+	if d.opts.Store != nil && len(d.rules.last) > 0 {
+		w.next, err = d.opts.Decode(w.key, stored)
+	}
+	if err != nil || len(d.rules.last) == 0 || d.step(w, d.rules.last) != nil {
+		w.actions = w.actions[:0]
+	}
+	w.waits = false
+}
+
 // commit makes a step known: its state, its deadline, its request and its actions. The shard is locked.
 func (d *Driver[K, S, E, A]) commit(w *work[K, S, A], op Op, r *Request[A]) {
 	e := w.entry
-	if op == OpRemove {
+	switch {
+	case op == OpRemove:
 		e.disarm()
 		e.state, e.present, e.waits = *new(S), false, false
 		w.failRequests(ErrNotFound)
-		return
-	}
-	if d.opts.Store == nil {
+	case d.opts.Store == nil:
 		e.state, e.present = w.next, true
 	}
 	if r != nil {
@@ -128,7 +148,8 @@ func (d *Driver[K, S, E, A]) commit(w *work[K, S, A], op Op, r *Request[A]) {
 	}
 	if !w.running && w.queue.len() > 0 {
 		w.running = true
-		d.running.Add(1)
-		d.start(w)
+		if d.running.Add(1) <= int64(d.opts.Busy) || d.backlog.join(w) {
+			d.start(w)
+		}
 	}
 }

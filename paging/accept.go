@@ -19,14 +19,17 @@ func (s *step) settleAccept(a session.Access) {
 		Registration:      running.state == registrationAcceptDue,
 		Paged:             running.answersPage,
 		EmergencyFallback: running.serviceType == ServiceEmergencyFallback,
+		Ref:               running.ref,
 	}
-	if s.needsOneContextSetup(a) {
+	hasSetups := s.held.hasSetupFor(a) && !s.acceptComesFirst(a)
+	wantsContext := !running.contextIsOptional || hasSetups || accept.EmergencyFallback
+	if s.needsOneContextSetup(a) && wantsContext {
 		s.sendContextSetup(accept)
 	} else {
 		s.emit(accept)
 	}
 	running.end()
-	conn.statusSent()
+	conn.statusIsKnown()
 }
 
 // sessionStatus returns the AMF's PDU session status, for a UE that has sent its own or has a session too many
@@ -64,12 +67,18 @@ func (u *UE) needsOneContextSetup(a session.Access) bool {
 	return u.cfg.OneContextSetup && !conn.hasContext() && !conn.rejectedPaging
 }
 
+// acceptComesFirst reports whether a Registration Accept is due that nothing may overtake, or travel beside. On non-3GPP
+// access it is the first that the UE gets over its signalling IPsec SA (TS 23.502 4.12.2.2 steps 11 to 14).
+func (u *UE) acceptComesFirst(a session.Access) bool {
+	return a == session.AccessNon3GPP && u.serviceRequests.on(a).state == registrationAcceptDue
+}
+
 // sendContextSetup sends an accept with the setup requests that have waited for it. The message has room for one of each
 // session, so a second follows by itself.
 func (s *step) sendContextSetup(accept ServiceAccept) {
 	a, setup := accept.Access, ContextSetup{Accept: accept}
 	for _, p := range s.held.takeAll() {
-		if p.access != a || p.n2 != session.N2SetupRequest || setup.Sessions.Has(p.session) {
+		if p.access != a || p.n2 != session.N2SetupRequest || setup.Sessions.Has(p.session) || s.acceptComesFirst(a) {
 			s.held.add(p)
 			continue
 		}

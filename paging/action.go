@@ -51,17 +51,19 @@ const (
 	StatusMismatch Reason = iota + 1 // the UE's PDU session status lacks it
 	UEDeregistered
 	UnknownToSMF // CONTEXT_NOT_FOUND, or a 404 that a retry gets too
+	InitialRegistration
 )
 
 var reasonNames = enum.New[Reason]("reason", []string{
 	StatusMismatch: "status-mismatch", UEDeregistered: "ue-deregistered", UnknownToSMF: "unknown-to-smf",
+	InitialRegistration: "initial-registration",
 })
 
 // String returns the reason in words.
 func (r Reason) String() string { return reasonNames.String(r) }
 
-// Handoff gives the host the context for the next AMF. From now on the UE value only turns transfers
-// away, unless a [Registration] brings the UE back.
+// Handoff gives the host the context for the next AMF. The host abandons any [Update] of its sessions that is still open, and
+// keeps the context until it knows that no [Stay] will be needed. Transfers for what has gone are turned away from now on.
 type Handoff struct {
 	Context *HandoffContext
 }

@@ -64,6 +64,8 @@ type ServiceAccept struct {
 	// EmergencyFallback has the host ask the AN for it, with the Emergency Fallback Indicator in the Initial
 	// Context Setup or in a UE Context Modification (TS 23.502 4.13.4.2 step 4).
 	EmergencyFallback bool
+
+	Ref session.Ref // of the request
 }
 
 // ServiceReject is the SERVICE REJECT (TS 24.501 5.6.1.5).
@@ -72,6 +74,7 @@ type ServiceReject struct {
 	Access session.Access
 	Status List // PDU session status
 	Cause  session.MMCause
+	Ref    session.Ref // of the request
 }
 
 // ReleaseLink has the host release an N2 connection. The machine is done with it, and needs no
@@ -79,6 +82,14 @@ type ServiceReject struct {
 type ReleaseLink struct {
 	Link  Link
 	Cause session.NGAPCause
+}
+
+// Deactivated answers an [ANReleaseRequest], and has its fields. The SMFs have answered their deactivations, or Config.AnswerWait has
+// passed, so the UE Context Release Command can go (TS 23.502 4.2.6 step 5).
+type Deactivated struct {
+	Link  Link
+	Cause session.NGAPCause
+	Ref   session.Ref
 }
 
 // ReleaseResources has the host send a PDU Session Resource Release Command of its own, for a session that the AN holds or
@@ -96,6 +107,7 @@ func (ServiceAccept) action()    {}
 func (ServiceReject) action()    {}
 func (ReleaseLink) action()      {}
 func (ReleaseResources) action() {}
+func (Deactivated) action()      {}
 
 // String returns a line for a log.
 func (a Deliver) String() string {
@@ -123,7 +135,7 @@ func (a Notification) String() string {
 func (a ServiceAccept) String() string {
 	text := line.Of("ServiceAccept", line.Field("link", a.Link), line.Field("status", a.Status),
 		line.Field("failed", a.Reactivation), line.If(a.Registration, "registration"), line.If(a.Paged, "paged"),
-		line.If(a.EmergencyFallback, "emergency-fallback"))
+		line.If(a.EmergencyFallback, "emergency-fallback"), line.Field("ref", a.Ref))
 	for id, cause := range a.Causes {
 		text = line.Of(text, line.If(cause != 0, fmt.Sprintf("%d:#%d", id, uint8(cause))))
 	}
@@ -132,7 +144,8 @@ func (a ServiceAccept) String() string {
 
 // String returns a line for a log.
 func (a ServiceReject) String() string {
-	return line.Of("ServiceReject", line.Field("link", a.Link), a.Cause.String(), line.Field("status", a.Status))
+	return line.Of("ServiceReject", line.Field("link", a.Link), a.Cause.String(), line.Field("status", a.Status),
+		line.Field("ref", a.Ref))
 }
 
 // String returns a line for a log.
@@ -143,4 +156,9 @@ func (a ReleaseLink) String() string {
 // String returns a line for a log.
 func (a ReleaseResources) String() string {
 	return about("ReleaseResources", a.Session, line.Field("link", a.Link))
+}
+
+// String returns a line for a log.
+func (a Deactivated) String() string {
+	return line.Of("Deactivated", line.Field("link", a.Link), line.Value(a.Cause), line.Field("ref", a.Ref))
 }

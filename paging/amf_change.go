@@ -1,11 +1,13 @@
 package paging
 
 import (
+	"cmp"
+
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
 
-// This file is the change of AMF, TS 23.502 4.2.2.2.2.
+// This file is the change of AMF, TS 23.502 4.2.2.2.2, at the AMF that the UE leaves. take_over.go has the other side.
 
 // HandoffContext is what one AMF hands to the next (TS 23.502 4.2.2.2.2 step 5). Stored transfers are not in
 // it: their SMFs are told to repeat them, and do when the new AMF calls.
@@ -36,36 +38,151 @@ func (c *HandoffContext) access(a session.Access) *AccessContext {
 	return &c.OnNon3GPP
 }
 
-// leave is step 4 at the old AMF. The UE is registering elsewhere, so whatever waits for it here fails, with the cause that
-// a new transfer would get. Its SMF repeats it to the new AMF (TS 23.502 4.2.3.3 steps 3a and 3b).
-func (s *step) leave() {
-	s.failStored(session.RegistrationOngoing, func(*request) bool { return true })
-	s.stopCalling()
-	s.deferredPage.stopAwaitingWindow()
-	s.contextTransfer.start()
+func (c *HandoffContext) isEmpty() bool { return !c.On3GPP.Registered && !c.OnNon3GPP.Registered }
+
+// leave is step 4. The UE is registering elsewhere, so whatever waits for it here fails, with the cause that a new transfer
+// would get. Its SMF repeats it to the new AMF (TS 23.502 4.2.3.3 steps 3a and 3b).
+func (s *step) leave(ev Leave) error {
+	if err := validateOptionalAccess(ev.Access); err != nil {
+		return check.In("Leave", err)
+	}
+	s.contextTransfer.start(ev.Access, s.answerDeadline())
+	s.failStored(session.RegistrationOngoing, s.isForNextAMF)
+	if s.contextTransfer.takes(session.Access3GPP) {
+		s.stopCalling()
+		s.deferredPage.stopAwaitingWindow()
+	}
+	return nil
 }
 
-// settleHandoff is step 5. It waits until no update is left, so that no SMF hears from this AMF after it has heard from
-// the next.
-func (s *step) settleHandoff() {
-	if !s.contextTransfer.isLeaving() || len(s.sessions.withUpdates()) > 0 {
-		return
+// isForNextAMF reports whether a request needs a session or an access that is leaving, or has left.
+func (u *UE) isForNextAMF(r *request) bool {
+	transfer := &u.contextTransfer
+	switch {
+	case transfer.departed.Has(r.sessionID()):
+		return true
+	case transfer.isServing():
+		return false
 	}
-	context := s.handoffContext()
-	s.failHeld(session.RegistrationOngoing, func(payload) bool { return true })
-	s.contextTransfer.complete()
-	s.UE = UE{cfg: s.cfg, lastToken: s.lastToken, contextTransfer: s.contextTransfer}
+	if sc := u.sessions.find(r.Session); sc != nil && !sc.MultiAccess && u.isLeaving(sc) {
+		return true
+	}
+	situation := u.situation(r)
+	a := situation.neededAccess()
+	needsCall := u.CM(a) != Connected // for which the UE needs 3GPP access
+	return transfer.takes(a) || needsCall && transfer.takes(session.Access3GPP)
+}
+
+// isLeaving reports whether a session, or a leg of it, is to go to the next AMF.
+func (u *UE) isLeaving(sc *sessionContext) bool {
+	transfer := &u.contextTransfer
+	return transfer.isLeaving() && (transfer.access == 0 || sc.isAssociatedWith(transfer.access))
+}
+
+// settleOverloadedSMFs gives up at once on an SMF that wants to be left alone for longer than the next AMF waits.
+func (s *step) settleOverloadedSMFs() {
+	for sc := range s.sessions.all() {
+		if s.isLeaving(sc) && sc.updates.pausesUntil(s.contextTransfer.deadline) {
+			s.leaveUpdatesToNextAMF(sc)
+		}
+	}
+}
+
+// settleHandoff is step 5, and reports whether it has been taken. It waits until no update is left, so that no SMF hears from
+// this AMF after it has heard from the next.
+func (s *step) settleHandoff() bool {
+	if !s.contextTransfer.isLeaving() {
+		return false
+	}
+	for sc := range s.sessions.all() {
+		if s.isLeaving(sc) && !sc.updates.isEmpty() {
+			return false
+		}
+	}
+	s.handOff()
+	return true
+}
+
+// handoffWaitExpired gives up on the SMFs, since the UE's registration at the next AMF cannot wait for ever.
+func (s *step) handoffWaitExpired() {
+	for sc := range s.sessions.all() {
+		if s.isLeaving(sc) {
+			s.leaveUpdatesToNextAMF(sc)
+		}
+	}
+	s.settleIndications()
+	s.handOff()
+}
+
+// leaveUpdatesToNextAMF gives up a session's updates. The context will say on which access the SMF and the AN may disagree.
+func (s *step) leaveUpdatesToNextAMF(sc *sessionContext) {
+	s.indications.noAnswerFor(sc.ID)
+	for !sc.updates.isEmpty() {
+		u := sc.updates.finishFirst()
+		s.freeUpdate(u, Failed)
+		switch {
+		case u.kind == KindActivate:
+			s.serviceRequests.on(u.access).activationFails(sc.ID, 0)
+			sc.updates.oweResources(u.access)
+		case u.handover == stepAtTarget:
+			sc.updates.oweResources(session.Access3GPP)
+		}
+		s.oweFactOf(sc, u, 0)
+	}
+}
+
+func (s *step) handOff() {
+	context, a := s.handoffContext(), s.contextTransfer.access
+	if a != 0 && s.CM(a.Other()) != Deregistered {
+		s.handOffOneAccess(a)
+	} else {
+		s.endAllThatWaits(session.RegistrationOngoing)
+		s.contextTransfer.complete()
+		s.UE = UE{cfg: s.cfg, lastToken: s.lastToken, contextTransfer: s.contextTransfer}
+	}
 	s.emit(Handoff{Context: context})
+}
+
+// handOffOneAccess drops what has gone, and keeps the rest of the context (TS 29.518 5.2.2.2.2.1).
+func (s *step) handOffOneAccess(a session.Access) {
+	s.failStored(session.RegistrationOngoing, s.isForNextAMF)
+	s.failHeld(session.RegistrationOngoing, func(p payload) bool { return p.access == a })
+	var departed session.IDSet
+	for id := range s.sessions.on(a).All() {
+		sc := s.sessions.find(id)
+		if sc.MultiAccess && sc.isAssociatedWith(a.Other()) {
+			sc.forgetAN(a)
+			sc.updates.forgetResources(a)
+			sc.dropLeg(a)
+		} else {
+			s.forgetSession(sc)
+			departed = departed.With(id)
+		}
+	}
+	s.endRegistration(a, session.NGAPCoreDetectedMobility)
+	if a == session.Access3GPP {
+		s.mobility.setArea(session.TAI{}, false)
+	}
+	s.contextTransfer.completeOneAccess(departed)
 }
 
 func (u *UE) handoffContext() *HandoffContext {
 	c := &HandoffContext{
-		On3GPP: u.accessContext(session.Access3GPP), OnNon3GPP: u.accessContext(session.AccessNon3GPP),
 		Profile: u.mobility.profile, TAI: u.mobility.tai,
 		NonAllowedArea: u.mobility.inNonAllowedArea, HighPriority: u.mobility.highPriorityAccess,
 	}
+	for _, a := range bothAccesses {
+		if u.contextTransfer.takes(a) {
+			*c.access(a) = u.accessContext(a)
+		}
+	}
 	for sc := range u.sessions.all() {
-		c.Sessions = append(c.Sessions, sc.Session)
+		if !u.isLeaving(sc) {
+			continue
+		}
+		handed := sc.Session
+		handed.Access = cmp.Or(u.contextTransfer.access, sc.Access) // a multi-access session may name its other leg
+		c.Sessions = append(c.Sessions, handed)
 		c.Watched = addIf(c.Watched, sc.ID, sc.wantsReport)
 		// The answer to a setup request that is still out will find nobody here.
 		c.Adrift = addIf(c.Adrift, sc.ID, sc.move.mayHaveHappened() || sc.isBeingSetUpOnOtherAccess())
@@ -76,6 +193,9 @@ func (u *UE) handoffContext() *HandoffContext {
 func (u *UE) accessContext(a session.Access) AccessContext {
 	c := AccessContext{Registered: u.CM(a) != Deregistered, Unsynced: u.connections.on(a).statusIsOwed}
 	for sc := range u.sessions.all() {
+		if !u.isLeaving(sc) {
+			continue
+		}
 		isUnsettled := !sc.an.on(a).isSettled() || sc.move.isUnansweredBy(a) || sc.updates.owesResources.has(a)
 		c.Legs = addIf(c.Legs, sc.ID, sc.MultiAccess && sc.legs.has(a))
 		c.Active = addIf(c.Active, sc.ID, sc.an.on(a).isEstablished())
@@ -84,66 +204,20 @@ func (u *UE) accessContext(a session.Access) AccessContext {
 	return c
 }
 
-// takeOver is steps 5 and 17 at the new AMF.
-func (s *step) takeOver(ev TakeOver) error {
-	if err := s.checkTakeOver(ev); err != nil {
-		return check.In("TakeOver", err)
+// stay undoes the change. The SMFs are told who serves the UE, since those whose transfers were turned away wait to hear that
+// (TS 23.502 4.2.3.3 step 3a).
+func (s *step) stay(ev Stay) error {
+	if ev.Context != nil && ev.Context.isEmpty() && s.isRegistered() {
+		return nil // the other AMF has asked for an access on which the UE was not registered, so nothing has gone
 	}
-	c := ev.Context
-	s.UE = UE{cfg: s.cfg, lastToken: s.lastToken}
-	s.mobility.takeOver(c)
-	s.connections.on3GPP.takeOver(c.On3GPP, ev.Link3GPP)
-	s.connections.onNon3GPP.takeOver(c.OnNon3GPP, ev.LinkNon3GPP)
-	s.startPeriodicUpdateTimer()
-	for _, handed := range c.Sessions {
-		if err := s.sessionAdded(SessionAdded{Session: handed}); err != nil {
-			return check.In("TakeOver", err)
-		}
+	if ev.Context != nil || !s.contextTransfer.isLeaving() {
+		return check.In("Stay", s.takeOver(TakeOver(ev)))
 	}
 	for sc := range s.sessions.all() {
-		s.takeOverSession(sc, c)
+		if s.isLeaving(sc) {
+			s.announceAMF(sc)
+		}
 	}
+	s.contextTransfer.cancel()
 	return nil
-}
-
-// takeOverSession tells the SMF of the new AMF, and has it deactivate what has not come along for certain.
-func (s *step) takeOverSession(sc *sessionContext, c *HandoffContext) {
-	sc.watchReachability(c.Watched.Has(sc.ID))
-	s.enqueue(sc, update{kind: KindAMFChange})
-
-	if c.Adrift.Has(sc.ID) {
-		target := sc.Access.Other()
-		sc.move.leaveUnanswered(target)
-		if s.CM(target) != Connected || !c.access(target).Unsettled.Has(sc.ID) {
-			sc.move.anHoldsNothing(target)
-		}
-	}
-	for _, a := range bothAccesses {
-		from, hasLink := c.access(a), s.CM(a) == Connected
-		if sc.MultiAccess && from.Registered && from.Legs.Has(sc.ID) {
-			sc.associate(a)
-		}
-		wasActive := from.Active.Has(sc.ID)
-		if wasActive && hasLink {
-			sc.an.on(a).establish()
-		}
-		if wasActive && !hasLink || from.Unsettled.Has(sc.ID) {
-			s.deactivateWithoutRecord(sc, a, session.NGAPCoreDetectedMobility)
-		}
-	}
-}
-
-func (u *UE) checkTakeOver(ev TakeOver) error {
-	c := ev.Context
-	switch {
-	case c == nil:
-		return check.Invalid("Context", "nil", "the one from Handoff")
-	case u.isRegistered():
-		return check.Invalid("UE", u.String(), "one that is registered nowhere")
-	case ev.Link3GPP != 0 && !c.On3GPP.Registered:
-		return check.Invalid("Link3GPP", ev.Link3GPP, "none, since the UE is not registered there")
-	case ev.LinkNon3GPP != 0 && (!c.OnNon3GPP.Registered || ev.LinkNon3GPP == ev.Link3GPP):
-		return check.Invalid("LinkNon3GPP", ev.LinkNon3GPP, "its own, on an access where the UE is registered")
-	}
-	return check.First(validateOptionalTAI(c.TAI), c.Profile.Validate())
 }

@@ -2,6 +2,7 @@ package paging_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -58,33 +59,117 @@ func TestTakingOverResources(t *testing.T) {
 		paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPCoreDetectedMobility})
 }
 
-// TS 23.502 4.2.2.3.
-func TestDeregistrationEndsWhatIsPending(t *testing.T) {
-	h := idle(t, paging.Config{})
-	h.given(data(1, 5, 9), paging.WatchReachability{Session: 6})
-	h.expect(paging.Deregistration{Access: cell}, append(failure(5, session.FailureUnspecified),
-		paging.ReleaseSession{Session: 5, Reason: paging.UEDeregistered},
-		paging.ReachabilityReport{Session: 6, Reachability: session.Unreachable},
-		paging.ReleaseSession{Session: 6, Reason: paging.UEDeregistered})...)
-	h.atRest()
-	h.expect(paging.Deregistration{Access: cell})
-	h.refuses(data(1, 5, 9), 404, session.UEContextNotFound)
+func announces(ids ...session.ID) (updates []paging.Action) {
+	for _, id := range ids {
+		updates = append(updates, paging.Update{Session: id, Kind: paging.KindAMFChange})
+	}
+	return updates
 }
 
-// TS 23.501 5.32.2.
-func TestDeregistrationFreesOneLegOfAMultiAccessSession(t *testing.T) {
-	old := multiAccess(t)
-	old.given(paging.Leave{})
+// TS 23.502 4.2.2.2.2 step 5: the UE gives its registration up after 15 s.
+func TestNoSMFHoldsUpAHandoff(t *testing.T) {
+	overloaded := paging.UpdateAnswer{Status: 503, RetryAfter: 600 * time.Second}
+	handoff := paging.Handoff{Context: &paging.HandoffContext{
+		Sessions: []paging.Session{on(cell, 5), on(cell, 6)},
+		On3GPP:   paging.AccessContext{Registered: true, Unsettled: session.SetOf(5)},
+	}}
+	deactivating := func(t *testing.T) amf {
+		h := connected(t, paging.Config{})
+		h.given(paging.ANRelease{Link: 1})
+		return h
+	}
+	t.Run("Retry-After before Leave", func(t *testing.T) {
+		h := deactivating(t)
+		h.given(h.answer(5, overloaded), relay(paging.KindUplink, 1))
+		h.expect(paging.Leave{}, failed(1), handoff)
+		h.atRest()
+
+		next := newAMF(t, paging.Config{})
+		next.given(paging.TakeOver{Context: h.handoff})
+		next.expect(next.ok(5), paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPCoreDetectedMobility})
+	})
+	t.Run("Retry-After after Leave", func(t *testing.T) {
+		h := deactivating(t)
+		h.expect(paging.Leave{})
+		h.expect(h.answer(5, overloaded), handoff)
+	})
+	t.Run("a short pause is waited for", func(t *testing.T) {
+		h := deactivating(t)
+		h.given(h.answer(5, paging.UpdateAnswer{Status: 503}), paging.Leave{})
+		h.after(time.Second, paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: cell})
+		h.expect(paging.Leave{})
+		h.after(9*time.Second, handoff)
+	})
+}
+
+// TS 29.518 5.2.2.2.2.1, for NOT_TRANSFERRED.
+func TestAChangeOfAMFThatFails(t *testing.T) {
+	t.Run("after the Handoff", func(t *testing.T) {
+		h := connected(t, paging.Config{})
+		h.given(paging.Leave{})
+		_, err := h.step(paging.Stay{})
+		assert.ErrorContains(t, err, "the one from Handoff")
+		h.expect(paging.Stay{Context: h.handoff, Link3GPP: 1}, announces(5, 6)...)
+		assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
+		h.expect(signalling(1, 5), initiated, paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1}, delivered(1))
+	})
+	t.Run("before it", func(t *testing.T) {
+		h := connected(t, paging.Config{})
+		h.given(paging.ANRelease{Link: 1}, paging.Leave{})
+		h.expect(paging.Stay{}, announces(6)...)
+		h.expect(h.ok(5), announces(5)...)
+		h.expect(signalling(1, 5), attempting, firstPage)
+	})
+}
+
+// TS 29.518 5.2.2.2.1.1 step 2a, 5.2.2.2.2.1.
+func TestAChangeOfAMFThatTakesOneAccess(t *testing.T) {
+	both := paging.Session{ID: 7, Access: wifi, MultiAccess: true}
+	h := withUE(t, paging.Config{}, paging.Idle, paging.Connected, on(cell, 5), on(wifi, 6),
+		paging.Session{ID: 7, Access: cell, MultiAccess: true}, both)
+	passes := func(id session.ID) {
+		h.expect(paging.Transfer{Ref: 1, Session: id, N1: true, Target: wifi}, initiated,
+			paging.Deliver{Session: id, Access: wifi, Link: 2, Ref: 1}, delivered(1))
+	}
+	h.given(data(1, 5, 9), paging.Forward{Ref: 2, Session: 5}, paging.Forward{Ref: 3, Session: 6})
+	h.expect(paging.Leave{Access: cell}, failure(5, session.RegistrationOngoing)...)
+	passes(6)
+
+	// The update of the session that stays holds nothing up.
+	both.Access = cell
+	h.expect(h.ok(5), delivered(2), paging.Handoff{Context: &paging.HandoffContext{
+		Sessions: []paging.Session{on(cell, 5), both}, On3GPP: paging.AccessContext{Registered: true, Legs: session.SetOf(7)},
+	}})
+	assert.Equal(t, paging.Deregistered, h.ue.CM(cell))
+	h.refuses(data(1, 5, 9), 409, session.RegistrationOngoing)
+	h.refuses(data(1, 9, 9), 404, session.UEContextNotFound)
+	passes(6)
+	passes(7)
+	h.expect(h.ok(6), delivered(3))
+
+	h.expect(paging.Stay{Context: h.handoff}, append(announces(5), paging.Update{Session: 7, Kind: paging.KindAMFChange, MultiAccess: true})...)
+	passes(7)
+	h.expect(data(1, 5, 9), attempting, firstPage)
+}
+
+func TestAskingForAnAccessThatTheUEDoesNotHaveTakesNothing(t *testing.T) {
+	h := connected(t, paging.Config{})
+	h.expect(paging.Leave{Access: wifi}, paging.Handoff{Context: &paging.HandoffContext{}})
+	h.expect(paging.Stay{Context: h.handoff})
+	assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
+}
+
+// TS 23.502 4.2.2.2.2 step 17, 4.9.1.3.3.
+func TestAdoptingTheSessionsOfAnotherVendorsAMF(t *testing.T) {
 	h := newAMF(t, paging.Config{})
-	h.given(paging.TakeOver{Context: old.handoff})
-	h.expect(paging.Deregistration{Access: wifi}, paging.ReleaseSession{Session: 5, Leg: wifi, Reason: paging.UEDeregistered})
-	assert.Equal(t, cell, h.accessOf(5))
-	h.expect(paging.Deregistration{Access: cell}, paging.ReleaseSession{Session: 5, Reason: paging.UEDeregistered})
-}
+	h.expect(paging.Adopt{Session: on(cell, 5)}, announces(5)...)
+	h.expect(paging.Adopt{Session: on(wifi, 6)}, paging.Update{Session: 6, Kind: paging.KindAMFChange, OverNon3GPP: true})
+	assert.Equal(t, paging.Idle, h.ue.CM(wifi))
+	h.expect(paging.Registration{Access: cell, Link: 1, Lists: paging.Lists{Uplink: paging.ListOf(5), Status: paging.ListOf(5)}})
+	h.expect(h.ok(5), paging.Update{Session: 5, Kind: paging.KindActivate, Access: cell})
 
-func TestASessionLeavesNoLegWhereItHasMovedFrom(t *testing.T) {
-	h := withUE(t, paging.Config{}, paging.Connected, paging.Idle, on(wifi, 6))
-	h.given(paging.Moved{Link: 7, Sessions: session.SetOf(6)},
-		paging.SessionAdded{Session: paging.Session{ID: 6, Access: cell, MultiAccess: true}})
-	h.expect(paging.Deregistration{Access: cell}, paging.ReleaseSession{Session: 6, Reason: paging.UEDeregistered})
+	h = newAMF(t, paging.Config{})
+	h.expect(paging.Adopt{Session: on(cell, 5), Link: 7}, announces(5)...)
+	h.expect(paging.Adopt{Session: on(cell, 6)}, announces(6)...)
+	assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
 }

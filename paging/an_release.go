@@ -17,6 +17,42 @@ func (s *step) anRelease(ev ANRelease) error {
 	return nil
 }
 
+// anReleaseRequest is step 1, with steps 5 to 7 before step 2.
+func (s *step) anReleaseRequest(ev ANReleaseRequest) error {
+	if err := check.First(ev.Link.validate(), ev.Cause.Validate()); err != nil {
+		return check.In("ANReleaseRequest", err)
+	}
+	a := s.accessOf(ev.Link)
+	if a == 0 {
+		s.emit(Deactivated(ev))
+		return nil
+	}
+	s.disconnect(a, ev.Cause)
+	s.endDeactivationWait(a) // for an older link
+	s.deactivationWaits.on(a).start(ev, s.answerDeadline())
+	return nil
+}
+
+// settleDeactivationWait lets the host go on with step 2 once steps 5 to 7 are done.
+func (s *step) settleDeactivationWait(a session.Access) {
+	if !s.deactivationWaits.on(a).isRunning() {
+		return
+	}
+	for sc := range s.sessions.all() {
+		if sc.updates.hasDeactivation(a) {
+			return
+		}
+	}
+	s.endDeactivationWait(a)
+}
+
+func (s *step) endDeactivationWait(a session.Access) {
+	if wait := s.deactivationWaits.on(a); wait.isRunning() {
+		s.emit(Deactivated(wait.request))
+		wait.end()
+	}
+}
+
 // releaseLink is an AN release that the AMF begins, at step 2. It does not wait for the AN to confirm.
 func (s *step) releaseLink(a session.Access, cause session.NGAPCause) {
 	link := s.connections.on(a).link
@@ -31,7 +67,8 @@ func (s *step) disconnect(a session.Access, cause session.NGAPCause) {
 	}
 	s.failHeld(session.FailureUnspecified, func(p payload) bool { return p.access == a })
 	s.connections.on(a).release()
-	s.serviceRequests.on(a).end()
+	s.abortRequest(a)
+	s.dropIndications(a)
 	if s.pagingProcedure.notifiesOver() == a {
 		s.stopCalling() // settlePaging pages instead
 	}

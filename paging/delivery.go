@@ -104,6 +104,8 @@ func (u *UE) hasNothingToChange(sc *sessionContext, a session.Access, n2 session
 func (u *UE) mustWaitForAN(p payload) bool {
 	resources := u.sessions.find(p.session).an.on(p.access)
 	switch {
+	case u.acceptComesFirst(p.access):
+		return true
 	case p.n2 == session.N2SetupRequest:
 		return u.serviceRequests.on(p.access).isRunning() && u.needsOneContextSetup(p.access)
 	case changesResources(p.n2) && resources.awaitsSetupAnswer():

@@ -29,11 +29,12 @@
 //	4.2.3.2  UE Triggered Service Request       ue_service_request.go, accept.go, an_answer.go
 //	         List of Allowed PDU Sessions       move.go
 //	4.2.2    Registration and deregistration    registration.go, host_procedure.go
-//	         with a change of AMF               amf_change.go
+//	         with a change of AMF               amf_change.go, take_over.go
 //	4.2.6    AN Release                         an_release.go
 //	4.3.3    Modification, and 4.3.4 release    relay.go, delivery.go, session.go
 //	4.9.1    Xn and N2 handover                 handover.go
 //	4.9.2    Handover between accesses          move.go
+//	4.14.1   RAN initiated QoS flow mobility    modify_indication.go
 //
 // What several of them share is written once:
 //

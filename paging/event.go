@@ -82,18 +82,9 @@ func (p Procedure) String() string { return procedureNames.String(p) }
 // PageFailed says that the host could not build or send the last [Page].
 type PageFailed struct{}
 
-// Leave says that another AMF has asked for the UE's context. [Handoff] follows once the SMFs have
-// answered what is under way, so that none hears from this AMF after it has heard from the next. An SMF that
-// stays silent delays it until its updates are given up. After the Handoff, a further Leave does nothing.
-type Leave struct{}
-
-// TakeOver gives a new UE value the context from its last AMF. Each SMF is told of the change.
-type TakeOver struct {
-	Context *HandoffContext
-	// The connections that have come along with their resources, as in an N2 handover. With zero the UE
-	// is idle there, and its sessions are deactivated.
-	Link3GPP, LinkNon3GPP Link
-}
+// Forget says that the host is about to drop the UE value. All that waits gets its answer and its [Free], and stored
+// transfers fail. No session is released. The UE is then registered nowhere.
+type Forget struct{}
 
 func (Tick) event()             {}
 func (SessionAdded) event()     {}
@@ -104,8 +95,7 @@ func (ProfileChanged) event()   {}
 func (ProcedureStarted) event() {}
 func (ProcedureEnded) event()   {}
 func (PageFailed) event()       {}
-func (Leave) event()            {}
-func (TakeOver) event()         {}
+func (Forget) event()           {}
 
 // String returns a line for a log.
 func (Tick) String() string { return "Tick" }
@@ -127,7 +117,7 @@ func (e ProcedureEnded) String() string {
 func (PageFailed) String() string { return "PageFailed" }
 
 // String returns a line for a log.
-func (Leave) String() string { return "Leave" }
+func (Forget) String() string { return "Forget" }
 
 // String returns a line for a log.
 func (e Forward) String() string {
@@ -149,11 +139,6 @@ func (e ProfileChanged) String() string {
 	p := e.Profile
 	return line.Of("ProfileChanged", line.If(p.MICO, "mico"), line.Field("edrx", p.EDRX.Cycle),
 		line.Field("restriction", p.Restriction), line.If(p.NBIoT, "nb-iot"))
-}
-
-// String returns a line for a log.
-func (e TakeOver) String() string {
-	return line.Of("TakeOver", line.Field("3gpp", e.Link3GPP), line.Field("non-3gpp", e.LinkNon3GPP))
 }
 
 // about returns the log line of an event or an action that concerns one session.

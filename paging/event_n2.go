@@ -39,6 +39,14 @@ type ANRelease struct {
 	Cause session.NGAPCause
 }
 
+// ANReleaseRequest is the AN's UE Context Release Request, for a host that sends the command only after the SMFs have
+// deactivated the sessions (TS 23.502 4.2.6 steps 1 and 5). It is an [ANRelease] that gets one [Deactivated].
+type ANReleaseRequest struct {
+	Link  Link
+	Cause session.NGAPCause
+	Ref   session.Ref // optional
+}
+
 // ContextEstablished says that the host has sent an Initial Context Setup of its own on a connection.
 type ContextEstablished struct {
 	Link Link
@@ -71,6 +79,7 @@ type Moved struct {
 
 func (SetupResponse) event()      {}
 func (ReleaseResponse) event()    {}
+func (ANReleaseRequest) event()   {}
 func (ANRelease) event()          {}
 func (ContextEstablished) event() {}
 func (ContextSetupFailed) event() {}
@@ -100,6 +109,11 @@ func (e ReleaseResponse) String() string {
 // String returns a line for a log.
 func (e ANRelease) String() string {
 	return line.Of("ANRelease", line.Field("link", e.Link), line.Value(e.Cause))
+}
+
+// String returns a line for a log.
+func (e ANReleaseRequest) String() string {
+	return line.Of("ANReleaseRequest", line.Field("link", e.Link), line.Value(e.Cause), line.Field("ref", e.Ref))
 }
 
 // String returns a line for a log.

@@ -18,7 +18,31 @@ type ServiceRequest struct {
 	// up or delivered on this link. The host releases it after the accept, and passes on any new paging
 	// restriction with [ProfileChanged].
 	RejectPaging bool
+
+	Context ANContext
+	// Ref is optional, and comes back in the accept or the reject. If there is neither, it gets a [Free].
+	Ref session.Ref
 }
+
+// ANContext says whether the AN that brings the UE's request wants a UE context (TS 38.413 8.6.1.2).
+type ANContext uint8
+
+// What an AN can want.
+const (
+	// ContextRequested: the Initial UE Message has a UE Context Request, or the host does not say.
+	ContextRequested ANContext = iota
+	// ContextNotRequested: it has none, so a [ContextSetup] comes only for a session or for emergency fallback.
+	ContextNotRequested
+	// ContextExists: the host has sent an Initial Context Setup of its own, as it does to an N3IWF (TS 23.502 4.12.2.2 step 10a).
+	ContextExists
+)
+
+var anContextNames = enum.New[ANContext]("AN context", []string{
+	ContextRequested: "context-requested", ContextNotRequested: "context-not-requested", ContextExists: "context-exists",
+})
+
+// String returns the value in words.
+func (c ANContext) String() string { return anContextNames.String(c) }
 
 // ServiceType is the service type of TS 24.501 9.11.3.50, as the UE sent it: 0 to 15.
 type ServiceType uint8
@@ -59,6 +83,39 @@ type Registration struct {
 	Link Link
 	Lists
 	Access session.Access
+	Type   RegistrationType
+
+	Context ANContext
+	// Ref is optional, and comes back in the accept. If there is none, it gets a [Free].
+	Ref session.Ref
+}
+
+// RegistrationType is the 5GS registration type value of TS 24.501 9.11.3.7, 1 to 7. Zero counts as an update.
+type RegistrationType uint8
+
+// The registration types. All but the three updates are initial registrations, which end the sessions that the UE has had
+// on that access (TS 24.501 5.5.1.2.8 f).
+const (
+	RegistrationInitial RegistrationType = iota + 1
+	RegistrationMobilityUpdate
+	RegistrationPeriodicUpdate
+	RegistrationEmergency
+	RegistrationOnboarding
+	RegistrationDisasterUpdate
+	RegistrationDisasterInitial
+)
+
+var registrationNames = enum.New[RegistrationType]("registration type", []string{
+	RegistrationInitial: "initial", RegistrationMobilityUpdate: "mobility-update", RegistrationPeriodicUpdate: "periodic-update",
+	RegistrationEmergency: "emergency", RegistrationOnboarding: "onboarding",
+	RegistrationDisasterUpdate: "disaster-update", RegistrationDisasterInitial: "disaster-initial",
+})
+
+// String returns the type in words.
+func (t RegistrationType) String() string { return registrationNames.String(t) }
+
+func (t RegistrationType) isInitial() bool {
+	return t == RegistrationInitial || t == RegistrationEmergency || t == RegistrationOnboarding || t == RegistrationDisasterInitial
 }
 
 // Deregistration says that the UE is no longer registered on an access, by its own wish or the
@@ -89,12 +146,13 @@ func (l Lists) line() string {
 // String returns a line for a log.
 func (e ServiceRequest) String() string {
 	return line.Of("ServiceRequest", line.Value(e.Access), line.Field("link", e.Link), e.Type.String(), e.line(),
-		line.If(e.RejectPaging, "reject-paging"))
+		line.If(e.RejectPaging, "reject-paging"), line.Value(e.Context), line.Field("ref", e.Ref))
 }
 
 // String returns a line for a log.
 func (e Registration) String() string {
-	return line.Of("Registration", line.Value(e.Access), line.Field("link", e.Link), e.line())
+	return line.Of("Registration", line.Value(e.Access), line.Field("link", e.Link), line.Value(e.Type), e.line(),
+		line.Value(e.Context), line.Field("ref", e.Ref))
 }
 
 // String returns a line for a log.

@@ -19,8 +19,7 @@ func (s *step) moved(ev Moved) error {
 	}
 	sourceHasEnded := cm == Idle
 	if sourceHasEnded {
-		s.connect(a, ev.Link)
-		s.stopCalling()
+		s.connectByHandover(a, ev.Link)
 	}
 	s.connections.on(a).handOver(ev.Link)
 	for sc := range s.sessions.all() {
@@ -33,6 +32,7 @@ func (s *step) moved(ev Moved) error {
 		}
 	}
 	s.hostProcedures.endHandover()
+	s.dropIndications(a)
 	// The setup requests that wait have been given up above, with those that the source had.
 	s.failHeld(session.HandoverOngoing, func(p payload) bool { return p.access == a && p.n2 == session.N2SetupRequest })
 	return nil

@@ -26,6 +26,8 @@ type ledger struct {
 	handoff *paging.HandoffContext
 
 	lastToken session.Token
+	// isIndicationsAnswer says that the event's payload may stay for a ModifyConfirm after its N1 message has gone.
+	isIndicationsAnswer bool
 }
 
 func newLedger(t require.TestingT, cfg *paging.Config) *ledger {
@@ -56,6 +58,8 @@ func (l *ledger) step(ev paging.Event) ([]paging.Action, error) {
 		return nil, err
 	}
 
+	answer, _ := ev.(paging.UpdateAnswer)
+	l.isIndicationsAnswer = answer.N2 == session.N2ModifyConfirm || answer.N2 == session.N2ModifyIndicationFailure
 	l.enter(ev)
 	var replies []session.Ref
 	for i, a := range actions {
@@ -84,6 +88,22 @@ func (l *ledger) enter(ev paging.Event) {
 		l.open[ev.Ref] = true
 	case paging.EnableReachability:
 		l.open[ev.Ref] = true
+	case paging.ModifyIndication:
+		for id := range ev.Sessions.All() {
+			l.held[ev.Containers[id]] = false
+		}
+	case paging.ANReleaseRequest:
+		l.await(ev.Ref)
+		l.closeLink(ev.Link)
+	case paging.Forget:
+		clear(l.links)
+		clear(l.tokens)
+	case paging.Adopt:
+		l.links[ev.Session.Access] = cmp.Or(ev.Link, l.links[ev.Session.Access])
+	case paging.Stay:
+		if ev.Context != nil && (ev.Context.On3GPP.Registered || ev.Context.OnNon3GPP.Registered) {
+			l.enter(paging.TakeOver(ev))
+		}
 	case paging.ContextSetupFailed:
 		l.enter(paging.SetupResponse{Results: ev.Results})
 	case paging.Relay:
@@ -108,20 +128,34 @@ func (l *ledger) enter(ev paging.Event) {
 	case paging.SessionRemoved:
 		delete(l.tokens, ev.Session)
 	case paging.ServiceRequest:
+		l.await(ev.Ref)
 		if ev.Type < 12 { // a reserved type changes nothing
 			l.links[ev.Access] = ev.Link
 		}
 	case paging.Registration:
+		l.await(ev.Ref)
 		l.links[ev.Access] = ev.Link
 	case paging.Moved:
 		l.links[cell] = ev.Link
 	case paging.TakeOver:
-		l.links[cell], l.links[wifi] = ev.Link3GPP, ev.LinkNon3GPP
+		l.links[cell], l.links[wifi] = cmp.Or(ev.Link3GPP, l.links[cell]), cmp.Or(ev.LinkNon3GPP, l.links[wifi])
 	case paging.ANRelease:
 		l.closeLink(ev.Link)
 	case paging.Deregistration:
 		delete(l.links, ev.Access)
 	}
+}
+
+// await books a request whose Ref is optional, and answered its end.
+func (l *ledger) await(ref session.Ref) {
+	if ref != 0 {
+		l.open[ref] = true
+	}
+}
+
+func (l *ledger) answered(ref session.Ref) {
+	require.True(l.t, ref == 0 || l.open[ref], "request %v is not open", ref)
+	delete(l.open, ref)
 }
 
 func (l *ledger) closeLink(link paging.Link) {
@@ -143,8 +177,20 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 	case paging.Reply:
 		holds(a.Ref)
 		require.NoError(l.t, a.Result.Validate())
+	case paging.Deactivated:
+		l.answered(a.Ref)
+	case paging.ModifyConfirm:
+		require.NotZero(l.t, a.Link)
+		require.Contains(l.t, []paging.Link{l.links[cell], l.links[wifi]}, a.Link)
+		require.Zero(l.t, a.Confirmed&a.Refused|(a.Confirmed|a.Refused)&a.Unanswered)
+		for id := range (a.Confirmed | a.Refused).All() {
+			require.Contains(l.t, rest, paging.Free{Ref: a.Containers[id], Fate: paging.Delivered})
+		}
 	case paging.Free:
-		holds(a.Ref)
+		if _, isPayload := l.held[a.Ref]; !isPayload {
+			require.NotZero(l.t, a.Ref)
+			l.answered(a.Ref)
+		}
 		delete(l.held, a.Ref)
 	case paging.TransferFailure:
 		require.True(l.t, l.held[a.Ref], a)
@@ -152,7 +198,9 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 	case paging.Deliver:
 		holds(a.Ref)
 		live(a.Access, a.Link)
-		require.Contains(l.t, rest, paging.Free{Ref: a.Ref, Fate: paging.Delivered})
+		if !l.isIndicationsAnswer {
+			require.Contains(l.t, rest, paging.Free{Ref: a.Ref, Fate: paging.Delivered})
+		}
 	case paging.Reached:
 		require.True(l.t, l.open[a.Ref], "%v answers no open request", a)
 		if delete(l.open, a.Ref); a.Cause == 0 {
@@ -160,7 +208,7 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 		}
 	case paging.ContextSetup:
 		require.True(l.t, l.cfg.OneContextSetup)
-		live(a.Accept.Access, a.Accept.Link)
+		l.execute(a.Accept, rest)
 		for id := range a.Sessions.All() {
 			require.Contains(l.t, rest, paging.Free{Ref: a.Setups[id], Fate: paging.Delivered})
 		}
@@ -170,9 +218,11 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 	case paging.Notification:
 		live(a.Over, a.Link)
 	case paging.ServiceAccept:
+		l.answered(a.Ref)
 		live(a.Access, a.Link)
 	case paging.ServiceReject:
-		if a.Cause != session.MMInvalidMandatoryInfo {
+		l.answered(a.Ref)
+		if a.Cause == session.MMRestrictedServiceArea { // the others come before the link is taken up
 			live(a.Access, a.Link)
 		}
 	case paging.Page:
@@ -197,11 +247,15 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 			delete(l.tokens, a.Session)
 		}
 	case paging.Handoff:
-		for id := range l.tokens {
-			require.False(l.t, l.outstanding(id), "handoff while an update is outstanding")
+		for _, s := range a.Context.Sessions {
+			delete(l.tokens, s.ID)
 		}
 		l.handoff = a.Context
-		clear(l.links)
+		for _, access := range []session.Access{cell, wifi} {
+			if l.ue.CM(access) == paging.Deregistered {
+				delete(l.links, access)
+			}
+		}
 	}
 }
 

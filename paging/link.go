@@ -56,6 +56,14 @@ func (s *step) connect(a session.Access, link Link) {
 	}
 }
 
+// connectByHandover is connect for a UE that comes without a request of its own.
+func (s *step) connectByHandover(a session.Access, link Link) {
+	s.connect(a, link)
+	if a == session.Access3GPP && s.pagingProcedure.notifiesOver() != a {
+		s.stopCalling()
+	}
+}
+
 func (s *step) contextEstablished(ev ContextEstablished) error {
 	if err := ev.Link.validate(); err != nil {
 		return check.In("ContextEstablished", err)

@@ -2,6 +2,7 @@ package paging_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -68,4 +69,25 @@ func TestTheHostsOwnInitialContextSetupCounts(t *testing.T) {
 	h.given(responds(7), paging.ContextEstablished{Link: 7})
 	h.expect(data(1, 5, 9), initiated, paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 1, N2: session.N2SetupRequest},
 		delivered(1))
+}
+
+// TS 23.502 4.2.6 step 5.
+func TestTheReleaseCommandCanWaitForTheDeactivations(t *testing.T) {
+	request := paging.ANReleaseRequest{Link: 1, Cause: session.NGAPUserInactivity, Ref: 9}
+	deactivate := func(id session.ID) paging.Update {
+		return paging.Update{Session: id, Kind: paging.KindDeactivate, Access: cell, Cause: session.NGAPUserInactivity}
+	}
+	h := connected(t, paging.Config{})
+	h.given(paging.SessionAdded{Session: on(cell, 6), Active: true})
+	h.expect(request, deactivate(5), deactivate(6))
+	h.expect(h.ok(6))
+	h.expect(h.ok(5), paging.Deactivated(request))
+	h.expect(request, paging.Deactivated(request)) // the link has ended
+
+	h = connected(t, paging.Config{})
+	h.given(request)
+	h.given(h.answer(5, paging.UpdateAnswer{Status: 503, RetryAfter: time.Hour}))
+	h.after(10*time.Second, paging.Deactivated(request))
+
+	withUE(t, paging.Config{}, paging.Connected, paging.Deregistered, on(cell, 5)).expect(request, paging.Deactivated(request))
 }

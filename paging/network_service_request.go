@@ -44,7 +44,7 @@ func (s *step) admit(r *request) {
 func (s *step) refusalBeforeDecision(r *request) (answer session.TransferResult, isRefused bool) {
 	sc := s.sessions.find(r.sessionID())
 	switch {
-	case !s.contextTransfer.isServing():
+	case s.isForNextAMF(r):
 		return conflict(session.RegistrationOngoing), true
 	case !s.isRegistered(), r.isSessionManagement() && sc == nil:
 		return session.TransferResult{Status: 404, Cause: session.UEContextNotFound}, true

@@ -79,6 +79,8 @@ func (s *step) pageUE(need pagingNeed) {
 func (s *step) notifyUE(accessType session.Access) {
 	content := pageContent{accessType: accessType}
 	switch {
+	case s.acceptComesFirst(accessType.Other()):
+		s.stopCalling() // until the accept has gone
 	case accessType == session.Access3GPP:
 		s.callUE(notifyingOverNon3GPP, content, s.cfg.notificationSchedule())
 	case s.serviceRequests.on3GPP.isRunning():

@@ -232,3 +232,11 @@ func TestTheNextPageNamesTheAccessOfATransferThatHasJoined(t *testing.T) {
 	h.given(data(1, 5, 9), data(2, 6, 3))
 	h.after(4*time.Second, paging.Page{Attempt: 2, Attempts: 3, For: wifi})
 }
+
+func TestAPageCanBeSentJustOnce(t *testing.T) {
+	h := idle(t, paging.Config{Pages: 1, T3513: 12 * time.Second})
+	h.expect(data(1, 5, 9), attempting, paging.Page{For: cell, Attempt: 1, Attempts: 1})
+	h.expect(classed(2, paging.ClassSMS), reply(2, 202, session.AttemptingToReachUE))
+	h.after(12*time.Second, append(failure(5, session.UENotResponding), paging.TransferFailure{Ref: 2, Cause: session.UENotResponding}, failed(2))...)
+	h.atRest()
+}

@@ -84,10 +84,11 @@ func (c *connection) handOver(link Link) {
 
 // takeOver starts from what the last AMF knew. A link comes along only by a handover.
 func (c *connection) takeOver(from AccessContext, link Link) {
-	c.statusIsOwed = from.Unsynced
-	if from.Registered {
-		c.register()
+	if !from.Registered {
+		return
 	}
+	c.register()
+	c.statusIsOwed = from.Unsynced
 	if link != 0 {
 		c.connect(link)
 		c.setUpContext()
@@ -113,8 +114,8 @@ func (c *connection) setRejectedPaging(rejected bool) { c.rejectedPaging = rejec
 func (c *connection) anStaysSilent() { c.anIsSilent = true }
 func (c *connection) anAnswers()     { c.anIsSilent = false }
 
-func (c *connection) oweStatus()  { c.statusIsOwed = true }
-func (c *connection) statusSent() { c.statusIsOwed = false }
+func (c *connection) oweStatus()     { c.statusIsOwed = true }
+func (c *connection) statusIsKnown() { c.statusIsOwed = false }
 
 func (c *connection) validate() error {
 	if c.cm() == Connected {

@@ -6,8 +6,9 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-// heldPayloads is what waits for the AN of a connected UE: a setup request for the accept that it travels with, and a
-// modification or a release for the AN's answer to a setup. It is a list, and has no states.
+// heldPayloads is what waits for the AN of a connected UE: a setup request for the accept that it travels with, a
+// modification or a release for the AN's answer to a setup, and on non-3GPP access anything for a Registration Accept. It is
+// a list, and has no states.
 //
 // Invariant: the payloads are in the order of their arrival, and each is for a session of the UE and for a link that
 // is up. Whatever one waits for has a deadline, so a payload needs none. Whoever takes one out either ends it or puts
@@ -55,6 +56,10 @@ func (h *heldPayloads) take(matches func(payload) bool) (taken []payload) {
 
 func (h *heldPayloads) hasN1For(id session.ID) bool {
 	return slices.ContainsFunc(h.payloads, func(p payload) bool { return p.session == id && p.n1 })
+}
+
+func (h *heldPayloads) hasSetupFor(a session.Access) bool {
+	return slices.ContainsFunc(h.payloads, func(p payload) bool { return p.access == a && p.n2 == session.N2SetupRequest })
 }
 
 // maxHeldAnswers bounds the payloads of one session that have come in its SMF's answers. Config.MaxStored bounds those

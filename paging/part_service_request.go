@@ -21,6 +21,9 @@ type serviceRequest struct {
 	serviceType ServiceType // zero for a registration
 	lists       Lists
 	answersPage bool
+	ref         session.Ref // by which the host waits for the accept, or zero
+	// contextIsOptional says that the AN has not asked for a UE context.
+	contextIsOptional bool
 
 	// awaitedSMFs are the sessions whose SMFs have been asked to activate them, and have not answered.
 	awaitedSMFs session.IDSet
@@ -60,6 +63,11 @@ func (r *serviceRequest) start(state serviceState, serviceType ServiceType, list
 		state: serviceTable.Change(r.state, state), deadline: deadline,
 		serviceType: serviceType, lists: lists, answersPage: r.answersPage,
 	}
+}
+
+// describe adds what the host has said of the request that has just started.
+func (r *serviceRequest) describe(ref session.Ref, context ANContext) {
+	r.ref, r.contextIsOptional = ref, context == ContextNotRequested
 }
 
 func (r *serviceRequest) answerPage() { r.answersPage = true }

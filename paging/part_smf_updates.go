@@ -39,6 +39,7 @@ type update struct {
 	accessCanChange bool // as in Update
 	unsure          bool // as in Update
 	handover        handoverStep
+	isIndication    bool // it is a session's part of a ModifyIndication
 	// isObsolete says that its link has ended, or that the activation was cancelled. The SMF must still get it or has it
 	// already, but an N2 part in the answer is for resources that nobody wants any more.
 	isObsolete bool
@@ -243,6 +244,33 @@ func (q *smfUpdates) hasANsAnswerOnTheWay(a session.Access) bool {
 		}
 	}
 	return false
+}
+
+func (q *smfUpdates) hasDeactivation(a session.Access) bool {
+	return slices.ContainsFunc(q.queue, func(u update) bool { return u.kind == KindDeactivate && u.access == a })
+}
+
+func (q *smfUpdates) hasUnsentAMFChange() bool {
+	for i, u := range q.queue {
+		if u.kind == KindAMFChange && q.isUnsent(i) {
+			return true
+		}
+	}
+	return false
+}
+
+// pausesUntil reports whether the first update will not be repeated before a time.
+func (q *smfUpdates) pausesUntil(t clock.Instant) bool {
+	return q.first.state == awaitingRepeat && q.first.deadline >= t
+}
+
+// abandonIndication makes sure that the answer to a Modify Indication on an access is not used.
+func (q *smfUpdates) abandonIndication(a session.Access) {
+	for i := range q.queue {
+		if q.queue[i].isIndication && q.queue[i].access == a {
+			q.queue[i].isObsolete = true
+		}
+	}
 }
 
 func (q *smfUpdates) hasSetupResponse(a session.Access) bool {

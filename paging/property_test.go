@@ -129,7 +129,7 @@ func (g *generator) preamble() []paging.Event {
 func (g *generator) event() paging.Event {
 	a := g.access()
 	n2 := mostly(g, pick(g, 0, session.N2SetupRequest, session.N2SetupRequest, session.N2ReleaseCommand,
-		session.N2ModifyRequest), 99)
+		session.N2ModifyRequest, session.N2ModifyConfirm), 99)
 	switch pick(g, "transfer", "transfer", "answer", "answer", "request", "setup", "release", "other", "other", "reach") {
 	case "reach":
 		return pick[paging.Event](g, paging.Reach{Ref: g.ref(), Access: pick(g, 0, a)},
@@ -147,25 +147,34 @@ func (g *generator) event() paging.Event {
 			State: pick(g, 0, session.Activating, session.Deactivated), Cause: pick(g, 0, session.OutOfLADNArea)}
 	case "request":
 		return paging.ServiceRequest{Access: a, Link: g.link(a), Lists: g.lists(),
-			Type: mostly(g, pick[paging.ServiceType](g, 0, 1, 2, 2, 5), 12), RejectPaging: g.oneIn(20)}
+			Type: mostly(g, pick[paging.ServiceType](g, 0, 1, 2, 2, 5), 12), RejectPaging: g.oneIn(20),
+			Context: pick[paging.ANContext](g, 0, 0, 1, 2), Ref: pick(g, 0, g.ref())}
 	case "setup":
 		return paging.SetupResponse{Link: g.link(a), Requested: g.ids(),
 			Results: []paging.SetupResult{{Ref: g.ref(), Session: g.id(), Failed: g.oneIn(4)}}}
 	case "release":
-		return paging.ANRelease{Link: g.link(a), Cause: mostly(g, session.NGAPUserInactivity, 0x900)}
+		link, cause := g.link(a), mostly(g, session.NGAPUserInactivity, 0x900)
+		return pick[paging.Event](g, paging.ANRelease{Link: link, Cause: cause}, paging.ANReleaseRequest{Link: link, Cause: cause, Ref: g.ref()})
 	}
 	return g.rareEvent(a)
 }
 
 func (g *generator) rareEvent(a session.Access) paging.Event {
 	added, registration := paging.SessionAdded{Session: g.session(g.id()), Active: g.oneIn(3)},
-		paging.Registration{Access: a, Link: g.link(a), Lists: g.lists()}
-	if g.handoff != nil && g.ue.CM(cell) == paging.Deregistered && !g.oneIn(3) {
-		return paging.TakeOver{Context: g.handoff, Link3GPP: pick[paging.Link](g, 0, 1),
-			LinkNon3GPP: pick[paging.Link](g, 0, 2)}
+		paging.Registration{Access: a, Link: g.link(a), Lists: g.lists(), Type: mostly(g, pick[paging.RegistrationType](g, 0, 0, 1, 2), 8),
+			Context: pick[paging.ANContext](g, 0, 0, 1, 2), Ref: pick(g, 0, g.ref())}
+	indication := paging.ModifyIndication{Link: g.link(a), Sessions: g.ids()}
+	for id := range indication.Sessions.All() {
+		indication.Containers[id] = g.ref()
+	}
+	if g.handoff != nil && g.ue.CM(a) == paging.Deregistered && !g.oneIn(3) {
+		back := paging.TakeOver{Context: g.handoff, Link3GPP: pick[paging.Link](g, 0, 1), LinkNon3GPP: pick[paging.Link](g, 0, 2)}
+		return pick[paging.Event](g, back, paging.Stay(back))
 	}
 	return pick[paging.Event](g, added, added, added, registration, registration,
-		paging.SessionRemoved{Session: g.id()}, paging.Forward{Ref: g.ref(), Session: g.id()},
+		paging.SessionRemoved{Session: g.id()}, paging.Forward{Ref: g.ref(), Session: g.id(), Handover: g.oneIn(2)},
+		indication, indication, paging.Adopt{Session: g.session(g.id()), Link: pick(g, 0, g.link(a))},
+		paging.Leave{Access: a}, paging.Stay{}, mostly[paging.Event](g, paging.Tick{}, paging.Forget{}),
 		paging.Relay{Link: g.link(a), Ref: g.ref(), Session: g.id(),
 			Kind: pick(g, paging.KindUplink, paging.KindMove, paging.KindModify, paging.KindRelease)},
 		paging.WatchReachability{Session: g.id()}, paging.Deregistration{Access: a}, paging.UplinkNAS{},

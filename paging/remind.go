@@ -48,14 +48,13 @@ func (s *step) smfAnswers(sc *sessionContext) {
 
 // remind tells an SMF what it has missed.
 func (s *step) remind(sc *sessionContext) {
-	if s.contextTransfer.isLeaving() {
+	if s.isLeaving(sc) {
 		// The next AMF announces itself, and is told which resources are unsettled.
 		sc.updates.forgetAMFChange()
 		return
 	}
 	if sc.updates.owesAMFChange {
-		sc.updates.forgetAMFChange()
-		s.enqueue(sc, update{kind: KindAMFChange})
+		s.announceAMF(sc)
 	}
 	for _, a := range bothAccesses {
 		if sc.updates.owesResources.has(a) {

@@ -1,8 +1,6 @@
 package paging
 
 import (
-	"slices"
-
 	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
@@ -46,6 +44,7 @@ func (s *step) sessionAdded(ev SessionAdded) error {
 		return check.Invalid("SessionAdded: CM state on "+a.String(), cm, "connected, for a session that is Active")
 	}
 	s.sessions = s.sessions.with(ev.Session)
+	s.contextTransfer.sessionIsHere(ev.Session.ID)
 	s.endMICOForEmergency()
 	if ev.Active {
 		s.sessions.find(ev.Session.ID).arrive(a)
@@ -82,9 +81,8 @@ func (s *step) forgetSession(sc *sessionContext) {
 	for _, p := range s.held.take(func(p payload) bool { return p.session == id }) {
 		s.emit(Free{Ref: p.ref, Fate: Discarded})
 	}
-	for _, u := range slices.Backward(sc.updates.queue) {
-		s.freeUpdate(u, Discarded)
-	}
+	s.discardUpdates(sc)
+	s.indications.noAnswerFor(id)
 	for _, a := range bothAccesses {
 		s.serviceRequests.on(a).activationFails(id, 0)
 	}

@@ -8,8 +8,11 @@ import (
 // Each part lays out its own section of version 3, for writing and for reading.
 
 func (c *contextTransfer) section(k *snap.Codec) {
-	k.Section("contextTransfer", !c.isServing(), func() {
+	k.Section("contextTransfer", *c != contextTransfer{}, func() {
 		snap.Enum(k, "state", &c.state, contextTable.Last())
+		k.Access(&c.access)
+		k.Time(&c.deadline)
+		snap.Uint(k, &c.departed)
 	})
 }
 
@@ -55,7 +58,8 @@ func (r *serviceRequest) section(k *snap.Codec, tag snap.Tag) {
 		snap.Enum(k, "state", &r.state, serviceTable.Last())
 		k.Time(&r.deadline)
 		snap.Uint(k, &r.serviceType)
-		k.Flags(&r.answersPage, &r.lists.Uplink.Present, &r.lists.Status.Present, &r.lists.Allowed.Present)
+		k.Flags(&r.answersPage, &r.lists.Uplink.Present, &r.lists.Status.Present, &r.lists.Allowed.Present, &r.contextIsOptional)
+		snap.Uint(k, &r.ref)
 		snap.Uint(k, &r.lists.Uplink.IDs)
 		snap.Uint(k, &r.lists.Status.IDs)
 		snap.Uint(k, &r.lists.Allowed.IDs)
@@ -131,6 +135,36 @@ func (h *heldPayloads) section(k *snap.Codec) {
 			snap.Uint(k, &p.n2)
 			k.Flags(&p.n1, &p.isTransfer)
 		}
+	})
+}
+
+func (m *modifyIndications) section(k *snap.Codec) {
+	k.Section("modifyIndications", len(m.open) > 0, func() {
+		snap.Slice(k, &m.open)
+		for i := range m.open {
+			m.open[i].layout(k)
+		}
+	})
+}
+
+func (n *indication) layout(k *snap.Codec) {
+	k.Access(&n.access)
+	k.Time(&n.deadline)
+	snap.Uint(k, &n.sessions)
+	snap.Uint(k, &n.awaited)
+	snap.Uint(k, &n.confirmed)
+	snap.Uint(k, &n.refused)
+	for id := range (n.confirmed | n.refused).All() {
+		snap.Uint(k, &n.containers[id])
+	}
+}
+
+func (w *deactivationWait) section(k *snap.Codec, tag snap.Tag) {
+	k.Section(tag, w.isRunning(), func() {
+		snap.Uint(k, &w.request.Link)
+		snap.Uint(k, &w.request.Cause)
+		snap.Uint(k, &w.request.Ref)
+		k.Time(&w.deadline)
 	})
 }
 

@@ -83,7 +83,7 @@ func layoutUpdate(k *snap.Codec, u *update, oldestArrival uint64) {
 	k.Access(&u.access)
 	snap.Uint(k, &u.ref)
 	snap.Uint(k, &u.cause)
-	k.Flags(&u.accessCanChange, &u.unsure, &u.isObsolete)
+	k.Flags(&u.accessCanChange, &u.unsure, &u.isObsolete, &u.isIndication)
 	switch u.kind {
 	case KindForward:
 		snap.Enum(k, "step of a handover", &u.handover, stepAtSource)

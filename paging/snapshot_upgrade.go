@@ -2,6 +2,7 @@ package paging
 
 import (
 	"github.com/pdusm/pdusm/internal/base/check"
+	"github.com/pdusm/pdusm/internal/base/clock"
 	"github.com/pdusm/pdusm/session"
 )
 
@@ -9,7 +10,6 @@ import (
 func (u *UE) upgrade(old *ueV2) error {
 	u.lastToken = old.tokens
 	u.reminder = reminder{deadline: old.remindAt, count: old.reminders}
-	u.contextTransfer = old.contextTransfer()
 	u.mobility = mobility{
 		tai: old.tai, inNonAllowedArea: old.nonAllowed, highPriorityAccess: old.highPriority,
 		profile: old.profile, micoIdleSince: old.idleSince,
@@ -31,7 +31,12 @@ func (u *UE) upgrade(old *ueV2) error {
 	for _, p := range old.slots {
 		u.sessions = append(u.sessions, p.sessionContext())
 	}
-	return u.upgradeUpdates(old)
+	if err := u.upgradeUpdates(old); err != nil {
+		return err
+	}
+	// These versions wait for the SMFs without a bound. The wait now ends one AnswerWait after their next deadline.
+	u.contextTransfer = old.contextTransfer(u.sessions.firstUpdateDeadline().Add(u.cfg.answerWait()))
+	return nil
 }
 
 // upgradeUpdates deals the UE's one queue out to its sessions.
@@ -58,10 +63,10 @@ func (u *UE) upgradeUpdates(old *ueV2) error {
 	return nil
 }
 
-func (old *ueV2) contextTransfer() contextTransfer {
+func (old *ueV2) contextTransfer(deadline clock.Instant) contextTransfer {
 	switch {
 	case old.leaving:
-		return contextTransfer{state: leaving}
+		return contextTransfer{state: leaving, deadline: deadline}
 	case old.gone:
 		return contextTransfer{state: transferred}
 	}

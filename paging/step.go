@@ -91,12 +91,16 @@ func (s *step) handle(ev Event) error {
 		return s.releaseResponse(ev)
 	case ANRelease:
 		return s.anRelease(ev)
+	case ANReleaseRequest:
+		return s.anReleaseRequest(ev)
 	case ContextEstablished:
 		return s.contextEstablished(ev)
 	case ContextSetupFailed:
 		return s.contextSetupFailed(ev)
 	case NASNonDelivery:
 		return s.nasNonDelivery(ev)
+	case ModifyIndication:
+		return s.modifyIndication(ev)
 	case Moved:
 		return s.moved(ev)
 
@@ -120,10 +124,16 @@ func (s *step) handle(ev Event) error {
 		s.pageFailed()
 		return nil
 	case Leave:
-		s.leave()
-		return nil
+		return s.leave(ev)
+	case Stay:
+		return s.stay(ev)
 	case TakeOver:
-		return s.takeOver(ev)
+		return check.In("TakeOver", s.takeOver(ev))
+	case Adopt:
+		return s.adopt(ev)
+	case Forget:
+		s.forget()
+		return nil
 	case Tick:
 		s.tick()
 		return nil
@@ -132,16 +142,25 @@ func (s *step) handle(ev Event) error {
 }
 
 // settle sends all that can be sent. What cannot go yet needs no note, since the next step asks again.
-//
-// The UE gets its messages in the order of TS 23.502 4.2.3.2: stored setup requests, the accept, and then N1 messages.
-// The updates go late, since the calls before them can queue some.
 func (s *step) settle() {
+	s.settleOverloadedSMFs()
+	s.settleMessages()
+	if s.settleHandoff() {
+		s.settleMessages() // for an access that stays
+	}
+}
+
+// settleMessages gives the UE its messages in the order of TS 23.502 4.2.3.2: stored setup requests, the accept, and then N1
+// messages. The updates go late, since the calls before them can queue some.
+func (s *step) settleMessages() {
 	s.settleStoredData()
 	s.settleAccept(session.Access3GPP)
 	s.settleAccept(session.AccessNon3GPP)
+	s.settleIndications()
 	s.settleHeldPayloads()
 	s.settleStoredSignalling()
 	s.settlePaging()
 	s.settleUpdates()
-	s.settleHandoff()
+	s.settleDeactivationWait(session.Access3GPP)
+	s.settleDeactivationWait(session.AccessNon3GPP)
 }

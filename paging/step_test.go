@@ -57,7 +57,7 @@ func TestInvalidEvents(t *testing.T) {
 		{paging.NASNonDelivery{Session: 16}, `Session "16"`},
 		{paging.ProcedureEnded{Access: 3}, `access "3"`},
 		{paging.ProcedureStarted{}, `procedure "0"`},
-		{paging.TakeOver{Context: &paging.HandoffContext{}}, "registered nowhere"},
+		{paging.TakeOver{Context: &paging.HandoffContext{}}, "registered on no access of the context"},
 	} {
 		_, err := h.step(c.ev)
 		assert.ErrorContains(t, err, c.want, "%#v", c.ev)

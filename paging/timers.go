@@ -35,6 +35,16 @@ var timers = []timer{
 	anTimer(session.Access3GPP),
 	acceptTimer(session.AccessNon3GPP),
 	anTimer(session.AccessNon3GPP),
+	{ // the SMFs' answers to a Modify Indication
+		deadline: func(u *UE) clock.Instant { return u.indications.firstDeadline() },
+		expire:   (*step).indicationsExpired,
+	},
+	deactivationTimer(session.Access3GPP),
+	deactivationTimer(session.AccessNon3GPP),
+	{ // the longest wait of another AMF
+		deadline: func(u *UE) clock.Instant { return u.contextTransfer.deadline },
+		expire:   (*step).handoffWaitExpired,
+	},
 	{ // the pause before the SMFs are reminded
 		deadline: func(u *UE) clock.Instant { return u.reminder.deadline },
 		expire:   (*step).reminderExpired,
@@ -58,6 +68,14 @@ func anTimer(a session.Access) timer {
 	return timer{
 		deadline: func(u *UE) clock.Instant { return u.sessions.firstANDeadline(a) },
 		expire:   func(s *step) { s.anWaitExpired(a) },
+	}
+}
+
+// deactivationTimer is the host's wait for the SMFs after an AN release.
+func deactivationTimer(a session.Access) timer {
+	return timer{
+		deadline: func(u *UE) clock.Instant { return u.deactivationWaits.on(a).deadline },
+		expire:   func(s *step) { s.endDeactivationWait(a) },
 	}
 }
 

@@ -15,17 +15,19 @@ type UE struct {
 	cfg *Config
 
 	// The parts. Each answers one question, has a file part_*.go, and is changed by its own methods only.
-	// At a change of AMF the UE value starts anew, and only contextTransfer remembers that the UE has left.
-	connections     perAccess[connection]     // Is the UE registered and connected, and has the AN its context?
-	serviceRequests perAccess[serviceRequest] // What does the accept still wait for?
-	pagingProcedure pagingProcedure           // How is the UE being paged or notified, and until when?
-	deferredPage    deferredPage              // Is a dozing UE owed a page in its next window?
-	stored          storedTransfers           // What waits for the UE?
-	held            heldPayloads              // What waits for the AN?
-	mobility        mobility                  // Where is the UE, and what has it negotiated about being reached?
-	hostProcedures  hostProcedures            // Is the host running a registration or a handover?
-	contextTransfer contextTransfer           // Is the UE leaving for another AMF?
-	reminder        reminder                  // When do the SMFs hear again what they have missed?
+	// When the whole context goes to another AMF the UE value starts anew, and only contextTransfer remembers that the UE has left.
+	connections       perAccess[connection]       // Is the UE registered and connected, and has the AN its context?
+	serviceRequests   perAccess[serviceRequest]   // What does the accept still wait for?
+	pagingProcedure   pagingProcedure             // How is the UE being paged or notified, and until when?
+	deferredPage      deferredPage                // Is a dozing UE owed a page in its next window?
+	stored            storedTransfers             // What waits for the UE?
+	held              heldPayloads                // What waits for the AN?
+	indications       modifyIndications           // Which SMFs does a Modify Confirm wait for?
+	deactivationWaits perAccess[deactivationWait] // Does the host wait for the SMFs after an AN release?
+	mobility          mobility                    // Where is the UE, and what has it negotiated about being reached?
+	hostProcedures    hostProcedures              // Is the host running a registration or a handover?
+	contextTransfer   contextTransfer             // Is the UE leaving for another AMF?
+	reminder          reminder                    // When do the SMFs hear again what they have missed?
 
 	// Each session has further parts: anResources on each access, accessChange and smfUpdates.
 	sessions sessionContexts
@@ -33,7 +35,7 @@ type UE struct {
 	lastToken session.Token // the last one issued
 }
 
-// New returns a UE that is registered nowhere. [Registration] or [TakeOver] comes first.
+// New returns a UE that is registered nowhere. [Registration], [TakeOver] or [Adopt] comes first.
 func New(cfg *Config) (UE, error) {
 	if err := cfg.Validate(); err != nil {
 		return UE{}, check.In("paging: Config", err)
@@ -50,6 +52,7 @@ var defaults Config
 func (u *UE) clone() UE {
 	c := *u
 	c.sessions, c.stored, c.held = u.sessions.clone(), u.stored.clone(), u.held.clone()
+	c.indications = u.indications.clone()
 	return c
 }
 

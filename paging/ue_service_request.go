@@ -11,34 +11,39 @@ import (
 
 // serviceRequest is steps 2 and 3: the AMF takes the request up, or rejects it.
 func (s *step) serviceRequest(ev ServiceRequest) error {
-	if err := check.First(s.checkLink(ev.Access, ev.Link), check.Range("service type", ev.Type, 0, 15)); err != nil {
+	err := check.First(s.checkLink(ev.Access, ev.Link), check.Range("service type", ev.Type, 0, 15), anContextNames.Validate(ev.Context))
+	if err != nil {
 		return check.In("ServiceRequest", err)
 	}
 	a, lists := ev.Access, ev.clean(ev.Access)
 	conn := s.connections.on(a)
 	if conn.cm() == Deregistered {
-		s.emit(ServiceReject{Link: ev.Link, Access: a, Cause: session.MMImplicitlyDeregistered})
+		s.emit(ServiceReject{Link: ev.Link, Access: a, Cause: session.MMImplicitlyDeregistered, Ref: ev.Ref})
 		s.emit(ReleaseLink{Link: ev.Link, Cause: session.NGAPNormalRelease})
 		return nil
 	}
 	isNewLink := conn.link != ev.Link
 	if !serviceNames.Has(ev.Type) {
-		s.rejectMalformedService(ev, lists, isNewLink)
+		s.rejectMalformedService(ev, isNewLink)
 		return nil
 	}
 	if ev.RejectPaging {
 		lists.Uplink, lists.Allowed = List{}, List{}
 	}
 	if !isNewLink && conn.rejectedPaging == ev.RejectPaging && s.serviceRequests.on(a).isRepeatedBy(ev.Type, lists) {
-		return nil // the accept of the first will do (TS 24.501 5.6.1.8)
+		s.freeUnanswered(ev.Ref) // the accept of the first will do (TS 24.501 5.6.1.8)
+		return nil
 	}
 	s.connect(a, ev.Link)
+	if ev.Context == ContextExists {
+		conn.setUpContext()
+	}
 
 	s.confirmMoves(a, lists)
 	s.synchronizeSessions(a, lists.Status)
 	s.mobility.learnPriority(ev.Type)
 	if a == session.Access3GPP && s.mobility.isAreaRestricted() && ev.Type.isSignallingOrData() { // TS 24.501 5.6.1.5
-		s.rejectService(a, session.MMRestrictedServiceArea, s.sessionStatus(a, lists), isNewLink)
+		s.rejectService(ev, session.MMRestrictedServiceArea, isNewLink)
 		s.reportReachability()
 		return nil
 	}
@@ -49,7 +54,9 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	}
 
 	running, isAnswer := s.serviceRequests.on(a), ev.Type == ServiceMobileTerminated
+	s.freeUnanswered(running.ref)
 	running.start(serviceAcceptDue, ev.Type, lists, s.acceptDeadline(a))
+	running.describe(ev.Ref, ev.Context)
 	// A UE that leaves idle with this service type has heard a page, even if the paging has ended since. But it gives the
 	// same type for a notification over non-3GPP access.
 	isBeingNotified := s.pagingProcedure.notifiesOver() != 0
@@ -64,22 +71,39 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 
 // rejectMalformedService answers a request with a reserved value in a mandatory IE (TS 24.501 9.11.3.50). The UE stays in
 // the mode that it was in, so a link that it has is not replaced (5.6.1.8 b).
-func (s *step) rejectMalformedService(ev ServiceRequest, lists Lists, isNewLink bool) {
-	status := s.sessionStatus(ev.Access, lists)
-	s.emit(ServiceReject{Link: ev.Link, Access: ev.Access, Status: status, Cause: session.MMInvalidMandatoryInfo})
+func (s *step) rejectMalformedService(ev ServiceRequest, isNewLink bool) {
+	s.emit(s.serviceReject(ev, session.MMInvalidMandatoryInfo))
 	if isNewLink {
 		s.emit(ReleaseLink{Link: ev.Link, Cause: session.NGAPNormalRelease})
 	} else {
-		s.serviceRequests.on(ev.Access).end()
+		s.abortRequest(ev.Access)
 	}
 }
 
 // rejectService ends a request, and the link if that was opened for it.
-func (s *step) rejectService(a session.Access, cause session.MMCause, status List, isNewLink bool) {
-	s.serviceRequests.on(a).end()
-	s.emit(ServiceReject{Link: s.connections.on(a).link, Access: a, Status: status, Cause: cause})
+func (s *step) rejectService(ev ServiceRequest, cause session.MMCause, isNewLink bool) {
+	s.abortRequest(ev.Access)
+	s.emit(s.serviceReject(ev, cause))
 	if isNewLink {
-		s.releaseLink(a, session.NGAPNormalRelease)
+		s.releaseLink(ev.Access, session.NGAPNormalRelease)
+	}
+}
+
+func (u *UE) serviceReject(ev ServiceRequest, cause session.MMCause) ServiceReject {
+	status := u.sessionStatus(ev.Access, ev.clean(ev.Access))
+	return ServiceReject{Link: ev.Link, Access: ev.Access, Status: status, Cause: cause, Ref: ev.Ref}
+}
+
+// abortRequest ends the request that runs on an access, if any, without an accept.
+func (s *step) abortRequest(a session.Access) {
+	s.freeUnanswered(s.serviceRequests.on(a).ref)
+	s.serviceRequests.on(a).end()
+}
+
+// freeUnanswered tells a host that waits for the answer to a request of the UE that none will come.
+func (s *step) freeUnanswered(ref session.Ref) {
+	if ref != 0 {
+		s.emit(Free{Ref: ref, Fate: Discarded})
 	}
 }
 

@@ -111,6 +111,14 @@ func (s *step) takeAnswer(sc *sessionContext, ev *UpdateAnswer) {
 	default:
 		s.smfAnswers(sc)
 	}
+	s.useAnswer(sc, u, ev)
+}
+
+// useAnswer goes on with the procedure of an update that has ended, and disposes of the answer's payload.
+func (s *step) useAnswer(sc *sessionContext, u update, ev *UpdateAnswer) {
+	if u.isIndication && !u.isObsolete && s.indicationAnswered(sc, u.access, ev) {
+		return
+	}
 	s.passOnAnswer(sc, s.goOnAfter(sc, u, ev), ev)
 }
 
@@ -149,7 +157,7 @@ func (s *step) pauseBeforeRepeat(ev *UpdateAnswer) time.Duration {
 // what it has asked for.
 func (s *step) releaseUnknownSession(sc *sessionContext, u update, ev *UpdateAnswer) {
 	if u.kind.isRelayed() {
-		s.passOnAnswer(sc, s.goOnAfter(sc, u, ev), ev)
+		s.useAnswer(sc, u, ev)
 	} else {
 		s.discardAnswer(ev)
 	}
@@ -211,6 +219,13 @@ func (s *step) updateWaitsExpired() {
 		default:
 			s.takeAnswer(sc, &UpdateAnswer{}) // as if the host had said that none will come
 		}
+	}
+}
+
+// discardUpdates frees the payloads of the updates of a session that is about to be dropped.
+func (s *step) discardUpdates(sc *sessionContext) {
+	for _, u := range slices.Backward(sc.updates.queue) {
+		s.freeUpdate(u, Discarded)
 	}
 }
 

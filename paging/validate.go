@@ -8,7 +8,7 @@ import (
 // validate refuses a restored UE that breaks an invariant on which a step relies, of one part or between parts.
 func (u *UE) validate() error {
 	return check.First(u.mobility.validate(), u.pagingProcedure.validate(), u.deferredPage.validate(), u.validatePaging(),
-		u.validateSessions(), u.validateWhatWaits(),
+		u.contextTransfer.validate(), u.validateSessions(), u.validateWhatWaits(),
 		u.validateAccess(session.Access3GPP), u.validateAccess(session.AccessNon3GPP))
 }
 
@@ -35,6 +35,17 @@ func (u *UE) validateWhatWaits() error {
 			return err
 		}
 	}
+	for _, n := range u.indications.open {
+		var known session.IDSet
+		for sc := range u.sessions.all() {
+			known = known.With(sc.ID)
+		}
+		err := check.First(n.validate(), check.Holds(n.awaited&^known == 0, "a Modify Indication awaits sessions that there are"),
+			check.Holds(u.CM(n.access) == Connected, "a Modify Indication has its link"))
+		if err != nil {
+			return err
+		}
+	}
 	for _, p := range u.held.payloads {
 		err := check.First(p.n2.Validate(), check.Holds(u.sessions.find(p.session) != nil, "a held payload has its session"),
 			check.Holds(u.CM(p.access) == Connected, "a held payload has its link"))
@@ -52,7 +63,7 @@ func (u *UE) validateAccess(a session.Access) error {
 	for sc := range u.sessions.all() {
 		needsLink = needsLink || sc.usesAN(a) || sc.updates.isActivating(a) || *sc.an.on(a) != anResources{}
 	}
-	return check.First(conn.validate(), running.validate(),
+	return check.First(conn.validate(), running.validate(), u.deactivationWaits.on(a).validate(),
 		check.Holds(conn.link != 0 || !needsLink, "what needs a link on "+a.String()+" has one"),
 		check.Holds(conn.link == 0 || conn.link != u.connections.on(a.Other()).link, "each access has its own link"))
 }
