@@ -11,7 +11,7 @@ import (
 )
 
 // AMF is an AMF under test, which serves one UE. An error from a method fails the scenario. For "amf-change" a
-// second one is made, which gets paging.TakeOver.
+// second one is made, which gets paging.TakeOver. For "amf-change fails" the first gets paging.Stay.
 type AMF interface {
 	// Step gives it an event that does not come over N11, paging.Tick included. If the event names a Ref, the payload
 	// is that Ref's. What it sends for the events that set a scenario up is dropped. For "ue establishes" the network
@@ -49,7 +49,7 @@ func (n *AMFNetwork) Now() time.Time { return n.port.Now() }
 func (n *AMFNetwork) Send(r Request) { n.port.Send(sim.Request(r)) }
 
 // Do executes an action that does not go over N11. paging.Deliver takes its payload, and paging.ContextSetup one for
-// each session, in the order of their IDs. A handover goes on at the paging.Free of each paging.Forward. A
+// each session, in the order of their IDs. Without [HandoverRunner], a handover goes on at the paging.Free of each paging.Forward. A
 // paging.ReachabilityReport that no subscription has asked for comes here too, and stands for one that the SMF made
 // in establishing the session.
 func (n *AMFNetwork) Do(a paging.Action, payloads ...Payload) {
@@ -90,6 +90,9 @@ func guestAMF(a AMF) sim.GuestAMF {
 	}
 	if a, ok := a.(AMFInspector); ok {
 		g.Active = a.Active
+	}
+	if a, ok := a.(HandoverRunner); ok {
+		g.Handover = func(m sim.HandoverMessage) error { return a.Handover(handoverFrom(&m)) }
 	}
 	if a, ok := a.(io.Closer); ok {
 		g.Close = a.Close

@@ -29,6 +29,8 @@ type AccessContext struct {
 	Legs       session.IDSet // the multi-access sessions that have a leg here
 	Active     session.IDSet // the AN holds their resources
 	Unsettled  session.IDSet // the AN has not answered a request for them
+	// LacksContext says that the UE is connected, and that the AN has had no Initial Context Setup.
+	LacksContext bool
 }
 
 func (c *HandoffContext) access(a session.Access) *AccessContext {
@@ -191,7 +193,8 @@ func (u *UE) handoffContext() *HandoffContext {
 }
 
 func (u *UE) accessContext(a session.Access) AccessContext {
-	c := AccessContext{Registered: u.CM(a) != Deregistered, Unsynced: u.connections.on(a).statusIsOwed}
+	conn := u.connections.on(a)
+	c := AccessContext{Registered: conn.cm() != Deregistered, Unsynced: conn.statusIsOwed, LacksContext: conn.state == connected}
 	for sc := range u.sessions.all() {
 		if !u.isLeaving(sc) {
 			continue

@@ -113,6 +113,13 @@ func TestAChangeOfAMFThatFails(t *testing.T) {
 		assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
 		h.expect(signalling(1, 5), initiated, paging.Deliver{Session: 5, Access: cell, Link: 1, Ref: 1}, delivered(1))
 	})
+	t.Run("on a link without a UE context", func(t *testing.T) {
+		h := idle(t, paging.Config{})
+		h.given(responds(7), paging.Leave{})
+		h.given(paging.Stay{Context: h.handoff, Link3GPP: 7})
+		h.expect(data(1, 5, 9), initiated,
+			paging.Deliver{Session: 5, Access: cell, Link: 7, Ref: 1, N2: session.N2SetupRequest, InitialContext: true}, delivered(1))
+	})
 	t.Run("before it", func(t *testing.T) {
 		h := connected(t, paging.Config{})
 		h.given(paging.ANRelease{Link: 1}, paging.Leave{})
@@ -172,4 +179,14 @@ func TestAdoptingTheSessionsOfAnotherVendorsAMF(t *testing.T) {
 	h.expect(paging.Adopt{Session: on(cell, 5), Link: 7}, announces(5)...)
 	h.expect(paging.Adopt{Session: on(cell, 6)}, announces(6)...)
 	assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
+}
+
+// TS 38.413 8.3.1: the setup request of the move went over an earlier link.
+func TestAnANWithoutAUEContextHoldsNothingAfterATakeOver(t *testing.T) {
+	h := newAMF(t, paging.Config{})
+	h.given(paging.TakeOver{Link3GPP: 7, Context: &paging.HandoffContext{
+		Sessions: []paging.Session{on(wifi, 6)}, Adrift: session.SetOf(6), OnNon3GPP: paging.AccessContext{Registered: true},
+		On3GPP: paging.AccessContext{Registered: true, LacksContext: true, Unsettled: session.SetOf(6)},
+	}})
+	h.refuses(paging.Transfer{Ref: 1, Session: 6, N2: session.N2ReleaseCommand, Target: cell}, 409, session.UEInCMIdle)
 }

@@ -71,7 +71,7 @@ type NASNonDelivery struct {
 
 // Moved says that a handover has brought the UE to a new connection on 3GPP access. The host forwards
 // the path switch or the completion for each session before this. It also comes if the source's connection has ended
-// meanwhile. The sessions were deactivated then, so the target keeps only those whose SMF accepts a step that follows.
+// meanwhile. The sessions were deactivated then, so the target keeps only those whose SMF activates them at a step that follows.
 type Moved struct {
 	Link     Link
 	Sessions session.IDSet // those that have resources at the target; any other is deactivated

@@ -64,10 +64,11 @@ func (s *step) handOverSession(sc *sessionContext, isAtTarget bool) {
 // handoverStepAnswered takes the outcome of a Forward.
 func (s *step) handoverStepAnswered(sc *sessionContext, step handoverStep, ev *UpdateAnswer) {
 	const a = session.Access3GPP
-	hasFailed := !ev.Status.OK()
 	if step == noHandoverStep {
 		return
 	}
+	// An SMF that has deactivated the session meanwhile may confirm the step, and keep no tunnel all the same.
+	hasFailed := !ev.Status.OK() || ev.State == session.Deactivated && sc.usesAN(a)
 	// While the UE stays, the source keeps the session and the SMF its tunnel (TS 29.502 5.2.2.3.4.2 steps 2b and 4b).
 	isAtSource := step == stepAtSource && s.CM(a) == Connected
 	sc.an.on(a).recordHandoverStep(hasFailed && isAtSource)

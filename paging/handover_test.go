@@ -112,6 +112,11 @@ func TestTheUEArrivesAfterTheSourcesConnectionHasEnded(t *testing.T) {
 		h.given(handoverStep, atTarget)
 		h.expect(h.answer(5, refusal), delivered(1), unsureOf5)
 	})
+	t.Run("the SMF keeps no tunnel", func(t *testing.T) {
+		h := sourceEnded(t)
+		h.given(handoverStep, atTarget)
+		h.expect(h.answer(5, paging.UpdateAnswer{Status: 200, State: session.Deactivated}), delivered(1), unsureOf5)
+	})
 	t.Run("the SMF has last heard of the release", func(t *testing.T) {
 		sourceEnded(t).expect(atTarget, unsureOf5)
 	})

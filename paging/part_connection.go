@@ -82,7 +82,7 @@ func (c *connection) handOver(link Link) {
 	c.link = link
 }
 
-// takeOver starts from what the last AMF knew. A link comes along only by a handover.
+// takeOver starts from what the last AMF knew. A link comes along by a handover, or has been here before.
 func (c *connection) takeOver(from AccessContext, link Link) {
 	if !from.Registered {
 		return
@@ -91,6 +91,8 @@ func (c *connection) takeOver(from AccessContext, link Link) {
 	c.statusIsOwed = from.Unsynced
 	if link != 0 {
 		c.connect(link)
+	}
+	if link != 0 && !from.LacksContext {
 		c.setUpContext()
 	}
 }

@@ -43,7 +43,7 @@ func (s *step) takeOverSession(sc *sessionContext, c *HandoffContext) {
 	if c.Adrift.Has(sc.ID) {
 		target := sc.Access.Other()
 		sc.move.leaveUnanswered(target)
-		if s.CM(target) != Connected || !c.access(target).Unsettled.Has(sc.ID) {
+		if !s.connections.on(target).hasContext() || !c.access(target).Unsettled.Has(sc.ID) {
 			sc.move.anHoldsNothing(target)
 		}
 	}

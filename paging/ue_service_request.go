@@ -146,6 +146,8 @@ func (s *step) serveUplinkDataStatus(a session.Access, id session.ID) {
 	switch obstacle := s.obstacleToUserPlane(sc, a); {
 	case sc.isBeingSetUp(a):
 		// The request has crossed the setup, and the UE has what it asks for, or is about to.
+	case sc.an.on(a).isUpOrComingUp() && sc.move.isRequested():
+		// The SMF is setting it up on the other access. Asked now, it would forget the tunnel that it has to release here.
 	case sc.updates.isActivating(a):
 		running.awaitSMF(id, s.now)
 	case obstacle != 0:

@@ -83,6 +83,13 @@ func (d sbiDraw) update() (paging.Update, sbimsg.UpdateParams) {
 		Location: sbiMaybe(d, session.Location{TAI: d.tai(), Cell: sbiMaybe(d, sbiIn[uint64](d, 1, 1<<36-1)),
 			Time: sbiMaybe(d, time.Unix(0, sbiIn[int64](d, 1e9, 7e18)).UTC())}),
 	}
+	u.OverNon3GPP = d.flag()
+	if d.flag() {
+		p.EUTRA, p.Location.Cell = true, p.Location.Cell%(1<<28)
+	}
+	if d.flag() {
+		p.Members = []byte(`{"pei":"imei-490154203237518"}`)
+	}
 	switch {
 	case u.Kind == paging.KindAMFChange:
 		p.AMF = d.nf()

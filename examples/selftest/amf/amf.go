@@ -31,6 +31,7 @@ type AMF struct {
 	// callbacks has where a transfer's failure goes. It outlasts the Free, since the AN may return the message.
 	callbacks map[session.Ref]string
 	watches   []*sbimsg.Watch
+	stages    map[session.Ref]*stage // of a HandoverRunner, by the Ref of each Forward
 
 	nonAllowed bool // the UE is in such an area
 }
@@ -39,7 +40,7 @@ type AMF struct {
 func New(net Network) *AMF {
 	ue, _ := paging.New(nil) // the defaults are valid
 	return &AMF{net: net, ue: ue, payloads: map[session.Ref]flowtest.Payload{},
-		requests: map[session.Ref]flowtest.Request{}, callbacks: map[session.Ref]string{}}
+		requests: map[session.Ref]flowtest.Request{}, callbacks: map[session.Ref]string{}, stages: map[session.Ref]*stage{}}
 }
 
 func (a *AMF) newRef() session.Ref {
@@ -113,6 +114,8 @@ func (a *AMF) execute(action paging.Action) error {
 		}
 	case paging.Free:
 		delete(a.payloads, act.Ref)
+		a.stages[act.Ref].forwardEnds()
+		delete(a.stages, act.Ref)
 	}
 	a.net.Do(action, payloads...)
 	return nil

@@ -31,6 +31,7 @@ func (a *AMF) update(u paging.Update) error {
 		if ref := reply.Event.Ref; ref != 0 {
 			a.payloads[ref] = flowtest.Payload{N1: reply.N1, N2: reply.N2}
 		}
+		a.stages[u.Ref].smfAnswers(u.Session, reply)
 		return errors.Join(err, a.step(reply.Event))
 	}})
 	return nil

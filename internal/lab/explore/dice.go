@@ -28,6 +28,9 @@ var (
 	// furtherSettings are drawn by dice of their own, so that one more here leaves a seed its sessions and its events.
 	furtherSettings = []string{"keep-gbr-flows=on", "retransmissions={0|2}", "release-procedure=on"}
 
+	// furtherEvents now and then take the place of the event that was drawn, by those dice too.
+	furtherEvents = []string{"ue asks-again ID", "amf-change fails", "gnb releases-source"}
+
 	sessionKinds = []string{
 		"{||access=non-3gpp|access=non-3gpp|access=non-3gpp movable=no|multi-access}",
 		"flows=1:9:8,2:5:2{|,3:1:4:gbr}", "{||||ladn}", "{||||prioritized}", "{||||protected}", "{|area=none}",
@@ -61,7 +64,7 @@ var (
 // dice draws the parts of a walk.
 type dice struct {
 	*rand.Rand
-	seed          uint64
+	further       *dice
 	sessions      int
 	hasInactivity bool // the SMF sets the UPF's timer
 	haste         int  // in percent: how often all messages arrive before anything else happens
@@ -69,7 +72,9 @@ type dice struct {
 
 const firstSession = 5
 
-func newDice(seed uint64) *dice { return &dice{Rand: rand.New(rand.NewPCG(seed, 0)), seed: seed} }
+func newDice(seed uint64) *dice {
+	return &dice{Rand: rand.New(rand.NewPCG(seed, 0)), further: &dice{Rand: rand.New(rand.NewPCG(seed, 1))}}
+}
 
 func (d *dice) someOf(settings []string) (lines []string) {
 	for _, setting := range settings {
@@ -81,8 +86,7 @@ func (d *dice) someOf(settings []string) (lines []string) {
 }
 
 func (d *dice) setup() []string {
-	further := dice{Rand: rand.New(rand.NewPCG(d.seed, 1))}
-	lines := append(d.someOf(settings), further.someOf(furtherSettings)...)
+	lines := append(d.someOf(settings), d.further.someOf(furtherSettings)...)
 	if d.IntN(3) == 0 {
 		lines = append(lines, "config one-context-setup=on")
 	}
@@ -111,6 +115,10 @@ func (d *dice) event() string {
 	const maxSessions, oneIn = 6, 20
 	if d.sessions == maxSessions || d.IntN(oneIn) != 0 {
 		event := d.fill(outsideEvents[d.IntN(len(outsideEvents))])
+		if d.further.IntN(oneIn) == 0 {
+			d.further.sessions = d.sessions
+			return d.further.fill(furtherEvents[d.further.IntN(len(furtherEvents))])
+		}
 		if !d.hasInactivity { // the word would imply the setting when the walk is played as a scenario
 			return strings.Replace(event, "inactivity", "sleep", 1)
 		}

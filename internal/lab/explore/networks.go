@@ -137,6 +137,17 @@ func Networks() []Network {
 		Name: "refused-handover", Setup: []string{patient, "session 5", "gnb rejects", "hold HandoverAcknowledge", "handover n2"},
 		Events: with("signalling 5"), Quick: least, Deep: []Budget{{2, 0}, {0, 1}},
 	}, {
+		// It starts with the UE at the target, of which the AMF has yet to hear.
+		Name: "arrival", Setup: []string{patient, "session 5", "hold HandoverNotify", "handover n2"},
+		Events: with("gnb releases-source", "signalling 5"), Quick: least, Deep: small,
+	}, {
+		Name: "asks-when-up", Setup: []string{"register non-3gpp", "session 5"},
+		Events: []string{"ue asks-again 5", "downlink 5", "an-release 3gpp", "handover xn", "modify 5 add=2:5:2", "move 5 non-3gpp"},
+		Quick:  least, Deep: small,
+	}, {
+		Name: "failed-change", Setup: []string{patient, "session 5"},
+		Events: with("amf-change fails", "signalling 5", "gnb moves-tunnel 5"), Quick: []Budget{{2, 0}}, Deep: small,
+	}, {
 		Name: "ue-moves", Setup: []string{"register non-3gpp", "session 5"},
 		Events: []string{"move 5 non-3gpp", "move 5 3gpp", "downlink 5", "an-release 3gpp", "an-release non-3gpp", "handover xn",
 			"release-session 5 tell-ue"},

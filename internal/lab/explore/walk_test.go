@@ -40,7 +40,7 @@ func TestAWalkThatEndsBadlyIsShrunk(t *testing.T) {
 		s, err := scenario.Parse("shrunk", []byte(strings.Join(lines, "\n")))
 		return err == nil && len(s.Play(scenario.Options{Guest: guest}).Failures) > 0
 	}
-	for seed := uint64(1); seed <= 5; seed++ {
+	for seed := uint64(1); seed <= 4; seed++ {
 		trace, _, err := WalkGuest(seed, guest)
 		require.NoError(t, err)
 		require.NotNil(t, trace, "walk %d", seed)

@@ -63,6 +63,12 @@ func parseN2Handover(a *args) action {
 	return event(func(w *sim.World) { w.AN.N2Handover(cancel) })
 }
 
+func parseAMFChange(a *args) action {
+	var fails bool
+	a.options(flag("fails", &fails))
+	return event(func(w *sim.World) { w.AMF.Change(fails) })
+}
+
 func parseDownlink(a *args) action {
 	s := a.session(a.next())
 	d := sim.Downlink{Session: s.ID, Packets: 1}

@@ -104,7 +104,7 @@ func TestAWrongLineIsRefusedWithWhatIsValid(t *testing.T) {
 		"an-release wifi":                     `wrong access "wifi"; want one of 3gpp, non-3gpp (usage: an-release ACCESS`,
 		"an-release":                          `missing access; want one of 3gpp, non-3gpp`,
 		"an-release 3gpp cause=rain":          `wrong cause "rain"; want one of unspecified,`,
-		"amf-change now":                      `"now" is one word too many`,
+		"enable-reachability now":             `"now" is one word too many`,
 		"downlink 6":                          `unknown session 6; the session lines so far set up {5}`,
 		"downlink 5 size=1":                   `wrong option "size="; want one of qfi=, dscp=, packets=`,
 		"downlink 5 qfi=2":                    `session 5 has no QFI 2`,

@@ -21,6 +21,8 @@ type amfNode interface {
 	request(m *Message, isOnNewLink bool)
 	// receive gives it a message of N11, which may be meant for an AMF that the UE has left.
 	receive(m *Message)
+	// takeHandover gives it a gNB's message in a handover, and reports whether it runs handovers by itself.
+	takeHandover(m *Message) bool
 	// replace puts a new AMF in the place of the one that has handed the UE off.
 	replace()
 	deadline() (time.Time, bool)
@@ -62,7 +64,7 @@ type amf struct {
 
 	outsideLADN bool
 	nonAllowed  bool
-	leaving     bool
+	change      amfChange
 	profile     *paging.Profile // nil for an ordinary UE
 	pages       int
 
@@ -80,6 +82,15 @@ type amfConnection struct {
 	// knowledge of the connections that it is releasing.
 	floor paging.Link
 }
+
+// amfChange is the outcome that the driver has decided on for the change of AMF that is under way.
+type amfChange uint8
+
+const (
+	noChange amfChange = iota
+	changeSucceeds
+	changeFails
+)
 
 // amfPlan is the answer that the driver has decided on for the next transfer.
 type amfPlan struct {
@@ -264,23 +275,34 @@ func (a *amf) SetProfile(p paging.Profile) {
 	a.node.step(paging.ProfileChanged{Profile: p})
 }
 
-// Change has a new AMF take the UE over with its connections, unless a change is under way or no numbers are left.
-func (a *amf) Change() {
-	if !a.leaving && a.number < 250 {
-		a.leaving = true
-		a.node.step(paging.Leave{})
+// Change has a new AMF take the UE over with its connections, unless a change is under way or no numbers are left. If the
+// change fails, the old AMF gets the context back.
+func (a *amf) Change(fails bool) {
+	if a.change != noChange || a.number >= 250 {
+		return
 	}
+	a.change = changeSucceeds
+	if fails {
+		a.change = changeFails
+	}
+	a.node.step(paging.Leave{})
 }
 
 func (a *amf) takeOver(c *paging.HandoffContext) {
-	a.number++
-	a.node.replace()
-	a.w.say(AMF, "a new AMF takes over")
 	for i := range a.connections {
-		a.connections[i].hasContext, a.connections[i].request = a.connections[i].link != 0, nil
+		a.connections[i].request = nil
 	}
-	a.node.step(paging.TakeOver{Context: c, Link3GPP: a.connections[0].link, LinkNon3GPP: a.connections[1].link})
-	a.leaving = false
+	next := paging.TakeOver{Context: c, Link3GPP: a.connections[0].link, LinkNon3GPP: a.connections[1].link}
+	if a.change == changeFails {
+		a.w.say(AMF, "the change of AMF fails")
+		a.node.step(paging.Stay(next))
+	} else {
+		a.number++
+		a.node.replace()
+		a.w.say(AMF, "a new AMF takes over")
+		a.node.step(next)
+	}
+	a.change = noChange
 }
 
 // AskRelease has the AMF ask the SMF for a session's release.

@@ -22,6 +22,7 @@ type GuestAMF struct {
 	// These may be nil.
 	Configure func(Settings) error
 	Active    func(session.Access) session.IDSet
+	Handover  func(HandoverMessage) error
 	Close     func() error
 }
 
@@ -34,6 +35,7 @@ type guestAMFs struct {
 	fromSMF   []parcel
 	callbacks map[string]*callback
 	requests  map[*Message]Request // the updates that have no response yet
+	stage     *Message             // of a handover that the guest runs: the gNB's message that it has yet to answer
 	removed   session.IDSet        // by a status notification
 }
 

@@ -20,7 +20,9 @@ type handover struct {
 func (a *amf) forwardHandover(m *Message) {
 	c := a.on(on3GPP)
 	arrives := m.Name == PathSwitchRequest || m.Name == HandoverNotify
-	if c.link != m.source { // the connection that the UE comes from has ended
+	// The UE may arrive though the source's connection has ended, unless it has had a newer one since.
+	outlivesSource := arrives && c.link == 0 && m.link >= c.floor
+	if c.link != m.source && !outlivesSource {
 		if arrives {
 			c.floor = max(c.floor, m.link+1)
 			a.releaseLink(m.link, session.NGAPNormalRelease)
@@ -29,11 +31,11 @@ func (a *amf) forwardHandover(m *Message) {
 		}
 		return
 	}
-	switch m.Name {
-	case HandoverRequired:
+	if a.node.takeHandover(m) {
+		return
+	}
+	if m.Name == HandoverRequired {
 		a.node.step(paging.ProcedureStarted{Procedure: paging.HandingOver})
-	case HandoverCancel:
-		a.node.step(paging.ProcedureEnded{Procedure: paging.HandingOver})
 	}
 	a.handover = handover{stage: m, pending: 1} // this one holds the stage open until all are forwarded
 	for id := range (m.sessions | m.failed).All() {
@@ -42,11 +44,24 @@ func (a *amf) forwardHandover(m *Message) {
 			a.node.step(paging.Forward{Ref: m.ref, Session: id, Handover: true})
 		}
 	}
-	if arrives {
-		*c = amfConnection{link: m.link, hasContext: true, request: c.request, floor: m.link}
+	switch {
+	case arrives:
+		a.ueArrives(m.link)
 		a.node.step(paging.Moved{Link: m.link, Sessions: m.sessions})
+	case m.Name == HandoverCancel:
+		a.node.step(paging.ProcedureEnded{Procedure: paging.HandingOver})
 	}
 	a.forwarded(m)
+}
+
+// ueArrives follows the UE to its connection at the target.
+func (a *amf) ueArrives(link paging.Link) {
+	c := a.on(on3GPP)
+	wasIdle := c.link == 0
+	*c = amfConnection{link: link, hasContext: true, request: c.request, floor: link}
+	if wasIdle {
+		a.reportConnected()
+	}
 }
 
 // forwarded takes the end of a payload that origin has brought, and ends the stage with the last of its own.
@@ -65,19 +80,28 @@ func (a *amf) forwarded(origin *Message) {
 	if h.pending > 0 {
 		return
 	}
-	next := header{Access: on3GPP, source: origin.source, sessions: h.accepted, tunnel: origin.tunnel}
+	accepted := h.accepted
 	*h = handover{}
-	switch origin.Name {
-	case PathSwitchRequest:
-		next.Name, next.link, next.failed = PathSwitchAcknowledge, origin.link, origin.sessions&^next.sessions
-	case HandoverRequired:
-		next.Name = HandoverRequest
-	case HandoverAcknowledge:
-		next.Name, next.link = HandoverCommand, origin.source
-	default:
+	a.answerStage(origin, accepted)
+}
+
+// answerStage sends what follows a gNB's message, for the sessions that the SMFs have accepted.
+func (a *amf) answerStage(stage *Message, accepted session.IDSet) {
+	next := header{Name: handoverAnswers[stage.Name], Access: on3GPP, source: stage.source, sessions: accepted, tunnel: stage.tunnel}
+	switch next.Name {
+	case 0:
 		return
+	case PathSwitchAcknowledge:
+		next.link, next.failed = stage.link, stage.sessions&^accepted
+	case HandoverCommand:
+		next.link = stage.source
 	}
 	a.w.send(a.w.plain(next, nil))
+}
+
+// handoverAnswers is the message with which the AMF goes on after each of a gNB's.
+var handoverAnswers = map[Name]Name{
+	PathSwitchRequest: PathSwitchAcknowledge, HandoverRequired: HandoverRequest, HandoverAcknowledge: HandoverCommand,
 }
 
 // Payload is flowtest.Payload.

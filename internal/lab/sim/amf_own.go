@@ -74,6 +74,8 @@ func (o *ownAMF) request(m *Message, isOnNewLink bool) {
 	o.step(m.amfEvent)
 }
 
+func (*ownAMF) takeHandover(*Message) bool { return false }
+
 func (o *ownAMF) receive(m *Message) {
 	switch {
 	case m.Name == StatusNotify:
@@ -136,6 +138,11 @@ func (o *ownAMF) step(ev paging.Event) {
 	if ref := payloadOf(ev); ref != 0 {
 		w.Judge.owe(endOfPayload, ref)
 	}
+	if relay, ok := ev.(paging.Relay); ok && w.byRef(relay.Ref).Name == ResourceModifyIndication {
+		indication := paging.ModifyIndication{Link: relay.Link, Sessions: session.SetOf(relay.Session)}
+		indication.Containers[relay.Session] = relay.Ref
+		ev = indication
+	}
 	if _, isTick := ev.(paging.Tick); isTick {
 		o.updating = 0 // any of them may have timed out
 	}
@@ -150,7 +157,7 @@ func (o *ownAMF) step(ev paging.Event) {
 		w.must(err)
 	}
 	for _, a := range bothAccesses {
-		if cm := next.ue.CM(a); cm != o.ue.CM(a) && !w.AMF.leaving {
+		if cm := next.ue.CM(a); cm != o.ue.CM(a) && w.AMF.change == noChange {
 			w.note(Note, AMF, func() string { return a.String() + " " + cm.String() })
 		}
 	}
@@ -193,6 +200,11 @@ func (o *ownAMF) execute(action paging.Action) {
 	case paging.Deliver:
 		w.must(o.checkNotLapsed(a))
 		w.AMF.deliver(a, w.byRef(a.Ref))
+	case paging.ModifyConfirm:
+		for id := range (a.Confirmed | a.Refused).All() { // the AN does nothing about a session that has no container
+			answer := w.byRef(a.Containers[id])
+			w.AMF.deliver(paging.Deliver{Link: a.Link, Ref: answer.ref, Session: id, Access: accessOf(a.Link), N2: answer.reply.Event.N2}, answer)
+		}
 	case paging.ContextSetup:
 		var origins [session.MaxID + 1]*Message
 		for id := range a.Sessions.All() {

@@ -147,7 +147,7 @@ func (n *an) receive(m *Message) {
 		n.dropConnection(m.Access)
 	case PathSwitchAcknowledge:
 		n.pathSwitched(m)
-	case HandoverRequest, HandoverCommand:
+	case HandoverRequest, HandoverCommand, HandoverPreparationFailure:
 		n.continueHandover(m)
 	}
 }

@@ -58,15 +58,28 @@ func (n *an) N2Handover(cancel bool) {
 	n.sendHandover(header{Name: HandoverRequired, Access: on3GPP, link: r.link, source: r.link, sessions: r.offered})
 }
 
+// ReleaseSource has the source end its connection while the UE's arrival at the target is still on its way to the AMF.
+func (n *an) ReleaseSource() {
+	for _, m := range n.net.flight {
+		if m.Name == PathSwitchRequest || m.Name == HandoverNotify {
+			n.reportRelease(m.source, session.NGAPRadioConnectionLost)
+			return
+		}
+	}
+}
+
 // offerToTarget gives the target the flows of a setup request that the next Handover Request will carry.
 func (n *an) offerToTarget(id session.ID, flows session.QFISet) { n.session(id).targetFlows = flows }
 
-// continueHandover takes the target's Handover Request, or the source's Handover Command.
+// continueHandover takes the target's Handover Request, or the source's Handover Command or Handover Preparation Failure.
 func (n *an) continueHandover(m *Message) {
 	r := n.radio(on3GPP)
 	h := header{Access: on3GPP, source: m.source, sessions: m.sessions, tunnel: m.tunnel}
 	switch {
 	case r.link != m.source:
+		return
+	case m.Name == HandoverPreparationFailure:
+		*r = radio{link: r.link, hasContext: true}
 		return
 	case m.Name == HandoverRequest:
 		h.Name = HandoverAcknowledge

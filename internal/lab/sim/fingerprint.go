@@ -132,7 +132,7 @@ func (s *smf) fingerprint(p *printer) {
 }
 
 func (a *amf) fingerprint(p *printer) {
-	p.add(uint64(a.number), uint64(a.connectivityWatchers), bits(a.outsideLADN, a.nonAllowed, a.leaving))
+	p.add(uint64(a.number), uint64(a.connectivityWatchers), bits(a.outsideLADN, a.nonAllowed), uint64(a.change))
 	p.add(refOf(a.handover.stage), uint64(a.handover.pending), uint64(a.handover.accepted))
 	for _, c := range a.connections {
 		p.add(uint64(c.link), uint64(c.floor), bits(c.hasContext), refOf(c.request))

@@ -106,7 +106,7 @@ func samples(t *testing.T) (all []*World) {
 	play(func() {
 		w.AMF.SetProfile(paging.Profile{EDRX: paging.EDRX{Cycle: 20480 * time.Millisecond, Window: 2560 * time.Millisecond}})
 	})
-	play(func() { w.AMF.Change() })
+	play(func() { w.AMF.Change(false) })
 	play(func() { w.SMF.ReleaseWithUE(six, false) })
 	return all
 }

@@ -100,7 +100,9 @@ func (j *judge) checkSessionStatus(clause Clause, got, fromUE paging.List) error
 	var kept, known session.IDSet
 	for i := range j.sessions {
 		b := &j.sessions[i]
-		if b.isLive() && !b.establishing && !b.hasMoved && !b.MultiAccess && fromUE.IDs.Has(b.ID) {
+		// An AMF that has just given a session up is judged for that, when its release follows.
+		isOnBothSides := b.isLive() && j.w.AMF.node.serves(b.ID) && fromUE.IDs.Has(b.ID)
+		if isOnBothSides && !b.establishing && !b.hasMoved && !b.MultiAccess {
 			kept = kept.With(b.ID)
 		}
 		if !b.isReleased {

@@ -50,6 +50,7 @@ const (
 	HandoverCommand
 	HandoverNotify
 	HandoverCancel
+	HandoverPreparationFailure
 
 	Paging
 	Notification
@@ -133,6 +134,8 @@ var kinds = [...]struct {
 	HandoverCommand:         {"HandoverCommand", AMF, GNB, Refusal},
 	HandoverNotify:          {"HandoverNotify", GNB, AMF, 0},
 	HandoverCancel:          {"HandoverCancel", GNB, AMF, 0},
+
+	HandoverPreparationFailure: {"HandoverPreparationFailure", AMF, GNB, 0},
 
 	Paging:               {"Paging", AMF, UE, Loss},
 	Notification:         {"Notification", AMF, UE, Loss | Refusal},

@@ -72,8 +72,25 @@ func guestTrials() []trial {
 			p.settle()
 			p.do(reached)
 		})},
+		{"a handover without its source", "a connection that the UE has had", answersHandover(func(h *HandoverMessage) { h.Source = 0 })},
+		{"a command before the target has answered", "answers no message of a gNB", answersHandover(func(h *HandoverMessage) { h.Name = "HandoverCommand" })},
+		{"a handover of a further session", "wanted some of {5}, got {6}", answersHandover(func(h *HandoverMessage) { h.Sessions = session.SetOf(6) })},
+		{"a handover that no SMF has prepared", "that its SMF has not answered", answersHandover(func(*HandoverMessage) {})},
 		{"a delivery without its payload", "no payload", withAMF(func(p *amfPuppet) {
 			p.do(paging.Deliver{Link: p.AN.link(on3GPP), Access: on3GPP, Session: five})
 		})},
 	}
+}
+
+// answersHandover has an AMF that runs handovers answer a Handover Required at once, with an edited Handover Request.
+func answersHandover(edit func(*HandoverMessage)) func(*testing.T) error {
+	return withAMF(func(p *amfPuppet) {
+		p.port.guest.Handover = func(h HandoverMessage) error {
+			h.Name = "HandoverRequest"
+			edit(&h)
+			p.port.Handover(h)
+			return nil
+		}
+		p.AN.N2Handover(false)
+	})
 }

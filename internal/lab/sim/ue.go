@@ -103,6 +103,21 @@ func (u *ue) ServiceRequest(a session.Access, kind paging.ServiceType, wanted se
 	}
 }
 
+// AskAgain has the UE ask for a session whether or not it has the user plane, as deployed UEs do.
+func (u *ue) AskAgain(id session.ID) {
+	if !u.Established(id) {
+		return
+	}
+	a := u.access(id)
+	t := u.terminal(session.SetOf(id))
+	for i := range t.Sessions {
+		t.Sessions[i].Active = t.Sessions[i].Active && t.Sessions[i].ID != id
+	}
+	if request, ok := t.Request(a, paging.ServiceData); ok && u.isRegistered(a) {
+		u.sendServiceRequest(request)
+	}
+}
+
 // Reconnect has the UE lose its connection and ask again on a new one. The old AN notices later, so its
 // release comes behind the request, unless the transport has it otherwise.
 func (u *ue) Reconnect(a session.Access, kind paging.ServiceType, wanted session.IDSet) {
