@@ -22,9 +22,9 @@ type amf struct {
 	toSMF *sbihttp.Peer           // which calls nobody else whom a callback URI may name
 	ues   *driver.AMF[string, ue] // by SUPI
 
-	payloads sync.Map // from session.Ref to payload, until its Free
-	lastRef  atomic.Uint64
-	watches  sync.Map // from ID to sbimsg.Watch, until its report
+	payloads      sync.Map // from session.Ref to payload, until its Free
+	lastRef       atomic.Uint64
+	subscriptions subscriptions
 }
 
 // ue is the state of a UE. The driver copies it, so what changes outside a step is behind a pointer.
@@ -71,10 +71,19 @@ func (a *amf) execute(ctx context.Context, supi string, u ue, action paging.Acti
 	switch x := action.(type) {
 	case paging.Page:
 		u.radio.page(ctx)
+	case paging.ServiceAccept:
+		u.radio.accept(x)
 	case paging.ContextSetup:
+		u.radio.accept(x.Accept)
 		u.radio.setUp(ctx, x.Accept.Link, x.Sessions, x.Setups)
 	case paging.Deliver:
 		u.radio.deliver(ctx, x)
+	case paging.ReleaseResources:
+		u.radio.releaseResources(x.Session)
+	case paging.ReleaseLink:
+		u.radio.releaseUE(x.Link)
+	case paging.Deactivated:
+		u.radio.releaseUE(x.Link)
 	case paging.Update:
 		if u.abandon[x.Session] != nil {
 			u.abandon[x.Session]()
@@ -84,12 +93,13 @@ func (a *amf) execute(ctx context.Context, supi string, u ue, action paging.Acti
 	case paging.TransferFailure:
 		go a.notifyFailure(ctx, supi, x, a.payload(x.Ref).callback)
 	case paging.ReachabilityReport:
-		go a.report(ctx, supi, x)
+		for _, w := range a.subscriptions.startReports(supi) {
+			go a.report(ctx, x, w)
+		}
 	case paging.Free:
 		a.payloads.Delete(x.Ref)
 	default:
-		// The pretend UE needs no accept or reject and has no second access, the pretend gNB forgets a link by
-		// itself, and the reference SMF has no Release SM Context.
+		// The pretend UE gives no reason for a reject and has no second access, and the reference SMF has no Release SM Context.
 		a.log.Info("skipped", "supi", supi, "action", action)
 	}
 }

@@ -2,11 +2,11 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"strconv"
-	"time"
 
 	"github.com/pdusm/pdusm/driver/sbihttp"
 	"github.com/pdusm/pdusm/paging"
@@ -55,38 +55,6 @@ func (a *amf) transfer(req *http.Request, m sbimsg.Message) (sbimsg.Message, err
 	return sbimsg.BuildTransferReply(reply.(paging.Reply), a.transferURI(supi, request.Ref))
 }
 
-// subscribe serves Namf_EventExposure_Subscribe (TS 29.518 5.3.2.2.2). No mobile reachable timer runs here and every
-// area is allowed, so the present state is always the same.
-func (a *amf) subscribe(req *http.Request, m sbimsg.Message) (sbimsg.Message, error) {
-	r, err := sbimsg.ParseWatch(m)
-	if r.Other || r.Watch.Filter == session.StatusChange && !r.Watch.Immediate && err == nil {
-		err = &sbimsg.ProblemDetails{Status: http.StatusNotImplemented, Detail: "only one report of reachability is served"}
-	}
-	id := fmt.Sprint(a.newRef())
-	if err == nil {
-		m, err = sbimsg.BuildWatchReply(&r.Watch, a.root+req.URL.Path+"/"+id, session.Reachable, sbimsg.ReportParams{Time: time.Now()})
-	}
-	if err != nil {
-		return m, err
-	}
-	return m, a.ues.Update(req.Context(), r.Watch.SUPI, func(u *ue) (events []paging.Event, _ error) {
-		a.watches.Store(id, r.Watch)
-		for _, id := range a.sessions {
-			if _, ok := u.Session(id); ok {
-				events = append(events, r.Watch.Event(id))
-			}
-		}
-		return events, nil
-	})
-}
-
-func (a *amf) unsubscribe(req *http.Request, _ sbimsg.Message) (sbimsg.Message, error) {
-	if _, ok := a.watches.LoadAndDelete(req.PathValue("id")); !ok {
-		return noContent, &sbimsg.ProblemDetails{Status: http.StatusNotFound, Cause: "SUBSCRIPTION_NOT_FOUND"}
-	}
-	return noContent, nil
-}
-
 // status serves the notification that an SM context is released (TS 29.502 5.2.2.5).
 func (a *amf) status(req *http.Request, m sbimsg.Message) (sbimsg.Message, error) {
 	status, err := sbimsg.ParseStatusNotify(m)
@@ -98,9 +66,13 @@ func (a *amf) status(req *http.Request, m sbimsg.Message) (sbimsg.Message, error
 
 // update calls Nsmf_PDUSession_UpdateSMContext (TS 29.502 5.2.2.3). Silence is left to the machine's deadline.
 func (a *amf) update(ctx context.Context, supi string, u paging.Update, p payload) {
-	m, err := sbimsg.BuildUpdate(u, sbimsg.UpdateParams{
+	params := sbimsg.UpdateParams{
 		N1: p.n1, N2: p.n2, N2Type: p.n2Type, Location: pretendLocation(), StatusURI: fmt.Sprintf("%s/status/%s/%d", a.root, supi, u.Session),
-	})
+	}
+	if u.Kind == paging.KindActivate { // no Create SM Context has brought the PEI
+		params.Members = json.RawMessage(`{"pei":"` + pretendPEI + `"}`)
+	}
+	m, err := sbimsg.BuildUpdate(u, params)
 	if err == nil {
 		m, err = a.toSMF.Call(ctx, http.MethodPost, fmt.Sprintf("/nsmf-pdusession/v1/sm-contexts/%s-%d/modify", supi, u.Session), m)
 	}
@@ -124,18 +96,4 @@ func (a *amf) notifyFailure(ctx context.Context, supi string, f paging.TransferF
 		_, err = a.toSMF.Call(ctx, http.MethodPost, callback, m)
 	}
 	a.warn("failure notification", supi, err)
-}
-
-// report ends each subscription to a UE with a notification (TS 29.518 5.3.2.4).
-func (a *amf) report(ctx context.Context, supi string, r paging.ReachabilityReport) {
-	for id, kept := range a.watches.Range {
-		if w := kept.(sbimsg.Watch); w.SUPI == supi && a.watches.CompareAndDelete(id, kept) {
-			w.MaxReports = w.Reports + 1 // which tells the SMF that it is the last
-			m, err := sbimsg.BuildReachabilityReport(r, &w, sbimsg.ReportParams{Time: time.Now()})
-			if err == nil {
-				_, err = a.toSMF.Call(ctx, http.MethodPost, w.CallbackURI, m)
-			}
-			a.warn("reachability report", supi, err)
-		}
-	}
 }

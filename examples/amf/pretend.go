@@ -25,6 +25,8 @@ type pretendRadio struct {
 	away       atomic.Bool   // the UE is out of coverage
 }
 
+const pretendPEI = "imeisv-0000000000000100"
+
 func pretendLocation() session.Location {
 	tai, _ := session.ParseTAI("001-01-000001") // which is valid
 	return session.Location{TAI: tai, Cell: 0x10, Time: time.Now().UTC()}
@@ -33,41 +35,66 @@ func pretendLocation() session.Location {
 // register leaves the UE registered and idle, with its sessions.
 func (r *pretendRadio) register(ctx context.Context, sessions []session.ID) error {
 	link := paging.Link(r.link.Add(1))
-	events := []paging.Event{paging.Registration{Link: link, Access: session.Access3GPP}}
+	events := []paging.Event{paging.Registration{
+		Link: link, Access: session.Access3GPP, Type: paging.RegistrationInitial, Context: paging.ContextNotRequested,
+	}}
 	for _, id := range sessions {
 		events = append(events, paging.SessionAdded{Session: paging.Session{ID: id, Access: session.Access3GPP}})
 	}
 	return r.ues.Step(ctx, r.supi, append(events, paging.ANRelease{Link: link, Cause: session.NGAPUserInactivity})...)
 }
 
-func (r *pretendRadio) serviceRequest(kind paging.ServiceType, uplink paging.List) paging.Event {
-	return paging.ServiceRequest{Link: paging.Link(r.link.Add(1)), Access: session.Access3GPP, Type: kind, Lists: paging.Lists{Uplink: uplink}}
+func (r *pretendRadio) serviceRequest(kind paging.ServiceType, uplink paging.List, ref session.Ref) paging.Event {
+	return paging.ServiceRequest{
+		Link: paging.Link(r.link.Add(1)), Access: session.Access3GPP, Type: kind, Lists: paging.Lists{Uplink: uplink}, Ref: ref,
+	}
 }
 
-// pretend lets the user play the UE.
+// pretend lets the user play the UE. It answers once the handler has sent the accept or the UE Context Release Command,
+// or once another request has overtaken this one.
 func (a *amf) pretend(req *http.Request, _ sbimsg.Message) (sbimsg.Message, error) {
-	return noContent, a.ues.Update(req.Context(), req.PathValue("supi"), func(u *ue) ([]paging.Event, error) {
+	request, err := a.ues.Begin(req.Context(), req.PathValue("supi"), func(u *ue, ref session.Ref) ([]paging.Event, error) {
 		var ev paging.Event
 		switch req.PathValue("what") {
 		case "data":
-			ev = u.radio.serviceRequest(paging.ServiceData, paging.ListOf(a.sessions...))
+			ev = u.radio.serviceRequest(paging.ServiceData, paging.ListOf(a.sessions...), ref)
 		case "signal":
-			ev = u.radio.serviceRequest(paging.ServiceSignalling, paging.List{})
+			ev = u.radio.serviceRequest(paging.ServiceSignalling, paging.List{}, ref)
 		case "idle", "away":
-			ev = paging.ANRelease{Link: paging.Link(u.radio.link.Load()), Cause: session.NGAPUserInactivity}
+			ev = paging.ANReleaseRequest{Link: paging.Link(u.radio.link.Load()), Cause: session.NGAPUserInactivity, Ref: ref}
 		default:
 			return nil, &sbimsg.ProblemDetails{Status: http.StatusNotFound, Detail: "want data, signal, idle or away"}
 		}
 		u.radio.away.Store(req.PathValue("what") == "away")
 		return []paging.Event{ev}, nil
 	})
+	if err != nil {
+		return noContent, err
+	}
+	defer request.Close()
+	_, err = request.Wait(req.Context())
+	return noContent, err
 }
 
 func (r *pretendRadio) page(ctx context.Context) {
 	r.log.Info("pretend UE is paged", "answers", !r.away.Load())
 	if !r.away.Load() {
-		r.step(ctx, r.supi, r.serviceRequest(paging.ServiceMobileTerminated, paging.List{}))
+		r.step(ctx, r.supi, r.serviceRequest(paging.ServiceMobileTerminated, paging.List{}, 0))
 	}
+}
+
+// The pretend UE and gNB keep no state, so these three messages are only logged.
+
+func (r *pretendRadio) accept(a paging.ServiceAccept) {
+	r.log.Info("pretend UE is accepted", "accept", a)
+}
+
+func (r *pretendRadio) releaseUE(link paging.Link) {
+	r.log.Info("pretend gNB releases the UE", "link", link)
+}
+
+func (r *pretendRadio) releaseResources(id session.ID) {
+	r.log.Info("pretend gNB releases", "session", id)
 }
 
 // setUp gives each session a new tunnel. A request that it cannot read gets no result, and so fails.
