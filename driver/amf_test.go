@@ -26,12 +26,13 @@ type amfRig struct {
 	*driver.AMF[string, paging.UE]
 	t       *testing.T
 	actions chan paging.Action
+	clock   *clock
 }
 
 // newAMFRig has the UE "a", which is connected on link 1 with session 5 active. With no room the handler waits for the test.
 func newAMFRig(t *testing.T, opts amfOptions, room int) *amfRig {
-	r := &amfRig{t: t, actions: make(chan paging.Action, room)}
-	opts.Clock, opts.Logger = &clock{now: epoch}, slog.New(slog.DiscardHandler)
+	r := &amfRig{t: t, actions: make(chan paging.Action, room), clock: &clock{now: epoch}}
+	opts.Clock, opts.Logger = r.clock, slog.New(slog.DiscardHandler)
 	var err error
 	r.AMF, err = driver.NewAMF(func(ctx context.Context, _ string, _ paging.UE, a paging.Action) {
 		select {
@@ -138,12 +139,19 @@ func TestRemoveFreesThePayloads(t *testing.T) {
 		r := newAMFRig(t, opts, 16)
 		r.step(paging.ANRelease{Link: 1}, paging.Transfer{Ref: 2, Session: 5, N1: true}, paging.Relay{Ref: 4, Session: 5, Kind: paging.KindRelease})
 		request := r.begin(func(ref session.Ref) paging.Event { return paging.Reach{Ref: ref} })
+		relay := r.begin(func(ref session.Ref) paging.Event {
+			return paging.Relay{Ref: ref, Session: 5, Kind: paging.KindRelease}
+		})
 		r.handled()
 
 		require.NoError(t, r.Remove(t.Context(), "a"))
 		_, err := request.Wait(t.Context())
 		require.ErrorIs(t, err, driver.ErrNotFound)
-		assert.Subset(t, r.handled(), []paging.Action{paging.Free{Ref: 2, Fate: paging.Failed}, paging.Free{Ref: 4, Fate: paging.Discarded}})
+		// An error would tell this caller that its payload was never taken, and it would free that a second time.
+		end, err := relay.Wait(t.Context())
+		require.NoError(t, err)
+		assert.Equal(t, paging.Free{Ref: relay.Ref, Fate: paging.Discarded}, end)
+		assert.Subset(t, r.handled(), []paging.Action{paging.Free{Ref: 2, Fate: paging.Failed}, paging.Free{Ref: 4, Fate: paging.Discarded}, end})
 		_, err = r.State(t.Context(), "a")
 		require.ErrorIs(t, err, driver.ErrNotFound)
 	}
@@ -176,6 +184,20 @@ func TestASlowHandlerShedsNewRequestsAndNoEventOfTheAN(t *testing.T) {
 	r.step(transfer)
 }
 
+// Vital events can keep the driver beyond Busy for as long as they come, and the waits that they begin must end all the same.
+func TestAUEIsTickedWhileTheDriverIsBusy(t *testing.T) {
+	r := newAMFRig(t, amfOptions{Busy: 1}, 16)
+	require.NoError(t, r.Add("b", activeUE(t)))
+	release := paging.ANReleaseRequest{Link: 1, Ref: 2}
+	require.NoError(t, r.Step(t.Context(), "b", release))
+	r.step(paging.Forward{Ref: 4, Session: 5}, paging.UpdateAnswer{Token: 1, Status: 200}, paging.ANRelease{Link: 1},
+		paging.UpdateAnswer{Token: 2, Status: 503, RetryAfter: time.Hour})
+	r.begin(func(ref session.Ref) paging.Event { return paging.Forward{Ref: ref, Session: 5} }) // which keeps "a" busy
+
+	r.clock.set(epoch.Add(10 * time.Second))
+	assert.Contains(t, r.handled(), paging.Deactivated(release))
+}
+
 func TestKeysBeyondBusyWaitForAGoroutine(t *testing.T) {
 	const keys, busy = 2000, 8
 	var inHandler, most, deactivated atomic.Int32
@@ -183,7 +205,8 @@ func TestKeysBeyondBusyWaitForAGoroutine(t *testing.T) {
 	d, err := driver.NewAMF(func(_ context.Context, _ int, _ paging.UE, a paging.Action) {
 		n := inHandler.Add(1)
 		defer inHandler.Add(-1)
-		for old := most.Load(); n > old && !most.CompareAndSwap(old, n); old = most.Load() {
+		for old := most.Load(); n > old && !most.CompareAndSwap(old, n); {
+			old = most.Load()
 		}
 		<-gate
 		if update, _ := a.(paging.Update); update.Kind == paging.KindDeactivate {

@@ -131,7 +131,7 @@ func (d *Driver[K, S, E, A]) Update(ctx context.Context, key K, change func(*S) 
 
 // Remove forgets a key's machine, in the store too. Actions that are queued still run, and requests that
 // have no reply among them get [ErrNotFound]. A UE is first stepped with [paging.Forget], so the handler gets a
-// Free for each of its payloads.
+// Free for each of its payloads, and so does a request that waits for one.
 func (d *Driver[K, S, E, A]) Remove(ctx context.Context, key K) error {
 	return d.do(ctx, key, OpRemove, nil, nil, nil)
 }

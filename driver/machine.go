@@ -93,10 +93,10 @@ func ueAnswers(a paging.Action) answer {
 }
 
 // isVitalToUE spares all but the requests of other network functions, which can be refused with a 503, and the host's own
-// Reach. NGAP has no way to refuse a message, and an SMF does not repeat its answer.
+// Reach. NGAP has no way to refuse a message, and an SMF does not repeat its answer. A tick ends the waits that those begin.
 func isVitalToUE(ev paging.Event) bool {
 	switch ev.(type) {
-	case paging.Transfer, paging.EnableReachability, paging.WatchReachability, paging.Reach, paging.Tick:
+	case paging.Transfer, paging.EnableReachability, paging.WatchReachability, paging.Reach:
 		return false
 	}
 	return true

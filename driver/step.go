@@ -16,9 +16,10 @@ func (d *Driver[K, S, E, A]) do(
 		started := d.opts.started()
 		defer func() { d.opts.observe(op, started, err) }()
 	}
-	// The events of a change are known only once it has run.
+	// The events of a change are known only once it has run. So it is let in, and refused below if none is vital.
 	hasUnknownEvents := op == OpStep && change != nil && d.rules.isVital != nil
-	t := ticket{op: op, isRequest: r != nil, mayBeVital: op == OpRemove || hasUnknownEvents || d.rules.hasVital(events)}
+	isVital := op == OpRemove || op == OpTick && d.rules.hasVital([]E{d.rules.tick}) || d.rules.hasVital(events)
+	t := ticket{op: op, isRequest: r != nil, mayBeVital: isVital || hasUnknownEvents}
 	w, err := d.enter(ctx, key, &t)
 	if err != nil {
 		return err
@@ -42,7 +43,7 @@ func (d *Driver[K, S, E, A]) do(
 		case err != nil:
 		case op == OpRemove:
 			d.stepLast(w, old)
-		case t.overload != nil && !d.rules.hasVital(events):
+		case t.overload != nil && !isVital && !d.rules.hasVital(events):
 			err = t.overload
 		default:
 			err = d.step(w, events)
@@ -115,7 +116,7 @@ func (d *Driver[K, S, E, A]) commit(w *work[K, S, A], op Op, r *Request[A]) {
 	case op == OpRemove:
 		e.disarm()
 		e.state, e.present, e.waits = *new(S), false, false
-		w.failRequests(ErrNotFound)
+		defer w.failRequests(ErrNotFound) // those that the actions below do not end
 	case d.opts.Store == nil:
 		e.state, e.present = w.next, true
 	}
@@ -133,6 +134,9 @@ func (d *Driver[K, S, E, A]) commit(w *work[K, S, A], op Op, r *Request[A]) {
 		var answers answer
 		if len(w.requests) > 0 {
 			answers = d.rules.answers(a)
+		}
+		if op == OpRemove && !answers.shared {
+			answers = answer{} // for another NF's request, ErrNotFound is the answer
 		}
 		request := w.takeRequest(answers.ref)
 		if request == nil || answers.shared {
