@@ -128,7 +128,7 @@ func BuildUpdate(u paging.Update, p UpdateParams) (Message, error) {
 	writeRef(&w, "n1SmMsg", idN1, p.N1)
 	writeRef(&w, "n2SmInfo", idN2, p.N2)
 	w.Text("n2SmInfoType", nameOf(n2))
-	if len(p.Members) > 0 {
+	if len(p.Members) > 0 && string(p.Members) != "null" { // which a nil map is marshalled to
 		if err := w.Merge(p.Members); err != nil {
 			return Message{}, check.In("Update: Members", err)
 		}

@@ -155,12 +155,13 @@ func TestBuildUpdateWithWhatTheHostKnows(t *testing.T) {
 		"members alone":   {forwarded, params{Members: []byte(" {\n" + own + "} ")}, own},
 		"further members": {paging.Update{Kind: paging.KindActivate}, params{Members: []byte("{" + own + "}")}, `"upCnxState":"ACTIVATING",` + own},
 		"an odd name":     {forwarded, params{Members: []byte(`{"a\"\u00e9":[1,{}],"":null}`)}, `"a\"é":[1,{}],"":null`},
+		"a nil map":       {paging.Update{Kind: paging.KindActivate}, params{Members: []byte("null")}, `"upCnxState":"ACTIVATING"`},
 		"no members":      {paging.Update{Kind: paging.KindActivate}, params{Members: []byte("{}")}, `"upCnxState":"ACTIVATING"`},
 	} {
 		t.Run(name, func(t *testing.T) { assertBody(t, must(sbimsg.BuildUpdate(c.u, c.p)), "{"+c.json+"}", nil, nil) })
 	}
 
-	for _, text := range []string{`[]`, `null`, `{"pei":`, `{} {}`, "{\"pei\":\"\xff\"}", `{"pei":"a","PEI":"b"}`, `{"uelocation":{}}`} {
+	for _, text := range []string{`[]`, `{"s":1,"ſ":2}`, `{"pei":`, `{} {}`, "{\"pei\":\"\xff\"}", `{"pei":"a","PEI":"b"}`, `{"uelocation":{}}`} {
 		refused(t, "Members")(sbimsg.BuildUpdate(forwarded, params{Location: inTAI, Members: []byte(text)}))
 	}
 	refused(t, "Location.Cell")(sbimsg.BuildUpdate(forwarded, params{Location: session.Location{TAI: tai, Cell: 1 << 28}, EUTRA: true}))

@@ -20,14 +20,17 @@ func (w *Writer) Merge(object []byte) error {
 	}
 	names := map[string]bool{}
 	for name := range written.Members() {
-		names[strings.ToLower(name)] = true
+		names[fold(name)] = true
 	}
 	for name, member := range other.Members() {
-		if names[strings.ToLower(name)] {
+		if names[fold(name)] {
 			return check.Invalid("member", check.Clip(name), "one that is not written already")
 		}
-		names[strings.ToLower(name)] = true
+		names[fold(name)] = true
 		w.buf = append(append(appendQuoted(w.start(""), name), ':'), member.Raw()...)
 	}
 	return nil
 }
+
+// fold goes through upper case, since encoding/json also reads the long s as an s.
+func fold(name string) string { return strings.ToLower(strings.ToUpper(name)) }
