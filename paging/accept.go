@@ -29,7 +29,7 @@ func (s *step) settleAccept(a session.Access) {
 		s.emit(accept)
 	}
 	running.end()
-	conn.statusIsKnown()
+	conn.acceptGoes()
 }
 
 // sessionStatus returns the AMF's PDU session status, for a UE that has sent its own or has a session too many

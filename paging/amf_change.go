@@ -48,16 +48,21 @@ func (s *step) leave(ev Leave) error {
 	if err := validateOptionalAccess(ev.Access); err != nil {
 		return check.In("Leave", err)
 	}
+	if ev.Access != 0 && s.CM(ev.Access) == Deregistered && s.isRegistered() {
+		// It may have left already, and an empty context would take the place of the one that the host has kept.
+		return check.Invalid("Leave: Access", ev.Access, "one on which the UE is registered here")
+	}
 	s.contextTransfer.start(ev.Access, s.answerDeadline())
 	s.failStored(session.RegistrationOngoing, s.isForNextAMF)
 	if s.contextTransfer.takes(session.Access3GPP) {
-		s.stopCalling()
+		s.deferredPage.endPage()
 		s.deferredPage.stopAwaitingWindow()
 	}
 	return nil
 }
 
-// isForNextAMF reports whether a request needs a session or an access that is leaving, or has left.
+// isForNextAMF reports whether a request needs a session or an access that is leaving, or has left. One for the access
+// that stays is not, even if the UE must be paged for it: no update from the next AMF would make its SMF repeat it.
 func (u *UE) isForNextAMF(r *request) bool {
 	transfer := &u.contextTransfer
 	switch {
@@ -70,9 +75,7 @@ func (u *UE) isForNextAMF(r *request) bool {
 		return true
 	}
 	situation := u.situation(r)
-	a := situation.neededAccess()
-	needsCall := u.CM(a) != Connected // for which the UE needs 3GPP access
-	return transfer.takes(a) || needsCall && transfer.takes(session.Access3GPP)
+	return transfer.takes(situation.neededAccess())
 }
 
 // isLeaving reports whether a session, or a leg of it, is to go to the next AMF.
@@ -112,6 +115,9 @@ func (s *step) handoffWaitExpired() {
 			s.leaveUpdatesToNextAMF(sc)
 		}
 	}
+	// What has waited for those SMFs is answered while the links are still here.
+	s.settleAccept(session.Access3GPP)
+	s.settleAccept(session.AccessNon3GPP)
 	s.settleIndications()
 	s.handOff()
 }
@@ -119,6 +125,7 @@ func (s *step) handoffWaitExpired() {
 // leaveUpdatesToNextAMF gives up a session's updates. The context will say on which access the SMF and the AN may disagree.
 func (s *step) leaveUpdatesToNextAMF(sc *sessionContext) {
 	s.indications.noAnswerFor(sc.ID)
+	retryAfter := sc.updates.pauseLeft(s.now) // which still holds for a leg that stays
 	for !sc.updates.isEmpty() {
 		u := sc.updates.finishFirst()
 		s.freeUpdate(u, Failed)
@@ -129,7 +136,7 @@ func (s *step) leaveUpdatesToNextAMF(sc *sessionContext) {
 		case u.handover == stepAtTarget:
 			sc.updates.oweResources(session.Access3GPP)
 		}
-		s.oweFactOf(sc, u, 0)
+		s.oweFactOf(sc, u, retryAfter)
 	}
 }
 
@@ -156,6 +163,9 @@ func (s *step) handOffOneAccess(a session.Access) {
 			sc.forgetAN(a)
 			sc.updates.forgetResources(a)
 			sc.dropLeg(a)
+			if sc.updates.owesAnything() {
+				s.scheduleReminder(0)
+			}
 		} else {
 			s.forgetSession(sc)
 			departed = departed.With(id)
@@ -210,17 +220,23 @@ func (u *UE) accessContext(a session.Access) AccessContext {
 // stay undoes the change. The SMFs are told who serves the UE, since those whose transfers were turned away wait to hear that
 // (TS 23.502 4.2.3.3 step 3a).
 func (s *step) stay(ev Stay) error {
-	if ev.Context != nil && ev.Context.isEmpty() && s.isRegistered() {
-		return nil // the other AMF has asked for an access on which the UE was not registered, so nothing has gone
+	switch {
+	case ev.Context == nil && s.contextTransfer.isLeaving():
+		s.cancelLeave()
+		return nil
+	case ev.Context == nil:
+		return check.Invalid("Stay: Context", "nil", "the one from Handoff, since no Leave is waiting")
+	case ev.Context.isEmpty() && s.isRegistered():
+		return nil // the UE has deregistered from the access that was leaving, so nothing has gone
 	}
-	if ev.Context != nil || !s.contextTransfer.isLeaving() {
-		return check.In("Stay", s.takeOver(TakeOver(ev)))
-	}
+	return check.In("Stay", s.takeOver(TakeOver(ev)))
+}
+
+func (s *step) cancelLeave() {
 	for sc := range s.sessions.all() {
 		if s.isLeaving(sc) {
 			s.announceAMF(sc)
 		}
 	}
 	s.contextTransfer.cancel()
-	return nil
 }

@@ -159,11 +159,93 @@ func TestAChangeOfAMFThatTakesOneAccess(t *testing.T) {
 	h.expect(data(1, 5, 9), attempting, firstPage)
 }
 
-func TestAskingForAnAccessThatTheUEDoesNotHaveTakesNothing(t *testing.T) {
-	h := connected(t, paging.Config{})
-	h.expect(paging.Leave{Access: wifi}, paging.Handoff{Context: &paging.HandoffContext{}})
+func TestAnAccessLeavesOnlyOnce(t *testing.T) {
+	h := withUE(t, paging.Config{}, paging.Idle, paging.Connected, on(cell, 5), on(wifi, 6))
+	h.given(paging.Leave{Access: cell})
+	_, err := h.step(paging.Leave{Access: cell})
+	assert.ErrorContains(t, err, "one on which the UE is registered here")
+	h.expect(paging.Stay{Context: h.handoff}, announces(5)...)
+}
+
+func TestTheUEDeregistersFromTheAccessThatIsLeaving(t *testing.T) {
+	h := withUE(t, paging.Config{}, paging.Idle, paging.Connected, on(cell, 5), on(wifi, 6))
+	h.given(paging.Forward{Ref: 2, Session: 5}, paging.Leave{Access: cell}, paging.Deregistration{Access: cell})
+	assert.Equal(t, &paging.HandoffContext{}, h.handoff)
 	h.expect(paging.Stay{Context: h.handoff})
-	assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
+}
+
+// No update from the next AMF will come for this session, so its SMF must not be told to wait for one (TS 23.502 4.2.3.3 step 3a).
+func TestASessionThatStaysCannotBePagedForAnyMore(t *testing.T) {
+	h := withUE(t, paging.Config{}, paging.Idle, paging.Idle, on(cell, 5), on(wifi, 6))
+	h.given(data(1, 6, 9))
+	actions := must(h.step(paging.Leave{Access: cell}))
+	assert.Subset(t, actions, failure(6, session.UENotResponding))
+	h.atRest()
+}
+
+func TestALegThatStaysIsToldWhatTheHandoffHasGivenUp(t *testing.T) {
+	withBothLegs := func(t *testing.T) amf {
+		return withUE(t, paging.Config{}, paging.Connected, paging.Connected,
+			paging.Session{ID: 5, Access: cell, MultiAccess: true}, paging.Session{ID: 5, Access: wifi, MultiAccess: true})
+	}
+	deactivation := paging.Update{Session: 5, Kind: paging.KindDeactivate, Access: wifi, MultiAccess: true, Cause: session.NGAPUserInactivity}
+	t.Run("an activation", func(t *testing.T) {
+		h := withBothLegs(t)
+		h.given(paging.Forward{Ref: 1, Session: 5}, paging.Leave{Access: cell})
+		h.now = h.now.Add(9 * time.Second)
+		h.given(paging.ServiceRequest{Access: wifi, Link: 2, Type: paging.ServiceData, Lists: paging.Lists{Uplink: paging.ListOf(5)}})
+		h.given(h.ok(5))
+		h.tick()
+		assert.NotNil(t, h.handoff)
+		h.after(30*time.Second, deactivation)
+	})
+	t.Run("after its Retry-After", func(t *testing.T) {
+		h := withBothLegs(t)
+		h.given(paging.SessionAdded{Session: paging.Session{ID: 5, Access: wifi, MultiAccess: true}, Active: true}, paging.ANRelease{Link: 2})
+		h.given(h.answer(5, paging.UpdateAnswer{Status: 503, RetryAfter: 10 * time.Minute}), paging.Leave{Access: cell})
+		assert.NotNil(t, h.handoff)
+		h.after(10*time.Minute, deactivation)
+	})
+}
+
+// TS 24.501 5.6.1.4.1.
+func TestTheUEGetsItsAcceptBeforeTheHandoff(t *testing.T) {
+	h := idle(t, paging.Config{})
+	h.given(asks(7, 5), paging.Leave{})
+	h.now = h.now.Add(10 * time.Second)
+	actions := must(h.step(paging.Tick{}))
+	assert.Equal(t, paging.ServiceAccept{Link: 7, Access: cell, Reactivation: paging.ListOf(5)}, actions[0])
+	assert.IsType(t, paging.Handoff{}, actions[len(actions)-1])
+}
+
+// TS 29.518 5.2.2.3.1.2: the context is fetched in the middle of the registration.
+func TestARegistrationGoesOnThroughATakeOver(t *testing.T) {
+	old := idle(t, paging.Config{})
+	old.given(paging.Leave{})
+	h := newAMF(t, paging.Config{})
+	h.given(paging.ProcedureStarted{Procedure: paging.Registering, Access: cell}, paging.TakeOver{Context: old.handoff})
+	h.expect(data(1, 5, 9), paging.Reply{Ref: 1, Result: session.TransferResult{
+		Status: 409, Cause: session.RegistrationOngoing, RetryAfter: 2 * time.Second,
+	}}, discarded(1))
+}
+
+func TestAPageEndsWhenItsAccessComesBackWithALink(t *testing.T) {
+	h := withUE(t, paging.Config{}, paging.Idle, paging.Idle, on(cell, 5))
+	h.given(data(1, 5, 9), paging.ProcedureStarted{Procedure: paging.Registering}, paging.Leave{Access: cell})
+	h.given(paging.Stay{Context: h.handoff, Link3GPP: 7})
+	h.expect(paging.Registration{Access: cell, Link: 7}, paging.ServiceAccept{Access: cell, Link: 7, Registration: true})
+}
+
+// TS 24.501 5.6.1.4.1. If the session has moved, it has gone with that access.
+func TestAMoveInDoubtToAnAccessThatHasEnded(t *testing.T) {
+	for _, end := range []paging.Event{paging.Leave{Access: wifi}, paging.Deregistration{Access: wifi}} {
+		h := withUE(t, paging.Config{}, paging.Connected, paging.Connected, on(cell, 5), on(cell, 6))
+		h.given(paging.Relay{Link: 2, Ref: 1, Session: 5, Kind: paging.KindMove})
+		h.given(h.answer(5, paging.UpdateAnswer{Status: 200, N1: true, N2: session.N2SetupRequest, Ref: 2}), end)
+		h.given(h.ok(5))
+		h.expect(paging.ServiceRequest{Access: cell, Link: 1, Lists: paging.Lists{Status: paging.ListOf(6)}},
+			paging.ReleaseSession{Session: 5, Reason: paging.StatusMismatch}, paging.ServiceAccept{Link: 1, Access: cell, Status: paging.ListOf(6)})
+	}
 }
 
 // TS 23.502 4.2.2.2.2 step 17, 4.9.1.3.3.

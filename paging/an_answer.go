@@ -64,6 +64,7 @@ func (s *step) contextSetupFailed(ev ContextSetupFailed) error {
 		s.takeSetupResult(a, result)
 	}
 	if a != 0 {
+		s.connections.on(a).acceptIsLost()
 		s.releaseLink(a, cmp.Or(ev.Cause, session.NGAPReleaseByCore))
 	}
 	return nil

@@ -22,6 +22,10 @@ func (s *step) anReleaseRequest(ev ANReleaseRequest) error {
 	if err := check.First(ev.Link.validate(), ev.Cause.Validate()); err != nil {
 		return check.In("ANReleaseRequest", err)
 	}
+	if s.awaitsReleaseCommand(ev.Link) {
+		s.freeUnanswered(ev.Ref) // the command for the first will do
+		return nil
+	}
 	a := s.accessOf(ev.Link)
 	if a == 0 {
 		s.emit(Deactivated(ev))
@@ -31,6 +35,21 @@ func (s *step) anReleaseRequest(ev ANReleaseRequest) error {
 	s.endDeactivationWait(a) // for an older link
 	s.deactivationWaits.on(a).start(ev, s.answerDeadline())
 	return nil
+}
+
+// awaitsReleaseCommand reports whether a link has ended here, though its AN has yet to be told, and can still send on it.
+func (u *UE) awaitsReleaseCommand(link Link) bool {
+	return u.deactivationWaits.on3GPP.isFor(link) || u.deactivationWaits.onNon3GPP.isFor(link)
+}
+
+// settleLinksInRelease ends such a link again if an event that cannot be ignored, such as a registration, has taken it up.
+func (s *step) settleLinksInRelease() {
+	for _, waitsOn := range bothAccesses {
+		request := s.deactivationWaits.on(waitsOn).request
+		if a := s.accessOf(request.Link); a != 0 {
+			s.disconnect(a, request.Cause)
+		}
+	}
 }
 
 // settleDeactivationWait lets the host go on with step 2 once steps 5 to 7 are done.

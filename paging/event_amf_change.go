@@ -11,6 +11,7 @@ import (
 // replaces Access, and one after the whole context has gone does nothing.
 type Leave struct {
 	// Access is the only one that goes, or zero for both. The UE stays registered on the other, with its sessions there.
+	// To name one that has gone already is an error, and the host answers such a repeat with the context that it has kept.
 	Access session.Access
 }
 

@@ -40,7 +40,8 @@ type ANRelease struct {
 }
 
 // ANReleaseRequest is the AN's UE Context Release Request, for a host that sends the command only after the SMFs have
-// deactivated the sessions (TS 23.502 4.2.6 steps 1 and 5). It is an [ANRelease] that gets one [Deactivated].
+// deactivated the sessions (TS 23.502 4.2.6 steps 1 and 5). It is an [ANRelease] that gets one [Deactivated]. Until then a
+// repeat, or a request of the UE on that link, gets only a [Free] for its Ref.
 type ANReleaseRequest struct {
 	Link  Link
 	Cause session.NGAPCause

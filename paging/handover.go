@@ -25,9 +25,9 @@ func (s *step) moved(ev Moved) error {
 	for sc := range s.sessions.all() {
 		// The SMF has refused the session's handover, or has heard since of the source's end. Either way it knows of no
 		// tunnel at the target. If a step is the last that it will hear, the answer to that decides.
-		isUnknownToSMF := (sc.an.on(a).handoverFailed || sourceHasEnded) && !sc.updates.endsWithHandoverStep()
+		smfLacksTunnel := (sc.an.on(a).handoverFailed || sourceHasEnded) && !sc.updates.endsWithHandoverStep()
 		s.handOverSession(sc, ev.Sessions.Has(sc.ID))
-		if ev.Sessions.Has(sc.ID) && isUnknownToSMF {
+		if ev.Sessions.Has(sc.ID) && smfLacksTunnel {
 			s.deactivateUnsure(sc, a, 0)
 		}
 	}
@@ -74,5 +74,8 @@ func (s *step) handoverStepAnswered(sc *sessionContext, step handoverStep, ev *U
 	sc.an.on(a).recordHandoverStep(hasFailed && isAtSource)
 	if hasFailed && !isAtSource {
 		s.deactivateWithoutRecord(sc, a, 0) // nobody can be sure which AN holds the session
+	}
+	if s.CM(a) == Idle && ev.Status.OK() && ev.State != session.Deactivated {
+		sc.updates.stepTakenWhileIdle()
 	}
 }

@@ -107,6 +107,30 @@ func TestTheUEArrivesAfterTheSourcesConnectionHasEnded(t *testing.T) {
 		h.atRest()
 		assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
 	})
+	t.Run("the SMF answers before the UE arrives", func(t *testing.T) {
+		h := sourceEnded(t)
+		h.given(handoverStep)
+		h.given(h.ok(5))
+		h.expect(atTarget)
+		assert.Equal(t, session.SetOf(5), h.ue.Active(cell))
+
+		for _, answer := range []paging.UpdateAnswer{refusal, {Status: 200, State: session.Deactivated}} {
+			h = sourceEnded(t)
+			h.given(handoverStep)
+			h.given(h.answer(5, answer))
+			if answer == refusal {
+				h.given(h.ok(5)) // to the deactivation
+			}
+			h.expect(atTarget, unsureOf5)
+		}
+	})
+	t.Run("the SMF hears of the release after the step", func(t *testing.T) {
+		h := connected(t, paging.Config{})
+		h.given(handoverStarts, handoverStep, paging.ANRelease{Link: 1})
+		h.given(h.ok(5))
+		h.given(h.ok(5))
+		h.expect(atTarget, unsureOf5)
+	})
 	t.Run("the SMF refuses it", func(t *testing.T) {
 		h := sourceEnded(t)
 		h.given(handoverStep, atTarget)

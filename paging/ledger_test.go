@@ -24,6 +24,8 @@ type ledger struct {
 	sentAt  map[session.ID]time.Time
 	links   map[session.Access]paging.Link
 	handoff *paging.HandoffContext
+	// inRelease are the links that have had an ANReleaseRequest, and no Deactivated yet. Nothing brings them back.
+	inRelease map[paging.Link]bool
 
 	lastToken session.Token
 	// isIndicationsAnswer says that the event's payload may stay for a ModifyConfirm after its N1 message has gone.
@@ -35,7 +37,7 @@ func newLedger(t require.TestingT, cfg *paging.Config) *ledger {
 	require.NoError(t, err)
 	return &ledger{t: t, cfg: cfg, ue: ue, now: start, held: map[session.Ref]bool{}, open: map[session.Ref]bool{},
 		tokens: map[session.ID]session.Token{}, sentAt: map[session.ID]time.Time{},
-		links: map[session.Access]paging.Link{}}
+		links: map[session.Access]paging.Link{}, inRelease: map[paging.Link]bool{}}
 }
 
 // step applies an event to the UE, to a copy and to a restored snapshot, which must all agree.
@@ -61,6 +63,9 @@ func (l *ledger) step(ev paging.Event) ([]paging.Action, error) {
 	answer, _ := ev.(paging.UpdateAnswer)
 	l.isIndicationsAnswer = answer.N2 == session.N2ModifyConfirm || answer.N2 == session.N2ModifyIndicationFailure
 	l.enter(ev)
+	for link := range l.inRelease {
+		l.closeLink(link)
+	}
 	var replies []session.Ref
 	for i, a := range actions {
 		if r, ok := a.(paging.Reply); ok {
@@ -94,7 +99,7 @@ func (l *ledger) enter(ev paging.Event) {
 		}
 	case paging.ANReleaseRequest:
 		l.await(ev.Ref)
-		l.closeLink(ev.Link)
+		l.inRelease[ev.Link] = true
 	case paging.Forget:
 		clear(l.links)
 		clear(l.tokens)
@@ -129,7 +134,7 @@ func (l *ledger) enter(ev paging.Event) {
 		delete(l.tokens, ev.Session)
 	case paging.ServiceRequest:
 		l.await(ev.Ref)
-		if ev.Type < 12 { // a reserved type changes nothing
+		if ev.Type < 12 && !l.inRelease[ev.Link] { // a reserved type changes nothing
 			l.links[ev.Access] = ev.Link
 		}
 	case paging.Registration:
@@ -178,6 +183,8 @@ func (l *ledger) execute(a paging.Action, rest []paging.Action) {
 		holds(a.Ref)
 		require.NoError(l.t, a.Result.Validate())
 	case paging.Deactivated:
+		require.True(l.t, l.inRelease[a.Link], "%v comes twice", a)
+		delete(l.inRelease, a.Link)
 		l.answered(a.Ref)
 	case paging.ModifyConfirm:
 		require.NotZero(l.t, a.Link)
@@ -275,6 +282,11 @@ func (l *ledger) audit() {
 	require.LessOrEqual(l.t, len(l.held)-stored, 128*int(session.MaxID))
 	for _, a := range []session.Access{cell, wifi} {
 		require.Equal(l.t, l.links[a] != 0, l.ue.CM(a) == paging.Connected, "CM state on %v", a)
+	}
+	for id := range session.MaxID + 1 {
+		if s, ok := l.ue.Session(id); ok {
+			require.NotEqual(l.t, paging.Deregistered, l.ue.CM(s.Access), "session %v is where the UE is not registered", id)
+		}
 	}
 }
 

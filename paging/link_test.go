@@ -91,3 +91,15 @@ func TestTheReleaseCommandCanWaitForTheDeactivations(t *testing.T) {
 
 	withUE(t, paging.Config{}, paging.Connected, paging.Deregistered, on(cell, 5)).expect(request, paging.Deactivated(request))
 }
+
+// The AN has had no command yet, so it can still send on the link.
+func TestALinkThatWaitsForItsReleaseCommandStaysEnded(t *testing.T) {
+	request := paging.ANReleaseRequest{Link: 1, Ref: 9}
+	h := connected(t, paging.Config{})
+	h.given(request)
+	h.expect(paging.ANReleaseRequest{Link: 1, Ref: 8}, discarded(8))
+	h.expect(paging.ServiceRequest{Access: cell, Link: 1, Ref: 7}, discarded(7))
+	h.expect(paging.Registration{Access: cell, Link: 1, Ref: 6}, discarded(6))
+	h.expect(h.ok(5), paging.Deactivated(request))
+	h.expect(signalling(1, 5), attempting, firstPage)
+}

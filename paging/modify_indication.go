@@ -9,7 +9,8 @@ import (
 // This file is the RAN initiated QoS flow mobility, TS 23.502 4.14.1.
 
 // ModifyIndication is the AN's PDU Session Resource Modify Indication (TS 38.413 8.2.5). Each session's container comes back as
-// an [Update] of the kind KindModify. One [ModifyConfirm] answers it, unless its connection ends first.
+// an [Update] of the kind KindModify. One [ModifyConfirm] answers it, unless its connection ends first. A session that a later
+// indication names is answered only with that, and an indication that has none left gets no Confirm.
 type ModifyIndication struct {
 	Link       Link
 	Sessions   session.IDSet
@@ -46,12 +47,14 @@ func (s *step) modifyIndication(ev ModifyIndication) error {
 	if err := ev.Link.validate(); err != nil {
 		return check.In("ModifyIndication", err)
 	}
-	if ev.Sessions == 0 || ev.Sessions&1 != 0 {
+	if ev.Sessions == 0 || ev.Sessions.Has(0) {
 		return check.Invalid("ModifyIndication: Sessions", uint16(ev.Sessions), "some of the IDs 1 to 15")
 	}
 	a := s.accessOf(ev.Link)
-	// An AN that names a session again has given up on the last answer for it.
-	s.confirmIndications(func(older *indication) bool { return older.access == a && older.awaited&ev.Sessions != 0 }, ev.Sessions)
+	// NGAP has no transaction ID, so an AN that names a session again would take an older Confirm for the new one.
+	for _, older := range s.indications.withdraw(a, ev.Sessions) {
+		s.endIndication(&older, Discarded)
+	}
 
 	n := indication{access: a, deadline: s.answerDeadline(), sessions: ev.Sessions}
 	for id := range ev.Sessions.All() {
@@ -75,7 +78,8 @@ func (s *step) modifyIndication(ev ModifyIndication) error {
 // indicationAnswered is step 5. It reports whether the answer's payload now waits for the Confirm.
 func (s *step) indicationAnswered(sc *sessionContext, a session.Access, ev *UpdateAnswer) bool {
 	isKept := s.indications.answer(a, sc.ID, ev.N2, ev.Ref)
-	if isKept && ev.N1 { // a Confirm has no room for it
+	// A Confirm has no room for an N1 message. One that may not go yet is left out, and the SMF repeats it.
+	if isKept && ev.N1 && !s.acceptComesFirst(a) {
 		s.emit(Deliver{Link: s.connections.on(a).link, Ref: ev.Ref, Session: sc.ID, Access: a})
 	}
 	return isKept
@@ -83,23 +87,23 @@ func (s *step) indicationAnswered(sc *sessionContext, a session.Access, ev *Upda
 
 // settleIndications is step 7.
 func (s *step) settleIndications() {
-	s.confirmIndications(func(n *indication) bool { return n.awaited == 0 }, 0)
+	s.confirmIndications(func(n *indication) bool { return n.awaited == 0 })
 }
 
 func (s *step) indicationsExpired() {
-	s.confirmIndications(func(n *indication) bool { return n.deadline.Due(s.now) }, 0)
+	s.confirmIndications(func(n *indication) bool { return n.deadline.Due(s.now) })
 }
 
 // confirmIndications answers the indications that match with what is there. An SMF that is still awaited may switch the
-// tunnel while the AN is told that it has not, so its session is deactivated, unless the AN is indicating it anew.
-func (s *step) confirmIndications(matches func(*indication) bool, indicatedAnew session.IDSet) {
+// tunnel while the AN is told that it has not, so its session is deactivated.
+func (s *step) confirmIndications(matches func(*indication) bool) {
 	for _, n := range s.indications.take(matches) {
 		s.emit(ModifyConfirm{
 			Link: s.connections.on(n.access).link, Confirmed: n.confirmed, Refused: n.refused,
 			Unanswered: n.sessions &^ n.confirmed &^ n.refused, Containers: n.containers,
 		})
 		s.endIndication(&n, Delivered)
-		for id := range (n.awaited &^ indicatedAnew).All() {
+		for id := range n.awaited.All() {
 			s.deactivateUnsure(s.sessions.find(id), n.access, 0)
 		}
 	}
@@ -117,6 +121,8 @@ func (s *step) endIndication(n *indication, fate Fate) {
 		s.emit(Free{Ref: n.containers[id], Fate: fate})
 	}
 	for id := range n.awaited.All() {
-		s.sessions.find(id).updates.abandonIndication(n.access)
+		for _, u := range s.sessions.find(id).updates.abandonIndication(n.access) {
+			s.freeUpdate(u, Discarded)
+		}
 	}
 }

@@ -49,16 +49,40 @@ func TestAModifyIndicationHasOneConfirm(t *testing.T) {
 // The AN is told that the switch has failed, so an SMF that makes it late must not keep that tunnel.
 func TestAConfirmDoesNotWaitForASilentSMF(t *testing.T) {
 	h := indicating(t)
-	h.after(10*time.Second, confirmOf5, delivered(11), paging.Update{Session: 6, Kind: paging.KindModify, Access: cell, Ref: 2})
-	h.expect(h.confirms(6, 12), delivered(2), discarded(12), paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Unsure: true})
+	deactivation := paging.Update{Session: 6, Kind: paging.KindDeactivate, Access: cell, Unsure: true}
+	h.after(10*time.Second, confirmOf5, delivered(11), failed(2), deactivation)
+
+	h = indicating(t)
+	h.expect(h.answer(6, paging.UpdateAnswer{Status: 503, RetryAfter: time.Minute}))
+	h.after(10*time.Second, confirmOf5, delivered(11), discarded(2), deactivation)
 }
 
-func TestANewerIndicationGetsItsOwnAnswer(t *testing.T) {
+// A Confirm does not say which indication it answers.
+func TestANewerIndicationTakesItsSessionsFromTheOlder(t *testing.T) {
 	h := indicating(t)
-	h.expect(paging.ModifyIndication{Link: 1, Sessions: session.SetOf(6), Containers: containers{6: 4}}, confirmOf5, delivered(11))
+	h.expect(paging.ModifyIndication{Link: 1, Sessions: session.SetOf(6), Containers: containers{6: 4}},
+		paging.ModifyConfirm{Link: 1, Confirmed: session.SetOf(5), Unanswered: session.SetOf(7), Containers: containers{5: 11}}, delivered(11))
 	h.expect(h.confirms(6, 12), delivered(2), discarded(12), paging.Update{Session: 6, Kind: paging.KindModify, Access: cell, Ref: 4})
 	h.expect(h.confirms(6, 13), delivered(4),
 		paging.ModifyConfirm{Link: 1, Confirmed: session.SetOf(6), Containers: containers{6: 13}}, delivered(13))
+
+	t.Run("the older goes on waiting for its others", func(t *testing.T) {
+		h := indicating(t)
+		h.expect(paging.ModifyIndication{Link: 1, Sessions: session.SetOf(5), Containers: containers{5: 4}}, discarded(11),
+			paging.Update{Session: 5, Kind: paging.KindModify, Access: cell, Ref: 4})
+		h.expect(h.confirms(6, 12), delivered(2),
+			paging.ModifyConfirm{Link: 1, Confirmed: session.SetOf(6), Unanswered: session.SetOf(7), Containers: containers{6: 12}}, delivered(12))
+	})
+}
+
+// TS 23.502 4.12.2.2.
+func TestAnN1MessageForAnIndicationDoesNotOvertakeARegistrationAccept(t *testing.T) {
+	h := withUE(t, paging.Config{}, paging.Deregistered, paging.Connected, on(wifi, 6))
+	h.given(paging.SessionAdded{Session: on(wifi, 5), Active: true},
+		paging.ModifyIndication{Link: 2, Sessions: session.SetOf(5), Containers: containers{5: 1}},
+		paging.Registration{Access: wifi, Link: 2, Lists: paging.Lists{Uplink: paging.ListOf(6)}})
+	h.expect(h.answer(5, paging.UpdateAnswer{Status: 200, Ref: 2, N1: true, N2: session.N2ModifyConfirm}), delivered(1),
+		paging.ModifyConfirm{Link: 2, Confirmed: session.SetOf(5), Containers: containers{5: 2}}, delivered(2))
 }
 
 func TestAnIndicationEndsWithItsLink(t *testing.T) {

@@ -120,10 +120,10 @@ func (s *step) abandonMoveTo(sc *sessionContext, a session.Access) {
 }
 
 // confirmMoves completes the moves that no AN has confirmed, where the lists that the UE sends over an access show that
-// they have happened.
+// they have happened. On an access where the UE is not registered here, a session that has moved is gone.
 func (s *step) confirmMoves(a session.Access, lists Lists) {
 	for sc := range s.sessions.all() {
-		if sc.move.mayHaveHappened() && lists.showMove(sc, a) {
+		if sc.move.mayHaveHappened() && lists.showMove(sc, a) && s.CM(sc.Access.Other()) != Deregistered {
 			sc.associate(sc.Access.Other())
 		}
 	}

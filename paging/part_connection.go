@@ -24,6 +24,8 @@ type connection struct {
 	// statusIsOwed says that a session of this access was released, perhaps without the UE's knowledge, so the next
 	// accept has a PDU session status (TS 24.501 5.6.1.4.1). It outlasts the link.
 	statusIsOwed bool
+	// statusWasSent says that an accept on this link has had the status that was owed.
+	statusWasSent bool
 }
 
 type connectionState uint8
@@ -102,7 +104,7 @@ func (c *connection) release() {
 	if c.state != deregistered {
 		c.become(idle)
 	}
-	c.link, c.rejectedPaging, c.anIsSilent = 0, false, false
+	c.link, c.rejectedPaging, c.anIsSilent, c.statusWasSent = 0, false, false, false
 }
 
 // deregister follows release. No session is left on the access, so the UE is owed no status.
@@ -119,9 +121,15 @@ func (c *connection) anAnswers()     { c.anIsSilent = false }
 func (c *connection) oweStatus()     { c.statusIsOwed = true }
 func (c *connection) statusIsKnown() { c.statusIsOwed = false }
 
+func (c *connection) acceptGoes() {
+	c.statusWasSent, c.statusIsOwed = c.statusWasSent || c.statusIsOwed, false
+}
+
+func (c *connection) acceptIsLost() { c.statusIsOwed = c.statusIsOwed || c.statusWasSent }
+
 func (c *connection) validate() error {
 	if c.cm() == Connected {
 		return check.Holds(c.link != 0, "a connection has a link")
 	}
-	return check.Holds(c.link == 0 && !c.rejectedPaging && !c.anIsSilent, "a UE that is not connected has no link")
+	return check.Holds(c.link == 0 && !c.rejectedPaging && !c.anIsSilent && !c.statusWasSent, "a UE that is not connected has no link")
 }

@@ -16,6 +16,8 @@ type deactivationWait struct {
 
 func (w *deactivationWait) isRunning() bool { return w.request.Link != 0 }
 
+func (w *deactivationWait) isFor(link Link) bool { return w.request.Link == link }
+
 func (w *deactivationWait) start(request ANReleaseRequest, deadline clock.Instant) {
 	*w = deactivationWait{request: request, deadline: deadline}
 }

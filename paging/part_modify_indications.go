@@ -11,7 +11,7 @@ import (
 // modifyIndications says which SMFs each PDU Session Resource Modify Confirm still waits for (TS 38.413 8.2.5). It is a
 // list, and has no states.
 //
-// Invariant: between steps each indication awaits a session and has a deadline, and no two of one access await the same
+// Invariant: between steps each indication awaits a session and has a deadline, and no two of one access have the same
 // session. So there are few, and the AN gets its Confirm whatever the SMFs do.
 type modifyIndications struct {
 	open []indication
@@ -39,8 +39,10 @@ func (m *modifyIndications) answer(a session.Access, id session.ID, n2 session.N
 
 func (n *indication) await(id session.ID) { n.awaited = n.awaited.With(id) }
 
+func (n *indication) stopAwaiting(id session.ID) { n.awaited = n.awaited.Without(id) }
+
 func (n *indication) answer(id session.ID, n2 session.N2Type, ref session.Ref) bool {
-	n.awaited = n.awaited.Without(id)
+	n.stopAwaiting(id)
 	switch n2 {
 	case session.N2ModifyConfirm:
 		n.confirmed = n.confirmed.With(id)
@@ -55,8 +57,34 @@ func (n *indication) answer(id session.ID, n2 session.N2Type, ref session.Ref) b
 
 func (m *modifyIndications) noAnswerFor(id session.ID) {
 	for i := range m.open {
-		m.open[i].answer(id, 0, 0)
+		m.open[i].stopAwaiting(id)
 	}
+}
+
+// withdraw takes sessions out of the indications of an access, and returns what those had of them.
+func (m *modifyIndications) withdraw(a session.Access, ids session.IDSet) (withdrawn []indication) {
+	for _, n := range m.take(func(*indication) bool { return true }) {
+		if n.access == a {
+			withdrawn = append(withdrawn, n.only(ids))
+			n = n.only(n.sessions &^ ids)
+		}
+		if n.sessions != 0 {
+			m.add(n)
+		}
+	}
+	return withdrawn
+}
+
+// only returns the part of an indication that is about some sessions.
+func (n *indication) only(ids session.IDSet) indication {
+	part := indication{
+		access: n.access, deadline: n.deadline,
+		sessions: n.sessions & ids, awaited: n.awaited & ids, confirmed: n.confirmed & ids, refused: n.refused & ids,
+	}
+	for id := range part.sessions.All() {
+		part.containers[id] = n.containers[id]
+	}
+	return part
 }
 
 // take removes the indications that match, and returns them.

@@ -2,6 +2,7 @@ package paging
 
 import (
 	"slices"
+	"time"
 
 	"github.com/looplab/fsm"
 
@@ -23,6 +24,9 @@ type smfUpdates struct {
 	owesAMFChange bool
 	// owesResources are the accesses on which the SMF may have missed what became of the resources.
 	owesResources accessSet
+	// tookStepWhileIdle says that the last update was a step of a handover, which the SMF took while the UE had no link. So it
+	// has a tunnel at the target, where the UE has yet to arrive.
+	tookStepWhileIdle bool
 }
 
 // update is an Update SM Context request (TS 29.502 5.2.2.3).
@@ -103,7 +107,7 @@ func (q *smfUpdates) add(u update) {
 	if u.kind.isActivationOrDeactivation() {
 		q.owesResources = q.owesResources.without(u.access)
 	}
-	q.queue = append(q.queue, u)
+	q.queue, q.tookStepWhileIdle = append(q.queue, u), false
 }
 
 // send takes note that the first update goes out.
@@ -118,7 +122,9 @@ func (q *smfUpdates) awaits(token session.Token) bool {
 
 // mayRepeat reports whether the first update can be sent once more.
 func (q *smfUpdates) mayRepeat(limit uint8) bool {
-	return q.queue[0].kind.isRepeated() && q.first.repeats < limit
+	first := &q.queue[0]
+	isAbandoned := first.isIndication && first.isObsolete // a repeat would have the SMF switch to a tunnel that the AN has given up
+	return first.kind.isRepeated() && !isAbandoned && q.first.repeats < limit
 }
 
 func (q *smfUpdates) repeatNow() {
@@ -221,6 +227,7 @@ func (q *smfUpdates) linkEnds(a session.Access) {
 
 // ueHasMoved takes note that the steps of a handover which are still to be answered concern the target now.
 func (q *smfUpdates) ueHasMoved() {
+	q.tookStepWhileIdle = false
 	for i := range q.queue {
 		if q.queue[i].handover == stepAtSource {
 			q.queue[i].handover = stepAtTarget
@@ -228,9 +235,15 @@ func (q *smfUpdates) ueHasMoved() {
 	}
 }
 
-// endsWithHandoverStep reports whether the last that the SMF will hear is a step of a handover.
+// stepTakenWhileIdle counts only if no further update follows.
+func (q *smfUpdates) stepTakenWhileIdle() { q.tookStepWhileIdle = q.isEmpty() }
+
+// endsWithHandoverStep reports whether the last that the SMF hears is a step of a handover, which it has not refused.
 func (q *smfUpdates) endsWithHandoverStep() bool {
-	return !q.isEmpty() && q.queue[len(q.queue)-1].handover != noHandoverStep
+	if q.isEmpty() {
+		return q.tookStepWhileIdle
+	}
+	return q.queue[len(q.queue)-1].handover != noHandoverStep
 }
 
 // hasANsAnswerOnTheWay reports whether the SMF has yet to hear what the AN on an access has, or may have, done about an
@@ -264,13 +277,28 @@ func (q *smfUpdates) pausesUntil(t clock.Instant) bool {
 	return q.first.state == awaitingRepeat && q.first.deadline >= t
 }
 
-// abandonIndication makes sure that the answer to a Modify Indication on an access is not used.
-func (q *smfUpdates) abandonIndication(a session.Access) {
-	for i := range q.queue {
-		if q.queue[i].isIndication && q.queue[i].access == a {
+// pauseLeft returns for how long the first update still waits for its repeat.
+func (q *smfUpdates) pauseLeft(now clock.Instant) time.Duration {
+	if q.first.state != awaitingRepeat {
+		return 0
+	}
+	return time.Duration(q.first.deadline - now)
+}
+
+// abandonIndication gives up a session's part of the Modify Indication on an access. One that the SMF is answering stays until
+// it has, and the answer is not used. Any other is removed and returned.
+func (q *smfUpdates) abandonIndication(a session.Access) (removed []update) {
+	for i, u := range slices.Backward(q.queue) {
+		switch {
+		case !u.isIndication || u.access != a:
+		case i == 0 && q.first.state == awaitingAnswer:
 			q.queue[i].isObsolete = true
+		default:
+			removed = append(removed, u)
+			q.remove(i)
 		}
 	}
+	return removed
 }
 
 func (q *smfUpdates) hasSetupResponse(a session.Access) bool {

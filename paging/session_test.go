@@ -92,3 +92,17 @@ func TestAnEmergencySessionOverridesANonAllowedArea(t *testing.T) {
 	h.given(paging.SessionRemoved{Session: 6})
 	h.refuses(classed(1, paging.ClassLPP), 403, session.UEInNonAllowedArea)
 }
+
+// TS 23.502 4.3.4.2 NOTE 6; TS 38.413 8.3.1.3.
+func TestAStatusThatIsLostWithItsContextSetupIsOwedAgain(t *testing.T) {
+	accept := func(link paging.Link, status paging.List) paging.Action {
+		return paging.ContextSetup{Accept: paging.ServiceAccept{Access: cell, Link: link, Status: status}}
+	}
+	h := idle(t, paging.Config{OneContextSetup: true})
+	h.given(paging.SessionRemoved{Session: 5})
+	h.expect(paging.ServiceRequest{Access: cell, Link: 7}, accept(7, paging.ListOf(6)))
+	h.given(paging.ContextSetupFailed{Link: 7})
+	h.expect(paging.ServiceRequest{Access: cell, Link: 8}, accept(8, paging.ListOf(6)))
+	h.given(paging.ANRelease{Link: 8})
+	h.expect(paging.ServiceRequest{Access: cell, Link: 9}, accept(9, paging.List{}))
+}

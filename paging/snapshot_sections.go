@@ -49,7 +49,7 @@ func (c *connection) section(k *snap.Codec, tag snap.Tag) {
 	k.Section(tag, *c != connection{}, func() {
 		snap.Enum(k, "state", &c.state, connectionTable.Last())
 		snap.Uint(k, &c.link)
-		k.Flags(&c.rejectedPaging, &c.anIsSilent, &c.statusIsOwed)
+		k.Flags(&c.rejectedPaging, &c.anIsSilent, &c.statusIsOwed, &c.statusWasSent)
 	})
 }
 

@@ -59,12 +59,12 @@ func (c *accessChange) section(k *snap.Codec) {
 }
 
 func (q *smfUpdates) section(k *snap.Codec, oldestArrival uint64) {
-	k.Section("smfUpdates", !q.isEmpty() || q.owesAnything(), func() {
+	k.Section("smfUpdates", !q.isEmpty() || q.owesAnything() || q.tookStepWhileIdle, func() {
 		snap.Enum(k, "state", &q.first.state, attemptTable.Last())
 		snap.Uint(k, &q.first.token)
 		k.Time(&q.first.deadline)
 		snap.Uint(k, &q.first.repeats)
-		k.Flags(&q.first.hadBare404, &q.owesAMFChange)
+		k.Flags(&q.first.hadBare404, &q.owesAMFChange, &q.tookStepWhileIdle)
 		snap.Enum(k, "accesses", &q.owesResources, only3GPP|onlyNon3GPP)
 		snap.Slice(k, &q.queue)
 		for i := range q.queue {

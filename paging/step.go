@@ -143,6 +143,7 @@ func (s *step) handle(ev Event) error {
 
 // settle sends all that can be sent. What cannot go yet needs no note, since the next step asks again.
 func (s *step) settle() {
+	s.settleLinksInRelease()
 	s.settleOverloadedSMFs()
 	s.settleMessages()
 	if s.settleHandoff() {

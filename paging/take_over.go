@@ -14,13 +14,18 @@ func (s *step) takeOver(ev TakeOver) error {
 	c := ev.Context
 	if !s.isRegistered() {
 		s.endAllThatWaits(session.FailureUnspecified)
-		s.UE = UE{cfg: s.cfg, lastToken: s.lastToken}
+		// A registration that has fetched the context goes on. A handover has ended by bringing it.
+		s.UE = UE{cfg: s.cfg, lastToken: s.lastToken, hostProcedures: s.hostProcedures}
+		s.hostProcedures.endHandover()
 	}
 	if c.On3GPP.Registered || !s.isRegistered() {
 		s.mobility.takeOver(c)
 	}
 	s.connections.on3GPP.takeOver(c.On3GPP, ev.Link3GPP)
 	s.connections.onNon3GPP.takeOver(c.OnNon3GPP, ev.LinkNon3GPP)
+	if ev.Link3GPP != 0 {
+		s.stopCalling()
+	}
 	s.startPeriodicUpdateTimer()
 	var taken session.IDSet
 	for _, handed := range c.Sessions {

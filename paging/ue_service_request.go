@@ -15,6 +15,10 @@ func (s *step) serviceRequest(ev ServiceRequest) error {
 	if err != nil {
 		return check.In("ServiceRequest", err)
 	}
+	if s.awaitsReleaseCommand(ev.Link) {
+		s.freeUnanswered(ev.Ref) // the release aborts it, and the UE asks again (TS 24.501 5.6.1.7)
+		return nil
+	}
 	a, lists := ev.Access, ev.clean(ev.Access)
 	conn := s.connections.on(a)
 	if conn.cm() == Deregistered {
@@ -100,7 +104,7 @@ func (s *step) abortRequest(a session.Access) {
 	s.serviceRequests.on(a).end()
 }
 
-// freeUnanswered tells a host that waits for the answer to a request of the UE that none will come.
+// freeUnanswered tells a host that waits for the answer to a request that none will come.
 func (s *step) freeUnanswered(ref session.Ref) {
 	if ref != 0 {
 		s.emit(Free{Ref: ref, Fate: Discarded})
