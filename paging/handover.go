@@ -48,14 +48,17 @@ func (s *step) handOverSession(sc *sessionContext, isAtTarget bool) {
 	sc.updates.ueHasMoved()
 
 	// Resources at the target show that the session is on 3GPP access, but for two cases. They may be left over from a
-	// move to the other access, and wait for their release. Or such a move may have happened without the AMF's knowledge.
-	areLeftOver := !sc.isAssociatedWith(a) && sc.an.on(a).isEstablished() && !sc.move.isUnansweredBy(a)
+	// move to the other access. Or such a move may have happened without the AMF's knowledge.
+	awaitRelease := !sc.isAssociatedWith(a) && sc.an.on(a).isEstablished() && !sc.move.isUnansweredBy(a)
+	haveOutlivedSource := sc.isUpOnOtherThan(a) && !sc.move.mayHaveHappened()
 	mayHaveLeft := sc.Access == a && sc.move.mayHaveHappened()
 	sc.forgetAN(a)
 	switch {
 	case !isAtTarget:
-	case areLeftOver, mayHaveLeft:
+	case awaitRelease, mayHaveLeft:
 		sc.an.on(a).establish()
+	case haveOutlivedSource:
+		sc.an.on(a).doubt() // the SMF will refuse the step, and a path switch that is refused releases them
 	default:
 		sc.arrive(a)
 	}
