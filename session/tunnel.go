@@ -33,6 +33,13 @@ func (t Tunnel) Validate() error {
 	return nil
 }
 
+func (t Tunnel) validateOptional() error {
+	if t.IsZero() {
+		return nil
+	}
+	return t.Validate()
+}
+
 // Matches reports whether t and u have the same TEID and share an address. A peer that reports
 // on a dual-stack tunnel names only the address that it used.
 func (t Tunnel) Matches(u Tunnel) bool {

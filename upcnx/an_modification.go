@@ -46,17 +46,26 @@ func (s *step) releaseFlows(flows session.QFISet) {
 	s.emit(ReleaseFlows{Flows: gone})
 }
 
-// modifyIndication says that the AN has a new end of the tunnel (TS 29.502 5.2.2.3.7). The confirm waits until the
-// UPF uses it.
+// modifyIndication is steps 1 and 2 of TS 23.502 4.14.1: the AN has new ends for some flows, or for all (TS 29.502 5.2.2.3.7).
+// settleN4 does steps 3 to 6, and the confirm waits for that.
 func (s *step) modifyIndication(ev *ModifyIndication) error {
-	if ok, err := s.receive("ModifyIndication", &ev.Request, ev.Tunnel.Validate()); !ok {
+	if ok, err := s.receive("ModifyIndication", &ev.Request, s.cfg.checkEnds(ev.Tunnel, ev.Split)); !ok {
 		return err
 	}
-	if !s.an.hasTunnel() || s.hasLeft(ev.Access) {
+	next, canSwitch := ends{tunnel: ev.Tunnel}, s.an.hasTunnel() && !s.hasLeft(ev.Access)
+	var confirm confirmation
+	if namesFlows := ev.Flows != 0 || ev.Split != nil; canSwitch && namesFlows && s.cfg.DualConnectivity {
+		named, known := ev.namedFlows()&^noFlow, s.flowsAtAN()
+		confirm = confirmation{switched: named & known, unknown: named &^ known, split: cloneSplit(ev.Split)}
+		next, canSwitch = s.endsAfterIndication(ev)
+		canSwitch = canSwitch && confirm.switched != 0
+	}
+	if !canSwitch {
 		s.emit(withN2Failure(Reply{Ref: ev.Ref, Status: 403, Cause: session.N2SMError}, session.N2ModifyIndicationFailure))
 		return nil
 	}
 	s.replyAfterUPF(&ev.Request, pendingModifyIndication)
-	s.an.setTunnel(ev.Tunnel)
+	s.pending.setConfirmation(confirm)
+	s.an.setEnds(next)
 	return nil
 }

@@ -49,6 +49,16 @@ type Config struct {
 	// release then ends only once the UPF has answered, or the retries are used up.
 	ConfirmDeletion bool
 
+	// DualConnectivity has the connection keep each flow's downlink on the tunnel that the AN names for it (TS 23.501 5.11.1).
+	// The host then has a FAR for each flow. Without it the Split of an event is ignored, and further tunnels are the host's.
+	DualConnectivity bool
+	// DataForwarding has the connection arrange the forwarding of data in an N2 handover (TS 23.502 4.9.1.3.2). Without it the
+	// replies say nothing of forwarding, which is then the host's.
+	DataForwarding bool
+	// IndirectForwarding, unless it is zero, has the UPF forward where there is no direct path, by [UpdateForwarding]. It is the
+	// timer for which the UPF keeps its tunnels after the handover (4.9.1.3.3 step 11). It needs DataForwarding.
+	IndirectForwarding time.Duration
+
 	AnswerWait time.Duration // for the UPF, the AMF, the AN or the next step of a handover; 10 s
 	PagingWait time.Duration // after the AMF's 202; 60 s
 	Guard      time.Duration // after a temporary reject, and between retries; 2 s. Some pauses grow to 16 times that.
@@ -90,6 +100,9 @@ func (c *Config) Validate() error {
 	if c.N3Profile >= Forward {
 		return check.Invalid("N3Profile", c.N3Profile, "buffer+notify, buffer or drop")
 	}
+	if c.IndirectForwarding > 0 && !c.DataForwarding {
+		return check.Invalid("IndirectForwarding", c.IndirectForwarding, "zero, unless DataForwarding is set")
+	}
 	for _, p := range c.PagingPolicies {
 		if err := p.validate(); err != nil {
 			return check.In("PagingPolicies", err)
@@ -100,6 +113,7 @@ func (c *Config) Validate() error {
 		check.Duration("PagingWait", c.PagingWait), check.Duration("Guard", c.Guard),
 		check.Duration("Block", c.Block), check.Duration("Backoff", c.Backoff),
 		check.Duration("MaxBackoff", c.MaxBackoff), check.Duration("T3591", c.T3591), check.Duration("T3592", c.T3592),
+		check.Duration("IndirectForwarding", c.IndirectForwarding),
 		check.Range("Retries", max(c.Retries, 0), 0, maxRetries),
 		check.Range("Retransmissions", max(c.Retransmissions, 0), 0, maxRetries),
 		check.Range("GuardRetries", c.GuardRetries, 0, maxRetries))
@@ -124,6 +138,10 @@ func (c *Config) block() time.Duration      { return cmp.Or(c.Block, 15*time.Sec
 func (c *Config) t3591() time.Duration      { return cmp.Or(c.T3591, 16*time.Second) }
 func (c *Config) t3592() time.Duration      { return cmp.Or(c.T3592, 16*time.Second) }
 func (c *Config) retries() uint8            { return uint8(max(cmp.Or(c.Retries, 5), 0)) }
+
+// preparedLife is how long the UPF keeps the forwarding tunnels of a handover that neither completes nor is cancelled. No
+// clause bounds that, and a handover takes seconds.
+func (c *Config) preparedLife() time.Duration { return max(c.answerWait(), time.Minute) }
 
 func (c *Config) retransmissions() uint8 {
 	return uint8(max(cmp.Or(c.Retransmissions, nasRetransmissions), 0))

@@ -20,6 +20,7 @@ type Conn struct {
 	an             anResources    // What do the ANs hold, and what must they release?
 	n4             n4             // What has the UPF been told, and what is it still owed?
 	deletion       n4Deletion     // Has the UPF confirmed the end of the N4 session?
+	forwarding     forwarding     // Which tunnels for indirect forwarding does the UPF have, and until when?
 	pending        pending        // Which request of the AMF waits for its reply?
 	serviceRequest serviceRequest // Does data wait, and how far is the setup of the user plane?
 	muting         muting         // Why does data wake nobody, and until when?
@@ -78,6 +79,9 @@ func (c *Conn) Serving() Serving {
 
 // Tunnel returns the AN's end of the N3 tunnel, which is zero when there is none.
 func (c *Conn) Tunnel() session.Tunnel { return c.an.tunnel }
+
+// Split returns the AN's further tunnels, read-only, or nil.
+func (c *Conn) Split() *session.Split { return c.an.split }
 
 // Deadline returns when the connection next needs a [Tick], if it does. Any step can change it.
 func (c *Conn) Deadline() (time.Time, bool) { return c.firstDeadline().Time() }

@@ -17,6 +17,9 @@ type Context struct {
 	session.Session
 	// Uplink is the UPF's end of the N3 tunnel.
 	Uplink session.Tunnel
+	// FurtherUplinks are up to 3 further ends at the UPF, each for any flow. A setup request offers them, without which an AN
+	// splits no session at its setup (TS 38.413 8.2.1.2). A further tunnel that has none of its own uses Uplink.
+	FurtherUplinks []session.Tunnel
 	// Area is where that UPF can serve the UE: the area of validity of a setup request. Without one the
 	// AMF asks again after paging (TS 23.502 4.2.3.2 step 4).
 	Area session.Area
@@ -44,13 +47,19 @@ func (c *Context) Validate() error {
 	if c.ControlPlaneOnly {
 		return check.Invalid("ControlPlaneOnly", true, "a session that has a user plane")
 	}
+	for _, uplink := range c.FurtherUplinks {
+		if err := uplink.Validate(); err != nil {
+			return check.In("FurtherUplinks", err)
+		}
+	}
 	return check.First(c.Session.Validate(), check.In("Uplink", c.Uplink.Validate()),
+		check.Range("number of FurtherUplinks", len(c.FurtherUplinks), 0, len(session.Split{})),
 		check.In("Area", c.Area.Validate()), check.Range("N9", c.N9, NoN9, ISMF))
 }
 
 func (c *Context) clone() *Context {
 	own := *c
-	own.Flows, own.Area = slices.Clone(c.Flows), slices.Clone(c.Area)
+	own.Flows, own.Area, own.FurtherUplinks = slices.Clone(c.Flows), slices.Clone(c.Area), slices.Clone(c.FurtherUplinks)
 	return &own
 }
 

@@ -39,7 +39,7 @@ func (s *step) sleep() error {
 	return nil
 }
 
-// errorIndication says that the AN does not know a tunnel. If that is the present one, the SMF has the UPF buffer,
+// errorIndication says that the AN does not know a tunnel. If that is one of the present ones, the SMF has the UPF buffer,
 // releases the AN's resources, and sets them up again (TS 23.527 5.3.2.1).
 func (s *step) errorIndication(ev *ErrorIndication) error {
 	if err := ev.Tunnel.Validate(); err != nil {
@@ -48,7 +48,7 @@ func (s *step) errorIndication(ev *ErrorIndication) error {
 	if !s.acknowledge(ev.Report) {
 		return nil
 	}
-	if s.an.hasTunnel() && ev.Tunnel.Matches(s.an.tunnel) {
+	if s.an.hasTunnel() && s.an.has(ev.Tunnel) {
 		s.deactivateAN(session.NGAPTransportUnavailable)
 		s.requestActivation(0)
 	}

@@ -24,15 +24,16 @@
 //	4.3.3    PDU Session Modification           modification.go, an_modification.go, resync.go
 //	4.3.4    PDU Session Release                session_release.go, n4_deletion.go
 //	4.3.7    CN-initiated deactivation          deactivation.go
-//	4.9.1    Xn and N2 handover                 handover_xn.go, handover_n2.go
+//	4.9.1    Xn and N2 handover                 handover_xn.go, handover_n2.go, data_forwarding.go
 //	4.9.2    Handover between accesses          move.go
+//	4.14.1   QoS flows on several tunnels       an_modification.go, dual_connectivity.go
 //	         5GSM STATUS, TS 24.501 6.5.3       ue_status.go
 //
 // What several of them share is written once:
 //
 //	the AMF's answers to a transfer              answers.go
 //	the AMF's requests, and their replies        update.go, amf_change.go
-//	every N4 Session Modification                n4_modification.go
+//	every modification of the downlink           n4_modification.go
 //	every N2 release command                     n2_release.go
 //	taking a tunnel into use                     acceptTunnel, in ue_service_request.go
 //	taking a tunnel out of use                   tunnel.go, handover_refusal.go

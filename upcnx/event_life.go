@@ -78,6 +78,8 @@ type ModifyResponse struct {
 	// The flows that it has added or changed, those that it has refused, and those of the latter that it has
 	// refused for EPS or RAT fallback.
 	Flows, Failed, Fallback session.QFISet
+	// Split puts flows on further tunnels, for Config.DualConnectivity. A new flow that it does not name is on the first.
+	Split *session.Split
 }
 
 // ModifyFailure is the AN's PDU_RES_MOD_FAIL. It has passed no N1 message on.
@@ -86,10 +88,14 @@ type ModifyFailure struct {
 	Cause session.NGAPCause
 }
 
-// ModifyIndication is the AN's PDU_RES_MOD_IND: it has a new end of the tunnel (TS 29.502 5.2.2.3.7).
+// ModifyIndication is the AN's PDU_RES_MOD_IND: it has new ends for the downlink (TS 29.502 5.2.2.3.7; TS 23.502 4.14.1).
 type ModifyIndication struct {
 	Request
 	Tunnel session.Tunnel
+	// With Config.DualConnectivity only the flows that these name move: Flows to Tunnel, and the others as Split says. Without
+	// that setting, or without both, all flows move to Tunnel.
+	Flows session.QFISet
+	Split *session.Split
 }
 
 // Notify is the AN's PDU_RES_NTY (TS 23.502 4.3.3.2 step 1e).
@@ -145,14 +151,16 @@ func (e ReleaseComplete) String() string { return e.line("ReleaseComplete") }
 
 // String returns a line for a log.
 func (e ModifyResponse) String() string {
-	return e.line("ModifyResponse", e.Tunnel.String(), line.Field("flows", e.Flows), line.Field("failed", e.Failed))
+	return e.line("ModifyResponse", e.Tunnel.String(), line.Field("split", e.Split), line.Field("flows", e.Flows), line.Field("failed", e.Failed))
 }
 
 // String returns a line for a log.
 func (e ModifyFailure) String() string { return e.line("ModifyFailure", line.Value(e.Cause)) }
 
 // String returns a line for a log.
-func (e ModifyIndication) String() string { return e.line("ModifyIndication", e.Tunnel.String()) }
+func (e ModifyIndication) String() string {
+	return e.line("ModifyIndication", e.Tunnel.String(), line.Field("flows", e.Flows), line.Field("split", e.Split))
+}
 
 // String returns a line for a log.
 func (e Notify) String() string {

@@ -52,6 +52,14 @@ type DeletionAnswered struct {
 	Outcome Outcome
 }
 
+// ForwardingUpdated is the UPF's answer to an [UpdateForwarding]. Silence needs no event.
+type ForwardingUpdated struct {
+	Token   session.Token
+	Outcome Outcome
+	// Ends are the UPF's own ends of the tunnels that it has made, in their order. With fewer the handover goes without forwarding.
+	Ends []session.Tunnel
+}
+
 // Outcome is what became of an N4 modification or deletion.
 type Outcome uint8
 
@@ -74,12 +82,13 @@ var outcomeNames = enum.New[Outcome]("outcome", []string{
 // String returns the outcome in words.
 func (o Outcome) String() string { return outcomeNames.String(o) }
 
-func (DownlinkData) event()     {}
-func (Inactivity) event()       {}
-func (ErrorIndication) event()  {}
-func (SessionDeleted) event()   {}
-func (DownlinkUpdated) event()  {}
-func (DeletionAnswered) event() {}
+func (DownlinkData) event()      {}
+func (Inactivity) event()        {}
+func (ErrorIndication) event()   {}
+func (SessionDeleted) event()    {}
+func (DownlinkUpdated) event()   {}
+func (DeletionAnswered) event()  {}
+func (ForwardingUpdated) event() {}
 
 func (r Report) line(name string, parts ...string) string {
 	return line.Of(name, line.Field("ref", r.Ref), line.Of(parts...), line.If(r.Continued, "continued"))
@@ -108,3 +117,8 @@ func (e DeletionAnswered) String() string {
 
 // String returns a line for a log.
 func (e SessionDeleted) String() string { return e.line("SessionDeleted") }
+
+// String returns a line for a log.
+func (e ForwardingUpdated) String() string {
+	return line.Of("ForwardingUpdated", line.Field("token", e.Token), e.Outcome.String(), line.If(len(e.Ends) > 0, fmt.Sprint(e.Ends)))
+}

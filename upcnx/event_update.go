@@ -39,6 +39,7 @@ type SetupResponse struct {
 	// up where the UE is going (TS 23.502 4.13.6.1 step 4).
 	Fallback session.QFISet
 	Flows    session.QFISet // those that it accepted, on any of its tunnels; optional
+	Split    *session.Split // its further tunnels, for Config.DualConnectivity
 }
 
 // SetupFailure is the AN's PDU_RES_SETUP_FAIL, or a setup response that could not be read.
@@ -72,7 +73,8 @@ type AMFChange struct {
 type PathSwitch struct {
 	Request
 	Tunnel session.Tunnel
-	Flows  session.QFISet // those that the target accepted; empty means all
+	Flows  session.QFISet // those that the target accepted, on any of its tunnels; empty means all
+	Split  *session.Split // its further tunnels, for Config.DualConnectivity
 }
 
 // PathSwitchFailure is the target AN's PATH_SWITCH_SETUP_FAIL.
@@ -84,14 +86,17 @@ type PathSwitchFailure struct {
 // HandoverRequired is hoState PREPARING (TS 29.502 5.2.2.3.4.2).
 type HandoverRequired struct {
 	Request
+	DirectForwarding bool // the source has a direct path to the target
 }
 
 // HandoverAcknowledge is hoState PREPARED with the target AN's HANDOVER_REQ_ACK.
 type HandoverAcknowledge struct {
 	Request
-	Tunnel   session.Tunnel
-	Failed   session.QFISet // the flows that the target refused
-	Security session.SecurityResult
+	Tunnel     session.Tunnel
+	Failed     session.QFISet // the flows that the target refused
+	Security   session.SecurityResult
+	Split      *session.Split      // its further tunnels, for Config.DualConnectivity
+	Forwarding *session.Forwarding // its ends for forwarded data, for Config.DataForwarding
 }
 
 // HandoverFailure is hoState PREPARED with the target AN's HANDOVER_RES_ALLOC_FAIL.
@@ -152,7 +157,7 @@ func (e Activate) String() string {
 
 // String returns a line for a log.
 func (e SetupResponse) String() string {
-	return e.line("SetupResponse", e.Tunnel.String(), line.Field("failed", e.Failed))
+	return e.line("SetupResponse", e.Tunnel.String(), line.Field("split", e.Split), line.Field("failed", e.Failed))
 }
 
 // String returns a line for a log.
@@ -167,12 +172,13 @@ func (e Deactivate) String() string {
 
 // String returns a line for a log.
 func (e PathSwitch) String() string {
-	return e.line("PathSwitch", e.Tunnel.String(), line.Field("flows", e.Flows))
+	return e.line("PathSwitch", e.Tunnel.String(), line.Field("split", e.Split), line.Field("flows", e.Flows))
 }
 
 // String returns a line for a log.
 func (e HandoverAcknowledge) String() string {
-	return e.line("HandoverAcknowledge", e.Tunnel.String(), line.Field("failed", e.Failed))
+	return e.line("HandoverAcknowledge", e.Tunnel.String(), line.Field("split", e.Split), line.Field("failed", e.Failed),
+		line.Field("forwarding", e.Forwarding))
 }
 
 // String returns a line for a log.
@@ -190,7 +196,9 @@ func (e AMFChange) String() string { return e.line("AMFChange") }
 func (e PathSwitchFailure) String() string { return e.line("PathSwitchFailure", line.Value(e.Cause)) }
 
 // String returns a line for a log.
-func (e HandoverRequired) String() string { return e.line("HandoverRequired") }
+func (e HandoverRequired) String() string {
+	return e.line("HandoverRequired", line.If(e.DirectForwarding, "direct"))
+}
 
 // String returns a line for a log.
 func (e HandoverFailure) String() string { return e.line("HandoverFailure", line.Value(e.Cause)) }

@@ -3,13 +3,14 @@ package upcnx
 import (
 	"cmp"
 
+	"github.com/pdusm/pdusm/internal/base/check"
 	"github.com/pdusm/pdusm/session"
 )
 
 // This file is the N2 based handover, TS 23.502 4.9.1.3 (TS 29.502 5.2.2.3.4). The SMF sends no transfer until
 // it ends, or until its next step is overdue (Config.AnswerWait): see amfProcedureIsOpen.
 //
-// A change of UPF (steps 5 and 6) and data forwarding tunnels (steps 11b to 11e) are the host's.
+// A change of UPF (steps 5 and 6) is the host's. data_forwarding.go has steps 11d and 11e.
 
 // handoverRequired is steps 4 and 7 of the preparation, 4.9.1.3.2.
 func (s *step) handoverRequired(ev *HandoverRequired) error {
@@ -27,21 +28,22 @@ func (s *step) handoverRequired(ev *HandoverRequired) error {
 	// Step 7. Only a session with a user plane is set up at the target.
 	r := Reply{Ref: ev.Ref, Status: 200, Handover: session.HoPreparing}
 	if s.usesAN() {
-		r.N2, r.Context = session.N2SetupRequest, s.ctx
+		r.N2, r.Context, r.Path = session.N2SetupRequest, s.ctx, s.cfg.forwardingPath(ev.DirectForwarding)
 	} else {
 		// What is on its way to the source goes again once the handover has ended (4.9.1.3.1).
 		s.serviceRequest.setup.end()
 		s.an.release.interrupt(unnamedAccess)
 	}
 	s.ueIsConnected()
-	s.an.handover.prepare(s.answerDeadline())
+	s.an.handover.prepare(ev.DirectForwarding && s.cfg.DataForwarding, s.answerDeadline())
 	s.emit(r)
 	return nil
 }
 
 // handoverAcknowledge is steps 11a and 11f. The downlink stays with the source for now.
 func (s *step) handoverAcknowledge(ev *HandoverAcknowledge) error {
-	if ok, err := s.receive("HandoverAcknowledge", &ev.Request, ev.Tunnel.Validate()); !ok {
+	invalid := check.First(s.cfg.checkEnds(ev.Tunnel, ev.Split), s.cfg.checkForwarding(ev.Forwarding))
+	if ok, err := s.receive("HandoverAcknowledge", &ev.Request, invalid); !ok {
 		return err
 	}
 	if !s.ctx.Security.MetBy(ev.Security) {
@@ -49,9 +51,36 @@ func (s *step) handoverAcknowledge(ev *HandoverAcknowledge) error {
 		s.refusedByN2Target(true)
 		return nil
 	}
-	s.an.handover.acknowledge(ev.Tunnel, ev.Failed, s.answerDeadline())
-	s.emit(Reply{Ref: ev.Ref, Status: 200, Handover: session.HoPrepared, N2: session.N2HandoverCommand})
+	s.an.handover.acknowledge(s.cfg.wholeSession(ev.Tunnel, ev.Split), ev.Failed, s.answerDeadline())
+	switch {
+	case s.an.handover.hasDirectPath:
+		s.emit(handoverCommand(ev.Ref, cloneForwarding(ev.Forwarding)))
+	case s.cfg.IndirectForwarding > 0 && len(ev.Forwarding.Downlinks()) > 0 && !s.lifecycle.isReleasing():
+		s.replyAfterUPF(&ev.Request, pendingHandoverAcknowledge)
+		s.forwardIndirectly(ev.Forwarding)
+	default:
+		s.forwarding.abandonCurrent() // that of an earlier acknowledge
+		s.emit(handoverCommand(ev.Ref, nil))
+	}
 	return nil
+}
+
+// handoverCommand is the reply of step 11f.
+func handoverCommand(ref session.Ref, to *session.Forwarding) Reply {
+	return Reply{Ref: ref, Status: 200, Handover: session.HoPrepared, N2: session.N2HandoverCommand, Forwarding: to}
+}
+
+// replyToHandoverAcknowledge is step 11f after indirect forwarding has been asked for. Unless the UPF has made the tunnels, the
+// handover goes on without: a few packets cost less than the user plane.
+func (s *step) replyToHandoverAcknowledge() {
+	if s.forwarding.awaitsUPF() {
+		s.forwarding.abandonCurrent() // a later request has overtaken this one
+	}
+	if s.an.handover.state == handoverPrepared {
+		s.replyToPending(handoverCommand(0, s.forwarding.current().atUPF))
+	} else {
+		s.replyToPending(preparationFailure(0, session.NGAPReleaseByCore))
+	}
 }
 
 // handoverFailure is step 11a for a session that the target has refused.
@@ -90,14 +119,17 @@ func (s *step) handoverComplete(ev *HandoverComplete) error {
 	case ev.TooLate, handover.state == handoverPreparing:
 		s.ueMovedWithoutSession()
 	case handover.state == handoverPrepared:
-		s.acceptTunnel(handover.tunnel, handover.refusedFlows)
+		s.acceptTunnel(handover.ends, handover.refusedFlows)
 		s.resyncAN(outdated, outdated.flows)
 	}
 	return nil
 }
 
-// replyToHandoverComplete is step 11.
+// replyToHandoverComplete is step 11, which starts the indirect forwarding timer.
 func (s *step) replyToHandoverComplete() {
+	if s.an.hasTunnel() && s.an.handover.state == noHandover {
+		s.forwarding.startTimer(s.now.Add(s.cfg.IndirectForwarding))
+	}
 	r := Reply{Status: 200, Handover: session.HoCompleted}
 	if !s.an.hasTunnel() {
 		r.State, r.Cause = session.Deactivated, s.pending.cause
@@ -105,8 +137,8 @@ func (s *step) replyToHandoverComplete() {
 	s.replyToPending(r)
 }
 
-// handoverCancel is 4.9.1.4. It changes nothing at the UPF: the downlink is still with the source, unless the
-// target has refused the session. The source's release command then goes now.
+// handoverCancel is 4.9.1.4. The downlink is still with the source, unless the target has refused the session. The
+// source's release command then goes now. settleForwarding removes any forwarding tunnels.
 func (s *step) handoverCancel(ev *HandoverCancel) error {
 	if ok, err := s.receive("HandoverCancel", &ev.Request, nil); !ok {
 		return err

@@ -8,7 +8,7 @@ import "github.com/pdusm/pdusm/session"
 // pathSwitch is step 2. settleN4 then points the UPF at the target, with an end marker (steps 3 to 5),
 // and settlePending sends the acknowledge (step 6).
 func (s *step) pathSwitch(ev *PathSwitch) error {
-	if ok, err := s.receive("PathSwitch", &ev.Request, ev.Tunnel.Validate()); !ok {
+	if ok, err := s.receive("PathSwitch", &ev.Request, s.cfg.checkEnds(ev.Tunnel, ev.Split)); !ok {
 		return err
 	}
 	if s.hasLeft(session.Access3GPP) || s.staysOnNon3GPP() {
@@ -16,6 +16,9 @@ func (s *step) pathSwitch(ev *PathSwitch) error {
 		return nil
 	}
 	s.replyAfterUPF(&ev.Request, pendingPathSwitch)
+	if s.cfg.DualConnectivity {
+		s.pending.setConfirmation(confirmation{split: cloneSplit(ev.Split)})
+	}
 	s.requirePresence(ev.Presence)
 	s.an.handover.end()
 
@@ -23,7 +26,7 @@ func (s *step) pathSwitch(ev *PathSwitch) error {
 	if ev.Flows != 0 {
 		refusedFlows = ^ev.Flows // the target lists only those that it has accepted
 	}
-	s.acceptTunnel(ev.Tunnel, refusedFlows)
+	s.acceptTunnel(s.cfg.wholeSession(ev.Tunnel, ev.Split), refusedFlows)
 	s.checkANFlows(ev.Flows, refusedFlows)
 	return nil
 }

@@ -90,6 +90,7 @@ func TestTheManualShowsTheTablesOfTheCode(t *testing.T) {
 		"serviceRequest": dataTable.Diagram, "muting": mutingTable.Diagram, "ladnPresence": ladnTable.Diagram,
 		"amfBackoff": backoffTable.Diagram, "n1n2": n1n2Table.Diagram, "peer": peerTable.Diagram,
 		"flowSync": flowSyncTable.Diagram, "subscription": subscriptionTable.Diagram, "n4Deletion": deletionTable.Diagram,
+		"tunnelSet": tunnelSetTable.Diagram, "forwarding": forwardingRequestTable.Diagram,
 	} {
 		diagram, err := draw()
 		require.NoError(t, err)

@@ -118,9 +118,9 @@ func (s *step) advanceModification(m modification) {
 
 // modifyResponse is step 7: the AN has made the change, or a part of it.
 func (s *step) modifyResponse(ev *ModifyResponse) error {
-	var invalid error
+	invalid := s.cfg.checkSplit(ev.Split)
 	if !ev.Tunnel.IsZero() {
-		invalid = ev.Tunnel.Validate()
+		invalid = s.cfg.checkEnds(ev.Tunnel, ev.Split)
 	}
 	if ok, err := s.receive("ModifyResponse", &ev.Request, invalid); !ok {
 		return err
@@ -130,6 +130,7 @@ func (s *step) modifyResponse(ev *ModifyResponse) error {
 		return nil
 	}
 
+	addedFlows := ev.Flows & (^qfis(s.ctx.Flows) | s.anSync.mayLack)
 	expectedFlows, refusedFlows := qfis(s.ctx.Flows), ev.Failed&^ev.Fallback
 	switch p := s.awaitingAN().(type) {
 	case modification:
@@ -147,12 +148,16 @@ func (s *step) modifyResponse(ev *ModifyResponse) error {
 		s.lateCopyReachedAN(ev.Flows)
 	}
 
-	if ev.Tunnel.IsZero() || !s.an.hasTunnel() {
+	next, err := s.endsAfterModifyResponse(ev, addedFlows)
+	if err != nil {
+		return err
+	}
+	if !s.an.hasTunnel() || ev.Tunnel.IsZero() && next.equal(s.an.ends) {
 		s.emit(Reply{Ref: ev.Ref, Status: 204})
 		return nil
 	}
 	s.replyAfterUPF(&ev.Request, pendingModifyResponse) // step 8
-	s.an.setTunnel(ev.Tunnel)
+	s.an.setEnds(next)
 	return nil
 }
 

@@ -16,7 +16,7 @@ func (c *Conn) wantedDownlink() downlink {
 		return downlink{treatment: c.treatmentWithoutTunnel()}
 	}
 	// An always-on session has no inactivity timer (TS 23.502 4.3.7).
-	return downlink{treatment: Forward, tunnel: c.an.tunnel, inactivityTimer: c.cfg.Inactivity > 0 && !c.ctx.AlwaysOn}
+	return downlink{treatment: Forward, ends: c.an.ends, inactivityTimer: c.cfg.Inactivity > 0 && !c.ctx.AlwaysOn}
 }
 
 // treatmentWithoutTunnel returns what the UPF is to do with downlink data while the AN has no tunnel.
@@ -60,7 +60,7 @@ func (s *step) settleN4() {
 		wait := time.Duration(s.muting.until.Add(s.cfg.pagingWait()) - s.now)
 		m.bufferFor = min(max(wait, 0)/time.Second+1, mostSeconds) * time.Second
 	}
-	s.n4.send(m, s.newToken(), s.answerDeadline())
+	s.n4.send(m, qfis(s.ctx.Flows), s.newToken(), s.answerDeadline())
 	s.emit(s.updateDownlink())
 }
 
@@ -68,7 +68,7 @@ func (s *step) settleN4() {
 func (c *Conn) updateDownlink() UpdateDownlink {
 	m := c.n4.last
 	a := UpdateDownlink{
-		Token: c.n4.token, Treatment: m.treatment, Tunnel: m.tunnel, EndMarker: m.endMarker,
+		Token: c.n4.token, Treatment: m.treatment, Tunnel: m.tunnel, Split: m.split, EndMarker: m.endMarker, Unmoved: m.unmoved,
 		Discard:      m.discard && !c.ctx.MultiAccess,
 		EndBuffering: c.n4.bufferingEndOwed && m.bufferFor == 0,
 		// The timer is one-shot (TS 29.244 5.11.2), so it is set each time that forwarding starts.
@@ -97,6 +97,7 @@ func (s *step) downlinkUpdated(ev DownlinkUpdated) error {
 	switch ev.Outcome {
 	case Accepted:
 		s.n4.accepted()
+		s.forwarding.resume()
 		if s.isForwarding() {
 			s.completeActivation()
 		}
@@ -134,7 +135,7 @@ func (s *step) n4LacksAssociation() {
 		s.decideToRelease(UPFFailed)
 		return
 	}
-	if s.n4.lastAskedFor(s.an.tunnel) && s.procedureNeedsN4() {
+	if s.n4.lastAskedFor(s.an.ends) && s.procedureNeedsN4() {
 		if s.n4.countRetry(s.cfg.retries()) {
 			s.n4.pause(s.now.Add(s.cfg.guard()))
 			return
@@ -150,7 +151,7 @@ func (s *step) n4LacksAssociation() {
 // the modification must still hold in the end.
 func (s *step) failWhatNeededN4(cause session.UpdateCause) (mustHold bool) {
 	if s.n4.last.treatment == Forward {
-		if !s.n4.lastAskedFor(s.an.tunnel) {
+		if !s.n4.lastAskedFor(s.an.ends) {
 			return false // that tunnel is no longer wanted
 		}
 		if s.procedureNeedsN4() {
@@ -159,7 +160,7 @@ func (s *step) failWhatNeededN4(cause session.UpdateCause) (mustHold bool) {
 			return false
 		}
 	}
-	if s.n4.mayForward() && !s.an.hasTunnel() {
+	if s.n4.mayForward() && !s.an.hasTunnel() && s.pending.awaitsDownlink() {
 		s.failPending(500, cause) // it waits for the UPF to stop forwarding, and the AMF cannot wait for the retries
 	}
 	return true
@@ -173,7 +174,9 @@ func (s *step) n4Expired() {
 		return
 	}
 	needed := s.procedureNeedsN4()
-	s.failPending(504, session.UPFNotResponding)
+	if s.pending.awaitsDownlink() {
+		s.failPending(504, session.UPFNotResponding)
+	}
 	if needed && s.an.hasTunnel() {
 		s.abandonTunnel()
 	}
@@ -187,7 +190,7 @@ func (s *step) n4Expired() {
 
 // procedureNeedsN4 reports whether an activation or a request depends on the modification. None depends on one
 // that only changes the inactivity timer of a working tunnel, or covers the rules of a new flow.
-func (c *Conn) procedureNeedsN4() bool { return c.pending.exists() || c.state != Activated }
+func (c *Conn) procedureNeedsN4() bool { return c.pending.awaitsDownlink() || c.state != Activated }
 
 // abandonTunnel gives up an AN tunnel that the UPF could not be brought to use. If the UPF is silent it may be
 // forwarding there all the same, so the release command waits for its answer. If that never comes, the session

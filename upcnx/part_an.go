@@ -18,7 +18,7 @@ import (
 // resources are gone, or until the command's retries are used up.
 type anResources struct {
 	state        anState
-	tunnel       session.Tunnel    // the AN's end of N3, where the downlink belongs
+	ends                           // of N3, where the downlink belongs
 	releaseCause session.NGAPCause // for the command that is due
 
 	// namedAccess is the access that the AMF has named for the tunnel that is being set up, if it has named one.
@@ -64,26 +64,26 @@ func (set accessSet) has(a session.Access) bool          { return set&(1<<a) != 
 func (set accessSet) with(a session.Access) accessSet    { return set | 1<<a }
 func (set accessSet) without(a session.Access) accessSet { return set &^ (1 << a) }
 
-func (a *anResources) become(next anState, tunnel session.Tunnel, cause session.NGAPCause) {
+func (a *anResources) become(next anState, e ends, cause session.NGAPCause) {
 	a.state = anTable.Change(a.state, next)
-	a.tunnel, a.releaseCause = tunnel, cause
+	a.ends, a.releaseCause = e, cause
 }
 
 func (a *anResources) hasTunnel() bool { return a.state == anEstablished }
 
-// setTunnel takes the AN's word on its end of the tunnel.
-func (a *anResources) setTunnel(t session.Tunnel) { a.become(anEstablished, t, 0) }
+// setEnds takes the AN's word on its ends of the tunnels.
+func (a *anResources) setEnds(e ends) { a.become(anEstablished, e, 0) }
 
 // forgetTunnel is for a tunnel that is gone or is being replaced. If the AN may still hold it, needRelease follows.
 func (a *anResources) forgetTunnel() {
 	if a.hasTunnel() {
-		a.become(anEmpty, session.Tunnel{}, 0)
+		a.become(anEmpty, ends{}, 0)
 	}
 }
 
 // needRelease makes a release due on the session's own access, which has no tunnel. The first cause stands.
 func (a *anResources) needRelease(cause session.NGAPCause) {
-	a.become(anReleaseDue, session.Tunnel{}, cmp.Or(a.releaseCause, cause))
+	a.become(anReleaseDue, ends{}, cmp.Or(a.releaseCause, cause))
 }
 
 // needReleaseOn makes a release due whose command names the access.
@@ -137,7 +137,7 @@ func (a *anResources) clearDue(target session.Access) {
 	case target != unnamedAccess:
 		a.dueByName = a.dueByName.without(target)
 	case a.state == anReleaseDue:
-		a.become(anEmpty, session.Tunnel{}, 0)
+		a.become(anEmpty, ends{}, 0)
 	}
 }
 
@@ -150,5 +150,5 @@ func (a *anResources) validate() error {
 		check.Holds(a.hasTunnel() == !a.tunnel.IsZero(), "the AN has a tunnel exactly when it is established"),
 		check.Holds(a.isReleaseDue(unnamedAccess) == (a.releaseCause != 0), "a release has a cause exactly when it is due"),
 		check.Holds(a.dueByName&^both == 0, "a release is due on a known access"),
-		a.releaseCause.Validate(), a.handover.validate(), a.release.validate())
+		a.ends.validate(), a.releaseCause.Validate(), a.handover.validate(), a.release.validate())
 }

@@ -11,7 +11,7 @@ import (
 
 func TestATunnelInUseIsNeverDueForRelease(t *testing.T) {
 	var a anResources
-	a.setTunnel(sourceEnd)
+	a.setEnds(ends{tunnel: sourceEnd})
 	testenv.RefusedByTable(t, "anResources has no transition from established to releaseDue",
 		func() { a.needRelease(session.NGAPNormalRelease) })
 	a.released(unnamedAccess)
@@ -21,7 +21,7 @@ func TestATunnelInUseIsNeverDueForRelease(t *testing.T) {
 	a.needRelease(session.NGAPUserInactivity)
 	a.needRelease(session.NGAPNormalRelease)
 	assert.Equal(t, session.NGAPUserInactivity, a.releaseCause, "the first cause stands")
-	a.setTunnel(targetEnd)
+	a.setEnds(ends{tunnel: targetEnd})
 	assert.False(t, a.isAnyReleaseDue())
 	assert.NoError(t, a.validate())
 }
@@ -29,7 +29,7 @@ func TestATunnelInUseIsNeverDueForRelease(t *testing.T) {
 // TS 23.502 4.9.2.2 step 3.
 func TestWhatIsLeftOnAnAccessIsReleasedByName(t *testing.T) {
 	var empty, inUse, due anResources
-	inUse.setTunnel(sourceEnd)
+	inUse.setEnds(ends{tunnel: sourceEnd})
 	due.needRelease(session.NGAPNormalRelease)
 	due.release.command.send(1, t0)
 	for _, a := range []*anResources{&empty, &inUse, &due} {
@@ -83,9 +83,9 @@ func TestAHandoverIsRememberedBeyondItsDeadline(t *testing.T) {
 	h.outdate(qosItems{flows: 2})
 	assert.Zero(t, h, "no target has been given anything")
 
-	h.prepare(t0)
+	h.prepare(false, t0)
 	h.outdate(qosItems{flows: 2})
-	h.acknowledge(targetEnd, 0, t0+second)
+	h.acknowledge(ends{tunnel: targetEnd}, 0, t0+second)
 	assert.True(t, h.holdsTransfersBack())
 	h.stopWaiting()
 	assert.False(t, h.holdsTransfersBack())

@@ -14,9 +14,11 @@ import (
 // Invariant: the target has a tunnel exactly when the handover is prepared, and the downlink does not use that
 // tunnel before the handover is complete. There is a deadline only during a handover.
 type n2Handover struct {
-	state        handoverState
-	tunnel       session.Tunnel
+	state handoverState
+	ends
 	refusedFlows session.QFISet
+	// hasDirectPath is the source's word, which the target's acknowledge does not repeat. It lasts as long as the handover.
+	hasDirectPath bool
 
 	// deadline is how long the SMF holds its own transfers back for the handover's next step. The handover is
 	// remembered beyond that, so that a late completion still finds its target.
@@ -51,23 +53,26 @@ var handoverTable = chart.New[handoverState]("n2Handover", []string{
 
 func (h *n2Handover) become(next handoverState, deadline clock.Instant) {
 	h.state = handoverTable.Change(h.state, next)
-	h.deadline, h.tunnel, h.refusedFlows = deadline, session.Tunnel{}, 0
+	h.deadline, h.ends, h.refusedFlows = deadline, ends{}, 0
 }
 
-func (h *n2Handover) prepare(deadline clock.Instant) {
+func (h *n2Handover) prepare(hasDirectPath bool, deadline clock.Instant) {
 	h.become(handoverPreparing, deadline)
-	h.outdated = qosItems{}
+	h.outdated, h.hasDirectPath = qosItems{}, hasDirectPath
 }
 
-func (h *n2Handover) acknowledge(tunnel session.Tunnel, refused session.QFISet, deadline clock.Instant) {
+func (h *n2Handover) acknowledge(e ends, refused session.QFISet, deadline clock.Instant) {
 	h.become(handoverPrepared, deadline)
-	h.tunnel, h.refusedFlows = tunnel, refused
+	h.ends, h.refusedFlows = e, refused
 }
 
 func (h *n2Handover) refuse(deadline clock.Instant) { h.become(handoverRefused, deadline) }
 
 // end forgets the target.
-func (h *n2Handover) end() { h.become(noHandover, 0) }
+func (h *n2Handover) end() {
+	h.become(noHandover, 0)
+	h.hasDirectPath = false
+}
 
 // stopWaiting lets the SMF's transfers go again. After a refusal no further step need come, and there is no target to remember.
 func (h *n2Handover) stopWaiting() {
@@ -94,7 +99,7 @@ func (h *n2Handover) takeOutdated() qosItems {
 }
 
 func (h *n2Handover) validate() error {
-	return check.First(
+	return check.First(h.ends.validate(),
 		check.Holds((h.state == handoverPrepared) == !h.tunnel.IsZero(),
 			"a handover's target has a tunnel exactly when it is prepared"),
 		check.Holds(h.state != noHandover || h.deadline == 0, "only a handover waits for its next step"))

@@ -37,8 +37,8 @@ type n4 struct {
 
 // downlink is a setting of the UPF. It has a tunnel exactly when it forwards.
 type downlink struct {
-	treatment       Treatment
-	tunnel          session.Tunnel
+	treatment Treatment
+	ends
 	inactivityTimer bool // it runs
 }
 
@@ -48,6 +48,8 @@ type n4Modification struct {
 	bufferFor time.Duration // extended buffering, in whole seconds
 	discard   bool
 	endMarker bool // it stays set until the UPF has accepted it
+	// unmoved are the flows that get no end marker while others do.
+	unmoved session.QFISet
 }
 
 type n4State uint8
@@ -89,10 +91,17 @@ func (u *n4) become(next n4State, token session.Token, deadline clock.Instant) {
 	}
 }
 
-// send starts a modification. It adds the end marker when the downlink goes from one tunnel to another. If the UPF has
+// send starts a modification. It adds the end marker when a flow of the session goes from one tunnel to another. If the UPF has
 // rejected such a switch it is still on the old tunnel, so the marker is asked for again.
-func (u *n4) send(m n4Modification, token session.Token, deadline clock.Instant) {
-	m.endMarker = u.forwards && m.treatment == Forward && (m.tunnel != u.last.tunnel || u.last.endMarker)
+func (u *n4) send(m n4Modification, flows session.QFISet, token session.Token, deadline clock.Instant) {
+	moved := m.differences(u.last.ends, flows)
+	if u.last.endMarker {
+		moved |= flows &^ u.last.unmoved
+	}
+	m.endMarker = u.forwards && m.treatment == Forward && moved != 0
+	if m.endMarker {
+		m.unmoved = flows &^ moved
+	}
 	if m.discard {
 		u.discardOwed = false
 	}
@@ -108,7 +117,7 @@ func (u *n4) awaitRepeat(deadline clock.Instant) { u.deadline = deadline }
 
 func (u *n4) accepted() {
 	u.forwards, u.retries, u.bufferingEndOwed = u.last.treatment == Forward, 0, false
-	u.last.endMarker, u.unassociated = false, 0
+	u.last.endMarker, u.last.unmoved, u.unassociated = false, 0, 0
 	if u.state == n4InFlightOutdated {
 		u.become(n4Unknown, 0, 0)
 	} else {
@@ -168,21 +177,21 @@ func (u *n4) isInFlight() bool { return u.state == n4InFlight || u.state == n4In
 func (u *n4) canSend() bool { return u.state == n4Confirmed || u.state == n4Unknown }
 
 // has reports whether the UPF has confirmed this setting.
-func (u *n4) has(d downlink) bool { return u.state == n4Confirmed && u.last.downlink == d }
-
-// forwardsTo reports whether the UPF has confirmed that it forwards to this tunnel.
-func (u *n4) forwardsTo(t session.Tunnel) bool { return u.state == n4Confirmed && u.lastAskedFor(t) }
-
-// lastAskedFor reports whether the last modification was to make the UPF forward to this tunnel.
-func (u *n4) lastAskedFor(t session.Tunnel) bool {
-	return u.last.treatment == Forward && u.last.tunnel == t
+func (u *n4) has(d downlink) bool {
+	return u.state == n4Confirmed && u.last.treatment == d.treatment && u.last.inactivityTimer == d.inactivityTimer && u.last.equal(d.ends)
 }
+
+// forwardsTo reports whether the UPF has confirmed that it forwards to these ends.
+func (u *n4) forwardsTo(e ends) bool { return u.state == n4Confirmed && u.lastAskedFor(e) }
+
+// lastAskedFor reports whether the last modification was to make the UPF forward to these ends.
+func (u *n4) lastAskedFor(e ends) bool { return u.last.treatment == Forward && u.last.equal(e) }
 
 // mayForward reports whether the UPF could be sending packets to any tunnel.
 func (u *n4) mayForward() bool { return u.forwards || u.isInFlight() && u.last.treatment == Forward }
 
 func (u *n4) validate() error {
-	return check.First(
+	return check.First(u.last.ends.validate(),
 		check.Holds(u.isInFlight() == (u.token != 0), "an N4 modification has a token exactly while it is in flight"),
 		check.Holds(u.canSend() == (u.deadline == 0), "an N4 modification has a deadline exactly while it waits"),
 		check.Holds((u.last.treatment == Forward) == !u.last.tunnel.IsZero(), "the UPF has a tunnel exactly when it forwards"))

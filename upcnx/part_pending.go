@@ -19,6 +19,14 @@ type pending struct {
 	cause session.UpdateCause
 	// withAMFChange marks an activation that also announced a new AMF. That part has succeeded whatever follows.
 	withAMFChange bool
+	confirmation  confirmation
+}
+
+// confirmation is what the reply to a path switch or a modify indication repeats of it, with dual connectivity. Its fields are
+// those of Reply.
+type confirmation struct {
+	switched, unknown session.QFISet
+	split             *session.Split
 }
 
 type requestKind uint8
@@ -36,12 +44,16 @@ const (
 	pendingHandoverComplete
 	pendingModifyResponse
 	pendingModifyIndication
+
+	// This waits for the tunnels for indirect forwarding.
+	pendingHandoverAcknowledge
 )
 
 var pendingTable = chart.New[requestKind]("pending", []string{
 	noRequest: "none", pendingDeactivation: "deactivation", pendingActivation: "activation",
 	pendingSetupResponse: "setupResponse", pendingPathSwitch: "pathSwitch", pendingHandoverComplete: "handoverComplete",
 	pendingModifyResponse: "modifyResponse", pendingModifyIndication: "modifyIndication",
+	pendingHandoverAcknowledge: "handoverAcknowledge",
 }, fsm.Events{
 	{Name: "Deactivate, SetupFailure, ReleaseResponse", Src: []string{"none"}, Dst: "deactivation"},
 	{Name: "Activate", Src: []string{"none"}, Dst: "activation"},
@@ -50,8 +62,9 @@ var pendingTable = chart.New[requestKind]("pending", []string{
 	{Name: "HandoverComplete", Src: []string{"none"}, Dst: "handoverComplete"},
 	{Name: "ModifyResponse", Src: []string{"none"}, Dst: "modifyResponse"},
 	{Name: "ModifyIndication", Src: []string{"none"}, Dst: "modifyIndication"},
+	{Name: "HandoverAcknowledge", Src: []string{"none"}, Dst: "handoverAcknowledge"},
 	{Name: "Reply", Src: []string{"deactivation", "activation", "setupResponse", "pathSwitch", "handoverComplete",
-		"modifyResponse", "modifyIndication"}, Dst: "none"},
+		"modifyResponse", "modifyIndication", "handoverAcknowledge"}, Dst: "none"},
 })
 
 func (p *pending) begin(kind requestKind, ref session.Ref) {
@@ -61,6 +74,11 @@ func (p *pending) begin(kind requestKind, ref session.Ref) {
 func (p *pending) answered() { *p = pending{kind: pendingTable.Change(p.kind, noRequest)} }
 
 func (p *pending) exists() bool { return p.kind != noRequest }
+
+// awaitsDownlink reports whether a request waits for a modification of the downlink.
+func (p *pending) awaitsDownlink() bool { return p.exists() && p.kind != pendingHandoverAcknowledge }
+
+func (p *pending) setConfirmation(c confirmation) { p.confirmation = c }
 
 // setCause says why the connection is down, if a request waits.
 func (p *pending) setCause(cause session.UpdateCause) {
@@ -72,5 +90,6 @@ func (p *pending) setCause(cause session.UpdateCause) {
 func (p *pending) markAMFChange() { p.withAMFChange = true }
 
 func (p *pending) validate() error {
-	return check.First(p.cause.Validate(), check.Holds(p.exists() || *p == pending{}, "only a request has a reference"))
+	return check.First(p.cause.Validate(), p.confirmation.split.Validate(),
+		check.Holds(p.exists() || *p == pending{}, "only a request has a reference"))
 }

@@ -26,7 +26,7 @@ var (
 // No event can cause this, so the connection is put together by hand.
 func TestAChangeThatATableLacksIsAnErrorAndChangesNothing(t *testing.T) {
 	c := Conn{cfg: &defaults, serving: &Serving{}, ctx: &Context{Session: session.Session{Flows: []session.Flow{{QFI: 1}}}}}
-	c.an.setTunnel(sourceEnd)
+	c.an.setEnds(ends{tunnel: sourceEnd})
 	c.serviceRequest.setup.send(1, t0)
 	before := c
 	actions, err := c.Step(time.Unix(0, 0), TransferFailure{Token: 1, Cause: session.ANNotResponding})

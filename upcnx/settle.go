@@ -23,7 +23,9 @@ func (s *step) settle() {
 // settleUserPlane has the order that TS 23.502 has throughout: the UPF first, then the reply to the AMF, and only
 // then a request of the SMF's own. Old resources are released before new ones are asked for.
 func (s *step) settleUserPlane() {
+	s.settleSplit()
 	s.settleN4()
+	s.settleForwarding()
 	s.settlePending()
 	s.settleN2Release()
 	s.settleDownlinkData()
@@ -57,7 +59,7 @@ func (c *Conn) deriveState() State {
 }
 
 // isForwarding reports whether the UPF has confirmed that it forwards to the AN's present tunnel.
-func (c *Conn) isForwarding() bool { return c.n4.forwardsTo(c.an.tunnel) }
+func (c *Conn) isForwarding() bool { return c.n4.forwardsTo(c.an.ends) }
 
 // isDown reports whether there is no tunnel, and no setup request under way for one.
 func (c *Conn) isDown() bool { return !c.an.hasTunnel() && !c.serviceRequest.setup.isUnderWay() }

@@ -74,16 +74,18 @@ func (c *Conn) layout(k *snap.Codec) {
 	c.flowSync.section(k)
 	c.anSync.section(k)
 	c.delivered.section(k)
+	c.tunnelSections(k)
 	k.End()
 }
 
 // validate refuses a restored connection that breaks the invariant of a part, or one between parts.
 func (c *Conn) validate() error {
 	return check.First(c.ctx.Validate(), c.serving.validate(),
-		c.an.validate(), c.n4.validate(), c.deletion.validate(), c.pending.validate(), c.serviceRequest.validate(),
+		c.an.validate(), c.n4.validate(), c.deletion.validate(), c.forwarding.validate(), c.pending.validate(), c.serviceRequest.validate(),
 		c.amfBackoff.validate(), c.procedures.validate(), c.delivered.validate(), c.validateQueue(),
 		check.Holds(!c.an.hasTunnel() || !c.serviceRequest.setup.isUnderWay(), "no setup is under way beside a tunnel"),
 		check.Holds(!c.an.hasTunnel() || !c.lifecycle.isEnding(), "a session that ends has no tunnel"),
+		check.Holds(c.forwarding == forwarding{} || !c.lifecycle.isEnding(), "a session that ends has no forwarding tunnel"),
 		check.Holds(c.deletion == n4Deletion{} || c.lifecycle.isReleasing(), "only a release deletes the N4 session"),
 		check.Holds(c.serviceRequest == serviceRequest{} || !c.lifecycle.isEnding(), "a session that ends wakes nobody"))
 }

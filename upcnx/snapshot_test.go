@@ -104,7 +104,7 @@ func TestAnIdleConnectionWritesNoSectionOfAPart(t *testing.T) {
 func TestWhatALaterReleaseAddsIsRefusedByName(t *testing.T) {
 	good := modifying(t).snapshot()
 	end := len(good) - sumSize - 1
-	requireRefused(t, reseal(slices.Concat(good[:end], []byte("\x0aforwarding\x01\x07"), good[end:])), `section "forwarding"`)
+	requireRefused(t, reseal(slices.Concat(good[:end], []byte("\x0asuspension\x01\x07"), good[end:])), `section "suspension"`)
 	requireRefused(t, reseal(bytes.Replace(good, []byte("modification"), []byte("registration"), 1)), `procedure "registration"`)
 }
 

@@ -79,7 +79,7 @@ func (v *v2Conn) reason() mutingReason {
 }
 
 func (v *v2Conn) anResources() anResources {
-	a := anResources{tunnel: v.tunnel, releaseCause: v.releaseCause, namedAccess: v.namedAccess, release: v.n2Release()}
+	a := anResources{ends: ends{tunnel: v.tunnel}, releaseCause: v.releaseCause, namedAccess: v.namedAccess, release: v.n2Release()}
 	switch {
 	case !v.tunnel.IsZero():
 		a.state = anEstablished
@@ -92,7 +92,7 @@ func (v *v2Conn) anResources() anResources {
 		}
 	}
 
-	a.handover = n2Handover{tunnel: v.targetTunnel, refusedFlows: v.targetRefused, deadline: v.handoverDeadline}
+	a.handover = n2Handover{ends: ends{tunnel: v.targetTunnel}, refusedFlows: v.targetRefused, deadline: v.handoverDeadline}
 	if given := v.signalling.outdated; given != 0 {
 		a.handover.outdated = v.everything(given)
 	}
@@ -175,7 +175,7 @@ func (t *v2Transfer) n1n2() n1n2 {
 }
 
 func (u *v2UPF) n4() n4 {
-	next := newN4(downlink{treatment: u.treatment, tunnel: u.tunnel, inactivityTimer: u.timed})
+	next := newN4(downlink{treatment: u.treatment, ends: ends{tunnel: u.tunnel}, inactivityTimer: u.timed})
 	next.last.bufferFor = time.Duration(u.bufferSeconds) * time.Second
 	next.token, next.deadline, next.retries = u.token, u.deadline, u.retries
 	next.forwards, next.discardOwed, next.bufferingEndOwed = u.forwards, u.discardOwed, u.bufferingEndOwed

@@ -84,6 +84,8 @@ func (s *step) handle(ev Event) error {
 		return s.sessionDeleted(ev)
 	case DownlinkUpdated:
 		return s.downlinkUpdated(ev)
+	case ForwardingUpdated:
+		return s.forwardingUpdated(&ev)
 	case DeletionAnswered:
 		return s.deletionAnswered(ev)
 

@@ -12,26 +12,30 @@ const (
 	amfBackoffTimer
 	mutingTimer
 	handoverTimer
-	setupTimer     // the AMF's answer, the paging, the guard timer, or the AN's answer to a setup request
-	n2ReleaseTimer // the AMF's or the AN's answer to a release command, or the pause before its repeat
-	procedureTimer // as setupTimer for the running procedure, and T3591 and T3592
-	deletionTimer  // as n4Timer, for the deletion
-	n4Timer        // the UPF's answer, or the pause after its reject
+	setupTimer             // the AMF's answer, the paging, the guard timer, or the AN's answer to a setup request
+	n2ReleaseTimer         // the AMF's or the AN's answer to a release command, or the pause before its repeat
+	procedureTimer         // as setupTimer for the running procedure, and T3591 and T3592
+	forwardingTimer        // the wait for forwarding tunnels, their life, and the indirect forwarding timer
+	forwardingRequestTimer // as n4Timer, for those tunnels
+	deletionTimer          // as n4Timer, for the deletion
+	n4Timer                // the UPF's answer, or the pause after its reject
 	timerCount
 )
 
 // deadlines is the table of timers. Deadline and Tick both follow from it.
 func (c *Conn) deadlines() [timerCount]clock.Instant {
 	return [timerCount]clock.Instant{
-		amfPauseTimer:   c.amfBackoff.pausedUntil,
-		amfBackoffTimer: c.amfBackoff.until,
-		mutingTimer:     c.muting.until,
-		handoverTimer:   c.an.handover.deadline,
-		setupTimer:      c.serviceRequest.setup.deadline,
-		n2ReleaseTimer:  c.an.release.command.deadline,
-		procedureTimer:  c.procedures.transfer.deadline,
-		deletionTimer:   c.deletion.deadline,
-		n4Timer:         c.n4.deadline,
+		amfPauseTimer:          c.amfBackoff.pausedUntil,
+		amfBackoffTimer:        c.amfBackoff.until,
+		mutingTimer:            c.muting.until,
+		handoverTimer:          c.an.handover.deadline,
+		setupTimer:             c.serviceRequest.setup.deadline,
+		n2ReleaseTimer:         c.an.release.command.deadline,
+		procedureTimer:         c.procedures.transfer.deadline,
+		forwardingTimer:        c.forwarding.firstDeadline(),
+		forwardingRequestTimer: c.forwarding.deadline,
+		deletionTimer:          c.deletion.deadline,
+		n4Timer:                c.n4.deadline,
 	}
 }
 
@@ -51,6 +55,10 @@ func (s *step) expire(t timer) {
 		s.releaseCommandExpired()
 	case procedureTimer:
 		s.procedureExpired()
+	case forwardingTimer:
+		s.forwarding.expire(s.now)
+	case forwardingRequestTimer:
+		s.forwardingRequestExpired()
 	case deletionTimer:
 		s.deletionExpired()
 	case n4Timer:

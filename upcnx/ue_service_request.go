@@ -80,7 +80,7 @@ func (s *step) replyWithSetupRequest() {
 // setupResponse is step 15. It counts in every state: the AMF may have stored a setup request long ago, and the
 // AN holds the tunnel now whatever the SMF expected.
 func (s *step) setupResponse(ev *SetupResponse) error {
-	if ok, err := s.admit("SetupResponse", &ev.Request, ev.Tunnel.Validate()); !ok {
+	if ok, err := s.admit("SetupResponse", &ev.Request, s.cfg.checkEnds(ev.Tunnel, ev.Split)); !ok {
 		return err
 	}
 	s.serviceRequest.stopReachingUE() // as in activate
@@ -100,16 +100,16 @@ func (s *step) setupResponse(ev *SetupResponse) error {
 		s.releaseForSecurity(true)
 		return nil
 	}
-	s.acceptTunnel(ev.Tunnel, ev.Failed&^ev.Fallback)
+	s.acceptTunnel(s.cfg.wholeSession(ev.Tunnel, ev.Split), ev.Failed&^ev.Fallback)
 	s.checkANFlows(ev.Flows, ev.Failed)
 	return nil
 }
 
 // acceptTunnel is the rest of step 15, which both handovers share. It takes the tunnel that an AN has set up, and
 // settleN4 then points the UPF at it (steps 17 and 18). A tunnel that must not be used is released instead.
-func (s *step) acceptTunnel(tunnel session.Tunnel, refusedFlows session.QFISet) {
+func (s *step) acceptTunnel(e ends, refusedFlows session.QFISet) {
 	dueCause := s.an.releaseCause // zero unless a release was due
-	s.an.setTunnel(tunnel)
+	s.an.setEnds(e)
 	s.ueIsConnected()
 	s.lifecycle.endEstablishment()
 	s.procedureLosesAN()

@@ -62,7 +62,7 @@ func (s *step) replyAfterUPF(r *Request, kind requestKind) {
 // settlePending answers the waiting request once the UPF forwards to the AN's tunnel or, if there is none, to no
 // tunnel at all. The AMF acts on the reply, so the reply must not run ahead of the packets.
 func (s *step) settlePending() {
-	if !s.pending.exists() {
+	if !s.pending.awaitsDownlink() {
 		return
 	}
 	upfIsInLine := !s.n4.mayForward()
@@ -93,6 +93,8 @@ func (s *step) answerPending() {
 		s.replyToPending(Reply{Status: 204})
 	case pendingModifyIndication:
 		s.confirmTunnel(session.N2ModifyConfirm)
+	case pendingHandoverAcknowledge:
+		s.replyToHandoverAcknowledge()
 	}
 }
 
@@ -118,9 +120,9 @@ func (c *Conn) upCnxState() session.UpCnxState {
 
 // confirmTunnel answers a request in which the AN has named a new tunnel: a path switch (TS 29.502 5.2.2.3.3) or a
 // modify indication (5.2.2.3.7). The request fails if the connection has not kept that tunnel.
-func (s *step) confirmTunnel(confirmation session.N2Type) {
-	if s.an.hasTunnel() {
-		s.replyToPending(Reply{Status: 200, N2: confirmation, Context: s.ctx})
+func (s *step) confirmTunnel(n2 session.N2Type) {
+	if c := s.pending.confirmation; s.an.hasTunnel() {
+		s.replyToPending(Reply{Status: 200, N2: n2, Context: s.ctx, Switched: c.switched, Unknown: c.unknown, Split: c.split})
 	} else {
 		s.failPending(403, cmp.Or(s.pending.cause, session.N2SMError))
 	}
@@ -146,6 +148,8 @@ func (s *step) failPending(status session.Status, cause session.UpdateCause) {
 		r = withN2Failure(r, session.N2PathSwitchFailure)
 	case pendingModifyIndication:
 		r = withN2Failure(r, session.N2ModifyIndicationFailure)
+	case pendingHandoverAcknowledge:
+		r = withN2Failure(r, session.N2HandoverPreparationFailure)
 	}
 	s.replyToPending(r)
 }
