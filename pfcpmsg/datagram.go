@@ -20,6 +20,16 @@ func (s Session) AppendModificationRequest(dst []byte, a upcnx.UpdateDownlink, s
 	return appendMessage(dst, m)
 }
 
+// AppendForwardingRequest appends the datagram of [Session.ForwardingRequest] to dst. On error it returns dst
+// as it was.
+func (s Session) AppendForwardingRequest(dst []byte, a upcnx.UpdateForwarding, seq uint32) ([]byte, error) {
+	m, err := s.ForwardingRequest(a, seq)
+	if err != nil {
+		return dst, err
+	}
+	return appendMessage(dst, m)
+}
+
 // AppendReportResponse appends the datagram of [Session.ReportResponse] to dst. On error it returns dst as
 // it was.
 func (s Session) AppendReportResponse(dst []byte, a upcnx.Acknowledge, seq uint32) ([]byte, error) {
@@ -36,6 +46,15 @@ func ParseModificationResponse(datagram []byte, token session.Token) (upcnx.Down
 		return upcnx.DownlinkUpdated{}, err
 	}
 	return ReadModificationResponse(m, token)
+}
+
+// ParseForwardingResponse is [Parse] and [Session.ReadForwardingResponse]. It refuses any other message.
+func (s Session) ParseForwardingResponse(datagram []byte, a upcnx.UpdateForwarding) (upcnx.ForwardingUpdated, error) {
+	m, err := parseAs[*message.SessionModificationResponse](datagram, message.MsgTypeSessionModificationResponse)
+	if err != nil {
+		return upcnx.ForwardingUpdated{}, err
+	}
+	return s.ReadForwardingResponse(m, a)
 }
 
 // ParseDeletionResponse is [Parse] and [ReadDeletionResponse]. It refuses any other message.

@@ -4,16 +4,18 @@
 // which can leave the first three to driver/pfcpudp.
 //
 //	upcnx.UpdateDownlink           Session.ModificationRequest, or Session.ModificationIEs
+//	upcnx.UpdateForwarding         Session.ForwardingRequest, or Session.ForwardingIEs
 //	upcnx.Acknowledge              Session.ReportResponse
-//	Session Modification Response  ReadModificationResponse
+//	Session Modification Response  ReadModificationResponse, or Session.ReadForwardingResponse
 //	Session Report Request         Session.ReadReport
 //
 // A datagram goes through [Parse] first. A host with another PFCP library uses datagrams alone, and names
 // no type of go-pfcp's:
 //
 //	upcnx.UpdateDownlink           Session.AppendModificationRequest
+//	upcnx.UpdateForwarding         Session.AppendForwardingRequest
 //	upcnx.Acknowledge              Session.AppendReportResponse
-//	Session Modification Response  ParseModificationResponse
+//	Session Modification Response  ParseModificationResponse, or Session.ParseForwardingResponse
 //	Session Report Request         Session.ParseReport
 //
 // Every error names the message and the field, and wraps

@@ -66,6 +66,7 @@ var ieNames = map[uint16]string{
 	ie.DownlinkDataServiceInformation: "Downlink Data Service Information",
 	ie.DataStatus:                     "Data Status",
 	ie.ErrorIndicationReport:          "Error Indication Report",
+	ie.CreatedPDR:                     "Created PDR",
 	ie.FTEID:                          "F-TEID",
 }
 

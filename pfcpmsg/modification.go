@@ -2,6 +2,7 @@ package pfcpmsg
 
 import (
 	"encoding/binary"
+	"fmt"
 
 	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
@@ -105,7 +106,24 @@ func (s Session) validateUpdate(a *upcnx.UpdateDownlink) error {
 	case forwards && a.Tunnel.Validate() != nil:
 		return a.Tunnel.Validate()
 	}
-	return check.First(check.Duration("BufferFor", a.BufferFor), check.Duration("Inactivity", a.Inactivity))
+	return check.First(s.validateSplit(a), check.Duration("BufferFor", a.BufferFor), check.Duration("Inactivity", a.Inactivity))
+}
+
+// validateSplit refuses an action that tells flows apart, unless each FAR's flow is known.
+func (s Session) validateSplit(a *upcnx.UpdateDownlink) error {
+	if a.Split == nil && a.Unmoved == 0 {
+		return nil
+	}
+	for _, id := range s.FARs {
+		qfi, known := s.FARFlows[id]
+		if !known {
+			return check.In("FARFlows", missing(fmt.Sprint("QoS flow of FAR ", id)))
+		}
+		if err := check.Range("QFI", qfi, 1, session.MaxQFI); err != nil {
+			return check.In("FARFlows", err)
+		}
+	}
+	return check.In("Split", a.Split.Validate())
 }
 
 // updateFAR is TS 29.244 7.5.4.3.
@@ -114,26 +132,30 @@ func (s Session) updateFAR(id uint32, a *upcnx.UpdateDownlink) *ie.IE {
 	if s.DropWithNOCP && a.Treatment == upcnx.BufferNotify && a.Discard {
 		flags = drop | nocp
 	}
-	octets := []byte{flags, 0}
-	if s.OneOctetApplyAction {
-		octets = octets[:1]
-	}
-	ies := append(make([]*ie.IE, 0, 3), ie.NewFARID(id), ie.NewApplyAction(octets...))
+	ies := append(make([]*ie.IE, 0, 3), ie.NewFARID(id), s.applyAction(flags))
 	switch {
 	case flags&forw != 0:
-		ies = append(ies, forwardingParameters(a))
+		ies = append(ies, forwardingParameters(a, s.FARFlows[id]))
 	case flags&buff != 0 && s.BAR != 0:
 		ies = append(ies, ie.NewBARID(s.BAR))
 	}
 	return group(ie.UpdateFAR, ies)
 }
 
+func (s Session) applyAction(flags uint8) *ie.IE {
+	if s.OneOctetApplyAction {
+		return ie.NewApplyAction(flags)
+	}
+	return ie.NewApplyAction(flags, 0)
+}
+
 // forwardingParameters always names the destination interface, which TS 29.244 7.5.4.3 wants only when it
-// changes: a FAR that has never forwarded has none.
-func forwardingParameters(a *upcnx.UpdateDownlink) *ie.IE {
+// changes: a FAR that has never forwarded has none. An end marker on a tunnel that the flow does not leave would
+// tell the AN that no more is to come.
+func forwardingParameters(a *upcnx.UpdateDownlink, flow session.QFI) *ie.IE {
 	ies := append(make([]*ie.IE, 0, 3),
-		ie.NewDestinationInterface(ie.DstInterfaceAccess), outerHeaderCreation(a.Tunnel))
-	if a.EndMarker {
+		ie.NewDestinationInterface(ie.DstInterfaceAccess), outerHeaderCreation(a.Split.TunnelOf(flow, a.Tunnel)))
+	if a.EndMarker && !a.Unmoved.Has(flow) {
 		ies = append(ies, ie.NewPFCPSMReqFlags(sndem))
 	}
 	return group(ie.UpdateForwardingParameters, ies)

@@ -3,7 +3,6 @@ package pfcpmsg
 import (
 	"cmp"
 	"encoding/binary"
-	"net/netip"
 	"slices"
 
 	"github.com/wmnsk/go-pfcp/ie"
@@ -218,7 +217,7 @@ func (r *reportReader) errorIndications(report *ie.IE) error {
 		if i.Type != ie.FTEID {
 			continue
 		}
-		t, err := remoteTunnel(i)
+		t, err := readFTEID("Remote F-TEID", i)
 		if err != nil {
 			return err
 		}
@@ -228,16 +227,4 @@ func (r *reportReader) errorIndications(report *ie.IE) error {
 		return missing("Remote F-TEID")
 	}
 	return nil
-}
-
-// remoteTunnel reads an F-TEID (TS 29.244 8.2.3). One that asks the receiver to choose has no address.
-func remoteTunnel(i *ie.IE) (session.Tunnel, error) {
-	f, err := ie.ParseFTEIDFields(i.Payload)
-	if err != nil {
-		return session.Tunnel{}, check.Invalid("Remote F-TEID length", len(i.Payload), "all that its flags announce")
-	}
-	t := session.Tunnel{TEID: f.TEID}
-	t.IPv4, _ = netip.AddrFromSlice(f.IPv4Address)
-	t.IPv6, _ = netip.AddrFromSlice(f.IPv6Address)
-	return t, check.In("Remote F-TEID", t.Validate())
 }

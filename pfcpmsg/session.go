@@ -13,6 +13,9 @@ type Session struct {
 	// FARs are the IDs of the downlink FARs. All get the same treatment. The host may change them
 	// between modifications, since each one says all that a FAR needs.
 	FARs []uint32
+	// FARFlows gives the QoS flow of each of those, by FAR ID. A FAR has one tunnel, so dual connectivity needs a
+	// FAR for each flow, and this to tell them apart.
+	FARFlows map[uint32]session.QFI
 	// QFIs gives the QoS flow of each downlink PDR, by PDR ID. It is optional, and serves the reports that
 	// name no QFI, or one that is not listed here.
 	QFIs map[uint16]session.QFI
@@ -23,6 +26,14 @@ type Session struct {
 	// CreateBAR says that the UPF does not have that BAR yet, so a modification creates it. The host
 	// clears it once a modification is accepted.
 	CreateBAR bool
+
+	// ForwardingPDR and ForwardingFAR are each the first of upcnx.MaxForwardingTunnels IDs that the host keeps free
+	// for indirect forwarding. The rules of tunnel number n have those IDs plus n.
+	ForwardingPDR uint16
+	ForwardingFAR uint32
+	// ForwardingTEID is for a UPF that does not choose F-TEIDs (TS 29.244 5.5.2): the first of as many TEIDs that the host
+	// keeps free on that UPF, at the addresses of the session's uplink. With zero the UPF chooses.
+	ForwardingTEID uint32
 
 	// OneOctetApplyAction writes the Apply Action of Release 15, for a UPF that takes no other. Some UPFs
 	// take only the default of two octets.
