@@ -106,7 +106,8 @@ func (s Session) forwardingFAR(n uint8, target session.Tunnel) *ie.IE {
 // ReadForwardingResponse returns the event for the UPF's answer to an action (TS 29.244 7.5.5). If the UPF accepts new tunnels
 // but does not say where each of them ends, the event has no Ends, and the handover goes without forwarding.
 //
-// A removal that fails with "rule creation/modification failure" counts as Accepted: the UPF has no such rule (TS 29.244 8.2.1).
+// A removal that fails with "rule creation/modification failure" counts as Accepted. A UPF rejects the removal of a rule that it
+// lacks (TS 29.244 6.3.3.3), and 8.2.1 has no nearer cause for that.
 func (s Session) ReadForwardingResponse(m *message.SessionModificationResponse, a upcnx.UpdateForwarding) (upcnx.ForwardingUpdated, error) {
 	answer, err := ReadModificationResponse(m, a.Token)
 	if err != nil {

@@ -149,6 +149,7 @@ func checkAnyInput(t *testing.T, datagram []byte) {
 		var ev upcnx.DownlinkUpdated
 		ev, err = pfcpmsg.ReadModificationResponse(m, 1)
 		require.Equal(t, err == nil, ev.Outcome != 0)
+		checkAnyForwardingResponse(t, m)
 	case *message.SessionReportRequest:
 		var r pfcpmsg.Report
 		r, err = mapped.ReadReport(m, ref)
@@ -186,6 +187,9 @@ func FuzzParse(f *testing.F) {
 	}
 	for _, c := range badReports {
 		f.Add(unhex(f, pdu(56, c.ies)))
+	}
+	for _, c := range forwardingResponses {
+		f.Add(unhex(f, pdu(53, c.ies)))
 	}
 	f.Fuzz(func(t *testing.T, datagram []byte) {
 		checkAnyInput(t, datagram)

@@ -31,8 +31,8 @@ type Session struct {
 	// for indirect forwarding. The rules of tunnel number n have those IDs plus n.
 	ForwardingPDR uint16
 	ForwardingFAR uint32
-	// ForwardingTEID is for a UPF that does not choose F-TEIDs (TS 29.244 5.5.2): the first of as many TEIDs that the host
-	// keeps free on that UPF, at the addresses of the session's uplink. With zero the UPF chooses.
+	// ForwardingTEID is for a UPF that does not choose F-TEIDs: the first of as many TEIDs that the host keeps free on
+	// that UPF, at the addresses of the session's uplink. With zero the UPF chooses, as TS 29.244 5.5.1 has it.
 	ForwardingTEID uint32
 
 	// OneOctetApplyAction writes the Apply Action of Release 15, for a UPF that takes no other. Some UPFs
