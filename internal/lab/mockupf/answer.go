@@ -60,11 +60,14 @@ func (u *UPF) establishSession(m *message.SessionEstablishmentRequest, from neti
 	}
 	u.sessions[s.SEID] = &s
 
-	const hasIPv4 = 0x01 // TS 29.244 8.2.3
-	uplink := ie.NewFTEID(hasIPv4, uplinkTEID(s.UE), loopback.AsSlice(), nil, 0)
 	fseid := ie.NewFSEID(s.SEID, addrOf(u.sessionConn()).Addr().AsSlice(), nil)
 	return message.NewSessionEstablishmentResponse(0, 0, s.SMFSEID, m.Sequence(), 0,
-		nodeID(), accepted(), fseid, ie.NewCreatedPDR(ie.NewPDRID(uplinkPDR), uplink)), nil
+		nodeID(), accepted(), fseid, createdPDR(uplinkPDR, uplinkTEID(s.UE))), nil
+}
+
+func createdPDR(id uint16, teid uint32) *ie.IE {
+	const hasIPv4 = 0x01 // TS 29.244 8.2.3
+	return ie.NewCreatedPDR(ie.NewPDRID(id), ie.NewFTEID(hasIPv4, teid, loopback.AsSlice(), nil, 0))
 }
 
 // uplinkTEID follows from the UE's address, so that a test knows it in whichever order the sessions are
@@ -80,11 +83,18 @@ func (u *UPF) modifySession(m *message.SessionModificationRequest, from netip.Ad
 	if s == nil {
 		return message.NewSessionModificationResponse(0, 0, 0, m.Sequence(), 0, notFound()), nil
 	}
-	err := s.modify(m, from)
+	ies, err := []*ie.IE{accepted()}, s.modify(m, from)
+	switch {
+	case err != nil:
+	case len(m.CreatePDR) > 0:
+		ies, err = u.createRelays(s, m)
+	case len(m.RemovePDR) > 0:
+		ies, err = u.removeRelays(s, m)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return message.NewSessionModificationResponse(0, 0, s.SMFSEID, m.Sequence(), 0, accepted()), nil
+	return message.NewSessionModificationResponse(0, 0, s.SMFSEID, m.Sequence(), 0, ies...), nil
 }
 
 func (u *UPF) deleteSession(m *message.SessionDeletionRequest) message.Message {

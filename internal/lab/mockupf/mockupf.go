@@ -29,6 +29,7 @@ type UPF struct {
 	sessions     map[uint64]*Session // by the UPF's own SEID
 	lastSEID     uint64              // no session has a higher one
 	lastSequence uint32              // of the UPF's own reports
+	relaysMade   uint32
 	received     []Datagram
 	responses    map[requestKey][]byte
 	quirks       quirks

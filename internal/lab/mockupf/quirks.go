@@ -15,6 +15,7 @@ type quirks struct {
 	sessionConn     *net.UDPConn
 	reusesSEIDs     bool
 	associationLost bool
+	relayRefusal    uint8 // a cause
 }
 
 // LoseNext makes the next n messages of a type go unhandled. It replaces an earlier n, so 0 ends the losses.
@@ -68,6 +69,13 @@ func (u *UPF) LoseAssociation() {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	u.quirks.associationLost = true
+}
+
+// RefuseRelays gives that cause to each request to make tunnels for forwarding, and to remove those that do not exist.
+func (u *UPF) RefuseRelays(cause uint8) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	u.quirks.relayRefusal = cause
 }
 
 // Forget removes a UE's session, and does not tell the SMF.

@@ -53,10 +53,14 @@ func (s *Session) modify(m *message.SessionModificationRequest, from netip.AddrP
 		if action != Forward {
 			continue
 		}
-		s.TEID, err = readTEID(far)
+		teid, endMarker, err := readTunnel(far, ie.UpdateForwardingParameters)
 		if err != nil {
 			return err
 		}
+		if endMarker {
+			s.EndMarkers = append(s.EndMarkers, s.TEID)
+		}
+		s.TEID = teid
 		for _, packet := range s.Buffered {
 			s.deliver(packet)
 		}
@@ -89,14 +93,16 @@ func readAction(far *ie.IE) (Action, error) {
 	return Action(action.Payload[0]), nil
 }
 
-func readTEID(far *ie.IE) (uint32, error) {
-	parameters, err := far.FindByType(ie.UpdateForwardingParameters)
+// readTunnel reads a FAR's forwarding parameters, which are an IE of that type.
+func readTunnel(far *ie.IE, parametersType uint16) (teid uint32, endMarker bool, _ error) {
+	parameters, err := far.FindByType(parametersType)
 	if err != nil {
-		return 0, fmt.Errorf("forwarding parameters: %w", err)
+		return 0, false, fmt.Errorf("forwarding parameters: %w", err)
 	}
 	header, err := parameters.OuterHeaderCreation()
 	if err != nil {
-		return 0, fmt.Errorf("outer header: %w", err)
+		return 0, false, fmt.Errorf("outer header: %w", err)
 	}
-	return header.TEID, nil
+	flags, err := parameters.FindByType(ie.PFCPSMReqFlags)
+	return header.TEID, err == nil && flags.HasSNDEM(), nil
 }

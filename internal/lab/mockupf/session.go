@@ -29,6 +29,8 @@ type Session struct {
 	DownlinkKbps uint64
 	Buffered     []Packet
 	Delivered    []Delivery // oldest first
+	EndMarkers   []uint32   // the TEIDs of the tunnels that have got one, oldest first
+	Relays       []Relay
 }
 
 // Session returns the session of a UE, or the zero Session.
@@ -62,5 +64,6 @@ func (u *UPF) find(ue netip.Addr) *Session {
 func (s *Session) clone() Session {
 	c := *s
 	c.Buffered, c.Delivered = slices.Clone(s.Buffered), slices.Clone(s.Delivered)
+	c.EndMarkers, c.Relays = slices.Clone(s.EndMarkers), slices.Clone(s.Relays)
 	return c
 }
