@@ -19,21 +19,32 @@ func checkAdditional(n int) error {
 	return nil
 }
 
-func checkTunnels(tunnels []session.Tunnel) error {
+func checkTunnels(field string, tunnels []session.Tunnel) error {
 	for i, tunnel := range tunnels {
 		if err := tunnel.Validate(); err != nil {
-			return check.In(fmt.Sprintf("Additional[%d]", i), err)
+			return check.In(fmt.Sprintf("%s[%d]", field, i), err)
 		}
 	}
 	return checkAdditional(len(tunnels))
 }
 
-// writeAdditional writes the IE Additional UL NG-U UP TNL Information.
-func writeAdditional(w *per.Writer, tunnels []session.Tunnel) {
+// inUse returns an array's entries up to the last that is not zero, or nil.
+func inUse[T comparable](entries *[maxAdditional]T) []T {
+	var zero T
+	for n := len(entries); n > 0; n-- {
+		if entries[n-1] != zero {
+			return entries[:n]
+		}
+	}
+	return nil
+}
+
+// writeTunnelsIE writes an IE or an extension whose value is a UPTransportLayerInformationList.
+func writeTunnelsIE(w *per.Writer, id uint, tunnels []session.Tunnel) {
 	if len(tunnels) == 0 {
 		return
 	}
-	ie := openIE(w, idAdditional)
+	ie := openIE(w, id)
 	w.Int(uint(len(tunnels)), 1, maxAdditional)
 	for i := range tunnels {
 		w.Sequence(noExtensions)
@@ -58,30 +69,42 @@ func readTunnels(r *per.Reader, field string) (tunnels []session.Tunnel) {
 type FlowTunnel struct {
 	Tunnel session.Tunnel
 	Flows  session.QFISet
+	// UplinkOnly are those of Flows with the mapping indication "ul": their downlink is not on this tunnel. A
+	// HandoverAcknowledge cannot say that. The indication "dl" is passed over, since the UPF takes the uplink from any tunnel.
+	UplinkOnly session.QFISet
 }
 
-// String returns the tunnel and the flows, as in "192.0.2.1/0x2a{1,5}".
-func (f FlowTunnel) String() string { return f.Tunnel.String() + f.Flows.String() }
+// String returns the tunnel and the flows, as in "192.0.2.1/0x2a{1,5}", or "192.0.2.1/0x2a{1,5}ul{5}" with UplinkOnly.
+func (f FlowTunnel) String() string {
+	if f.UplinkOnly != 0 {
+		return f.Tunnel.String() + f.Flows.String() + "ul" + f.UplinkOnly.String()
+	}
+	return f.Tunnel.String() + f.Flows.String()
+}
+
+func (f FlowTunnel) check() error {
+	return check.First(checkAccepted(f.Tunnel, f.Flows), checkSubset("uplink-only QoS flows", f.UplinkOnly, f.Flows))
+}
 
 func (f FlowTunnel) write(w *per.Writer) {
 	w.Sequence(noExtensions)
 	writeTunnel(w, &f.Tunnel)
-	associatedFlows.write(w, f.Flows, 0)
+	associatedFlows.write(w, f.Flows, f.UplinkOnly)
 }
 
 // readFlowTunnel reads the first tunnel of a session, which must be GTP-U, and returns its flows.
-func readFlowTunnel(r *per.Reader, tunnel *session.Tunnel) session.QFISet {
+func readFlowTunnel(r *per.Reader, tunnel *session.Tunnel) (flows, uplinkOnly session.QFISet) {
 	s := r.Sequence(1)
 	readTunnel(r, "tunnel", tunnel)
-	flows, _ := associatedFlows.read(r)
+	flows, uplinkOnly = associatedFlows.read(r)
 	end(r, s)
-	return flows
+	return flows, uplinkOnly
 }
 
 // checkFlowTunnels returns the flows that the tunnels carry.
 func checkFlowTunnels(tunnels []FlowTunnel) (flows session.QFISet, _ error) {
 	for i, f := range tunnels {
-		if err := checkAccepted(f.Tunnel, f.Flows); err != nil {
+		if err := f.check(); err != nil {
 			return 0, check.In(fmt.Sprintf("Additional[%d]", i), err)
 		}
 		flows |= f.Flows
@@ -108,41 +131,9 @@ func readFlowTunnels(r *per.Reader, tunnels []FlowTunnel) []FlowTunnel {
 		item, s := begin(r, additionalTunnels, 1), r.Sequence(1)
 		var f FlowTunnel
 		known := readAnyTunnel(r, additionalTunnels, &f.Tunnel)
-		f.Flows, _ = associatedFlows.read(r)
+		f.Flows, f.UplinkOnly = associatedFlows.read(r)
 		end(r, s)
 		end(r, item)
-		if known {
-			tunnels = append(tunnels, f)
-		}
-	}
-	return tunnels
-}
-
-// writeHandoverTunnels writes iE-Extensions with an AdditionalDLUPTNLInformationForHOList.
-func writeHandoverTunnels(w *per.Writer, tunnels []FlowTunnel) {
-	if len(tunnels) == 0 {
-		return
-	}
-	ie := openExtension(w, idHandoverTunnels)
-	w.Int(uint(len(tunnels)), 1, maxAdditional)
-	for _, f := range tunnels {
-		w.Sequence(false, noExtensions)
-		writeTunnel(w, &f.Tunnel)
-		forwardingFlows.write(w, f.Flows, 0)
-	}
-	w.Close(ie)
-}
-
-func readHandoverTunnels(r *per.Reader) (tunnels []FlowTunnel) {
-	for range r.Int(1, maxAdditional) {
-		s := begin(r, additionalTunnels, 2)
-		var f FlowTunnel
-		known := readAnyTunnel(r, additionalTunnels, &f.Tunnel)
-		f.Flows, _ = forwardingFlows.read(r)
-		if s.Next() {
-			readAnyTunnel(r, "forwarding tunnel", new(session.Tunnel))
-		}
-		end(r, s)
 		if known {
 			tunnels = append(tunnels, f)
 		}

@@ -21,9 +21,9 @@ const (
 const noExtensions = false
 
 // begin starts a SEQUENCE with so many optional components, iE-Extensions included.
-func begin(r *per.Reader, field string, optional uint) per.Sequence {
+func begin(r *per.Reader, field string, optionals uint) per.Sequence {
 	r.Field(field)
-	return r.Sequence(optional)
+	return r.Sequence(optionals)
 }
 
 // end passes over the iE-Extensions and the additions that end a SEQUENCE.

@@ -191,7 +191,9 @@ var richer = append([]fixture{
 		pack("0101", v4Bits, "0 000000 00 0001001", extensions)},
 	{"unknown optional tunnel", ngapie.PathSwitchAcknowledge{Security: lax}, pack("0110 1", unknownIE, laxBits)},
 	{"unknown forwarding path", ngapie.HandoverRequired{}, pack("010 10000000")},
-	{"DRBs in a handover acknowledge", ngapie.HandoverAcknowledge{Tunnel: v4, Flows: qfis(1)},
+	{"DRBs in a handover acknowledge", ngapie.HandoverAcknowledge{Tunnel: v4, Flows: qfis(1),
+		DRBs: []session.DRBForwarding{{ID: 1, Downlink: v4, Uplink: v6}, {ID: 32}}},
 		pack("000011", v4Bits, "000000 000 0000001 00001 0110 000000", v4Bits, v6Bits, "0000 011111", extensions)},
-	{"DRBs in a handover command", ngapie.HandoverCommand{}, pack("00010 00000 0010 000011", v4Bits)},
+	{"DRBs in a handover command", ngapie.NewHandoverCommand(&session.Forwarding{DRBs: []session.DRBForwarding{{ID: 4, Uplink: v4}}}),
+		pack("00010 00000 0010 000011", v4Bits)},
 }, richerChanges...)

@@ -48,14 +48,20 @@ func (l flowList) write(w *per.Writer, flows, marked session.QFISet) {
 
 func (l flowList) read(r *per.Reader) (flows, marked session.QFISet) {
 	r.Field("QoS flows")
+	var unmarked session.QFISet
 	for n := r.Int(1, maxFlows); n > 0 && r.OK(); n-- {
 		s := r.Sequence(1 + per.Index(l != plainFlows))
 		q := readQFI(r)
 		flows = flows.With(q)
 		if l != plainFlows && s.Next() && r.Enum(uint(l)) == 0 {
 			marked = marked.With(q)
+		} else {
+			unmarked = unmarked.With(q)
 		}
 		end(r, s)
+	}
+	if l == associatedFlows { // a flow that is listed once for each direction has both
+		marked &^= unmarked
 	}
 	return flows, marked
 }
@@ -66,6 +72,14 @@ func checkAccepted(tunnel session.Tunnel, flows session.QFISet) error {
 		return err
 	}
 	return check.Invalid("QoS flows", flows, "at least one")
+}
+
+// checkSubset refuses a mark on a flow that its list does not have.
+func checkSubset(field string, marked, flows session.QFISet) error {
+	if marked&^flows != 0 {
+		return check.Invalid(field, marked, "a subset of "+flows.String())
+	}
+	return nil
 }
 
 // FailedFlow is a QoS flow that could not be set up or changed, or that is released, with the reason (TS 38.413 9.3.1.13).

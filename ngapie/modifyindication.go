@@ -11,6 +11,7 @@ import (
 type ModifyIndication struct {
 	Tunnel     session.Tunnel // the AN's end, for the downlink
 	Flows      session.QFISet // on Tunnel
+	UplinkOnly session.QFISet // those of Flows whose downlink is not on Tunnel, as in FlowTunnel
 	Additional []FlowTunnel   // up to 3 further ends, for dual connectivity
 }
 
@@ -20,7 +21,7 @@ const modifyIndication = "modify indication"
 func ParseModifyIndication(data []byte) (t ModifyIndication, err error) {
 	r := per.NewReader(data)
 	s := begin(&r, "preamble", 2)
-	t.Flows = readFlowTunnel(&r, &t.Tunnel)
+	t.Flows, t.UplinkOnly = readFlowTunnel(&r, &t.Tunnel)
 	if s.Next() {
 		t.Additional = readFlowTunnels(&r, nil)
 	}
@@ -31,20 +32,24 @@ func ParseModifyIndication(data []byte) (t ModifyIndication, err error) {
 
 // AppendBinary appends the transfer to dst.
 func (t ModifyIndication) AppendBinary(dst []byte) ([]byte, error) {
+	first := FlowTunnel{t.Tunnel, t.Flows, t.UplinkOnly}
 	_, err := checkFlowTunnels(t.Additional)
-	if err = check.First(checkAccepted(t.Tunnel, t.Flows), err); err != nil {
+	if err = check.First(first.check(), err); err != nil {
 		return dst, in(modifyIndication, err)
 	}
 	w := per.NewWriter(dst)
 	w.Sequence(len(t.Additional) > 0, noExtensions)
-	FlowTunnel{t.Tunnel, t.Flows}.write(&w)
+	first.write(&w)
 	writeFlowTunnels(&w, t.Additional)
 	return w.Bytes(), nil
 }
 
 // String describes the transfer for a log.
 func (t ModifyIndication) String() string {
-	return accepted(t.Tunnel, t.Flows, nil, session.SecurityResult{}).withAdditional(t.Additional).of(modifyIndication)
+	return accepted(t.Tunnel, t.Flows, nil, session.SecurityResult{}).
+		with(t.UplinkOnly != 0, "uplink only", t.UplinkOnly).
+		withAdditional(t.Additional).
+		of(modifyIndication)
 }
 
 // ModifyConfirm is the PDU Session Resource Modify Confirm Transfer (TS 38.413 9.3.4.7), with which the SMF
@@ -65,7 +70,7 @@ func ParseModifyConfirm(data []byte) (t ModifyConfirm, err error) {
 	t.Flows, _ = plainFlows.read(&r)
 	readTunnel(&r, "tunnel", &t.Tunnel)
 	if s.Next() {
-		t.Additional = additionalPairs.read(&r)
+		t.Additional = additionalPairs.read(&r, nil)
 	}
 	if s.Next() {
 		t.Failed = readFailed(&r, failedFlows)

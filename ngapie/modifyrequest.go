@@ -33,11 +33,11 @@ func (b FlowBearer) String() string { return fmt.Sprintf("%d:%d", b.QFI, b.EBI) 
 const modifyRequest = "modify request"
 
 var modifyIEs = []knownIE{
-	{idAMBR, "session AMBR", false},
-	{idMovedTunnels, "tunnel pairs", false},
-	{idChangedFlows, "QoS flows", false},
-	{idReleasedFlows, releasedFlows, false},
-	{idAdditional, additionalTunnels, false},
+	{idAMBR, "session AMBR", optional},
+	{idMovedTunnels, "tunnel pairs", optional},
+	{idChangedFlows, "QoS flows", optional},
+	{idReleasedFlows, releasedFlows, optional},
+	{idAdditional, additionalTunnels, optional},
 }
 
 // ParseModifyRequest reads a ModifyRequest. Its IEs may come in any order, each once.
@@ -48,7 +48,7 @@ func ParseModifyRequest(data []byte) (t ModifyRequest, err error) {
 		case idAMBR:
 			t.AMBR = readAMBR(&r)
 		case idMovedTunnels:
-			t.Moved = allPairs.read(&r)
+			t.Moved = allPairs.read(&r, nil)
 		case idChangedFlows:
 			t.readFlows(&r)
 		case idReleasedFlows:
@@ -105,7 +105,7 @@ func (t ModifyRequest) AppendBinary(dst []byte) ([]byte, error) {
 		writeFailed(&w, t.Released)
 		w.Close(ie)
 	}
-	writeAdditional(&w, t.Additional)
+	writeTunnelsIE(&w, idAdditional, t.Additional)
 	return w.Bytes(), nil
 }
 
@@ -141,7 +141,7 @@ func (t *ModifyRequest) check() error {
 		named = named.With(b.QFI)
 	}
 	return check.First(check.In("session AMBR", t.AMBR.Validate()), checkFailed("Released", t.Released, named),
-		allPairs.check("Moved", t.Moved), checkTunnels(t.Additional))
+		allPairs.check("Moved", t.Moved), checkTunnels("Additional", t.Additional))
 }
 
 // String describes the transfer for a log.

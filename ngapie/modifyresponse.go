@@ -40,7 +40,7 @@ func ParseModifyResponse(data []byte) (t ModifyResponse, err error) {
 	if s.Next() {
 		t.Failed = readFailed(&r, failedFlows)
 	}
-	endWith(&r, s, idTunnelPairs, func() { t.Moved = additionalPairs.read(&r) })
+	endWith(&r, s, idTunnelPairs, func() { t.Moved = additionalPairs.read(&r, nil) })
 	err = finish(&r, modifyResponse, &t)
 	return t, err
 }
@@ -58,11 +58,7 @@ func (t ModifyResponse) AppendBinary(dst []byte) ([]byte, error) {
 	plainFlows.write(&w, t.Flows, 0)
 	writeFlowTunnels(&w, t.Additional)
 	writeFailed(&w, t.Failed)
-	if len(t.Moved) > 0 {
-		ie := openExtension(&w, idTunnelPairs)
-		additionalPairs.write(&w, t.Moved)
-		w.Close(ie)
-	}
+	writePairsExtension(&w, t.Moved)
 	return w.Bytes(), nil
 }
 

@@ -118,7 +118,11 @@ func TestReadingAllocatesOnlyTheSlicesOfTheResult(t *testing.T) {
 		case ngapie.SetupResponse:
 			elements = len(v.Additional) + len(v.Failed)
 		case ngapie.HandoverAcknowledge:
-			elements = len(v.Additional) + len(v.Failed)
+			elements = len(v.Additional) + len(v.Failed) + len(v.AdditionalForwarding) + len(v.DRBs) + len(v.AdditionalUplinkForwarding)
+		case ngapie.HandoverCommand:
+			if f := v.DataForwarding(); v != (ngapie.HandoverCommand{Forwarding: v.Forwarding, Forwarded: v.Forwarded}) {
+				elements = 1 + len(f.Further) + len(f.DRBs) + len(f.FurtherUplinks) // one for what holds the lists
+			}
 		case ngapie.ModifyRequest:
 			elements = len(v.Flows) + len(v.Bearers) + len(v.Released) + len(v.Moved) + len(v.Additional)
 		case ngapie.ModifyResponse:

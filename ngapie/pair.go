@@ -52,7 +52,17 @@ func (l pairList) write(w *per.Writer, pairs []TunnelPair) {
 	}
 }
 
-func (l pairList) read(r *per.Reader) (pairs []TunnelPair) {
+// writePairsExtension writes iE-Extensions with Additional NG-U UP TNL Information, or nothing for an empty list.
+func writePairsExtension(w *per.Writer, pairs []TunnelPair) {
+	if len(pairs) > 0 {
+		ie := openExtension(w, idTunnelPairs)
+		additionalPairs.write(w, pairs)
+		w.Close(ie)
+	}
+}
+
+// read appends to pairs.
+func (l pairList) read(r *per.Reader, pairs []TunnelPair) []TunnelPair {
 	const field = "tunnel pairs"
 	r.Field(field)
 	for range r.Int(1, uint(l)) {

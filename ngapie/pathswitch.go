@@ -21,14 +21,7 @@ type PathSwitchRequest struct {
 }
 
 // AdditionalTunnels returns the part of t.Additional that is in use, or nil.
-func (t *PathSwitchRequest) AdditionalTunnels() []FlowTunnel {
-	for n := len(t.Additional); n > 0; n-- {
-		if t.Additional[n-1] != (FlowTunnel{}) {
-			return t.Additional[:n]
-		}
-	}
-	return nil
-}
+func (t *PathSwitchRequest) AdditionalTunnels() []FlowTunnel { return inUse(&t.Additional) }
 
 const pathSwitchRequest = "path switch request"
 
@@ -95,9 +88,13 @@ func (t PathSwitchRequest) String() string {
 type PathSwitchAcknowledge struct {
 	Tunnel   session.Tunnel   // optional: the UPF's end, for the uplink
 	Security session.Security // optional: replaces the indication that the target has
+	// Additional has the UPF's end for each further end of the target's. Those in use come first, and the rest are zero.
+	Additional [maxAdditional]TunnelPair
 }
 
 const pathSwitchAcknowledge = "path switch acknowledge"
+
+var pathSwitchAcknowledgeExtensions = []knownIE{{idTunnelPairs, additionalTunnels, dispensable}}
 
 // ParsePathSwitchAcknowledge reads a PathSwitchAcknowledge.
 func ParsePathSwitchAcknowledge(data []byte) (t PathSwitchAcknowledge, err error) {
@@ -109,27 +106,36 @@ func ParsePathSwitchAcknowledge(data []byte) (t PathSwitchAcknowledge, err error
 	if s.Next() {
 		t.Security = readIndication(&r)
 	}
-	end(&r, s)
+	endWithAny(&r, s, pathSwitchAcknowledgeExtensions, func(knownIE) {
+		if additionalPairs.read(&r, t.Additional[:0]); !r.OK() {
+			clear(t.Additional[:])
+		}
+	})
 	err = finish(&r, pathSwitchAcknowledge, &t)
 	return t, err
 }
 
 // AppendBinary appends the transfer to dst.
 func (t PathSwitchAcknowledge) AppendBinary(dst []byte) ([]byte, error) {
-	if err := check.First(checkOptional("Tunnel", t.Tunnel), t.Security.Validate()); err != nil {
+	additional := inUse(&t.Additional)
+	err := check.First(checkOptional("Tunnel", t.Tunnel), t.Security.Validate(), additionalPairs.check("Additional", additional))
+	if err != nil {
 		return dst, in(pathSwitchAcknowledge, err)
 	}
 	w := per.NewWriter(dst)
-	w.Sequence(!t.Tunnel.IsZero(), !t.Security.IsZero(), noExtensions)
+	w.Sequence(!t.Tunnel.IsZero(), !t.Security.IsZero(), len(additional) > 0)
 	writeTunnel(&w, &t.Tunnel)
 	writeIndication(&w, t.Security)
+	writePairsExtension(&w, additional)
 	return w.Bytes(), nil
 }
 
 // String describes the transfer for a log.
 func (t PathSwitchAcknowledge) String() string {
+	additional := append(list[TunnelPair](nil), inUse(&t.Additional)...)
 	return line{}.
 		with(!t.Tunnel.IsZero(), "tunnel", t.Tunnel).
 		with(!t.Security.IsZero(), "security", t.Security).
+		with(len(additional) > 0, "additional", additional).
 		of(pathSwitchAcknowledge)
 }

@@ -27,14 +27,14 @@ type SetupRequest struct {
 const setupRequest = "setup request"
 
 var setupIEs = []knownIE{
-	{idAMBR, "session AMBR", false},
-	{idTunnel, "tunnel", true},
-	{idAdditional, "additional tunnels", false},
-	{idNoForwarding, "data forwarding not possible", false},
-	{idType, "session type", true},
-	{idSecurity, "security indication", false},
-	{idFlows, "QoS flows", true},
-	{idDirectForwarding, "direct forwarding", false},
+	{idAMBR, "session AMBR", optional},
+	{idTunnel, "tunnel", mandatory},
+	{idAdditional, "additional tunnels", optional},
+	{idNoForwarding, "data forwarding not possible", optional},
+	{idType, "session type", mandatory},
+	{idSecurity, "security indication", optional},
+	{idFlows, "QoS flows", mandatory},
+	{idDirectForwarding, "direct forwarding", optional},
 }
 
 // sessionTypes is in the order of TS 38.413 9.3.1.52, which is not that of NAS.
@@ -91,7 +91,7 @@ func (t SetupRequest) AppendBinary(dst []byte) ([]byte, error) {
 	writeTunnel(&w, &t.Tunnel)
 	w.Close(ie)
 
-	writeAdditional(&w, t.Additional)
+	writeTunnelsIE(&w, idAdditional, t.Additional)
 	writeFlagIE(&w, idNoForwarding, t.NoForwarding)
 
 	ie = openIE(&w, idType)
@@ -122,7 +122,7 @@ func (t *SetupRequest) check() error {
 	if err := t.Tunnel.Validate(); err != nil {
 		return err
 	}
-	if err := checkTunnels(t.Additional); err != nil {
+	if err := checkTunnels("Additional", t.Additional); err != nil {
 		return err
 	}
 	if !slices.Contains(sessionTypes, t.Type) {

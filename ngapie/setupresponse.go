@@ -11,6 +11,7 @@ import (
 type SetupResponse struct {
 	Tunnel     session.Tunnel         // the AN's end, for the downlink
 	Flows      session.QFISet         // accepted on Tunnel
+	UplinkOnly session.QFISet         // those of Flows whose downlink is not on Tunnel, as in FlowTunnel
 	Additional []FlowTunnel           // up to 3 further ends, for dual connectivity
 	Failed     []FailedFlow           // optional
 	Security   session.SecurityResult // optional
@@ -22,7 +23,7 @@ const setupResponse = "setup response"
 func ParseSetupResponse(data []byte) (t SetupResponse, err error) {
 	r := per.NewReader(data)
 	s := begin(&r, "preamble", 4)
-	t.Flows = readFlowTunnel(&r, &t.Tunnel)
+	t.Flows, t.UplinkOnly = readFlowTunnel(&r, &t.Tunnel)
 	if s.Next() {
 		t.Additional = readFlowTunnels(&r, nil)
 	}
@@ -44,7 +45,7 @@ func (t SetupResponse) AppendBinary(dst []byte) ([]byte, error) {
 	}
 	w := per.NewWriter(dst)
 	w.Sequence(len(t.Additional) > 0, t.Security.Reported, len(t.Failed) > 0, noExtensions)
-	FlowTunnel{t.Tunnel, t.Flows}.write(&w)
+	FlowTunnel{t.Tunnel, t.Flows, t.UplinkOnly}.write(&w)
 	writeFlowTunnels(&w, t.Additional)
 	writeResult(&w, t.Security)
 	writeFailed(&w, t.Failed)
@@ -53,13 +54,14 @@ func (t SetupResponse) AppendBinary(dst []byte) ([]byte, error) {
 
 func (t *SetupResponse) check() error {
 	further, err := checkFlowTunnels(t.Additional)
-	return check.First(err, checkAccepted(t.Tunnel, t.Flows),
+	return check.First(err, FlowTunnel{t.Tunnel, t.Flows, t.UplinkOnly}.check(),
 		checkFailed("Failed", t.Failed, t.Flows|further), t.Security.Validate())
 }
 
 // String describes the transfer for a log.
 func (t SetupResponse) String() string {
 	return accepted(t.Tunnel, t.Flows, t.Failed, t.Security).
+		with(t.UplinkOnly != 0, "uplink only", t.UplinkOnly).
 		withAdditional(t.Additional).
 		of(setupResponse)
 }

@@ -86,19 +86,3 @@ func checkOptional(field string, t session.Tunnel) error {
 	}
 	return check.In(field, t.Validate())
 }
-
-// skipDRBs passes over a Data Forwarding Response DRB List (TS 38.413 9.3.1.77).
-func skipDRBs(r *per.Reader) {
-	const field = "data forwarding DRBs"
-	r.Field(field)
-	for n := r.Int(1, maxDRBs); n > 0 && r.OK(); n-- {
-		s := begin(r, field, 3)
-		r.ExtInt(1, maxDRBs)
-		for range 2 { // downlink and uplink
-			if s.Next() {
-				readAnyTunnel(r, field, new(session.Tunnel))
-			}
-		}
-		end(r, s)
-	}
-}

@@ -7,7 +7,10 @@ import (
 	"github.com/pdusm/pdusm/session"
 )
 
-var ngapIgnore = &ie.Criticality{Value: ie.CriticalityPresentIgnore}
+var (
+	ngapIgnore = &ie.Criticality{Value: ie.CriticalityPresentIgnore}
+	ngapReject = &ie.Criticality{Value: ie.CriticalityPresentReject}
+)
 
 func (d ngapDraw) ambr() (ours session.Rates, theirs *ie.PDUSessionAggregateMaximumBitRate) {
 	theirs = &ie.PDUSessionAggregateMaximumBitRate{}
@@ -47,30 +50,4 @@ func (d ngapDraw) pairs(most int64) ([]ngapie.TunnelPair, *ie.UPTransportLayerIn
 		ours[i].Downlink, list[i].DLNGUUPTNLInformation = d.tunnel()
 	}
 	return ours, &ie.UPTransportLayerInformationPairList{List: list}
-}
-
-func (d ngapDraw) handoverTunnels() (
-	[]ngapie.FlowTunnel, *ie.ProtocolExtensionContainerHandoverRequestAcknowledgeTransferExtIEs,
-) {
-	list := make([]ie.AdditionalDLUPTNLInformationForHOItem, d.number(1, 3))
-	ours := make([]ngapie.FlowTunnel, len(list))
-	for i := range list {
-		flows, qfis := d.qfis(0, 0)
-		items := make([]ie.QosFlowItemWithDataForwarding, len(qfis))
-		for j, qfi := range qfis {
-			items[j].QosFlowIdentifier = qfi
-		}
-		ours[i].Flows, list[i].AdditionalQosFlowSetupResponseList = flows, &ie.QosFlowListWithDataForwarding{List: items}
-		ours[i].Tunnel, list[i].AdditionalDLNGUUPTNLInformation = d.tunnel()
-		if d.extra() {
-			items[0].DataForwardingAccepted = &ie.DataForwardingAccepted{}
-			_, list[i].AdditionalDLForwardingUPTNLInformation = d.tunnel()
-		}
-	}
-	return ours, &ie.ProtocolExtensionContainerHandoverRequestAcknowledgeTransferExtIEs{
-		List: []ie.HandoverRequestAcknowledgeTransferExtIEs{{
-			Id: &ie.ProtocolExtensionID{Value: 153}, Criticality: ngapIgnore,
-			AdditionalDLUPTNLInformationForHOList: &ie.AdditionalDLUPTNLInformationForHOList{List: list},
-		}},
-	}
 }

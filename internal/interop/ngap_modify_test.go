@@ -113,7 +113,7 @@ func (d ngapDraw) notify() (ngapie.Notify, *ie.PDUSessionResourceNotifyTransfer)
 
 func (d ngapDraw) modifyIndication() (ngapie.ModifyIndication, *ie.PDUSessionResourceModifyIndicationTransfer) {
 	first, theirFirst := d.flowTunnel()
-	ours := ngapie.ModifyIndication{Tunnel: first.Tunnel, Flows: first.Flows}
+	ours := ngapie.ModifyIndication{Tunnel: first.Tunnel, Flows: first.Flows, UplinkOnly: first.UplinkOnly}
 	theirs := &ie.PDUSessionResourceModifyIndicationTransfer{DLQosFlowPerTNLInformation: theirFirst}
 	ours.Additional, theirs.AdditionalDLQosFlowPerTNLInformation, _ = d.flowTunnels()
 	return ours, theirs

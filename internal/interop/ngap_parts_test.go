@@ -237,20 +237,3 @@ func (d ngapDraw) diagnostics() *ie.CriticalityDiagnostics {
 	}
 	return c
 }
-
-func (d ngapDraw) drbs() *ie.DataForwardingResponseDRBList {
-	if !d.extra() {
-		return nil
-	}
-	list := make([]ie.DataForwardingResponseDRBItem, d.number(1, 32))
-	for i := range list {
-		list[i].DRBID = &ie.DRBID{Value: d.number(1, 32)}
-		if d.maybe() {
-			_, list[i].DLForwardingUPTNLInformation = d.tunnel()
-		}
-		if d.maybe() {
-			_, list[i].ULForwardingUPTNLInformation = d.tunnel()
-		}
-	}
-	return &ie.DataForwardingResponseDRBList{List: list}
-}

@@ -76,8 +76,11 @@ func (d ngapDraw) flowTunnel() (ours ngapie.FlowTunnel, theirs *ie.QosFlowPerTNL
 	ours.Flows = flows
 	for _, qfi := range qfis {
 		item := ie.AssociatedQosFlowItem{QosFlowIdentifier: qfi}
-		if d.extra() {
-			item.QosFlowMappingIndication = new(d.enum(2))
+		const ul, dl aper.Enumerated = 0, 1
+		if d.maybe() {
+			ours.UplinkOnly, item.QosFlowMappingIndication = ours.UplinkOnly.With(session.QFI(qfi.Value)), new(ul)
+		} else if d.extra() {
+			item.QosFlowMappingIndication = new(dl)
 		}
 		theirs.AssociatedQosFlowList.List = append(theirs.AssociatedQosFlowList.List, item)
 	}
@@ -100,7 +103,7 @@ func (d ngapDraw) failed(accepted session.QFISet) (ours []ngapie.FailedFlow, the
 
 func (d ngapDraw) setupResponse() (ngapie.SetupResponse, *ie.PDUSessionResourceSetupResponseTransfer) {
 	first, theirFirst := d.flowTunnel()
-	ours := ngapie.SetupResponse{Tunnel: first.Tunnel, Flows: first.Flows}
+	ours := ngapie.SetupResponse{Tunnel: first.Tunnel, Flows: first.Flows, UplinkOnly: first.UplinkOnly}
 	theirs := &ie.PDUSessionResourceSetupResponseTransfer{DLQosFlowPerTNLInformation: theirFirst}
 	var further session.QFISet
 	ours.Additional, theirs.AdditionalDLQosFlowPerTNLInformation, further = d.flowTunnels()
@@ -148,6 +151,15 @@ func (d ngapDraw) pathSwitchAcknowledge() (ngapie.PathSwitchAcknowledge, *ie.Pat
 	if d.maybe() {
 		ours.Security, theirs.SecurityIndication = d.indication()
 	}
+	if d.maybe() {
+		pairs, list := d.pairs(3)
+		copy(ours.Additional[:], pairs)
+		theirs.IEExtensions = &ie.ProtocolExtensionContainerPathSwitchRequestAcknowledgeTransferExtIEs{
+			List: []ie.PathSwitchRequestAcknowledgeTransferExtIEs{{
+				Id: &ie.ProtocolExtensionID{Value: 154}, Criticality: ngapIgnore, AdditionalNGUUPTNLInformation: list,
+			}},
+		}
+	}
 	return ours, theirs
 }
 
@@ -155,54 +167,6 @@ func (d ngapDraw) handoverRequired() (ngapie.HandoverRequired, *ie.HandoverRequi
 	ours, theirs := ngapie.HandoverRequired{DirectForwarding: d.maybe()}, &ie.HandoverRequiredTransfer{}
 	if ours.DirectForwarding {
 		theirs.DirectForwardingPathAvailability = &ie.DirectForwardingPathAvailability{}
-	}
-	return ours, theirs
-}
-
-func (d ngapDraw) handoverAcknowledge() (ngapie.HandoverAcknowledge, *ie.HandoverRequestAcknowledgeTransfer) {
-	flows, qfis := d.qfis(0, 0)
-	ours := ngapie.HandoverAcknowledge{Flows: flows}
-	list := make([]ie.QosFlowItemWithDataForwarding, len(qfis))
-	for i, qfi := range qfis {
-		list[i].QosFlowIdentifier = qfi
-		if d.maybe() {
-			ours.Forwarded = ours.Forwarded.With(session.QFI(qfi.Value))
-			list[i].DataForwardingAccepted = &ie.DataForwardingAccepted{}
-		}
-	}
-	theirs := &ie.HandoverRequestAcknowledgeTransfer{
-		QosFlowSetupResponseList:      &ie.QosFlowListWithDataForwarding{List: list},
-		DataForwardingResponseDRBList: d.drbs(),
-	}
-	ours.Tunnel, theirs.DLNGUUPTNLInformation = d.tunnel()
-	if d.maybe() {
-		ours.Forwarding, theirs.DLForwardingUPTNLInformation = d.tunnel()
-	}
-	if d.maybe() {
-		ours.Security, theirs.SecurityResult = d.result()
-	}
-	if d.maybe() {
-		ours.Additional, theirs.IEExtensions = d.handoverTunnels()
-	}
-	for _, f := range ours.Additional {
-		flows |= f.Flows
-	}
-	ours.Failed, theirs.QosFlowFailedToSetupList = d.failed(flows)
-	return ours, theirs
-}
-
-func (d ngapDraw) handoverCommand() (ngapie.HandoverCommand, *ie.HandoverCommandTransfer) {
-	ours, theirs := ngapie.HandoverCommand{}, &ie.HandoverCommandTransfer{DataForwardingResponseDRBList: d.drbs()}
-	if d.maybe() {
-		ours.Forwarding, theirs.DLForwardingUPTNLInformation = d.tunnel()
-	}
-	if d.maybe() {
-		flows, qfis := d.qfis(0, 0)
-		list := make([]ie.QosFlowToBeForwardedItem, len(qfis))
-		for i, qfi := range qfis {
-			list[i].QosFlowIdentifier = qfi
-		}
-		ours.Forwarded, theirs.QosFlowToBeForwardedList = flows, &ie.QosFlowToBeForwardedList{List: list}
 	}
 	return ours, theirs
 }
