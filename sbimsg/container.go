@@ -38,21 +38,23 @@ func typeToSend(named session.N2Type, own []byte, ownType session.N2Type) (sessi
 	return t, nil
 }
 
-// container returns the N2 container that an SMF sends, or nil for the type zero.
-func container(t session.N2Type, ctx *upcnx.Context, changes *upcnx.Changes, cause session.NGAPCause) ([]byte, error) {
+// container returns the N2 container that a names, or nil if it names none.
+func container(a *upcnx.Reply) ([]byte, error) {
+	t, ctx, changes := a.N2, a.Context, a.Changes
 	switch {
 	case ctx == nil && (t == session.N2SetupRequest || t == session.N2PathSwitchAcknowledge || t == session.N2ModifyConfirm):
 		return nil, check.Invalid("Context", "nil", "the session's, for "+t.String())
 	case changes == nil && t == session.N2ModifyRequest:
 		return nil, check.Invalid("Changes", "nil", "the content of "+t.String())
 	}
-	cause = cmp.Or(cause, session.NGAPUnspecified)
+	cause := cmp.Or(a.NGAPCause, session.NGAPUnspecified)
 	switch t {
 	case 0:
 		return nil, nil
 	case session.N2SetupRequest:
 		return ngapie.SetupRequest{
-			AMBR: ctx.AMBR, Tunnel: ctx.Uplink, Type: ctx.Type, Security: ctx.Security, Flows: ctx.Flows,
+			AMBR: ctx.AMBR, Tunnel: ctx.Uplink, Additional: ctx.FurtherUplinks, Type: ctx.Type, Security: ctx.Security, Flows: ctx.Flows,
+			DirectForwarding: a.Path == upcnx.DirectPath, NoForwarding: a.Path == upcnx.NoPath,
 		}.AppendBinary(make([]byte, 0, 64))
 	case session.N2ModifyRequest:
 		request := ngapie.ModifyRequest{AMBR: changes.AMBR, Flows: changes.Flows}
@@ -61,22 +63,20 @@ func container(t session.N2Type, ctx *upcnx.Context, changes *upcnx.Changes, cau
 		}
 		return request.AppendBinary(nil)
 	case session.N2ModifyConfirm:
-		confirm := ngapie.ModifyConfirm{Tunnel: ctx.Uplink}
-		for i := range ctx.Flows {
-			confirm.Flows = confirm.Flows.With(ctx.Flows[i].QFI)
-		}
-		return confirm.AppendBinary(nil)
+		return modifyConfirm(a).AppendBinary(nil)
 	case session.N2ModifyIndicationFailure:
 		return ngapie.ModifyIndicationFailure{Cause: cause}.AppendBinary(nil)
 	case session.N2ReleaseCommand:
 		return ngapie.ReleaseCommand{Cause: cause}.AppendBinary(nil)
 	case session.N2PathSwitchAcknowledge:
 		// With the indication the target corrects the one that it has from the source (TS 33.501 6.6.1).
-		return ngapie.PathSwitchAcknowledge{Tunnel: ctx.Uplink, Security: ctx.Security}.AppendBinary(nil)
+		acknowledge := ngapie.PathSwitchAcknowledge{Tunnel: ctx.Uplink, Security: ctx.Security}
+		copy(acknowledge.Additional[:], pairsFor(a.Split, ctx))
+		return acknowledge.AppendBinary(nil)
 	case session.N2PathSwitchFailure:
 		return ngapie.PathSwitchFailure{Cause: cause}.AppendBinary(nil)
 	case session.N2HandoverCommand:
-		return ngapie.HandoverCommand{}.AppendBinary(nil)
+		return ngapie.NewHandoverCommand(a.Forwarding).AppendBinary(nil)
 	case session.N2HandoverPreparationFailure:
 		return ngapie.HandoverPreparationFailure{Cause: cause}.AppendBinary(nil)
 	}
@@ -98,14 +98,6 @@ func fallbacks(flows []ngapie.FailedFlow) (set session.QFISet) {
 		}
 	}
 	return set
-}
-
-// also hands the host an AN's further tunnels, and returns the flows on them.
-func (u *Update) also(tunnels []ngapie.FlowTunnel) (flows session.QFISet) {
-	for _, t := range tunnels {
-		u.Additional, flows = append(u.Additional, t), flows|t.Flows
-	}
-	return flows
 }
 
 // writeNGAPCause writes NgApCause (TS 29.571 5.4.4.12), which numbers the groups from 0.

@@ -37,7 +37,7 @@ func TestTheStepsOfAProcedure(t *testing.T) {
 			encode(ngapie.ModifyFailure{Cause: session.NGAPXnHandover})),
 		upcnx.Notify{Request: r, Released: 1<<3 | 1<<4, Unfulfilled: flow1}: withN2("", "PDU_RES_NTY",
 			encode(ngapie.Notify{Released: failed, NotFulfilled: flow1})),
-		upcnx.ModifyIndication{Request: r, Tunnel: anTunnel}: withN2("", "PDU_RES_MOD_IND",
+		upcnx.ModifyIndication{Request: r, Tunnel: anTunnel, Flows: flow1}: withN2("", "PDU_RES_MOD_IND",
 			encode(ngapie.ModifyIndication{Tunnel: anTunnel, Flows: flow1})),
 		upcnx.ModificationComplete{Request: r}:                 with5GSM(0xcc),
 		upcnx.ModificationComplete{Request: r, Rejected: true}: with5GSM(0xcd),
@@ -66,7 +66,8 @@ func TestTheHostGetsEveryTunnel(t *testing.T) {
 	u = must(sbimsg.ParseUpdate(withN2("", "PATH_SWITCH_REQ",
 		encode(ngapie.PathSwitchRequest{Tunnel: anTunnel, Flows: flow1, Additional: [3]ngapie.FlowTunnel{secondEnd}})), ref))
 	assert.Equal(t, further, u.Additional)
-	assert.Equal(t, upcnx.PathSwitch{Request: u.Request, Tunnel: anTunnel, Flows: flow1 | 1<<2}, u.Event, "no flow counts as refused")
+	assert.Equal(t, upcnx.PathSwitch{Request: u.Request, Tunnel: anTunnel, Flows: flow1 | 1<<2,
+		Split: &session.Split{{Tunnel: secondEnd.Tunnel, Flows: 1 << 2}}}, u.Event, "no flow counts as refused")
 }
 
 // TS 23.502 4.3.3.2 steps 3a and 3b.

@@ -38,7 +38,7 @@ func BuildTransfer(a upcnx.Transfer, p TransferParams) (Message, error) {
 	}
 	ctx, n2 := a.Context, p.N2
 	if len(n2) == 0 {
-		if n2, err = container(a.N2, ctx, a.Changes, a.Cause); err != nil {
+		if n2, err = container(&upcnx.Reply{N2: a.N2, Context: ctx, Changes: a.Changes, NGAPCause: a.Cause}); err != nil {
 			return Message{}, check.In("Transfer", err)
 		}
 	}

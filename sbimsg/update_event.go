@@ -66,7 +66,7 @@ func (r *reader) containerEvent(u *Update, amfCause session.NGAPCause) upcnx.Eve
 			return upcnx.SetupFailure{Request: u.Request, Malformed: true}
 		}
 		return upcnx.SetupResponse{Request: u.Request, Tunnel: t.Tunnel, Flows: t.Flows | u.also(t.Additional),
-			Failed: qfisOf(t.Failed), Fallback: fallbacks(t.Failed), Security: t.Security}
+			Failed: qfisOf(t.Failed), Fallback: fallbacks(t.Failed), Security: t.Security, Split: splitOf(t.Additional)}
 	case session.N2SetupFailure:
 		t, _ := ngapie.ParseSetupFailure(u.N2)
 		return upcnx.SetupFailure{Request: u.Request, Cause: cmp.Or(t.Cause, amfCause)}
@@ -80,20 +80,22 @@ func (r *reader) containerEvent(u *Update, amfCause session.NGAPCause) upcnx.Eve
 			p.pathSwitch = true
 			r.err = p
 		}
-		return upcnx.PathSwitch{Request: u.Request, Tunnel: t.Tunnel, Flows: t.Flows | u.also(t.AdditionalTunnels())}
+		further := t.AdditionalTunnels()
+		return upcnx.PathSwitch{Request: u.Request, Tunnel: t.Tunnel, Flows: t.Flows | u.also(further), Split: splitOf(further)}
 	case session.N2PathSwitchSetupFailure:
 		t, _ := ngapie.ParsePathSwitchSetupFailure(u.N2)
 		return upcnx.PathSwitchFailure{Request: u.Request, Cause: cmp.Or(t.Cause, amfCause)}
 	case session.N2HandoverRequired:
-		return upcnx.HandoverRequired{Request: u.Request}
+		t, _ := ngapie.ParseHandoverRequired(u.N2) // the handover can do without a direct path
+		return upcnx.HandoverRequired{Request: u.Request, DirectForwarding: t.DirectForwarding}
 	case session.N2HandoverAcknowledge:
 		t, err := ngapie.ParseHandoverAcknowledge(u.N2)
 		if err != nil || t.Tunnel.Validate() != nil {
 			return upcnx.HandoverFailure{Request: u.Request, Cause: syntaxError}
 		}
 		u.also(t.Additional)
-		return upcnx.HandoverAcknowledge{
-			Request: u.Request, Tunnel: t.Tunnel, Failed: qfisOf(t.Failed), Security: t.Security}
+		return upcnx.HandoverAcknowledge{Request: u.Request, Tunnel: t.Tunnel, Failed: qfisOf(t.Failed), Security: t.Security,
+			Split: splitOf(t.Additional), Forwarding: t.DataForwarding()}
 	case session.N2HandoverAllocationFailure:
 		t, _ := ngapie.ParseHandoverAllocationFailure(u.N2)
 		return upcnx.HandoverFailure{Request: u.Request, Cause: cmp.Or(t.Cause, amfCause)}

@@ -35,8 +35,9 @@ type Update struct {
 	// N2 is the AN's container. The event has what a connection needs of it.
 	N2     []byte
 	N2Type session.N2Type
-	// Additional are the AN's further tunnels, for dual connectivity. The connection points the downlink at the
-	// first tunnel alone, so the host has the UPF send the flows of these where they belong.
+	// Additional are the AN's further tunnels, for dual connectivity. The event has them as its Split. Without
+	// upcnx.Config.DualConnectivity the connection points the downlink at the first tunnel alone, and the host has the UPF
+	// send the flows of these where they belong.
 	Additional []ngapie.FlowTunnel
 	// Release asks the host to release the session, and ReleaseLeg one access of a multi-access session.
 	Release    bool

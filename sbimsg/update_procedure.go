@@ -44,7 +44,7 @@ func (u *Update) step() upcnx.Event {
 	case session.N2ModifyResponse:
 		if t, err := ngapie.ParseModifyResponse(u.N2); err == nil && (t.Tunnel.IsZero() || t.Tunnel.Validate() == nil) {
 			return upcnx.ModifyResponse{Request: u.Request, Tunnel: t.Tunnel, Flows: t.Flows | u.also(t.Additional),
-				Failed: qfisOf(t.Failed), Fallback: fallbacks(t.Failed)}
+				Failed: qfisOf(t.Failed), Fallback: fallbacks(t.Failed), Split: splitOf(t.Additional)}
 		}
 	case session.N2ModifyFailure:
 		t, _ := ngapie.ParseModifyFailure(u.N2)
@@ -56,7 +56,7 @@ func (u *Update) step() upcnx.Event {
 	case session.N2ModifyIndication:
 		if t, err := ngapie.ParseModifyIndication(u.N2); err == nil && t.Tunnel.Validate() == nil {
 			u.also(t.Additional)
-			return upcnx.ModifyIndication{Request: u.Request, Tunnel: t.Tunnel}
+			return modifyIndication(u.Request, &t)
 		}
 	}
 	switch kind := gsm.TypeOf(u.N1); kind {

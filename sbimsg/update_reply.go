@@ -15,7 +15,7 @@ import (
 type UpdateReplyParams struct {
 	N1 []byte // a 5GSM message for the UE, which a reply with a Message needs
 	// N2 is a container of the host's own, which is sent unread. It takes the place of the one that the reply names,
-	// as a handover command with tunnels for data forwarding does.
+	// as a handover command with the host's own tunnels for data forwarding does.
 	N2 []byte
 	// N2Type says what N2 holds. It is needed where the reply names no container, and must otherwise be zero or
 	// the reply's.
@@ -25,12 +25,12 @@ type UpdateReplyParams struct {
 // BuildUpdateReply returns an SMF's answer to Update SM Context, with the N2 container that the reply names.
 // A 204 that has something to say becomes a 200. For an AMF of free5GC, send [Message.Multipart] of it.
 //
-// The handover command names no tunnel for data forwarding. A host that forwards data passes its own
-// ngapie.HandoverCommand in params.
+// The handover command has the ends of the reply's Forwarding. A host that forwards data by itself, without
+// upcnx.Config.DataForwarding, passes its own ngapie.HandoverCommand in params.
 func BuildUpdateReply(a upcnx.Reply, params UpdateReplyParams) (Message, error) {
 	var err error
 	a.N2, err = typeToSend(a.N2, params.N2, params.N2Type)
-	err = check.First(err, a.State.Validate(), a.Handover.Validate(), a.Cause.Validate())
+	err = check.First(err, a.State.Validate(), a.Handover.Validate(), a.Cause.Validate(), check.Range("Path", a.Path, 0, upcnx.NoPath))
 	if a.Status != 200 && a.Status != 204 && !isError(a.Status) {
 		err = check.Invalid("Status", a.Status, "200, 204, or 400 to 599")
 	}
@@ -46,7 +46,7 @@ func BuildUpdateReply(a upcnx.Reply, params UpdateReplyParams) (Message, error) 
 // buildUpdateReply takes the cause from p, and all of p for an error. Without n2 it writes the container that a names.
 func buildUpdateReply(a upcnx.Reply, p *ProblemDetails, n1, n2 []byte) (_ Message, err error) {
 	if len(n2) == 0 {
-		if n2, err = container(a.N2, a.Context, a.Changes, a.NGAPCause); err != nil {
+		if n2, err = container(&a); err != nil {
 			return Message{}, check.In("Reply", err)
 		}
 	}

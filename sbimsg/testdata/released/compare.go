@@ -59,14 +59,30 @@ var parsers = []struct {
 }
 
 // withoutPTI clears the field of the event's Request that no release fills in.
-func withoutPTI(ev upcnx.Event) upcnx.Event {
+func withoutPTI(ev upcnx.Event) upcnx.Event { return without(ev, "PTI") }
+
+// without clears those of the fields that the event has.
+func without(ev upcnx.Event, fields ...string) upcnx.Event {
 	if ev == nil {
 		return nil
 	}
 	v := reflect.New(reflect.TypeOf(ev)).Elem()
 	v.Set(reflect.ValueOf(ev))
-	v.FieldByName("PTI").SetZero()
+	for _, name := range fields {
+		if field := v.FieldByName(name); field.IsValid() {
+			field.SetZero()
+		}
+	}
 	return v.Interface().(upcnx.Event)
+}
+
+// withoutTunnels clears what no release says of dual connectivity and data forwarding.
+func withoutTunnels(ev upcnx.Event) upcnx.Event {
+	if indication, ok := ev.(upcnx.ModifyIndication); ok {
+		indication.Flows = 0
+		ev = indication
+	}
+	return without(ev, "Split", "Forwarding", "DirectForwarding")
 }
 
 var beside = regexp.MustCompile(`^/(upcnxstate|hostate|cause|antypecanbechanged|(failed)?tobeswitched)$`)
@@ -97,10 +113,13 @@ func outcomeOf(result any, err error) outcome {
 // same compares the fields that the release has. Its events and types are today's, so they may lack what
 // only later parsers fill in.
 func same(old, got reflect.Value) bool {
-	if ev, ok := got.Interface().(upcnx.SetupResponse); ok && old.Interface() != got.Interface() {
-		ev.Flows, ev.Fallback = 0, 0
-		got = reflect.ValueOf(ev)
-		return old.Interface() == got.Interface()
+	if ev, ok := got.Interface().(upcnx.Event); ok {
+		ev = withoutTunnels(ev)
+		if setup, ok := ev.(upcnx.SetupResponse); ok && old.Interface() != ev {
+			setup.Flows, setup.Fallback = 0, 0
+			ev = setup
+		}
+		return reflect.DeepEqual(old.Interface(), ev)
 	}
 	if old.Type() == got.Type() {
 		return reflect.DeepEqual(old.Interface(), got.Interface())
