@@ -85,8 +85,9 @@ func (s *step) completeSetup(sc *sessionContext, a session.Access) {
 	// only one of them and will not release the other, so that goes with its link.
 	hasSecondTunnel := sc.isUpOnOtherThan(a) && !sc.move.isRequested()
 	sc.arrive(a)
-	if !sc.MultiAccess {
-		s.cancelActivation(sc, a.Other())
+	// The SMF has also forgotten a tunnel that the UE has asked for again, and whose replacement is given up now.
+	if !sc.MultiAccess && s.cancelActivation(sc, a.Other()) && sc.an.on(a.Other()).state == uncertain {
+		hasSecondTunnel = true
 	}
 	if hasSecondTunnel {
 		s.releaseLink(a.Other(), session.NGAPCoreDetectedMobility)
