@@ -53,6 +53,9 @@ type Handles struct {
 	// InactivityTimer says that the UPF was given a User Plane Inactivity Timer. That is taken for granted if the SMF has had
 	// the setting "inactivity", and the session is neither always-on nor new.
 	InactivityTimer bool
+	// FlowFARs has the flows whose PDR in PDRs has a downlink FAR of its own, which starts with the setting of the first in FARs.
+	// In a multi-access session it is for 3GPP access. A [DualConnectivityUser] needs one for each flow but the default one.
+	FlowFARs map[session.QFI]uint32
 }
 
 // SMFNetwork is an SMF's way to its clock and its peers.
@@ -121,6 +124,21 @@ type ReleaseProcedureUser interface {
 	UseReleaseProcedure() error
 }
 
+// DataForwarder is an [SMF] that arranges data forwarding in an N2 handover (TS 23.502 4.9.1.3.2), for "handover n2 direct" and
+// "handover n2 indirect". It is then also held to telling every target which path there is.
+type DataForwarder interface {
+	// UseDataForwarding comes after Configure, and before the first session. indirect is the setting "indirect-forwarding": the
+	// indirect forwarding timer, or zero if there is no indirect path.
+	UseDataForwarding(indirect time.Duration) error
+}
+
+// DualConnectivityUser is an [SMF] that serves a session on several tunnels (TS 23.501 5.11.1), for "gnb splits". It is then also
+// held to moving and confirming only the flows that a modify indication names.
+type DualConnectivityUser interface {
+	// UseDualConnectivity comes after Configure, and before the first session.
+	UseDualConnectivity() error
+}
+
 // Establisher is an [SMF] that establishes a session for the UE, for "ue establishes".
 type Establisher interface {
 	// Create gives it a session that it has admitted, with the UE's PDU Session Establishment Request. Create SM Context and
@@ -171,6 +189,12 @@ func guestSMF(s SMF) sim.GuestSMF {
 	}
 	if s, ok := s.(ReleaseProcedureUser); ok {
 		g.UseReleaseProcedure = s.UseReleaseProcedure
+	}
+	if s, ok := s.(DataForwarder); ok {
+		g.UseDataForwarding = s.UseDataForwarding
+	}
+	if s, ok := s.(DualConnectivityUser); ok {
+		g.UseDualConnectivity = s.UseDualConnectivity
 	}
 	if s, ok := s.(Establisher); ok {
 		g.Create = func(e sim.Established, request []byte) (sim.Handles, error) {

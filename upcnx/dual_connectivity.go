@@ -52,19 +52,19 @@ func (c *Conn) endsAfterModifyResponse(ev *ModifyResponse, added session.QFISet)
 // endsAfterIndication is step 1 of TS 23.502 4.14.1: only the flows that the AN names move. It reports whether the tunnels are
 // four at most.
 func (c *Conn) endsAfterIndication(ev *ModifyIndication) (_ ends, fit bool) {
-	flows := c.flowsAtAN()
 	moves := slices.AppendSeq([]session.FlowTunnel{{Tunnel: ev.Tunnel, Flows: ev.Flows &^ ev.Split.Flows()}}, ev.Split.All())
-	for i := range moves {
-		moves[i].Flows &= flows
+
+	// The first tunnel goes if the AN does not name it, and moves all that it has there. The next is the earliest that takes one
+	// of those flows.
+	next, onFirst := c.an.ends, c.certainFlowsAtAN()&^c.an.split.Flows()
+	isNamed := slices.ContainsFunc(moves, func(m session.FlowTunnel) bool { return m.Tunnel == next.tunnel })
+	heir := slices.IndexFunc(moves, func(m session.FlowTunnel) bool { return m.Flows&^c.an.split.Flows() != 0 })
+	if !isNamed && onFirst&^ev.namedFlows() == 0 && heir >= 0 {
+		next = next.withFirst(moves[heir].Tunnel)
 	}
 
-	// The first tunnel goes if all its flows leave it. The next is that of the earliest move which takes one of them.
-	next, onFirst := c.an.ends, flows&^c.an.split.Flows()
-	allLeave := onFirst&^ev.namedFlows() == 0 && !slices.ContainsFunc(moves, func(m session.FlowTunnel) bool {
-		return m.Tunnel == next.tunnel && m.Flows != 0
-	})
-	if i := slices.IndexFunc(moves, func(m session.FlowTunnel) bool { return m.Flows&onFirst != 0 }); allLeave && i >= 0 {
-		next = next.withFirst(moves[i].Tunnel)
+	for i := range moves {
+		moves[i].Flows &= c.flowsAtAN()
 	}
 	return next.withMoves(moves...)
 }
@@ -76,6 +76,18 @@ func (c *Conn) flowsAtAN() session.QFISet {
 	flows := qfis(c.ctx.Flows)
 	if m, ok := c.procedures.running().(modification); ok {
 		flows |= qfis(m.changes.Flows)
+	}
+	return flows
+}
+
+// certainFlowsAtAN returns those of flowsAtAN that the AN is known to have.
+func (c *Conn) certainFlowsAtAN() session.QFISet {
+	flows := qfis(c.ctx.Flows) &^ c.anSync.mayLack
+	if m, ok := c.procedures.running().(modification); ok {
+		flows &^= m.changes.Remove
+		if p := &c.procedures; p.an.hasAnswered() {
+			flows |= qfis(m.changes.Flows) &^ p.refusedFlows &^ p.fallbackFlows
+		}
 	}
 	return flows
 }

@@ -31,6 +31,13 @@ var (
 	// furtherEvents now and then take the place of the event that was drawn, by those dice too.
 	furtherEvents = []string{"ue asks-again ID", "amf-change fails", "gnb releases-source"}
 
+	// tunnelSettings and tunnelEvents are for every other walk, by a third set of dice.
+	tunnelSettings = "config indirect-forwarding={0s|2s|2s|30s}"
+	tunnelEvents   = []string{
+		"handover n2 {direct|indirect|indirect} {||cancel}", "gnb splits ID {1|2|2|4|2,4|none}", "gnb splits ID {1|2|4|5} next",
+		"{gnb moves-tunnel ID|error-indication ID qfi=2|downlink ID qfi=2}",
+	}
+
 	sessionKinds = []string{
 		"{||access=non-3gpp|access=non-3gpp|access=non-3gpp movable=no|multi-access}",
 		"flows=1:9:8,2:5:2{|,3:1:4:gbr}", "{||||ladn}", "{||||prioritized}", "{||||protected}", "{|area=none}",
@@ -65,6 +72,7 @@ var (
 type dice struct {
 	*rand.Rand
 	further       *dice
+	tunnels       *dice // nil in a walk without forwarding and splits
 	sessions      int
 	hasInactivity bool // the SMF sets the UPF's timer
 	haste         int  // in percent: how often all messages arrive before anything else happens
@@ -73,7 +81,13 @@ type dice struct {
 const firstSession = 5
 
 func newDice(seed uint64) *dice {
-	return &dice{Rand: rand.New(rand.NewPCG(seed, 0)), further: &dice{Rand: rand.New(rand.NewPCG(seed, 1))}}
+	stream := func(n uint64) *dice { return &dice{Rand: rand.New(rand.NewPCG(seed, n))} }
+	d := stream(0)
+	d.further = stream(1)
+	if seed%2 == 0 {
+		d.tunnels = stream(2)
+	}
+	return d
 }
 
 func (d *dice) someOf(settings []string) (lines []string) {
@@ -93,6 +107,9 @@ func (d *dice) setup() []string {
 	d.hasInactivity = d.IntN(2) == 0
 	if d.hasInactivity {
 		lines = append(lines, "config inactivity=20s")
+	}
+	if d.tunnels != nil {
+		lines = append(lines, d.tunnels.fill(tunnelSettings))
 	}
 	lines = append(lines, "register non-3gpp")
 	d.sessions, d.haste = 1+d.IntN(4), 5+d.IntN(40)
@@ -118,6 +135,10 @@ func (d *dice) event() string {
 		if d.further.IntN(oneIn) == 0 {
 			d.further.sessions = d.sessions
 			return d.further.fill(furtherEvents[d.further.IntN(len(furtherEvents))])
+		}
+		if d.tunnels != nil && d.tunnels.IntN(4) == 0 {
+			d.tunnels.sessions = d.sessions
+			return d.tunnels.fill(tunnelEvents[d.tunnels.IntN(len(tunnelEvents))])
 		}
 		if !d.hasInactivity { // the word would imply the setting when the walk is played as a scenario
 			return strings.Replace(event, "inactivity", "sleep", 1)

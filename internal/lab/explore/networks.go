@@ -141,6 +141,27 @@ func Networks() []Network {
 		Name: "arrival", Setup: []string{patient, "session 5", "hold HandoverNotify", "handover n2"},
 		Events: with("gnb releases-source", "signalling 5"), Quick: least, Deep: small,
 	}, {
+		Name: "forwarding", Setup: []string{patient, "config indirect-forwarding=2s", "session 5"},
+		Events: []string{"handover n2 indirect", "handover n2 indirect cancel", "handover n2 direct", "an-release 3gpp",
+			"release-session 5 tell-ue"},
+		Quick: []Budget{{1, 0}}, Deep: small,
+	}, {
+		// It starts as the target's acknowledge goes to the AMF, while the timer of an earlier handover runs.
+		Name: "forwarding-twice", Setup: []string{patient, "config indirect-forwarding=2s", "session 5", "handover n2 indirect",
+			"hold HandoverAcknowledge", "handover n2 indirect"},
+		Events: []string{"downlink 5", "an-release 3gpp", "error-indication 5"}, Quick: least, Deep: least,
+	}, {
+		Name: "split", Setup: []string{"session 5 flows=1:9:8,2:7:8"},
+		Events: []string{"gnb splits 5 2", "gnb splits 5 none", "gnb moves-tunnel 5", "error-indication 5 qfi=2", "an-release 3gpp",
+			"handover xn", "modify 5 remove=2"},
+		Quick: []Budget{{2, 0}}, Deep: longer,
+	}, {
+		// It starts with a split, and with a plan for the next.
+		Name: "split-changes", Setup: []string{"config indirect-forwarding=2s", "session 5 flows=1:9:8,2:7:8", "gnb splits 5 2", "gnb splits 5 3 next"},
+		Events: []string{"modify 5 add=3:7:9", "gnb splits 5 1", "gnb moves-tunnel 5", "gnb drops-flow 5 2", "error-indication 5 qfi=2",
+			"handover n2 indirect"},
+		Quick: []Budget{{1, 0}}, Deep: small,
+	}, {
 		Name: "asks-when-up", Setup: []string{"register non-3gpp", "session 5"},
 		Events: []string{"ue asks-again 5", "downlink 5", "an-release 3gpp", "handover xn", "modify 5 add=2:5:2", "move 5 non-3gpp"},
 		Quick:  least, Deep: small,

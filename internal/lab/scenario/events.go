@@ -57,12 +57,6 @@ func parseRegistration(a *args) action {
 	return event(func(w *sim.World) { w.UE.UpdateRegistration(wanted) })
 }
 
-func parseN2Handover(a *args) action {
-	var cancel bool
-	a.options(flag("cancel", &cancel))
-	return event(func(w *sim.World) { w.AN.N2Handover(cancel) })
-}
-
 func parseAMFChange(a *args) action {
 	var fails bool
 	a.options(flag("fails", &fails))
@@ -73,18 +67,30 @@ func parseDownlink(a *args) action {
 	s := a.session(a.next())
 	d := sim.Downlink{Session: s.ID, Packets: 1}
 	a.options(
-		option{"qfi=", func(v string) {
-			d.QFI = a.qfi(v)
-			if !slices.ContainsFunc(s.Flows, func(f session.Flow) bool { return f.QFI == d.QFI }) {
-				a.fail("session %v has no QFI %v; its flows are %v", s.ID, d.QFI, s.Flows)
-			}
-		}},
+		a.flowOf(&s, &d.QFI),
 		option{"dscp=", func(v string) { d.DSCP, d.HasDSCP = session.DSCP(a.number("dscp", v, 0, 63)), true }},
 		integer(a, "packets", &d.Packets, 1, MaxMessages))
 	if a.packets += d.Packets; a.packets > MaxMessages {
 		a.fail("%w: it has over a million packets", ErrTooLong)
 	}
 	return action{event: func(w *sim.World) { w.UPF.Downlink(d) }, packets: d.Packets}
+}
+
+// flowOf is the option that names one of a session's flows.
+func (a *args) flowOf(s *sim.Session, qfi *session.QFI) option {
+	return option{"qfi=", func(v string) {
+		*qfi = a.qfi(v)
+		if !slices.ContainsFunc(s.Flows, func(f session.Flow) bool { return f.QFI == *qfi }) {
+			a.fail("session %v has no QFI %v; its flows are %v", s.ID, *qfi, s.Flows)
+		}
+	}}
+}
+
+func parseErrorIndication(a *args) action {
+	s := a.session(a.next())
+	var qfi session.QFI
+	a.options(a.flowOf(&s, &qfi))
+	return event(func(w *sim.World) { w.UPF.ErrorIndication(s.ID, qfi) })
 }
 
 func parseInactivity(a *args) action {

@@ -53,10 +53,7 @@ func expectUPF(a *args) action {
 
 func expectFlows(a *args) action {
 	s := a.session(a.next())
-	var want session.QFISet
-	for word := range strings.SplitSeq(a.next(), ",") {
-		want = want.With(a.qfi(word))
-	}
+	want := a.qfis(a.next())
 	return atSMF(a.everyLeg(s, want.String(), func(l sim.Status) string { return l.Flows.String() }))
 }
 

@@ -2,7 +2,6 @@ package scenario
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/internal/lab/sim"
@@ -27,11 +26,7 @@ func parseUEModifies(a *args) action {
 func (a *args) changes(further ...option) (id session.ID, changes upcnx.Changes) {
 	s := a.session(a.next())
 	add := option{"add=", func(v string) { changes.Flows = a.flows(v) }}
-	remove := option{"remove=", func(v string) {
-		for word := range strings.SplitSeq(v, ",") {
-			changes.Remove = changes.Remove.With(a.qfi(word))
-		}
-	}}
+	remove := option{"remove=", func(v string) { changes.Remove = a.qfis(v) }}
 	a.options(append([]option{add, remove}, further...)...)
 	if a.err != nil {
 		return s.ID, changes

@@ -46,7 +46,7 @@ func (sc *scope) values() (smf, amf map[string]string) {
 		switch {
 		case slices.ContainsFunc(forAMF, func(o option) bool { return o.key == key+"=" }):
 			amf[key] = value
-		case key != "upf" && key != "snapshots" && key != "release-procedure":
+		case key != "upf" && key != "snapshots" && key != "release-procedure" && key != "indirect-forwarding":
 			smf[key] = value
 		}
 	}
@@ -71,6 +71,7 @@ func (a *args) networkSettings() []option {
 		a.toggle("drop-with-nocp", &c.DropWithNOCP),
 		a.toggle("one-octet-apply-action", &c.OneOctetApplyAction),
 		a.toggle("release-procedure", &c.ReleaseProcedure),
+		a.span("indirect-forwarding", &c.IndirectForwarding),
 		a.toggle("snapshots", &c.Snapshots),
 	}
 }

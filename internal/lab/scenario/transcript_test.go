@@ -80,9 +80,9 @@ func TestTheSharedScenariosPass(t *testing.T) {
 	paths, err := filepath.Glob(filepath.Join(testenv.Shared(t, "scenarios"), "*", "*.txt"))
 	require.NoError(t, err)
 	require.NotEmpty(t, paths)
-	alwaysOn, err := filepath.Glob(filepath.Join(testenv.Shared(t, "scenarios"), "next", "always-on", "*.txt"))
+	next, err := filepath.Glob(filepath.Join(testenv.Shared(t, "scenarios"), "next", "*", "*.txt"))
 	require.NoError(t, err)
-	for _, path := range append(paths, alwaysOn...) {
+	for _, path := range append(paths, next...) {
 		data, err := os.ReadFile(path)
 		require.NoError(t, err)
 		if s, err := scenario.Parse(path, data); assert.NoError(t, err) {

@@ -97,3 +97,11 @@ func (a *args) leg(s sim.Session, word string) session.Access {
 	}
 	return choose(a, "leg", word, accesses, session.Access.String)
 }
+
+// qfis reads a list such as "1,2".
+func (a *args) qfis(list string) (set session.QFISet) {
+	for word := range strings.SplitSeq(list, ",") {
+		set = set.With(a.qfi(word))
+	}
+	return set
+}

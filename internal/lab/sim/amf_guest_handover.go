@@ -74,9 +74,7 @@ func (g *guestAMFs) answerHandover(h *HandoverMessage) error {
 		if answer == nil {
 			return breach("TS 23.502 4.9.1", "the AMF's %s has a container for session %v that its SMF has not answered the %v with", h.Name, id, stage.Name)
 		}
-		if name == HandoverRequest {
-			g.w.AN.offerToTarget(id, qfis(answer.n2.flows))
-		}
+		amf.passOnContainer(answer)
 	}
 	g.stage = nil
 	amf.answerStage(stage, h.Sessions)

@@ -72,9 +72,7 @@ func (a *amf) forwarded(origin *Message) {
 	}
 	if m := h.answer; m != nil && m.origin.origin == h.stage && m.SBI.Status == 200 && m.n2 != nil {
 		h.accepted = h.accepted.With(m.Session)
-		if m.n2.kind == session.N2SetupRequest {
-			a.w.AN.offerToTarget(m.Session, qfis(m.n2.flows))
-		}
+		a.passOnContainer(m)
 	}
 	h.pending--
 	if h.pending > 0 {
@@ -83,6 +81,16 @@ func (a *amf) forwarded(origin *Message) {
 	accepted := h.accepted
 	*h = handover{}
 	a.answerStage(origin, accepted)
+}
+
+// passOnContainer gives the gNBs the container of an SMF's reply, for the AMF's next message in the handover.
+func (a *amf) passOnContainer(reply *Message) {
+	switch reply.n2.kind {
+	case session.N2SetupRequest:
+		a.w.AN.offerToTarget(reply)
+	case session.N2HandoverCommand:
+		a.w.AN.commandSource(reply)
+	}
 }
 
 // answerStage sends what follows a gNB's message, for the sessions that the SMFs have accepted.

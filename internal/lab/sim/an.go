@@ -34,6 +34,7 @@ type radio struct {
 	moving    bool          // a handover is under way
 	disturbed bool          // its sessions have changed meanwhile, so it will be cancelled (TS 38.413 8.4.1.2)
 	offered   session.IDSet // to the target
+	path      Path
 }
 
 // anPlan is what the driver has decided for the next message of a kind.
@@ -55,6 +56,14 @@ func (n *an) RejectFlows() { n.plan.refusesFlows = true }
 
 // LoseNAS makes the AN return the next DL NAS TRANSPORT as undelivered.
 func (n *an) LoseNAS() { n.plan.losesNAS = true }
+
+// forgetPlans is for a network whose faults stop.
+func (n *an) forgetPlans() {
+	n.plan = anPlan{}
+	for i := range n.sessions {
+		n.sessions[i].nextSplit = 0
+	}
+}
 
 // takePlannedCause returns the cause with which the AN is to refuse a session now, or zero.
 func (n *an) takePlannedCause() (cause session.NGAPCause) {
@@ -143,6 +152,8 @@ func (n *an) receive(m *Message) {
 		n.releaseResources(m)
 	case ResourceModify:
 		n.modifyResources(m)
+	case ResourceModifyConfirm:
+		n.confirmed(m)
 	case UEContextReleaseCommand:
 		n.dropConnection(m.Access)
 	case PathSwitchAcknowledge:

@@ -15,21 +15,26 @@ import (
 // anSession is what the access networks have of a session.
 type anSession struct {
 	*sessionInfo
-	resources   [2]resources   // by access
-	targetFlows session.QFISet // that the SMF has asked of the target of an N2 handover
-	released    bool           // in every node at once, so a late setup request is not answered
+	resources [2]resources   // by access
+	target    target         // of a handover that is being prepared
+	command   *Message       // the SMF's last word for the source of that
+	nextSplit session.QFISet // as the driver has planned it
+	released  bool           // in every node at once, so a late setup request is not answered
 }
 
 // resources are a session's on one access.
 //
 // Invariant: without a tunnel there are no flows. The UE has a bearer exactly where there is a tunnel.
 type resources struct {
-	tunnel    tunnel
-	flows     session.QFISet
-	lingering tunnel // the last that was replaced
+	ends
+	flows      session.QFISet
+	lingering  ends     // the last that were replaced
+	lost       tunnel   // one of two, which the AN has forgotten
+	indication *Message // one about a split, until it is answered
+	forwarded  forwarded
 }
 
-func (r *resources) drop() { r.tunnel, r.flows = tunnel{}, 0 }
+func (r *resources) drop() { *r = resources{lingering: r.lingering} }
 
 func (s *anSession) on(a session.Access) *resources { return &s.resources[a-1] }
 
@@ -57,9 +62,10 @@ func (n *an) release(id session.ID) {
 }
 
 func (n *an) newResources(id session.ID, a session.Access, flows session.QFISet) {
-	r := n.session(id).on(a)
-	r.tunnel, r.flows = n.newTunnels(n.nodeOn(a)).of(id), flows
-	n.give(r.tunnel, tunnel{})
+	s, first := n.session(id), n.newTunnels(n.nodeOn(a)).of(id)
+	r := s.on(a)
+	r.ends, r.flows = ends{tunnel: first}.withSecond(s.takeSplit(a, flows, flows), first.atSecondary()), flows
+	n.giveAll(r.ends, ends{})
 }
 
 // setUp is 8.2.1.
@@ -80,7 +86,7 @@ func (n *an) setUp(m *Message) {
 	}
 	n.newResources(s.ID, m.Access, qfis(m.n2.flows))
 	n.ue.bearerAdded(m)
-	n.net.send(n.setupResponse(m, anSays{tunnel: n.tunnel(s.ID, m.Access), flows: qfis(m.n2.flows), protects: !m.n2.security.IsZero()}))
+	n.net.send(n.setupResponse(m, anSays{ends: s.on(m.Access).ends, flows: qfis(m.n2.flows), protects: !m.n2.security.IsZero()}))
 	n.ue.obey(m)
 }
 
@@ -123,7 +129,9 @@ func (n *an) modifyResources(m *Message) {
 		n.plan.refusesFlows = false
 		says = anSays{flows: says.flows & r.flows, failed: says.flows &^ r.flows}
 	}
-	r.flows = (r.flows | says.flows) &^ m.n2.released
+	added := says.flows &^ r.flows
+	r.setFlows((r.flows | says.flows) &^ m.n2.released)
+	says.ends = n.placeNewFlows(m.Session, m.Access, says.flows, added)
 	n.sendModify(ResourceModifyResponse, m.Session, m.Access, session.N2ModifyResponse, says)
 	n.ue.obey(m)
 }
@@ -144,31 +152,37 @@ func (n *an) serving(id session.ID) session.Access {
 func (n *an) DropFlow(id session.ID, qfi session.QFI) {
 	if a := n.serving(id); a != 0 && n.flows(id, a).Has(qfi) {
 		gone := session.QFISet(0).With(qfi)
-		n.session(id).on(a).flows &^= gone
+		n.session(id).on(a).setFlows(n.flows(id, a) &^ gone)
 		n.sendModify(ResourceNotify, id, a, session.N2Notify, anSays{failed: gone})
 	}
 }
 
 // MoveTunnel has the AN take another end for a session's tunnel, and say so (8.2.5).
 func (n *an) MoveTunnel(id session.ID) {
-	if a := n.serving(id); a != 0 {
-		r := n.session(id).on(a)
-		r.lingering, r.tunnel = r.tunnel, n.newTunnels(n.nodeOn(a)).of(id)
-		n.give(r.tunnel, r.lingering)
-		n.sendModify(ResourceModifyIndication, id, a, session.N2ModifyIndication, anSays{flows: r.flows, tunnel: r.tunnel})
+	a := n.serving(id)
+	if a == 0 || !n.session(id).on(a).canIndicate() {
+		return
 	}
+	r := n.session(id).on(a)
+	if r.isSplit() {
+		n.moveFirstTunnel(id)
+		return
+	}
+	r.lingering, r.tunnel, r.forwarded = r.ends, n.newTunnels(n.nodeOn(a)).of(id), forwarded{}
+	n.give(r.tunnel, r.lingering)
+	n.sendModify(ResourceModifyIndication, id, a, session.N2ModifyIndication, anSays{flows: r.flows, ends: r.ends})
 }
 
 // anSays is the content of an AN's container.
 type anSays struct {
 	flows, failed session.QFISet
-	tunnel        tunnel
-	cause         session.NGAPCause
-	protects      bool
+	ends
+	cause    session.NGAPCause
+	protects bool
 }
 
 func (s anSays) String() string {
-	return line.Of(line.Field("flows", s.flows), line.Field("without", s.failed), line.Value(s.cause), line.Value(s.tunnel))
+	return line.Of(line.Field("flows", s.flows), line.Field("without", s.failed), line.Value(s.cause), s.ends.String())
 }
 
 func protection(on bool) session.SecurityResult {
@@ -184,26 +198,29 @@ func (n *an) setupResponse(request *Message, says anSays) *Message {
 			m.Text = says.cause.String()
 			return m.add(m.Session, session.N2SetupFailure, ngapie.SetupFailure{Cause: says.cause})
 		}
-		m.Text = says.tunnel.String()
-		return m.add(m.Session, session.N2SetupResponse,
-			ngapie.SetupResponse{Tunnel: says.tunnel.onWire(), Flows: says.flows, Security: protection(says.protects)})
+		m.Text = says.ends.String()
+		return m.add(m.Session, session.N2SetupResponse, ngapie.SetupResponse{
+			Tunnel: says.tunnel.onWire(), Flows: says.flows &^ says.onSecond, Additional: says.additional(), Security: protection(says.protects),
+		})
 	})
 }
 
-func (n *an) sendModify(name Name, id session.ID, a session.Access, kind session.N2Type, says anSays) {
-	n.net.send(n.net.message(header{Name: name, Session: id, Access: a, link: n.link(a), content: says}, func(m *Message) error {
+func (n *an) sendModify(name Name, id session.ID, a session.Access, kind session.N2Type, says anSays) *Message {
+	message := n.net.message(header{Name: name, Session: id, Access: a, link: n.link(a), content: says}, func(m *Message) error {
 		m.Text, m.amfEvent = says.String(), paging.Relay{Link: m.link, Ref: m.ref, Session: id, Kind: paging.KindModify}
 		var failed []ngapie.FailedFlow
 		for qfi := range says.failed.All() {
 			failed = append(failed, ngapie.FailedFlow{QFI: qfi, Cause: session.NGAPRadioResourcesNotAvailable})
 		}
 		return m.add(id, kind, map[session.N2Type]encoding.BinaryAppender{
-			session.N2ModifyResponse:   ngapie.ModifyResponse{Flows: says.flows, Failed: failed},
+			session.N2ModifyResponse:   ngapie.ModifyResponse{Flows: says.flows, Failed: failed, Additional: says.additional()},
 			session.N2ModifyFailure:    ngapie.ModifyFailure{Cause: says.cause},
 			session.N2Notify:           ngapie.Notify{Released: failed},
-			session.N2ModifyIndication: ngapie.ModifyIndication{Tunnel: says.tunnel.onWire(), Flows: says.flows},
+			session.N2ModifyIndication: ngapie.ModifyIndication{Tunnel: says.tunnel.onWire(), Flows: says.flows, Additional: says.additional()},
 		}[kind])
-	}))
+	})
+	n.net.send(message)
+	return message
 }
 
 // add gives a message of the AN a container.

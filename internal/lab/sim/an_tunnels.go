@@ -10,9 +10,10 @@ import (
 type anNode uint8
 
 const (
-	firstGNB  anNode = 10
-	secondGNB anNode = 11
-	n3iwf     anNode = 20
+	firstGNB     anNode = 10
+	secondGNB    anNode = 11
+	secondaryGNB anNode = 12 // the secondary node of both, with dual connectivity
+	n3iwf        anNode = 20
 )
 
 // tunnel is an AN's end of N3. The zero tunnel is none.
@@ -27,6 +28,15 @@ func (t tunnel) isZero() bool { return t.teid == 0 }
 
 // of returns a session's tunnel among those of [an.newTunnels].
 func (t tunnel) of(id session.ID) tunnel { return tunnel{t.teid | uint32(id), t.node} }
+
+// These bits of a TEID tell apart the ends that one message gives.
+const secondaryBit, forwardingBit = 1 << 24, 1 << 25
+
+// atSecondary returns the secondary node's end that goes with a new one of the master's.
+func (t tunnel) atSecondary() tunnel { return tunnel{t.teid | secondaryBit, secondaryGNB} }
+
+// forForwarding returns the end for forwarded data that goes with a target's end of N3.
+func (t tunnel) forForwarding() tunnel { return tunnel{t.teid | forwardingBit, t.node} }
 
 func (t tunnel) access() session.Access {
 	if t.node == n3iwf {
@@ -64,11 +74,19 @@ func (n *an) nodeOn(a session.Access) anNode {
 // givenTunnel is an entry in the list of all tunnels that an AN has named to the core, newest first. It never changes.
 type givenTunnel struct {
 	tunnel
-	replaces tunnel // in a handover or a Modify Indication
+	replaces ends // in a handover or a Modify Indication
 	earlier  *givenTunnel
 }
 
-func (n *an) give(t, replaces tunnel) { n.given = &givenTunnel{t, replaces, n.given} }
+func (n *an) give(t tunnel, replaces ends) { n.given = &givenTunnel{t, replaces, n.given} }
+
+// giveAll is give for both tunnels of a session.
+func (n *an) giveAll(e, replaces ends) {
+	if e.isSplit() {
+		n.give(e.second, replaces)
+	}
+	n.give(e.tunnel, replaces)
+}
 
 // gave returns the entry of a session's tunnel, or nil if no AN has ever named it.
 func (n *an) gave(id session.ID, named session.Tunnel) *givenTunnel {
@@ -93,7 +111,7 @@ func (n *an) lastGiven(id session.ID, leg session.Access) tunnel {
 // successor returns the newest tunnel that an AN has named in the place of another.
 func (n *an) successor(named session.Tunnel) tunnel {
 	for g := n.given; g != nil; g = g.earlier {
-		if g.replaces.is(named) {
+		if g.replaces.has(named) {
 			return g.tunnel
 		}
 	}
@@ -106,40 +124,48 @@ type packetFate uint8
 const (
 	reachesUE     packetFate = iota
 	unknownFlow              // the AN has no bearer for its QFI
-	atOldTunnel              // that has been replaced, and its node does not complain yet
+	atOldTunnel              // that has been replaced or is another flow's, and its node does not complain
 	unknownTunnel            // the AN answers with an error indication
 )
 
 // carry takes a packet that is marked with a QFI.
 func (n *an) carry(id session.ID, named session.Tunnel, qfi session.QFI) packetFate {
 	s, fate := n.session(id), unknownTunnel
-	for _, r := range s.resources {
-		switch {
-		case r.tunnel.is(named) && (r.flows.Has(qfi) || qfi == s.defaultFlow()):
+	for i := range s.resources {
+		switch r := &s.resources[i]; {
+		case r.serves(qfi, named) && (r.flows.Has(qfi) || qfi == s.defaultFlow()):
 			return reachesUE
-		case r.tunnel.is(named):
+		case r.serves(qfi, named):
 			return unknownFlow
-		case r.lingering.is(named):
+		case !r.lost.is(named) && (r.has(named) || r.lingering.has(named)):
 			fate = atOldTunnel
 		}
 	}
 	return fate
 }
 
-// loseTunnel has an AN forget a tunnel and tell nobody. It reports whether one had it.
+// loseTunnel has an AN forget a tunnel and tell nobody. It reports whether one had it. A split session keeps its other.
 func (n *an) loseTunnel(id session.ID, named session.Tunnel) bool {
 	for _, a := range bothAccesses {
-		if r := n.session(id).on(a); r.tunnel.is(named) {
+		r := n.session(id).on(a)
+		switch {
+		case !r.has(named) || r.lost.is(named):
+			continue
+		case !r.isSplit() || !r.lost.isZero():
 			r.drop()
-			n.disturb(a)
-			n.net.note(Note, GNB, func() string { return "loses tunnel of " + id.String() })
-			return true
+		case r.second.is(named):
+			r.lost = r.second
+		default:
+			r.lost = r.tunnel
 		}
+		n.disturb(a)
+		n.net.note(Note, GNB, func() string { return "loses tunnel of " + id.String() })
+		return true
 	}
 	return false
 }
 
 // forgetOldTunnel lets so much time pass that no node has a session's replaced tunnel on an access.
 func (n *an) forgetOldTunnel(id session.ID, a session.Access) {
-	n.session(id).on(a).lingering = tunnel{}
+	n.session(id).on(a).lingering = ends{}
 }

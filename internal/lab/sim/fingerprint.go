@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pdusm/pdusm/internal/base/snap"
+	"github.com/pdusm/pdusm/internal/lab/upfmodel"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
@@ -116,7 +117,7 @@ func (o *ownSMF) fingerprint(p *printer) {
 	for i := range o.legs {
 		l := &o.legs[i]
 		p.addMachine(o.w, &l.conn, &l.hash, l.ahead, l.conn.Deadline)
-		p.add(uint64(l.inFlight), uint64(l.dropped), uint64(l.told), bits(l.deleted, l.establishing))
+		p.add(uint64(l.inFlight), uint64(l.dropped), uint64(l.told), uint64(l.ownFARs), bits(l.deleted, l.establishing))
 		a := &l.alwaysOn
 		p.add(maphash.Comparable(seed, a.status), uint64(a.command), uint64(a.indication), uint64(a.commands))
 	}
@@ -165,19 +166,34 @@ func (n *an) fingerprint(p *printer) {
 	p.add(uint64(n.gNB), uint64(n.lastLink), uint64(n.lastTEID))
 	p.add(uint64(n.plan.setupCause), bits(n.plan.failsContext, n.plan.refusesFlows, n.plan.losesNAS))
 	for _, r := range n.radios {
-		p.add(uint64(r.link), uint64(r.offered), bits(r.hasContext, r.refused, r.moving, r.disturbed))
+		p.add(uint64(r.link), uint64(r.offered), uint64(r.path), bits(r.hasContext, r.refused, r.moving, r.disturbed))
 	}
 	for i := range n.sessions {
 		s := &n.sessions[i]
-		p.add(uint64(s.targetFlows), bits(s.released))
-		for _, r := range s.resources {
-			p.add(uint64(r.tunnel.teid), uint64(r.tunnel.node), uint64(r.flows))
+		p.add(uint64(s.target.flows), uint64(s.target.onSecond), refOf(s.command), uint64(s.nextSplit), bits(s.target.takesForwarded, s.released))
+		for i := range s.resources {
+			s.resources[i].fingerprint(p)
 		}
 	}
 }
 
-// fingerprint has of the rules only the way of the default flow. A network that is searched has its own SMF, whose flows
-// share one FAR for each leg, and which names the tunnel whenever it has that forward.
+// fingerprint has the replaced ends only while they serve. Otherwise they show in the fate of the UPF's packets.
+func (r *resources) fingerprint(p *printer) {
+	r.ends.fingerprint(p)
+	p.add(uint64(r.flows), uint64(r.lost.teid), refOf(r.indication), refOf(r.forwarded.command))
+	if r.indication != nil || r.forwarded.command != nil {
+		r.lingering.fingerprint(p)
+		r.forwarded.to.fingerprint(p)
+		p.add(bits(r.forwarded.isDirect))
+	}
+}
+
+func (e ends) fingerprint(p *printer) {
+	p.add(uint64(e.tunnel.teid), uint64(e.tunnel.node), uint64(e.second.teid), uint64(e.onSecond))
+}
+
+// fingerprint has of the rules the way of the default flow, and the FARs beyond that of each leg. A network that is searched has
+// its own SMF, which names the tunnel whenever it has a FAR forward.
 func (u *upf) fingerprint(p *printer) {
 	for i := range u.sessions {
 		s := &u.sessions[i]
@@ -188,6 +204,12 @@ func (u *upf) fingerprint(p *printer) {
 			if treatmentOf(route.Action) == upcnx.Forward {
 				p.add(uint64(route.Tunnel.TEID), uint64(u.an.carry(s.ID, route.Tunnel, s.defaultFlow())), bits(route.Tunnel.TEID == b.broken))
 				p.add(uint64(u.an.successor(route.Tunnel).teid)) // a switch to that needs an end marker
+			}
+		}
+		if further := s.rules.FARs()[len(s.legs()):]; !s.deleted {
+			p.add(uint64(len(further)))
+			for _, f := range further {
+				p.add(uint64(f.ID), uint64(f.Action), bits(f.Action&upfmodel.FORW != 0)*uint64(f.Tunnel.TEID))
 			}
 		}
 	}
@@ -209,7 +231,7 @@ func (j *judge) fingerprint(p *printer) {
 	for i := range j.sessions {
 		b := &j.sessions[i]
 		p.add(uint64(b.lasting), hashFlows(b.profiles), uint64(b.doomed[0].teid), uint64(b.doomed[1].teid))
-		p.add(bits(b.establishing, b.mayEnd, b.denied, b.deleted, b.notified, b.isReleased, b.hasMoved))
+		p.add(bits(b.establishing, b.mayEnd, b.denied, b.deleted, b.notified, b.isReleased, b.hasMoved, b.hasDirectPath))
 		p.add(bits(b.legBooks[0].refused, b.legBooks[0].activating, b.legBooks[1].refused, b.legBooks[1].activating))
 		c := &b.completes
 		p.add(bits(c.hasCopy(j.w.flight), c.isUnconfirmed, c.commandSince, c.mayMislead), uint64(c.answersDue))

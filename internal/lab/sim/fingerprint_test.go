@@ -33,9 +33,9 @@ var exempt = map[string][]string{
 	"it is empty between two steps":      {"ownSMF.followUps", "handover.answer", "uePlan.declinesNotification"},
 	"it only counts, or is only shown": {
 		"ue.failedEstablishments", "ueSession.indication", "upf.discarded", "buffer.delivered", "burst.count", "amf.pages",
-		"judge.wronged",
+		"judge.wronged", "upfSession.marked",
 	},
-	"the flows of the network's own SMF share their FAR":   {"burst.qfi"},
+	"the network's own SMF has all flows wait or none":     {"burst.qfi"},
 	"the AMF's machine has it too":                         {"amf.profile"},
 	"an AMF that the UE has left turns every request away": {"ownAMF.former"},
 	"it is read only before a search starts":               {"smf.alwaysOnGiven"},
@@ -94,13 +94,15 @@ func samples(t *testing.T) (all []*World) {
 		require.NoError(t, w.Check())
 	}
 	play(func() { w.AN.XnHandover() })
-	play(func() { w.AN.N2Handover(false) })
+	play(func() { w.AN.N2Handover(NoPath, false) })
+	play(func() { w.Split(five, flowSet(2), true); w.N2Handover(DirectPath, false) })
+	play(func() { w.Split(five, 0, false) })
 	play(func() { w.SMF.Modify(five, upcnx.Changes{Remove: flowSet(3)}) })
 	play(func() {
 		w.Establish(&Session{ID: six, Access: on3GPP, Flows: []session.Flow{defaultFlow}}, alwayson.NoRequest)
 	})
 	play(func() { w.Register(session.AccessNon3GPP); w.UE.Move(six, session.AccessNon3GPP) })
-	play(func() { w.UPF.ErrorIndication(five) })
+	play(func() { w.UPF.ErrorIndication(five, 0) })
 	play(func() { w.AN.Release(on3GPP, session.NGAPUserInactivity) })
 	play(func() { w.UPF.Downlink(Downlink{Session: five}) })
 	play(func() {

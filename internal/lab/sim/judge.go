@@ -33,14 +33,15 @@ type book struct {
 	profiles []session.Flow // every flow that the session has had, or has been granted
 	lasting  session.QFISet // the flows that nobody has had reason to remove
 
-	establishing bool // the SMF has not heard yet that the UPF forwards
-	mayEnd       bool // somebody has asked for its release, or the AN has not given a protection that it requires
-	denied       bool // the last answer to a transfer has said that the AMF lacks it
-	deleted      bool // at the UPF,
-	doomed       [2]tunnel
-	notified     bool // the SMF has sent its status notification
-	isReleased   bool // in every node
-	hasMoved     bool // or the SMF has been asked to move it, so the nodes may differ on its access
+	establishing  bool // the SMF has not heard yet that the UPF forwards
+	mayEnd        bool // somebody has asked for its release, or the AN has not given a protection that it requires
+	denied        bool // the last answer to a transfer has said that the AMF lacks it
+	deleted       bool // at the UPF,
+	doomed        [2]tunnel
+	notified      bool // the SMF has sent its status notification
+	isReleased    bool // in every node
+	hasMoved      bool // or the SMF has been asked to move it, so the nodes may differ on its access
+	hasDirectPath bool // as the source of the last N2 handover has told the SMF
 
 	legBooks  [2]legBook
 	completes completeWatch
@@ -171,7 +172,7 @@ func (j *judge) sent(m *Message) {
 	var err error
 	switch m.Name {
 	case SessionModification:
-		err = j.checkApplyActions(m)
+		err = cmp.Or(j.checkApplyActions(m), j.checkForwardingRules(m))
 	case SessionReportResponse:
 		err = j.checkReportResponse(m)
 	case N1N2MessageTransfer:
@@ -225,10 +226,14 @@ func (j *judge) reachesSMF(m *Message) {
 		b.completes.amfAnswers(m)
 		b.denied = !b.isReleased && (m.result.Status == 404 || m.result.Cause == session.InvalidSMContext)
 	case SessionModificationResponse:
-		b.leg(m.Access).refused = b.isLive() && m.pfcpCause != causeAccepted
 		if m.pfcpCause != causeAccepted {
 			j.markReplies(m.Session, func(d *debt) { d.upfRefused = true })
-		} else if j.w.UPF.treatment(b.ID, b.legOn(0)) == upcnx.Forward {
+		}
+		if j.w.isAboutForwarding(m.origin) {
+			return
+		}
+		b.leg(m.Access).refused = b.isLive() && m.pfcpCause != causeAccepted
+		if m.pfcpCause == causeAccepted && j.w.UPF.treatment(b.ID, b.legOn(0)) == upcnx.Forward {
 			b.establishing = false
 		}
 	}
@@ -252,6 +257,9 @@ func (j *judge) updateReachesSMF(b *book, m *Message) {
 	b.completes.reachesSMF(m)
 	if m.carries(gsm.Status) && (m.n1.cause == session.SMInvalidSessionID || m.n1.cause == session.SMPTIMismatch) {
 		b.mayEnd = true // TS 24.501 6.5.3
+	}
+	if required, ok := m.update.Event.(upcnx.HandoverRequired); ok {
+		b.hasDirectPath = required.DirectForwarding
 	}
 	if notify, ok := m.update.Procedure.(upcnx.Notify); ok {
 		b.allowRemoval(notify.Released)

@@ -46,7 +46,8 @@ func (j *judge) checkLegAtRest(b *book, leg session.Access) error {
 		return breach("TS 23.502 4.9.2", "the ANs of both accesses hold it")
 	}
 	for _, err := range []error{
-		j.checkRulesAtRest(b, leg, held), j.checkSMFAtRest(b, leg, held), j.checkAlwaysOn(b, leg, held), j.w.SMF.node.auditAtRest(b.ID, leg),
+		j.checkRulesAtRest(b, leg, held), j.checkNoForwardingLeft(b), j.checkSMFAtRest(b, leg, held), j.checkAlwaysOn(b, leg, held),
+		j.w.SMF.node.auditAtRest(b.ID, leg),
 	} {
 		if err != nil && j.w.demands(err) {
 			return err
@@ -78,8 +79,9 @@ func (j *judge) checkRulesAtRest(b *book, leg session.Access, held tunnel) error
 	for qfi := range j.flowsInUse(b.sessionInfo, leg).All() {
 		route := upf.route(b.ID, qfi, leg)
 		switch treatment := treatmentOf(route.Action); {
-		case treatment == upcnx.Forward && !held.is(route.Tunnel):
-			return breach("TS 23.502 4.2.6 step 6a", "the UPF forwards QFI %v to %s, but the AN holds %v", qfi, orNone(route.Tunnel), held)
+		case treatment == upcnx.Forward && !j.takesFlow(b, leg, held, qfi, route):
+			return breach("TS 23.502 4.2.6 step 6a", "the UPF forwards QFI %v to %s, but the AN holds %v", qfi, orNone(route.Tunnel),
+				j.w.AN.session(b.ID).on(held.access()).of(qfi))
 		case treatment != upcnx.Forward && !held.isZero():
 			return breach("TS 23.502 4.2.3.2 step 18a", "the AN holds %v, but for QFI %v the UPF does %s", held, qfi, treatmentText(route))
 		case held.isZero() && !followsProfile(route, profile):

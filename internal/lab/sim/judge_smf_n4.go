@@ -38,13 +38,13 @@ func (j *judge) applied(m *Message, before, after *upfmodel.Rules) {
 		for qfi := range qfis(b.profiles).All() {
 			old, now := before.Route(qfi, leg).FAR, after.Route(qfi, leg).FAR
 			if now != old && now.Action&upfmodel.FORW != 0 {
-				j.w.must(inMessage(m, j.checkForwarding(m, leg, before, old, now)))
+				j.w.must(inMessage(m, j.checkDownlinkFAR(m, leg, qfi, before, now)))
 			}
 		}
 	}
 }
 
-func (j *judge) checkForwarding(m *Message, leg session.Access, before *upfmodel.Rules, old, now upfmodel.FAR) error {
+func (j *judge) checkDownlinkFAR(m *Message, leg session.Access, qfi session.QFI, before *upfmodel.Rules, now upfmodel.FAR) error {
 	switch {
 	case now.Destination == upfmodel.CPFunction:
 		return lacks{UPF, "tunnel to the SMF, for an SMF that buffers by itself"}
@@ -58,20 +58,22 @@ func (j *judge) checkForwarding(m *Message, leg session.Access, before *upfmodel
 		return mismatch("TS 29.502 5.2.2.3.2.2 step 3", "Outer Header Creation",
 			"the AN's tunnel, "+j.w.AN.lastGiven(m.Session, leg).String(), orNone(now.Tunnel))
 	}
-	if isSwitch := old.Action&upfmodel.FORW != 0 && given.replaces.is(old.Tunnel); isSwitch {
-		return j.checkEndMarker(m, leg, before, old.Tunnel)
+	old := before.Route(qfi, leg).FAR
+	if isSwitch := old.Action&upfmodel.FORW != 0 && given.replaces.has(old.Tunnel); !isSwitch {
+		return nil
+	}
+	// A flow that goes to the secondary node leaves a tunnel which stays in use (TS 23.502 4.14.1 step 6).
+	isSplit := given.node == secondaryGNB && j.book(m.Session).lasting.Has(qfi) && j.w.AN.tunnel(m.Session, on3GPP).is(old.Tunnel)
+	if !marksEnd(m, before, old.Tunnel) && (isSplit || !j.forwardsTo(m.Session, leg, old.Tunnel)) {
+		return mismatch("TS 23.501 5.8.2.9.1", "SNDEM", "an end marker on "+old.Tunnel.String(), "none")
 	}
 	return nil
 }
 
-// checkEndMarker is for a modification that takes a flow off a tunnel which has been replaced. In this network the UPF makes
-// the end markers (TS 23.501 5.8.2.9.0). An SMF that switches one FAR at a time may wait with SNDEM until the last.
-func (j *judge) checkEndMarker(m *Message, leg session.Access, before *upfmodel.Rules, old session.Tunnel) error {
-	marksEnd := func(f upfmodel.FARChange) bool { return f.SNDEM && before.Tunnel(f.ID) == old }
-	if !slices.ContainsFunc(m.modification.FARs, marksEnd) && !j.forwardsTo(m.Session, leg, old) {
-		return mismatch("TS 23.501 5.8.2.9.1", "SNDEM", "an end marker on "+old.String(), "none")
-	}
-	return nil
+// marksEnd reports whether a modification asks for an end marker on a tunnel. In this network the UPF makes those
+// (TS 23.501 5.8.2.9.0). An SMF that takes one FAR at a time off a tunnel which has been replaced may wait with that until the last.
+func marksEnd(m *Message, before *upfmodel.Rules, old session.Tunnel) bool {
+	return slices.ContainsFunc(m.modification.FARs, func(f upfmodel.FARChange) bool { return f.SNDEM && before.Tunnel(f.ID) == old })
 }
 
 // forwardsTo reports whether the UPF sends any flow of a leg to a tunnel.

@@ -78,8 +78,7 @@ var containerClauses = map[session.N2Type]Clause{
 	session.N2HandoverCommand:       "TS 38.413 9.3.4.10",
 }
 
-// checkUplinks stands for the uplink, which has no packets here. It also takes the tunnel of a Handover Command: the simulated
-// target offers none for forwarded data, so that can only be the UPF's.
+// checkUplinks stands for the uplink, which has no packets here.
 func (j *judge) checkUplinks(b *book, c *n2) error {
 	atUPF := j.w.UPF.rules(b.ID).Uplinks()
 	for _, t := range c.uplinks {

@@ -128,8 +128,15 @@ func (j *judge) checkReply(m *Message, d debt) error {
 	if err := j.checkSuccess(m, rule); err != nil {
 		return err
 	}
-	if kind := m.origin.update.kind; kind == setupResponse || kind == setupFailure {
+	switch m.origin.update.kind {
+	case setupResponse, setupFailure:
 		return j.checkFinalState(m, rule.clause, d)
+	case handoverRequired:
+		return j.checkForwardingPath(m)
+	case handoverAcknowledge:
+		return j.checkHandoverCommand(m, d)
+	case modifyIndication:
+		return j.checkModifyConfirm(m)
 	}
 	return nil
 }

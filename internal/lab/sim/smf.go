@@ -75,6 +75,8 @@ const (
 	Creation            Capability = "method Create"
 	AlwaysOnNegotiation Capability = "method SetAlwaysOn"
 	ClockForEachSession Capability = "clock for each session" // by which a timer can fire before it is due
+	DataForwarding      Capability = "method UseDataForwarding"
+	DualConnectivity    Capability = "method UseDualConnectivity"
 	InactivityTimers    Capability = "inactivity timer at the UPF"
 )
 
@@ -93,6 +95,7 @@ type Handles struct {
 	FARs            map[session.Access]uint32
 	PDRs            map[session.QFI]uint16
 	InactivityTimer bool
+	FlowFARs        map[session.QFI]uint32
 }
 
 func newSMFNode(w *World) smfNode {
@@ -230,6 +233,24 @@ func (w *World) AskModification(id session.ID, changes upcnx.Changes, alwaysOn a
 	if pti := w.modificationPTI(wish); w.SMF.node.grant(id, pti, wish) {
 		w.Judge.allowChanges(id, wish)
 		w.UE.ask(id, w.UE.access(id), draft{kind: gsm.ModificationRequest, pti: pti, request: alwaysOn})
+	}
+}
+
+// N2Handover starts a handover through the AMF, whose source may want to forward data.
+func (w *World) N2Handover(path Path, cancel bool) {
+	if path == NoPath || w.SMF.needs(DataForwarding) {
+		w.AN.N2Handover(path, cancel)
+	}
+}
+
+// Split has the gNB put flows of a session on a second tunnel, now or with its next message about the session.
+func (w *World) Split(id session.ID, flows session.QFISet, next bool) {
+	switch {
+	case !w.SMF.needs(DualConnectivity):
+	case next:
+		w.AN.SplitNext(id, flows)
+	default:
+		w.AN.Split(id, flows)
 	}
 }
 

@@ -31,6 +31,8 @@ type GuestSMF struct {
 	SetAlwaysOn          func(id session.ID, enabled bool) error
 	AlwaysOn             func(session.ID) bool
 	UseReleaseProcedure  func() error
+	UseDataForwarding    func(indirect time.Duration) error
+	UseDualConnectivity  func() error
 	Close                func() error
 }
 
@@ -91,6 +93,12 @@ func inviteSMF(w *World) *SMFPort {
 		w.must(lacks{SMF, "method UseReleaseProcedure"})
 	default:
 		p.call("UseReleaseProcedure", p.guest.UseReleaseProcedure)
+	}
+	if use := p.guest.UseDataForwarding; use != nil {
+		p.call("UseDataForwarding", func() error { return use(w.cfg.IndirectForwarding) })
+	}
+	if use := p.guest.UseDualConnectivity; use != nil {
+		p.call("UseDualConnectivity", use)
 	}
 	return p
 }

@@ -12,6 +12,8 @@ func (p *SMFPort) offers(c Capability) error {
 		Inspection:          p.guest.Inspect != nil,
 		Creation:            p.guest.Create != nil,
 		AlwaysOnNegotiation: p.guest.SetAlwaysOn != nil,
+		DataForwarding:      p.guest.UseDataForwarding != nil,
+		DualConnectivity:    p.guest.UseDualConnectivity != nil,
 		InactivityTimers:    p.isConfigured || p.setsInactivityTimer,
 	}
 	if !has[c] {

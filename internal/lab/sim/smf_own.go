@@ -30,6 +30,7 @@ type leg struct {
 	inFlight session.Token  // the N4 modification that has no answer yet
 	deleted  bool           // the host has deleted the N4 session for it
 	dropped  session.QFISet // the flows that the connection has left its host to remove, which this host never does
+	ownFARs  session.QFISet // the flows that have a FAR of their own, from the first split on
 
 	// These are on the first leg of a session.
 	establishing bool           // the accept is sent, and the session has not been activated yet
@@ -118,7 +119,7 @@ func (o *ownSMF) addLegs(s *sessionInfo, hasInactivityTimer bool) error {
 		info := &legInfo{sessionInfo: s, only: s.legOn(a), index: uint32(len(o.legs))}
 		handles.FARs[a] = uint32(max(info.only, 1))
 		info.n4 = pfcpmsg.Session{
-			SEID: upfSEID(s.ID), FARs: []uint32{handles.FARs[a]}, BAR: 1,
+			SEID: upfSEID(s.ID), FARs: []uint32{handles.FARs[a]}, BAR: 1, ForwardingPDR: firstForwardingRule, ForwardingFAR: firstForwardingRule,
 			DropWithNOCP: w.cfg.DropWithNOCP, OneOctetApplyAction: w.cfg.OneOctetApplyAction,
 		}
 		o.legs = append(o.legs, leg{legInfo: info, smfMachine: &smfMachine{conn: conn}, told: qfis(s.Flows)})
@@ -233,8 +234,13 @@ func (o *ownSMF) execute(l *leg, action upcnx.Action) {
 	switch a := action.(type) {
 	case upcnx.UpdateDownlink:
 		w.must(l.checkOneInFlight(a.Token))
+		if l.inFlight != a.Token { // a repeat has the same bytes
+			o.addFlowFARs(l, &a)
+		}
 		l.inFlight = a.Token
 		w.submit(o.modification(l, a))
+	case upcnx.UpdateForwarding:
+		w.submit(o.forwardingModification(l, a))
 	case upcnx.Acknowledge:
 		w.Judge.settle(acknowledgement, a.Ref)
 		w.submit(o.reportResponse(l, a))

@@ -24,6 +24,10 @@ func (o *ownSMF) eventsOf(l *leg, m *Message) ([]upcnx.Event, error) {
 		report, err := l.n4.ParseReport(m.PFCP, m.ref)
 		return report.Events, err
 	case SessionModificationResponse:
+		if a, ok := m.origin.content.(upcnx.UpdateForwarding); ok {
+			ev, err := l.n4.ParseForwardingResponse(m.PFCP, a)
+			return []upcnx.Event{ev}, err
+		}
 		ev, err := pfcpmsg.ParseModificationResponse(m.PFCP, token)
 		return []upcnx.Event{ev}, err
 	case N1N2MessageTransferResponse:
@@ -41,15 +45,29 @@ func (o *ownSMF) eventsOf(l *leg, m *Message) ([]upcnx.Event, error) {
 }
 
 func (o *ownSMF) modification(l *leg, a upcnx.UpdateDownlink) *Message {
-	return o.w.message(l.header(SessionModification, uint32(a.Token), a), func(m *Message) error {
-		// A repeated action has the same token, and so the same sequence number.
-		datagram, err := l.n4.AppendModificationRequest(nil, a, l.index<<18|uint32(a.Token)&(1<<18-1))
+	a.Split = canonical(o.w.splits, a.Split)
+	return o.w.message(l.header(SessionModification, uint32(a.Token), downlinkUpdate{a, l.ownFARs}), func(m *Message) error {
+		datagram, err := l.rules().AppendModificationRequest(nil, a, l.sequence(a.Token))
 		if err != nil {
 			return err
 		}
 		return m.readModification(datagram, o.w.UPF.rules(l.ID))
 	})
 }
+
+func (o *ownSMF) forwardingModification(l *leg, a upcnx.UpdateForwarding) *Message {
+	a.To = canonical(o.w.forwardings, a.To)
+	return o.w.message(l.header(SessionModification, uint32(a.Token), a), func(m *Message) error {
+		datagram, err := l.n4.AppendForwardingRequest(nil, a, l.sequence(a.Token))
+		if err != nil {
+			return err
+		}
+		return m.readModification(datagram, o.w.UPF.rules(l.ID))
+	})
+}
+
+// sequence gives a repeated action, which has the same token, the same sequence number.
+func (l *leg) sequence(token session.Token) uint32 { return l.index<<18 | uint32(token)&(1<<18-1) }
 
 func (o *ownSMF) reportResponse(l *leg, a upcnx.Acknowledge) *Message {
 	return o.w.message(answerTo(o.w.byRef(a.Ref), SessionReportResponse, a), func(m *Message) error {
@@ -87,6 +105,7 @@ func (o *ownSMF) transfer(l *leg, a upcnx.Transfer) *Message {
 func (o *ownSMF) updateResponse(a upcnx.Reply) *Message {
 	w := o.w
 	a.Context, a.Changes = w.canonicalContext(a.Context), w.canonicalChanges(a.Changes)
+	a.Split, a.Forwarding = canonical(w.splits, a.Split), canonical(w.forwardings, a.Forwarding)
 	return w.message(answerTo(w.byRef(a.Ref), UpdateSMContextResponse, a), func(m *Message) error {
 		body, err := sbimsg.BuildUpdateReply(a, sbimsg.UpdateReplyParams{N1: o.n1(m.Session, a.Message)})
 		if err != nil {

@@ -18,7 +18,8 @@ const maxRun = 2000
 // nodes in agreement. Then, with the UE in reach, a new packet for each session must arrive with no timer firing, after one
 // page or notification at most. With ClausesOnly it may take any time, and the UE may have to ask.
 func (w *World) Sound() error {
-	w.UE.plan, w.AN.plan, w.UPF.plan, w.SMF.plan, w.AMF.plan = uePlan{}, anPlan{}, 0, smfPlan{}, amfPlan{}
+	w.UE.plan, w.UPF.plan, w.SMF.plan, w.AMF.plan = uePlan{}, 0, smfPlan{}, amfPlan{}
+	w.AN.forgetPlans()
 	w.UE.Silence(0)
 	if w.cfg.SMF.UPFKeepsBuffer {
 		w.comeInReach() // until then its SMF tries for ever

@@ -1,7 +1,10 @@
 package sim
 
 import (
+	"slices"
+
 	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
 )
 
 // Status is a leg as the nodes have it.
@@ -31,4 +34,28 @@ func (w *World) Legs(dst []Status) []Status {
 		}
 	}
 	return dst
+}
+
+// Tunnels is what the UPF has of a session's tunnels.
+type Tunnels struct {
+	Downlink   int // the different AN ends to which it forwards the flows
+	Forwarding int // its own ends for indirect forwarding
+	EndMarkers int // the different AN ends on which it has sent one
+}
+
+// Tunnels counts those of a session that exists.
+func (w *World) Tunnels(id session.ID) Tunnels {
+	s, downlink := w.UPF.session(id), map[session.Tunnel]bool{}
+	for _, leg := range s.legs() {
+		for qfi := range w.Judge.flowsInUse(s.sessionInfo, leg).All() {
+			if route := s.route(qfi, leg); treatmentOf(route.Action) == upcnx.Forward {
+				downlink[route.Tunnel] = true
+			}
+		}
+	}
+	t := Tunnels{Downlink: len(downlink), EndMarkers: len(s.marked)}
+	if !s.deleted {
+		t.Forwarding = len(slices.Collect(s.rules.ForwardingTunnels()))
+	}
+	return t
 }

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/pdusm/pdusm/paging"
@@ -12,12 +13,14 @@ import (
 //
 // Invariant: they only grow, and what a fork does depends on no entry that another has made.
 type tables struct {
-	cfg      Config
-	messages []*Message // by ref, from 1
-	byHeader map[header]*Message
-	contexts map[contextKey]*upcnx.Context
-	changes  map[changesKey]*upcnx.Changes
-	wishes   []*upcnx.Changes // that the UE has asked for
+	cfg         Config
+	messages    []*Message // by ref, from 1
+	byHeader    map[header]*Message
+	contexts    map[contextKey]*upcnx.Context
+	changes     map[changesKey]*upcnx.Changes
+	splits      map[string]*session.Split
+	forwardings map[string]*session.Forwarding
+	wishes      []*upcnx.Changes // that the UE has asked for
 
 	// Room that saves a search an allocation for each state.
 	printer printer
@@ -25,7 +28,10 @@ type tables struct {
 }
 
 func newTables(cfg Config) *tables {
-	return &tables{cfg: cfg, byHeader: map[header]*Message{}, contexts: map[contextKey]*upcnx.Context{}, changes: map[changesKey]*upcnx.Changes{}}
+	return &tables{
+		cfg: cfg, byHeader: map[header]*Message{}, contexts: map[contextKey]*upcnx.Context{}, changes: map[changesKey]*upcnx.Changes{},
+		splits: map[string]*session.Split{}, forwardings: map[string]*session.Forwarding{},
+	}
 }
 
 // message returns the message with that header. If it is new, build gives it its content, or says why it cannot be read.
@@ -105,6 +111,22 @@ func (t *tables) canonicalChanges(c *upcnx.Changes) *upcnx.Changes {
 		t.changes[key] = c
 	}
 	return t.changes[key]
+}
+
+// canonical is the same for a value whose text has all of it.
+func canonical[P interface {
+	comparable
+	fmt.Stringer
+}](known map[string]P, value P) P {
+	var none P
+	if value == none {
+		return none
+	}
+	text := value.String()
+	if known[text] == none {
+		known[text] = value
+	}
+	return known[text]
 }
 
 // The UE's procedure transaction identities (TS 24.007 11.2.3.1a) follow from what it asks for, so that equal requests are

@@ -51,7 +51,7 @@ func updateTrials() []trial {
 	newAMF := func(id session.NFID, amfID, more string) string {
 		return `{"servingNfId":"` + id.String() + `","guami":{` + plmn + `,"amfId":"` + amfID + `"}` + more + `}`
 	}
-	n2Handover := func(n *an) { n.N2Handover(false) }
+	n2Handover := func(n *an) { n.N2Handover(NoPath, false) }
 
 	return []trial{
 		{"a URI that no SMF serves", "which no SMF serves", withAMF(func(p *amfPuppet) { p.post(SMContext(six)+"/modify", body("{}")) })},

@@ -91,6 +91,6 @@ func answersHandover(edit func(*HandoverMessage)) func(*testing.T) error {
 			p.port.Handover(h)
 			return nil
 		}
-		p.AN.N2Handover(false)
+		p.AN.N2Handover(NoPath, false)
 	})
 }

@@ -34,7 +34,7 @@ func bringSetupFailure(p *smfPuppet) {
 
 func askPathSwitch(p *smfPuppet) { p.AN.XnHandover() }
 
-func askHandover(p *smfPuppet) { p.AN.N2Handover(false) }
+func askHandover(p *smfPuppet) { p.AN.N2Handover(NoPath, false) }
 
 func bringTargetsRefusal(p *smfPuppet) {
 	askHandover(p)

@@ -33,6 +33,7 @@ type upfSession struct {
 	deleted  bool
 	monitors bool // its inactivity timer runs (TS 29.244 5.11.2)
 	buffers  [2]buffer
+	marked   []session.Tunnel // the ends on which it has sent an end marker; never changed in place
 }
 
 // answer is the cause that a modification has got. If the request comes again it gets the same, and is not applied again
@@ -70,7 +71,7 @@ func treatmentOf(action upfmodel.Action) upcnx.Treatment {
 
 // establish is the N4 Session Establishment. A FAR forwards if its AN has a tunnel, and else does as for an idle session.
 func (u *upf) establish(s *sessionInfo, h Handles) {
-	start := upfmodel.Start{DefaultFlow: s.defaultFlow(), PDRs: h.PDRs, Uplink: s.uplink()}
+	start := upfmodel.Start{DefaultFlow: s.defaultFlow(), PDRs: h.PDRs, FlowFARs: h.FlowFARs, Uplink: s.uplink()}
 	for _, a := range s.accesses() {
 		far := upfmodel.FAR{ID: h.FARs[a], Action: applyActions[u.net.cfg.SMF.N3Profile], Destination: upfmodel.Access}
 		if t := u.an.tunnel(s.ID, a); !t.isZero() {
@@ -124,7 +125,10 @@ func (u *upf) modify(m *Message) uint8 {
 	}
 	rules, err := s.rules.Apply(m.modification)
 	if err != nil {
-		u.net.must(inMessage(m, breach("TS 29.244 6.3.3.3", "%w", err)))
+		// An SMF removes forwarding tunnels also when it cannot know whether the UPF has made them.
+		if !u.net.isAboutForwarding(m) || !m.modification.OnlyRemoves() {
+			u.net.must(inMessage(m, breach("TS 29.244 6.3.3.3", "%w", err)))
+		}
 		return causeRuleFailure
 	}
 	before := s.rules
@@ -132,6 +136,7 @@ func (u *upf) modify(m *Message) uint8 {
 	if m.modification.SetInactivity {
 		s.monitors = m.modification.Inactivity > 0
 	}
+	s.sendEndMarkers(m.modification, before)
 	u.judge.applied(m, before, rules)
 	for _, leg := range s.legs() {
 		u.followRules(s, leg, before, m.modification.DROBU)
@@ -140,6 +145,26 @@ func (u *upf) modify(m *Message) uint8 {
 		u.steerWaiting(s)
 	}
 	return causeAccepted
+}
+
+// sendEndMarkers marks the old end of each FAR whose end an update with SNDEM has changed (TS 29.244 5.3.2).
+func (s *upfSession) sendEndMarkers(m *upfmodel.Modification, before *upfmodel.Rules) {
+	for _, f := range m.FARs {
+		if old := before.Tunnel(f.ID); f.SNDEM && !old.IsZero() && old != s.rules.Tunnel(f.ID) && !slices.Contains(s.marked, old) {
+			s.marked = append(slices.Clip(s.marked), old)
+		}
+	}
+}
+
+// addFlowFAR gives a flow rules of its own, without any message.
+func (u *upf) addFlowFAR(id session.ID, qfi session.QFI, pdr uint16, far upfmodel.FAR) {
+	s := u.session(id)
+	s.rules = s.rules.WithFlowFAR(qfi, pdr, far)
+}
+
+// isAboutForwarding reports whether a Session Modification Request makes tunnels for indirect forwarding, or may remove such.
+func (t *tables) isAboutForwarding(m *Message) bool {
+	return t.cfg.IndirectForwarding > 0 && (m.modification.MakesForwardingTunnels() || m.modification.OnlyRemoves())
 }
 
 // pfcpCause is the cause in a response.

@@ -185,6 +185,9 @@ func (u *upf) forward(s *upfSession, leg session.Access, route upfmodel.Route, w
 		mark = what.qfi
 	}
 	fate, b := u.an.carry(s.ID, route.Tunnel, mark), s.buffer(leg)
+	if fate == atOldTunnel && u.isPassedOn(s, route.Tunnel, mark) {
+		fate = reachesUE
+	}
 	text := func() string { return packets(what.count) + " of session " + s.ID.String() }
 	switch fate {
 	case reachesUE:
@@ -198,6 +201,20 @@ func (u *upf) forward(s *upfSession, leg session.Access, route upfmodel.Route, w
 	if fate == unknownTunnel && route.Tunnel.TEID != b.broken {
 		u.reportError(s, leg, route.Tunnel)
 	}
+}
+
+// isPassedOn reports whether a packet that reaches the source of a handover is forwarded to the target, directly or by this UPF.
+func (u *upf) isPassedOn(s *upfSession, to session.Tunnel, mark session.QFI) bool {
+	end := u.an.passOn(s.ID, to, mark)
+	if end.IsZero() {
+		return false
+	}
+	how, next := "directly", s.rules.ForwardsFrom(end)
+	if !next.IsZero() {
+		how, end = "through the UPF", next
+	}
+	u.net.note(Note, GNB, func() string { return "the source forwards " + how })
+	return u.an.takesForwarded(s.ID, end, mark, !next.IsZero())
 }
 
 // Discarded returns how many packets the UPF has dropped or discarded.

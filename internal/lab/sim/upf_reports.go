@@ -35,10 +35,10 @@ func (u *upf) inactivity(id session.ID) bool {
 	return true
 }
 
-// ErrorIndication has the AN lose the tunnel that the UPF forwards to, and the UPF report that.
-func (u *upf) ErrorIndication(id session.ID) {
+// ErrorIndication has the AN lose the tunnel that the UPF forwards a flow to, and the UPF report that. Zero is the default flow.
+func (u *upf) ErrorIndication(id session.ID, qfi session.QFI) {
 	s, leg := u.session(id), u.steer(id)
-	if route := s.route(s.defaultFlow(), leg); treatmentOf(route.Action) == upcnx.Forward && u.an.loseTunnel(id, route.Tunnel) {
+	if route := s.route(cmp.Or(qfi, s.defaultFlow()), leg); treatmentOf(route.Action) == upcnx.Forward && u.an.loseTunnel(id, route.Tunnel) {
 		u.reportError(s, leg, route.Tunnel)
 	}
 }

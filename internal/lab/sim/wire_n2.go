@@ -10,7 +10,7 @@ import (
 // n2 is what an AN reads of an SMF's container (TS 38.413 9.3.4). A zero field is absent, or not in this kind of container.
 type n2 struct {
 	kind        session.N2Type
-	uplinks     []session.Tunnel // every end at the UPF that it names, for the uplink or for forwarded data
+	uplinks     []session.Tunnel // every end at the UPF that it names for the uplink
 	sessionType session.Type
 	ambr        session.Rates
 	security    session.Security
@@ -18,6 +18,10 @@ type n2 struct {
 	released    session.QFISet
 	named       session.QFISet // the flows that it confirms, or has forwarded
 	cause       session.NGAPCause
+
+	// These are for an N2 handover.
+	directForwarding, noForwarding bool
+	forwarding                     *session.Forwarding
 }
 
 // readN2 gives an SMF's message its container, if it has one.
@@ -42,6 +46,7 @@ func parseN2(kind session.N2Type, data []byte) (*n2, error) {
 	case session.N2SetupRequest:
 		t, err := ngapie.ParseSetupRequest(data)
 		c.sessionType, c.ambr, c.security, c.flows = t.Type, t.AMBR, t.Security, t.Flows
+		c.directForwarding, c.noForwarding = t.DirectForwarding, t.NoForwarding
 		c.addUplinks(append(t.Additional, t.Tunnel)...)
 		return c, err
 	case session.N2ModifyRequest:
@@ -50,25 +55,24 @@ func parseN2(kind session.N2Type, data []byte) (*n2, error) {
 		for _, f := range t.Released {
 			c.released = c.released.With(f.QFI)
 		}
-		for _, pair := range t.Moved {
-			c.addUplinks(pair.Uplink)
-		}
+		c.addPairs(t.Moved)
 		c.addUplinks(t.Additional...)
 		return c, err
 	case session.N2ModifyConfirm:
 		t, err := ngapie.ParseModifyConfirm(data)
 		c.named = t.Flows
 		c.addUplinks(t.Tunnel)
+		c.addPairs(t.Additional)
 		return c, err
 	case session.N2PathSwitchAcknowledge:
 		t, err := ngapie.ParsePathSwitchAcknowledge(data)
 		c.security = t.Security
 		c.addUplinks(t.Tunnel)
+		c.addPairs(t.Additional[:])
 		return c, err
 	case session.N2HandoverCommand:
 		t, err := ngapie.ParseHandoverCommand(data)
-		c.named = t.Forwarded
-		c.addUplinks(t.Forwarding)
+		c.named, c.forwarding = t.Forwarded, t.DataForwarding()
 		return c, err
 	case session.N2ReleaseCommand:
 		t, err := ngapie.ParseReleaseCommand(data)
@@ -85,6 +89,12 @@ func parseN2(kind session.N2Type, data []byte) (*n2, error) {
 		return c, err
 	}
 	return nil, fmt.Errorf("no SMF sends a %v", kind)
+}
+
+func (c *n2) addPairs(pairs []ngapie.TunnelPair) {
+	for _, pair := range pairs {
+		c.addUplinks(pair.Uplink)
+	}
 }
 
 func (c *n2) addUplinks(tunnels ...session.Tunnel) {

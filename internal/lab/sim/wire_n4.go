@@ -2,10 +2,10 @@ package sim
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/pdusm/pdusm/internal/base/line"
 	"github.com/pdusm/pdusm/internal/lab/upfmodel"
-	"github.com/pdusm/pdusm/session"
 )
 
 // readModification reads the datagram of a Session Modification Request. The text is of the FARs that the UPF knows or
@@ -18,13 +18,23 @@ func (m *Message) readModification(datagram []byte, rules *upfmodel.Rules) error
 	}
 	m.modification = &mod
 
-	treatment, tunnel := "no downlink FAR", session.Tunnel{}
+	treatment := "no downlink FAR"
+	var tunnels []string
 	for _, f := range mod.FARs {
 		if f.Create || rules.HasFAR(f.ID) {
-			treatment, tunnel = line.If(f.Action != 0, treatmentOf(f.Action).String()), f.Tunnel
+			treatment = line.If(f.Action != 0, treatmentOf(f.Action).String())
+			if text := f.Tunnel.String(); !slices.Contains(tunnels, text) {
+				tunnels = append(tunnels, text)
+			}
 		}
 	}
-	m.Text = line.Of(treatment, line.Value(tunnel), line.If(mod.DROBU, "discard"), line.If(mod.HasEndMarker(), "end-marker"),
+	switch {
+	case mod.MakesForwardingTunnels():
+		treatment = "indirect forwarding to"
+	case mod.OnlyRemoves():
+		treatment = "removes rules"
+	}
+	m.Text = line.Of(treatment, line.Of(tunnels...), line.If(mod.DROBU, "discard"), line.If(mod.HasEndMarker(), "end-marker"),
 		line.Field("for", mod.BufferFor), line.Field("inactivity", mod.Inactivity))
 	return nil
 }

@@ -3,6 +3,7 @@ package sim
 import (
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/pdusm/pdusm/internal/base/gsm"
 	"github.com/pdusm/pdusm/paging"
@@ -21,6 +22,8 @@ type Config struct {
 	DropWithNOCP, OneOctetApplyAction bool
 	// ReleaseProcedure has the SMF run that procedure for a session which it gives up by itself.
 	ReleaseProcedure bool
+	// IndirectForwarding is the setting of upcnx.Config. The network's own SMF always has DataForwarding and DualConnectivity.
+	IndirectForwarding time.Duration
 	// Snapshots saves and restores a machine after each of its steps.
 	Snapshots bool
 	// WatchAMF, if set, is shown the AMF's machine after each of its steps.
@@ -55,6 +58,9 @@ func New(cfg Config) (*World, error) {
 	}
 	if cfg.ReleaseProcedure && cfg.Guest.SMF == nil {
 		cfg.SMF.ReleaseCommand = decidedRelease
+	}
+	if cfg.Guest.SMF == nil {
+		cfg.SMF.DataForwarding, cfg.SMF.IndirectForwarding, cfg.SMF.DualConnectivity = true, cfg.IndirectForwarding, true
 	}
 	w := &World{transport: transport{tables: newTables(cfg)}}
 	w.AN.gNB = firstGNB

@@ -39,6 +39,9 @@ func (r *Rules) Route(qfi session.QFI, leg session.Access) Route {
 	if best.far == 0 && leg != 0 {
 		route.ID = r.mar[leg-1]
 	}
+	if best.own3GPPFAR != 0 && leg == session.Access3GPP {
+		route.ID = best.own3GPPFAR
+	}
 	switch i := r.findFAR(route.ID); {
 	case i < 0:
 		route.Gap = NoFAR

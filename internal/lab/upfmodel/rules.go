@@ -50,7 +50,9 @@ type pdr struct {
 	qers          []uint32
 	flows         session.QFISet // that it was given for, or that its PDI names
 	filtered      bool
-	assumed       bool // the SMF has not given its ID
+	assumed       bool           // the SMF has not given its ID
+	local         session.Tunnel // its F-TEID
+	own3GPPFAR    uint32         // with a MAR of its own, the FAR for 3GPP access
 }
 
 // ruleID names a rule of any kind.
@@ -73,8 +75,10 @@ type Start struct {
 	// PDRs has the downlink PDR of each flow. That of the default flow matches all packets, and is PDR 1 if it is not listed.
 	PDRs map[session.QFI]uint16
 	// FARs has the one FAR of those PDRs or, for a multi-access session, the two of their MAR, with 3GPP access first.
-	FARs   []FAR
-	Uplink session.Tunnel
+	FARs []FAR
+	// FlowFARs are the flows whose PDR has a FAR of its own in the place of the first, with the same setting.
+	FlowFARs map[session.QFI]uint32
+	Uplink   session.Tunnel
 }
 
 // NewRules returns the rules of a new session.
@@ -94,7 +98,26 @@ func NewRules(s Start) *Rules {
 			r.pdrs[i].flows = r.pdrs[i].flows.With(qfi)
 		}
 	}
+	for _, qfi := range slices.Sorted(maps.Keys(s.FlowFARs)) {
+		if id, hasPDR := s.PDRs[qfi]; hasPDR && qfi != s.DefaultFlow {
+			own := s.FARs[0]
+			own.ID = s.FlowFARs[qfi]
+			r = r.WithFlowFAR(qfi, id, own)
+		}
+	}
 	return r
+}
+
+// WithFlowFAR returns the rules with a PDR and a FAR for one flow. In a multi-access session that FAR is for 3GPP access.
+func (r *Rules) WithFlowFAR(qfi session.QFI, pdrID uint16, far FAR) *Rules {
+	own := pdr{id: pdrID, source: Core, far: far.ID, flows: session.QFISet(0).With(qfi)}
+	if r.mar != [2]uint32{} {
+		own.far, own.own3GPPFAR = 0, far.ID
+	}
+	next := *r
+	next.pdrs = append(slices.DeleteFunc(slices.Clone(r.pdrs), func(p pdr) bool { return p.id == pdrID }), own)
+	next.fars = append(slices.Clip(r.fars), far)
+	return &next
 }
 
 func (r *Rules) findPDR(id uint16) int {
@@ -237,11 +260,12 @@ func (r *Rules) changePDR(c PDRChange) error {
 	if err := r.admit(ruleID{kindPDR, uint32(c.ID)}, c.Create, i >= 0); err != nil {
 		return err
 	}
-	switch {
-	case c.Choose:
-		r.uplinks = append(r.uplinks, r.Chosen(c.ID))
-	case !c.Local.IsZero():
-		r.uplinks = append(r.uplinks, c.Local)
+	local := c.Local
+	if c.Choose {
+		local = r.Chosen(c.ID)
+	}
+	if !local.IsZero() && !slices.Contains(r.uplinks, local) {
+		r.uplinks = append(r.uplinks, local)
 	}
 	if c.Create {
 		i = len(r.pdrs)
@@ -257,7 +281,7 @@ func (r *Rules) changePDR(c PDRChange) error {
 	if p.assumed && (c.Source == Access || c.FAR != 0 && !r.HasFAR(c.FAR)) {
 		return nil // the ID was a guess, and this SMF has it for its uplink
 	}
-	p.source, p.far = cmp.Or(c.Source, p.source), cmp.Or(c.FAR, p.far)
+	p.source, p.far, p.local = cmp.Or(c.Source, p.source), cmp.Or(c.FAR, p.far), cmp.Or(local, p.local)
 	if c.UsesMAR {
 		p.far = 0
 	}
