@@ -109,7 +109,9 @@ func (f *Forwarding) String() string {
 		parts = append(parts, further.String())
 	}
 	for _, drb := range f.DRBs {
-		parts = append(parts, fmt.Sprintf("drb%d:%v", drb.ID, drb.Downlink))
+		if !drb.Downlink.IsZero() {
+			parts = append(parts, fmt.Sprintf("drb%d:%v", drb.ID, drb.Downlink))
+		}
 		if !drb.Uplink.IsZero() {
 			parts = append(parts, fmt.Sprintf("drb%d-uplink:%v", drb.ID, drb.Uplink))
 		}

@@ -30,7 +30,9 @@ func mostly[T any](t *rapid.T, odd T, usual ...T) T {
 func anyDuration(t *rapid.T) time.Duration { return oneOf(t, 0, 0, time.Second, 40*time.Second) }
 
 func anyConfig(t *rapid.T) *upcnx.Config {
+	indirect := anyDuration(t)
 	return &upcnx.Config{
+		DualConnectivity: coin(t), DataForwarding: indirect > 0 || coin(t), IndirectForwarding: indirect,
 		N3Profile:      oneOf(t, upcnx.BufferNotify, upcnx.BufferNotify, upcnx.BufferNotify, upcnx.Buffer, upcnx.Drop),
 		UPFKeepsBuffer: coin(t), ReleaseIntermediateUPF: coin(t), ResendOnPPIChange: coin(t),
 		KeepNotifying: coin(t), ExtendedBuffering: coin(t), BufferPackets: oneOf[uint16](t, 0, 9),
@@ -81,6 +83,10 @@ func (w *world) anyOutcome(t *rapid.T) upcnx.Event {
 		return upcnx.DownlinkUpdated{Token: mostly(t, w.inFlight.Token-1, w.inFlight.Token),
 			Outcome: mostly(t, oneOf(t, 0, upcnx.SessionLost), upcnx.Accepted, upcnx.Accepted, upcnx.Rejected)}
 	}
+	if a := w.forwarding; a.Token != 0 && coin(t) {
+		return upcnx.ForwardingUpdated{Token: mostly(t, a.Token-1, a.Token), Ends: mostly(t, nil, a.To.Downlinks()),
+			Outcome: mostly(t, oneOf(t, 0, upcnx.SessionLost, upcnx.NoResources), upcnx.Accepted, upcnx.Accepted, upcnx.Rejected)}
+	}
 	if w.deleted && coin(t) {
 		return upcnx.DeletionAnswered{Token: w.deletion, Outcome: oneOf(t, upcnx.Accepted, upcnx.Rejected, 0)}
 	}
@@ -101,6 +107,15 @@ func (w *world) anyOutcome(t *rapid.T) upcnx.Event {
 
 func anyTunnel(t *rapid.T) session.Tunnel { return mostly(t, session.Tunnel{}, gnb, target) }
 
+func anySplit(t *rapid.T) *session.Split {
+	return mostly(t, &session.Split{via(gnb, bulk), via(target, bulk)}, nil, &session.Split{via(secondary, bulk, video)},
+		&session.Split{{}, via(target, normal)}, &session.Split{via(end(5, 5), normal), via(end(6, 6), urgent), via(secondary, voice)})
+}
+
+func anyForwarding(t *rapid.T) *session.Forwarding {
+	return mostly(t, &session.Forwarding{DRBs: []session.DRBForwarding{{}}}, toTarget, nil, everyKindOfEnd())
+}
+
 func anyRequest(t *rapid.T, n session.Ref) upcnx.Event {
 	r := upcnx.Request{Ref: n, Serving: upcnx.Serving{AMF: mostly(t, newAMF, session.NFID{}, oldAMF)},
 		Access:   mostly(t, oneOf[session.Access](t, 1, 2, 3), 0),
@@ -110,15 +125,15 @@ func anyRequest(t *rapid.T, n session.Ref) upcnx.Event {
 	cause := mostly(t, 0x900, 0, session.NGAPUserInactivity, session.NGAPMultipleSessionInstances,
 		session.NGAPIntegrityNotPossible)
 	return oneOf[upcnx.Event](t,
-		upcnx.SetupResponse{Request: r, Tunnel: tunnel, Failed: failed, Security: security},
+		upcnx.SetupResponse{Request: r, Tunnel: tunnel, Failed: failed, Security: security, Split: anySplit(t)},
 		upcnx.Activate{Request: r, AccessCanChange: coin(t)},
 		upcnx.Deactivate{Request: r, Cause: cause, Unsure: seldom(t)},
 		upcnx.SetupFailure{Request: r, Cause: cause, Malformed: seldom(t)},
 		upcnx.ReleaseResponse{Request: r}, upcnx.AMFChange{Request: r},
-		upcnx.PathSwitch{Request: r, Tunnel: tunnel, Flows: ^failed},
+		upcnx.PathSwitch{Request: r, Tunnel: tunnel, Flows: ^failed, Split: anySplit(t)},
 		upcnx.PathSwitchFailure{Request: r, Cause: cause},
-		upcnx.HandoverRequired{Request: r},
-		upcnx.HandoverAcknowledge{Request: r, Tunnel: tunnel, Failed: failed, Security: security},
+		upcnx.HandoverRequired{Request: r, DirectForwarding: coin(t)},
+		upcnx.HandoverAcknowledge{Request: r, Tunnel: tunnel, Failed: failed, Security: security, Split: anySplit(t), Forwarding: anyForwarding(t)},
 		upcnx.HandoverFailure{Request: r, Cause: cause},
 		upcnx.HandoverComplete{Request: r, TooLate: seldom(t)}, upcnx.HandoverCancel{Request: r})
 }
@@ -136,9 +151,9 @@ func anyProcedure(t *rapid.T, n session.Ref) upcnx.Event {
 		upcnx.ReleaseSession{Message: messageOf(n), Request: asked, SkipIfIdle: coin(t), ANReleased: seldom(t)},
 		upcnx.ModifySession{Message: messageOf(n), Request: asked, Changes: changes},
 		upcnx.ModificationComplete{Request: r, Rejected: seldom(t)},
-		upcnx.ModifyResponse{Request: r, Tunnel: mostly(t, target, session.Tunnel{}), Flows: flows(video), Failed: some},
+		upcnx.ModifyResponse{Request: r, Tunnel: mostly(t, target, session.Tunnel{}), Flows: flows(video), Failed: some, Split: anySplit(t)},
 		upcnx.ModifyFailure{Request: r, Cause: oneOf(t, 0, session.NGAPXnHandover, session.NGAPVoiceFallback)},
 		upcnx.UEStatus{Request: r, Cause: mostly[session.SMCause](t, 43, 47, 81, 96)},
 		upcnx.MoveSession{Request: r, Message: messageOf(n), Reject: oneOf[session.Ref](t, 0, 998), NotifyFailure: coin(t)}, upcnx.ReleaseComplete{Request: r},
-		upcnx.Notify{Request: r, Released: some}, upcnx.ModifyIndication{Request: r, Tunnel: anyTunnel(t)})
+		upcnx.Notify{Request: r, Released: some}, upcnx.ModifyIndication{Request: r, Tunnel: anyTunnel(t), Flows: some, Split: anySplit(t)})
 }

@@ -49,7 +49,7 @@ func (s *step) forwardIndirectly(to *session.Forwarding) {
 func (s *step) settleForwarding() {
 	f := &s.forwarding
 	// The source forwards until the UPF has switched, which the reply to the completion waits for.
-	isExecuting := s.an.handover.state == handoverPrepared || s.pending.kind == pendingHandoverComplete
+	isExecuting := s.an.handover.state == handoverPrepared || s.pending.kind == pendingHandoverComplete && s.an.hasTunnel()
 	if !isExecuting {
 		f.abandonCurrent()
 	}

@@ -80,8 +80,8 @@ type rig struct {
 	cfg *upcnx.Config
 	now time.Time
 
-	n4, n11 session.Token
-	sent    *upcnx.Context
+	n4, n11, n4Forwarding session.Token
+	sent                  *upcnx.Context
 }
 
 // idle returns a new connection.
@@ -139,6 +139,9 @@ func (r *rig) keep(action upcnx.Action) upcnx.Action {
 	switch a := action.(type) {
 	case upcnx.UpdateDownlink:
 		r.n4, a.Token = a.Token, 0
+		return a
+	case upcnx.UpdateForwarding:
+		r.n4Forwarding, a.Token = a.Token, 0
 		return a
 	case upcnx.Transfer:
 		r.n11, r.sent, a.Token, a.Context = a.Token, a.Context, 0, nil

@@ -5,6 +5,7 @@ import (
 	"flag"
 	"os"
 	"reflect"
+	"slices"
 	"testing"
 	"time"
 
@@ -39,6 +40,10 @@ type world struct {
 	deleted      bool
 	deletion     session.Token
 	lastTransfer session.Token
+
+	forwarding upcnx.UpdateForwarding // in flight
+	// tunnels are the numbers of the forwarding tunnels that the UPF has been asked to make, and not since to remove.
+	tunnels [upcnx.MaxForwardingTunnels]bool
 }
 
 func TestAnyEventsUnderAnyConfig(t *testing.T) {
@@ -64,6 +69,8 @@ func (w *world) fallQuiet(t *rapid.T, upfAnswers bool) {
 		require.Less(t, n, 1000, "the connection does not fall quiet")
 		if upfAnswers && w.inFlight.Token != 0 {
 			w.step(t, upcnx.DownlinkUpdated{Token: w.inFlight.Token, Outcome: upcnx.Accepted})
+		} else if upfAnswers && w.forwarding.Token != 0 {
+			w.step(t, upcnx.ForwardingUpdated{Token: w.forwarding.Token, Outcome: upcnx.Accepted, Ends: w.forwarding.To.Downlinks()})
 		} else if !w.expire(t) {
 			break
 		}
@@ -72,6 +79,8 @@ func (w *world) fallQuiet(t *rapid.T, upfAnswers bool) {
 	require.True(t, !w.deleted || w.conn.Released(), "a release does not end")
 	if !w.conn.Released() {
 		require.Equal(t, w.conn.Tunnel(), w.applied.Tunnel, "SMF and UPF agree on the tunnel")
+		require.Equal(t, w.conn.Split(), w.applied.Split)
+		require.True(t, !upfAnswers || !slices.Contains(w.tunnels[:], true), "a forwarding tunnel is left")
 		require.Equal(t, w.conn.State() == upcnx.Idle, w.applied.Treatment == upcnx.BufferNotify)
 		require.False(t, w.reported && w.conn.State() == upcnx.Idle, "data is stranded at the UPF")
 	}
@@ -146,6 +155,10 @@ func (w *world) sent(ev upcnx.Event) {
 			}
 			w.inFlight = upcnx.UpdateDownlink{}
 		}
+	case upcnx.ForwardingUpdated:
+		if ev.Token == w.forwarding.Token {
+			w.forwarding = upcnx.UpdateForwarding{}
+		}
 	default:
 		if fields.FieldByName("Request").IsValid() {
 			w.owed[w.refs] = "Reply"
@@ -176,6 +189,13 @@ func (w *world) received(t *rapid.T, action upcnx.Action, last bool) {
 		require.Equal(t, a.Treatment == upcnx.Forward, !a.Tunnel.IsZero())
 		require.False(t, a.Discard && (a.Treatment == upcnx.Forward || a.Leg != 0), a)
 		w.inFlight = a
+	case upcnx.UpdateForwarding:
+		require.False(t, w.deleted, "the UPF no longer has the session")
+		for n := a.First; n < a.First+a.Count && a.Token != w.forwarding.Token; n++ {
+			require.False(t, a.To != nil && w.tunnels[n], "%v makes a tunnel twice", a)
+			w.tunnels[n] = a.To != nil
+		}
+		w.forwarding = a
 	case upcnx.Transfer:
 		require.Greater(t, a.Token, w.lastTransfer)
 		require.False(t, a.N2 == session.N2ReleaseCommand && a.Target == 0 && w.applied.Treatment == upcnx.Forward,

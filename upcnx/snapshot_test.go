@@ -143,6 +143,41 @@ func TestForgedSnapshotIsRefusedOrWorks(t *testing.T) {
 	}
 }
 
+// withTunnels returns a snapshot that has every section for dual connectivity and data forwarding.
+func withTunnels() []byte {
+	cfg := &upcnx.Config{DualConnectivity: true, DataForwarding: true, IndirectForwarding: forwardingTime}
+	conn := must(upcnx.New(cfg, newContext(func(c *upcnx.Context) { c.FurtherUplinks = []session.Tunnel{target} }), upcnx.Serving{}))
+	toSecondary := &session.Split{via(secondary, bulk)}
+	for _, ev := range []upcnx.Event{
+		upcnx.SetupResponse{Tunnel: gnb}, upcnx.DownlinkUpdated{Token: 1, Outcome: upcnx.Accepted},
+		upcnx.HandoverAcknowledge{Tunnel: target, Forwarding: everyKindOfEnd()},
+		upcnx.HandoverRequired{DirectForwarding: true}, upcnx.HandoverAcknowledge{Tunnel: target, Split: toSecondary},
+		indication(via(gnb, normal), toSecondary),
+	} {
+		must(conn.Step(start, ev))
+	}
+	return must(conn.MarshalBinary())
+}
+
+func TestTunnelsHaveSectionsOnlyWhileTheyAreInUse(t *testing.T) {
+	r := prepared(t, nil)
+	for _, tag := range []string{
+		"context.further-uplinks", "an.split", "handover.split", "handover.direct-path", "n4.split", "n4.unmoved", "pending.confirmation", "forwarding",
+	} {
+		assert.Contains(t, string(withTunnels()), tag)
+		assert.NotContains(t, string(r.snapshot()), tag)
+	}
+}
+
+func TestNoChangeOfTheTunnelsSectionsBreaksAConnection(t *testing.T) {
+	good := withTunnels()
+	for bit := bytes.Index(good, []byte("context.further-uplinks")) * 8; bit < (len(good)-sumSize)*8; bit++ {
+		changed := slices.Clone(good)
+		changed[bit/8] ^= 1 << (bit % 8)
+		exercise(t, reseal(changed))
+	}
+}
+
 func FuzzRestore(f *testing.F) {
 	conn := must(upcnx.New(nil, newContext(everything), upcnx.Serving{AMF: oldAMF}))
 	events := []upcnx.Event{upcnx.Tick{}, data(normal), signal}
@@ -160,5 +195,6 @@ func FuzzRestore(f *testing.F) {
 		}
 		f.Add(must(conn.MarshalBinary()))
 	}
+	f.Add(withTunnels())
 	f.Fuzz(func(t *testing.T, snapshot []byte) { exercise(t, reseal(snapshot)) })
 }

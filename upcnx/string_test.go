@@ -131,3 +131,20 @@ func TestTextForms(t *testing.T) {
 func TestN9InWords(t *testing.T) {
 	require.Equal(t, "none own-upf i-smf", fmt.Sprint(upcnx.NoN9, upcnx.OwnUPF, upcnx.ISMF))
 }
+
+func TestStringsWithTunnels(t *testing.T) {
+	toSecondary := &session.Split{via(secondary, bulk)}
+	const first, further, forwarded = "192.0.2.1/0x1", "192.0.2.9/0x90{2}", "192.0.2.2/0x20{1,3}"
+	assertStrings(t, map[string]fmt.Stringer{
+		"HandoverRequired ref=1 direct": upcnx.HandoverRequired{Request: ref(1), DirectForwarding: true},
+		"HandoverAcknowledge " + first + " split=" + further + " forwarding=" + forwarded: upcnx.HandoverAcknowledge{
+			Tunnel: gnb, Split: toSecondary, Forwarding: toTarget},
+		"ModifyIndication ref=1 " + first + " flows={1} split=" + further: indication(via(gnb, normal), toSecondary),
+		"ForwardingUpdated token=2 accepted [" + first + "]":              upcnx.ForwardingUpdated{Token: 2, Outcome: upcnx.Accepted, Ends: []session.Tunnel{gnb}},
+
+		"UpdateDownlink forward " + first + " split=" + further + " end-marker unmoved={1}": marking(splitTo(gnb, toSecondary), normal),
+		"UpdateForwarding to=" + forwarded + " first=0 count=1":                             create,
+		"UpdateForwarding remove first=3 count=1":                                           numbered(3, remove),
+		"Reply no-forwarding": upcnx.Reply{Path: upcnx.NoPath},
+	})
+}

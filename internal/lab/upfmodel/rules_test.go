@@ -130,3 +130,33 @@ func TestRulesThatCannotBeChanged(t *testing.T) {
 		assert.EqualError(t, err, want)
 	}
 }
+
+// TS 23.502 4.9.1.3.2 step 11d.
+func TestAForwardingTunnelLeadsFromAnANToAnAN(t *testing.T) {
+	pdr := func(id uint16) *ie.IE {
+		const chooseIPv4 = 0x05
+		return ie.NewCreatePDR(ie.NewPDRID(id), ie.NewPrecedence(1), ie.NewFARID(uint32(id)),
+			ie.NewPDI(ie.NewSourceInterface(ie.SrcInterfaceAccess), ie.NewFTEID(chooseIPv4, 0, nil, nil, 0)))
+	}
+	far := func(id uint32, destination uint8) *ie.IE {
+		return ie.NewCreateFAR(ie.NewFARID(id), ie.NewApplyAction(2), ie.NewForwardingParameters(
+			ie.NewDestinationInterface(destination), ie.NewOuterHeaderCreation(0x0100, 7, "192.0.2.7", "", 0, 0, 0)))
+	}
+	rules, err := apply(t, established(), pdr(30), far(30, ie.DstInterfaceAccess), pdr(31), far(31, ie.DstInterfaceCore))
+	require.NoError(t, err)
+	assert.Equal(t, "192.0.2.7/0x7", rules.ForwardsFrom(rules.Chosen(30)).String())
+	assert.Zero(t, rules.ForwardsFrom(rules.Chosen(31)), "that is an uplink")
+
+	rules, err = apply(t, rules, ie.NewRemovePDR(ie.NewPDRID(30)))
+	require.NoError(t, err)
+	assert.Zero(t, rules.ForwardsFrom(rules.Chosen(30)))
+}
+
+func TestAFlowsOwnFARIsFor3GPPAccess(t *testing.T) {
+	rules := upfmodel.NewRules(upfmodel.Start{
+		DefaultFlow: 1, PDRs: map[session.QFI]uint16{2: 20}, FARs: []upfmodel.FAR{{ID: 4}, {ID: 5}}, FlowFARs: map[session.QFI]uint32{2: 6},
+	})
+	assert.EqualValues(t, 4, rules.Route(1, session.Access3GPP).ID)
+	assert.EqualValues(t, 6, rules.Route(2, session.Access3GPP).ID)
+	assert.EqualValues(t, 5, rules.Route(2, session.AccessNon3GPP).ID)
+}
