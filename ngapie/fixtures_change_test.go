@@ -76,7 +76,4 @@ var richerChanges = []fixture{
 	{"split path switch among extensions",
 		ngapie.PathSwitchRequest{Tunnel: v4, Flows: qfis(9), Additional: [3]ngapie.FlowTunnel{split[0]}},
 		pack("1001", v4Bits, "000000 00 0001001 x0002", unknownIE, splitIE, unknownIE, additions)},
-	{"split handover with forwarding", ngapie.HandoverAcknowledge{Tunnel: v4, Flows: qfis(1), Additional: split,
-		AdditionalForwarding: []ngapie.FlowTunnel{{Tunnel: v4, Flows: qfis(2)}}},
-		pack("000001", v4Bits, "000000 000 0000001 x0000 x0099 01 ( 00 010", v6Bits, "000000 010 0000010 0", v4Bits, ")")},
 }

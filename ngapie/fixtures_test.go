@@ -2,6 +2,7 @@ package ngapie_test
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/session"
@@ -67,7 +68,7 @@ func requestWith(list ...string) []byte {
 }
 
 // exact holds transfers that are written as, and read from, these very bytes.
-var exact = append([]fixture{
+var exact = slices.Concat([]fixture{
 	{"the least setup request", request(plainFlow), pack("0 x0003", tunnelIE, typeIE, flowsIE)},
 	{"rates above 32 bits", ngapie.SetupRequest{
 		AMBR:   session.Rates{Downlink: 4e12, Uplink: 10e9},
@@ -146,10 +147,10 @@ var exact = append([]fixture{
 	{"empty handover command", ngapie.HandoverCommand{}, pack("00000")},
 	{"handover command with forwarding", ngapie.HandoverCommand{Forwarding: dual, Forwarded: qfis(7)},
 		pack("01100", dualBits, "000000 00 0000111")},
-}, exactChanges...)
+}, exactChanges, exactTunnels)
 
 // richer holds bytes with more in them than the struct has fields for.
-var richer = append([]fixture{
+var richer = slices.Concat([]fixture{
 	{"unknown extension", ngapie.SetupResponse{Tunnel: v4, Flows: qfis(1)},
 		unhex("0803e0c0000201000000010001000055554001aa")},
 	{"extensions and additions at every level", ngapie.SetupResponse{
@@ -194,6 +195,4 @@ var richer = append([]fixture{
 	{"DRBs in a handover acknowledge", ngapie.HandoverAcknowledge{Tunnel: v4, Flows: qfis(1),
 		DRBs: []session.DRBForwarding{{ID: 1, Downlink: v4, Uplink: v6}, {ID: 32}}},
 		pack("000011", v4Bits, "000000 000 0000001 00001 0110 000000", v4Bits, v6Bits, "0000 011111", extensions)},
-	{"DRBs in a handover command", ngapie.NewHandoverCommand(&session.Forwarding{DRBs: []session.DRBForwarding{{ID: 4, Uplink: v4}}}),
-		pack("00010 00000 0010 000011", v4Bits)},
-}, richerChanges...)
+}, richerChanges, richerTunnels)

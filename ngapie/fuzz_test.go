@@ -1,16 +1,18 @@
 package ngapie_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/session"
 )
 
 // FuzzParse gives the same bytes to every parser. What one accepts, and can be written, reads back the same.
 func FuzzParse(f *testing.F) {
-	for _, seed := range fixtures {
+	for _, seed := range slices.Concat(fixtures, faultyExtensions, senseless) {
 		f.Add(seed.data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -30,6 +32,9 @@ func FuzzParse(f *testing.F) {
 			second, err := k.parse(written)
 			require.NoError(t, err)
 			require.Equal(t, first, second)
+			if acknowledge, ok := first.(ngapie.HandoverAcknowledge); ok {
+				requirePassedOn(t, acknowledge.DataForwarding())
+			}
 		}
 	})
 }

@@ -43,6 +43,14 @@ func TestMalformedBytesAreRefused(t *testing.T) {
 		{`cause "45"`, ngapie.SetupFailure{}, pack("000 000 0101101")},
 		{`security indication "3"`, ngapie.PathSwitchAcknowledge{}, pack("0010 000 011 000")},
 		{`forwarding tunnel "8 bits"`, ngapie.HandoverCommand{}, pack("01000 0 00 0 00000111 x01 x00000001")},
+		{`data forwarding DRBs "8 bits"`, ngapie.HandoverCommand{}, pack("00010 00000 0100 000000", shortAddress)},
+		{`data forwarding DRBs: truncated`, ngapie.HandoverCommand{}, pack("00010 11111 0100 000000", v4Bits)},
+		{`data forwarding DRBs "8 bits"`, ngapie.HandoverAcknowledge{},
+			pack("000010", v4Bits, "000000 000 0000001 00000 0010 000000", shortAddress)},
+		{`additional tunnels "4"`, ngapie.HandoverAcknowledge{}, acknowledgeWith("x0000 x0099 01 ( 11 )")},
+		{`forwarding tunnel "8 bits"`, ngapie.HandoverAcknowledge{},
+			acknowledgeWith("x0000 x0099 01 ( 00 010", v6Bits, "000000 010 0000010 0", shortAddress, ")")},
+		{`uplink forwarding tunnels: truncated`, ngapie.HandoverAcknowledge{}, acknowledgeWith("x0000 x00a4 00 x7f", v4Bits)},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			got, err := parseLike(c.value, c.data)
@@ -55,8 +63,9 @@ func TestMalformedBytesAreRefused(t *testing.T) {
 
 func TestInvalidValuesAreRefusedAndNothingIsWritten(t *testing.T) {
 	type (
-		setup    = ngapie.SetupRequest
-		response = ngapie.SetupResponse
+		setup       = ngapie.SetupRequest
+		response    = ngapie.SetupResponse
+		acknowledge = ngapie.HandoverAcknowledge
 	)
 	setupWith := func(change func(*setup)) setup {
 		r := request(plainFlow)
@@ -71,6 +80,15 @@ func TestInvalidValuesAreRefusedAndNothingIsWritten(t *testing.T) {
 	half := session.Security{Integrity: session.ProtectionRequired}
 	unreported := session.SecurityResult{Integrity: true}
 	second := ngapie.FlowTunnel{Tunnel: v4, Flows: qfis(5)}
+	acknowledgeThat := func(change func(*acknowledge)) acknowledge {
+		a := acknowledge{Tunnel: v4, Flows: one, Additional: split}
+		change(&a)
+		return a
+	}
+	forwardingFurther := func(f ...ngapie.FlowTunnel) acknowledge {
+		return acknowledgeThat(func(a *acknowledge) { a.AdditionalForwarding = f })
+	}
+	fourEnds, tooManyDRBs := []session.Tunnel{v4, v4, v4, v4}, append(everyDRB(), session.DRBForwarding{ID: 1})
 
 	for _, c := range []struct {
 		want  string
@@ -146,6 +164,39 @@ func TestInvalidValuesAreRefusedAndNothingIsWritten(t *testing.T) {
 		{`invalid forwarded QoS flows "{2}"`,
 			ngapie.HandoverAcknowledge{Tunnel: v4, Flows: one, Forwarded: qfis(2)}},
 		{"Forwarding: invalid tunnel", ngapie.HandoverCommand{Forwarding: noAddress}},
+
+		{`invalid uplink-only QoS flows "{2}"`, response{Tunnel: v4, Flows: one, UplinkOnly: qfis(2)}},
+		{`invalid uplink-only QoS flows "{2}"`, ngapie.ModifyIndication{Tunnel: v4, Flows: one, UplinkOnly: qfis(2)}},
+		{`Additional[0]: invalid uplink-only QoS flows "{2}"`,
+			ngapie.ModifyResponse{Additional: []ngapie.FlowTunnel{{Tunnel: v4, Flows: one, UplinkOnly: qfis(2)}}}},
+		{"Additional[0]: Uplink: invalid tunnel", ngapie.PathSwitchAcknowledge{Additional: [3]ngapie.TunnelPair{1: pair[0]}}},
+		{"Additional[0]: Downlink: invalid tunnel", ngapie.PathSwitchAcknowledge{Additional: [3]ngapie.TunnelPair{{Uplink: v4}}}},
+
+		{"Additional[0]: invalid uplink-only", acknowledgeThat(func(a *acknowledge) { a.Additional = uplinkSplit })},
+		{`invalid number of additional tunnels "4"`, acknowledgeThat(func(a *acknowledge) {
+			a.Additional, a.AdditionalForwarding = slices.Repeat(split, 4), make([]ngapie.FlowTunnel, 4)
+		})},
+		{`invalid number of AdditionalForwarding "2"`, forwardingFurther(split[0], split[0])},
+		{"AdditionalForwarding[0]: Tunnel: invalid tunnel", forwardingFurther(ngapie.FlowTunnel{Tunnel: noAddress})},
+		{`AdditionalForwarding[0]: invalid forwarded QoS flows "{5}"`, forwardingFurther(second)},
+		{"AdditionalForwarding[0]: invalid uplink-only", forwardingFurther(ngapie.FlowTunnel{UplinkOnly: one})},
+		{`invalid number of DRBs "33"`, acknowledgeThat(func(a *acknowledge) { a.DRBs = tooManyDRBs })},
+		{`DRBs: invalid ID "0"`, acknowledgeThat(func(a *acknowledge) { a.DRBs = []session.DRBForwarding{{Downlink: v4}} })},
+		{"UplinkForwarding: invalid tunnel", acknowledgeThat(func(a *acknowledge) { a.UplinkForwarding = swapped })},
+		{`AdditionalUplinkForwarding: invalid number of additional tunnels "4"`,
+			acknowledgeThat(func(a *acknowledge) { a.AdditionalUplinkForwarding = fourEnds })},
+		{"AdditionalUplinkForwarding: tunnels[0]: invalid tunnel",
+			acknowledgeThat(func(a *acknowledge) { a.AdditionalUplinkForwarding = []session.Tunnel{{}} })},
+
+		{`invalid number of DRBs "33"`, command(session.Forwarding{DRBs: tooManyDRBs})},
+		{"DRBs: invalid tunnel", command(session.Forwarding{DRBs: []session.DRBForwarding{{ID: 1, Uplink: noAddress}}})},
+		{"Further: invalid tunnel", command(session.Forwarding{Further: []session.FlowTunnel{{Flows: one}}})},
+		{"Further: invalid QoS flows", command(session.Forwarding{Further: []session.FlowTunnel{{Tunnel: v4}}})},
+		{`Further: invalid number of tunnels "4"`, command(session.Forwarding{Further: []session.FlowTunnel{
+			{Tunnel: v4, Flows: qfis(1)}, {Tunnel: v4, Flows: qfis(2)}, {Tunnel: v4, Flows: qfis(3)}, {Tunnel: v4, Flows: qfis(4)},
+		}})},
+		{"Uplink: invalid tunnel", command(session.Forwarding{Uplink: swapped})},
+		{`FurtherUplinks: invalid number of tunnels "4"`, command(session.Forwarding{FurtherUplinks: fourEnds})},
 	} {
 		t.Run(c.want, func(t *testing.T) {
 			before := bytes.Repeat([]byte{0xEE}, 200)

@@ -92,6 +92,11 @@ func TestLargestTransfers(t *testing.T) {
 		largestRequest(),
 		ngapie.SetupResponse{Tunnel: dual, Flows: all},
 		ngapie.HandoverAcknowledge{Tunnel: dual, Flows: all, Forwarded: all},
+		ngapie.HandoverAcknowledge{Tunnel: dual, Flows: 1, DRBs: everyDRB(), AdditionalUplinkForwarding: []session.Tunnel{dual, dual, dual},
+			Additional:           slices.Repeat([]ngapie.FlowTunnel{{Tunnel: dual, Flows: all}}, 3),
+			AdditionalForwarding: []ngapie.FlowTunnel{{Tunnel: dual}, {Tunnel: dual}, {Tunnel: dual, Flows: all}}},
+		command(session.Forwarding{DRBs: everyDRB(), FurtherUplinks: []session.Tunnel{dual, dual, dual},
+			Further: []session.FlowTunnel{{Tunnel: dual, Flows: 1}, {Tunnel: dual, Flows: 2}, {Tunnel: dual, Flows: all &^ 3}}}),
 	} {
 		data, err := want.AppendBinary(nil)
 		require.NoError(t, err)
@@ -168,6 +173,15 @@ func TestString(t *testing.T) {
 		{ngapie.HandoverAcknowledge{Tunnel: v4, Flows: qfis(1), Forwarded: qfis(1)},
 			tunnel + "; flows {1}; forwarded {1}"},
 		{ngapie.HandoverCommand{Forwarding: v4}, "forwarding 192.0.2.1/0x1"},
+		{command(session.Forwarding{DRBs: []session.DRBForwarding{{ID: 3, Downlink: v4}}}), "other forwarding drb3:192.0.2.1/0x1"},
+		{ngapie.HandoverAcknowledge{Tunnel: v4, Flows: qfis(1), Additional: []ngapie.FlowTunnel{{Tunnel: v4, Flows: qfis(2)}},
+			AdditionalForwarding: []ngapie.FlowTunnel{{Flows: qfis(2)}}, UplinkForwarding: v4},
+			tunnel + "; flows {1}; additional [192.0.2.1/0x1{2}]; additional forwarding [{2}]; other forwarding uplink:192.0.2.1/0x1"},
+		{ngapie.ModifyIndication{Tunnel: v4, Flows: qfis(1), UplinkOnly: qfis(1),
+			Additional: []ngapie.FlowTunnel{{Tunnel: v4, Flows: qfis(1, 2), UplinkOnly: qfis(2)}}},
+			tunnel + "; flows {1}; uplink only {1}; additional [192.0.2.1/0x1{1,2}ul{2}]"},
+		{ngapie.PathSwitchAcknowledge{Additional: [3]ngapie.TunnelPair{{Uplink: v4, Downlink: v4}}},
+			"additional [192.0.2.1/0x1<>192.0.2.1/0x1]"},
 		{ngapie.ReleaseCommand{Cause: session.NGAPUserInactivity}, "cause user-inactivity"},
 	} {
 		assert.Equal(t, kindOf(c.value).name+": "+c.want, c.value.String())

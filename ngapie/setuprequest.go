@@ -20,7 +20,7 @@ type SetupRequest struct {
 	Flows      []session.Flow   // at least one
 
 	// These are for the target of an N2 handover.
-	NoForwarding     bool // Data Forwarding Not Possible, which an SMF without forwarding tunnels says
+	NoForwarding     bool // Data Forwarding Not Possible, when there is neither a direct path nor one through a UPF
 	DirectForwarding bool // Direct Forwarding Path Availability, from the source's HandoverRequired
 }
 

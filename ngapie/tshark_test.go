@@ -1,6 +1,8 @@
 package ngapie_test
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -57,4 +59,36 @@ func TestTsharkReadsTheFixtures(t *testing.T) {
 			assert.Equal(t, want, decoded[name].Field("ngap."+field), "%s: %s", name, field)
 		}
 	}
+
+	// Each of these is the end of a field's values, since the message around the transfer has IEs too.
+	for name, fields := range map[string]map[string]string{
+		"every forwarding end of a handover acknowledge": {
+			"gTP_TEID":               teids(1, 0x10, 0x40, 0x41, 0x42, 2, 0x11, 3, 4, 0x20, 0x21, 0x22),
+			"dataForwardingAccepted": "0 0 0", "dRB_ID": "1 32", "qosFlowIdentifier": "1 2 3 4 5",
+			"id": "153 164 172", "criticality": "1 0 0", "additionalDLForwardingUPTNLInformation": "0",
+		},
+		"every forwarding end of a handover command": {
+			"gTP_TEID": teids(0x10, 0x40, 0x41, 0x42, 0x11, 0x20, 0x21, 0x22),
+			"dRB_ID":   "1 32", "qosFlowIdentifier": "1 2", "id": "152 164 172", "criticality": "1 0 0",
+		},
+		"split path switch acknowledge":    {"gTP_TEID": teids(1, 0x20, 2, 0x21, 3), "id": "154", "criticality": "1"},
+		"uplink only in a setup response":  {"qosFlowMappingIndication": "0 0", "qosFlowIdentifier": "1 2 1 2"},
+		"uplink only in an indication":     {"qosFlowMappingIndication": "0"},
+		"uplink only in a path switch":     {"qosFlowMappingIndication": "0"},
+		"uplink only in a modify response": {"qosFlowMappingIndication": "0"},
+		"other mapping indications":        {"qosFlowMappingIndication": "1 2 0 1 0"},
+	} {
+		for field, want := range fields {
+			assert.Regexp(t, "(^| )"+want+"$", strings.Join(decoded[name].Fields["ngap."+field], " "), "%s: %s", name, field)
+		}
+	}
+}
+
+// teids returns them as tshark shows them.
+func teids(list ...uint8) string {
+	var shown []string
+	for _, teid := range list {
+		shown = append(shown, fmt.Sprintf("00:00:00:%02x", teid))
+	}
+	return strings.Join(shown, " ")
 }

@@ -2,6 +2,7 @@ package tshark
 
 import (
 	"encoding/hex"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -15,10 +16,21 @@ type Transfer struct {
 }
 
 // Transfers returns the containers in the NGAP messages of a capture file. Those of a kind are in order.
-func Transfers(t testing.TB, file string) (transfers []Transfer) {
+func Transfers(t testing.TB, file string) []Transfer {
+	t.Helper()
+	return transfersWhere(t, file, "ngap")
+}
+
+// TransfersOfFrame is Transfers for the frame of that number.
+func TransfersOfFrame(t testing.TB, file string, frame int) []Transfer {
+	t.Helper()
+	return transfersWhere(t, file, fmt.Sprint("frame.number == ", frame))
+}
+
+func transfersWhere(t testing.TB, file, filter string) (transfers []Transfer) {
 	t.Helper()
 	kinds := slices.Sorted(maps.Keys(carriers))
-	args := []string{"-r", file, "-Y", "ngap", "-T", "fields"}
+	args := []string{"-r", file, "-Y", filter, "-T", "fields"}
 	for _, kind := range kinds {
 		name := carriers[kind].transfer
 		args = append(args, "-e", "ngap."+strings.ToLower(name[:1])+name[1:]+"Transfer")

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pdusm/pdusm/ngapie"
 	"github.com/pdusm/pdusm/sbimsg"
 	released "github.com/pdusm/pdusm/sbimsg/released"
 	"github.com/pdusm/pdusm/session"
@@ -218,6 +219,9 @@ func samples() []sbimsg.Message {
 		plain(409, `{"error":{"cause":"NOT_REACHABLE"},"errInfo":{"retryAfter":3,"maxWaitingTime":9,"highestPrioArp":`+arpJSON+`}}`),
 		plain(404, `{"cause":"CONTEXT_NOT_FOUND","n1n2MsgDataUri":"http:","retryAfter":1}`),
 		withParts(200, n1Request, nil),
+		withN2("", "HANDOVER_REQUIRED", encode(ngapie.HandoverRequired{DirectForwarding: true})),
+		withN2("", "HANDOVER_REQ_ACK", encode(forwardingAcknowledge)),
+		withN2("", "PDU_RES_MOD_IND", encode(ngapie.ModifyIndication{Tunnel: anTunnel, Flows: flow1, Additional: threeFurther})),
 	}
 }
 
