@@ -10,7 +10,7 @@ import (
 // Xn handover asks for the downlink.
 type PathSwitchRequest struct {
 	Tunnel session.Tunnel // the target's end, for the downlink
-	Flows  session.QFISet // accepted on Tunnel
+	Flows  session.QFISet // accepted; those whose downlink Additional does not take are on Tunnel
 	// Additional holds further ends, for dual connectivity. Those in use come first, and the rest are zero.
 	// It is an array so that the struct is comparable; AdditionalTunnels gives it as a list.
 	Additional [maxAdditional]FlowTunnel

@@ -59,6 +59,9 @@ type Update struct {
 // ACTIVATING beside the AN's answer. A setup response that cannot be decoded is no error but a
 // upcnx.SetupFailure, for the connection must hear of it. So is such a handover acknowledge a
 // upcnx.HandoverFailure.
+//
+// The event has the AN's split and forwarding ends as they came, even with a flow or a DRB twice. A connection that
+// acts on those refuses such an event, and any other ignores them.
 func ParseUpdate(m Message, ref session.Ref) (Update, error) {
 	r, d := open(m) // SmContextUpdateData (TS 29.502 6.1.6.2.4)
 	u := Update{
