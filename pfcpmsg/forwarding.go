@@ -55,10 +55,22 @@ func (s Session) ForwardingIEs(a upcnx.UpdateForwarding) ([]*ie.IE, error) {
 		if a.To == nil {
 			ies = append(ies, group(ie.RemovePDR, []*ie.IE{s.pdrIDOf(n)}), group(ie.RemoveFAR, []*ie.IE{s.farIDOf(n)}))
 		} else {
-			ies = append(ies, s.forwardingPDR(n, a.Uplink), s.forwardingFAR(n, targets[i]))
+			ies = append(ies, s.forwardingPDR(n, a.Uplink, flowsOf(a.To, int(i))), s.forwardingFAR(n, targets[i]))
 		}
 	}
 	return ies, nil
+}
+
+// flowsOf returns the flows of end i of to.Downlinks. That of a DRB has none.
+func flowsOf(to *session.Forwarding, i int) session.QFISet {
+	tunnels := to.Further
+	if !to.Downlink.Tunnel.IsZero() {
+		tunnels = append([]session.FlowTunnel{to.Downlink}, tunnels...)
+	}
+	if i >= len(tunnels) {
+		return 0
+	}
+	return tunnels[i].Flows
 }
 
 func (s Session) pdrIDOf(n uint8) *ie.IE { return ie.NewPDRID(s.ForwardingPDR + uint16(n)) }
@@ -71,14 +83,20 @@ func (s Session) allottedEnd(n uint8, uplink session.Tunnel) session.Tunnel {
 }
 
 // forwardingPDR is TS 29.244 7.5.2.2. It takes all that comes to its F-TEID: the source's end marker may have no QFI, and data
-// that is forwarded by DRB has none. It has no QER or URR, since the packets have passed the session's own.
-func (s Session) forwardingPDR(n uint8, uplink session.Tunnel) *ie.IE {
+// that is forwarded by DRB has none. It needs no QER or URR, since the packets have passed the session's own.
+func (s Session) forwardingPDR(n uint8, uplink session.Tunnel, flows session.QFISet) *ie.IE {
 	pdi := group(ie.PDI, []*ie.IE{
 		ie.NewSourceInterface(ie.SrcInterfaceAccess), // 8.2.2 NOTE 2
 		newFTEID(s.allottedEnd(n, uplink), s.ForwardingTEID == 0),
 		ie.NewTGPPInterfaceType(n3ForDataForwarding),
 	})
-	return group(ie.CreatePDR, []*ie.IE{s.pdrIDOf(n), ie.NewPrecedence(forwardingPrecedence), pdi, outerHeaderRemoval(uplink), s.farIDOf(n)})
+	ies := []*ie.IE{s.pdrIDOf(n), ie.NewPrecedence(forwardingPrecedence), pdi, outerHeaderRemoval(uplink), s.farIDOf(n)}
+	for qfi := range flows.All() {
+		if qer, marks := s.ForwardingQERs[qfi]; marks && flows == session.QFISet(0).With(qfi) { // among several it would give the others a wrong QFI
+			ies = append(ies, ie.NewQERID(qer))
+		}
+	}
+	return group(ie.CreatePDR, ies)
 }
 
 // outerHeaderRemoval has no octet 6, so that the extension headers travel on, and with them the QFI (TS 29.244 8.2.64).

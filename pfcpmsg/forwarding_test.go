@@ -2,6 +2,7 @@ package pfcpmsg_test
 
 import (
 	"encoding/hex"
+	"fmt"
 	"math"
 	"net/netip"
 	"os/exec"
@@ -37,8 +38,9 @@ func oneTunnel(uplink, target session.Tunnel) upcnx.UpdateForwarding {
 }
 
 // createPDR is TS 29.244 tables 7.5.2.2-1 and 7.5.2.2-2: from Access (8.2.2 NOTE 2), as "N3 for data forwarding" (8.2.118).
-func createPDR(n, fteid, removal string) string {
-	return tlv(1, tlv(56, "01"+n), tlv(29, "00000001"), tlv(2, tlv(20, "00"), tlv(21, fteid), tlv(160, "0e")), tlv(95, removal), tlv(108, "000002"+n))
+func createPDR(n, fteid, removal string, qer ...string) string {
+	pdi := tlv(2, tlv(20, "00"), tlv(21, fteid), tlv(160, "0e"))
+	return tlv(1, tlv(56, "01"+n), tlv(29, "00000001"), pdi, tlv(95, removal), tlv(108, "000002"+n), strings.Join(qer, ""))
 }
 
 // createFAR is tables 7.5.2.3-1 and 7.5.2.3-2.
@@ -75,6 +77,32 @@ func TestForwardingRequest(t *testing.T) {
 		got, err := c.session.AppendForwardingRequest([]byte{0xee}, c.action, seq)
 		require.NoError(t, err, name)
 		assert.Equal(t, "ee"+pdu(52, c.ies), hex.EncodeToString(got), name)
+	}
+}
+
+// TS 29.244 5.17.3 has a QER insert a QFI in the same way.
+func TestTunnelOfOneFlowHasItsQER(t *testing.T) {
+	s := relaying
+	s.ForwardingQERs = map[session.QFI]uint32{1: 0x11, 2: 0x12, 3: 0x13, 4: 0x14}
+	of := func(qfis ...session.QFI) session.FlowTunnel {
+		return session.FlowTunnel{Tunnel: v4, Flows: flowSet(qfis...)}
+	}
+	drb := []session.DRBForwarding{{ID: 1, Downlink: v4}}
+	for name, c := range map[string]struct {
+		to   session.Forwarding
+		qers []string
+	}{
+		"one, several, unlisted": {session.Forwarding{Downlink: of(1), Further: []session.FlowTunnel{of(2, 3), of(9), of(4)}, DRBs: drb}, []string{"11", "", "", "14", ""}},
+		"the first is by DRB":    {session.Forwarding{Downlink: session.FlowTunnel{Flows: flowSet(1)}, Further: []session.FlowTunnel{of(2)}, DRBs: drb}, []string{"12", ""}},
+	} {
+		m, err := s.ForwardingRequest(upcnx.UpdateForwarding{To: &c.to, Uplink: v4, Count: uint8(len(c.qers))}, seq)
+		require.NoError(t, err, name)
+		for n, qer := range c.qers {
+			if qer != "" {
+				qer = tlv(109, "000000"+qer)
+			}
+			assert.Equal(t, createPDR(fmt.Sprintf("%02x", n), "05", "00", qer), tlv(1, hex.EncodeToString(m.CreatePDR[n].Payload)), name)
+		}
 	}
 }
 

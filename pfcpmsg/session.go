@@ -34,6 +34,9 @@ type Session struct {
 	// ForwardingTEID is for a UPF that does not choose F-TEIDs: the first of as many TEIDs that the host keeps free on
 	// that UPF, at the addresses of the session's uplink. With zero the UPF chooses, as TS 29.244 5.5.1 has it.
 	ForwardingTEID uint32
+	// ForwardingQERs is for a UPF that drops the QFI of a forwarded packet, against TS 29.244 8.2.64. It gives a QER of the
+	// session's that marks packets with each QFI. A tunnel that takes one flow alone then has that flow's QER.
+	ForwardingQERs map[session.QFI]uint32
 
 	// OneOctetApplyAction writes the Apply Action of Release 15, for a UPF that takes no other. Some UPFs
 	// take only the default of two octets.
