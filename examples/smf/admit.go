@@ -87,6 +87,10 @@ func (c *config) provision() error {
 		policies[d.DNN] = &upcnx.Config{
 			N3Profile: treatment, UPFKeepsBuffer: c.UPF.KeepsBuffer,
 			AnswerWait: c.Timers.Answer, PagingWait: c.Timers.Paging, Backoff: c.Timers.Backoff,
+			DataForwarding: true, DualConnectivity: true,
+		}
+		if c.UPF.IndirectForwarding {
+			policies[d.DNN].IndirectForwarding = c.Timers.Forwarding
 		}
 	}
 	type holder struct {

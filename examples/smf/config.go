@@ -25,17 +25,19 @@ type config struct {
 		Address             netip.AddrPort `yaml:"address,required"`
 		KeepsBuffer         bool           `yaml:"keeps-buffer"`
 		OneOctetApplyAction bool           `yaml:"one-octet-apply-action"`
+		IndirectForwarding  bool           `yaml:"indirect-forwarding"`
 	} `yaml:"upf,required"`
 	AMFs []struct {
 		ID   session.NFID `yaml:"id,required"`
 		Root apiRoot      `yaml:"api-root,required"`
 	} `yaml:"amfs,required"`
 	Timers struct {
-		Heartbeat time.Duration `yaml:"heartbeat"`
-		Answer    time.Duration `yaml:"answer"`
-		Paging    time.Duration `yaml:"paging"`
-		Backoff   time.Duration `yaml:"backoff"`
-		Ping      time.Duration `yaml:"ping"`
+		Heartbeat  time.Duration `yaml:"heartbeat"`
+		Answer     time.Duration `yaml:"answer"`
+		Paging     time.Duration `yaml:"paging"`
+		Backoff    time.Duration `yaml:"backoff"`
+		Ping       time.Duration `yaml:"ping"`
+		Forwarding time.Duration `yaml:"forwarding"`
 	} `yaml:"timers"`
 	N3Profiles  []n3Profile    `yaml:"n3-tunnel-profiles"`
 	DNNProfiles []dnnProfile   `yaml:"dnn-profiles,required"`
@@ -110,6 +112,7 @@ func parseConfig(name string, data []byte) (*config, error) {
 	loopback := netip.AddrFrom4([4]byte{127, 0, 0, 1})
 	c.SMF.HTTP, c.SMF.PFCP = netip.AddrPortFrom(loopback, 7777), netip.AddrPortFrom(loopback, 8805)
 	c.SMF.Multipart, c.Timers.Heartbeat, c.Timers.Answer, c.Timers.Ping = ifAccepted, 5*time.Second, 10*time.Second, time.Minute
+	c.UPF.IndirectForwarding, c.Timers.Forwarding = true, 2*time.Second
 	if err := c.decode(data, c); err != nil {
 		return nil, err
 	}

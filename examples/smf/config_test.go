@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"time"
 	"unicode/utf16"
 
 	"github.com/stretchr/testify/assert"
@@ -44,6 +45,8 @@ func TestDefaults(t *testing.T) {
 	p := c.provisioned[0]
 	assert.EqualValues(t, "http://127.0.0.5:7777", c.amfs[p.serving.AMF])
 	assert.EqualValues(t, 10, p.admitted.Session.Flows[0].ARP.Priority, "decimal, not octal")
+	assert.Equal(t, 2*time.Second, p.policy.IndirectForwarding)
+	assert.Equal(t, time.Minute, configOf(smallFile + "timers: {forwarding: 1m}").provisioned[0].policy.IndirectForwarding)
 }
 
 func TestALongNameCostsLittleAndIsClipped(t *testing.T) {

@@ -110,6 +110,12 @@ func (a *mockAMF) serviceRequest(kind paging.ServiceType) {
 	})
 }
 
+// activate is a service request for uplink data, up to the SMF's last answer.
+func (a *mockAMF) activate() {
+	a.serviceRequest(paging.ServiceData)
+	a.calls.Wait()
+}
+
 // giveUp lets the paging run out, and returns when the SMF has taken the notification.
 func (a *mockAMF) giveUp() {
 	a.do(func() {

@@ -9,12 +9,17 @@ import (
 
 	"github.com/pdusm/pdusm/driver/pfcpudp"
 	"github.com/pdusm/pdusm/pfcpmsg"
+	"github.com/pdusm/pdusm/session"
 	"github.com/pdusm/pdusm/upcnx"
 )
 
 func (h *host) rulesOf(r *record) pfcpmsg.Session {
+	flow := r.Context().Flows[0].QFI
 	return pfcpmsg.Session{
 		SEID: r.UPF.SEID, FARs: []uint32{downlinkRule}, BAR: onlyBAR, OneOctetApplyAction: h.cfg.UPF.OneOctetApplyAction,
+		FARFlows:      map[uint32]session.QFI{downlinkRule: flow},
+		ForwardingPDR: forwardingRules, ForwardingFAR: forwardingRules,
+		ForwardingQERs: map[session.QFI]uint32{flow: onlyQER}, // without which Open5GS forwards packets without their QFI
 	}
 }
 
@@ -22,6 +27,25 @@ func (h *host) rulesOf(r *record) pfcpmsg.Session {
 func (h *host) updateDownlink(p *provisioned, r *record, a upcnx.UpdateDownlink) {
 	h.upf.UpdateDownlink(h.work, r.UPF.Session, h.rulesOf(r), a, func(o pfcpudp.Outcome) {
 		if h.warn("modification", p, o.Err); o.Err == nil {
+			h.outcome(p, r, o.Event)
+		}
+	})
+}
+
+// updateForwarding is updateDownlink for the tunnels of a handover's indirect forwarding.
+func (h *host) updateForwarding(p *provisioned, r *record, a upcnx.UpdateForwarding) {
+	// Open5GS has room for 16 PDRs, of which the session has two, and drops them all if it is asked for more.
+	const room = 14
+	if a.First+a.Count > room {
+		ev := upcnx.ForwardingUpdated{Token: a.Token, Outcome: upcnx.NoResources}
+		if a.To == nil {
+			ev.Outcome = upcnx.Accepted // they were never made
+		}
+		h.outcome(p, r, ev)
+		return
+	}
+	h.upf.UpdateForwarding(h.work, r.UPF.Session, h.rulesOf(r), a, func(o pfcpudp.ForwardingOutcome) {
+		if h.warn("forwarding", p, o.Err); o.Err == nil {
 			h.outcome(p, r, o.Event)
 		}
 	})

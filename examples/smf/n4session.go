@@ -17,10 +17,11 @@ import (
 
 // The IDs of a session's rules. Each direction has one PDR and one FAR.
 const (
-	uplinkRule   = 1
-	downlinkRule = 2
-	onlyQER      = 1
-	onlyBAR      = 1
+	uplinkRule      = 1
+	downlinkRule    = 2
+	forwardingRules = 3 // and those that follow, for the tunnels of indirect forwarding
+	onlyQER         = 1
+	onlyBAR         = 1
 )
 
 // establish sets a session up on the UPF (TS 29.244 7.5.2). It starts without an AN tunnel, as if its UE

@@ -18,6 +18,8 @@ func (h *host) execute(ctx context.Context, key string, r record, a upcnx.Action
 	switch a := a.(type) {
 	case upcnx.UpdateDownlink:
 		h.updateDownlink(p, &r, a)
+	case upcnx.UpdateForwarding:
+		h.updateForwarding(p, &r, a)
 	case upcnx.Transfer:
 		h.spawn(func() { h.transfer(p, &r, a) })
 	case upcnx.WatchReachability:

@@ -27,10 +27,9 @@ func (i *instance) forward(p sbimsg.UpdateParams) sbimsg.UpdateReply {
 	return must(sbimsg.ParseUpdateReply(must(post(i.t.Context(), i.client, i.root+modifyPath, m)), 1, 1))
 }
 
-func activated(t *testing.T) (*instance, *mockupf.UPF, *mockAMF) {
-	smf, upf, amf := network(t)
-	amf.serviceRequest(paging.ServiceData)
-	amf.calls.Wait()
+func activated(t *testing.T, adjust ...func(*config)) (*instance, *mockupf.UPF, *mockAMF) {
+	smf, upf, amf := network(t, adjust...)
+	amf.activate()
 	return smf, upf, amf
 }
 
