@@ -21,23 +21,7 @@ import (
 // TestRealUPF runs TS 23.502 4.2.3.2, 4.2.6 and 4.2.3.3 against the UPF that SMF_TEST_UPF names. The test is
 // the SMF's other peers: the AMF, the gNB and the data network. README.md says what the UPF needs.
 func TestRealUPF(t *testing.T) {
-	upf := os.Getenv("SMF_TEST_UPF")
-	if upf == "" {
-		t.Skip("set SMF_TEST_UPF to the PFCP address and port of a UPF")
-	}
-	local, err := netip.ParseAddr(cmp.Or(os.Getenv("SMF_TEST_ADDRESS"), "127.0.0.1"))
-	require.NoError(t, err, "SMF_TEST_ADDRESS")
-	plane := userPlane{t: t, n6: listenUDP(t, dataNetworkAddress(t), 0), n3: listenUDP(t, local, gtpuPort)}
-	amf := newMockAMF(t)
-	amf.do(func() { amf.gNB = local })
-	amf.acceptSubscriptions()
-	cfg, err := parseConfig("SMF_TEST_UPF", []byte(testFile(upf, amf.server.URL, "", "10s")))
-	require.NoError(t, err)
-	cfg.SMF.PFCP = netip.AddrPortFrom(local, 8805)
-	cfg.provisioned[0].policy.UPFKeepsBuffer, cfg.provisioned[0].policy.Backoff = true, time.Second
-	smf := start(t, cfg)
-	amf.use(smf)
-	smf.awaitState("idle")
+	smf, amf, plane := realNetwork(t, func(c *config) { c.provisioned[0].policy.Backoff = time.Second })
 
 	var teid uint32 // the gNB gives the nth setup the TEID n
 	activate := func(kind paging.ServiceType) {
@@ -95,6 +79,29 @@ func TestRealUPF(t *testing.T) {
 	require.NotContains(t, smf.log.String(), "level=WARN")
 }
 
+// realNetwork starts an SMF for the UPF that SMF_TEST_UPF names, and waits for its sessions.
+func realNetwork(t *testing.T, adjust func(*config)) (*instance, *mockAMF, userPlane) {
+	upf := os.Getenv("SMF_TEST_UPF")
+	if upf == "" {
+		t.Skip("set SMF_TEST_UPF to the PFCP address and port of a UPF")
+	}
+	local, err := netip.ParseAddr(cmp.Or(os.Getenv("SMF_TEST_ADDRESS"), "127.0.0.1"))
+	require.NoError(t, err, "SMF_TEST_ADDRESS")
+	plane := userPlane{t: t, n6: listenUDP(t, dataNetworkAddress(t), 0), n3: listenUDP(t, local, gtpuPort)}
+	amf := newMockAMF(t)
+	amf.do(func() { amf.gNB = local })
+	amf.acceptSubscriptions()
+	cfg, err := parseConfig("SMF_TEST_UPF", []byte(testFile(upf, amf.server.URL, "", "10s")))
+	require.NoError(t, err)
+	cfg.SMF.PFCP = netip.AddrPortFrom(local, 8805)
+	cfg.provisioned[0].policy.UPFKeepsBuffer = true
+	adjust(cfg)
+	smf := start(t, cfg)
+	amf.use(smf)
+	smf.awaitState("idle")
+	return smf, amf, plane
+}
+
 // dataNetworkAddress returns this machine's address in the UE's subnet. Without one, packets for the UE
 // would take the default route.
 func dataNetworkAddress(t *testing.T) netip.Addr {
@@ -120,6 +127,7 @@ const (
 
 	// TS 29.281 5.1 and 5.2.1.
 	gtpuWithExtension   = 0x34
+	endMarker           = 0xfe
 	gPDU                = 0xff
 	pduSessionContainer = 0x85
 )
@@ -151,20 +159,28 @@ func (u userPlane) uplink(to session.Tunnel, payload string) {
 	must(u.n3.WriteToUDPAddrPort(slices.Concat(gtpu, ip, udp, []byte(payload)), netip.AddrPortFrom(to.IPv4, gtpuPort)))
 }
 
-// atGNB returns the next G-PDU, which must be a UDP packet for the UE in QoS flow 1 (TS 38.415 5.5.2.1).
+// atGNB returns the next G-PDU.
 func (u userPlane) atGNB() mockupf.Delivery {
 	u.t.Helper()
 	b := u.read(u.n3)
 	for len(b) > 1 && b[1] != gPDU { // an echo request or an end marker
 		b = u.read(u.n3)
 	}
-	dump := fmt.Sprintf("% x", b)
-	require.True(u.t, len(b) >= 16 && b[11] == pduSessionContainer, "no PDU session container: %s", dump)
-	require.EqualValues(u.t, 1, b[14]&0x3f, "the QFI: %s", dump)
+	delivery, err := readGPDU(b)
+	require.NoError(u.t, err)
+	return delivery
+}
+
+// readGPDU wants a UDP packet for the UE, in the downlink of QoS flow 1 (TS 38.415 5.5.2.1).
+func readGPDU(b []byte) (mockupf.Delivery, error) {
+	if len(b) < 16 || b[11] != pduSessionContainer || b[13]>>4 != 0 || b[14]&0x3f != 1 {
+		return mockupf.Delivery{}, fmt.Errorf("no PDU session container for the downlink of QFI 1: % x", b)
+	}
 	inner := 12 + 4*int(b[12])
-	require.GreaterOrEqual(u.t, len(b), inner+28, dump)
-	require.Equal(u.t, ue.String(), net.IP(b[inner+16:inner+20]).String(), dump)
-	return mockupf.Delivery{TEID: binary.BigEndian.Uint32(b[4:]), Packet: mockupf.Packet(b[inner+28:])}
+	if len(b) < inner+28 || netip.AddrFrom4([4]byte(b[inner+16:])) != ue {
+		return mockupf.Delivery{}, fmt.Errorf("no packet for the UE: % x", b)
+	}
+	return mockupf.Delivery{TEID: binary.BigEndian.Uint32(b[4:]), Packet: mockupf.Packet(b[inner+28:])}, nil
 }
 
 func (u userPlane) read(conn *net.UDPConn) []byte {
