@@ -84,7 +84,7 @@ func (s *step) forwardingUpdated(ev *ForwardingUpdated) error {
 	case to != nil:
 		f.notCreated()
 
-	// Open5GS's UPF says "session context not found" of a rule that it lacks. So that is no proof that the session is lost.
+	// Up to 2.7.6, Open5GS's UPF says "session context not found" of a rule that it lacks. So that is no proof that the session is lost.
 	case ev.Outcome == Accepted, ev.Outcome == SessionLost:
 		f.removed()
 	case f.countRetry(s.cfg.retries()):

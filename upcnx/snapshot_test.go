@@ -118,6 +118,7 @@ func exercise(t *testing.T, snapshot []byte) {
 	events := append(requests(fromNewAMF(1)), data(urgent), signal, reachable, upcnx.Tick{}, upcnx.Release{})
 	for token := range session.Token(4) {
 		events = append(events, upcnx.DownlinkUpdated{Token: token, Outcome: upcnx.Accepted},
+			upcnx.ForwardingUpdated{Token: token, Outcome: upcnx.Accepted, Ends: []session.Tunnel{target}},
 			upcnx.TransferAnswer{Token: token}, upcnx.TransferFailure{Token: token},
 			upcnx.TransferAnswer{Token: token, Result: session.TransferResult{Status: 202}},
 			upcnx.TransferFailure{Token: token, Cause: session.N2NotTransferred},

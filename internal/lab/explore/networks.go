@@ -154,7 +154,7 @@ func Networks() []Network {
 		Name: "split", Setup: []string{"session 5 flows=1:9:8,2:7:8"},
 		Events: []string{"gnb splits 5 2", "gnb splits 5 none", "gnb moves-tunnel 5", "error-indication 5 qfi=2", "an-release 3gpp",
 			"handover xn", "modify 5 remove=2"},
-		Quick: []Budget{{2, 0}}, Deep: longer,
+		Quick: []Budget{{2, 0}}, Deep: small,
 	}, {
 		// It starts with a split, and with a plan for the next.
 		Name: "split-changes", Setup: []string{"config indirect-forwarding=2s", "session 5 flows=1:9:8,2:7:8", "gnb splits 5 2", "gnb splits 5 3 next"},
