@@ -25,7 +25,7 @@ type trial struct {
 
 func allTrials() []trial {
 	return slices.Concat(guestTrials(), n4Trials(), transferTrials(), containerTrials(), n1Trials(), replyTrials(), smfN11Trials(),
-		updateTrials(), amfAnswerTrials(), actionTrials(), restTrials(), auditTrials())
+		updateTrials(), amfAnswerTrials(), actionTrials(), restTrials(), auditTrials(), forwardingTrials(), splitTrials())
 }
 
 func TestTrials(t *testing.T) {
