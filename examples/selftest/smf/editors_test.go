@@ -82,6 +82,12 @@ func (s editedSMF) Serve(r flowtest.Request) error {
 	return s.SMF.Serve(r)
 }
 
+// updatesDownlink reports whether a datagram is a modification, and not one for indirect forwarding.
+func updatesDownlink(datagram []byte) bool {
+	m, isModification := must(message.Parse(datagram)).(*message.SessionModificationRequest)
+	return isModification && len(m.UpdateFAR) > 0
+}
+
 func modificationRequest(seid uint64, sequence uint32, ies ...*ie.IE) []byte {
 	return must(message.NewSessionModificationRequest(0, 0, seid, sequence, 0, ies...).Marshal())
 }

@@ -100,9 +100,12 @@ func (s *SMF) addSession(given flowtest.Session) (*pdu, flowtest.Handles, error)
 		}
 		h.FARs[access] = s.next()
 		p.legs = append(p.legs, &leg{pdu: p, conn: conn, n4: pfcpmsg.Session{
-			SEID: given.SEID, FARs: []uint32{h.FARs[access]}, BAR: 7,
+			SEID: given.SEID, FARs: []uint32{h.FARs[access]}, BAR: 7, ForwardingPDR: forwardingPDR, ForwardingFAR: forwardingFAR,
 			DropWithNOCP: s.settings.DropWithNOCP, OneOctetApplyAction: s.settings.OneOctetApplyAction,
 		}})
+	}
+	if s.settings.SMF.DualConnectivity {
+		s.establishFlowRules(p, &h)
 	}
 	s.legs = append(s.legs, p.legs...)
 	return p, h, nil

@@ -2,6 +2,7 @@ package smf
 
 import (
 	"bytes"
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -9,12 +10,14 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/wmnsk/go-pfcp/ie"
 	"github.com/wmnsk/go-pfcp/message"
 
 	"github.com/pdusm/pdusm/alwayson"
 	"github.com/pdusm/pdusm/flowtest"
 	"github.com/pdusm/pdusm/sbimsg"
 	"github.com/pdusm/pdusm/session"
+	"github.com/pdusm/pdusm/upcnx"
 )
 
 // Each of these is the SMF, or its way to the network, with one mistake in the glue.
@@ -81,6 +84,48 @@ func (s silentAboutAlwaysOn) SetAlwaysOn(id session.ID, enabled bool) error {
 	return s.SMF.SetAlwaysOn(id, enabled)
 }
 
+// forgetsNewFlows gives no rules to a flow that a modification adds.
+type forgetsNewFlows struct{ *SMF }
+
+func (s forgetsNewFlows) Modify(id session.ID, changes upcnx.Changes) error {
+	for _, f := range changes.Flows {
+		s.session(id).legs[0].n4.FARFlows[uint32(f.QFI)] = f.QFI
+	}
+	return s.SMF.Modify(id, changes)
+}
+
+// ignoresSplits has the method, and leaves the setting off.
+type ignoresSplits struct{ *SMF }
+
+func (ignoresSplits) UseDualConnectivity() error { return nil }
+
+// movesAllFlows has every flow follow the default one when that leaves its tunnel.
+var movesAllFlows = edits{modification: func(_ uint64, ies []*ie.IE) []*ie.IE {
+	parameters, _ := ies[0].UpdateForwardingParameters()
+	if !slices.ContainsFunc(parameters, (*ie.IE).HasSNDEM) {
+		return ies
+	}
+	return replaceIEs(ies, ie.UpdateForwardingParameters, func(*ie.IE) *ie.IE { return ie.NewUpdateForwardingParameters(parameters...) })
+}}
+
+// keepsForwardingRules sends an empty modification in place of a removal.
+var keepsForwardingRules = edits{modification: func(_ uint64, ies []*ie.IE) []*ie.IE {
+	return slices.DeleteFunc(ies, func(i *ie.IE) bool { return i.Type == ie.RemovePDR || i.Type == ie.RemoveFAR })
+}}
+
+// switchesToForwardingEnd points the downlink at the target's end for forwarded data.
+func switchesToForwardingEnd(net *flowtest.SMFNetwork) flowtest.SMF {
+	var end *ie.IE
+	return edits{modification: func(_ uint64, ies []*ie.IE) []*ie.IE {
+		return replaceIEs(ies, ie.OuterHeaderCreation, func(i *ie.IE) *ie.IE {
+			if ies[0].Type == ie.CreatePDR {
+				end = i
+			}
+			return cmp.Or(end, i)
+		})
+	}}.smf(net)
+}
+
 func TestPlantedFaults(t *testing.T) {
 	type network = *flowtest.SMFNetwork
 	for name, c := range map[string]struct {
@@ -103,6 +148,21 @@ func TestPlantedFaults(t *testing.T) {
 		"always-on without a word": {func(n network) flowtest.SMF { return silentAboutAlwaysOn{New(n)} },
 			"session 5\nprofile 5 always-on=on\nmodify 5\nexpect sound",
 			[]string{"session 5: the SMF has always-on on, but the UE off"}},
+		"no rules for a new flow": {func(n network) flowtest.SMF { return forgetsNewFlows{New(n)} },
+			"session 5\ngnb splits 5 3 next\nmodify 5 add=3:7:4\nexpect sound",
+			[]string{"the UPF forwards QFI 3 to 192.0.2.10/0x15, but the AN holds"}},
+		"all flows moved by an indication": {movesAllFlows.smf,
+			"session 5 flows=1:9:8,2:7:4\ngnb splits 5 2\ngnb moves-tunnel 5\nexpect sound",
+			[]string{"the UPF forwards QFI 2 to 192.0.2.10", "but the AN holds 192.0.2.12"}},
+		"a split that is confirmed and not made": {func(n network) flowtest.SMF { return ignoresSplits{New(n)} },
+			"session 5 flows=1:9:8,2:7:4\ngnb splits 5 2",
+			[]string{"it confirms QFI 2 on", "but the UPF has it on 192.0.2.10/0x15"}},
+		"forwarding rules never removed": {keepsForwardingRules.smf,
+			"config indirect-forwarding=2s\nsession 5\nhandover n2 indirect\nexpect sound",
+			[]string{"the UPF keeps FAR 100 for indirect forwarding"}},
+		"downlink to the forwarding end": {switchesToForwardingEnd,
+			"config indirect-forwarding=2s\nsession 5\nhandover n2 indirect",
+			[]string{"Outer Header Creation: wanted the AN's tunnel, 192.0.2.11/0x25, got 192.0.2.11/"}},
 		"no reply, by bytes alone": {func(n network) flowtest.SMF { return bytesOnly{noReply{New(n)}} },
 			"session 5\nan-release 3gpp\nexpect sound",
 			[]string{"the reply of the SMF to UpdateSMContext DEACTIVATED user-inactivity never comes"}},

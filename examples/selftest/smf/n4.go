@@ -56,7 +56,8 @@ func (p *pdu) notifying() *leg {
 	return p.legs[0]
 }
 
-// holder returns the leg that has a tunnel, or else the first.
+// holder returns the leg that has a tunnel, or else the first. A further tunnel is the first leg's, since only 3GPP access
+// splits a session.
 func (p *pdu) holder(t session.Tunnel) *leg {
 	if last := p.legs[len(p.legs)-1]; last.conn.Tunnel() == t {
 		return last
@@ -73,18 +74,30 @@ func (s *SMF) acknowledge(l *leg, a upcnx.Acknowledge) error {
 	return s.sendN4(l.n4.AppendReportResponse(nil, a, sequence))
 }
 
-func (s *SMF) modifyAtUPF(l *leg, a upcnx.UpdateDownlink) error {
-	if a.Token != l.token {
-		l.token, l.sequence = a.Token, s.next()
+// n4Request is a modification as it was first sent. An action with the same token is a repeat, and needs the same bytes
+// (TS 29.244 6.4).
+type n4Request struct {
+	token    session.Token
+	sequence uint32
+	datagram []byte
+}
+
+func (s *SMF) updateDownlink(l *leg, a upcnx.UpdateDownlink) (err error) {
+	if a.Token != l.downlink.token {
+		l.downlink = n4Request{token: a.Token, sequence: s.next()}
+		l.downlink.datagram, l.proposed, err = s.downlinkRequest(l, a, l.downlink.sequence)
 	}
-	s.responses[l.sequence] = func(datagram []byte) error {
+	s.responses[l.downlink.sequence] = func(datagram []byte) error {
 		ev, err := pfcpmsg.ParseModificationResponse(datagram, a.Token)
 		if err != nil {
 			return err
 		}
+		if ev.Outcome == upcnx.Accepted {
+			l.n4 = l.proposed
+		}
 		return s.step(l, ev)
 	}
-	return s.sendN4(l.n4.AppendModificationRequest(nil, a, l.sequence))
+	return s.sendN4(l.downlink.datagram, err)
 }
 
 func (s *SMF) deleteAtUPF(p *pdu) error {

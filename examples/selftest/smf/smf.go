@@ -53,10 +53,10 @@ type pdu struct {
 type leg struct {
 	pdu  *pdu
 	conn upcnx.Conn
-	n4   pfcpmsg.Session
-	// The last modification, whose repeats need the same sequence number.
-	token    session.Token
-	sequence uint32
+	n4   pfcpmsg.Session // the rules that the UPF has accepted
+
+	downlink, forwarding n4Request       // the last of each kind
+	proposed             pfcpmsg.Session // the rules if it accepts downlink
 }
 
 const apiRoot = "http://smf.test"

@@ -35,7 +35,9 @@ func (s *SMF) stepAll(p *pdu, but *leg, ev upcnx.Event) (err error) {
 func (s *SMF) send(l *leg, action upcnx.Action) error {
 	switch a := action.(type) {
 	case upcnx.UpdateDownlink:
-		return s.modifyAtUPF(l, a)
+		return s.updateDownlink(l, a)
+	case upcnx.UpdateForwarding:
+		return s.updateForwarding(l, a)
 	case upcnx.Acknowledge:
 		return s.acknowledge(l, a)
 	case upcnx.Transfer:

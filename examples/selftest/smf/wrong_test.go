@@ -89,6 +89,12 @@ var wrongSMFs = map[string]edits{
 	"status: wanted a success, since the UPF has not failed, got 500":  statusFor[upcnx.Deactivate](500),
 	"n2SmInfoType of an error: wanted PATH_SWITCH_REQ_FAIL, got none":  statusFor[upcnx.PathSwitch](500),
 
+	// A Handover Command Transfer without any IE is one octet.
+	"forwarding end of QFI 1: wanted one that leads to 192.0.2.11": garbageFor(session.N2HandoverAcknowledge, 0x00),
+	"FAR of a forwarding tunnel: wanted FORW to the target's end": onN4(ie.CreateFAR, func(i *ie.IE) *ie.IE {
+		return ie.NewCreateFAR(replaceIEs(i.ChildIEs, ie.ApplyAction, func(*ie.IE) *ie.IE { return ie.NewApplyAction(0x01) })...)
+	}),
+
 	"N1N2TransferFailureResponse for session 5: status: wanted 204, got 500": {response: func(m *sbimsg.Message) { m.Status = 500 }},
 }
 
