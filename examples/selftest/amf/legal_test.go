@@ -49,15 +49,11 @@ func TestOneContextSetupPassesToo(t *testing.T) {
 }
 
 func TestClausesOnlyAllowsAnyTimersAndRetries(t *testing.T) {
-	const quick = "quick, with one page and no retries"
-	knownFailures := map[string]map[string]string{
-		quick: {"tunnels/timer-waits-for-the-switch": "it holds the SMF's reply for longer than this AMF waits, which no clause forbids"},
-	}
 	for name, set := range map[string]func(*paging.Config){
 		"slow": func(c *paging.Config) {
 			c.T3513, c.Pages, c.AnswerWait, c.ProcedureWait, c.Retries = 9*time.Second, 6, 14*time.Second, 2*time.Minute, 7
 		},
-		quick: func(c *paging.Config) {
+		"quick, with one page and no retries": func(c *paging.Config) {
 			c.T3513, c.Pages, c.AnswerWait, c.ProcedureWait, c.Retries = time.Second, 1, 2*time.Second, 5*time.Second, -1
 		},
 	} {
@@ -66,7 +62,7 @@ func TestClausesOnlyAllowsAnyTimersAndRetries(t *testing.T) {
 			if !slices.ContainsFunc(play(t, flowtest.Options{AMF: amf}), func(r flowtest.Result) bool { return r.Failure != nil }) {
 				t.Error("these timers pass without the option too")
 			}
-			for _, r := range play(t, flowtest.Options{AMF: amf, ClausesOnly: true, KnownFailures: knownFailures[name]}) {
+			for _, r := range play(t, flowtest.Options{AMF: amf, ClausesOnly: true}) {
 				if r.Failure != nil {
 					t.Errorf("%s: %v", r.Name, r.Failure)
 				}

@@ -223,16 +223,12 @@ func (s withTimers) Configure(settings flowtest.Settings) error {
 }
 
 func TestClausesOnlyAllowsAnyTimersAndRetries(t *testing.T) {
-	const quick = "quick, without retries"
-	knownFailures := map[string]map[string]string{
-		quick: {"tunnels/timer-waits-for-the-switch": "it holds a modification for longer than this SMF waits, which no clause forbids"},
-	}
 	for name, set := range map[string]func(*upcnx.Config){
 		"slow": func(c *upcnx.Config) {
 			c.AnswerWait, c.PagingWait, c.Guard, c.Block = 45*time.Second, 5*time.Minute, 20*time.Second, 2*time.Minute
 			c.Backoff, c.MaxBackoff, c.Retries = 15*time.Minute, 30*time.Minute, 9
 		},
-		quick: func(c *upcnx.Config) {
+		"quick, without retries": func(c *upcnx.Config) {
 			c.AnswerWait, c.PagingWait, c.Guard, c.Block = 3*time.Second, 40*time.Second, 1500*time.Millisecond, 2*time.Second
 			c.Backoff, c.MaxBackoff, c.Retries = 2*time.Second, 5*time.Second, -1
 		},
@@ -247,7 +243,7 @@ func TestClausesOnlyAllowsAnyTimersAndRetries(t *testing.T) {
 				t.Error("these timers pass without the option too")
 			}
 			judged := 0
-			for _, r := range must(flowtest.Play(flowtest.Options{SMF: smf, ClausesOnly: true, KnownFailures: knownFailures[name]})) {
+			for _, r := range must(flowtest.Play(flowtest.Options{SMF: smf, ClausesOnly: true})) {
 				if r.Failure != nil {
 					t.Errorf("%s: %v", r.Name, r.Failure)
 				}

@@ -35,10 +35,9 @@ func withFAR(n4 pfcpmsg.Session, far uint32, qfi session.QFI) pfcpmsg.Session {
 	return n4
 }
 
-// flowsWithoutRules returns the flows that modifications have added, and for which the UPF has accepted no rules yet. In a
-// multi-access session those share the default flow's, since flowtest's UPF cannot be given a further MAR.
+// flowsWithoutRules returns the flows that modifications have added, and for which the UPF has accepted no rules yet.
 func (s *SMF) flowsWithoutRules(l *leg) session.QFISet {
-	if !s.settings.SMF.DualConnectivity || l.pdu.MultiAccess {
+	if !s.settings.SMF.DualConnectivity || l.pdu.MultiAccess && l != l.pdu.legs[0] {
 		return 0
 	}
 	var served session.QFISet
@@ -62,7 +61,7 @@ func (s *SMF) downlinkRequest(l *leg, a upcnx.UpdateDownlink, sequence uint32) (
 	for i, update := range ies {
 		if far, _ := update.FARID(); update.Type == ie.UpdateFAR && !slices.Contains(l.n4.FARs, far) {
 			ies[i] = createFAR(update)
-			ies = append(ies, createPDR(far, n4.FARFlows[far])...)
+			ies = append(ies, createPDR(l.pdu, far, n4.FARFlows[far])...)
 		}
 	}
 	datagram, err := message.NewSessionModificationRequest(0, 0, n4.SEID, sequence, 0, ies...).Marshal()
@@ -81,12 +80,17 @@ func createFAR(update *ie.IE) *ie.IE {
 }
 
 // createPDR returns a flow's downlink PDR, and the QER that marks its packets (TS 29.244 7.5.2.2, 7.5.2.5). With a PCF the PDI
-// would have the flow's filters too.
-func createPDR(far uint32, qfi session.QFI) []*ie.IE {
-	qer := ie.NewQERID(uint32(qfi))
-	return []*ie.IE{
-		ie.NewCreatePDR(ie.NewPDRID(uint16(qfi)), ie.NewPrecedence(uint32(qfi)),
-			ie.NewPDI(ie.NewSourceInterface(ie.SrcInterfaceCore)), ie.NewFARID(far), qer),
-		ie.NewCreateQER(qer, ie.NewGateStatus(ie.GateStatusOpen, ie.GateStatusOpen), ie.NewQFI(uint8(qfi))),
+// would have the flow's filters too. In a multi-access session the PDR leads to its FAR by a MAR (7.5.2.8).
+func createPDR(p *pdu, far uint32, qfi session.QFI) []*ie.IE {
+	qer, leadsTo := ie.NewQERID(uint32(qfi)), ie.NewFARID(far)
+	rules := []*ie.IE{ie.NewCreateQER(qer, ie.NewGateStatus(ie.GateStatusOpen, ie.GateStatusOpen), ie.NewQFI(uint8(qfi)))}
+	if p.MultiAccess {
+		leadsTo = ie.NewMARID(uint16(qfi))
+		rules = append(rules, ie.NewCreateMAR(leadsTo,
+			ie.NewSteeringFunctionality(ie.SteeringFunctionalityATSSSLL), ie.NewSteeringMode(ie.SteeringModeSmallestDelay),
+			ie.NewTGPPAccessForwardingActionInformation(ie.NewFARID(far)),
+			ie.NewNonTGPPAccessForwardingActionInformation(ie.NewFARID(p.legs[1].n4.FARs[0]))))
 	}
+	return append(rules, ie.NewCreatePDR(ie.NewPDRID(uint16(qfi)), ie.NewPrecedence(uint32(qfi)),
+		ie.NewPDI(ie.NewSourceInterface(ie.SrcInterfaceCore)), leadsTo, qer))
 }

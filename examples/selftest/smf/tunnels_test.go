@@ -89,7 +89,7 @@ func TestTheRulesOfANewFlow(t *testing.T) {
 			modify 5 add=3:7:4
 			gnb splits 5 3
 			expect sound`)},
-	}, KnownFailures: map[string]string{"multi-access": "the flow needs a MAR of its own, and the UPF knows only one"}})
+	}})
 }
 
 // TS 23.527 5.3.2.1

@@ -63,7 +63,8 @@ func (j *judge) checkDownlinkFAR(m *Message, leg session.Access, qfi session.QFI
 		return nil
 	}
 	// A flow that goes to the secondary node leaves a tunnel which stays in use (TS 23.502 4.14.1 step 6).
-	isSplit := given.node == secondaryGNB && j.book(m.Session).lasting.Has(qfi) && j.w.AN.tunnel(m.Session, on3GPP).is(old.Tunnel)
+	hasRule := j.book(m.Session).lasting.Has(qfi) || before.Route(qfi, leg).OwnRule
+	isSplit := given.node == secondaryGNB && hasRule && j.w.AN.tunnel(m.Session, on3GPP).is(old.Tunnel)
 	if !marksEnd(m, before, old.Tunnel) && (isSplit || !j.forwardsTo(m.Session, leg, old.Tunnel)) {
 		return mismatch("TS 23.501 5.8.2.9.1", "SNDEM", "an end marker on "+old.Tunnel.String(), "none")
 	}

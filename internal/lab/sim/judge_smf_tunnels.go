@@ -55,6 +55,8 @@ func (j *judge) checkHandoverCommand(m *Message, d debt) error {
 		case got.IsZero() && !want.IsZero() && mustForward:
 			return mismatch(clause, "forwarding end of QFI "+fmt.Sprint(qfi), "one that leads to "+want.String(), "none")
 		case got.IsZero(), got == want && b.hasDirectPath:
+		case b.hasDirectPath && mustForward:
+			return mismatch(clause, "forwarding end of QFI "+fmt.Sprint(qfi), "the target's own, "+orNone(want), got)
 		case want.IsZero() || rules.ForwardsFrom(got) != want:
 			return mismatch(clause, "forwarding end of QFI "+fmt.Sprint(qfi), "one that leads to "+orNone(want), got)
 		}
@@ -73,9 +75,9 @@ func (j *judge) checkModifyConfirm(m *Message) error {
 	if confirmed&^named != 0 || named&b.lasting&^confirmed != 0 {
 		return mismatch(clause, "QoS Flow Modify Confirm List", named, confirmed)
 	}
-	for qfi := range (confirmed & b.lasting).All() {
+	for qfi := range confirmed.All() {
 		want, route := indication.Split.TunnelOf(qfi, indication.Tunnel), j.w.UPF.route(m.Session, qfi, b.legOn(m.Access))
-		if route.Tunnel != want {
+		if route.Tunnel != want && (b.lasting.Has(qfi) || route.OwnRule) { // the rules of a flow that may be gone may be gone too
 			return breach(clause, "it confirms QFI %v on %v, but the UPF has it on %s", qfi, want, orNone(route.Tunnel))
 		}
 	}

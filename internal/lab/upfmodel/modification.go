@@ -15,10 +15,11 @@ type Modification struct {
 	RemovedPDRs []uint16
 	RemovedFARs []uint32
 	RemovedQERs []uint32
+	RemovedMARs []uint16
 	PDRs        []PDRChange
 	FARs        []FARChange
 	QERs        []QERChange
-	MAR         [2]uint32 // the FARs that a Create MAR or an Update MAR names, for 3GPP and for non-3GPP access
+	MARs        []MARChange
 
 	DROBU         bool
 	SetInactivity bool
@@ -36,6 +37,7 @@ type PDRChange struct {
 	Precedence    uint32
 	FAR           uint32
 	UsesMAR       bool
+	MAR           uint16
 	QERs          []uint32
 
 	// The rest is from the PDI.
@@ -60,10 +62,17 @@ type QERChange struct {
 	HasGate bool
 }
 
+// MARChange is a Create MAR or an Update MAR. A zero FAR stands for an access that it does not name.
+type MARChange struct {
+	MAR
+	Create bool
+}
+
 // ChangesRules reports whether a modification can change what becomes of a packet. One that only queries a URR cannot.
 func (m *Modification) ChangesRules() bool {
-	rules := len(m.RemovedPDRs) + len(m.RemovedFARs) + len(m.RemovedQERs) + len(m.PDRs) + len(m.FARs) + len(m.QERs)
-	return rules > 0 || m.MAR != [2]uint32{} || m.DROBU || m.SetInactivity || m.BufferFor != 0 || m.EndBuffering
+	removed := len(m.RemovedPDRs) + len(m.RemovedFARs) + len(m.RemovedQERs) + len(m.RemovedMARs)
+	changed := len(m.PDRs) + len(m.FARs) + len(m.QERs) + len(m.MARs)
+	return removed+changed > 0 || m.DROBU || m.SetInactivity || m.BufferFor != 0 || m.EndBuffering
 }
 
 // HasEndMarker reports whether a FAR asks for end markers on its old tunnel.

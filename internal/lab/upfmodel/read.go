@@ -51,12 +51,10 @@ func (m *Modification) take(i *ie.IE) (err error) {
 		return m.takeFAR(i)
 	case ie.CreateQER, ie.UpdateQER, ie.RemoveQER:
 		return m.takeQER(i)
-	case ie.CreateMAR, ie.UpdateMAR, ie.CreateBAR, ie.UpdateBARWithinSessionModificationRequest:
+	case ie.CreateMAR, ie.UpdateMAR, ie.RemoveMAR:
+		return m.takeMAR(i)
+	case ie.CreateBAR, ie.UpdateBARWithinSessionModificationRequest:
 		return each(i.ChildIEs, m.take)
-	case ie.TGPPAccessForwardingActionInformation, ie.UpdateTGPPAccessForwardingActionInformation:
-		m.MAR[0], err = farOf(i)
-	case ie.NonTGPPAccessForwardingActionInformation, ie.UpdateNonTGPPAccessForwardingActionInformation:
-		m.MAR[1], err = farOf(i)
 	case ie.FSEID:
 		var f *ie.FSEIDFields
 		if f, err = i.FSEID(); err == nil {
@@ -118,6 +116,7 @@ func (p *PDRChange) take(i *ie.IE) (err error) {
 		p.FAR, err = i.FARID()
 	case ie.MARID:
 		p.UsesMAR = true
+		p.MAR, err = i.MARID()
 	case ie.QERID:
 		var id uint32
 		id, err = i.QERID()
@@ -233,6 +232,34 @@ func (q *QERChange) take(i *ie.IE) (err error) {
 	case ie.GateStatus:
 		const downlinkGate = 0x03 // zero is open (TS 29.244 8.2.7)
 		q.HasGate, q.Closed = true, i.Payload[0]&downlinkGate != 0
+	}
+	return err
+}
+
+// takeMAR is TS 29.244 7.5.2.8, 7.5.4.15 and 7.5.4.16.
+func (m *Modification) takeMAR(group *ie.IE) error {
+	c := MARChange{Create: group.Type == ie.CreateMAR}
+	switch err := each(group.ChildIEs, c.take); {
+	case err != nil:
+		return err
+	case !has(group, ie.MARID):
+		return missing("a MAR", "MAR ID")
+	case group.Type == ie.RemoveMAR:
+		m.RemovedMARs = append(m.RemovedMARs, c.ID)
+	default:
+		m.MARs = append(m.MARs, c)
+	}
+	return nil
+}
+
+func (c *MARChange) take(i *ie.IE) (err error) {
+	switch i.Type {
+	case ie.MARID:
+		c.ID, err = i.MARID()
+	case ie.TGPPAccessForwardingActionInformation, ie.UpdateTGPPAccessForwardingActionInformation:
+		c.FARs[0], err = farOf(i)
+	case ie.NonTGPPAccessForwardingActionInformation, ie.UpdateNonTGPPAccessForwardingActionInformation:
+		c.FARs[1], err = farOf(i)
 	}
 	return err
 }

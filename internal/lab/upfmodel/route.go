@@ -37,10 +37,7 @@ func (r *Rules) Route(qfi session.QFI, leg session.Access) Route {
 	}
 	route := Route{FAR: FAR{ID: best.far, Action: DROP}, PDR: best.id, OwnRule: r.flowsOf(best) != 0}
 	if best.far == 0 && leg != 0 {
-		route.ID = r.mar[leg-1]
-	}
-	if best.own3GPPFAR != 0 && leg == session.Access3GPP {
-		route.ID = best.own3GPPFAR
+		route.ID = r.mars.farsOf(best)[leg-1]
 	}
 	switch i := r.findFAR(route.ID); {
 	case i < 0:

@@ -17,7 +17,7 @@ type Rules struct {
 	pdrs        []pdr
 	fars        []FAR
 	qers        []QER
-	mar         [2]uint32 // the FAR of each access, in a multi-access session
+	mars        mars
 	defaultFlow session.QFI
 	uplinks     []session.Tunnel // the UPF's ends of N3, of which the first is the establishment's
 	removed     []ruleID         // these are known not to exist
@@ -52,7 +52,9 @@ type pdr struct {
 	filtered      bool
 	assumed       bool           // the SMF has not given its ID
 	local         session.Tunnel // its F-TEID
-	own3GPPFAR    uint32         // with a MAR of its own, the FAR for 3GPP access
+	own3GPPFAR    uint32         // with a MAR of its own from the establishment, the FAR for 3GPP access
+	namesMAR      bool           // a modification has given it the MAR with this ID:
+	mar           uint16
 }
 
 // ruleID names a rule of any kind.
@@ -86,7 +88,7 @@ func NewRules(s Start) *Rules {
 	r := &Rules{fars: s.FARs, defaultFlow: s.DefaultFlow, uplinks: []session.Tunnel{s.Uplink}}
 	far := s.FARs[0].ID
 	if len(s.FARs) > 1 {
-		far, r.mar = 0, [2]uint32{s.FARs[0].ID, s.FARs[1].ID}
+		far, r.mars.first = 0, [2]uint32{s.FARs[0].ID, s.FARs[1].ID}
 	}
 	id, isGiven := s.PDRs[s.DefaultFlow]
 	r.pdrs = []pdr{{id: cmp.Or(id, 1), source: Core, far: far, assumed: !isGiven}}
@@ -111,7 +113,7 @@ func NewRules(s Start) *Rules {
 // WithFlowFAR returns the rules with a PDR and a FAR for one flow. In a multi-access session that FAR is for 3GPP access.
 func (r *Rules) WithFlowFAR(qfi session.QFI, pdrID uint16, far FAR) *Rules {
 	own := pdr{id: pdrID, source: Core, far: far.ID, flows: session.QFISet(0).With(qfi)}
-	if r.mar != [2]uint32{} {
+	if r.mars.first != [2]uint32{} {
 		own.far, own.own3GPPFAR = 0, far.ID
 	}
 	next := *r
@@ -159,6 +161,7 @@ func (r *Rules) Apply(m *Modification) (*Rules, error) {
 	next := *r
 	next.pdrs, next.fars, next.qers = slices.Clone(r.pdrs), slices.Clone(r.fars), slices.Clone(r.qers)
 	next.uplinks, next.removed = slices.Clip(r.uplinks), slices.Clone(r.removed)
+	next.mars.created = slices.Clone(r.mars.created)
 
 	// An ID that a message removes is free for a rule that the same message creates.
 	err := next.remove(m)
@@ -171,7 +174,9 @@ func (r *Rules) Apply(m *Modification) (*Rules, error) {
 	for _, p := range m.PDRs {
 		err = cmp.Or(err, next.changePDR(p))
 	}
-	next.mar = [2]uint32{cmp.Or(m.MAR[0], r.mar[0]), cmp.Or(m.MAR[1], r.mar[1])}
+	for _, c := range m.MARs {
+		next.mars.change(c)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -191,6 +196,9 @@ func (r *Rules) remove(m *Modification) error {
 	for _, id := range m.RemovedQERs {
 		gone = append(gone, ruleID{kindQER, id})
 		r.qers = slices.DeleteFunc(r.qers, func(q QER) bool { return q.ID == id })
+	}
+	for _, id := range m.RemovedMARs {
+		r.mars.remove(id)
 	}
 	for _, rule := range gone {
 		if slices.Contains(r.removed, rule) {
@@ -283,7 +291,7 @@ func (r *Rules) changePDR(c PDRChange) error {
 	}
 	p.source, p.far, p.local = cmp.Or(c.Source, p.source), cmp.Or(c.FAR, p.far), cmp.Or(local, p.local)
 	if c.UsesMAR {
-		p.far = 0
+		p.far, p.namesMAR, p.mar = 0, true, c.MAR
 	}
 	if c.HasPrecedence {
 		p.hasPrecedence, p.precedence = true, c.Precedence
