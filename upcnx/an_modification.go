@@ -22,6 +22,7 @@ func (s *step) notify(ev *Notify) error {
 		// A flow that it has only just accepted is not in the session yet, and now must not get there.
 		p.setRefusedFlows(p.refusedFlows|ev.Released&qfis(m.changes.Flows), p.fallbackFlows)
 	}
+	s.leaveSplit(ev.Released)
 	s.flowsLostByAN(ev.Released)
 	return nil
 }

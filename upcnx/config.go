@@ -137,7 +137,12 @@ func (c *Config) guard() time.Duration      { return cmp.Or(c.Guard, 2*time.Seco
 func (c *Config) block() time.Duration      { return cmp.Or(c.Block, 15*time.Second) }
 func (c *Config) t3591() time.Duration      { return cmp.Or(c.T3591, 16*time.Second) }
 func (c *Config) t3592() time.Duration      { return cmp.Or(c.T3592, 16*time.Second) }
-func (c *Config) retries() uint8            { return uint8(max(cmp.Or(c.Retries, 5), 0)) }
+func (c *Config) retries() uint8            { return uint8(max(cmp.Or(c.Retries, defaultRetries), 0)) }
+
+const defaultRetries = 5
+
+// forwardingRetries is never below the default. No reply waits for those retries, and to give up early would only leave rules behind.
+func (c *Config) forwardingRetries() uint8 { return max(c.retries(), defaultRetries) }
 
 // preparedLife is how long the UPF keeps the forwarding tunnels of a handover that neither completes nor is cancelled. No
 // clause bounds that, and a handover takes seconds.

@@ -32,11 +32,12 @@ func (c *Config) checkForwarding(f *session.Forwarding) error {
 	return check.In("Forwarding", f.Validate())
 }
 
-// forwardIndirectly asks for the tunnels of step 11d. A repeated acknowledge finds them made.
+// forwardIndirectly asks for the tunnels of step 11d. A repeated acknowledge finds them made, or asked for.
 //
 // The source waits only a few seconds for its command, and the AMF for its reply, so the UPF gets the guard time and not all of
 // Config.AnswerWait.
-func (s *step) forwardIndirectly(to *session.Forwarding) {
+func (s *step) forwardIndirectly(request session.Ref, to *session.Forwarding) {
+	s.forwarding.holdReply(request)
 	to = downlinkOf(to)
 	if sameEnds(s.forwarding.current().to, to) {
 		return
@@ -48,13 +49,17 @@ func (s *step) forwardIndirectly(to *session.Forwarding) {
 // settleForwarding ends the tunnels that have no more use, sends the UPF what it is owed, and then gives the reply that has waited.
 func (s *step) settleForwarding() {
 	f := &s.forwarding
-	// The source forwards until the UPF has switched, which the reply to the completion waits for.
-	isExecuting := s.an.handover.state == handoverPrepared || s.pending.kind == pendingHandoverComplete && s.an.hasTunnel()
-	if !isExecuting {
+	if *f == (forwarding{}) {
+		return
+	}
+	if s.an.handover.state != handoverPrepared {
 		f.abandonCurrent()
 	}
-	if !s.an.hasTunnel() {
-		f.endTimers() // no AN has the session, so none takes forwarded data
+	switch {
+	case !s.an.hasTunnel(): // so no AN takes forwarded data
+		f.abandon(tunnelSet.isCompleted)
+	case s.isForwarding(): // so the source gets no more, and the completion has its reply (4.9.1.3.3 step 11)
+		f.startTimers(s.now.Add(s.cfg.IndirectForwarding))
 	}
 	if set, ok := f.next(); ok {
 		request := UpdateForwarding{Token: s.newToken(), First: set.first, Count: set.count}
@@ -64,9 +69,29 @@ func (s *step) settleForwarding() {
 		f.send(request, s.answerDeadline())
 		s.emit(request)
 	}
-	if s.pending.kind == pendingHandoverAcknowledge && !f.awaitsUPF() {
-		s.replyToHandoverAcknowledge()
+	if !f.awaitsUPF() {
+		s.answerWaitingAcknowledge()
 	}
+}
+
+// answerWaitingAcknowledge is step 11f for a request that has waited for the UPF, if there is one. Unless the UPF has made the
+// tunnels, the handover goes on without: a few packets cost less than the user plane.
+func (s *step) answerWaitingAcknowledge() {
+	switch request, isHeld := s.forwarding.takeReply(); {
+	case !isHeld:
+	case s.an.handover.state == handoverPrepared:
+		s.emit(handoverCommand(request, s.forwarding.current().atUPF))
+	default:
+		s.emit(preparationFailure(request, session.NGAPReleaseByCore))
+	}
+}
+
+// dropForwarding is for a session that ends. Its tunnels go with the N4 session.
+func (s *step) dropForwarding() {
+	if request, isHeld := s.forwarding.takeReply(); isHeld {
+		s.emit(preparationFailure(request, session.NGAPReleaseByCore))
+	}
+	s.forwarding = forwarding{}
 }
 
 // forwardingUpdated takes the UPF's answer, which for new tunnels is step 11e.
@@ -87,7 +112,7 @@ func (s *step) forwardingUpdated(ev *ForwardingUpdated) error {
 	// Up to 2.7.6, Open5GS's UPF says "session context not found" of a rule that it lacks. So that is no proof that the session is lost.
 	case ev.Outcome == Accepted, ev.Outcome == SessionLost:
 		f.removed()
-	case f.countRetry(s.cfg.retries()):
+	case f.countRetry(s.cfg.forwardingRetries()):
 		f.pause(s.now.Add(s.cfg.guard()))
 	case ev.Outcome == Rejected:
 		f.removed() // a UPF that always refuses has no such rules
@@ -112,7 +137,7 @@ func (s *step) forwardingRequestExpired() {
 	switch f := &s.forwarding; {
 	case f.requestState == forwardingAwaitingRetry:
 		f.endPause()
-	case f.countRetry(s.cfg.retries()):
+	case f.countRetry(s.cfg.forwardingRetries()):
 		f.awaitRepeat(s.answerDeadline())
 		s.emit(f.request)
 	case f.request.To != nil:

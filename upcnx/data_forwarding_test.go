@@ -162,6 +162,27 @@ func TestIndirectForwarding(t *testing.T) {
 	t.Run("a repeated acknowledge gets the same ends", func(t *testing.T) {
 		forwardingIndirectly(t).on(acknowledged, commandWith(toUPF))
 	})
+	t.Run("even if the UPF has yet to make them", func(t *testing.T) {
+		r := askingForTunnels(t)
+		r.on(acknowledged, commandWith(nil)) // to the request that it has overtaken
+		r.on(r.tunnelMade(), commandWith(toUPF))
+	})
+	t.Run("the timer waits for the switch though the reply is overtaken", func(t *testing.T) {
+		for _, next := range []upcnx.Event{arrived, upcnx.HandoverRequired{Request: ref(5)}} {
+			r := forwardingIndirectly(t)
+			r.play(arrived, next)
+			r.after(forwardingTime + time.Second)
+			assert.NotContains(t, r.play(r.outcome(upcnx.Accepted)), remove)
+			r.after(forwardingTime, remove)
+		}
+	})
+	t.Run("the command and a confirm each wait for their own modification", func(t *testing.T) {
+		r := preparing(t, indirect)
+		r.on(upcnx.ModifyIndication{Request: ref(1), Tunnel: secondary}, switchTo(secondary))
+		r.on(acknowledged, create)
+		r.accepted(confirm(0, nil))
+		r.on(r.tunnelMade(), commandWith(toUPF))
+	})
 	t.Run("one with other ends gets new tunnels", func(t *testing.T) {
 		other := &session.Forwarding{Downlink: session.FlowTunnel{Tunnel: end(2, 0x29), Flows: toTarget.Downlink.Flows}}
 		r := forwardingIndirectly(t)
@@ -217,6 +238,9 @@ func TestForwardingTunnelsEndWithTheirHandover(t *testing.T) {
 			assert.Contains(t, actions, upcnx.DeleteSession{})
 			assert.NotContains(t, actions, remove)
 			r.ignores(r.tunnelMade())
+		}
+		for _, ev := range []upcnx.Event{upcnx.ReleaseSession{}, upcnx.Release{}} {
+			assert.Contains(t, askingForTunnels(t).play(ev), notPrepared(session.NGAPReleaseByCore))
 		}
 	})
 }
@@ -283,6 +307,11 @@ func TestARefusedRemovalIsRepeated(t *testing.T) {
 	r.after(forwardingTime, remove)
 	r.on(r.forwardingAnswer(upcnx.SessionLost))
 	r.rests(upcnx.Activated)
+
+	r = preparing(t, &upcnx.Config{DataForwarding: true, IndirectForwarding: forwardingTime, Retries: -1})
+	r.play(acknowledged)
+	r.on(r.forwardingAnswer(upcnx.Rejected), remove, commandWith(nil))
+	r.after(answerWait, remove)
 }
 
 func TestAHandoverThatFindsNoFreeNumberGoesWithoutForwarding(t *testing.T) {

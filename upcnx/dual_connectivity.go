@@ -32,8 +32,9 @@ func (c *Config) wholeSession(tunnel session.Tunnel, split *session.Split) ends 
 	return described
 }
 
-// endsAfterModifyResponse is step 6 of TS 23.502 4.3.3.2. added are the accepted flows that the AN has not had, or may not.
-func (c *Conn) endsAfterModifyResponse(ev *ModifyResponse, added session.QFISet) (ends, error) {
+// endsAfterModifyResponse is step 6 of TS 23.502 4.3.3.2. A flow that the response does not place stays where it was, and so a new
+// one is on the first tunnel. left are the flows that have lost their place, since the AN has removed them.
+func (c *Conn) endsAfterModifyResponse(ev *ModifyResponse, left session.QFISet) (ends, error) {
 	next := c.an.ends
 	if !ev.Tunnel.IsZero() {
 		next = next.withFirst(ev.Tunnel)
@@ -41,7 +42,7 @@ func (c *Conn) endsAfterModifyResponse(ev *ModifyResponse, added session.QFISet)
 	if !c.cfg.DualConnectivity {
 		return next, nil
 	}
-	onFirst := session.FlowTunnel{Tunnel: next.tunnel, Flows: added}
+	onFirst := session.FlowTunnel{Tunnel: next.tunnel, Flows: left}
 	next, fit := next.withMoves(slices.AppendSeq([]session.FlowTunnel{onFirst}, ev.Split.All())...)
 	if !fit {
 		return next, check.Invalid("ModifyResponse: Split", ev.Split.String(), "four tunnels at most, with those that the session has")
@@ -84,10 +85,18 @@ func (c *Conn) flowsAtAN() session.QFISet {
 func (c *Conn) certainFlowsAtAN() session.QFISet {
 	flows := qfis(c.ctx.Flows) &^ c.anSync.mayLack
 	if m, ok := c.procedures.running().(modification); ok {
-		flows &^= m.changes.Remove
 		if p := &c.procedures; p.an.hasAnswered() {
+			flows &^= m.changes.Remove
 			flows |= qfis(m.changes.Flows) &^ p.refusedFlows &^ p.fallbackFlows
 		}
+	}
+	return flows
+}
+
+func (c *Conn) flowsInUse() flowsInUse {
+	flows := flowsInUse{all: c.flowsAtAN(), withTraffic: qfis(c.ctx.Flows)}
+	if m, ok := c.procedures.running().(modification); ok && c.procedures.an.hasAnswered() {
+		flows.withTraffic &^= m.changes.Remove
 	}
 	return flows
 }
@@ -96,6 +105,20 @@ func (c *Conn) certainFlowsAtAN() session.QFISet {
 func (s *step) settleSplit() {
 	if s.an.split != nil {
 		s.an.setEnds(s.an.only(s.flowsAtAN()))
+	}
+}
+
+// leaveSplit is for flows that the AN has released by itself. A running modification may yet add one of them anew.
+func (s *step) leaveSplit(flows session.QFISet) {
+	if s.an.split != nil {
+		s.an.setEnds(s.an.only(^flows))
+	}
+}
+
+// noteRemoval is for a modify request that is about to go out.
+func (s *step) noteRemoval(changes *Changes) {
+	if s.cfg.DualConnectivity {
+		s.anSync.requestRemoval(changes.Remove)
 	}
 }
 

@@ -159,10 +159,105 @@ func TestAModifyResponsePlacesNewFlows(t *testing.T) {
 	})
 }
 
+// asks starts a modification with a command for the UE, which the AMF passes on.
+func (r *rig) asks(changes upcnx.Changes) {
+	r.Helper()
+	r.play(upcnx.ModifySession{Message: messageRef, Changes: changes})
+	r.play(r.answer(200, session.TransferInitiated))
+}
+
+func (r *rig) tunnelOf(f session.Flow) session.Tunnel { return r.Split().TunnelOf(f.QFI, r.Tunnel()) }
+
+// A response lists an added flow just as it does a changed one (TS 38.413 9.3.4.4).
+func TestAResponseMovesNoFlowThatTheANHasPlaced(t *testing.T) {
+	addsVideo, hasVideo := upcnx.Changes{Flows: []session.Flow{video}}, upcnx.ModifyResponse{Request: ref(1), Flows: flows(video)}
+	t.Run("the target of a handover answers the same request", func(t *testing.T) {
+		r := split(t)
+		r.asks(addsVideo)
+		r.play(hasVideo, upcnx.PathSwitch{Request: ref(2), Tunnel: target, Split: &session.Split{via(secondary, video)}})
+		r.play(r.outcome(upcnx.Accepted))
+		r.play(r.answer(200, session.TransferInitiated), hasVideo)
+		assert.Equal(t, secondary, r.tunnelOf(video))
+	})
+	t.Run("a duplicate follows an indication", func(t *testing.T) {
+		r := split(t)
+		r.asks(addsVideo)
+		r.play(hasVideo, indication(via(secondary, video), nil), hasVideo)
+		assert.Equal(t, secondary, r.tunnelOf(video))
+	})
+	t.Run("a repair restates a flow that was never removed", func(t *testing.T) {
+		r, changed := split(t), bulk
+		for _, changed.FiveQI = range []session.FiveQI{7, 6} { // so a late copy of the first request could do harm
+			r.asks(upcnx.Changes{Flows: []session.Flow{changed}})
+			r.play(upcnx.ModifyResponse{Request: ref(1), Flows: flows(bulk)}, ueAccepts)
+		}
+		assert.Contains(t, r.play(upcnx.ModifyResponse{Request: ref(1)}), resyncTo([]session.Flow{changed}, 0))
+		r.play(upcnx.ModifyResponse{Request: ref(1), Flows: flows(bulk)})
+		assert.Equal(t, secondary, r.tunnelOf(bulk))
+	})
+}
+
+func TestAFlowThatTheANGetsBackIsOnTheFirstTunnel(t *testing.T) {
+	hasBulk, rejected := upcnx.ModifyResponse{Request: ref(1), Flows: flows(bulk)}, upcnx.ModificationComplete{Request: ref(2), Rejected: true}
+	for name, events := range map[string][]upcnx.Event{
+		"after it has answered the removal": {upcnx.ModifyResponse{Request: ref(1)}, rejected, hasBulk},
+		"when that answer is lost":          {rejected, hasBulk},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := split(t)
+			r.asks(upcnx.Changes{Remove: flows(bulk)})
+			r.play(events...)
+			assert.Nil(t, r.Split())
+		})
+	}
+	t.Run("after it has released the flow that a request changes", func(t *testing.T) {
+		r, changed := split(t), bulk
+		changed.FiveQI = 7
+		r.asks(upcnx.Changes{Flows: []session.Flow{changed}})
+		r.play(upcnx.Notify{Request: ref(3), Released: flows(bulk)}, hasBulk)
+		assert.Nil(t, r.Split())
+	})
+}
+
+// TS 23.502 4.14.1 steps 1 and 6.
+func TestAnIndicationDuringAModification(t *testing.T) {
+	t.Run("leaves a flow whose removal the AN has not answered", func(t *testing.T) {
+		r := active(t, dual)
+		r.asks(upcnx.Changes{Remove: flows(urgent)})
+		r.play(indication(via(secondary, normal, bulk, voice), nil))
+		assert.Equal(t, gnb, r.tunnelOf(urgent))
+	})
+	t.Run("asks for no end marker for a new flow that stays", func(t *testing.T) {
+		r := split(t)
+		r.asks(upcnx.Changes{Flows: []session.Flow{video}})
+		r.play(upcnx.ModifyResponse{Request: ref(1), Flows: flows(video)})
+		r.on(indication(via(secondary, urgent), nil),
+			marking(splitTo(gnb, &session.Split{via(secondary, bulk, urgent)}), normal, bulk, voice, video))
+	})
+}
+
+// TS 23.502 4.3.3.2 step 6.
 func TestAFurtherTunnelGoesWithItsLastFlow(t *testing.T) {
-	r := split(t)
-	r.on(upcnx.Notify{Request: ref(1), Released: flows(bulk)}, noContent(1), upcnx.ReleaseFlows{Flows: flows(bulk)}, forward(gnb))
-	r.on(upcnx.ErrorIndication{Report: upcnx.Report{Ref: ack.Ref}, Tunnel: secondary}, ack)
+	itsEndIsGone := upcnx.ErrorIndication{Report: upcnx.Report{Ref: ack.Ref}, Tunnel: secondary}
+	t.Run("that the AN releases", func(t *testing.T) {
+		r := split(t)
+		r.on(upcnx.Notify{Request: ref(1), Released: flows(bulk)}, noContent(1), upcnx.ReleaseFlows{Flows: flows(bulk)}, forward(gnb))
+		r.on(itsEndIsGone, ack)
+	})
+	t.Run("that is removed, before the UE has answered", func(t *testing.T) {
+		r := split(t)
+		r.asks(upcnx.Changes{Remove: flows(bulk)})
+		r.on(upcnx.ModifyResponse{Request: ref(1)}, forward(gnb))
+		r.on(itsEndIsGone, ack)
+	})
+	t.Run("and leaves room for the tunnel of a flow that is added with that", func(t *testing.T) {
+		r := active(t, dual)
+		r.play(indication(via(gnb, normal), &session.Split{via(end(5, 5), bulk), via(end(6, 6), urgent), via(end(7, 7), voice)}))
+		r.play(r.outcome(upcnx.Accepted))
+		r.asks(upcnx.Changes{Flows: []session.Flow{video}, Remove: flows(bulk)})
+		r.play(upcnx.ModifyResponse{Request: ref(1), Flows: flows(video), Split: &session.Split{via(secondary, video)}})
+		assert.Equal(t, &session.Split{via(end(6, 6), urgent), via(end(7, 7), voice), via(secondary, video)}, r.Split())
+	})
 }
 
 // TS 23.502 4.9.1.2.2 step 5, 4.9.1.3.3 step 10b.

@@ -52,12 +52,12 @@ func (s *step) handoverAcknowledge(ev *HandoverAcknowledge) error {
 		return nil
 	}
 	s.an.handover.acknowledge(s.cfg.wholeSession(ev.Tunnel, ev.Split), ev.Failed, s.answerDeadline())
+	s.answerWaitingAcknowledge()
 	switch {
-	case s.an.handover.hasDirectPath:
+	case s.cfg.DataForwarding && s.an.handover.hasDirectPath:
 		s.emit(handoverCommand(ev.Ref, cloneForwarding(ev.Forwarding)))
 	case s.cfg.IndirectForwarding > 0 && len(ev.Forwarding.Downlinks()) > 0 && !s.lifecycle.isReleasing():
-		s.replyAfterUPF(&ev.Request, pendingHandoverAcknowledge)
-		s.forwardIndirectly(ev.Forwarding)
+		s.forwardIndirectly(ev.Ref, ev.Forwarding)
 	default:
 		s.forwarding.abandonCurrent() // that of an earlier acknowledge
 		s.emit(handoverCommand(ev.Ref, nil))
@@ -68,19 +68,6 @@ func (s *step) handoverAcknowledge(ev *HandoverAcknowledge) error {
 // handoverCommand is the reply of step 11f.
 func handoverCommand(ref session.Ref, to *session.Forwarding) Reply {
 	return Reply{Ref: ref, Status: 200, Handover: session.HoPrepared, N2: session.N2HandoverCommand, Forwarding: to}
-}
-
-// replyToHandoverAcknowledge is step 11f after indirect forwarding has been asked for. Unless the UPF has made the tunnels, the
-// handover goes on without: a few packets cost less than the user plane.
-func (s *step) replyToHandoverAcknowledge() {
-	if s.forwarding.awaitsUPF() {
-		s.forwarding.abandonCurrent() // a later request has overtaken this one
-	}
-	if s.an.handover.state == handoverPrepared {
-		s.replyToPending(handoverCommand(0, s.forwarding.current().atUPF))
-	} else {
-		s.replyToPending(preparationFailure(0, session.NGAPReleaseByCore))
-	}
 }
 
 // handoverFailure is step 11a for a session that the target has refused.
@@ -119,17 +106,15 @@ func (s *step) handoverComplete(ev *HandoverComplete) error {
 	case ev.TooLate, handover.state == handoverPreparing:
 		s.ueMovedWithoutSession()
 	case handover.state == handoverPrepared:
+		s.forwarding.completeHandover()
 		s.acceptTunnel(handover.ends, handover.refusedFlows)
 		s.resyncAN(outdated, outdated.flows)
 	}
 	return nil
 }
 
-// replyToHandoverComplete is step 11, which starts the indirect forwarding timer.
+// replyToHandoverComplete is step 11.
 func (s *step) replyToHandoverComplete() {
-	if s.an.hasTunnel() && s.an.handover.state == noHandover {
-		s.forwarding.startTimer(s.now.Add(s.cfg.IndirectForwarding))
-	}
 	r := Reply{Status: 200, Handover: session.HoCompleted}
 	if !s.an.hasTunnel() {
 		r.State, r.Cause = session.Deactivated, s.pending.cause

@@ -96,6 +96,7 @@ func (s *step) advanceModification(m modification) {
 		return
 	}
 	if s.an.hasTunnel() && !m.changes.isZero() && !p.an.hasAnswered() {
+		s.noteRemoval(m.changes)
 		s.sendWhenPossible(Transfer{N2: session.N2ModifyRequest, Changes: m.changes})
 		return
 	}
@@ -130,12 +131,13 @@ func (s *step) modifyResponse(ev *ModifyResponse) error {
 		return nil
 	}
 
-	addedFlows := ev.Flows & (^qfis(s.ctx.Flows) | s.anSync.mayLack)
+	leftFlows := ev.Flows & s.anSync.mayLack & s.anSync.removed // the AN may have removed them, and now added them anew
 	expectedFlows, refusedFlows := qfis(s.ctx.Flows), ev.Failed&^ev.Fallback
 	switch p := s.awaitingAN().(type) {
 	case modification:
 		requested := qfis(p.changes.Flows)
 		expectedFlows |= requested
+		leftFlows |= p.changes.Remove
 		s.procedures.an.answer()
 		s.procedures.setRefusedFlows(refusedFlows&requested, ev.Fallback&requested)
 	case anResync:
@@ -148,7 +150,7 @@ func (s *step) modifyResponse(ev *ModifyResponse) error {
 		s.lateCopyReachedAN(ev.Flows)
 	}
 
-	next, err := s.endsAfterModifyResponse(ev, addedFlows)
+	next, err := s.endsAfterModifyResponse(ev, leftFlows)
 	if err != nil {
 		return err
 	}

@@ -60,7 +60,7 @@ func (s *step) settleN4() {
 		wait := time.Duration(s.muting.until.Add(s.cfg.pagingWait()) - s.now)
 		m.bufferFor = min(max(wait, 0)/time.Second+1, mostSeconds) * time.Second
 	}
-	s.n4.send(m, qfis(s.ctx.Flows), s.newToken(), s.answerDeadline())
+	s.n4.send(m, s.flowsInUse(), s.newToken(), s.answerDeadline())
 	s.emit(s.updateDownlink())
 }
 
@@ -160,7 +160,7 @@ func (s *step) failWhatNeededN4(cause session.UpdateCause) (mustHold bool) {
 			return false
 		}
 	}
-	if s.n4.mayForward() && !s.an.hasTunnel() && s.pending.awaitsDownlink() {
+	if s.n4.mayForward() && !s.an.hasTunnel() {
 		s.failPending(500, cause) // it waits for the UPF to stop forwarding, and the AMF cannot wait for the retries
 	}
 	return true
@@ -174,9 +174,7 @@ func (s *step) n4Expired() {
 		return
 	}
 	needed := s.procedureNeedsN4()
-	if s.pending.awaitsDownlink() {
-		s.failPending(504, session.UPFNotResponding)
-	}
+	s.failPending(504, session.UPFNotResponding)
 	if needed && s.an.hasTunnel() {
 		s.abandonTunnel()
 	}
@@ -190,7 +188,7 @@ func (s *step) n4Expired() {
 
 // procedureNeedsN4 reports whether an activation or a request depends on the modification. None depends on one
 // that only changes the inactivity timer of a working tunnel, or covers the rules of a new flow.
-func (c *Conn) procedureNeedsN4() bool { return c.pending.awaitsDownlink() || c.state != Activated }
+func (c *Conn) procedureNeedsN4() bool { return c.pending.exists() || c.state != Activated }
 
 // abandonTunnel gives up an AN tunnel that the UPF could not be brought to use. If the UPF is silent it may be
 // forwarding there all the same, so the release command waits for its answer. If that never comes, the session

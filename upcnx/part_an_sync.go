@@ -16,6 +16,9 @@ type anSync struct {
 	// A modify request has no number, and a copy of it can reach the AN long after. requested is what any request has
 	// named, and superseded the part of that which the session has had otherwise since. Only there can a late copy do harm.
 	requested, superseded qosItems
+	// removed are the flows that any request has removed. Only one of those can be new to an AN that has had it. That matters only
+	// with dual connectivity, and is noted only then.
+	removed session.QFISet
 
 	repairs uint8
 }
@@ -36,6 +39,8 @@ const maxRepairs = 4
 
 // request takes note of a modify request that may have gone out.
 func (a *anSync) request(items qosItems) { a.requested = a.requested.union(items) }
+
+func (a *anSync) requestRemoval(flows session.QFISet) { a.removed |= flows }
 
 // supersede takes note that the session no longer has these items as any earlier request had them.
 func (a *anSync) supersede(items qosItems) {

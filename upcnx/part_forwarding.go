@@ -15,9 +15,14 @@ import (
 // (TS 23.502 4.9.1.3). Each handover has a set of its own, since the next can begin while the timer of the last runs.
 //
 // Invariant: a set that the UPF may have is kept until the UPF has removed it, and no two share a number. One request is in flight at
-// most. That is apart from the downlink's, whose rules it does not touch, so a UPF that is slow here holds up no switch.
+// most. That is apart from the downlink's, whose rules it does not touch, so a UPF that is slow here holds up no switch. A reply is held exactly
+// while a handover waits for its tunnels.
 type forwarding struct {
 	sets list[tunnelSet] // oldest first; only the last can be of a handover that has not ended
+
+	// holdsReply says that the Update SM Context with the target's acknowledge has yet to be answered.
+	holdsReply  bool
+	acknowledge session.Ref
 
 	requestState forwardingRequestState
 	request      UpdateForwarding // while it is in flight
@@ -42,32 +47,37 @@ const (
 	tunnelsRequested
 	// tunnelsPrepared: the UPF has made them, and the handover has not ended.
 	tunnelsPrepared
-	// tunnelsDraining: the handover is complete, and the indirect forwarding timer runs.
+	// tunnelsSwitching: the handover is complete, but the UPF may still send to the source.
+	tunnelsSwitching
+	// tunnelsDraining: it has switched, and the indirect forwarding timer runs.
 	tunnelsDraining
 	// tunnelsSurplus: the UPF has them or may have, and is to remove them.
 	tunnelsSurplus
 )
 
 const (
-	targetHasEnds        chart.Event = "the target has ends for forwarding"
-	tunnelsAreAsked      chart.Event = "the UPF is asked"
-	tunnelsAreMade       chart.Event = "the UPF has made them"
-	completionIsAnswered chart.Event = "the completion is answered"
-	tunnelsAreGivenUp    chart.Event = "refused, overdue, or of no more use"
-	tunnelsAreRemoved    chart.Event = "the UPF has removed them"
+	targetHasEnds      chart.Event = "the target has ends for forwarding"
+	tunnelsAreAsked    chart.Event = "the UPF is asked"
+	tunnelsAreMade     chart.Event = "the UPF has made them"
+	handoverIsComplete chart.Event = "the handover is complete"
+	downlinkIsSwitched chart.Event = "the UPF has switched"
+	tunnelsAreGivenUp  chart.Event = "refused, overdue, or of no more use"
+	tunnelsAreRemoved  chart.Event = "the UPF has removed them"
 )
 
 var tunnelSetTable = chart.New[tunnelSetState]("tunnelSet", []string{
 	noTunnels: "none", tunnelsWanted: "wanted", tunnelsRequested: "requested", tunnelsPrepared: "prepared",
-	tunnelsDraining: "draining", tunnelsSurplus: "surplus",
+	tunnelsSwitching: "switching", tunnelsDraining: "draining", tunnelsSurplus: "surplus",
 }, fsm.Events{
 	targetHasEnds.Leads("none", "wanted"),
 	tunnelsAreAsked.Leads("wanted", "requested"),
 	tunnelsAreMade.Leads("requested", "prepared"),
-	completionIsAnswered.Leads("prepared", "draining"),
+	handoverIsComplete.Leads("prepared", "switching"),
+	downlinkIsSwitched.Leads("switching", "draining"),
 	tunnelsAreGivenUp.Leads("wanted", "none"),
 	tunnelsAreGivenUp.Leads("requested", "surplus"),
 	tunnelsAreGivenUp.Leads("prepared", "surplus"),
+	tunnelsAreGivenUp.Leads("switching", "surplus"),
 	tunnelsAreGivenUp.Leads("draining", "surplus"),
 	tunnelsAreRemoved.Leads("surplus", "none"),
 })
@@ -120,6 +130,11 @@ func (t tunnelSet) isCurrent() bool {
 	return t.state == tunnelsWanted || t.state == tunnelsRequested || t.state == tunnelsPrepared
 }
 
+// isCompleted reports whether the set still serves a handover that is complete.
+func (t tunnelSet) isCompleted() bool {
+	return t.state == tunnelsSwitching || t.state == tunnelsDraining
+}
+
 func (t tunnelSet) overlaps(o tunnelSet) bool {
 	return t.first < o.first+o.count && o.first < t.first+t.count
 }
@@ -161,17 +176,28 @@ func (f *forwarding) abandon(matches func(tunnelSet) bool) {
 
 func (f *forwarding) abandonCurrent() { f.abandon(tunnelSet.isCurrent) }
 
-func (f *forwarding) endTimers() {
-	f.abandon(func(t tunnelSet) bool { return t.state == tunnelsDraining })
-}
-
 func (f *forwarding) expire(now clock.Instant) {
 	f.abandon(func(t tunnelSet) bool { return t.until.Due(now) })
 }
 
-// startTimer is for the handover that is complete.
-func (f *forwarding) startTimer(until clock.Instant) {
-	f.change(tunnelSet.isCurrent, func(t tunnelSet) tunnelSet { return t.after(completionIsAnswered, until) })
+func (f *forwarding) completeHandover() {
+	f.change(tunnelSet.isCurrent, func(t tunnelSet) tunnelSet { return t.after(handoverIsComplete, t.until) })
+}
+
+// startTimers is for the sets that have waited for the UPF's switch.
+func (f *forwarding) startTimers(until clock.Instant) {
+	f.change(tunnelSet.isCompleted, func(t tunnelSet) tunnelSet { return t.after(downlinkIsSwitched, until) })
+}
+
+func (f *forwarding) holdReply(acknowledge session.Ref) {
+	f.holdsReply, f.acknowledge = true, acknowledge
+}
+
+// takeReply returns the request whose reply is held, which the caller must answer.
+func (f *forwarding) takeReply() (acknowledge session.Ref, isHeld bool) {
+	acknowledge, isHeld = f.acknowledge, f.holdsReply
+	f.holdsReply, f.acknowledge = false, 0
+	return acknowledge, isHeld
 }
 
 // want adds a set with the lowest numbers that are free. If there are not enough, the handover gets none.
@@ -275,6 +301,7 @@ func (f *forwarding) validate() error {
 	}
 	isInFlight := f.requestState == forwardingInFlight
 	return check.First(f.validateRequest(),
+		check.Holds(f.holdsReply == f.awaitsUPF() && (f.holdsReply || f.acknowledge == 0), "a reply is held exactly while tunnels are awaited"),
 		check.Holds(isInFlight == (f.request.Token != 0), "a request for forwarding tunnels has a token exactly while it is in flight"),
 		check.Holds((isInFlight || f.requestState == forwardingAwaitingRetry) == (f.deadline != 0), "it has a deadline exactly while it waits"))
 }

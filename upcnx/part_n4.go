@@ -91,16 +91,20 @@ func (u *n4) become(next n4State, token session.Token, deadline clock.Instant) {
 	}
 }
 
-// send starts a modification. It adds the end marker when a flow of the session goes from one tunnel to another. If the UPF has
+// flowsInUse are the flows for which the UPF may have rules, and those of them that have traffic. They differ while a
+// modification adds or removes flows.
+type flowsInUse struct{ all, withTraffic session.QFISet }
+
+// send starts a modification. It adds the end marker when a flow with traffic goes from one tunnel to another. If the UPF has
 // rejected such a switch it is still on the old tunnel, so the marker is asked for again.
-func (u *n4) send(m n4Modification, flows session.QFISet, token session.Token, deadline clock.Instant) {
-	moved := m.differences(u.last.ends, flows)
+func (u *n4) send(m n4Modification, flows flowsInUse, token session.Token, deadline clock.Instant) {
+	moved := m.differences(u.last.ends, flows.all)
 	if u.last.endMarker {
-		moved |= flows &^ u.last.unmoved
+		moved |= flows.all &^ u.last.unmoved
 	}
-	m.endMarker = u.forwards && m.treatment == Forward && moved != 0
+	m.endMarker = u.forwards && m.treatment == Forward && moved&flows.withTraffic != 0
 	if m.endMarker {
-		m.unmoved = flows &^ moved
+		m.unmoved = flows.all &^ moved
 	}
 	if m.discard {
 		u.discardOwed = false

@@ -82,4 +82,4 @@ func TestWhatARejectedModificationWasToDoStaysOwed(t *testing.T) {
 	testenv.RefusedByTable(t, "n4 has no transition from awaitingRetry to inFlight", func() { u.send(n4Modification{}, oneFlow, 3, t0) })
 }
 
-const oneFlow session.QFISet = 1 << 1
+var oneFlow = flowsInUse{all: 1 << 1, withTraffic: 1 << 1}

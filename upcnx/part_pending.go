@@ -44,16 +44,12 @@ const (
 	pendingHandoverComplete
 	pendingModifyResponse
 	pendingModifyIndication
-
-	// This waits for the tunnels for indirect forwarding.
-	pendingHandoverAcknowledge
 )
 
 var pendingTable = chart.New[requestKind]("pending", []string{
 	noRequest: "none", pendingDeactivation: "deactivation", pendingActivation: "activation",
 	pendingSetupResponse: "setupResponse", pendingPathSwitch: "pathSwitch", pendingHandoverComplete: "handoverComplete",
 	pendingModifyResponse: "modifyResponse", pendingModifyIndication: "modifyIndication",
-	pendingHandoverAcknowledge: "handoverAcknowledge",
 }, fsm.Events{
 	{Name: "Deactivate, SetupFailure, ReleaseResponse", Src: []string{"none"}, Dst: "deactivation"},
 	{Name: "Activate", Src: []string{"none"}, Dst: "activation"},
@@ -62,9 +58,8 @@ var pendingTable = chart.New[requestKind]("pending", []string{
 	{Name: "HandoverComplete", Src: []string{"none"}, Dst: "handoverComplete"},
 	{Name: "ModifyResponse", Src: []string{"none"}, Dst: "modifyResponse"},
 	{Name: "ModifyIndication", Src: []string{"none"}, Dst: "modifyIndication"},
-	{Name: "HandoverAcknowledge", Src: []string{"none"}, Dst: "handoverAcknowledge"},
 	{Name: "Reply", Src: []string{"deactivation", "activation", "setupResponse", "pathSwitch", "handoverComplete",
-		"modifyResponse", "modifyIndication", "handoverAcknowledge"}, Dst: "none"},
+		"modifyResponse", "modifyIndication"}, Dst: "none"},
 })
 
 func (p *pending) begin(kind requestKind, ref session.Ref) {
@@ -74,9 +69,6 @@ func (p *pending) begin(kind requestKind, ref session.Ref) {
 func (p *pending) answered() { *p = pending{kind: pendingTable.Change(p.kind, noRequest)} }
 
 func (p *pending) exists() bool { return p.kind != noRequest }
-
-// awaitsDownlink reports whether a request waits for a modification of the downlink.
-func (p *pending) awaitsDownlink() bool { return p.exists() && p.kind != pendingHandoverAcknowledge }
 
 func (p *pending) setConfirmation(c confirmation) { p.confirmation = c }
 

@@ -51,6 +51,7 @@ func (s *step) advanceANResync() {
 	changes := s.anSync.repair(s.ctx)
 	if s.an.hasTunnel() && !s.procedures.an.hasAnswered() && !changes.isZero() {
 		s.anSync.request(changes.items())
+		s.noteRemoval(changes)
 		s.sendWhenPossible(Transfer{N2: session.N2ModifyRequest, Changes: changes})
 		return
 	}

@@ -10,6 +10,7 @@ func (s *step) endSession(reason Reason) {
 		return
 	}
 	s.failPending(404, session.SMContextNotFound)
+	s.dropForwarding()
 	s.abandonProcedures(0)
 	if reason == ReleaseDone && s.ctx.MultiAccess {
 		s.lifecycle.become(legReleased)

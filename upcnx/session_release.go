@@ -94,7 +94,8 @@ func (s *step) beginRelease(r sessionRelease, anHasReleased bool) {
 	s.an.release.reset() // a command under way goes again, beside the UE's
 	s.serviceRequest, s.flowSync, s.anSync, s.delivered = serviceRequest{}, flowSync{}, anSync{}, delivered{}
 
-	s.n4, s.forwarding = n4{}, forwarding{} // the N4 session goes at once, so no modification of it is waited for
+	s.dropForwarding()
+	s.n4 = n4{} // the N4 session goes at once, so no modification of it is waited for
 	s.lifecycle.become(releasing)
 	s.procedures.delegate()
 	s.procedures.addLast(r)

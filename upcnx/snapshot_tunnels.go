@@ -13,6 +13,7 @@ func (c *Conn) tunnelSections(k *snap.Codec) {
 	c.an.handover.directPathSection(k)
 	c.n4.last.ends.section(k, "n4.split")
 	c.n4.unmovedSection(k)
+	c.anSync.removedSection(k)
 	c.pending.confirmation.section(k)
 	c.forwarding.section(k)
 }
@@ -39,6 +40,10 @@ func (u *n4) unmovedSection(k *snap.Codec) {
 	k.Section("n4.unmoved", u.last.unmoved != 0, func() { snap.Uint(k, &u.last.unmoved) })
 }
 
+func (a *anSync) removedSection(k *snap.Codec) {
+	k.Section("an-sync.removed", a.removed != 0, func() { snap.Uint(k, &a.removed) })
+}
+
 func (c *confirmation) section(k *snap.Codec) {
 	k.Section("pending.confirmation", *c != confirmation{}, func() {
 		snap.Uint(k, &c.switched)
@@ -57,6 +62,8 @@ func (f *forwarding) section(k *snap.Codec) {
 		if k.Reading() {
 			f.sets = listOf(sets)
 		}
+		k.Flags(&f.holdsReply)
+		snap.Uint(k, &f.acknowledge)
 		snap.Enum(k, "state of the request", &f.requestState, forwardingRequestTable.Last())
 		snap.Uint(k, &f.request.Token)
 		snap.Uint(k, &f.request.First)

@@ -62,7 +62,7 @@ func (s *step) replyAfterUPF(r *Request, kind requestKind) {
 // settlePending answers the waiting request once the UPF forwards to the AN's tunnel or, if there is none, to no
 // tunnel at all. The AMF acts on the reply, so the reply must not run ahead of the packets.
 func (s *step) settlePending() {
-	if !s.pending.awaitsDownlink() {
+	if !s.pending.exists() {
 		return
 	}
 	upfIsInLine := !s.n4.mayForward()
@@ -93,8 +93,6 @@ func (s *step) answerPending() {
 		s.replyToPending(Reply{Status: 204})
 	case pendingModifyIndication:
 		s.confirmTunnel(session.N2ModifyConfirm)
-	case pendingHandoverAcknowledge:
-		s.replyToHandoverAcknowledge()
 	}
 }
 
@@ -148,8 +146,6 @@ func (s *step) failPending(status session.Status, cause session.UpdateCause) {
 		r = withN2Failure(r, session.N2PathSwitchFailure)
 	case pendingModifyIndication:
 		r = withN2Failure(r, session.N2ModifyIndicationFailure)
-	case pendingHandoverAcknowledge:
-		r = withN2Failure(r, session.N2HandoverPreparationFailure)
 	}
 	s.replyToPending(r)
 }

@@ -160,3 +160,35 @@ func TestAFlowsOwnFARIsFor3GPPAccess(t *testing.T) {
 	assert.EqualValues(t, 6, rules.Route(2, session.Access3GPP).ID)
 	assert.EqualValues(t, 5, rules.Route(2, session.AccessNon3GPP).ID)
 }
+
+// TS 29.244 5.2.7.1.
+func TestAMultiAccessPacketFollowsTheMAROfItsPDR(t *testing.T) {
+	mar := func(id uint16, on3GPP uint32) *ie.IE {
+		return ie.NewCreateMAR(ie.NewMARID(id), ie.NewTGPPAccessForwardingActionInformation(ie.NewFARID(on3GPP)),
+			ie.NewNonTGPPAccessForwardingActionInformation(ie.NewFARID(5)))
+	}
+	update := func(id uint16) *ie.IE {
+		return ie.NewUpdateMAR(ie.NewMARID(id), ie.NewUpdateTGPPAccessForwardingActionInformation(ie.NewFARID(7)))
+	}
+	rules, err := apply(t, upfmodel.NewRules(upfmodel.Start{DefaultFlow: 1, FARs: []upfmodel.FAR{{ID: 4}, {ID: 5}}, Uplink: tunnel}),
+		createFAR(6), createFAR(7), mar(2, 6), createQER(1, 3, ie.GateStatusOpen), createPDR(30, 9, ie.SrcInterfaceCore, ie.NewMARID(2), ie.NewQERID(1)))
+	require.NoError(t, err)
+
+	for name, c := range map[string]struct {
+		ies  []*ie.IE
+		want [2]uint32 // the FARs of the flows 1 and 3 on 3GPP access
+	}{
+		"a new flow has its own":        {nil, [2]uint32{4, 6}},
+		"that is updated":               {[]*ie.IE{update(2)}, [2]uint32{4, 7}},
+		"that is removed":               {[]*ie.IE{ie.NewRemoveMAR(ie.NewMARID(2))}, [2]uint32{4, 0}},
+		"the establishment's updated":   {[]*ie.IE{update(1)}, [2]uint32{7, 6}},
+		"the establishment's made anew": {[]*ie.IE{ie.NewRemoveMAR(ie.NewMARID(1)), mar(1, 7)}, [2]uint32{7, 6}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			next, err := apply(t, rules, c.ies...)
+			require.NoError(t, err)
+			assert.Equal(t, c.want, [2]uint32{next.Route(1, session.Access3GPP).ID, next.Route(3, session.Access3GPP).ID})
+			assert.Equal(t, uint32(5), next.Route(1, session.AccessNon3GPP).ID)
+		})
+	}
+}
