@@ -195,7 +195,7 @@ func (u *n4) lastAskedFor(e ends) bool { return u.last.treatment == Forward && u
 func (u *n4) mayForward() bool { return u.forwards || u.isInFlight() && u.last.treatment == Forward }
 
 func (u *n4) validate() error {
-	return check.First(u.last.ends.validate(),
+	return check.First(u.last.validate(),
 		check.Holds(u.isInFlight() == (u.token != 0), "an N4 modification has a token exactly while it is in flight"),
 		check.Holds(u.canSend() == (u.deadline == 0), "an N4 modification has a deadline exactly while it waits"),
 		check.Holds((u.last.treatment == Forward) == !u.last.tunnel.IsZero(), "the UPF has a tunnel exactly when it forwards"))

@@ -11,7 +11,7 @@ func (c *Conn) tunnelSections(k *snap.Codec) {
 	c.an.ends.section(k, "an.split")
 	c.an.handover.ends.section(k, "handover.split")
 	c.an.handover.directPathSection(k)
-	c.n4.last.ends.section(k, "n4.split")
+	c.n4.last.section(k, "n4.split")
 	c.n4.unmovedSection(k)
 	c.anSync.removedSection(k)
 	c.pending.confirmation.section(k)

@@ -83,7 +83,7 @@ var faults = []fault{
 	{"a modify indication moves all flows", "-quick split", []edit{{"upcnx/an_modification.go",
 		"next, canSwitch = s.endsAfterIndication(ev)", ""}}},
 	{"a flow that leaves a tunnel in use has no end marker", "-quick split", []edit{{"upcnx/part_n4.go",
-		"m.treatment == Forward && moved != 0", "m.treatment == Forward && moved == flows"}}},
+		"moved&flows.withTraffic != 0", "moved == flows.all"}}},
 	{"an error indication for a further tunnel is ignored", "-quick split", []edit{{"upcnx/ends.go",
 		"if t.Matches(further.Tunnel) {", "if false && t.Matches(further.Tunnel) {"}}},
 	{"the reply in a handover has no hoState", "-quick handover-active", []edit{{"sbimsg/update_reply.go",
