@@ -69,7 +69,8 @@ type Config struct {
 	T3592      time.Duration // for its answer to a release command; 16 s
 
 	// Retries limits the repeats of one activation, N2 release, N1 message or N4 modification. Zero
-	// means 5, and a negative number none. A release command that the AMF does not take gets 20 at least.
+	// means 5, and a negative number none. A release command that the AMF does not take gets 20 at least, and so does
+	// an UpdateForwarding.
 	Retries int
 	// Retransmissions is how often a modification or release command goes out again when T3591 or T3592 expires. Zero
 	// means 4, as in TS 24.501 6.3.2.5 and 6.3.3.5, and a negative number none.
@@ -137,12 +138,10 @@ func (c *Config) guard() time.Duration      { return cmp.Or(c.Guard, 2*time.Seco
 func (c *Config) block() time.Duration      { return cmp.Or(c.Block, 15*time.Second) }
 func (c *Config) t3591() time.Duration      { return cmp.Or(c.T3591, 16*time.Second) }
 func (c *Config) t3592() time.Duration      { return cmp.Or(c.T3592, 16*time.Second) }
-func (c *Config) retries() uint8            { return uint8(max(cmp.Or(c.Retries, defaultRetries), 0)) }
+func (c *Config) retries() uint8            { return uint8(max(cmp.Or(c.Retries, 5), 0)) }
 
-const defaultRetries = 5
-
-// forwardingRetries is never below the default. No reply waits for those retries, and to give up early would only leave rules behind.
-func (c *Config) forwardingRetries() uint8 { return max(c.retries(), defaultRetries) }
+// forwardingRetries is generous. No reply waits for those retries, and to give up early would only leave rules behind.
+func (c *Config) forwardingRetries() uint8 { return max(c.retries(), 20) }
 
 // preparedLife is how long the UPF keeps the forwarding tunnels of a handover that neither completes nor is cancelled. No
 // clause bounds that, and a handover takes seconds.

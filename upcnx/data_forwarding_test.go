@@ -12,7 +12,7 @@ import (
 	"github.com/pdusm/pdusm/upcnx"
 )
 
-const forwardingTime = 5 * time.Second
+const forwardingTime, forwardingRetries = 5 * time.Second, 20
 
 var (
 	directOnly = &upcnx.Config{DataForwarding: true}
@@ -272,10 +272,10 @@ func TestAUPFThatMakesNoTunnelsCostsNoUserPlane(t *testing.T) {
 		r := askingForTunnels(t)
 		r.after(guardTime, commandWith(nil))
 		r.after(answerWait-guardTime, create)
-		for range retries - 1 {
+		for range forwardingRetries - 1 {
 			r.after(answerWait, create)
 		}
-		for range 1 + retries {
+		for range 1 + forwardingRetries {
 			r.after(answerWait, remove)
 		}
 		r.after(answerWait)
@@ -291,7 +291,7 @@ func TestARefusedRemovalIsRepeated(t *testing.T) {
 	refusing := func(t *testing.T, outcome upcnx.Outcome) *rig {
 		r := draining(t)
 		r.after(forwardingTime, remove)
-		for range retries {
+		for range forwardingRetries {
 			r.on(r.forwardingAnswer(outcome))
 			r.after(guardTime, remove)
 		}
