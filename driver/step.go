@@ -18,7 +18,8 @@ func (d *Driver[K, S, E, A]) do(
 	}
 	// The events of a change are known only once it has run. So it is let in, and refused below if none is vital.
 	hasUnknownEvents := op == OpStep && change != nil && d.rules.isVital != nil
-	isVital := op == OpRemove || op == OpTick && d.rules.hasVital([]E{d.rules.tick}) || d.rules.hasVital(events)
+	isVitalTick := op == OpTick && d.rules.hasVital([]E{d.rules.tick})
+	isVital := op == OpRemove || isVitalTick || d.rules.hasVital(events)
 	t := ticket{op: op, isRequest: r != nil, mayBeVital: isVital || hasUnknownEvents}
 	w, err := d.enter(ctx, key, &t)
 	if err != nil {

@@ -90,12 +90,7 @@ func ifAnyEnd(f session.Forwarding) *session.Forwarding {
 	if f.Downlink.Tunnel.IsZero() && len(f.Further) == 0 && !drbHasEnd && f.Uplink.IsZero() && len(f.FurtherUplinks) == 0 {
 		return nil
 	}
-	return cloneForwarding(f)
-}
-
-func cloneForwarding(f session.Forwarding) *session.Forwarding {
-	f.Further, f.DRBs, f.FurtherUplinks = slices.Clone(f.Further), slices.Clone(f.DRBs), slices.Clone(f.FurtherUplinks)
-	return &f
+	return f.Clone()
 }
 
 func (l line) withForwarding(tunnel session.Tunnel, flows session.QFISet) line {

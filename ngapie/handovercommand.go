@@ -34,7 +34,7 @@ func NewHandoverCommand(f *session.Forwarding) (t HandoverCommand) {
 	}
 	t.Forwarding, t.Forwarded = f.Downlink.Tunnel, f.Downlink.Flows
 	if hasOthers(f) {
-		t.others = cloneForwarding(*f)
+		t.others = f.Clone()
 		t.others.Downlink = session.FlowTunnel{}
 	}
 	return t

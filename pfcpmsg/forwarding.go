@@ -83,7 +83,7 @@ func (s Session) allottedEnd(n uint8, uplink session.Tunnel) session.Tunnel {
 }
 
 // forwardingPDR is TS 29.244 7.5.2.2. It takes all that comes to its F-TEID: the source's end marker may have no QFI, and data
-// that is forwarded by DRB has none. It needs no QER or URR, since the packets have passed the session's own.
+// that is forwarded by DRB has none. The clause asks for no QER or URR, and the packets have passed the session's own.
 func (s Session) forwardingPDR(n uint8, uplink session.Tunnel, flows session.QFISet) *ie.IE {
 	pdi := group(ie.PDI, []*ie.IE{
 		ie.NewSourceInterface(ie.SrcInterfaceAccess), // 8.2.2 NOTE 2
@@ -91,12 +91,20 @@ func (s Session) forwardingPDR(n uint8, uplink session.Tunnel, flows session.QFI
 		ie.NewTGPPInterfaceType(n3ForDataForwarding),
 	})
 	ies := []*ie.IE{s.pdrIDOf(n), ie.NewPrecedence(forwardingPrecedence), pdi, outerHeaderRemoval(uplink), s.farIDOf(n)}
-	for qfi := range flows.All() {
-		if qer, marks := s.ForwardingQERs[qfi]; marks && flows == session.QFISet(0).With(qfi) { // among several it would give the others a wrong QFI
-			ies = append(ies, ie.NewQERID(qer))
-		}
+	if qer, ok := s.forwardingQER(flows); ok {
+		ies = append(ies, ie.NewQERID(qer))
 	}
 	return group(ie.CreatePDR, ies)
+}
+
+// forwardingQER returns the QER for a tunnel that takes one flow alone. Among several it would give the others a wrong QFI.
+func (s Session) forwardingQER(flows session.QFISet) (id uint32, ok bool) {
+	qfis := slices.Collect(flows.All())
+	if len(qfis) != 1 {
+		return 0, false
+	}
+	id, ok = s.ForwardingQERs[qfis[0]]
+	return id, ok
 }
 
 // outerHeaderRemoval has no octet 6, so that the extension headers travel on, and with them the QFI (TS 29.244 8.2.64).

@@ -33,6 +33,16 @@ type DRBForwarding struct {
 
 const maxDRBs = 32 // maxnoofDRBs of TS 38.413 9.4.7
 
+// Clone returns a copy that shares no list with f, or nil for nil.
+func (f *Forwarding) Clone() *Forwarding {
+	if f == nil {
+		return nil
+	}
+	own := *f
+	own.Further, own.DRBs, own.FurtherUplinks = slices.Clone(f.Further), slices.Clone(f.DRBs), slices.Clone(f.FurtherUplinks)
+	return &own
+}
+
 // Downlinks returns the ends for downlink data: that of Downlink, those of Further, and those of DRBs.
 func (f *Forwarding) Downlinks() []Tunnel {
 	if f == nil {

@@ -47,3 +47,17 @@ func TestForwardingListsItsEndsForTheDownlinkInOrder(t *testing.T) {
 	assert.ErrorIs(t, (&session.Forwarding{Further: []session.FlowTunnel{{Flows: 2}}}).Validate(), session.ErrInvalid)
 	assert.ErrorIs(t, (&session.Forwarding{FurtherUplinks: []session.Tunnel{{}}}).Validate(), session.ErrInvalid)
 }
+
+func TestACloneOfForwardingSharesNoList(t *testing.T) {
+	build := func() *session.Forwarding {
+		return &session.Forwarding{
+			Further: []session.FlowTunnel{flowAt(1, 2)}, DRBs: []session.DRBForwarding{{ID: 1}}, FurtherUplinks: []session.Tunnel{endAt(2)},
+		}
+	}
+	original := build()
+	clone := original.Clone()
+	assert.Equal(t, original, clone)
+	clone.Further[0].Flows, clone.DRBs[0].ID, clone.FurtherUplinks[0].TEID = 0, 2, 99
+	assert.Equal(t, build(), original)
+	assert.Nil(t, (*session.Forwarding)(nil).Clone())
+}

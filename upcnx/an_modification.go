@@ -22,7 +22,7 @@ func (s *step) notify(ev *Notify) error {
 		// A flow that it has only just accepted is not in the session yet, and now must not get there.
 		p.setRefusedFlows(p.refusedFlows|ev.Released&qfis(m.changes.Flows), p.fallbackFlows)
 	}
-	s.leaveSplit(ev.Released)
+	s.an.forgetFlows(ev.Released) // settleSplit would keep one that the running modification adds anew
 	s.flowsLostByAN(ev.Released)
 	return nil
 }
@@ -53,9 +53,10 @@ func (s *step) modifyIndication(ev *ModifyIndication) error {
 	if ok, err := s.receive("ModifyIndication", &ev.Request, s.cfg.checkEnds(ev.Tunnel, ev.Split)); !ok {
 		return err
 	}
-	next, canSwitch := ends{tunnel: ev.Tunnel}, s.an.hasTunnel() && !s.hasLeft(ev.Access)
-	var confirm confirmation
-	if namesFlows := ev.Flows != 0 || ev.Split != nil; canSwitch && namesFlows && s.cfg.DualConnectivity {
+	canSwitch := s.an.hasTunnel() && !s.hasLeft(ev.Access)
+	movesNamedFlows := s.cfg.DualConnectivity && (ev.Flows != 0 || ev.Split != nil)
+	next, confirm := ends{tunnel: ev.Tunnel}, confirmation{} // otherwise all flows move
+	if canSwitch && movesNamedFlows {
 		named, known := ev.namedFlows()&^noFlow, s.flowsAtAN()
 		confirm = confirmation{switched: named & known, unknown: named &^ known, split: cloneSplit(ev.Split)}
 		next, canSwitch = s.endsAfterIndication(ev)

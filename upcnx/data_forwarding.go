@@ -165,7 +165,7 @@ func sameEnds(a, b *session.Forwarding) bool {
 
 // throughUPF returns the result of downlinkOf with the UPF's ends in the place of the target's, in the order of Downlinks.
 func throughUPF(to *session.Forwarding, upfEnds []session.Tunnel) *session.Forwarding {
-	through := cloneForwarding(to)
+	through := to.Clone()
 	if !through.Downlink.Tunnel.IsZero() {
 		through.Downlink.Tunnel, upfEnds = upfEnds[0], upfEnds[1:]
 	}
@@ -176,13 +176,4 @@ func throughUPF(to *session.Forwarding, upfEnds []session.Tunnel) *session.Forwa
 		through.DRBs[i].Downlink = upfEnds[i]
 	}
 	return through
-}
-
-func cloneForwarding(f *session.Forwarding) *session.Forwarding {
-	if f == nil {
-		return nil
-	}
-	own := *f
-	own.Further, own.DRBs, own.FurtherUplinks = slices.Clone(f.Further), slices.Clone(f.DRBs), slices.Clone(f.FurtherUplinks)
-	return &own
 }

@@ -48,7 +48,7 @@ func (s *step) errorIndication(ev *ErrorIndication) error {
 	if !s.acknowledge(ev.Report) {
 		return nil
 	}
-	if s.an.hasTunnel() && s.an.has(ev.Tunnel) {
+	if s.an.hasTunnel() && s.an.hasEnd(ev.Tunnel) {
 		s.deactivateAN(session.NGAPTransportUnavailable)
 		s.requestActivation(0)
 	}

@@ -33,8 +33,8 @@ func (c *Config) wholeSession(tunnel session.Tunnel, split *session.Split) ends 
 }
 
 // endsAfterModifyResponse is step 6 of TS 23.502 4.3.3.2. A flow that the response does not place stays where it was, and so a new
-// one is on the first tunnel. left are the flows that have lost their place, since the AN has removed them.
-func (c *Conn) endsAfterModifyResponse(ev *ModifyResponse, left session.QFISet) (ends, error) {
+// one is on the first tunnel. removed are the flows that the AN has removed, or may have, and which have thereby lost their place.
+func (c *Conn) endsAfterModifyResponse(ev *ModifyResponse, removed session.QFISet) (ends, error) {
 	next := c.an.ends
 	if !ev.Tunnel.IsZero() {
 		next = next.withFirst(ev.Tunnel)
@@ -42,7 +42,7 @@ func (c *Conn) endsAfterModifyResponse(ev *ModifyResponse, left session.QFISet) 
 	if !c.cfg.DualConnectivity {
 		return next, nil
 	}
-	onFirst := session.FlowTunnel{Tunnel: next.tunnel, Flows: left}
+	onFirst := session.FlowTunnel{Tunnel: next.tunnel, Flows: removed}
 	next, fit := next.withMoves(slices.AppendSeq([]session.FlowTunnel{onFirst}, ev.Split.All())...)
 	if !fit {
 		return next, check.Invalid("ModifyResponse: Split", ev.Split.String(), "four tunnels at most, with those that the session has")
@@ -54,20 +54,29 @@ func (c *Conn) endsAfterModifyResponse(ev *ModifyResponse, left session.QFISet) 
 // four at most.
 func (c *Conn) endsAfterIndication(ev *ModifyIndication) (_ ends, fit bool) {
 	moves := slices.AppendSeq([]session.FlowTunnel{{Tunnel: ev.Tunnel, Flows: ev.Flows &^ ev.Split.Flows()}}, ev.Split.All())
-
-	// The first tunnel goes if the AN does not name it, and moves all that it has there. The next is the earliest that takes one
-	// of those flows.
-	next, onFirst := c.an.ends, c.certainFlowsAtAN()&^c.an.split.Flows()
-	isNamed := slices.ContainsFunc(moves, func(m session.FlowTunnel) bool { return m.Tunnel == next.tunnel })
-	heir := slices.IndexFunc(moves, func(m session.FlowTunnel) bool { return m.Flows&^c.an.split.Flows() != 0 })
-	if !isNamed && onFirst&^ev.namedFlows() == 0 && heir >= 0 {
-		next = next.withFirst(moves[heir].Tunnel)
-	}
-
+	next := c.an.withFirst(c.firstTunnelAfter(moves, ev.namedFlows()))
+	known := c.flowsAtAN()
 	for i := range moves {
-		moves[i].Flows &= c.flowsAtAN()
+		moves[i].Flows &= known
 	}
 	return next.withMoves(moves...)
+}
+
+// firstTunnelAfter returns the end of the first tunnel after an indication. The AN gives the present one up by moving all flows off
+// it, without naming it. The earliest end that takes one of those flows is then the first.
+func (c *Conn) firstTunnelAfter(moves []session.FlowTunnel, named session.QFISet) session.Tunnel {
+	onFurther := c.an.split.Flows()
+	keepsAFlow := c.certainFlowsAtAN()&^onFurther&^named != 0
+	isNamed := slices.ContainsFunc(moves, func(m session.FlowTunnel) bool { return m.Tunnel == c.an.tunnel })
+	if keepsAFlow || isNamed {
+		return c.an.tunnel
+	}
+	for _, m := range moves {
+		if m.Flows&^onFurther != 0 {
+			return m.Tunnel
+		}
+	}
+	return c.an.tunnel
 }
 
 func (e *ModifyIndication) namedFlows() session.QFISet { return e.Flows | e.Split.Flows() }
@@ -81,22 +90,28 @@ func (c *Conn) flowsAtAN() session.QFISet {
 	return flows
 }
 
+// changesMadeByAN returns those of the running modification once the AN has answered, and otherwise nil.
+func (c *Conn) changesMadeByAN() *Changes {
+	if m, ok := c.procedures.running().(modification); ok && c.procedures.an.hasAnswered() {
+		return m.changes
+	}
+	return nil
+}
+
 // certainFlowsAtAN returns those of flowsAtAN that the AN is known to have.
 func (c *Conn) certainFlowsAtAN() session.QFISet {
 	flows := qfis(c.ctx.Flows) &^ c.anSync.mayLack
-	if m, ok := c.procedures.running().(modification); ok {
-		if p := &c.procedures; p.an.hasAnswered() {
-			flows &^= m.changes.Remove
-			flows |= qfis(m.changes.Flows) &^ p.refusedFlows &^ p.fallbackFlows
-		}
+	if made := c.changesMadeByAN(); made != nil {
+		flows &^= made.Remove
+		flows |= qfis(made.Flows) &^ c.procedures.refusedFlows &^ c.procedures.fallbackFlows
 	}
 	return flows
 }
 
 func (c *Conn) flowsInUse() flowsInUse {
 	flows := flowsInUse{all: c.flowsAtAN(), withTraffic: qfis(c.ctx.Flows)}
-	if m, ok := c.procedures.running().(modification); ok && c.procedures.an.hasAnswered() {
-		flows.withTraffic &^= m.changes.Remove
+	if made := c.changesMadeByAN(); made != nil {
+		flows.withTraffic &^= made.Remove
 	}
 	return flows
 }
@@ -104,14 +119,7 @@ func (c *Conn) flowsInUse() flowsInUse {
 // settleSplit forgets where the flows were that the session has lost, so that a tunnel goes with its last flow.
 func (s *step) settleSplit() {
 	if s.an.split != nil {
-		s.an.setEnds(s.an.only(s.flowsAtAN()))
-	}
-}
-
-// leaveSplit is for flows that the AN has released by itself. A running modification may yet add one of them anew.
-func (s *step) leaveSplit(flows session.QFISet) {
-	if s.an.split != nil {
-		s.an.setEnds(s.an.only(^flows))
+		s.an.forgetFlows(^s.flowsAtAN())
 	}
 }
 

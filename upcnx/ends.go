@@ -16,15 +16,15 @@ type ends struct {
 	split  *session.Split
 }
 
-func (e ends) equal(o ends) bool {
+func (e ends) hasSameEnds(o ends) bool {
 	if e.split == nil || o.split == nil {
 		return e == o
 	}
 	return e.tunnel == o.tunnel && *e.split == *o.split
 }
 
-// has reports whether an end that a peer names is one of these.
-func (e ends) has(t session.Tunnel) bool {
+// hasEnd reports whether an end that a peer names is one of these.
+func (e ends) hasEnd(t session.Tunnel) bool {
 	for further := range e.split.All() {
 		if t.Matches(further.Tunnel) {
 			return true
@@ -33,8 +33,8 @@ func (e ends) has(t session.Tunnel) bool {
 	return t.Matches(e.tunnel)
 }
 
-// differences returns those of the flows that have another end in o.
-func (e ends) differences(o ends, flows session.QFISet) (differing session.QFISet) {
+// flowsElsewhereIn returns those of the flows that have another end in o.
+func (e ends) flowsElsewhereIn(o ends, flows session.QFISet) (differing session.QFISet) {
 	for qfi := range flows.All() {
 		if e.split.TunnelOf(qfi, e.tunnel) != o.split.TunnelOf(qfi, o.tunnel) {
 			differing = differing.With(qfi)
@@ -62,12 +62,12 @@ func (e ends) withFirst(tunnel session.Tunnel) ends {
 	return next
 }
 
-// only returns the ends without any other flows than these.
-func (e ends) only(flows session.QFISet) ends {
-	if e.split.Flows()&^flows == 0 {
+// without returns the ends once the AN has lost these flows.
+func (e ends) without(flows session.QFISet) ends {
+	if e.split.Flows()&flows == 0 {
 		return e
 	}
-	next, _ := e.withMoves(session.FlowTunnel{Tunnel: e.tunnel, Flows: ^flows}) // which adds no tunnel
+	next, _ := e.withMoves(session.FlowTunnel{Tunnel: e.tunnel, Flows: flows}) // which adds no tunnel
 	return next
 }
 
@@ -91,8 +91,8 @@ func newEnds(first session.Tunnel, further []session.FlowTunnel) (_ ends, fit bo
 	return ends{tunnel: first, split: split}, len(merged) <= len(split)
 }
 
-func (e ends) validate() error {
+func (e ends) validateEnds() error {
 	normal, _ := newEnds(e.tunnel, slices.Collect(e.split.All()))
 	return check.First(e.split.Validate(),
-		check.Holds(e.equal(normal) && (e.split == nil || !e.tunnel.IsZero()), "each further tunnel has an end and a flow of its own"))
+		check.Holds(e.hasSameEnds(normal) && (e.split == nil || !e.tunnel.IsZero()), "each further tunnel has an end and a flow of its own"))
 }

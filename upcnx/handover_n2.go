@@ -52,10 +52,10 @@ func (s *step) handoverAcknowledge(ev *HandoverAcknowledge) error {
 		return nil
 	}
 	s.an.handover.acknowledge(s.cfg.wholeSession(ev.Tunnel, ev.Split), ev.Failed, s.answerDeadline())
-	s.answerWaitingAcknowledge()
+	s.answerWaitingAcknowledge() // an earlier one, which this overtakes
 	switch {
-	case s.cfg.DataForwarding && s.an.handover.hasDirectPath:
-		s.emit(handoverCommand(ev.Ref, cloneForwarding(ev.Forwarding)))
+	case s.cfg.DataForwarding && s.an.handover.hasDirectPath: // a snapshot may have the path from another Config
+		s.emit(handoverCommand(ev.Ref, ev.Forwarding.Clone()))
 	case s.cfg.IndirectForwarding > 0 && len(ev.Forwarding.Downlinks()) > 0 && !s.lifecycle.isReleasing():
 		s.forwardIndirectly(ev.Ref, ev.Forwarding)
 	default:

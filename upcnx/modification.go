@@ -131,13 +131,14 @@ func (s *step) modifyResponse(ev *ModifyResponse) error {
 		return nil
 	}
 
-	leftFlows := ev.Flows & s.anSync.mayLack & s.anSync.removed // the AN may have removed them, and now added them anew
+	// A flow that the response lists is new to the AN if an earlier request has removed it there.
+	removedFlows := ev.Flows & s.anSync.mayLack & s.anSync.removed
 	expectedFlows, refusedFlows := qfis(s.ctx.Flows), ev.Failed&^ev.Fallback
 	switch p := s.awaitingAN().(type) {
 	case modification:
 		requested := qfis(p.changes.Flows)
 		expectedFlows |= requested
-		leftFlows |= p.changes.Remove
+		removedFlows |= p.changes.Remove
 		s.procedures.an.answer()
 		s.procedures.setRefusedFlows(refusedFlows&requested, ev.Fallback&requested)
 	case anResync:
@@ -150,11 +151,11 @@ func (s *step) modifyResponse(ev *ModifyResponse) error {
 		s.lateCopyReachedAN(ev.Flows)
 	}
 
-	next, err := s.endsAfterModifyResponse(ev, leftFlows)
+	next, err := s.endsAfterModifyResponse(ev, removedFlows)
 	if err != nil {
 		return err
 	}
-	if !s.an.hasTunnel() || ev.Tunnel.IsZero() && next.equal(s.an.ends) {
+	if !s.an.hasTunnel() || ev.Tunnel.IsZero() && next.hasSameEnds(s.an.ends) {
 		s.emit(Reply{Ref: ev.Ref, Status: 204})
 		return nil
 	}

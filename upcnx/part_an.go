@@ -74,6 +74,9 @@ func (a *anResources) hasTunnel() bool { return a.state == anEstablished }
 // setEnds takes the AN's word on its ends of the tunnels.
 func (a *anResources) setEnds(e ends) { a.become(anEstablished, e, 0) }
 
+// forgetFlows takes flows off the further tunnels, each of which goes with its last flow.
+func (a *anResources) forgetFlows(flows session.QFISet) { a.ends = a.without(flows) }
+
 // forgetTunnel is for a tunnel that is gone or is being replaced. If the AN may still hold it, needRelease follows.
 func (a *anResources) forgetTunnel() {
 	if a.hasTunnel() {
@@ -150,5 +153,5 @@ func (a *anResources) validate() error {
 		check.Holds(a.hasTunnel() == !a.tunnel.IsZero(), "the AN has a tunnel exactly when it is established"),
 		check.Holds(a.isReleaseDue(unnamedAccess) == (a.releaseCause != 0), "a release has a cause exactly when it is due"),
 		check.Holds(a.dueByName&^both == 0, "a release is due on a known access"),
-		a.ends.validate(), a.releaseCause.Validate(), a.handover.validate(), a.release.validate())
+		a.validateEnds(), a.releaseCause.Validate(), a.handover.validate(), a.release.validate())
 }

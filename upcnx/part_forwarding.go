@@ -14,9 +14,9 @@ import (
 // forwarding says which tunnels for indirect forwarding the UPF has, may have or is to get, and until when
 // (TS 23.502 4.9.1.3). Each handover has a set of its own, since the next can begin while the timer of the last runs.
 //
-// Invariant: a set that the UPF may have is kept until the UPF has removed it, and no two share a number. One request is in flight at
-// most. That is apart from the downlink's, whose rules it does not touch, so a UPF that is slow here holds up no switch. A reply is held exactly
-// while a handover waits for its tunnels.
+// Invariant: a set that the UPF may have is kept until the UPF has removed it, and no two share a number. A reply is held
+// exactly while a handover waits for its tunnels. One request is in flight at most. It does not wait for a modification of the
+// downlink, nor that for it, since they touch different rules.
 type forwarding struct {
 	sets list[tunnelSet] // oldest first; only the last can be of a handover that has not ended
 
@@ -30,7 +30,9 @@ type forwarding struct {
 	retries      uint8
 }
 
-// tunnelSet is the forwarding tunnels of one handover. It has a deadline, at which it is given up, unless it has been.
+// tunnelSet is the forwarding tunnels of one handover.
+//
+// Invariant: a set that is not surplus has a deadline, at which it is given up.
 type tunnelSet struct {
 	state        tunnelSetState
 	first, count uint8 // as in UpdateForwarding
@@ -117,7 +119,7 @@ func (t tunnelSet) after(event chart.Event, until clock.Instant) tunnelSet {
 	return t
 }
 
-// prepared is after for the UPF's answer with its ends.
+// prepared returns the set once the UPF has made its tunnels, with these ends.
 func (t tunnelSet) prepared(atUPF *session.Forwarding, until clock.Instant) tunnelSet {
 	if t.state == tunnelsRequested {
 		t.atUPF = atUPF
@@ -186,7 +188,8 @@ func (f *forwarding) completeHandover() {
 
 // startTimers is for the sets that have waited for the UPF's switch.
 func (f *forwarding) startTimers(until clock.Instant) {
-	f.change(tunnelSet.isCompleted, func(t tunnelSet) tunnelSet { return t.after(downlinkIsSwitched, until) })
+	isSwitching := func(t tunnelSet) bool { return t.state == tunnelsSwitching }
+	f.change(isSwitching, func(t tunnelSet) tunnelSet { return t.after(downlinkIsSwitched, until) })
 }
 
 func (f *forwarding) holdReply(acknowledge session.Ref) {

@@ -99,7 +99,7 @@ func (h *n2Handover) takeOutdated() qosItems {
 }
 
 func (h *n2Handover) validate() error {
-	return check.First(h.ends.validate(),
+	return check.First(h.validateEnds(),
 		check.Holds((h.state == handoverPrepared) == !h.tunnel.IsZero(),
 			"a handover's target has a tunnel exactly when it is prepared"),
 		check.Holds(h.state != noHandover || h.deadline == 0, "only a handover waits for its next step"))

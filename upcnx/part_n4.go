@@ -95,16 +95,22 @@ func (u *n4) become(next n4State, token session.Token, deadline clock.Instant) {
 // modification adds or removes flows.
 type flowsInUse struct{ all, withTraffic session.QFISet }
 
-// send starts a modification. It adds the end marker when a flow with traffic goes from one tunnel to another. If the UPF has
-// rejected such a switch it is still on the old tunnel, so the marker is asked for again.
-func (u *n4) send(m n4Modification, flows flowsInUse, token session.Token, deadline clock.Instant) {
-	moved := m.differences(u.last.ends, flows.all)
+// flowsToMark returns the flows that leave a tunnel if the UPF is told to forward to e. If it has rejected the last switch it is
+// still on the old tunnels, so the flows of that switch count again.
+func (u *n4) flowsToMark(e ends, flows session.QFISet) session.QFISet {
+	moved := e.flowsElsewhereIn(u.last.ends, flows)
 	if u.last.endMarker {
-		moved |= flows.all &^ u.last.unmoved
+		moved |= flows &^ u.last.unmoved
 	}
-	m.endMarker = u.forwards && m.treatment == Forward && moved&flows.withTraffic != 0
-	if m.endMarker {
-		m.unmoved = flows.all &^ moved
+	return moved
+}
+
+// send starts a modification. It adds the end marker when a flow with traffic goes from one tunnel to another.
+func (u *n4) send(m n4Modification, flows flowsInUse, token session.Token, deadline clock.Instant) {
+	if u.forwards && m.treatment == Forward {
+		if moved := u.flowsToMark(m.ends, flows.all); moved&flows.withTraffic != 0 {
+			m.endMarker, m.unmoved = true, flows.all&^moved
+		}
 	}
 	if m.discard {
 		u.discardOwed = false
@@ -182,20 +188,20 @@ func (u *n4) canSend() bool { return u.state == n4Confirmed || u.state == n4Unkn
 
 // has reports whether the UPF has confirmed this setting.
 func (u *n4) has(d downlink) bool {
-	return u.state == n4Confirmed && u.last.treatment == d.treatment && u.last.inactivityTimer == d.inactivityTimer && u.last.equal(d.ends)
+	return u.state == n4Confirmed && u.last.treatment == d.treatment && u.last.inactivityTimer == d.inactivityTimer && u.last.hasSameEnds(d.ends)
 }
 
 // forwardsTo reports whether the UPF has confirmed that it forwards to these ends.
 func (u *n4) forwardsTo(e ends) bool { return u.state == n4Confirmed && u.lastAskedFor(e) }
 
 // lastAskedFor reports whether the last modification was to make the UPF forward to these ends.
-func (u *n4) lastAskedFor(e ends) bool { return u.last.treatment == Forward && u.last.equal(e) }
+func (u *n4) lastAskedFor(e ends) bool { return u.last.treatment == Forward && u.last.hasSameEnds(e) }
 
 // mayForward reports whether the UPF could be sending packets to any tunnel.
 func (u *n4) mayForward() bool { return u.forwards || u.isInFlight() && u.last.treatment == Forward }
 
 func (u *n4) validate() error {
-	return check.First(u.last.validate(),
+	return check.First(u.last.validateEnds(),
 		check.Holds(u.isInFlight() == (u.token != 0), "an N4 modification has a token exactly while it is in flight"),
 		check.Holds(u.canSend() == (u.deadline == 0), "an N4 modification has a deadline exactly while it waits"),
 		check.Holds((u.last.treatment == Forward) == !u.last.tunnel.IsZero(), "the UPF has a tunnel exactly when it forwards"))

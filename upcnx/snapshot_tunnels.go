@@ -8,10 +8,10 @@ import (
 // tunnelSections has what dual connectivity and data forwarding add to the parts. A connection that uses neither writes none.
 func (c *Conn) tunnelSections(k *snap.Codec) {
 	c.ctx.furtherUplinksSection(k)
-	c.an.ends.section(k, "an.split")
-	c.an.handover.ends.section(k, "handover.split")
+	c.an.splitSection(k, "an.split")
+	c.an.handover.splitSection(k, "handover.split")
 	c.an.handover.directPathSection(k)
-	c.n4.last.section(k, "n4.split")
+	c.n4.last.splitSection(k, "n4.split")
 	c.n4.unmovedSection(k)
 	c.anSync.removedSection(k)
 	c.pending.confirmation.section(k)
@@ -27,8 +27,8 @@ func (c *Context) furtherUplinksSection(k *snap.Codec) {
 	})
 }
 
-// section leaves out the first tunnel, which is in the section of the part.
-func (e *ends) section(k *snap.Codec, tag snap.Tag) {
+// splitSection leaves out the first tunnel, which is in the section of the part.
+func (e *ends) splitSection(k *snap.Codec, tag snap.Tag) {
 	k.Section(tag, e.split != nil, func() { layoutSplit(k, &e.split) })
 }
 

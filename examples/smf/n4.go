@@ -14,12 +14,9 @@ import (
 )
 
 func (h *host) rulesOf(r *record) pfcpmsg.Session {
-	flow := r.Context().Flows[0].QFI
 	return pfcpmsg.Session{
 		SEID: r.UPF.SEID, FARs: []uint32{downlinkRule}, BAR: onlyBAR, OneOctetApplyAction: h.cfg.UPF.OneOctetApplyAction,
-		FARFlows:      map[uint32]session.QFI{downlinkRule: flow},
-		ForwardingPDR: forwardingRules, ForwardingFAR: forwardingRules,
-		ForwardingQERs: map[session.QFI]uint32{flow: onlyQER}, // without which Open5GS forwards packets without their QFI
+		FARFlows: map[uint32]session.QFI{downlinkRule: r.Context().Flows[0].QFI},
 	}
 }
 
@@ -44,7 +41,10 @@ func (h *host) updateForwarding(p *provisioned, r *record, a upcnx.UpdateForward
 		h.outcome(p, r, ev)
 		return
 	}
-	h.upf.UpdateForwarding(h.work, r.UPF.Session, h.rulesOf(r), a, func(o pfcpudp.ForwardingOutcome) {
+	rules := h.rulesOf(r)
+	rules.ForwardingPDR, rules.ForwardingFAR = forwardingRules, forwardingRules
+	rules.ForwardingQERs = map[session.QFI]uint32{r.Context().Flows[0].QFI: onlyQER} // or Open5GS forwards packets without their QFI
+	h.upf.UpdateForwarding(h.work, r.UPF.Session, rules, a, func(o pfcpudp.ForwardingOutcome) {
 		if h.warn("forwarding", p, o.Err); o.Err == nil {
 			h.outcome(p, r, o.Event)
 		}

@@ -37,7 +37,7 @@ func withFAR(n4 pfcpmsg.Session, far uint32, qfi session.QFI) pfcpmsg.Session {
 
 // flowsWithoutRules returns the flows that modifications have added, and for which the UPF has accepted no rules yet.
 func (s *SMF) flowsWithoutRules(l *leg) session.QFISet {
-	if !s.settings.SMF.DualConnectivity || l.pdu.MultiAccess && l != l.pdu.legs[0] {
+	if !s.settings.SMF.DualConnectivity || l != l.pdu.legs[0] {
 		return 0
 	}
 	var served session.QFISet

@@ -69,7 +69,7 @@ var faults = []fault{
 	{"the accept of a new session is refused while another session comes up", "-quick second-session", []edit{{
 		"paging/network_service_request.go", "case sc.isSetupUnderWay(a):", "case sc.isSetupUnderWay(a), s.serviceRequests.on(a).isRunning():"}}},
 	{"a path switch has no end marker", "-quick handover-active", []edit{{"upcnx/part_n4.go",
-		"m.endMarker = u.forwards &&", "m.endMarker = false &&"}}},
+		"if u.forwards && m.treatment == Forward {", "if false {"}}},
 	{"the downlink goes to the target's end for forwarded data", "-quick forwarding", []edit{{"upcnx/handover_n2.go",
 		"s.cfg.wholeSession(ev.Tunnel, ev.Split), ev.Failed", "s.cfg.wholeSession(append(ev.Forwarding.Downlinks(), ev.Tunnel)[0], ev.Split), ev.Failed"}}},
 	{"the direct path is forgotten by the time of the acknowledge", "-quick forwarding", []edit{{"upcnx/part_n2_handover.go",
